@@ -1,0 +1,3 @@
+//! The `oasp` command.
+
+fn main() {}

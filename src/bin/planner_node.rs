@@ -1,0 +1,3 @@
+//! The ROS 2 planner node.
+
+fn main() {}

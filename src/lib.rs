@@ -1,0 +1,1 @@
+//! Route planning on aisle graphs.
