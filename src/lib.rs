@@ -1,1 +1,6 @@
-//! Route planning on aisle graphs.
+//! Route planning for a robot that cannot reach every plant or shelf on one charge.
+//!
+//! Build an [`AisleGraph`](graph::AisleGraph) and [`solve`](solver::solve) it for a budget.
+
+pub mod graph;
+pub mod solver;

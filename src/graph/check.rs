@@ -1,0 +1,85 @@
+//! The check that every tour passes before anyone sees it. It shares no arithmetic with the solvers:
+//! it walks the tour and adds up what it drives.
+
+use std::fmt;
+
+use super::{AisleGraph, Tour};
+
+/// Why a tour failed [`AisleGraph::check`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TourFault(&'static str);
+
+impl fmt::Display for TourFault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the tour {}", self.0)
+    }
+}
+
+impl std::error::Error for TourFault {}
+
+impl AisleGraph {
+    /// Walks from the robot through the tour's rows to the dock. Confirms that the walk keeps to
+    /// open stops, serves the must-visit ones, costs and earns what the tour says, and fits `budget`.
+    pub fn check(&self, tour: &Tour, budget: u64) -> Result<(), TourFault> {
+        let ensure = |holds: bool, fault| if holds { Ok(()) } else { Err(TourFault(fault)) };
+        ensure(tour.depths.len() == self.rows.len(), "belongs to another graph")?;
+        let mut waiting = tour.depths.clone();
+        let (mut at, mut along_junction, mut cost, mut reward) = (self.start.junction, 0, self.start.way_home, 0);
+        for (turn, &index) in tour.order.iter().enumerate() {
+            let depth = waiting.get_mut(index).map_or(0, std::mem::take);
+            ensure(depth > 0, "enters a row twice or for nothing")?;
+            ensure(turn == 0 || Some(index) != self.start.row, "leaves the robot's row unfinished")?;
+            let (row, choices) = (&self.rows[index], self.choices(index));
+            ensure(depth < row.least_depth + choices.costs.len(), "passes a row's last open stop")?;
+            let choice = depth.saturating_sub(row.least_depth);
+            along_junction += u128::from(at.abs_diff(row.junction));
+            at = row.junction;
+            cost += row.at_least_depth.cost + choices.costs[choice] * self.step.cost;
+            reward += row.at_least_depth.reward + choices.rewards[choice] * self.step.reward;
+        }
+        ensure(waiting.iter().all(|&depth| depth == 0), "never drives to one of its rows")?;
+        let demands_met = self.rows.iter().zip(&tour.depths).all(|(row, &depth)| depth >= row.least_depth);
+        ensure(demands_met, "misses a must-visit stop")?;
+
+        // Positions price a stretch there and back, and the way home is paid for already.
+        let detour =
+            (along_junction + u128::from(at.unsigned_abs()) - u128::from(self.start.junction.unsigned_abs())) / 2;
+        let departure = if tour.order.is_empty() { 0 } else { self.start.departure };
+        ensure(u128::from(cost + departure) + detour == u128::from(tour.cost), "costs something else than it says")?;
+        ensure(reward == tour.reward, "earns something else than it says")?;
+        ensure(tour.cost <= budget, "costs more than the budget")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::{Row, Start, Stop};
+
+    #[test]
+    fn each_kind_of_broken_tour_is_caught() {
+        let stops = || vec![Stop { cost: 2, reward: 1 }, Stop { cost: 4, reward: 3 }];
+        let rows =
+            [Row::new(-2, stops()).with_depths(0..=1), Row::new(4, stops()), Row::new(10, stops()).with_depths(1..=2)];
+        let graph = AisleGraph::new(rows, Start { junction: 4, row: Some(1), way_home: 3, departure: 0 }).unwrap();
+        // By hand: 3 home, 6 on to the last row and back, 2 past the dock and back, and 2 + 4 + 4 in rows.
+        let good = Tour { depths: vec![1, 2, 2], order: vec![1, 2, 0], cost: 21, reward: 7 };
+        assert_eq!(graph.tour(&[1, 2, 1]), good);
+        assert_eq!(graph.check(&good, 21), Ok(()));
+
+        let fault = |change: fn(&mut Tour)| {
+            let mut tour = good.clone();
+            change(&mut tour);
+            graph.check(&tour, 99).unwrap_err().0
+        };
+        assert_eq!(graph.check(&good, 20).unwrap_err().0, "costs more than the budget");
+        assert_eq!(fault(|tour| tour.depths.push(0)), "belongs to another graph");
+        assert_eq!(fault(|tour| tour.order.push(0)), "enters a row twice or for nothing");
+        assert_eq!(fault(|tour| tour.order.swap(0, 1)), "leaves the robot's row unfinished");
+        assert_eq!(fault(|tour| tour.depths[0] = 2), "passes a row's last open stop");
+        assert_eq!(fault(|tour| tour.order.truncate(2)), "never drives to one of its rows");
+        assert_eq!(fault(|tour| (tour.depths[2], tour.order) = (0, vec![1, 0])), "misses a must-visit stop");
+        assert_eq!(fault(|tour| tour.order.swap(1, 2)), "costs something else than it says");
+        assert_eq!(fault(|tour| tour.reward += 1), "earns something else than it says");
+    }
+}

@@ -1,0 +1,107 @@
+//! What a caller says to build an [`AisleGraph`](super::AisleGraph), and what can be wrong with it.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+/// The most that all costs, or all rewards, of a graph may add up to. Products of two such sums
+/// fit 128 bits with room to add, which keeps every comparison of ratios exact.
+pub(super) const MAX_TOTAL: u64 = 1 << 60;
+
+/// What a row costs and earns when it is entered up to one stop.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stop {
+    /// Entering, driving in, working, turning and driving out again.
+    pub cost: u64,
+    /// The reward of this stop and of all stops before it.
+    pub reward: u64,
+}
+
+/// One row of the graph.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Row {
+    pub(super) junction: i64,
+    pub(super) stops: Vec<Stop>,
+    pub(super) depths: RangeInclusive<usize>,
+}
+
+impl Row {
+    /// A row whose `stops` run from its entrance inwards; neither cost nor reward may fall.
+    ///
+    /// `junction` places the entrance: the cost of driving there from the dock *and back*, negative
+    /// for rows that come before the dock on the junction line.
+    pub fn new(junction: i64, stops: Vec<Stop>) -> Self {
+        let depths = 0..=stops.len();
+        Self { junction, stops, depths }
+    }
+
+    /// Limits the depth, from the deepest must-visit stop to the last open one.
+    #[must_use]
+    pub fn with_depths(self, depths: RangeInclusive<usize>) -> Self {
+        Self { depths, ..self }
+    }
+
+    pub(super) fn validate(&self, row: usize) -> Result<(), GraphError> {
+        if self.depths.is_empty() || *self.depths.end() > self.stops.len() {
+            return Err(GraphError::Depths { row });
+        }
+        if !self.stops.is_sorted_by(|a, b| a.cost <= b.cost && a.reward <= b.reward) {
+            return Err(GraphError::Falling { row });
+        }
+        Ok(())
+    }
+
+    pub(super) fn at_depth(&self, depth: usize) -> Stop {
+        depth.checked_sub(1).map_or_else(Stop::default, |index| self.stops[index])
+    }
+}
+
+/// Where the robot starts. The default is a dock that lies on the junction line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Start {
+    /// Where the robot is on the junction line, or will reach it, on the scale of [`Row::new`].
+    pub junction: i64,
+    /// The row that the robot is in. That row's costs count only what a depth adds to `way_home`.
+    pub row: Option<usize>,
+    /// The cost of driving straight to the dock.
+    pub way_home: u64,
+    /// What any tour that enters a row pays on top: to the junction line and back, for a dock
+    /// that lies off it.
+    pub departure: u64,
+}
+
+/// Why a graph could not be built. Rows count from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the one field is the row at fault")]
+pub enum GraphError {
+    /// A row's cumulative cost or reward falls.
+    Falling { row: usize },
+    /// A row's depth limits are empty or lie past its end.
+    Depths { row: usize },
+    /// A row lies before the previous one on the junction line.
+    Order { row: usize },
+    /// The robot's row does not exist, or does not hang where the robot meets the junction line.
+    Start,
+    /// Costs or rewards add up to more than 2^60.
+    TooLarge,
+}
+
+impl fmt::Display for GraphError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Falling { row } => write!(f, "row {row}: a cost or reward falls with depth; give cumulative values"),
+            Self::Depths { row } => {
+                write!(f, "row {row}: no depth is allowed; keep the limits in order and within the row")
+            }
+            Self::Order { row } => {
+                write!(f, "row {row} lies before the previous one; list rows in their order on the junction line")
+            }
+            Self::Start => {
+                write!(f, "the robot's row does not hang at its junction position; give both from the same row")
+            }
+            Self::TooLarge => write!(f, "costs or rewards add up to more than 2^60; use coarser units"),
+        }
+    }
+}
+
+impl std::error::Error for GraphError {}

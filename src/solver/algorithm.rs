@@ -1,0 +1,67 @@
+//! The algorithms' names.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// A way to choose the depths.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// `GdyME`: stops by falling reward.
+    GdyMe,
+    /// `GdyMC`: whole rows by falling reward.
+    GdyMc,
+    /// `ApxMRE`: stops by their own reward per extra cost.
+    ApxMre,
+    /// `ApxMRC`: stops by all newly collected reward per extra cost.
+    #[default]
+    ApxMrc,
+    /// `OptSa`: the exact dynamic program.
+    OptSa,
+}
+
+impl Algorithm {
+    /// Every algorithm.
+    pub const ALL: &[Self] = &[Self::GdyMe, Self::GdyMc, Self::ApxMre, Self::ApxMrc, Self::OptSa];
+
+    /// The name in flags, parameters and reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::GdyMe => "gdy_me",
+            Self::GdyMc => "gdy_mc",
+            Self::ApxMre => "apx_mre",
+            Self::ApxMrc => "apx_mrc",
+            Self::OptSa => "opt_sa",
+        }
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Algorithm {
+    type Err = UnknownAlgorithm;
+
+    /// Takes our names and the published spellings, in any letter case.
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let bare = |name: &str| name.trim().replace(['_', '-'], "").to_ascii_lowercase();
+        let found = Self::ALL.iter().find(|algorithm| bare(algorithm.name()) == bare(text));
+        found.copied().ok_or_else(|| UnknownAlgorithm(text.to_owned()))
+    }
+}
+
+/// A name that belongs to no algorithm.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnknownAlgorithm(String);
+
+impl fmt::Display for UnknownAlgorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names: Vec<_> = Algorithm::ALL.iter().map(|algorithm| algorithm.name()).collect();
+        write!(f, "unknown algorithm {:?}; use one of {}", self.0, names.join(", "))
+    }
+}
+
+impl std::error::Error for UnknownAlgorithm {}

@@ -1,0 +1,49 @@
+//! The tour that a greedy algorithm extends step by step.
+
+use crate::graph::AisleGraph;
+
+/// A choice that does not fit now never will: whatever lowers its extra cost is paid for out of
+/// what is left.
+pub(super) struct GrowingTour<'a> {
+    graph: &'a AisleGraph,
+    pub choices: Vec<usize>,
+    pub reward: u64,
+    reached: [u64; 2],
+    left: u64,
+}
+
+impl<'a> GrowingTour<'a> {
+    pub fn new(graph: &'a AisleGraph, capacity: u64) -> Self {
+        Self { graph, choices: vec![0; graph.row_count()], reward: 0, reached: [0, 0], left: capacity }
+    }
+
+    /// The junction travel that entering `row` would add.
+    pub fn extra_reach(&self, row: usize) -> u64 {
+        let row = self.graph.choices(row);
+        row.reach.saturating_sub(self.reached[row.side as usize])
+    }
+
+    /// The deepest choice in `row` that fits; the present one if no deeper one does.
+    pub fn deepest_fitting(&self, row: usize) -> usize {
+        let (choices, present) = (self.graph.choices(row), self.choices[row]);
+        let spare = self.left.checked_sub(self.extra_reach(row));
+        spare.map_or(present, |spare| choices.deepest_within(choices.costs[present] + spare))
+    }
+
+    /// Takes a choice if it goes deeper and fits, and says whether it did.
+    pub fn try_take(&mut self, row: usize, choice: usize) -> bool {
+        let (choices, present) = (self.graph.choices(row), self.choices[row]);
+        if choice <= present {
+            return false;
+        }
+        let extra_reach = self.extra_reach(row);
+        let Some(left) = self.left.checked_sub(choices.costs[choice] - choices.costs[present] + extra_reach) else {
+            return false;
+        };
+        self.left = left;
+        self.reached[choices.side as usize] += extra_reach;
+        self.reward += choices.rewards[choice] - choices.rewards[present];
+        self.choices[row] = choice;
+        true
+    }
+}

@@ -1,0 +1,121 @@
+//! One [`solve`] entry for every algorithm.
+
+mod algorithm;
+mod apx_mrc;
+mod apx_mre;
+mod best_ratio;
+mod bound;
+mod gdy_mc;
+mod gdy_me;
+mod growing_tour;
+pub(crate) mod opt_sa;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+pub use algorithm::{Algorithm, UnknownAlgorithm};
+
+use crate::graph::{AisleGraph, Tour, TourFault};
+
+/// A checked tour, and how good it is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The tour. It has passed [`AisleGraph::check`].
+    pub tour: Tour,
+    /// No tour within the budget earns more.
+    pub upper_bound: u64,
+    /// Whether the search was cut short by a time limit.
+    pub time_limited: bool,
+}
+
+impl Solution {
+    /// Whether the tour is proven to be the best.
+    pub fn is_optimal(&self) -> bool {
+        self.tour.reward() == self.upper_bound
+    }
+}
+
+/// Why there is no tour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The way home and the must-visit stops cost more than the budget.
+    BudgetTooSmall {
+        /// By how much.
+        missing: u64,
+    },
+    /// The table of `opt_sa` would not fit its memory limit.
+    TableTooLarge {
+        /// What it would take.
+        bytes: u64,
+    },
+    /// A solver returned a tour that failed the check: a bug in this library.
+    Unsound(TourFault),
+}
+
+impl fmt::Display for SolveError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::BudgetTooSmall { missing } => {
+                write!(f, "the way home and the must-visit stops cost {missing} more than the budget")
+            }
+            Self::TableTooLarge { bytes } => write!(
+                f,
+                "opt_sa would need a table of {} MiB, above its limit of {} MiB; use the algorithm apx_mrc",
+                bytes >> 20,
+                opt_sa::MEMORY_LIMIT >> 20
+            ),
+            Self::Unsound(fault) => write!(f, "internal error, please report it: {fault}"),
+        }
+    }
+}
+
+impl std::error::Error for SolveError {}
+
+/// Finds a tour that costs at most `budget`. The same input always gives the same solution.
+///
+/// ```
+/// use oasp_planner::graph::AisleGraph;
+/// use oasp_planner::solver::{Algorithm, solve};
+///
+/// let graph = AisleGraph::unit(&[[3, 1, 4, 1], [1, 1, 9, 6], [3, 7, 9, 9], [1, 1, 1, 1]])?;
+/// let solution = solve(&graph, 16, Algorithm::ApxMrc)?;
+/// assert_eq!(solution.tour.depths(), [2, 0, 4, 0]);
+/// assert_eq!(solution.tour.reward(), 32);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn solve(graph: &AisleGraph, budget: u64, algorithm: Algorithm) -> Result<Solution, SolveError> {
+    solve_until(graph, budget, algorithm, &|| false)
+}
+
+/// Like [`solve`], but an algorithm that searches asks `time_is_up` as it goes, and returns its
+/// best tour so far once that says yes. The published algorithms always run to their end.
+pub fn solve_until(
+    graph: &AisleGraph,
+    budget: u64,
+    algorithm: Algorithm,
+    _time_is_up: &dyn Fn() -> bool,
+) -> Result<Solution, SolveError> {
+    if budget < graph.least_cost() {
+        return Err(SolveError::BudgetTooSmall { missing: graph.least_cost() - budget });
+    }
+    let (tour, upper_bound) = match graph.capacity(budget) {
+        None => (graph.tour(&vec![0; graph.row_count()]), Some(0)),
+        Some(capacity) => {
+            let choices = match algorithm {
+                Algorithm::GdyMe => gdy_me::choose(graph, capacity),
+                Algorithm::GdyMc => gdy_mc::choose(graph, capacity),
+                Algorithm::ApxMre => apx_mre::choose(graph, capacity),
+                Algorithm::ApxMrc => apx_mrc::choose(graph, capacity),
+                Algorithm::OptSa => opt_sa::choose(graph, capacity)?,
+            };
+            let bound = (algorithm != Algorithm::OptSa).then(|| bound::upper_bound(graph, capacity));
+            (graph.tour(&choices), bound)
+        }
+    };
+    graph.check(&tour, budget).map_err(SolveError::Unsound)?;
+    let upper_bound = upper_bound.map_or(tour.reward(), |steps| graph.reward_of(steps));
+    Ok(Solution { tour, upper_bound, time_limited: false })
+}
