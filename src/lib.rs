@@ -1,6 +1,23 @@
 //! Route planning for a robot that cannot reach every plant or shelf on one charge.
 //!
-//! Build an [`AisleGraph`](graph::AisleGraph) and [`solve`](solver::solve) it for a budget.
+//! Build an [`AisleGraph`](graph::AisleGraph) and [`solve`](solver::solve) it for a budget. Those two
+//! modules are the library's interface; fields, readers and missions are reached through the `oasp`
+//! command and the ROS node.
 
 pub mod graph;
 pub mod solver;
+
+mod cli;
+mod field;
+mod files;
+mod plan;
+mod report;
+mod rewards;
+mod route;
+mod stopwatch;
+
+/// The entry points of this package's own executables. Not for other programs.
+#[doc(hidden)]
+pub mod executables {
+    pub use crate::cli::main as oasp;
+}

@@ -1,3 +1,5 @@
 //! The `oasp` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    oasp_planner::executables::oasp()
+}

@@ -1,0 +1,60 @@
+//! `oasp compare`
+
+use std::io::Write;
+
+use anyhow::Result;
+use serde_json::Value;
+
+use super::Outcome;
+use super::budget::Budget;
+use super::inputs::Inputs;
+use crate::plan::{Job, Search, Situation};
+use crate::report::{json, text};
+use crate::solver::{Algorithm, SolveError};
+use crate::stopwatch;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  oasp compare examples/orchard.csv --budget 30%")]
+pub struct Arguments {
+    #[command(flatten)]
+    inputs: Inputs,
+    /// What the robot may spend, in metres (Wh if the field prices energy), or a share of a full visit: 20%
+    #[arg(long, allow_hyphen_values = true)]
+    budget: Budget,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    /// A table to read
+    #[default]
+    Text,
+    /// A list of plans, each as `oasp plan` prints it
+    Json,
+}
+
+pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
+    let (field, rewards) = arguments.inputs.load()?;
+    let job = Job { field: &field, rewards: &rewards, situation: &Situation::default() };
+    let priced = job.priced()?;
+    let budget = arguments.budget.amount(&priced);
+    super::plan::ensure_demands_fit(&priced, budget, &field)?;
+    let mut plans = Vec::new();
+    for &algorithm in Algorithm::ALL {
+        match job.plan_on(&priced, budget, Search { algorithm, time_limit_s: None, clock: &stopwatch::seconds }) {
+            Err(error) if matches!(error.downcast_ref(), Some(SolveError::TableTooLarge { .. })) => {
+                log::warn!("left out: {error}");
+            }
+            plan => plans.push(plan?),
+        }
+    }
+    match arguments.format {
+        Format::Text => {
+            writeln!(out, "Budget {} {}\n", text::figure(budget), field.unit())?;
+            text::comparison(out, &plans, &field)?;
+        }
+        Format::Json => writeln!(out, "{}", plans.iter().map(|plan| json::plan(plan, &field)).collect::<Value>())?,
+    }
+    Ok(Outcome::Done)
+}

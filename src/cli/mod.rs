@@ -1,0 +1,80 @@
+//! The `oasp` command. Each subcommand reads its files, calls the library and prints.
+
+mod budget;
+mod compare;
+mod field;
+mod field_new;
+mod inputs;
+mod plan;
+
+use std::io::{self, BufWriter, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Chooses which rows a robot enters, and how deep, to earn the most on one battery charge.
+#[derive(Parser)]
+#[command(name = "oasp", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  oasp plan examples/orchard.csv --budget 30% --plot plan.png
+  oasp compare examples/orchard.csv --budget 30%
+  oasp field new --rows 12 --length 60 --row-spacing 3 --stop-spacing 1.5 --output field.yaml
+
+Exit status: 0 on success, 1 when a check fails, 2 for bad input or usage.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Plan a tour
+    Plan(plan::Arguments),
+    /// Run every algorithm on one field, side by side
+    Compare(compare::Arguments),
+    /// Make, check or draw a field file
+    #[command(subcommand)]
+    Field(field::Command),
+}
+
+/// How a subcommand that had good input ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Done,
+    CheckFailed,
+}
+
+/// Runs the command on the process's arguments.
+pub fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    env_logger::Builder::from_env(env_logger::Env::new().filter_or("OASP_LOG", "error,oasp_planner=info"))
+        .format(|out, record| match record.level() {
+            log::Level::Warn => writeln!(out, "warning: {}", record.args()),
+            log::Level::Error => writeln!(out, "error: {}", record.args()),
+            _ => writeln!(out, "{}", record.args()),
+        })
+        .init();
+    let out = &mut BufWriter::new(io::stdout().lock());
+    let outcome = match command {
+        Command::Plan(arguments) => plan::run(&arguments, out),
+        Command::Compare(arguments) => compare::run(&arguments, out),
+        Command::Field(command) => field::run(&command, out),
+    };
+    let flushed = out.flush();
+    match outcome.and_then(|outcome| Ok(flushed.map(|()| outcome)?)) {
+        Ok(Outcome::Done) => ExitCode::SUCCESS,
+        Ok(Outcome::CheckFailed) => ExitCode::from(1),
+        // The reader has what it wanted, as with `| head`.
+        Err(error)
+            if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            log::error!("{error:#}");
+            ExitCode::from(2)
+        }
+    }
+}

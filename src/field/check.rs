@@ -1,0 +1,107 @@
+//! Finds rows that cross or repeat one another, or that the junction line or the dock's spur cuts.
+
+use std::collections::BTreeMap;
+
+use nalgebra::{Rotation3, Vector3};
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{RTree, RTreeObject};
+
+use super::line::project;
+use super::{Field, Point, Track};
+
+/// Lines nearer than this touch.
+const TOUCH_M: f64 = 0.01;
+/// A field with more is wrong throughout, and looking further would take long.
+const MAX_FINDINGS: usize = 100;
+
+struct Piece {
+    track: Track,
+    ends: [Point; 2],
+    /// Whether `ends[0]` is a row's entrance.
+    from_entrance: bool,
+}
+
+/// A row at fault, and the rest of a sentence that starts with it.
+pub fn conflicts(field: &Field) -> Vec<(usize, String)> {
+    let pieces = pieces(field);
+    let boxes = pieces.iter().enumerate().map(|(index, piece)| {
+        let [a, b] = piece.ends;
+        let (low, high) = (a.inf(&b), a.sup(&b));
+        GeomWithData::new(Rectangle::from_corners([low.x - TOUCH_M, low.y - TOUCH_M], [high.x, high.y]), index)
+    });
+    let tree = RTree::bulk_load(boxes.collect());
+    let mut found = BTreeMap::new();
+    for entry in &tree {
+        let piece = &pieces[entry.data];
+        let Track::Row(row) = piece.track else { continue };
+        for other in tree.locate_in_envelope_intersecting(entry.envelope()).map(|other| &pieces[other.data]) {
+            let (key, name) = match other.track {
+                Track::Row(other) if other < row => (other + 2, None),
+                Track::Row(_) => continue,
+                Track::Junction => (0, Some("the junction line; check the order of the rows and their entrances")),
+                Track::Spur => (1, Some("the way from the dock to the junction line; move the dock to the headland")),
+            };
+            if let Some(verb) = meeting(piece, other) {
+                let name = name.map_or_else(
+                    || format!("row {:?}; check the points of both", field.rows[key - 2].name),
+                    str::to_owned,
+                );
+                found.entry((row, key)).or_insert_with(|| format!("{verb} {name}"));
+            }
+            if found.len() >= MAX_FINDINGS {
+                return found.into_iter().map(|((row, _), text)| (row, text)).collect();
+            }
+        }
+    }
+    found.into_iter().map(|((row, _), text)| (row, text)).collect()
+}
+
+/// The straight pieces of every track, turned so that the first row lies along the x axis: the
+/// boxes of parallel rows are then thin and do not overlap.
+fn pieces(field: &Field) -> Vec<Piece> {
+    let first = &field.rows[0].lane;
+    let heading = first.vertex(first.last_vertex()) - first.vertex(0);
+    let turn = Rotation3::from_axis_angle(&Vector3::z_axis(), -heading.y.atan2(heading.x));
+    let mut pieces = Vec::new();
+    for track in [Track::Spur, Track::Junction].into_iter().chain((0..field.rows.len()).map(Track::Row)) {
+        let (line, mut from) = (field.line(track), 0.0);
+        while from < line.length() {
+            let to = line.straight_until(from, line.length(), TOUCH_M / 10.0);
+            let from_entrance = from == 0.0 && matches!(track, Track::Row(_));
+            pieces.push(Piece { track, ends: [from, to].map(|along| turn * line.point(along)), from_entrance });
+            from = to;
+        }
+    }
+    pieces
+}
+
+/// How a piece of a row meets another piece anywhere but at its entrance, if it does.
+fn meeting(row: &Piece, other: &Piece) -> Option<&'static str> {
+    let on = |point: Point, piece: &Piece| project(point, piece.ends[0], piece.ends[1]).1 < TOUCH_M;
+    let ends =
+        row.ends.into_iter().filter(|&end| on(end, other)).chain(other.ends.into_iter().filter(|&end| on(end, row)));
+    let touches: Vec<Point> = ends.collect();
+    let apart = |a: Point, b: Point| (a - b).xy().norm() > 2.0 * TOUCH_M;
+    if let Some(&first) = touches.first() {
+        let is_other_row = matches!(other.track, Track::Row(_));
+        let at_entrance = row.from_entrance && !apart(first, row.ends[0]);
+        return if touches.iter().any(|&touch| apart(first, touch)) {
+            Some(if is_other_row { "repeats" } else { "runs along" })
+        } else if at_entrance && (!is_other_row || (other.from_entrance && !apart(first, other.ends[0]))) {
+            None
+        } else {
+            Some("crosses")
+        };
+    }
+    let straddles = |piece: &Piece, by: &Piece| {
+        let [a, b] = piece.ends.map(|end| (by.ends[1] - by.ends[0]).xy().perp(&(end - by.ends[0]).xy()));
+        a * b < 0.0
+    };
+    (straddles(row, other) && straddles(other, row)).then_some("crosses")
+}
+
+/// One sentence on the conflicts, for a field that is planned in spite of them.
+pub fn warning(field: &Field) -> Option<String> {
+    let (row, conflict) = conflicts(field).into_iter().next()?;
+    Some(format!("row {:?} {conflict} (`oasp field check` lists all such rows)", field.rows[row].name))
+}

@@ -1,0 +1,87 @@
+//! What a drive takes, and what that comes to in metres, watt-hours or seconds.
+
+use serde::{Deserialize, Serialize};
+
+/// The `energy` section of a field file.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Energy {
+    pub drive_wh_per_m: f64,
+    /// For each metre of height gained. Descending refunds nothing.
+    #[serde(default)]
+    pub climb_wh_per_m: f64,
+    #[serde(default)]
+    pub enter_row_wh: f64,
+    #[serde(default)]
+    pub turn_wh: f64,
+    #[serde(default)]
+    pub work_wh: f64,
+}
+
+/// The `timing` section of a field file. It affects estimates only, never a choice.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct Timing {
+    pub speed_m_per_s: f64,
+    pub enter_row_s: f64,
+    pub turn_s: f64,
+    pub work_s: f64,
+}
+
+impl Default for Timing {
+    fn default() -> Self {
+        Self { speed_m_per_s: 0.5, enter_row_s: 0.0, turn_s: 0.0, work_s: 0.0 }
+    }
+}
+
+/// Everything that has a price.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Usage {
+    pub metres: f64,
+    /// Metres of height gained.
+    pub climbed: f64,
+    pub entries: usize,
+    pub turns: usize,
+    pub stops_served: usize,
+}
+
+/// A price for each part of a [`Usage`].
+#[derive(Clone, Copy, Debug)]
+pub struct Prices {
+    drive: f64,
+    climb: f64,
+    enter: f64,
+    turn: f64,
+    work: f64,
+}
+
+impl Prices {
+    pub const METRES: Self = Self { drive: 1.0, climb: 0.0, enter: 0.0, turn: 0.0, work: 0.0 };
+
+    pub fn of(&self, usage: Usage) -> f64 {
+        self.drive * usage.metres
+            + self.climb * usage.climbed
+            + self.enter * usage.entries as f64
+            + self.turn * usage.turns as f64
+            + self.work * usage.stops_served as f64
+    }
+}
+
+impl From<Energy> for Prices {
+    fn from(energy: Energy) -> Self {
+        Self {
+            drive: energy.drive_wh_per_m,
+            climb: energy.climb_wh_per_m,
+            enter: energy.enter_row_wh,
+            turn: energy.turn_wh,
+            work: energy.work_wh,
+        }
+    }
+}
+
+impl From<Timing> for Prices {
+    fn from(timing: Timing) -> Self {
+        let Timing { speed_m_per_s, enter_row_s: enter, turn_s: turn, work_s: work } = timing;
+        Self { drive: 1.0 / speed_m_per_s, climb: 0.0, enter, turn, work }
+    }
+}

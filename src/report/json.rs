@@ -1,0 +1,34 @@
+//! A plan as JSON.
+
+use serde_json::{Map, Value, json};
+
+use crate::field::Field;
+use crate::plan::Plan;
+
+/// The keys of a plan. They are a promise: add, but never rename or remove.
+pub fn plan(plan: &Plan, field: &Field) -> Map<String, Value> {
+    let names: Vec<_> = plan.order.iter().map(|&row| &field.rows[row].name).collect();
+    let entries = [
+        ("algorithm", json!(plan.algorithm.name())),
+        ("budget", number(plan.budget)),
+        ("cost", number(plan.cost)),
+        ("reward", number(plan.reward)),
+        ("total_reward", number(plan.total_reward)),
+        ("upper_bound", number(plan.upper_bound)),
+        ("optimal", json!(plan.optimal)),
+        ("depths", json!(plan.depths)),
+        ("solve_seconds", json!(plan.solve_seconds)),
+        ("time_limited", json!(plan.time_limited)),
+        ("rows_entered", json!(names)),
+        ("unit", json!(field.unit())),
+        ("metres", number(plan.metres())),
+        ("watt_hours", plan.watt_hours(field).map_or(Value::Null, number)),
+        ("minutes", number(plan.minutes(field))),
+    ];
+    entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
+}
+
+/// A number, without `.0` if it is whole.
+pub fn number(value: f64) -> Value {
+    if value.fract() == 0.0 && value.abs() < 1e16 { json!(value as i64) } else { json!(value) }
+}

@@ -1,0 +1,7 @@
+//! What people and programs read.
+
+pub mod image;
+pub mod json;
+pub mod picture;
+pub mod tables;
+pub mod text;

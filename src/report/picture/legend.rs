@@ -1,0 +1,48 @@
+//! The key beside the field.
+
+use svg::Node;
+use svg::node::element::Group;
+
+use super::view::{TOP, View};
+use super::{CLOSED, LANE, Picture, SHADES, dock_mark, heat_colour, label, must_visit_mark, stroke, tour_colour};
+use crate::report::text::figure;
+
+pub const WIDTH: f64 = 190.0;
+const MAX_TOURS_LISTED: usize = 24;
+
+/// The legend, and where it ends.
+pub fn draw(picture: &Picture, view: &View) -> (Group, f64) {
+    let (x, mut y) = (view.right() + 20.0, TOP + 10.0);
+    let mut group = Group::new();
+    let line = |y: f64, colour: &str, width: f64| stroke(format!("M{x:.1} {y}h24"), colour, width);
+    let mut entry = |text: &str, mark: &dyn Fn(f64) -> Box<dyn Node>| {
+        group.append(mark(y));
+        group.append(label(text, x + 32.0, y + 4.0));
+        y += 22.0;
+    };
+    entry("dock", &|y| dock_mark([x + 12.0, y]).into());
+    entry("junction line", &|y| line(y, LANE, 2.0).into());
+    entry("row", &|y| line(y, LANE, 0.6).into());
+    if picture.field.rows.iter().any(|row| row.open_to < row.stop_count()) {
+        entry("closed", &|y| line(y, CLOSED, 2.0).set("stroke-dasharray", "3 3").into());
+    }
+    if picture.field.rows.iter().any(|row| !row.must_visit.is_empty()) {
+        entry("must visit", &|y| must_visit_mark([x + 12.0, y]).into());
+    }
+    for (index, (name, _)) in picture.tours.iter().enumerate().take(MAX_TOURS_LISTED) {
+        entry(name, &|y| line(y, tour_colour(index), 3.0).into());
+    }
+    if let Some(rewards) = picture.rewards {
+        group.append(label("reward at a stop", x, y + 14.0));
+        let top = y + 26.0;
+        y = top + 3.0 * SHADES as f64;
+        for shade in 0..SHADES {
+            let band = format!("M{:.1} {}v-3", x + 12.0, y - 3.0 * shade as f64);
+            group.append(stroke(band, &heat_colour(shade), 24.0));
+        }
+        for (share, y) in [(1.0, top), (0.5, f64::midpoint(top, y)), (0.0, y)] {
+            group.append(label(&figure(share * rewards.largest()), x + 32.0, y + 4.0));
+        }
+    }
+    (group, y)
+}

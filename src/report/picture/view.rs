@@ -1,0 +1,114 @@
+//! From metres to pixels, and the axes that show it.
+
+use std::fmt::Write;
+
+use nalgebra::{Point2, Vector2};
+use svg::Node;
+use svg::node::element::Group;
+
+use super::{INK, label, stroke};
+use crate::field::{Field, Point};
+use crate::report::text::figure;
+
+const LEFT: f64 = 80.0;
+pub const TOP: f64 = 50.0;
+const LARGEST: [f64; 2] = [900.0, 800.0];
+/// Room inside the axes for row names.
+const PADDING: f64 = 36.0;
+
+pub struct View {
+    /// The top left corner of the drawing, in metres.
+    corner: Point2<f64>,
+    size: Vector2<f64>,
+    pixels_per_metre: f64,
+    /// The usual distance between neighbouring rows.
+    pub row_gap_px: f64,
+    /// Only every so many rows are drawn.
+    pub row_stride: usize,
+}
+
+impl View {
+    pub fn of(field: &Field) -> Self {
+        let points = field.rows.iter().flat_map(|row| (0..=row.stop_count()).map(|index| row.lane.vertex(index).xy()));
+        let dock = field.dock().xy();
+        let (low, high) = points.fold((dock, dock), |(low, high), point| (low.inf(&point), high.sup(&point)));
+        let gap = row_gap(field);
+        let extent = (high - low).add_scalar(gap);
+        let pixels_per_metre = (LARGEST[0] / extent.x).min(LARGEST[1] / extent.y).min(90.0 / gap);
+        let margin = gap / 2.0 + PADDING / pixels_per_metre;
+        Self {
+            corner: Point2::new(low.x - margin, high.y + margin),
+            size: (extent * pixels_per_metre).add_scalar(2.0 * PADDING),
+            pixels_per_metre,
+            row_gap_px: gap * pixels_per_metre,
+            row_stride: ((1.0 / (gap * pixels_per_metre)) as usize).clamp(1, field.rows.len().div_ceil(500)),
+        }
+    }
+
+    pub fn right(&self) -> f64 {
+        LEFT + self.size.x
+    }
+
+    pub fn bottom(&self) -> f64 {
+        TOP + self.size.y
+    }
+
+    pub fn pixels(&self, metres: f64) -> f64 {
+        metres * self.pixels_per_metre
+    }
+
+    pub fn project(&self, point: Point) -> Point2<f64> {
+        Point2::new(LEFT + self.pixels(point.x - self.corner.x), TOP + self.pixels(self.corner.y - point.y))
+    }
+
+    /// SVG path data for the line through some points.
+    pub fn path(&self, points: impl IntoIterator<Item = Point>) -> String {
+        points.into_iter().map(|point| self.project(point)).fold(String::new(), |mut path, at| {
+            let _ = write!(path, "{}{:.1} {:.1}", if path.is_empty() { 'M' } else { 'L' }, at.x, at.y);
+            path
+        })
+    }
+
+    pub fn axes(&self) -> Group {
+        let rough = 80.0 / self.pixels_per_metre;
+        let decade = 10_f64.powf(rough.log10().floor());
+        let step = [1.0, 2.0, 5.0]
+            .into_iter()
+            .map(|factor| factor * decade)
+            .find(|&step| step >= rough)
+            .unwrap_or(10.0 * decade);
+        let ticks = |from: f64, pixels: f64| {
+            let last = ((from + pixels / self.pixels_per_metre) / step).floor() as i64;
+            ((from / step).ceil() as i64..=last).map(move |tick| tick as f64 * step)
+        };
+        let (right, bottom) = (self.right(), self.bottom());
+        let mut lines = format!("M{LEFT} {TOP}V{bottom:.1}H{right:.1}");
+        let mut group = Group::new().set("font-size", 11);
+        for metres in ticks(self.corner.x, self.size.x) {
+            let x = self.project(Point::new(metres, 0.0, 0.0)).x;
+            let _ = write!(lines, "M{x:.1} {bottom:.1}v5");
+            group.append(label(&figure(metres), x, bottom + 18.0).set("text-anchor", "middle"));
+        }
+        for metres in ticks(self.corner.y - self.size.y / self.pixels_per_metre, self.size.y) {
+            let y = self.project(Point::new(0.0, metres, 0.0)).y;
+            let _ = write!(lines, "M{LEFT} {y:.1}h-5");
+            group.append(label(&figure(metres), LEFT - 8.0, y + 4.0).set("text-anchor", "end"));
+        }
+        group
+            .add(stroke(lines, INK, 0.8))
+            .add(label("x (m)", f64::midpoint(LEFT, right), bottom + 38.0).set("text-anchor", "middle"))
+            .add(label("y (m)", LEFT - 8.0, TOP - 2.0).set("text-anchor", "end"))
+    }
+}
+
+/// A low quantile of the distances from each row to the next entrance that is not its own.
+fn row_gap(field: &Field) -> f64 {
+    let gaps = field.rows.windows(2).filter(|pair| pair[0].stop_count() > 0).map(|pair| {
+        let (lane, next) = (&pair[0].lane, pair[1].lane.vertex(0));
+        (lane.vertex(1) - lane.vertex(0)).xy().normalize().perp(&(next - lane.vertex(0)).xy()).abs()
+    });
+    let mut gaps: Vec<f64> = gaps.filter(|&gap| gap > field.cost_scale.min(1.0) / 20.0).collect();
+    gaps.sort_by(f64::total_cmp);
+    let lane = &field.rows[0].lane;
+    gaps.get(gaps.len() / 4).copied().unwrap_or(if lane.last_vertex() > 0 { lane.along(1) } else { 1.0 })
+}

@@ -1,0 +1,105 @@
+//! Plans as text for people.
+
+use std::io::{self, Write};
+
+use crate::field::Field;
+use crate::plan::Plan;
+
+const MAX_ROWS_LISTED: usize = 40;
+
+/// A number with at most three decimals, or with three digits if it is below 1.
+pub fn figure(value: f64) -> String {
+    let decimals = if value == 0.0 { 0 } else { (2 - value.abs().log10().floor() as i32).clamp(3, 15) as usize };
+    let text = format!("{value:.decimals$}");
+    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
+}
+
+/// `part` as a percentage of `whole`, rounded down so that 100% means all of it.
+pub fn share(part: f64, whole: f64) -> String {
+    format!("{:.1}%", if whole > 0.0 { (part / whole * 1e3 + 1e-9).floor() / 10.0 } else { 100.0 })
+}
+
+/// One line, as for a log or a picture's title.
+pub fn headline(plan: &Plan, field: &Field) -> String {
+    format!(
+        "{}: reward {} of {} ({}), cost {} of {} {}",
+        plan.algorithm,
+        figure(plan.reward),
+        figure(plan.total_reward),
+        if plan.optimal { "optimal".to_owned() } else { format!("bound {}", figure(plan.upper_bound)) },
+        figure(plan.cost),
+        figure(plan.budget),
+        field.unit()
+    )
+}
+
+/// How a reward stands against its bound.
+pub fn quality(reward: f64, upper_bound: f64, optimal: bool) -> String {
+    if optimal {
+        format!("{} (proven optimal)", figure(upper_bound))
+    } else {
+        format!("{} (this is at least {} of the best possible)", figure(upper_bound), share(reward, upper_bound))
+    }
+}
+
+pub fn plan(out: &mut dyn Write, plan: &Plan, field: &Field) -> io::Result<()> {
+    writeln!(out, "Algorithm    {} ({} ms)", plan.algorithm, figure(plan.solve_seconds * 1e3))?;
+    let (reward, total) = (plan.reward, plan.total_reward);
+    let collected = if total > 0.0 { format!(" ({})", share(reward, total)) } else { String::new() };
+    writeln!(out, "Reward       {} of {}{collected}", figure(reward), figure(total))?;
+    writeln!(out, "Upper bound  {}", quality(reward, plan.upper_bound, plan.optimal))?;
+    tour(out, plan, field)
+}
+
+/// What a plan costs and where it goes.
+pub fn tour(out: &mut dyn Write, plan: &Plan, field: &Field) -> io::Result<()> {
+    writeln!(out, "Cost         {} of {} {}", figure(plan.cost), figure(plan.budget), field.unit())?;
+    let (metres, speed) = (figure(plan.metres()), figure(field.timing.speed_m_per_s));
+    writeln!(out, "Drive        {metres} m, about {:.1} min at {speed} m/s", plan.minutes(field))?;
+    writeln!(
+        out,
+        "Serves       {} stops in {} of {} rows",
+        plan.route.tasks.len(),
+        plan.order.len(),
+        field.rows.len()
+    )?;
+    for &row in plan.order.iter().take(MAX_ROWS_LISTED) {
+        writeln!(
+            out,
+            "  row {} to stop {} of {}",
+            field.rows[row].name,
+            plan.depths[row],
+            field.rows[row].stop_count()
+        )?;
+    }
+    if plan.order.len() > MAX_ROWS_LISTED {
+        writeln!(out, "  and {} more; --format json lists all", plan.order.len() - MAX_ROWS_LISTED)?;
+    }
+    Ok(())
+}
+
+/// A table of plans for the same job.
+pub fn comparison(out: &mut dyn Write, plans: &[Plan], field: &Field) -> io::Result<()> {
+    let bound = plans.iter().map(|plan| plan.upper_bound).fold(f64::INFINITY, f64::min);
+    let against = if plans.iter().any(|plan| plan.optimal) { "of optimum" } else { "of bound" };
+    let cost = format!("cost ({})", field.unit());
+    writeln!(
+        out,
+        "{:<9} {:>14} {against:>10} {:>7} {cost:>12} {:>6} {:>11}",
+        "algorithm", "reward", "of all", "rows", "time (ms)"
+    )?;
+    for plan in plans {
+        writeln!(
+            out,
+            "{:<9} {:>14} {:>10} {:>7} {:>12} {:>6} {:>11.3}",
+            plan.algorithm,
+            figure(plan.reward),
+            share(plan.reward, bound),
+            share(plan.reward, plan.total_reward),
+            figure(plan.cost),
+            plan.order.len(),
+            plan.solve_seconds * 1e3
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,81 @@
+//! Rewards as the integers that the graph needs.
+
+use anyhow::{Result, bail};
+
+/// Sums up to this are exact as `f64`, which is how they are reported.
+const MAX_EXACT: f64 = (1_u64 << 53) as f64;
+
+/// The reward of each stop of each row, in units of a power of ten.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rewards {
+    rows: Vec<Vec<u64>>,
+    units_per_one: f64,
+}
+
+impl Rewards {
+    /// Takes one value for each stop. Integers stay exact; other values keep nine digits of the
+    /// largest, and no positive one becomes 0.
+    pub fn new(values: Vec<Vec<f64>>) -> Result<Self> {
+        let (mut largest, mut total, mut integers) = (0.0_f64, 0.0, true);
+        for (row, stops) in values.iter().enumerate() {
+            for (stop, &value) in stops.iter().enumerate() {
+                if !(0.0..=1e200).contains(&value) {
+                    bail!("row {}, stop {} has the reward {value:e}; rewards lie from 0 to 1e200", row + 1, stop + 1);
+                }
+                largest = largest.max(value);
+                total += value;
+                integers &= (value as u64 as f64).to_bits() == value.abs().to_bits();
+            }
+        }
+        let mut exponent = if integers { 0 } else { (8 - largest.log10().floor() as i32).clamp(3, 300) };
+        while total * 10_f64.powi(exponent) > MAX_EXACT {
+            exponent -= 1;
+        }
+        let units_per_one = 10_f64.powi(exponent);
+        let units = |value: f64| {
+            ((value * units_per_one + if exponent == 0 && integers { 0.0 } else { 0.5 }) as u64)
+                .max(u64::from(value > 0.0))
+        };
+        let rows = values.into_iter().map(|stops| stops.into_iter().map(units).collect()).collect();
+        Ok(Self { rows, units_per_one })
+    }
+
+    /// A row's rewards in units; stop 1 comes first.
+    pub fn units(&self, row: usize) -> &[u64] {
+        &self.rows[row]
+    }
+
+    /// What a number of units is worth.
+    pub fn value(&self, units: u64) -> f64 {
+        units as f64 / self.units_per_one
+    }
+
+    /// The reward of a stop, counted from 1.
+    pub fn of_stop(&self, row: usize, stop: usize) -> f64 {
+        self.value(self.rows[row][stop - 1])
+    }
+
+    pub fn largest(&self) -> f64 {
+        self.value(self.rows.iter().flatten().copied().max().unwrap_or(0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integers_stay_exact_and_small_reals_stay_positive() {
+        let units = |values: &[f64]| Rewards::new(vec![values.to_vec()]).unwrap().units(0).to_vec();
+        assert_eq!(units(&[0.0, 7.0, 4_503_599_627_370_497.0]), [0, 7, 4_503_599_627_370_497]);
+        assert_eq!(units(&[1.234_567_89, 1e-30, 0.0]), [123_456_789, 1, 0]);
+        assert!(units(&[3e100, 1e100])[0].abs_diff(3_000_000_000_000_000) < 9);
+    }
+
+    #[test]
+    fn negative_and_non_finite_rewards_are_refused() {
+        for bad in [-1.0, f64::NAN, f64::INFINITY] {
+            assert!(Rewards::new(vec![vec![1.0, bad]]).unwrap_err().to_string().contains("row 1, stop 2"));
+        }
+    }
+}
