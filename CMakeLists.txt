@@ -1,0 +1,51 @@
+cmake_minimum_required(VERSION 3.20)
+project(oasp_planner)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug selects cargo's dev profile" FORCE)
+endif()
+
+include(cmake/find_cargo.cmake)
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(builtin_interfaces REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+
+# The interface packages that get Rust bindings, together with whatever they refer to.
+set(RUST_INTERFACES
+  ${PROJECT_NAME}
+  action_msgs
+  builtin_interfaces
+  diagnostic_msgs
+  geometry_msgs
+  nav2_msgs
+  nav_msgs
+  rcl_interfaces
+  rosgraph_msgs
+  sensor_msgs
+  std_msgs
+  std_srvs
+  tf2_msgs
+  unique_identifier_msgs
+  visualization_msgs
+)
+
+file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.msg)
+rosidl_generate_interfaces(${PROJECT_NAME} ${messages}
+  DEPENDENCIES builtin_interfaces geometry_msgs std_msgs
+)
+
+# A glob, so that a folder that appears later makes CMake run again.
+file(GLOB shared_folders CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" config examples launch)
+foreach(folder IN LISTS shared_folders)
+  install(DIRECTORY ${folder} DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+endforeach()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()
+
+# r2r reads installed interfaces, so cargo is the last step of the install.
+# It has to be a script: install(CODE) breaks under --symlink-install.
+configure_file(cmake/cargo_install.cmake.in cargo_install.cmake @ONLY)
+install(SCRIPT "${PROJECT_BINARY_DIR}/cargo_install.cmake")
