@@ -1,0 +1,113 @@
+"""Runs an installed launch file on stand-ins for the launch modules, which the wheels lack.
+
+The stand-ins take only the arguments that they model, so a launch file that needs more fails
+here instead of passing untested.
+"""
+
+import runpy
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import patch
+
+from ament_index_python.packages import get_package_share_directory
+
+
+@dataclass
+class LaunchContext:
+    launch_configurations: dict[str, str]
+
+
+@dataclass
+class LaunchDescription:
+    entities: list
+
+
+@dataclass
+class DeclareLaunchArgument:
+    name: str
+    default_value: str
+    description: str
+
+
+@dataclass(kw_only=True)
+class OpaqueFunction:
+    function: Callable
+
+
+@dataclass
+class PythonLaunchDescriptionSource:
+    launch_file_path: str
+
+
+@dataclass
+class IncludeLaunchDescription:
+    launch_description_source: PythonLaunchDescriptionSource
+    launch_arguments: Sequence[tuple[str, str]] = ()
+
+
+@dataclass(kw_only=True)
+class Node:
+    package: str
+    executable: str
+    name: str | None = None
+    namespace: str | None = None
+    arguments: Sequence[str] = ()
+    ros_arguments: Sequence[str] = ()
+    output: str = "log"
+
+    def command_line(self):
+        """What launch_ros puts after the executable."""
+        words = list(self.arguments)
+        if self.ros_arguments:
+            words += ["--ros-args", *self.ros_arguments]
+        words.append("--ros-args")
+        if self.name:
+            words += ["-r", f"__node:={self.name}"]
+        if self.namespace:
+            words += ["-r", f"__ns:=/{self.namespace.strip('/')}"]
+        return words
+
+
+MODULES = {
+    "launch": [LaunchContext, LaunchDescription],
+    "launch.actions": [DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction],
+    "launch.launch_description_sources": [PythonLaunchDescriptionSource],
+    "launch_ros": [],
+    "launch_ros.actions": [Node],
+}
+
+
+def describe(launch_file):
+    """The entities of a launch file, given by its path or its name in the package."""
+    path = Path(get_package_share_directory("oasp_planner"), "launch", launch_file)
+    modules = {
+        name: SimpleNamespace(**{member.__name__: member for member in members})
+        for name, members in MODULES.items()
+    }
+    with patch.dict(sys.modules, modules):
+        return runpy.run_path(str(path))["generate_launch_description"]().entities
+
+
+def visit(entities, context):
+    for entity in entities:
+        match entity:
+            case DeclareLaunchArgument():
+                context.launch_configurations.setdefault(entity.name, entity.default_value)
+            case OpaqueFunction():
+                yield from visit(entity.function(context) or [], context)
+            case IncludeLaunchDescription():
+                context.launch_configurations.update(entity.launch_arguments)
+                included = describe(entity.launch_description_source.launch_file_path)
+                yield from visit(included, context)
+            case Node():
+                yield entity
+            case _:
+                raise TypeError(f"{entity!r} has no stand-in")
+
+
+def launch(launch_file, **arguments):
+    """The nodes that `ros2 launch oasp_planner LAUNCH_FILE name:=value...` would start."""
+    return list(visit(describe(launch_file), LaunchContext(arguments)))
