@@ -13,19 +13,21 @@ sources_digest() (
         -name __pycache__ -prune -o -type f -printf '%p %s %T@\n' | sort | digest
 )
 
+# CMake remembers where it found things, so another ROS or a moved checkout cannot use a workspace.
+underlay() {
+    echo "$root $AMENT_PREFIX_PATH"
+}
+
 build_workspace() (
-    local build_type=${OASP_BUILD_TYPE:-Release} underlay wanted
+    local build_type=${OASP_BUILD_TYPE:-Release} wanted
     [[ $build_type == @(Debug|Release) ]] ||
         die "OASP_BUILD_TYPE is '$build_type'; it must be Debug or Release"
     lock "$workspace.lock"
     wanted="$build_type $(sources_digest)"
-
-    # CMake remembers where it found things, so another ROS or a moved checkout starts afresh.
-    underlay="$root $AMENT_PREFIX_PATH"
-    if ! holds "$workspace/underlay" "$underlay"; then
+    if ! holds "$workspace/underlay" "$(underlay)"; then
         rm -rf "$workspace"
         mkdir -p "$workspace"
-        echo "$underlay" >"$workspace/underlay"
+        underlay >"$workspace/underlay"
     fi
     holds "$workspace/complete" "$wanted" && return
 
@@ -42,6 +44,7 @@ build_workspace() (
 
 enter_workspace() {
     local setup=$workspace/install/local_setup.bash setting
+    holds "$workspace/underlay" "$(underlay)" || return 0
     if [[ -f $setup ]]; then
         set +u
         # shellcheck disable=SC1090
