@@ -65,7 +65,7 @@ def test_by_default_only_the_planner_starts_with_the_installed_parameters():
     (planner,) = launch(LAUNCH_FILE)
     assert (planner.package, planner.executable) == ("oasp_planner", "planner_node")
     assert str(CONFIG / "planner.yaml") in planner.command_line()
-    assert parameters_read_by_rcl()["drive"] is False
+    assert "-p" not in planner.command_line()
 
 
 def test_arguments_that_are_not_given_leave_the_params_file_alone(tmp_path):
