@@ -157,6 +157,11 @@ impl AisleGraph {
         Some(budget.min(self.full_cost()).checked_sub(self.base.cost)? / self.step.cost)
     }
 
+    /// What a choice in each row earns, in steps.
+    pub(crate) fn reward_steps(&self, choices: &[usize]) -> u64 {
+        choices.iter().enumerate().map(|(row, &choice)| self.choices(row).rewards[choice]).sum()
+    }
+
     /// The whole reward of a tour whose choices earn `steps`.
     pub(crate) fn reward_of(&self, steps: u64) -> u64 {
         self.base.reward + steps * self.step.reward

@@ -18,11 +18,13 @@ pub enum Algorithm {
     ApxMrc,
     /// `OptSa`: the exact dynamic program.
     OptSa,
+    /// The reward of `OptSa` at about greedy speed, by a search that a time limit can cut short.
+    Optimal,
 }
 
 impl Algorithm {
     /// Every algorithm.
-    pub const ALL: &[Self] = &[Self::GdyMe, Self::GdyMc, Self::ApxMre, Self::ApxMrc, Self::OptSa];
+    pub const ALL: &[Self] = &[Self::GdyMe, Self::GdyMc, Self::ApxMre, Self::ApxMrc, Self::OptSa, Self::Optimal];
 
     /// The name in flags, parameters and reports.
     pub fn name(self) -> &'static str {
@@ -32,6 +34,7 @@ impl Algorithm {
             Self::ApxMre => "apx_mre",
             Self::ApxMrc => "apx_mrc",
             Self::OptSa => "opt_sa",
+            Self::Optimal => "optimal",
         }
     }
 }

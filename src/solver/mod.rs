@@ -9,8 +9,11 @@ mod gdy_mc;
 mod gdy_me;
 mod growing_tour;
 pub(crate) mod opt_sa;
+mod optimal;
+mod relaxation;
 #[cfg(test)]
 mod tests;
+mod watch;
 
 use std::fmt;
 
@@ -63,7 +66,7 @@ impl fmt::Display for SolveError {
             }
             Self::TableTooLarge { bytes } => write!(
                 f,
-                "opt_sa would need a table of {} MiB, above its limit of {} MiB; use the algorithm apx_mrc",
+                "opt_sa would need a table of {} MiB, above its limit of {} MiB; use the algorithm optimal",
                 bytes >> 20,
                 opt_sa::MEMORY_LIMIT >> 20
             ),
@@ -91,31 +94,46 @@ pub fn solve(graph: &AisleGraph, budget: u64, algorithm: Algorithm) -> Result<So
 }
 
 /// Like [`solve`], but an algorithm that searches asks `time_is_up` as it goes, and returns its
-/// best tour so far once that says yes. The published algorithms always run to their end.
+/// best tour so far once that says yes, never a worse one than `ApxMRC`'s. The published algorithms
+/// always run to their end.
 pub fn solve_until(
     graph: &AisleGraph,
     budget: u64,
     algorithm: Algorithm,
-    _time_is_up: &dyn Fn() -> bool,
+    time_is_up: &dyn Fn() -> bool,
 ) -> Result<Solution, SolveError> {
     if budget < graph.least_cost() {
         return Err(SolveError::BudgetTooSmall { missing: graph.least_cost() - budget });
     }
-    let (tour, upper_bound) = match graph.capacity(budget) {
-        None => (graph.tour(&vec![0; graph.row_count()]), Some(0)),
+    let outcome = match graph.capacity(budget) {
+        None => Outcome::proven(graph, vec![0; graph.row_count()]),
         Some(capacity) => {
-            let choices = match algorithm {
-                Algorithm::GdyMe => gdy_me::choose(graph, capacity),
-                Algorithm::GdyMc => gdy_mc::choose(graph, capacity),
-                Algorithm::ApxMre => apx_mre::choose(graph, capacity),
-                Algorithm::ApxMrc => apx_mrc::choose(graph, capacity),
-                Algorithm::OptSa => opt_sa::choose(graph, capacity)?,
-            };
-            let bound = (algorithm != Algorithm::OptSa).then(|| bound::upper_bound(graph, capacity));
-            (graph.tour(&choices), bound)
+            let bounded =
+                |choices| Outcome { choices, upper_bound: bound::upper_bound(graph, capacity), time_limited: false };
+            match algorithm {
+                Algorithm::GdyMe => bounded(gdy_me::choose(graph, capacity)),
+                Algorithm::GdyMc => bounded(gdy_mc::choose(graph, capacity)),
+                Algorithm::ApxMre => bounded(apx_mre::choose(graph, capacity)),
+                Algorithm::ApxMrc => bounded(apx_mrc::choose(graph, capacity)),
+                Algorithm::OptSa => Outcome::proven(graph, opt_sa::choose(graph, capacity)?),
+                Algorithm::Optimal => optimal::choose(graph, capacity, optimal::ROOM, time_is_up),
+            }
         }
     };
+    let tour = graph.tour(&outcome.choices);
     graph.check(&tour, budget).map_err(SolveError::Unsound)?;
-    let upper_bound = upper_bound.map_or(tour.reward(), |steps| graph.reward_of(steps));
-    Ok(Solution { tour, upper_bound, time_limited: false })
+    Ok(Solution { tour, upper_bound: graph.reward_of(outcome.upper_bound), time_limited: outcome.time_limited })
+}
+
+/// A [`Solution`] in the solvers' terms: a choice for each row, and a bound in steps of reward.
+struct Outcome {
+    choices: Vec<usize>,
+    upper_bound: u64,
+    time_limited: bool,
+}
+
+impl Outcome {
+    fn proven(graph: &AisleGraph, choices: Vec<usize>) -> Self {
+        Self { upper_bound: graph.reward_steps(&choices), choices, time_limited: false }
+    }
 }

@@ -56,9 +56,39 @@ impl Case {
             _ => Start::default(),
         };
         let mut case = Self { rows, start, budget: 0 };
-        let full: Vec<_> = case.rows.iter().map(|row| row.greatest).collect();
-        case.budget = rng.random_range(0..=case.cost(&full) + 2);
+        case.draw_budget(rng);
         case
+    }
+
+    /// Like [`Self::seeded`], but with rewards that tie or nearly tie, as on a zone map.
+    pub fn tied(seed: u64, max_rows: usize, max_stops: usize) -> Self {
+        let mut case = Self::seeded(seed, max_rows, max_stops);
+        let rng = &mut ChaCha8Rng::seed_from_u64(!seed);
+        let zones = [(); 4].map(|()| rng.random_range(0..6_u64));
+        let (row_cut, depth_cut) = (rng.random_range(0..=case.rows.len()), rng.random_range(0..=max_stops));
+        let (kind, scale) = (rng.random_range(0..4), [1, 7, 100_000_000][rng.random_range(0..3)]);
+        let (equal_rows, noise) = (rng.random_bool(0.5), u64::from(rng.random_bool(0.3)));
+        let pattern = case.rows[0].costs.clone();
+        for (index, row) in case.rows.iter_mut().enumerate() {
+            if equal_rows {
+                row.costs.clone_from(&pattern);
+                (row.least, row.greatest) = (row.least.min(pattern.len() - 1), pattern.len() - 1);
+            }
+            let reward = |depth: usize| match kind {
+                0 => 1,
+                1 => row.costs[depth] - row.costs[depth - 1] + zones[0] % 2,
+                _ => zones[2 * usize::from(index < row_cut) + usize::from(depth <= depth_cut)],
+            };
+            let stops = (1..row.costs.len()).map(|depth| scale * reward(depth) + rng.random_range(0..=noise));
+            row.rewards = [0].into_iter().chain(stops).collect();
+        }
+        case.draw_budget(rng);
+        case
+    }
+
+    fn draw_budget(&mut self, rng: &mut ChaCha8Rng) {
+        let full: Vec<_> = self.rows.iter().map(|row| row.greatest).collect();
+        self.budget = rng.random_range(0..=self.cost(&full) + 2);
     }
 
     pub fn graph(&self) -> AisleGraph {

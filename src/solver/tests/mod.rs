@@ -2,5 +2,6 @@
 
 mod case;
 mod literal;
+mod optimal;
 mod properties;
 mod published;

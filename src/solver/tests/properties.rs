@@ -30,7 +30,7 @@ fn every_tour_is_feasible_and_the_optimum_lies_between_reward_and_bound() {
                 assert!(depth == row.least || row.rewards[depth] > 0, "ends on a worthless stop: {context}");
             }
             assert!(tour.reward() <= optimum && optimum <= solution.upper_bound, "optimum {optimum}, {context}");
-            assert!(algorithm != Algorithm::OptSa || solution.is_optimal(), "{context}");
+            assert!(!matches!(algorithm, Algorithm::OptSa | Algorithm::Optimal) || solution.is_optimal(), "{context}");
         }
     }
 }
@@ -64,7 +64,7 @@ fn opt_sa_refuses_a_table_past_its_limit_and_names_an_alternative() {
     let graph = AisleGraph::new([Row::new(0, stops)], Start::default()).unwrap();
     let error = solve(&graph, 1 << 39, Algorithm::OptSa).unwrap_err();
     assert!(matches!(error, SolveError::TableTooLarge { .. }));
-    assert!(error.to_string().contains("use the algorithm"));
+    assert!(error.to_string().contains("use the algorithm optimal"));
 }
 
 #[test]

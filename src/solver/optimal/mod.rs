@@ -1,0 +1,45 @@
+//! `optimal`: the reward of `OptSa`, at about the speed of a greedy algorithm.
+//!
+//! With both reaches fixed the problem is a multiple-choice knapsack. The relaxation names the few
+//! pairs of reaches that could beat the best known tour, and for each of them settles almost every
+//! row. Only the rest, the core, is searched.
+
+mod core;
+mod knapsack;
+mod search;
+mod trail;
+
+use super::relaxation::Regions;
+use super::watch::{TimeUp, Watch};
+use super::{Outcome, apx_mrc};
+use crate::graph::AisleGraph;
+
+/// How many states and links a search holds before it goes depth first: some tens of megabytes.
+pub(super) const ROOM: usize = 1 << 21;
+
+/// The best tour so far.
+struct Best {
+    choices: Vec<usize>,
+    reward: u64,
+}
+
+/// The best choices, or once time is up the better of the best so far and those of `ApxMRC`.
+pub(super) fn choose(graph: &AisleGraph, capacity: u64, room: usize, time_is_up: &dyn Fn() -> bool) -> Outcome {
+    let mut watch = Watch::new(time_is_up);
+    let mut best = Best { choices: vec![0; graph.row_count()], reward: 0 };
+    let mut regions = Regions::new(graph, capacity);
+    while regions.bound() > best.reward {
+        let pair = regions.refine(best.reward);
+        let searched = watch.look().and_then(|()| match &pair {
+            Some(pair) => knapsack::solve(graph, capacity, regions.deepest(), pair, room, &mut best, &mut watch),
+            None => Ok(()),
+        });
+        if let Err(TimeUp) = searched {
+            let upper_bound = regions.bound().max(pair.map_or(0, |pair| pair.bound)).max(best.reward);
+            let greedy = apx_mrc::choose(graph, capacity);
+            let choices = if graph.reward_steps(&greedy) >= best.reward { greedy } else { best.choices };
+            return Outcome { choices, upper_bound, time_limited: true };
+        }
+    }
+    Outcome { choices: best.choices, upper_bound: best.reward, time_limited: false }
+}
