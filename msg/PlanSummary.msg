@@ -7,7 +7,7 @@ string reason            # why it replanned, as one word such as rewards_changed
 string note              # what a person should know about this plan; often empty
 
 string algorithm
-string unit              # of budget and cost: "m" or "Wh"
+string unit              # of budget, cost and shortfall: "m" or "Wh"
 float64 budget
 float64 cost
 float64 reward
@@ -21,9 +21,11 @@ float64 solve_seconds
 
 float64 metres
 float64 watt_hours       # NaN unless the field prices energy
-float64 minutes          # NaN unless the field gives a speed
-float64 shortfall        # budget lacking for the must-visit stops or the way home
+float64 minutes
+float64 shortfall        # budget lacking for the must-visit stops or the way home; else 0
 
-# The other inputs used. With the algorithm and the budget they determine the plan.
+# The other inputs used. With the algorithm and the budget they determine the plan, unless it is
+# time-limited or adjusted.
 string grid_digest       # names the reward grid by its content, not its stamp
-string situation         # JSON: the robot's place, served stops, closed rows and cost factor
+string situation         # JSON: the robot's place, served stops and rows found blocked
+bool adjusted            # not the solver's tour: course kept, cut back, or sent home; see the note

@@ -10,9 +10,13 @@ pub mod solver;
 mod cli;
 mod field;
 mod files;
+#[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "only the node drives, saves and reports"))]
+mod mission;
 mod plan;
 mod report;
 mod rewards;
+#[cfg(feature = "ros")]
+mod ros;
 mod route;
 mod stopwatch;
 
@@ -20,4 +24,6 @@ mod stopwatch;
 #[doc(hidden)]
 pub mod executables {
     pub use crate::cli::main as oasp;
+    #[cfg(feature = "ros")]
+    pub use crate::ros::planner::main as planner_node;
 }

@@ -1,3 +1,5 @@
 //! The ROS 2 planner node.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    oasp_planner::executables::planner_node()
+}

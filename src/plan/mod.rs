@@ -158,6 +158,11 @@ impl Job<'_> {
 }
 
 impl Plan {
+    /// The budget that is lacking; 0 without a shortfall.
+    pub fn missing(&self) -> f64 {
+        self.shortfall.map_or(0.0, |(Shortfall::MustVisit(missing) | Shortfall::WayHome(missing))| missing)
+    }
+
     pub fn metres(&self) -> f64 {
         tidy(self.route.usage.metres)
     }

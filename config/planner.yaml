@@ -1,0 +1,68 @@
+# Every parameter of planner_node, at its default. Copy this file and pass it as params_file.
+# Only `algorithm` can be changed while the node runs.
+/**:
+  ros__parameters:
+    # --- Planning ---
+    # gdy_me, gdy_mc, apx_mre, apx_mrc, opt_sa or optimal.
+    algorithm: apx_mrc
+    # When `optimal` settles for its best tour so far. 0 is no limit.
+    time_limit_s: 0.5
+    # Where the rows lie. Without it, the reward grid is the aisle graph.
+    field_file: ""
+    # Put only corners into planned_path. A waypoint at every vertex is megabytes on a large field.
+    corners_only: false
+    # Replan when the budget is this share off what the current plan expects. A budget that falls
+    # below the plan's cost replans at once.
+    budget_threshold: 0.05
+    # A robot that is out turns round only for this share of the mission's reward, or more.
+    switch_gain: 0.05
+
+    # --- Battery ---
+    # What a full charge is worth. There is no default: battery_state is refused while this is 0.
+    # Give the range if the budget is in metres, and the capacity if the field prices energy.
+    battery_range_m: 0.0
+    battery_capacity_wh: 0.0
+    # What the driver reports as `percentage` when the battery is full: 1, or for some drivers 100.
+    battery_percentage_scale: 1.0
+    # The share of a full charge that no plan may use.
+    battery_reserve: 0.15
+    # A robot that is out goes home after this long without battery_state.
+    battery_timeout_s: 10.0
+    # Wait at the dock until the battery holds this share, then go out for what is left. 0 is off.
+    resume_charge: 0.0
+
+    # --- Pose ---
+    robot_frame: base_link
+    # Stop when TF is older than this. The robot drives blind for this long.
+    pose_timeout_s: 0.5
+    # Stop when the robot is this far beside its line. Keep it below the lane's clearance.
+    max_offset_m: 0.5
+    # Stop when the pose moves this much further than the robot can have driven.
+    max_jump_m: 0.5
+    # How near a leg's end counts as there. Keep it above Nav2's xy_goal_tolerance.
+    arrival_tolerance_m: 0.2
+
+    # --- Driving ---
+    # Drive the plan through Nav2's FollowPath action, once the `start` service is called.
+    drive: false
+    # reverse: back out of rows. turn: turn round in them.
+    leave_row: reverse
+    # Nav2 plugin names. The goal checker may be empty if Nav2 has only one.
+    controller_id: FollowPath
+    reverse_controller_id: ReversePath
+    goal_checker_id: ""
+    # How often a failed leg is tried again before its way counts as blocked.
+    leg_retries: 2
+    # Stop when the action server is absent, inactive or silent for this long.
+    server_timeout_s: 10.0
+    # A leg fails when the robot gets no further for this long. Keep it above Nav2's own limit.
+    stall_timeout_s: 30.0
+    # Halt at each planned stop, publish current_stop, and wait for the `done` service.
+    halt_at_stops: false
+    # Go on without `done` after this long.
+    work_timeout_s: 30.0
+    # Where the mission is saved. If empty, a driving node uses $ROS_HOME/oasp_planner/, and a node
+    # that only plans saves nothing.
+    state_file: ""
+
+    use_sim_time: false

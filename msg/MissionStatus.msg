@@ -1,0 +1,18 @@
+# How the mission stands. Published five times a second, and whenever the state changes.
+std_msgs/Header header
+
+# waiting, planning, ready, driving, working, going_home, paused, stopped, charging or finished
+string state
+string detail             # the most serious warning or error that holds now; empty if none does
+string row                # the row that the robot is in; empty outside rows
+
+uint32 stops_served       # since the last reset
+uint32 stops_planned      # still to come in the current plan
+float64 progress          # stops_served / (stops_served + stops_planned)
+float64 reward_collected
+float64 reward_planned
+
+string unit               # of budget and margin: "m" or "Wh"
+float64 budget            # what a plan may still cost; NaN until a budget has arrived
+float64 margin            # the budget left after driving straight home; below 0 it does not suffice
+float64 drain_factor      # measured consumption over modelled, never below 1

@@ -1,0 +1,102 @@
+//! The latest of each TF link, and the robot's pose through them.
+
+use std::collections::HashMap;
+
+use nalgebra::{Isometry3, Quaternion, UnitQuaternion, Vector2, Vector3};
+
+use super::event::Transform;
+use crate::field::Point;
+
+const MAX_LINKS: usize = 10_000;
+const MAX_CHAIN: usize = 64;
+/// Stamps further than this from our time come from another clock, and say nothing about age.
+const SAME_CLOCK_S: f64 = 3600.0;
+/// Localisers date their correction ahead, to say for how long it holds.
+const MAX_DATED_AHEAD_S: f64 = 2.0;
+
+#[derive(Default)]
+pub(super) struct Transforms {
+    /// By child frame.
+    links: HashMap<String, Link>,
+}
+
+struct Link {
+    parent: String,
+    pose: Isometry3<f64>,
+    stamp: f64,
+    /// On the mission's clock; infinite for a static link.
+    heard_at: f64,
+    /// How far the stamp was ahead of our time; negative if it came late.
+    ahead: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pose {
+    pub point: Point,
+    pub facing: Vector2<f64>,
+    /// The time of its oldest part, on the mission's clock.
+    pub as_of: f64,
+}
+
+impl Transforms {
+    /// `time` is the caller's clock and `now` the mission's. A transform that is not finite is
+    /// dropped, so that its link goes stale.
+    pub fn insert(&mut self, transform: Transform, is_static: bool, time: f64, now: f64) {
+        let Transform { stamp, parent, child, translation, rotation: [x, y, z, w] } = transform;
+        let child = child.trim_start_matches('/');
+        let rotation = UnitQuaternion::try_new(Quaternion::new(w, x, y, z), 1e-6);
+        let Some(rotation) =
+            rotation.filter(|_| translation.iter().chain(&[x, y, z, w]).all(|value| value.abs() < 1e12))
+        else {
+            return;
+        };
+        let earlier = self.links.get(child);
+        if earlier.is_none() && self.links.len() >= MAX_LINKS {
+            return;
+        }
+        // The same stamp again is no news, however often it is sent.
+        let frozen = earlier.filter(|earlier| !is_static && stamp > 0.0 && earlier.stamp.total_cmp(&stamp).is_eq());
+        let (heard_at, ahead) = match frozen {
+            Some(earlier) => (earlier.heard_at, earlier.ahead),
+            None if is_static => (f64::INFINITY, 0.0),
+            None => (now, if stamp > 0.0 && (stamp - time).abs() < SAME_CLOCK_S { stamp - time } else { 0.0 }),
+        };
+        let pose = Isometry3::from_parts(Vector3::from(translation).into(), rotation);
+        let parent = parent.trim_start_matches('/').to_owned();
+        self.links.insert(child.to_owned(), Link { parent, pose, stamp, heard_at, ahead });
+    }
+
+    pub fn forget_moving_links(&mut self) {
+        self.links.retain(|_, link| link.heard_at.is_infinite());
+    }
+
+    /// The pose of `robot` in `frame`, if links connect them.
+    pub fn pose(&self, frame: &str, robot: &str) -> Option<Pose> {
+        let (mut from_robot, mut from_frame) = (self.chain(robot), self.chain(frame));
+        let root = |start: &str, chain: &[&Link]| chain.last().map_or(start, |link| link.parent.as_str()).to_owned();
+        if root(robot.trim_start_matches('/'), &from_robot) != root(frame, &from_frame) {
+            return None;
+        }
+        while from_robot.last().zip(from_frame.last()).is_some_and(|(a, b)| std::ptr::eq(*a, *b)) {
+            from_robot.pop();
+            from_frame.pop();
+        }
+        let product = |chain: &[&Link]| chain.iter().fold(Isometry3::identity(), |pose, link| link.pose * pose);
+        let pose = product(&from_frame).inverse() * product(&from_robot);
+        // The moving link next to the robot is its odometry, which cannot know the future.
+        let moving = from_robot.iter().chain(&from_frame).filter(|link| link.heard_at.is_finite());
+        let times = moving
+            .enumerate()
+            .map(|(index, link)| link.heard_at + link.ahead.min(if index == 0 { 0.0 } else { MAX_DATED_AHEAD_S }));
+        Some(Pose {
+            point: pose.translation.vector.into(),
+            facing: (pose * Vector3::x()).xy(),
+            as_of: times.fold(f64::INFINITY, f64::min),
+        })
+    }
+
+    fn chain(&self, frame: &str) -> Vec<&Link> {
+        let first = self.links.get(frame.trim_start_matches('/'));
+        std::iter::successors(first, |link| self.links.get(&link.parent)).take(MAX_CHAIN).collect()
+    }
+}

@@ -1,0 +1,23 @@
+//! Between ROS geometry and ours.
+
+use r2r::builtin_interfaces::msg::Time;
+use r2r::geometry_msgs::msg as geometry;
+
+use crate::field::Point;
+
+pub fn point(point: Point) -> geometry::Point {
+    geometry::Point { x: point.x, y: point.y, z: point.z }
+}
+
+pub fn pose(position: Point, yaw: f64) -> geometry::Pose {
+    let (z, w) = (yaw / 2.0).sin_cos();
+    geometry::Pose { position: point(position), orientation: geometry::Quaternion { x: 0.0, y: 0.0, z, w } }
+}
+
+pub fn quaternion(rotation: &geometry::Quaternion) -> [f64; 4] {
+    [rotation.x, rotation.y, rotation.z, rotation.w]
+}
+
+pub fn seconds(stamp: &Time) -> f64 {
+    f64::from(stamp.sec) + f64::from(stamp.nanosec) / 1e9
+}

@@ -1,0 +1,118 @@
+//! Hears a topic's publishers whatever their quality of service, each message once and in order.
+//!
+//! No single subscription can: a latched message reaches only a transient-local one, a large one
+//! arrives safely only on a reliable one, and a best-effort publisher reaches only a best-effort
+//! one. So there is a subscription for each kind of publisher present, and copies are dropped.
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use futures::{FutureExt, Stream, StreamExt};
+use r2r::qos::{DurabilityPolicy, ReliabilityPolicy};
+use r2r::{Node, QosProfile, WrappedTypesupport};
+
+const DEPTH: usize = 20;
+/// How long a message's copies may trail it, and a subscription outlives its last publisher.
+const LINGER: Duration = Duration::from_secs(5);
+const MAX_REMEMBERED: usize = 4096;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Kind {
+    reliable: bool,
+    latched: bool,
+}
+
+impl Kind {
+    /// What ROS publishers are unless told otherwise.
+    pub const DEFAULT: Self = Self { reliable: true, latched: false };
+    pub const SENSOR: Self = Self { reliable: false, latched: false };
+}
+
+pub struct Listener<T> {
+    topic: &'static str,
+    resolved: String,
+    /// The first is always there, so that its kind of publisher is heard from its first message.
+    subscriptions: Vec<Subscription<T>>,
+    /// Tells a message's copies from other messages.
+    fingerprint: fn(&T) -> u64,
+    heard: VecDeque<Heard>,
+    count: u64,
+}
+
+struct Subscription<T> {
+    kind: Kind,
+    messages: Box<dyn Stream<Item = T> + Unpin + Send>,
+    /// The number of the last message that it delivered, first or as a copy.
+    reached: u64,
+    needed_at: Instant,
+}
+
+struct Heard {
+    number: u64,
+    fingerprint: u64,
+    at: Instant,
+}
+
+impl<T: WrappedTypesupport + Send + 'static> Listener<T> {
+    pub fn new(node: &mut Node, topic: &'static str, usual: Kind, fingerprint: fn(&T) -> u64) -> Result<Self> {
+        let arguments: Vec<String> = std::env::args().collect();
+        let resolved = super::remapping::resolve(topic, &node.namespace()?, &node.name()?, &arguments);
+        let mut listener =
+            Self { topic, resolved, subscriptions: Vec::new(), fingerprint, heard: VecDeque::new(), count: 0 };
+        listener.subscribe(node, usual)?;
+        Ok(listener)
+    }
+
+    pub fn match_publishers(&mut self, node: &mut Node) -> Result<()> {
+        for publisher in node.get_publishers_info_by_topic(&self.resolved, false)? {
+            let kind = Kind {
+                reliable: publisher.qos_profile.reliability == ReliabilityPolicy::Reliable,
+                latched: publisher.qos_profile.durability == DurabilityPolicy::TransientLocal,
+            };
+            match self.subscriptions.iter_mut().find(|subscription| subscription.kind == kind) {
+                Some(subscription) => subscription.needed_at = Instant::now(),
+                None => self.subscribe(node, kind)?,
+            }
+        }
+        self.subscriptions[0].needed_at = Instant::now();
+        self.subscriptions.retain(|subscription| subscription.needed_at.elapsed() < LINGER);
+        Ok(())
+    }
+
+    /// What has arrived. Call it after every spin: r2r drops the newest once ten are waiting.
+    pub fn take(&mut self) -> Vec<T> {
+        let mut fresh = Vec::new();
+        for subscription in &mut self.subscriptions {
+            while let Some(message) = subscription.messages.next().now_or_never().flatten() {
+                while self.heard.len() >= MAX_REMEMBERED
+                    || self.heard.front().is_some_and(|heard| heard.at.elapsed() > LINGER)
+                {
+                    self.heard.pop_front();
+                }
+                // A copy is one that another subscription delivered since this one last did. So a
+                // publisher's A, B, A stay three messages.
+                let fingerprint = (self.fingerprint)(&message);
+                let missed =
+                    self.heard.range(self.heard.partition_point(|heard| heard.number <= subscription.reached)..);
+                if let Some(original) = missed.into_iter().find(|heard| heard.fingerprint == fingerprint) {
+                    subscription.reached = original.number;
+                } else {
+                    self.count += 1;
+                    subscription.reached = self.count;
+                    self.heard.push_back(Heard { number: self.count, fingerprint, at: Instant::now() });
+                    fresh.push(message);
+                }
+            }
+        }
+        fresh
+    }
+
+    fn subscribe(&mut self, node: &mut Node, kind: Kind) -> Result<()> {
+        // Of a publisher's history, only the last message counts.
+        let qos = if kind.latched { super::process::LATCHED } else { QosProfile::default().keep_last(DEPTH) };
+        let messages = Box::new(node.subscribe(self.topic, if kind.reliable { qos } else { qos.best_effort() })?);
+        self.subscriptions.push(Subscription { kind, messages, reached: 0, needed_at: Instant::now() });
+        Ok(())
+    }
+}

@@ -1,0 +1,7 @@
+//! The ROS 2 executables: r2r types to events, and effects to r2r calls. Nothing is decided here.
+
+mod convert;
+mod listener;
+pub mod planner;
+mod process;
+mod remapping;

@@ -1,0 +1,54 @@
+//! Rows, dock and chosen stops for RViz.
+
+use r2r::geometry_msgs::msg::Vector3;
+use r2r::std_msgs::msg::{ColorRGBA, Header};
+use r2r::visualization_msgs::msg::{Marker, MarkerArray};
+
+use crate::field::{Line, Point};
+use crate::mission::effect::Planned;
+use crate::ros::convert;
+
+/// More stops than this are thinned out; RViz could not show them apart.
+const MAX_STOPS: usize = 20_000;
+
+pub fn markers(header: &Header, planned: &Planned) -> MarkerArray {
+    let (field, tasks) = (&planned.scene.field, &planned.plan.route.tasks);
+    let marker = |name: &str, shape: i32, size: f64, [r, g, b]: [f32; 3], points: Vec<Point>| {
+        let size = size * field.cost_scale;
+        Marker {
+            header: header.clone(),
+            ns: name.to_owned(),
+            type_: shape,
+            // RViz flags a list without points as an error.
+            action: if points.is_empty() { Marker::DELETE as i32 } else { Marker::ADD as i32 },
+            pose: convert::pose(Point::origin(), 0.0),
+            scale: Vector3 { x: size, y: size, z: size },
+            color: ColorRGBA { r, g, b, a: 1.0 },
+            points: points.into_iter().map(convert::point).collect(),
+            ..Marker::default()
+        }
+    };
+    let lines = [&field.spur, &field.junction].into_iter().chain(field.rows.iter().map(|row| &row.lane));
+    let stops = tasks
+        .iter()
+        .step_by(tasks.len().div_ceil(MAX_STOPS).max(1))
+        .map(|task| field.rows[task.row].lane.vertex(task.stop));
+    MarkerArray {
+        markers: vec![
+            marker("rows", Marker::LINE_LIST as i32, 0.06, [0.6, 0.6, 0.6], lines.flat_map(segments).collect()),
+            marker("dock", Marker::CUBE_LIST as i32, 0.7, [0.1, 0.4, 0.9], vec![field.dock()]),
+            marker("stops", Marker::SPHERE_LIST as i32, 0.3, [0.1, 0.7, 0.2], stops.collect()),
+        ],
+    }
+}
+
+/// Both ends of each straight part.
+fn segments(line: &Line) -> Vec<Point> {
+    let (mut points, mut from) = (Vec::new(), 0.0);
+    while from < line.length() {
+        let to = line.straight_until(from, line.length(), 0.01);
+        points.extend([line.point(from), line.point(to)]);
+        from = to;
+    }
+    points
+}

@@ -1,0 +1,169 @@
+//! `planner_node`. One thread spins and receives, the main thread runs the mission, and solving,
+//! publishing plans and talking to Nav2 each happen beside them, so that none waits for another.
+
+mod follow_path;
+mod markers;
+mod parameters;
+mod plans;
+mod reception;
+mod reporting;
+mod services;
+mod state_file;
+
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail};
+use follow_path::FollowPathClient;
+use futures::future::BoxFuture;
+use plans::PlanPublisher;
+use r2r::Node;
+use reception::Reception;
+use reporting::Reporter;
+use state_file::StateFile;
+use tokio::sync::{mpsc, oneshot};
+
+use super::process::{self, Clock};
+use crate::field::{Field, check};
+use crate::mission::Mission;
+use crate::mission::effect::Effect;
+use crate::mission::event::{Command, Event, Incident};
+use crate::stopwatch;
+
+/// How long shutdown waits for Nav2 to confirm that it has cancelled the goal.
+const SHUTDOWN_GRACE: Duration = Duration::from_secs(2);
+
+/// What reaches the mission's thread.
+enum Input {
+    Event(Event),
+    /// With the way to answer it.
+    Call(Command, oneshot::Sender<(bool, String)>),
+    /// A thread that the node cannot do without has died.
+    Broken(&'static str),
+}
+
+type Inbox = mpsc::Sender<Input>;
+
+/// Runs the node until SIGINT or SIGTERM.
+pub fn main() -> ExitCode {
+    process::run("oasp_planner", run)
+}
+
+fn run(mut node: Node, signalled: BoxFuture<'static, ()>) -> Result<()> {
+    let (inbox, mut inputs) = mpsc::channel(64);
+    let (settings, mut warnings) = parameters::serve(&mut node, &inbox)?;
+    let field = Some(&settings.field_file)
+        .filter(|path| !path.is_empty())
+        .map(|path| Field::read(Path::new(path)))
+        .transpose()?;
+    warnings.extend(field.as_ref().and_then(check::warning));
+    services::serve(&mut node, &inbox)?;
+    let mut planner = Planner {
+        clock: Clock::of(&node),
+        reporter: Reporter::new(&mut node, warnings)?,
+        plans: PlanPublisher::new(&mut node, &settings)?,
+        nav2: settings.drive.then(|| FollowPathClient::new(&mut node, &settings, inbox.clone())).transpose()?,
+        state_file: StateFile::new(&settings, &node.fully_qualified_name()?)?,
+        mission: Mission::new(settings.clone(), field),
+        inbox: inbox.clone(),
+    };
+    log::info!(
+        "planning with {}{}",
+        settings.algorithm,
+        if settings.drive { "; driving waits for the start service" } else { "" }
+    );
+    let reception = Reception::start(node, inbox.clone())?;
+    if let Some(saved) = planner.state_file.read() {
+        planner.handle(Event::Incident(Incident::Restored(saved)));
+    }
+    tokio::spawn(async move {
+        signalled.await;
+        inbox.send(Input::Event(Event::Incident(Incident::Shutdown))).await
+    });
+
+    let outcome = planner.serve(&mut inputs);
+    planner.wind_down(&mut inputs);
+    drop(inputs);
+    planner.plans.finish();
+    reception.finish();
+    outcome
+}
+
+struct Planner {
+    mission: Mission,
+    clock: Clock,
+    reporter: Reporter,
+    plans: PlanPublisher,
+    nav2: Option<FollowPathClient>,
+    state_file: StateFile,
+    inbox: Inbox,
+}
+
+impl Planner {
+    fn serve(&mut self, inputs: &mut mpsc::Receiver<Input>) -> Result<()> {
+        loop {
+            match inputs.blocking_recv() {
+                None | Some(Input::Event(Event::Incident(Incident::Shutdown))) => return Ok(()),
+                Some(Input::Broken(part)) => bail!("internal error, please report it: {part} failed"),
+                Some(Input::Event(event)) => drop(self.handle(event)),
+                Some(Input::Call(command, caller)) => {
+                    let reply = self.handle(Event::Incident(Incident::Command(command)));
+                    let _ = caller.send(reply.unwrap_or_default());
+                }
+            }
+        }
+    }
+
+    fn wind_down(&mut self, inputs: &mut mpsc::Receiver<Input>) {
+        self.handle(Event::Incident(Incident::Shutdown));
+        let began = Instant::now();
+        while self.mission.has_goal() && began.elapsed() < SHUTDOWN_GRACE {
+            match inputs.try_recv() {
+                Ok(Input::Event(event @ Event::Incident(Incident::Goal(_)))) => drop(self.handle(event)),
+                Ok(_) => {}
+                Err(_) => std::thread::sleep(Duration::from_millis(5)),
+            }
+        }
+        if self.mission.has_goal() {
+            log::error!("Nav2 did not confirm the cancel, so the robot may still be moving");
+        }
+        log::info!("shut down");
+    }
+
+    /// Gives the mission an event and carries out its effects. Returns its reply, if it has one.
+    fn handle(&mut self, event: Event) -> Option<(bool, String)> {
+        let time = self.clock.seconds();
+        if let Event::Incident(incident) = &event {
+            self.reporter.record(incident, time);
+        }
+        let (mut reply, mut save_failure) = (None, None);
+        for effect in self.mission.handle(event, time) {
+            match effect {
+                Effect::Solve(request) => {
+                    let (inbox, solving) =
+                        (self.inbox.clone(), tokio::task::spawn_blocking(|| request.solve(&stopwatch::seconds)));
+                    tokio::spawn(async move {
+                        let answer = solving.await.map(|solved| Input::Event(Event::Solved(Box::new(solved))));
+                        inbox.send(answer.unwrap_or(Input::Broken("the solver"))).await
+                    });
+                }
+                Effect::Publish(planned) => self.plans.publish(planned),
+                Effect::Log(level, text) => reporting::log(level, &text),
+                Effect::Refuse { topic, cause } => self.reporter.refusal(topic, cause),
+                Effect::Reply { success, message } => reply = Some((success, message)),
+                Effect::SendGoal(leg) => self.nav2.iter_mut().for_each(|nav2| nav2.send(&leg)),
+                Effect::CancelGoal => self.nav2.iter().for_each(FollowPathClient::cancel),
+                Effect::CancelLeftovers => self.nav2.iter_mut().for_each(FollowPathClient::cancel_leftovers),
+                Effect::Announce(halt) => self.reporter.announce(halt),
+                Effect::Save(saved) => save_failure = self.state_file.write(&saved).err().or(save_failure),
+                Effect::SetStateFileAside => save_failure = self.state_file.set_aside().err().or(save_failure),
+            }
+        }
+        if let Some(error) = save_failure {
+            self.handle(Event::Incident(Incident::SaveFailed(format!("the mission is not being saved: {error:#}"))));
+        }
+        self.reporter.update(&self.mission);
+        reply
+    }
+}

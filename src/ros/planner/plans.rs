@@ -1,0 +1,99 @@
+//! Publishes plans on a thread of its own, since a full path can be megabytes.
+
+use std::sync::{Arc, mpsc};
+use std::thread::JoinHandle;
+
+use anyhow::Result;
+use r2r::Node;
+use r2r::geometry_msgs::msg::PoseStamped;
+use r2r::nav_msgs::msg::Path;
+use r2r::oasp_planner::msg::PlanSummary;
+use r2r::std_msgs::msg::Header;
+
+use super::markers::markers;
+use crate::mission::effect::Planned;
+use crate::mission::settings::Settings;
+use crate::ros::convert;
+use crate::ros::process::{Clock, LATCHED};
+
+pub struct PlanPublisher {
+    plans: mpsc::Sender<Arc<Planned>>,
+    thread: JoinHandle<()>,
+}
+
+impl PlanPublisher {
+    pub fn new(node: &mut Node, settings: &Settings) -> Result<Self> {
+        let paths = node.create_publisher("planned_path", LATCHED)?;
+        let summaries = node.create_publisher("plan_summary", LATCHED)?;
+        let marker_arrays = node.create_publisher("plan_markers", LATCHED)?;
+        let (clock, corners_only) = (Clock::of(node), settings.corners_only);
+        let (plans, waiting) = mpsc::channel::<Arc<Planned>>();
+        let thread = std::thread::spawn(move || {
+            let mut path = Path::default();
+            while let Ok(planned) = waiting.recv() {
+                let planned = waiting.try_iter().last().unwrap_or(planned);
+                let header = Header { stamp: clock.stamp(), frame_id: planned.scene.field.frame.clone() };
+                fill(&mut path, &header, &planned, corners_only);
+                let results = [
+                    paths.publish(&path),
+                    summaries.publish(&summary(&header, &planned)),
+                    marker_arrays.publish(&markers(&header, &planned)),
+                ];
+                if let Some(error) = results.into_iter().find_map(Result::err) {
+                    log::error!("cannot publish plan {}: {error}", planned.number);
+                }
+            }
+        });
+        Ok(Self { plans, thread })
+    }
+
+    pub fn publish(&self, planned: Arc<Planned>) {
+        let _ = self.plans.send(planned);
+    }
+
+    pub fn finish(self) {
+        drop(self.plans);
+        let _ = self.thread.join();
+    }
+}
+
+/// Writes over the last path, which spares an allocation for each pose's frame.
+fn fill(path: &mut Path, header: &Header, planned: &Planned, corners_only: bool) {
+    let waypoints = planned.waypoints(corners_only);
+    path.header.clone_from(header);
+    path.poses.resize_with(waypoints.len(), PoseStamped::default);
+    for (pose, waypoint) in path.poses.iter_mut().zip(waypoints) {
+        pose.header.stamp = header.stamp.clone();
+        pose.header.frame_id.clone_from(&header.frame_id);
+        pose.pose = convert::pose(waypoint.point, waypoint.yaw);
+    }
+}
+
+fn summary(header: &Header, planned: &Planned) -> PlanSummary {
+    let (plan, field) = (&planned.plan, &planned.scene.field);
+    PlanSummary {
+        header: header.clone(),
+        plan_number: planned.number,
+        reason: planned.reason.name().to_owned(),
+        note: planned.note.clone(),
+        algorithm: plan.algorithm.name().to_owned(),
+        unit: field.unit().to_owned(),
+        budget: plan.budget,
+        cost: plan.cost,
+        reward: plan.reward,
+        total_reward: plan.total_reward,
+        upper_bound: plan.upper_bound,
+        optimal: plan.optimal,
+        time_limited: plan.time_limited,
+        depths: plan.depths.iter().map(|&depth| depth as u32).collect(),
+        rows_entered: plan.order.iter().map(|&row| field.rows[row].name.clone()).collect(),
+        solve_seconds: plan.solve_seconds,
+        metres: plan.metres(),
+        watt_hours: plan.watt_hours(field).unwrap_or(f64::NAN),
+        minutes: plan.minutes(field),
+        shortfall: plan.missing(),
+        grid_digest: planned.scene.grid.digest(),
+        situation: serde_json::to_string(&planned.situation).unwrap_or_default(),
+        adjusted: planned.adjusted,
+    }
+}

@@ -1,0 +1,144 @@
+//! The thread that spins the node and turns messages into events.
+
+use std::hash::{Hash, Hasher};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use futures::{FutureExt, Stream, StreamExt};
+use r2r::nav_msgs::msg::OccupancyGrid;
+use r2r::sensor_msgs::msg::BatteryState;
+use r2r::std_msgs::msg::Float64;
+use r2r::tf2_msgs::msg::TFMessage;
+use r2r::{Node, QosProfile};
+
+use super::{Inbox, Input};
+use crate::mission::event::{BatteryMessage, Event, TICK_S, Transform};
+use crate::rewards::grid::GridMessage;
+use crate::ros::convert;
+use crate::ros::listener::{Kind, Listener};
+use crate::ros::process::LATCHED;
+
+const SPIN: Duration = Duration::from_millis(10);
+
+pub struct Reception(JoinHandle<()>);
+
+struct Topics {
+    grids: Listener<OccupancyGrid>,
+    budgets: Listener<Float64>,
+    batteries: Listener<BatteryState>,
+    /// Each with whether it is `/tf_static`.
+    transforms: [(Box<dyn Stream<Item = TFMessage> + Unpin + Send>, bool); 2],
+}
+
+impl Reception {
+    /// Runs until the inbox is closed.
+    pub fn start(mut node: Node, inbox: Inbox) -> Result<Self> {
+        let mut topics = Topics {
+            grids: Listener::new(&mut node, "reward_grid", Kind::DEFAULT, |grid: &OccupancyGrid| {
+                let (info, stamp) = (&grid.info, &grid.header.stamp);
+                let (at, turn) = (&info.origin.position, &info.origin.orientation);
+                let pose = [at.x, at.y, at.z, turn.z, turn.w, f64::from(info.resolution)].map(f64::to_bits);
+                fingerprint(&(stamp.sec, stamp.nanosec, &grid.header.frame_id, info.width, pose, &grid.data))
+            })?,
+            budgets: Listener::new(&mut node, "battery_budget", Kind::DEFAULT, |budget: &Float64| {
+                budget.data.to_bits()
+            })?,
+            batteries: Listener::new(&mut node, "battery_state", Kind::SENSOR, |battery: &BatteryState| {
+                let values = [battery.percentage, battery.charge, battery.capacity, battery.voltage].map(f32::to_bits);
+                fingerprint(&(battery.header.stamp.sec, battery.header.stamp.nanosec, values))
+            })?,
+            transforms: [
+                (Box::new(node.subscribe("/tf", QosProfile::sensor_data().keep_last(100))?), false),
+                (Box::new(node.subscribe("/tf_static", LATCHED.keep_last(100))?), true),
+            ],
+        };
+        Ok(Self(std::thread::spawn(move || {
+            let spinning = std::panic::AssertUnwindSafe(|| spin(&mut node, &mut topics, &inbox));
+            if std::panic::catch_unwind(spinning).is_err() {
+                let _ = inbox.blocking_send(Input::Broken("receiving"));
+            }
+        })))
+    }
+
+    /// Waits for the node to leave the ROS graph.
+    pub fn finish(self) {
+        let _ = self.0.join();
+    }
+}
+
+fn spin(node: &mut Node, topics: &mut Topics, inbox: &Inbox) {
+    let mut last_tick = Instant::now();
+    loop {
+        node.spin_once(SPIN);
+        let mut events = topics.take();
+        // A tick lets waiting messages go first, but not for ever.
+        if last_tick.elapsed().as_secs_f64() >= TICK_S * if events.is_empty() { 1.0 } else { 2.0 } {
+            last_tick = Instant::now();
+            events.push(Event::Tick);
+            if let Err(error) = topics.match_publishers(node) {
+                log::warn!("cannot look up publishers: {error:#}");
+            }
+        }
+        for event in events {
+            if inbox.blocking_send(Input::Event(event)).is_err() {
+                return;
+            }
+        }
+    }
+}
+
+impl Topics {
+    fn match_publishers(&mut self, node: &mut Node) -> Result<()> {
+        self.grids.match_publishers(node)?;
+        self.budgets.match_publishers(node)?;
+        self.batteries.match_publishers(node)
+    }
+
+    fn take(&mut self) -> Vec<Event> {
+        let mut events = Vec::new();
+        for (messages, is_static) in &mut self.transforms {
+            while let Some(message) = messages.next().now_or_never().flatten() {
+                events.push(transforms(message, *is_static));
+            }
+        }
+        events.extend(self.budgets.take().into_iter().map(|budget| Event::Budget(budget.data)));
+        events.extend(self.batteries.take().into_iter().map(
+            |BatteryState { voltage, charge, capacity, percentage, .. }| {
+                Event::Battery(BatteryMessage { voltage, charge, capacity, percentage })
+            },
+        ));
+        events.extend(self.grids.take().into_iter().map(grid));
+        events
+    }
+}
+
+fn fingerprint(parts: &impl Hash) -> u64 {
+    let mut hasher = twox_hash::XxHash64::with_seed(0);
+    parts.hash(&mut hasher);
+    hasher.finish()
+}
+
+fn grid(OccupancyGrid { header, info, data }: OccupancyGrid) -> Event {
+    let corner = info.origin.position;
+    Event::Grid(GridMessage {
+        frame: header.frame_id,
+        width: info.width,
+        height: info.height,
+        resolution: info.resolution,
+        origin: [corner.x, corner.y, corner.z],
+        orientation: convert::quaternion(&info.origin.orientation),
+        data,
+    })
+}
+
+fn transforms(message: TFMessage, is_static: bool) -> Event {
+    let transforms = message.transforms.into_iter().map(|link| Transform {
+        stamp: convert::seconds(&link.header.stamp),
+        parent: link.header.frame_id,
+        child: link.child_frame_id,
+        translation: [link.transform.translation.x, link.transform.translation.y, link.transform.translation.z],
+        rotation: convert::quaternion(&link.transform.rotation),
+    });
+    Event::Transforms { transforms: transforms.collect(), is_static }
+}

@@ -1,0 +1,157 @@
+//! The log, `/diagnostics`, and the small topics that tell what the mission is doing.
+
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus, KeyValue};
+use r2r::oasp_planner::msg::{MissionStatus, StopTask};
+use r2r::std_msgs::msg::{Header, String as Text};
+use r2r::{Node, Publisher, QosProfile, WrappedTypesupport};
+
+use crate::mission::Mission;
+use crate::mission::effect::Halt;
+use crate::mission::event::{Incident, Record};
+use crate::mission::notices::Level;
+use crate::ros::convert;
+use crate::ros::process::{Clock, LATCHED};
+
+const STATUS_PERIOD: Duration = Duration::from_millis(200);
+const DIAGNOSTICS_PERIOD: Duration = Duration::from_secs(1);
+/// A driver may send the same bad message many times a second.
+const REFUSAL_PERIOD: Duration = Duration::from_secs(10);
+
+/// A level, a subject and a sentence.
+type Notice = (Level, &'static str, String);
+
+pub struct Reporter {
+    name: String,
+    clock: Clock,
+    diagnostics: Publisher<DiagnosticArray>,
+    status: Publisher<MissionStatus>,
+    stops: Publisher<StopTask>,
+    events: Publisher<Text>,
+    /// About the set-up; they hold for as long as the node runs.
+    warnings: Vec<String>,
+    refusals: HashMap<&'static str, (String, Instant)>,
+    reported: (&'static str, Vec<Notice>),
+    status_at: Instant,
+    diagnostics_at: Instant,
+}
+
+pub fn log(level: Level, text: &str) {
+    match level {
+        Level::Info => log::info!("{text}"),
+        Level::Warn => log::warn!("{text}"),
+        Level::Error => log::error!("{text}"),
+    }
+}
+
+impl Reporter {
+    pub fn new(node: &mut Node, warnings: Vec<String>) -> Result<Self> {
+        for warning in &warnings {
+            log::warn!("{warning}");
+        }
+        Ok(Self {
+            name: node.fully_qualified_name()?.trim_start_matches('/').to_owned(),
+            clock: Clock::of(node),
+            diagnostics: node.create_publisher("/diagnostics", QosProfile::default())?,
+            status: node.create_publisher("mission_status", LATCHED.keep_last(10))?,
+            // Not latched: a tool that starts late must not work at a stop that the robot has left.
+            stops: node.create_publisher("current_stop", QosProfile::default())?,
+            // Latched, so that a recorder gets what happened before it had found the node.
+            events: node.create_publisher("mission_events", LATCHED.keep_last(100))?,
+            warnings,
+            refusals: HashMap::new(),
+            reported: ("", Vec::new()),
+            status_at: Instant::now(),
+            diagnostics_at: Instant::now(),
+        })
+    }
+
+    pub fn record(&self, incident: &Incident, time: f64) {
+        let data = serde_json::to_string(&Record::new(incident.clone(), time)).unwrap_or_default();
+        publish(&self.events, &Text { data });
+    }
+
+    pub fn announce(&self, Halt { frame, row, stop, point, reward }: Halt) {
+        publish(
+            &self.stops,
+            &StopTask { header: self.header(frame), row, stop: stop as u32, position: convert::point(point), reward },
+        );
+    }
+
+    pub fn refusal(&mut self, topic: &'static str, cause: String) {
+        if !self.refusals.get(topic).is_some_and(|(last, at)| *last == cause && at.elapsed() < REFUSAL_PERIOD) {
+            log::error!("refused {topic}: {cause}");
+            self.refusals.insert(topic, (cause, Instant::now()));
+        }
+    }
+
+    /// Publishes status and diagnostics when they change or are due.
+    pub fn update(&mut self, mission: &Mission) {
+        let notices =
+            mission.notices().into_iter().map(|(subject, level, text)| (level, subject.name(), text.replace('\0', "")));
+        let of_set_up = self.warnings.iter().map(|warning| (Level::Warn, "set_up", warning.clone()));
+        let current = (mission.state(), notices.chain(of_set_up).collect());
+        let changed = current != self.reported;
+        self.reported = current;
+        if changed || self.status_at.elapsed() >= STATUS_PERIOD {
+            self.status_at = Instant::now();
+            publish(&self.status, &self.status_message(mission));
+        }
+        if changed || self.diagnostics_at.elapsed() >= DIAGNOSTICS_PERIOD {
+            self.diagnostics_at = Instant::now();
+            publish(&self.diagnostics, &self.diagnostics_message());
+        }
+    }
+
+    fn status_message(&self, mission: &Mission) -> MissionStatus {
+        let status = mission.status();
+        MissionStatus {
+            header: self.header(String::new()),
+            state: status.state.to_owned(),
+            detail: self.reported.1.first().map(|(_, _, text)| text.clone()).unwrap_or_default(),
+            stops_served: status.stops_served as u32,
+            stops_planned: status.stops_planned as u32,
+            progress: status.progress(),
+            reward_collected: status.reward_collected,
+            reward_planned: status.reward_planned,
+            unit: status.unit.to_owned(),
+            budget: status.budget.unwrap_or(f64::NAN),
+            margin: status.margin.unwrap_or(f64::NAN),
+            drain_factor: status.drain_factor,
+            row: status.row,
+        }
+    }
+
+    fn diagnostics_message(&self) -> DiagnosticArray {
+        let (state, notices) = &self.reported;
+        let level = match notices.first() {
+            Some((Level::Error, ..)) => DiagnosticStatus::ERROR as u8,
+            Some((Level::Warn, ..)) => DiagnosticStatus::WARN as u8,
+            _ => DiagnosticStatus::OK as u8,
+        };
+        let texts: Vec<&str> = notices.iter().map(|(_, _, text)| text.as_str()).collect();
+        let pairs =
+            [("state", *state)].into_iter().chain(notices.iter().map(|(_, subject, text)| (*subject, text.as_str())));
+        let status = DiagnosticStatus {
+            level,
+            name: format!("{}: mission", self.name),
+            message: if texts.is_empty() { (*state).to_owned() } else { texts.join(" | ") },
+            hardware_id: "none".to_owned(),
+            values: pairs.map(|(key, value)| KeyValue { key: key.to_owned(), value: value.to_owned() }).collect(),
+        };
+        DiagnosticArray { header: self.header(String::new()), status: vec![status] }
+    }
+
+    fn header(&self, frame_id: String) -> Header {
+        Header { stamp: self.clock.stamp(), frame_id }
+    }
+}
+
+fn publish<T: WrappedTypesupport + 'static>(publisher: &Publisher<T>, message: &T) {
+    if let Err(error) = publisher.publish(message) {
+        log::error!("cannot publish: {error}");
+    }
+}

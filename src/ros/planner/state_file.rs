@@ -1,0 +1,64 @@
+//! Where the mission is saved.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::files::{read_bytes, write_atomically};
+use crate::mission::saved::SavedMission;
+use crate::mission::settings::Settings;
+
+const MAX_BYTES: u64 = 256 << 20;
+
+pub struct StateFile {
+    path: Option<PathBuf>,
+    /// A file that could not be used is still in the way.
+    is_occupied: bool,
+}
+
+impl StateFile {
+    /// `node` is the node's full name, which keeps the files of several robots apart.
+    pub fn new(settings: &Settings, node: &str) -> Result<Self> {
+        let path = if !settings.state_file.is_empty() {
+            Some(PathBuf::from(&settings.state_file))
+        } else if settings.drive {
+            let home =
+                std::env::var_os("ROS_HOME").map(PathBuf::from).or_else(|| Some(std::env::home_dir()?.join(".ros")));
+            let home = home.context("there is no home folder to save the mission in; set the parameter state_file")?;
+            Some(home.join("oasp_planner").join(format!("{}.json", node.trim_start_matches('/').replace('/', "."))))
+        } else {
+            None
+        };
+        if let Some(path) = &path {
+            let folder = path.parent().unwrap_or(path);
+            std::fs::create_dir_all(folder)
+                .with_context(|| format!("cannot make {}; check state_file", folder.display()))?;
+            log::info!("the state file is {}", path.display());
+        }
+        Ok(Self { path, is_occupied: false })
+    }
+
+    /// `None` if there is no file.
+    pub fn read(&self) -> Option<Result<Box<SavedMission>, String>> {
+        let path = self.path.as_ref().filter(|path| path.try_exists().unwrap_or(true))?;
+        let saved = read_bytes(path, MAX_BYTES).and_then(|bytes| SavedMission::parse(&bytes));
+        Some(saved.map(Box::new).map_err(|error| format!("{error:#}")))
+    }
+
+    pub fn write(&self, saved: &SavedMission) -> Result<()> {
+        let Some(path) = &self.path else { return Ok(()) };
+        ensure!(!self.is_occupied, "{} could not be set aside; move it, and restart the node", path.display());
+        write_atomically(path, &serde_json::to_vec(saved)?)
+    }
+
+    pub fn set_aside(&mut self) -> Result<()> {
+        let Some(path) = self.path.as_ref().filter(|path| path.try_exists().unwrap_or(true)) else { return Ok(()) };
+        self.is_occupied = true;
+        let mut names = (1..10_000).map(|number| PathBuf::from(format!("{}.kept-{number}", path.display())));
+        let kept = names.find(|name| !name.exists()).context("too many state files are kept; delete some")?;
+        std::fs::rename(path, &kept).with_context(|| format!("cannot rename {}", path.display()))?;
+        self.is_occupied = false;
+        log::info!("the old state file is kept as {}", kept.display());
+        Ok(())
+    }
+}
