@@ -1,0 +1,94 @@
+//! `sim_robot`. One thread takes commands, moves the robot and publishes it, in turn.
+
+mod parameters;
+mod sensors;
+mod server;
+
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use futures::future::BoxFuture;
+use futures::stream::LocalBoxStream;
+use futures::{FutureExt, Stream, StreamExt};
+use r2r::geometry_msgs::msg::Twist;
+use r2r::{Node, QosProfile};
+use sensors::Sensors;
+use server::Server;
+
+use super::process;
+use crate::sim::{MAX_STEP_S, Robot, Velocity};
+
+const PERIOD: Duration = Duration::from_millis(20);
+
+enum Control {
+    Paths(Box<Server>),
+    Velocities(LocalBoxStream<'static, Twist>),
+}
+
+/// Runs the robot until SIGINT or SIGTERM.
+pub fn main() -> ExitCode {
+    process::run("sim_robot", run)
+}
+
+fn run(mut node: Node, mut signalled: BoxFuture<'static, ()>) -> Result<()> {
+    let settings = parameters::serve(&mut node)?;
+    let mut robot = Robot::new(settings.borrow().clone());
+    let mut sensors = Sensors::new(&mut node)?;
+    let mut control = if robot.settings.use_cmd_vel {
+        log::info!("at the dock, taking cmd_vel");
+        Control::Velocities(node.subscribe("cmd_vel", QosProfile::sensor_data().keep_last(1))?.boxed_local())
+    } else {
+        log::info!("at the dock, serving follow_path");
+        Control::Paths(Box::new(Server::new(&mut node)?))
+    };
+    let mut moved_at = Instant::now();
+    while (&mut signalled).now_or_never().is_none() {
+        node.spin_once(PERIOD.saturating_sub(moved_at.elapsed()));
+        control.receive(&mut robot);
+        let elapsed = moved_at.elapsed();
+        if elapsed >= PERIOD {
+            moved_at += elapsed;
+            robot.settings.clone_from(&settings.borrow());
+            control.drive(&mut robot, elapsed);
+            sensors.publish(&robot)?;
+        }
+    }
+    Ok(())
+}
+
+impl Control {
+    fn receive(&mut self, robot: &mut Robot) {
+        match self {
+            Self::Paths(server) => server.receive(robot),
+            Self::Velocities(twists) => {
+                while let Some(twist) = waiting(twists) {
+                    robot.command(Velocity { linear: twist.linear.x, angular: twist.angular.z });
+                }
+            }
+        }
+    }
+
+    fn drive(&mut self, robot: &mut Robot, elapsed: Duration) {
+        let seconds = match self {
+            Self::Paths(server) => {
+                server.report(robot);
+                // Time lost on a busy machine is not made up for: at speed, that would be a jump.
+                PERIOD.as_secs_f64() * robot.settings.speedup
+            }
+            Self::Velocities(_) => elapsed.as_secs_f64(),
+        };
+        let steps = (seconds / MAX_STEP_S).ceil();
+        for _ in 0..steps as usize {
+            if let Self::Paths(server) = self {
+                server.steer(robot, seconds / steps);
+            }
+            robot.step(seconds / steps);
+        }
+    }
+}
+
+/// The next item, if it has arrived already.
+fn waiting<T>(stream: &mut (impl Stream<Item = T> + Unpin)) -> Option<T> {
+    stream.next().now_or_never().flatten()
+}

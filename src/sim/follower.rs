@@ -1,0 +1,82 @@
+//! Steers the robot along a path, in place of Nav2's controller, and fails with Nav2's codes.
+
+use std::f64::consts::{PI, TAU};
+
+use nalgebra::Point2;
+
+use super::{Robot, Velocity};
+
+const SPEED_M_PER_S: f64 = 0.5;
+const TURN_RAD_PER_S: f64 = 1.5;
+/// Further off its heading than this, the robot turns on the spot.
+const ALIGNED_RAD: f64 = 0.05;
+const LOOKAHEAD_M: f64 = 0.3;
+const ARRIVED_M: f64 = 0.01;
+/// A path must begin this near the robot.
+const REACH_M: f64 = 1.5;
+const PATIENCE_S: f64 = 10.0;
+
+/// The error codes of `nav2_msgs/FollowPath`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Failure {
+    InvalidController = 101,
+    UnknownFrame = 102,
+    InvalidPath = 103,
+    NoProgress = 105,
+}
+
+pub struct Follower {
+    path: Vec<Point2<f64>>,
+    /// The index of the point that the robot heads for.
+    target: usize,
+    reverse: bool,
+    stuck_s: f64,
+}
+
+impl Follower {
+    /// Knows the controllers of `config/nav2_controller.yaml`.
+    pub fn new(robot: &Robot, controller: &str, frame: &str, path: Vec<Point2<f64>>) -> Result<Self, Failure> {
+        let reverse = match controller {
+            "FollowPath" => false,
+            "ReversePath" => true,
+            _ => return Err(Failure::InvalidController),
+        };
+        if !["map", "odom"].contains(&frame) {
+            return Err(Failure::UnknownFrame);
+        }
+        let distance = |point: &Point2<f64>| (point - robot.position).norm();
+        if path.first().is_none_or(|first| distance(first) > REACH_M)
+            || !path.iter().all(|point| distance(point).is_finite())
+        {
+            return Err(Failure::InvalidPath);
+        }
+        // The robot may be some way along the path already, and must not go back for its start.
+        let target = path.windows(2).take_while(|pair| distance(&pair[1]) < distance(&pair[0])).count();
+        Ok(Self { path, target, reverse, stuck_s: 0.0 })
+    }
+
+    /// Commands the robot for its next step, or stops it and says how the path ended.
+    pub fn steer(&mut self, robot: &mut Robot, seconds: f64) -> Option<Result<(), Failure>> {
+        while self.target + 1 < self.path.len() && (self.path[self.target] - robot.position).norm() < LOOKAHEAD_M {
+            self.target += 1;
+        }
+        let way = self.path[self.target] - robot.position;
+        self.stuck_s = if robot.velocity.linear == 0.0 { self.stuck_s + seconds } else { 0.0 };
+        if way.norm() <= ARRIVED_M || self.stuck_s > PATIENCE_S {
+            robot.command(Velocity::default());
+            return Some(if way.norm() <= ARRIVED_M { Ok(()) } else { Err(Failure::NoProgress) });
+        }
+        let sign = if self.reverse { -1.0 } else { 1.0 };
+        let error = ((sign * way.y).atan2(sign * way.x) - robot.yaw + PI).rem_euclid(TAU) - PI;
+        robot.command(Velocity {
+            linear: if error.abs() > ALIGNED_RAD { 0.0 } else { sign * SPEED_M_PER_S.min(way.norm() / seconds) },
+            angular: (error / seconds).clamp(-TURN_RAD_PER_S, TURN_RAD_PER_S),
+        });
+        None
+    }
+
+    pub fn metres_to_go(&self, robot: &Robot) -> f64 {
+        let ahead: f64 = self.path[self.target..].windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum();
+        ahead + (self.path[self.target] - robot.position).norm()
+    }
+}

@@ -1,0 +1,128 @@
+use nalgebra::Point2;
+
+use super::follower::{Failure, Follower};
+use super::settings::{Settings, Value};
+use super::{MAX_STEP_S, Robot, Velocity};
+
+fn robot(given: &[(&str, Value)]) -> Robot {
+    Robot::new(given.iter().fold(Settings::default(), |settings, (name, value)| settings.with(name, value).unwrap()))
+}
+
+fn line(from: [f64; 2], to: [f64; 2]) -> Vec<Point2<f64>> {
+    (0..=100).map(|step| Point2::from(from).lerp(&Point2::from(to), f64::from(step) / 100.0)).collect()
+}
+
+fn follow(robot: &mut Robot, controller: &str, path: Vec<Point2<f64>>) -> Result<(), Failure> {
+    let mut follower = Follower::new(robot, controller, "map", path)?;
+    for _ in 0..100_000 {
+        if let Some(end) = follower.steer(robot, MAX_STEP_S) {
+            return end;
+        }
+        robot.step(MAX_STEP_S);
+    }
+    panic!("the path never ended");
+}
+
+fn wait(robot: &mut Robot, seconds: f64) {
+    for _ in 0..(seconds / MAX_STEP_S).round() as usize {
+        robot.step(MAX_STEP_S);
+    }
+}
+
+#[track_caller]
+fn assert_near(value: f64, expected: f64) {
+    assert!((value - expected).abs() < 0.025, "{value} is not {expected}");
+}
+
+#[test]
+fn it_turns_into_a_path_and_backs_out_without_turning() {
+    let mut robot = robot(&[]);
+    assert_eq!(follow(&mut robot, "FollowPath", line([0.0, 0.0], [0.0, 5.0])), Ok(()));
+    assert_near(robot.position.y, 5.0);
+    assert_eq!(follow(&mut robot, "ReversePath", line([0.0, 5.0], [0.0, 1.0])), Ok(()));
+    assert_near(robot.position.y, 1.0);
+    assert_near(robot.yaw, std::f64::consts::FRAC_PI_2);
+}
+
+#[test]
+fn it_does_not_go_back_for_the_start_of_a_path() {
+    let mut robot = robot(&[("battery_range_m", Value::Number(10.0))]);
+    assert_eq!(follow(&mut robot, "FollowPath", line([-1.0, 0.0], [4.0, 0.0])), Ok(()));
+    assert_near(robot.charge, 0.6);
+}
+
+#[test]
+fn an_obstacle_fails_the_path_and_leaves_the_way_back_open() {
+    let mut robot = robot(&[("obstacles", Value::List(vec![3.0, 0.0, 0.5]))]);
+    assert_eq!(follow(&mut robot, "FollowPath", line([0.0, 0.0], [5.0, 0.0])), Err(Failure::NoProgress));
+    assert_near(robot.position.x, 2.5);
+    assert_eq!(follow(&mut robot, "ReversePath", line([2.5, 0.0], [0.0, 0.0])), Ok(()));
+}
+
+#[test]
+fn extra_drain_strands_it_before_its_range() {
+    let mut robot = robot(&[("battery_range_m", Value::Number(5.0)), ("extra_drain", Value::Number(0.25))]);
+    assert_eq!(follow(&mut robot, "FollowPath", line([0.0, 0.0], [5.0, 0.0])), Err(Failure::NoProgress));
+    assert_near(robot.position.x, 4.0);
+}
+
+#[test]
+fn it_charges_at_the_dock_and_nowhere_else() {
+    let mut robot = robot(&[("battery_range_m", Value::Number(10.0)), ("charge_time_s", Value::Number(100.0))]);
+    follow(&mut robot, "FollowPath", line([0.0, 0.0], [4.0, 0.0])).unwrap();
+    wait(&mut robot, 60.0);
+    assert_near(robot.charge, 0.6);
+    follow(&mut robot, "ReversePath", line([4.0, 0.0], [0.0, 0.0])).unwrap();
+    wait(&mut robot, 55.0);
+    assert_near(robot.charge, 0.7);
+}
+
+#[test]
+fn a_velocity_lasts_half_a_second_and_nan_stops_it() {
+    let mut robot = robot(&[]);
+    robot.command(Velocity { linear: 1.0, angular: 0.0 });
+    wait(&mut robot, 5.0);
+    assert_near(robot.position.x, 0.5);
+    robot.command(Velocity { linear: 1.0, angular: f64::NAN });
+    wait(&mut robot, 5.0);
+    assert_near(robot.position.x, 0.5);
+}
+
+#[test]
+fn bad_goals_fail_with_nav2s_codes() {
+    let code = |controller, frame, path| Follower::new(&robot(&[]), controller, frame, path).err().map(|f| f as u16);
+    assert_eq!(code("", "map", line([0.0, 0.0], [1.0, 0.0])), Some(101));
+    assert_eq!(code("FollowPath", "utm", line([0.0, 0.0], [1.0, 0.0])), Some(102));
+    assert_eq!(code("FollowPath", "map", Vec::new()), Some(103));
+    assert_eq!(code("FollowPath", "map", line([3.0, 0.0], [4.0, 0.0])), Some(103));
+    assert_eq!(code("FollowPath", "map", vec![Point2::origin(), Point2::new(f64::NAN, 0.0)]), Some(103));
+}
+
+#[test]
+fn bad_parameters_are_refused_by_name() {
+    for (name, value) in [
+        ("dock", Value::List(vec![1.0, 2.0])),
+        ("obstacles", Value::List(vec![1.0, 2.0, 0.5, 4.0])),
+        ("obstacles", Value::List(vec![1.0, 2.0, -0.5])),
+        ("battery_range_m", Value::Number(0.0)),
+        ("extra_drain", Value::Number(f64::NAN)),
+        ("use_cmd_vel", Value::Other),
+    ] {
+        assert!(Settings::default().with(name, &value).unwrap_err().to_string().contains(name));
+    }
+    assert!(robot(&[("speedup", Value::Number(2.0))]).settings.with("use_cmd_vel", &Value::Flag(true)).is_err());
+}
+
+#[test]
+fn the_manual_gives_each_parameter_with_its_default() {
+    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/nav2.md")).unwrap();
+    for (name, value) in Settings::default().values() {
+        let default = match value {
+            Value::Flag(flag) => flag.to_string(),
+            Value::Number(number) => number.to_string(),
+            Value::List(numbers) => format!("{numbers:?}"),
+            Value::Other => unreachable!(),
+        };
+        assert!(manual.contains(&format!("| `{name}` | `{default}` |")), "{name} should be {default}");
+    }
+}
