@@ -1,10 +1,11 @@
 //! The client of Nav2's `FollowPath` action. It reports what becomes of the latest goal, and keeps
 //! cancelling a goal that is no longer wanted until that has ended.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
-use futures::StreamExt;
+use futures::{FutureExt, StreamExt};
 use r2r::action_msgs::srv::CancelGoal;
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::nav_msgs::msg::Path;
@@ -31,7 +32,7 @@ const MAX_CANCELS: u32 = 120;
 pub struct FollowPathClient {
     action: ActionClient<FollowPath::Action>,
     /// The action's own cancel service, which can also cancel goals that we do not know.
-    cancel_service: Option<Client<CancelGoal::Service>>,
+    cancel_service: Arc<Client<CancelGoal::Service>>,
     leftovers_gone: watch::Sender<bool>,
     /// Whether the latest goal is still wanted. Dropping it also silences that goal.
     wanted: watch::Sender<bool>,
@@ -44,7 +45,7 @@ impl FollowPathClient {
     pub fn new(node: &mut Node, settings: &Settings, inbox: Inbox) -> Result<Self> {
         Ok(Self {
             action: node.create_action_client(ACTION)?,
-            cancel_service: Some(
+            cancel_service: Arc::new(
                 node.create_client(&format!("{ACTION}/_action/cancel_goal"), QosProfile::services_default())?,
             ),
             leftovers_gone: watch::Sender::new(true),
@@ -59,6 +60,7 @@ impl FollowPathClient {
         self.wanted = watch::Sender::new(true);
         let mut errand = Errand {
             action: self.action.clone(),
+            cancel_service: self.cancel_service.clone(),
             wanted: self.wanted.subscribe(),
             leftovers_gone: self.leftovers_gone.subscribe(),
             silence_limit_s: self.settings.server_timeout_s,
@@ -78,16 +80,14 @@ impl FollowPathClient {
 
     /// Cancels every goal on the server, as soon as there is a server. No goal is sent until then.
     pub fn cancel_leftovers(&mut self) {
-        let Some(service) = self.cancel_service.take() else { return };
+        let service = self.cancel_service.clone();
         self.leftovers_gone.send_replace(false);
         let gone = self.leftovers_gone.clone();
         tokio::spawn(async move {
             loop {
-                let Ok(available) = Node::is_available(&service) else { return };
+                let Ok(available) = Node::is_available(&*service) else { return };
                 let _ = available.await;
-                let mut all = CancelGoal::Request::default();
-                all.goal_info.goal_id.uuid = vec![0; 16];
-                let Ok(answer) = service.request(&all) else { return };
+                let Ok(answer) = service.request(&every_goal()) else { return };
                 // An answer can be lost while discovery is still under way.
                 if let Ok(Ok(answer)) = timeout(PATIENCE, answer).await {
                     if !answer.goals_canceling.is_empty() {
@@ -125,6 +125,7 @@ impl FollowPathClient {
 /// One goal, from sending it to its end.
 struct Errand {
     action: ActionClient<FollowPath::Action>,
+    cancel_service: Arc<Client<CancelGoal::Service>>,
     wanted: watch::Receiver<bool>,
     leftovers_gone: watch::Receiver<bool>,
     silence_limit_s: f64,
@@ -139,9 +140,8 @@ impl Errand {
         if timeout(PATIENCE, ready).await != Ok(true) || !self.is_wanted() {
             return Ok(GoalNews::NotSent);
         }
-        // The mission keeps the time-out. This waits on, to cancel a goal that is accepted late.
         let answer = self.action.send_goal_request(goal)?;
-        let (handle, result, mut feedback) = match answer.await {
+        let (handle, result, mut feedback) = match self.await_answer(answer).await {
             Err(r2r::Error::RCL_RET_ACTION_GOAL_REJECTED) => return Ok(GoalNews::Rejected),
             accepted => accepted?,
         };
@@ -149,7 +149,8 @@ impl Errand {
 
         let mut result = std::pin::pin!(result);
         let mut checks = tokio::time::interval(CHECK_PERIOD);
-        let (mut cancels, mut last_feedback) = (0, None);
+        let (mut cancels, mut gives_feedback, mut alive_at) = (0, false, self.clock.seconds());
+        let mut listed = Box::pin(Node::is_available(&self.action)?);
         loop {
             tokio::select! {
                 biased;
@@ -157,12 +158,17 @@ impl Errand {
                 Ok(()) = self.wanted.changed() => {}
                 _ = checks.tick() => {}
                 Some(_) = feedback.next() => {
-                    last_feedback = Some(self.clock.seconds());
+                    (gives_feedback, alive_at) = (true, self.clock.seconds());
                     continue;
                 }
             }
             // A dead server sends no result. Nav2 sends feedback on every control cycle while it lives.
-            let is_silent = last_feedback.is_some_and(|last| self.clock.seconds() - last > self.silence_limit_s);
+            // Until the first, the ROS graph is all there is to go by.
+            if !gives_feedback && (&mut listed).now_or_never().is_some() {
+                (listed, alive_at) = (Box::pin(Node::is_available(&self.action)?), self.clock.seconds());
+            }
+            let is_silent =
+                self.clock.seconds() - alive_at > self.silence_limit_s.max(2.0 * CHECK_PERIOD.as_secs_f64());
             if is_silent || !self.is_wanted() {
                 // r2r's answer to this means nothing; only the goal's final status does.
                 drop(handle.cancel());
@@ -172,6 +178,26 @@ impl Errand {
                 return Ok(GoalNews::Lost);
             }
         }
+    }
+
+    /// The mission keeps the time-out. This waits on, so that a goal that is accepted late gets cancelled.
+    async fn await_answer<T>(&self, answer: impl Future<Output = T>) -> T {
+        let mut answer = std::pin::pin!(answer);
+        for _ in 0..MAX_CANCELS {
+            while self.is_wanted() {
+                if let Ok(answer) = timeout(CHECK_PERIOD, &mut answer).await {
+                    return answer;
+                }
+            }
+            if let Ok(answer) = timeout(CHECK_PERIOD, &mut answer).await {
+                return answer;
+            }
+            // If only the answer was lost, the robot is driving a goal for which r2r has no handle.
+            if self.is_latest() {
+                drop(self.cancel_service.request(&every_goal()));
+            }
+        }
+        answer.await
     }
 
     fn is_latest(&self) -> bool {
@@ -190,6 +216,12 @@ impl Errand {
             }
         }
     }
+}
+
+fn every_goal() -> CancelGoal::Request {
+    let mut request = CancelGoal::Request::default();
+    request.goal_info.goal_id.uuid = vec![0; 16];
+    request
 }
 
 fn news_of(status: GoalStatus, result: &FollowPath::Result) -> GoalNews {
