@@ -1,1 +1,10 @@
+//! The mission on a virtual clock, without ROS.
+#![allow(clippy::float_cmp, reason = "round figures must come out exactly")]
 
+mod driving;
+mod faults;
+mod many_missions;
+mod parameters;
+mod replanning;
+mod restarts;
+mod world;

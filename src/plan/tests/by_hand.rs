@@ -1,0 +1,147 @@
+//! Cases small enough to work out on paper.
+#![allow(clippy::float_cmp, reason = "round figures must come out exactly")]
+
+use super::{field_from, plan};
+use crate::field::{Field, Place, Point, Track};
+use crate::plan::{Shortfall, Situation};
+use crate::rewards::Rewards;
+use crate::rewards::grid::{Grid, GridMessage};
+use crate::route::Detail;
+use crate::solver::Algorithm;
+
+fn rewards(rows: &[&[f64]]) -> Rewards {
+    Rewards::new(rows.iter().map(|row| row.to_vec()).collect()).unwrap()
+}
+
+fn grid(width: u32, resolution: f32, data: &[i8]) -> GridMessage {
+    GridMessage {
+        frame: "map".into(),
+        width,
+        height: data.len() as u32 / width,
+        resolution,
+        data: data.to_vec(),
+        ..GridMessage::default()
+    }
+}
+
+fn two_rows(extras: [&str; 3]) -> Field {
+    let [top, a, b] = extras;
+    field_from(&format!(
+        "version: 1\ndock: [0, 0]\nstop_spacing: 1\n{top}\nrows:
+  - {{name: A, entrance: [0, 0], end: [4, 0]{a}}}
+  - {{name: B, entrance: [0, 3], end: [4, 3]{b}}}"
+    ))
+}
+
+#[test]
+fn a_budget_equal_to_a_tour_in_round_figures_buys_it_and_a_hair_less_does_not() {
+    let published = [0, 3, 1, 4, 1, 0, 1, 1, 9, 6, 0, 3, 7, 9, 9, 0, 1, 1, 1, 1];
+    for (resolution, budget) in [(1.0, 16.0), (0.3, 4.8), (0.7, 11.2), (6.7056, 107.2896), (0.033_333, 0.533_328)] {
+        let grid = Grid::try_from(grid(5, resolution, &published)).unwrap();
+        let (field, rewards) = (grid.as_field().unwrap(), grid.own_rewards().unwrap().0);
+        let best = |budget| plan(&field, &rewards, &Situation::default(), budget, Algorithm::OptSa);
+        assert_eq!((best(budget).reward, best(budget).cost), (32.0, budget));
+        assert_eq!(best(budget * (1.0 - 1e-9)).reward, 31.0);
+    }
+    let field =
+        field_from("version: 1\ndock: [0, 0]\nstop_spacing: 0.3\nrows: [{name: A, entrance: [0, 0], end: [1.8, 2.4]}]");
+    assert_eq!(plan(&field, &rewards(&[&[1.0; 10]]), &Situation::default(), 4.8, Algorithm::OptSa).depths, [8]);
+}
+
+#[test]
+fn waypoints_of_a_grid_are_its_cell_centres() {
+    let half = std::f64::consts::FRAC_1_SQRT_2;
+    let turned = GridMessage {
+        origin: [10.0, 5.0, 0.0],
+        orientation: [0.0, 0.0, half, half],
+        ..grid(3, 1.0, &[9, 0, 5, 0, 0, 0])
+    };
+    let grid = Grid::try_from(turned).unwrap();
+    let (field, (rewards, warnings)) = (grid.as_field().unwrap(), grid.own_rewards().unwrap());
+    let waypoints = plan(&field, &rewards, &Situation::default(), 9.0, Algorithm::ApxMrc)
+        .route
+        .waypoints(&field, Detail::EveryVertex);
+    assert_eq!(waypoints.len(), 5);
+    for (waypoint, y) in waypoints.iter().zip([5.5, 6.5, 7.5, 6.5, 5.5]) {
+        assert!((waypoint.point - Point::new(9.5, y, 0.0)).norm() < 1e-9);
+    }
+    assert!(warnings[0].contains("column 0"));
+}
+
+#[test]
+fn energy_prices_each_part_and_descending_refunds_nothing() {
+    let field = field_from(
+        "version: 1\ndock: [0, 0, 0]
+energy: {drive_wh_per_m: 0.1, climb_wh_per_m: 2, enter_row_wh: 0.25, turn_wh: 0.5, work_wh: 1}
+timing: {speed_m_per_s: 2, turn_s: 5, work_s: 45}
+rows: [{name: A, entrance: [0, 0, 0], stops: [[4, 0, 3], [8, 0, 0]]}]",
+    );
+    let plan = plan(&field, &rewards(&[&[0.0, 7.0]]), &Situation::default(), 15.75, Algorithm::ApxMrc);
+    // 20 m, 6 m climbed, one entry, one turn and one rewarded stop; 10 s + 5 s + 45 s.
+    assert_eq!(
+        (plan.metres(), plan.watt_hours(&field), plan.minutes(&field), plan.reward),
+        (20.0, Some(15.75), 1.0, 7.0)
+    );
+}
+
+#[test]
+fn must_visit_stops_that_do_not_fit_say_what_is_missing_and_the_rest_is_planned() {
+    let field = two_rows(["", ", must_visit: [1]", ", must_visit: [4]"]);
+    let plan =
+        plan(&field, &rewards(&[&[0.0, 5.0, 0.0, 0.0], &[9.0; 4]]), &Situation::default(), 10.0, Algorithm::ApxMrc);
+    // Both would take 2 + 6 + 8. With A's, the other 8 m buy B's first stop.
+    assert_eq!((plan.shortfall, &plan.depths[..]), (Some(Shortfall::MustVisit(6.0)), &[1, 1][..]));
+    assert_eq!(plan.note(&field).unwrap(), "the must-visit stops do not fit: 6 m are missing");
+}
+
+#[test]
+fn a_budget_too_small_for_any_stop_stays_and_names_the_nearest() {
+    let field = two_rows(["", "", ""]);
+    let plan = plan(
+        &field,
+        &rewards(&[&[0.0, 0.0, 0.0, 1.0], &[0.0, 9.0, 0.0, 0.0]]),
+        &Situation::default(),
+        7.0,
+        Algorithm::GdyMe,
+    );
+    assert_eq!((plan.cost, plan.nearest_stop_cost, plan.optimal), (0.0, Some(8.0), true));
+    assert_eq!(plan.route.waypoints(&field, Detail::EveryVertex).len(), 1);
+}
+
+#[test]
+fn a_robot_in_mid_row_serves_ahead_then_behind_and_skips_what_is_served() {
+    let mut situation = Situation { place: Place { track: Track::Row(1), along: 2.5 }, ..Situation::default() };
+    situation.served.insert(1, 2);
+    let field = two_rows(["", "", ""]);
+    let plan = plan(&field, &rewards(&[&[1.0; 4], &[2.0, 50.0, 3.0, 0.0]]), &situation, 8.5, Algorithm::OptSa);
+    // 0.5 on, 3 out, 3 along the junction line, and 2 for A's first stop.
+    let stops: Vec<_> = plan.route.tasks.iter().map(|task| (task.row, task.stop)).collect();
+    assert_eq!((stops, plan.cost, plan.reward, plan.total_reward), (vec![(1, 3), (1, 1), (0, 1)], 8.5, 6.0, 9.0));
+}
+
+#[test]
+fn a_robot_that_has_turned_pays_two_more_turns_to_go_deeper() {
+    let field = two_rows(["energy: {drive_wh_per_m: 1, turn_wh: 10}", "", ""]);
+    let situation =
+        Situation { place: Place { track: Track::Row(0), along: 1.5 }, leaving: true, ..Situation::default() };
+    let cost =
+        |budget| plan(&field, &rewards(&[&[0.0, 1.0, 0.0, 0.0], &[0.0; 4]]), &situation, budget, Algorithm::OptSa).cost;
+    assert_eq!((cost(22.4), cost(22.5)), (1.5, 22.5));
+}
+
+#[test]
+fn cells_are_sampled_under_stops_or_summed_within_reach_and_leftovers_are_counted() {
+    // Cells of 1 m with centres at x = 1 to 3, and y = 0 (row A), 1, 2 and 3 (row B).
+    let message = GridMessage { origin: [0.5, -0.5, 0.0], ..grid(3, 1.0, &[1, -1, 2, 4, 0, 0, 8, 0, 0, 0, 16, 0]) };
+    let grid = Grid::try_from(message).unwrap();
+    let (under, warnings) = grid.rewards_on(&two_rows(["", "", ""])).unwrap();
+    assert_eq!(under, rewards(&[&[1.0, 0.0, 2.0, 0.0], &[0.0, 16.0, 0.0, 0.0]]));
+    assert!(
+        warnings[0].starts_with("2 of 8 stops lie outside")
+            && warnings[1].starts_with("2 rewarded cells reach no stop")
+    );
+    let (summed, warnings) = grid.rewards_on(&two_rows(["sampling: sum\nreach: 1", "", ""])).unwrap();
+    assert_eq!((summed, warnings.len()), (rewards(&[&[5.0, 0.0, 2.0, 0.0], &[8.0, 16.0, 0.0, 0.0]]), 1));
+    let elsewhere = grid.rewards_on(&two_rows(["frame: odom", "", ""])).unwrap_err().to_string();
+    assert!(elsewhere.contains("\"map\"") && elsewhere.contains("\"odom\""));
+}
