@@ -1,5 +1,9 @@
 //! Reading files within a size limit, and writing them whole or not at all.
 
+pub mod columns;
+mod number;
+mod separator;
+pub mod sheet;
 pub mod yaml;
 
 use std::fs::{self, File};
@@ -22,16 +26,56 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The text of a file in UTF-8, UTF-16 or Windows-1252.
+/// The text of a file in UTF-8, UTF-16 or Windows-1252, with `\n` as its only line end and
+/// without the code fence that it may have been copied with.
 pub fn read_text(path: &Path, limit: u64) -> Result<String> {
     let bytes = read_bytes(path, limit)?;
-    let text = match encoding_rs::Encoding::for_bom(&bytes) {
-        Some((encoding, _)) => encoding.decode(&bytes).0.into_owned(),
+    ensure!(
+        !bytes.starts_with(b"PK\x03\x04") && !bytes.starts_with(b"\xD0\xCF\x11\xE0"),
+        "{} is a workbook or an archive; save the sheet as CSV",
+        path.display()
+    );
+    let mut text = decode(bytes);
+    ensure!(!text.contains('\0'), "{} is not a text file; save it as UTF-8 text", path.display());
+    if text.contains('\r') {
+        // A Windows program that writes CSV in text mode doubles the carriage return.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    if let Some(fenced) = text.strip_prefix("```").and_then(|rest| rest.trim_end().strip_suffix("```")) {
+        text = fenced[fenced.find('\n').unwrap_or(0)..].to_owned();
+    }
+    Ok(text)
+}
+
+fn decode(bytes: Vec<u8>) -> String {
+    let encoding = match bytes[..] {
+        [1..=127, 0, 1..=127, 0, ..] => Some(encoding_rs::UTF_16LE),
+        [0, 1..=127, 0, 1..=127, ..] => Some(encoding_rs::UTF_16BE),
+        _ => encoding_rs::Encoding::for_bom(&bytes).map(|(encoding, _)| encoding),
+    };
+    match encoding {
+        Some(encoding) => encoding.decode(&bytes).0.trim_start_matches('\u{feff}').to_owned(),
         None => String::from_utf8(bytes)
             .unwrap_or_else(|not_utf8| encoding_rs::WINDOWS_1252.decode(not_utf8.as_bytes()).0.into_owned()),
-    };
-    ensure!(!text.contains('\0'), "{} is not a text file; save it as UTF-8 text", path.display());
-    Ok(text)
+    }
+}
+
+/// Text from a file as a message shows it: quoted, and cut short.
+pub fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("{:?}...", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}
+
+/// The first few of some names, for a message.
+pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    let mut names = names.into_iter();
+    let shown = names.by_ref().take(30).map(quoted).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
 }
 
 /// Replaces a file in one step, so that a crash or a power loss leaves the old content or the new.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use serde::de::DeserializeOwned;
 
 /// The largest YAML file: room for some ten million listed stops.
@@ -18,6 +18,7 @@ pub fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
 
 /// Parses YAML text; `origin` names it in errors.
 pub fn parse<T: DeserializeOwned>(text: &str, origin: &str) -> Result<T> {
+    ensure!(!text.trim().is_empty(), "{origin} is empty; check that it was saved whole");
     let mut budget = serde_saphyr::Budget::default();
     budget.max_depth = MAX_DEPTH;
     // Without aliases, the length of the text bounds these.
@@ -32,8 +33,8 @@ pub fn parse<T: DeserializeOwned>(text: &str, origin: &str) -> Result<T> {
     serde_saphyr::from_str_with_options(text, options).map_err(|error| {
         let line = error.location().map(|location| format!(":{}", location.line())).unwrap_or_default();
         let cause = error.render_with_formatter(&serde_saphyr::UserMessageFormatter);
-        let cause = cause.rsplit_once(" at line ").map_or(cause.as_str(), |(cause, _)| cause);
-        if error.budget_breach().is_some() || cause.contains("alias") {
+        let cause = cause.split_once(" at line ").map_or(cause.as_str(), |(cause, _)| cause);
+        if error.budget_breach().is_some() || cause.contains("too large or too complex") {
             anyhow!(
                 "{origin}{line}: {cause}; YAML may nest {MAX_DEPTH} levels deep and its aliases may stand for \
                  {MAX_ALIASED} values in all, so write it out plainly"
