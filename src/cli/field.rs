@@ -5,19 +5,23 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{Outcome, field_new};
+use super::{Outcome, field_import, field_new};
 use crate::field::file::FieldFile;
-use crate::field::{Field, check};
-use crate::files::write_atomically;
+use crate::field::{Field, SAME_PLACE_M, Track, check};
+use crate::files::{listed, write_atomically};
 use crate::report::image::ImageFile;
 use crate::report::picture::Picture;
 use crate::report::text::figure;
+use crate::rewards::map::Map;
+use crate::rewards::obstacles::{self, Finding};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Make a field of straight, equal rows from a few numbers
     New(field_new::Arguments),
-    /// Name rows that cross, repeat or have no stop, and draw the field
+    /// Make a field from a GPS survey of plants or row lines
+    Import(field_import::Arguments),
+    /// Name rows that cross, repeat, have no stop or run into an obstacle, and draw the field
     Check(CheckArguments),
 }
 
@@ -26,6 +30,12 @@ pub enum Command {
 pub struct CheckArguments {
     #[arg(value_name = "FIELD.yaml")]
     file: PathBuf,
+    /// A Nav2 map in the field's frame, to look for obstacles in
+    #[arg(long, value_name = "MAP.yaml")]
+    map: Option<PathBuf>,
+    /// With --map: how wide a way the robot needs [default: none, only the centre line is checked]
+    #[arg(long, value_name = "METRES", value_parser = field_new::metres, requires = "map")]
+    robot_width: Option<f64>,
     /// Draw the field, as .svg or .png
     #[arg(long, value_name = "FILE")]
     plot: Option<ImageFile>,
@@ -45,6 +55,7 @@ pub struct Destination {
 pub fn run(command: &Command, out: &mut dyn Write) -> Result<Outcome> {
     match command {
         Command::New(arguments) => field_new::run(arguments, out),
+        Command::Import(arguments) => field_import::run(arguments, out),
         Command::Check(arguments) => check(arguments, out),
     }
 }
@@ -75,12 +86,43 @@ fn check(arguments: &CheckArguments, out: &mut dyn Write) -> Result<Outcome> {
     let (field, mut problems) = file.validate_leniently(&origin)?;
     let conflicts = check::conflicts(&field).into_iter();
     problems.extend(conflicts.map(|(row, conflict)| format!("{} {conflict}", file.rows[row].label(&origin))));
+    if let Some(path) = &arguments.map {
+        let findings = obstacles::check(&field, &Map::read(path)?, arguments.robot_width.unwrap_or(0.0));
+        problems.extend(findings.iter().filter_map(|finding| obstacle(finding, &field, &file, &origin)));
+        warn_of_unmapped_ground(&findings, &field, path);
+    }
     draw(arguments.plot.as_ref(), &field)?;
     for problem in &problems {
         writeln!(out, "{problem}")?;
     }
     writeln!(out, "{origin}: {}; problems found: {}", description(&field), problems.len())?;
     Ok(if problems.is_empty() { Outcome::Done } else { Outcome::CheckFailed })
+}
+
+fn obstacle(finding: &Finding, field: &Field, file: &FieldFile, origin: &str) -> Option<String> {
+    let (along, line) = (finding.blocked_at?, field.line(finding.track));
+    let (what, fix) = match finding.track {
+        Track::Spur => (format!("{origin}: the dock or its way to the junction line"), "move the dock".to_owned()),
+        Track::Junction => (format!("{origin}: the junction line"), "move the entrances".to_owned()),
+        Track::Row(row) => {
+            let first_closed = line.vertex_up_to(along - 2.0 * SAME_PLACE_M) + 1;
+            (file.rows[row].label(origin), format!("move it, or give it `closed_from: {first_closed}`"))
+        }
+    };
+    let at = line.point(along);
+    Some(format!("{what} runs into an obstacle at ({:.2}, {:.2}); {fix}", at.x, at.y))
+}
+
+fn warn_of_unmapped_ground(findings: &[Finding], field: &Field, map: &Path) {
+    let names = findings.iter().filter(|finding| finding.unmapped).map(|finding| match finding.track {
+        Track::Spur => "dock",
+        Track::Junction => "junction line",
+        Track::Row(row) => &field.rows[row].name,
+    });
+    let names = listed(names);
+    if !names.is_empty() {
+        log::warn!("{}: these cross unknown cells or leave the map, and are not checked there: {names}", map.display());
+    }
 }
 
 fn draw(file: Option<&ImageFile>, field: &Field) -> Result<()> {

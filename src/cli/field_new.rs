@@ -2,12 +2,13 @@
 
 use std::io::Write;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 
 use super::Outcome;
 use super::field::Destination;
 use crate::field::file::{FieldFile, Position, RowEntry};
 use crate::field::{MAX_COORDINATE_M, MAX_ROWS};
+use crate::geo::{Datum, LatLon};
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -39,6 +40,9 @@ pub struct Arguments {
     /// The TF frame of the coordinates
     #[arg(long, default_value = "map")]
     frame: String,
+    /// Where that frame's origin lies on the Earth; x then points east and y north
+    #[arg(long, value_name = "LAT,LON[,ALTITUDE]", value_parser = datum, allow_hyphen_values = true)]
+    datum: Option<Datum>,
     #[command(flatten)]
     destination: Destination,
 }
@@ -56,6 +60,16 @@ pub fn position(text: &str) -> Result<Position> {
     let numbers: Vec<f64> = text.split(',').map(|number| number.trim().parse().unwrap_or(f64::NAN)).collect();
     let position = Position::try_from(numbers).ok().filter(|position| position.height.is_none());
     position.ok_or_else(|| anyhow!("give two numbers in metres, such as 10.5,-3"))
+}
+
+pub fn datum(text: &str) -> Result<Datum> {
+    match text.rsplit_once(',').filter(|(place, _)| place.contains(',')) {
+        Some((place, altitude)) => {
+            let altitude = altitude.trim().parse().context("give the altitude in metres")?;
+            Ok(Datum { altitude, ..place.parse::<LatLon>()?.into() })
+        }
+        None => Ok(text.parse::<LatLon>()?.into()),
+    }
 }
 
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
@@ -81,6 +95,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     });
     let file = FieldFile {
         frame: arguments.frame.clone(),
+        datum: arguments.datum,
         dock: arguments.dock.unwrap_or(origin),
         stop_spacing: Some(arguments.stop_spacing),
         rows: rows.collect(),

@@ -8,6 +8,7 @@ use serde_saphyr::{FlowMap, FlowSeq, Spanned};
 
 use super::{Energy, Field, MAX_COORDINATE_M, Point, Timing};
 use crate::files::yaml;
+use crate::geo::Datum;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -15,6 +16,8 @@ pub struct FieldFile {
     pub version: Version,
     #[serde(default = "default_frame")]
     pub frame: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub datum: Option<Datum>,
     pub dock: Position,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stop_spacing: Option<f64>,

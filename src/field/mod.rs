@@ -6,6 +6,7 @@ mod line;
 mod place;
 mod prices;
 mod stop_set;
+pub mod survey;
 mod validate;
 
 use std::hash::Hasher;
@@ -14,6 +15,8 @@ pub use line::{Line, SAME_PLACE_M};
 pub use place::{Place, Stretch, Track};
 pub use prices::{Energy, Prices, Timing, Usage};
 pub use stop_set::StopSet;
+
+use crate::geo::Datum;
 
 /// Metres in the field's frame.
 pub type Point = nalgebra::Point3<f64>;
@@ -29,6 +32,8 @@ pub const MAX_COORDINATE_M: f64 = 1e8;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Field {
     pub frame: String,
+    /// Where the frame's origin lies on the Earth, if that is known.
+    pub datum: Option<Datum>,
     pub rows: Vec<FieldRow>,
     /// Vertex `i` is the entrance of row `i`.
     pub junction: Line,
@@ -93,6 +98,7 @@ impl Field {
         let rows: Vec<_> = rows.collect();
         Self {
             frame: frame.to_owned(),
+            datum: None,
             junction: Line::even(dock, across, spacing, rows.len().saturating_sub(1)),
             rows,
             spur: Line::through(vec![dock]),

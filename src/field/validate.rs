@@ -6,6 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::file::{FieldFile, Position, RowEntry, SamplingName};
 use super::{Field, FieldRow, Line, MAX_ROWS, MAX_STOPS, Sampling};
+use crate::geo::Frame;
 
 /// Surveyed points are written to the millimetre, so nothing closer is told apart: a stop may lie
 /// this far past its row's end, and a dock this near the junction line is on it.
@@ -44,6 +45,7 @@ impl FieldFile {
         let (dock, join) = (self.dock.point(), junction.point(spur_joins_at));
         let field = Field {
             frame: self.frame.trim().trim_start_matches('/').to_owned(),
+            datum: self.datum,
             rows,
             junction,
             spur: Line::through(if (dock - join).norm() < PRECISION_M { vec![join] } else { vec![dock, join] }),
@@ -62,6 +64,7 @@ impl FieldFile {
         ensure!(!self.rows.is_empty(), "there are no rows; list at least one under `rows`");
         ensure!(self.rows.len() <= MAX_ROWS, "there are more than {MAX_ROWS} rows; split the field");
         ensure!(is_name(&self.frame), "`frame` is empty or holds control characters; name a TF frame, such as map");
+        self.datum.map(Frame::new).transpose().context("`datum`")?;
         let at_least = |key: &str, value: f64, least: f64| {
             ensure!((least..=1e6).contains(&value), "`{key}` is {value}; give a number from {least} to 1000000");
             Ok(())

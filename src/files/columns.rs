@@ -76,6 +76,11 @@ impl<'a> Columns<'a> {
         format!("{}: there is no {what} among {}", self.place(), listed(self.named().map(|column| self.name(column))))
     }
 
+    /// Whether a record stands below the header.
+    pub fn is_data(&self, record: &Record) -> bool {
+        record.line > self.header.line
+    }
+
     /// The number in a record's cell.
     pub fn number(&self, record: &Record, column: usize) -> Result<Option<f64>> {
         self.sheet.number(record.cell(column)).with_context(|| format!("column {}", quoted(self.name(column))))
@@ -89,7 +94,7 @@ impl<'a> Columns<'a> {
         let (mut records, width) = (self.sheet.records(), self.header.width());
         let (mut seen, mut kept) = (0, 0);
         while let Some(record) = records.read()? {
-            if record.line <= self.header.line {
+            if !self.is_data(record) {
                 continue;
             }
             let place = || self.sheet.place(record.line);

@@ -2,6 +2,7 @@
 
 pub mod columns;
 mod number;
+pub mod row_names;
 mod separator;
 pub mod sheet;
 pub mod yaml;
@@ -11,6 +12,23 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+
+/// The most pixels in a map or a raster.
+pub const MAX_PIXELS: usize = 100_000_000;
+
+/// Refuses an image by its header, since a small compressed file may unpack to any size.
+pub fn check_image_size(width: u32, height: u32) -> Result<()> {
+    ensure!(
+        (1..=MAX_PIXELS as u64).contains(&(u64::from(width) * u64::from(height))),
+        "it has {width} x {height} pixels, and the limit is from 1 to {MAX_PIXELS}; crop it, or use coarser pixels"
+    );
+    Ok(())
+}
+
+/// Whether a file's name ends in one of `extensions`, in any letter case.
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+}
 
 /// The bytes of a file of at most `limit` bytes.
 pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::row_names::{gap_between, key, natural_order};
 use super::source::{Options, Values};
 use crate::field::{Field, MAX_ROWS, MAX_STOPS};
 use crate::files::columns::Columns;
+use crate::files::row_names::{gap_between, key, natural_order};
 use crate::files::{listed, quoted};
 
 struct Entry {

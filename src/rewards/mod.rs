@@ -1,11 +1,18 @@
 //! A value for each stop, from a grid, a table, a map, a raster or points.
 
 pub mod grid;
+mod kriging;
 mod long_table;
+pub mod map;
+pub mod obstacles;
 mod plain_table;
-mod row_names;
+mod points;
+mod raster;
+mod samples;
 pub mod sampling;
 pub mod source;
+#[cfg(any(feature = "ros", test))]
+pub mod to_grid;
 mod values;
 
 pub use values::Rewards;

@@ -2,15 +2,22 @@
 
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
-use super::{Rewards, long_table, plain_table};
+use super::map::Map;
+use super::sampling::{Sampled, sample};
+use super::{Rewards, long_table, plain_table, points, raster, samples};
 use crate::field::{Field, Point};
 use crate::files::columns::{Columns, Filter, is_named};
+use crate::files::has_extension;
 use crate::files::sheet::{Record, Sheet, is_text};
+use crate::geo::positions::{self, PositionColumns};
 
 /// A value for each stop of each row.
 pub type Values = Vec<Vec<f64>>;
+
+/// Larger values count as not finite. Sums of their squares still are.
+pub(super) const MAX_VALUE: f64 = 1e100;
 
 /// How to read a file of rewards.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -31,9 +38,20 @@ pub struct Options {
     /// Add up the lines of a long table that name the same stop, as in an order list
     #[arg(long)]
     pub sum_repeats: bool,
+    /// What the values at positions (lat and lon, or x and y) stand for
+    #[arg(long, value_enum, ignore_case = true, value_name = "KIND")]
+    pub points: Option<PointKind>,
     /// The values are measurements, and the reward is their distance from T
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     pub target: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub enum PointKind {
+    /// Measurements, as from probes or a yield log: every stop gets a value by kriging
+    Samples,
+    /// Single plants or picks: each adds its reward to the nearest stop
+    Plants,
 }
 
 impl Options {
@@ -43,14 +61,18 @@ impl Options {
             .map(|(given, usual)| given.as_deref().unwrap_or(usual))
     }
 
-    /// What a value in a table is worth.
+    pub(super) fn worth(&self, value: f64) -> f64 {
+        self.target.map_or(value, |target| (target - value).abs())
+    }
+
+    /// What a value in a table is worth, unless it is no fit reward.
     pub(super) fn reward(&self, value: Option<f64>) -> Result<f64> {
         let Some(value) = value else { return Ok(0.0) };
         ensure!(
-            value.abs() <= 1e150,
+            value.abs() <= MAX_VALUE,
             "the reward {value:e} is not finite or too large; write a number, or NA for none"
         );
-        let reward = self.target.map_or(value, |target| (target - value).abs());
+        let reward = self.worth(value);
         ensure!(
             reward >= 0.0,
             "the reward {value} is negative; write 0 or NA, or give --target if it is a measurement"
@@ -66,6 +88,7 @@ impl Options {
             ("--reward-column", self.reward_column.is_some()),
             ("--where", !self.filters.is_empty()),
             ("--sum-repeats", self.sum_repeats),
+            ("--points", self.points.is_some()),
             ("--target", self.target.is_some()),
         ];
         for (flag, given) in given {
@@ -81,24 +104,74 @@ impl Options {
 
 /// The rewards of a field's stops. Without a field, the file's own rows make one.
 pub fn load(path: &Path, field: Option<Field>, options: &Options) -> Result<(Field, Rewards)> {
-    ensure!(options.target.is_none_or(|target| target.abs() <= 1e150), "--target is not a finite number; give one");
-    let (field, values) = table(path, field, options)?;
+    ensure!(options.target.is_none_or(|target| target.abs() <= MAX_VALUE), "--target is not a finite number; give one");
+    ensure!(
+        !has_extension(path, &["pgm", "png", "bmp"]),
+        "{} is an image; give the map's YAML file, which says where it lies",
+        path.display()
+    );
+    let (field, values) = if has_extension(path, &["yaml", "yml"]) {
+        options.allow_only(&[], path, "a map")?;
+        let map = Map::read(path)?;
+        let Some(field) = field else { return map.into_field().with_context(|| path.display().to_string()) };
+        let values = with_warnings(sample(&field, &map), path);
+        (field, values)
+    } else if has_extension(path, &["tif", "tiff"]) {
+        options.allow_only(&["--target"], path, "a raster")?;
+        let (field, sampled) = raster::read(path, field, options)?;
+        (field, with_warnings(sampled, path))
+    } else if let Some(kind) = options.points {
+        options.allow_only(&["--points", "--reward-column", "--where", "--target"], path, "read as points")?;
+        at_points(&positions::read_sheet(path)?, field, kind, options)?
+    } else {
+        table(&positions::read_sheet(path)?, path, field, options)?
+    };
     Ok((field, Rewards::new(values)?))
 }
 
-fn table(path: &Path, field: Option<Field>, options: &Options) -> Result<(Field, Values)> {
-    let sheet = Sheet::read(path)?;
+fn with_warnings(sampled: Sampled, path: &Path) -> Values {
+    for warning in sampled.warnings() {
+        log::warn!("{}: {warning}", path.display());
+    }
+    sampled.values
+}
+
+fn at_points(sheet: &Sheet, field: Option<Field>, kind: PointKind, options: &Options) -> Result<(Field, Values)> {
+    let columns = Columns::find(sheet, &sheet.top()?, &positions::NAMES);
+    let (field, points) = points::read(&columns, field, kind, options)?;
+    let values = match kind {
+        PointKind::Samples => samples::krige(points, &field, &sheet.origin, options)?,
+        PointKind::Plants => points::to_nearest_stops(&points, &field, &sheet.origin)?,
+    };
+    Ok((field, values))
+}
+
+fn table(sheet: &Sheet, path: &Path, field: Option<Field>, options: &Options) -> Result<(Field, Values)> {
     let (top, names) = (sheet.top()?, options.column_names());
+    let known = [&names[..], &positions::NAMES].concat();
     let is_header = |record: &Record| {
-        names.iter().filter(|name| record.cells().any(|cell| is_text(cell) && is_named(cell, name))).count() > 1
+        // Lines of numbers may be very long, and no header is.
+        let words: Vec<_> = record.cells().take(1000).filter(|cell| is_text(cell)).collect();
+        known.iter().filter(|name| words.iter().any(|word| is_named(word, name))).count() > 1
     };
     let (names, values) = match plain_table::start(&top) {
         Some(start) if !top.iter().any(is_header) => {
             options.allow_only(&["--target"], path, "a plain table, with no header")?;
-            let values = plain_table::read(&sheet, start, field.as_ref(), options)?;
+            let values = plain_table::read(sheet, start, field.as_ref(), options)?;
             ((1..=values.len()).map(|line| line.to_string()).collect(), values)
         }
-        _ => long_table::read(&Columns::find(&sheet, &top, &names), field.as_ref(), options)?,
+        _ => {
+            let columns = Columns::find(sheet, &top, &known);
+            ensure!(
+                options.stop_column.is_some()
+                    || columns.optional(&[names[1]])?.is_some()
+                    || PositionColumns::find(&columns)?.is_none(),
+                "{} has positions and no stop numbers; give --points samples to krige measurements, or --points \
+                 plants to add each value to its nearest stop, or else --row-column and --stop-column",
+                sheet.origin
+            );
+            long_table::read(&columns, field.as_ref(), options)?
+        }
     };
     let rows = names.into_iter().zip(values.iter().map(Vec::len));
     Ok((field.unwrap_or_else(|| Field::regular("map", Point::origin(), 0.0, 1.0, rows)), values))

@@ -1,0 +1,68 @@
+//! Refuses a layout in which the robot would touch a line of plants.
+
+use anyhow::{Result, bail};
+use nalgebra::Point2;
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+use super::PlantLine;
+use super::lanes::Lane;
+use crate::field::line::project;
+use crate::field::{Line, Point};
+
+/// Surveys are written to about this, so a lane at exactly half the width passes.
+const PRECISION_M: f64 = 1e-3;
+
+type Segment = [Point2<f64>; 2];
+
+pub(super) fn check(lines: &[PlantLine], lanes: &[Lane], dock: Option<Point2<f64>>, robot_width_m: f64) -> Result<()> {
+    let pieces = lines.iter().flat_map(|line| {
+        segments(&line.points)
+            .map(|[a, b]| GeomWithData::new(Rectangle::from_corners(a.into(), b.into()), (&line.name, [a, b])))
+    });
+    let (plants, half) =
+        (RTree::<GeomWithData<Rectangle<[f64; 2]>, _>>::bulk_load(pieces.collect()), robot_width_m / 2.0);
+    let keeps_clear = |what: &str, points: &[Point2<f64>], fix: &str| {
+        let near = segments(points).flat_map(|[a, b]| {
+            let (low, high) = (a.inf(&b).map(|metres| metres - half), a.sup(&b).map(|metres| metres + half));
+            let found = plants.locate_in_envelope_intersecting(AABB::from_corners(low.into(), high.into()));
+            found.map(move |piece| (distance([a, b], piece.data.1), piece.data.0))
+        });
+        match near.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((gap, name)) if gap < half - PRECISION_M => bail!(
+                "{what} comes within {gap:.3} m of the plants of line {name:?}, closer than half the robot's width \
+                 ({half} m); {fix}"
+            ),
+            _ => Ok(()),
+        }
+    };
+    let entrances: Vec<_> = lanes.iter().map(|lane| lane.points[0]).collect();
+    for lane in lanes {
+        keeps_clear(&format!("lane {:?}", lane.name), &lane.points, "check --lanes, --offset and --robot-width")?;
+    }
+    keeps_clear("the junction line", &entrances, "it runs along the middle of the headland, so widen --headland")?;
+    if let Some(dock) = dock {
+        let junction = Line::through(entrances.into_iter().map(flat).collect());
+        let join = junction.point(junction.nearest(flat(dock), 0.0, f64::INFINITY).0).xy();
+        keeps_clear("the way from the dock", &[dock, join], "put --dock on the open side")?;
+    }
+    Ok(())
+}
+
+fn segments(points: &[Point2<f64>]) -> impl Iterator<Item = Segment> {
+    points.windows(2).map(|pair| [pair[0], pair[1]])
+}
+
+fn flat(point: Point2<f64>) -> Point {
+    Point::new(point.x, point.y, 0.0)
+}
+
+fn distance(a: Segment, b: Segment) -> f64 {
+    let straddles =
+        |[p, q]: Segment, [from, to]: Segment| (to - from).perp(&(p - from)) * (to - from).perp(&(q - from)) < 0.0;
+    if straddles(a, b) && straddles(b, a) {
+        return 0.0;
+    }
+    let ends = [(a[0], b), (a[1], b), (b[0], a), (b[1], a)];
+    ends.into_iter().map(|(end, [from, to])| project(flat(end), flat(from), flat(to)).1).fold(f64::INFINITY, f64::min)
+}

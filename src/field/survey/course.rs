@@ -1,0 +1,62 @@
+//! Where a line runs: how far to the left it is at each depth into the rows.
+
+use nalgebra::{Point2, Vector2};
+
+/// Plants that all stand this near a straight line were meant to be on it.
+const STRAIGHT_M: f64 = 0.25;
+
+/// Two or more points that rise in x. Past its ends, a course runs straight on.
+pub struct Course(pub Vec<Point2<f64>>);
+
+impl Course {
+    /// The least-squares line where the points are straight, so that lanes do not follow each trunk's lean.
+    pub fn smoothed(points: &[Point2<f64>]) -> Self {
+        let centre = points.iter().map(|point| point.coords).sum::<Vector2<f64>>() / points.len() as f64;
+        let moments: Vector2<f64> = points.iter().map(|point| (point.coords - centre) * (point.x - centre.x)).sum();
+        let fitted = |x: f64| Point2::new(x, centre.y + (x - centre.x) * moments.y / moments.x);
+        if points.iter().all(|point| (point - fitted(point.x)).norm() <= STRAIGHT_M) {
+            Self(vec![fitted(points[0].x), fitted(points[points.len() - 1].x)])
+        } else {
+            Self(points.to_vec())
+        }
+    }
+
+    pub fn start(&self) -> f64 {
+        self.0[0].x
+    }
+
+    pub fn end(&self) -> f64 {
+        self.0[self.0.len() - 1].x
+    }
+
+    pub fn at(&self, x: f64) -> Point2<f64> {
+        let (from, slope) = self.piece(x);
+        Point2::new(x, from.y + (x - from.x) * slope)
+    }
+
+    /// The course that keeps `left_m` to the left of this one.
+    pub fn shifted(&self, left_m: f64) -> Self {
+        Self(self.0.iter().map(|point| point + Vector2::y() * left_m * self.piece(point.x).1.hypot(1.0)).collect())
+    }
+
+    /// The course midway between two. Where one has ended, it keeps its last distance from the other.
+    pub fn midway(&self, other: &Self) -> Self {
+        let (start, end) = (self.start().max(other.start()), self.end().min(other.end()));
+        let mut depths: Vec<_> = self.0.iter().chain(&other.0).map(|point| point.x).collect();
+        depths.sort_by(f64::total_cmp);
+        depths.dedup_by(|a, b| *a - *b < 1e-3);
+        let point = |x: f64| {
+            let shared = x.max(start).min(end);
+            let half = Vector2::y() * (other.at(shared).y - self.at(shared).y) / 2.0;
+            if (self.start()..=self.end()).contains(&x) { self.at(x) + half } else { other.at(x) - half }
+        };
+        Self(depths.into_iter().map(point).collect())
+    }
+
+    /// A point of the straight piece at `x`, and its slope.
+    fn piece(&self, x: f64) -> (Point2<f64>, f64) {
+        let next = self.0.partition_point(|point| point.x <= x).clamp(1, self.0.len() - 1);
+        let step = self.0[next] - self.0[next - 1];
+        (self.0[next - 1], step.y / step.x)
+    }
+}

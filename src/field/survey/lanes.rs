@@ -1,0 +1,111 @@
+//! Lays lanes beside lines of plants, and stops along them.
+
+use anyhow::{Result, ensure};
+use nalgebra::Point2;
+
+use super::course::Course;
+use super::{Layout, PlantLine};
+use crate::field::{Line, Point};
+
+/// More listed stops would not fit in a field file.
+const MAX_LISTED_STOPS: usize = 10_000_000;
+
+/// Where the robot drives.
+#[derive(Clone, Copy)]
+pub enum Lanes {
+    /// Midway between neighbouring lines.
+    Between,
+    /// This far to the left of each line, looking into the rows; negative for the right.
+    Offset { left_m: f64 },
+    /// On the lines, which then mark lanes and not plants.
+    AsGiven,
+}
+
+pub(super) struct Lane {
+    pub name: String,
+    /// The entrance, then the stops.
+    pub points: Vec<Point2<f64>>,
+}
+
+/// The lanes in their order along the headland.
+pub(super) fn lay_out(lines: &[PlantLine], layout: &Layout) -> Result<Vec<Lane>> {
+    if let Some(spacing) = layout.stop_spacing_m {
+        let length: f64 =
+            lines.iter().flat_map(|line| line.points.windows(2)).map(|pair| (pair[1] - pair[0]).norm()).sum();
+        ensure!(
+            length / spacing <= MAX_LISTED_STOPS as f64,
+            "there would be more stops than the limit of {MAX_LISTED_STOPS}; widen --stop-spacing"
+        );
+    }
+    let lines = right_to_left(lines);
+    let reversed = natord::compare(&lines[0].name, &lines[lines.len() - 1].name).is_gt();
+    let depths = |line: &PlantLine| line.points.iter().map(|point| point.x).collect::<Vec<_>>();
+    let mut lanes = Vec::new();
+    for (index, line) in lines.iter().enumerate() {
+        let (left, right) = (lines.get(index + 1), index.checked_sub(1).map(|index| &lines[index]));
+        let own = Course::smoothed(&line.points);
+        let (name, course, plants, opposite) = match (layout.lanes, left) {
+            (Lanes::Between, None) => continue,
+            (Lanes::Between, Some(other)) => {
+                let [first, second] = if reversed { [other, line] } else { [line, other] };
+                let course = own.midway(&Course::smoothed(&other.points));
+                (format!("{}-{}", first.name, second.name), course, merged(depths(first), &depths(second)), left)
+            }
+            (Lanes::Offset { left_m }, _) => {
+                (line.name.clone(), own.shifted(left_m), depths(line), if left_m > 0.0 { left } else { right })
+            }
+            (Lanes::AsGiven, _) => (line.name.clone(), Course(line.points.clone()), depths(line), None),
+        };
+        // The junction line has to pass the ends of the lines on both sides of the lane.
+        let start = opposite.map_or(f64::INFINITY, |other| other.points[0].x).min(course.start());
+        let entrance = course.at(start - layout.headland_m / 2.0);
+        let mut points = vec![entrance];
+        match layout.stop_spacing_m {
+            Some(spacing) => points.extend(evenly(&course, spacing)),
+            None => points.extend(plants.into_iter().map(|x| course.at(x))),
+        }
+        points.dedup_by(|a, b| (*a - *b).norm() < 2e-3);
+        lanes.push(Lane { name, points });
+    }
+    ensure!(!lanes.is_empty(), "there is only one line, so no lane lies between two; give --lanes left or right");
+    if reversed {
+        lanes.reverse();
+    }
+    Ok(lanes)
+}
+
+/// Sorted by their distance from the longest line, which holds for bent and ragged rows too.
+fn right_to_left(lines: &[PlantLine]) -> Vec<&PlantLine> {
+    let courses = lines.iter().map(|line| Course::smoothed(&line.points));
+    let Some(longest) = courses.max_by(|a, b| (a.end() - a.start()).total_cmp(&(b.end() - b.start()))) else {
+        return Vec::new();
+    };
+    let left_of_longest = |line: &PlantLine| {
+        line.points.iter().map(|point| point.y - longest.at(point.x).y).sum::<f64>() / line.points.len() as f64
+    };
+    let mut sorted: Vec<_> = lines.iter().map(|line| (left_of_longest(line), line)).collect();
+    sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sorted.into_iter().map(|(_, line)| line).collect()
+}
+
+/// The depths of one line's plants, and of those opposite that have none within half a usual step.
+fn merged(mut depths: Vec<f64>, opposite: &[f64]) -> Vec<f64> {
+    let mut steps: Vec<_> =
+        [&depths[..], opposite].iter().flat_map(|line| line.windows(2)).map(|pair| pair[1] - pair[0]).collect();
+    steps.sort_by(f64::total_cmp);
+    let near = steps[steps.len() / 2] / 2.0;
+    let is_alone =
+        |&x: &f64| depths.get(depths.partition_point(|&depth| depth < x - near)).is_none_or(|&depth| depth > x + near);
+    let alone: Vec<_> = opposite.iter().copied().filter(is_alone).collect();
+    depths.extend(alone);
+    depths.sort_by(f64::total_cmp);
+    depths
+}
+
+/// Points `spacing` apart, from the course's start up to its end.
+fn evenly(course: &Course, spacing: f64) -> impl Iterator<Item = Point2<f64>> + use<> {
+    let line = Line::through(course.0.iter().map(|point| Point::new(point.x, point.y, 0.0)).collect());
+    // A line that was set out as a whole number of steps may be surveyed a little short.
+    let steps = ((line.length() + 0.01) / spacing) as usize;
+    (0..=steps).map(move |step| line.point(step as f64 * spacing).xy())
+}

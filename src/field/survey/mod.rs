@@ -1,0 +1,138 @@
+//! From a survey of plants to a field of lanes that keep clear of them.
+
+mod clearance;
+mod course;
+mod lanes;
+mod lines;
+
+use anyhow::{Result, ensure};
+pub use lanes::Lanes;
+pub use lines::Survey;
+use nalgebra::{Matrix2, Point2, Rotation2, Vector2};
+
+use super::file::{FieldFile, Position, RowEntry};
+use crate::geo::{Datum, Frame, LatLon};
+
+/// Rows within 20 degrees of running along a side do not open on it.
+const LEAST_FACING: f64 = 0.342;
+
+/// What the user says of the site.
+pub struct Layout {
+    pub lanes: Lanes,
+    pub open_side: Side,
+    /// The free strip before the plants; the junction line runs along its middle.
+    pub headland_m: f64,
+    /// Needed unless the survey is of the lanes themselves.
+    pub robot_width_m: Option<f64>,
+    /// Without it, there is a stop at each plant.
+    pub stop_spacing_m: Option<f64>,
+    pub datum: Option<Datum>,
+    pub dock: Option<LatLon>,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub enum Side {
+    North,
+    East,
+    South,
+    West,
+}
+
+/// A surveyed line, turned so that x runs into the rows and y to their left. Its points rise in x.
+struct PlantLine {
+    name: String,
+    points: Vec<Point2<f64>>,
+}
+
+pub fn import(survey: &Survey, layout: &Layout) -> Result<FieldFile> {
+    ensure!(
+        survey.marks_plants || layout.stop_spacing_m.is_some(),
+        "it has lines and no single plants to stop at; give --stop-spacing"
+    );
+    let places = || survey.lines.iter().flat_map(|(_, places)| places.iter().copied());
+    let datum = layout.datum.unwrap_or_else(|| LatLon::south_west(places()).into());
+    let frame = Frame::new(datum)?;
+    let to_metres = |name: &str, place: LatLon| {
+        ensure!(frame.covers(place), "{name} is too far from the datum; {}", frame.why_elsewhere(place));
+        frame.to_metres(place)
+    };
+    let mut lines = Vec::new();
+    for (name, places) in &survey.lines {
+        let label = format!("a point of line {name:?}");
+        let points = places.iter().map(|&place| to_metres(&label, place)).collect::<Result<_>>()?;
+        lines.push(PlantLine { name: name.clone(), points });
+    }
+    let heading = heading(&lines, layout.open_side)?;
+    for line in &mut lines {
+        line.turn(heading.inverse(), survey.marks_plants)?;
+    }
+    let lanes = lanes::lay_out(&lines, layout)?;
+    let dock = layout.dock.map(|dock| to_metres("the dock", dock)).transpose()?.map(|dock| heading.inverse() * dock);
+    if let Some(width) = layout.robot_width_m {
+        clearance::check(&lines, &lanes, dock, width)?;
+    }
+    let position = |point: Point2<f64>| {
+        let [x, y] = (heading * point).map(|metres| (metres * 1e3).round() / 1e3).into();
+        Position::flat(x, y)
+    };
+    let rows = lanes.iter().map(|lane| RowEntry {
+        name: lane.name.clone(),
+        entrance: position(lane.points[0]),
+        stops: Some(lane.points[1..].iter().copied().map(position).collect()),
+        ..RowEntry::default()
+    });
+    let dock = position(dock.unwrap_or(lanes[0].points[0]));
+    Ok(FieldFile { datum: Some(datum), dock, rows: rows.collect(), ..FieldFile::default() })
+}
+
+/// The way into the rows: along the lines' common axis, away from the open side.
+fn heading(lines: &[PlantLine], open_side: Side) -> Result<Rotation2<f64>> {
+    let mut scatter = Matrix2::zeros();
+    for line in lines {
+        let centre = line.points.iter().map(|point| point.coords).sum::<Vector2<f64>>() / line.points.len() as f64;
+        for offset in line.points.iter().map(|point| point.coords - centre) {
+            scatter += offset * offset.transpose();
+        }
+    }
+    let angle = (2.0 * scatter.m12).atan2(scatter.m11 - scatter.m22) / 2.0;
+    let (facing, ends) = match open_side {
+        Side::North => (-angle.sin(), "east or west"),
+        Side::South => (angle.sin(), "east or west"),
+        Side::East => (-angle.cos(), "north or south"),
+        Side::West => (angle.cos(), "north or south"),
+    };
+    ensure!(facing.abs() >= LEAST_FACING, "the rows run along that side and do not end on it; give --open-side {ends}");
+    Ok(Rotation2::new(if facing > 0.0 { angle } else { angle + std::f64::consts::PI }))
+}
+
+impl PlantLine {
+    fn turn(&mut self, rotation: Rotation2<f64>, marks_plants: bool) -> Result<()> {
+        let Self { name, points } = self;
+        for point in &mut *points {
+            *point = rotation * *point;
+        }
+        if marks_plants {
+            points.sort_by(|a, b| a.x.total_cmp(&b.x));
+        } else if points.first().zip(points.last()).is_some_and(|(first, last)| first.x > last.x) {
+            points.reverse();
+        }
+        let given = points.len();
+        points.dedup_by(|a, b| (*a - *b).norm() < 0.01);
+        if marks_plants && points.len() < given {
+            log::warn!(
+                "line {name:?} has {} plants at the position of another; they share a stop",
+                given - points.len()
+            );
+        }
+        ensure!(
+            points.len() > 1,
+            "line {name:?} has fewer than two points; survey both its ends, or check the row names"
+        );
+        ensure!(
+            points.windows(2).all(|pair| pair[1].x - pair[0].x > 0.2 * (pair[1].y - pair[0].y).abs()),
+            "line {name:?} doubles back or runs across the others; check its points and the row names, and import \
+             one block of rows at a time"
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,59 @@
+//! Tours and their stops as GeoJSON, which a GIS opens in place.
+
+use std::io::{self, Write};
+
+use anyhow::{Context, Result};
+use geojson::{Feature, Geometry, GeometryValue, Position};
+use serde_json::{Value, json};
+
+use super::json::number;
+use crate::field::{Field, Point};
+use crate::geo::Frame;
+use crate::route::{Detail, Route};
+
+/// A point for the dock, a line for each route that leaves it, and a point for each stop served.
+/// The property `kind` tells them apart, and `tour` numbers the routes from 1.
+pub fn tours(out: &mut dyn Write, routes: &[&Route], field: &Field) -> io::Result<()> {
+    let text = collection(routes, field).map_err(|error| io::Error::other(format!("{error:#}")))?;
+    out.write_all(text.as_bytes())
+}
+
+/// Made whole before any of it is written, since a point may turn out to be off the map.
+fn collection(routes: &[&Route], field: &Field) -> Result<String> {
+    let frame = Frame::new(field.datum.context(
+        "GeoJSON is in latitude and longitude, so it needs a --field with a `datum`; add one, or use --format csv",
+    )?)?;
+    let position = |point: Point| -> Result<Position> {
+        let place = frame.to_degrees(point.xy())?;
+        // Nine decimals are a tenth of a millimetre.
+        Ok([place.longitude, place.latitude].map(|degrees| (degrees * 1e9).round() / 1e9).into())
+    };
+    let mut features =
+        vec![feature(GeometryValue::Point { coordinates: position(field.dock())? }, json!({"kind": "dock"}))?];
+    for (route, tour) in routes.iter().zip(1_usize..) {
+        let corners = route.waypoints(field, Detail::Corners).into_iter().map(|waypoint| position(waypoint.point));
+        let coordinates: Vec<_> = corners.collect::<Result<_>>()?;
+        if coordinates.len() > 1 {
+            let reward: f64 = route.tasks.iter().map(|task| task.reward).sum();
+            let [metres, reward] = [route.usage.metres, reward].map(|value| number(crate::plan::tidy(value)));
+            let properties = json!({"kind": "tour", "tour": tour, "metres": metres, "reward": reward});
+            features.push(feature(GeometryValue::LineString { coordinates }, properties)?);
+        }
+        for (task, order) in route.tasks.iter().zip(1_usize..) {
+            let row = &field.rows[task.row];
+            let properties = json!({
+                "kind": "stop", "tour": tour, "order": order, "row": row.name, "stop": task.stop, "reward": number(task.reward),
+            });
+            features.push(feature(
+                GeometryValue::Point { coordinates: position(row.lane.vertex(task.stop))? },
+                properties,
+            )?);
+        }
+    }
+    Ok(format!("{{\"type\":\"FeatureCollection\",\"features\":[\n{}\n]}}\n", features.join(",\n")))
+}
+
+fn feature(shape: GeometryValue, properties: Value) -> Result<String> {
+    let properties = serde_json::from_value(properties)?;
+    Ok(serde_json::to_string(&Feature { geometry: Some(Geometry::new(shape)), properties, ..Feature::default() })?)
+}

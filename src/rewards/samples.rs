@@ -1,0 +1,106 @@
+//! From measurements at points to the rewards of all stops, by kriging.
+
+use std::io::IsTerminal;
+
+use anyhow::{Result, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::kriging::{Kriging, NEIGHBOURS, Sample, Variogram};
+use super::source::{Options, Values};
+use crate::field::Field;
+
+/// Samples in one square of this size are at the same place.
+const SAME_PLACE_M: f64 = 0.01;
+/// A value this many interquartile ranges outside the quartiles is pointed out.
+const FAR_OUT: f64 = 3.0;
+/// A log gets a line of progress for each tenth of the work, but at most one for this many stops.
+const STOPS_PER_LINE: usize = 20_000;
+
+pub fn krige(samples: Vec<Sample>, field: &Field, origin: &str, options: &Options) -> Result<Values> {
+    let samples = merge_coincident(samples, origin);
+    ensure!(samples.len() >= 3, "{origin}: kriging needs samples at 3 or more places, not {}; add some", samples.len());
+    warn_of_outliers(&samples, origin);
+    let variogram = Variogram::fit(&samples).unwrap_or_else(|| {
+        log::warn!("{origin}: the samples are too few or too alike to fit a variogram, so one is assumed");
+        Variogram::assumed(&samples)
+    });
+    let stops = field.stop_count();
+    log::info!(
+        "note: kriging {} samples onto {stops} stops, each from its nearest {NEIGHBOURS}; {variogram}",
+        samples.len()
+    );
+    let (mut kriging, progress) = (Kriging::new(&samples, variogram), Progress::new(stops)?);
+    let (mut values, mut remote, mut negative) = (Values::new(), 0, 0);
+    for row in &field.rows {
+        let mut rewards = Vec::with_capacity(row.stop_count());
+        for stop in 1..=row.stop_count() {
+            let estimate = kriging.estimate(row.lane.vertex(stop).xy())?;
+            let reward = options.worth(estimate.value);
+            remote += usize::from(estimate.nearest_m > variogram.range_m);
+            negative += usize::from(reward < 0.0);
+            rewards.push(reward.max(0.0));
+            progress.step();
+        }
+        values.push(rewards);
+    }
+    progress.bar.finish_and_clear();
+    if remote > 0 {
+        log::warn!(
+            "{origin}: {remote} stops are beyond the variogram's range from every sample, and get little more than a mean"
+        );
+    }
+    if negative > 0 {
+        log::warn!("{origin}: the estimate is negative at {negative} stops, which earn nothing");
+    }
+    Ok(values)
+}
+
+/// One sample for each place, with the mean value, in an order that does not depend on the file's.
+fn merge_coincident(mut samples: Vec<Sample>, origin: &str) -> Vec<Sample> {
+    let square = |sample: &Sample| [sample.at.x, sample.at.y].map(|metres| (metres / SAME_PLACE_M).round() as i64);
+    samples.sort_by(|a, b| square(a).cmp(&square(b)).then(a.value.total_cmp(&b.value)));
+    let mean = |group: &[Sample]| Sample {
+        at: group[0].at,
+        value: group.iter().map(|sample| sample.value).sum::<f64>() / group.len() as f64,
+    };
+    let merged: Vec<_> = samples.chunk_by(|a, b| square(a) == square(b)).map(mean).collect();
+    if let repeats @ 1.. = samples.len() - merged.len() {
+        log::warn!("{origin}: {repeats} samples repeat the position of another; each position takes their mean");
+    }
+    merged
+}
+
+fn warn_of_outliers(samples: &[Sample], origin: &str) {
+    let mut values: Vec<_> = samples.iter().map(|sample| sample.value).collect();
+    values.sort_by(f64::total_cmp);
+    let (lower, upper) = (values[values.len() / 4], values[values.len() * 3 / 4]);
+    let usual = lower - FAR_OUT * (upper - lower)..=upper + FAR_OUT * (upper - lower);
+    if let count @ 1.. = values.iter().filter(|value| !usual.contains(value)).count() {
+        let [least, lower, upper, most] = [values[0], lower, upper, values[values.len() - 1]].map(|value| value as f32);
+        log::warn!(
+            "{origin}: {count} samples are far from the rest (half lie from {lower} to {upper}, all from {least} to \
+             {most}); they are used, so remove them if they are faults"
+        );
+    }
+}
+
+/// A bar on a terminal, and lines in a log.
+struct Progress {
+    bar: ProgressBar,
+    line_every: Option<u64>,
+}
+
+impl Progress {
+    fn new(stops: usize) -> Result<Self> {
+        let style = ProgressStyle::with_template("kriging {wide_bar} {pos} of {len} stops, {eta} left")?;
+        let line_every = (!std::io::stderr().is_terminal()).then_some(STOPS_PER_LINE.max(stops / 10) as u64);
+        Ok(Self { bar: ProgressBar::new(stops as u64).with_style(style), line_every })
+    }
+
+    fn step(&self) {
+        self.bar.inc(1);
+        if self.line_every.is_some_and(|every| self.bar.position().is_multiple_of(every)) {
+            log::info!("kriged {} of {} stops", self.bar.position(), self.bar.length().unwrap_or_default());
+        }
+    }
+}
