@@ -12,6 +12,7 @@ mod field;
 mod files;
 #[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "only the node drives, saves and reports"))]
 mod mission;
+mod geo;
 mod plan;
 mod report;
 mod rewards;

@@ -3,6 +3,7 @@
 mod budget;
 mod compare;
 mod field;
+mod field_import;
 mod field_new;
 mod inputs;
 mod plan;

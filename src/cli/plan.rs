@@ -11,7 +11,7 @@ use crate::field::Field;
 use crate::plan::{Job, Plan, Priced, Search, Situation};
 use crate::report::image::ImageFile;
 use crate::report::picture::Picture;
-use crate::report::{json, tables, text};
+use crate::report::{geojson, json, tables, text};
 use crate::route::Detail;
 use crate::solver::Algorithm;
 use crate::stopwatch;
@@ -56,6 +56,8 @@ enum Format {
     Csv,
     /// The stops to serve, as CSV
     Tasks,
+    /// The tour and its stops for a GIS; needs a field with a datum
+    Geojson,
 }
 
 pub fn algorithm_help() -> String {
@@ -106,6 +108,7 @@ fn print(arguments: &Arguments, plan: &Plan, field: &Field, out: &mut dyn Write)
         Format::Text => text::plan(out, plan, field),
         Format::Json => writeln!(out, "{}", serde_json::Value::from(json::plan(plan, field))),
         Format::Csv => tables::waypoints(out, &[&plan.route], field, detail),
+        Format::Geojson => geojson::tours(out, &[&plan.route], field),
         Format::Tasks => tables::tasks(out, &[&plan.route], field),
     }
 }
