@@ -26,6 +26,7 @@ pub struct AisleGraph {
     /// The common divisors.
     pub(super) step: Stop,
     total_reward: u64,
+    full_cost: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -59,7 +60,19 @@ pub(crate) enum Side {
 impl Choices<'_> {
     /// The deepest choice that costs at most `allowance`, reach aside, and ends on a rewarded stop.
     pub fn deepest_within(&self, allowance: u64) -> usize {
-        let deepest = self.costs.partition_point(|&cost| cost <= allowance) - 1;
+        // Most calls are for all of a row or none of it, and a search is a chain of cache misses.
+        let last = self.costs.len() - 1;
+        if last == 0 || self.costs[1] > allowance {
+            return 0;
+        }
+        let deepest = if self.costs[last] <= allowance {
+            last
+        } else {
+            self.costs.partition_point(|&cost| cost <= allowance) - 1
+        };
+        if self.own_reward(deepest) > 0 {
+            return deepest;
+        }
         self.rewards[..deepest].partition_point(|&reward| reward < self.rewards[deepest])
     }
 
@@ -81,6 +94,7 @@ impl AisleGraph {
             base: Stop::default(),
             step: Stop::default(),
             total_reward: 0,
+            full_cost: 0,
         };
         let mut total_cost = sum_within_limit(&[start.way_home, start.departure, start.junction.unsigned_abs()])?;
         let mut previous_junction = None;
@@ -100,6 +114,8 @@ impl AisleGraph {
         }
         graph.take_out_span();
         graph.divide_by_common_divisors();
+        let deepest: Vec<usize> = graph.rows.iter().map(|row| row.choices.len() - 1).collect();
+        graph.full_cost = graph.tour(&deepest).cost();
         Ok(graph)
     }
 
@@ -133,10 +149,10 @@ impl AisleGraph {
 
     /// The cost of entering every row as deep as it is open.
     pub fn full_cost(&self) -> u64 {
-        let deepest: Vec<usize> = self.rows.iter().map(|row| row.choices.len() - 1).collect();
-        self.tour(&deepest).cost()
+        self.full_cost
     }
 
+    #[inline]
     pub(crate) fn choices(&self, row: usize) -> Choices<'_> {
         let stored = &self.rows[row];
         Choices {
@@ -145,6 +161,11 @@ impl AisleGraph {
             reach: stored.reach,
             side: if row < self.span.start { Side::Left } else { Side::Right },
         }
+    }
+
+    /// [`Choices::reach`] alone.
+    pub(crate) fn reach(&self, row: usize) -> u64 {
+        self.rows[row].reach
     }
 
     /// The rows whose entrances every tour passes; may be empty. Reach never falls away from it.

@@ -1,10 +1,26 @@
 //! `ApxMRE`, in O(m) memory beside the graph.
 
-use super::best_ratio::better_of_greedy_and_single;
-use crate::graph::AisleGraph;
+use super::best_ratio::{self, Gain};
+use super::growing_tour::GrowingTour;
+use crate::graph::{AisleGraph, Choices};
 
 /// Repeatedly takes the stop with the highest own reward per extra cost. The second tour goes to
 /// the richest reachable stop.
 pub(super) fn choose(graph: &AisleGraph, capacity: u64) -> Vec<usize> {
-    better_of_greedy_and_single(graph, capacity, |row, _, choice| row.own_reward(choice))
+    let empty = GrowingTour::new(graph, capacity);
+    let stops = (0..graph.row_count()).flat_map(|row| {
+        let choices = graph.choices(row);
+        (1..=empty.deepest_fitting(row)).map(move |choice| (choices.own_reward(choice), row, choice))
+    });
+    best_ratio::grow::<OwnReward>(empty.clone()).or_richest_of(stops, empty.clone())
+}
+
+struct OwnReward;
+
+impl Gain for OwnReward {
+    const ADDS_UP: bool = false;
+
+    fn at_most(row: &Choices, _: usize, first: usize, last: usize) -> u64 {
+        row.rewards[last] - row.rewards[first - 1]
+    }
 }

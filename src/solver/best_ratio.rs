@@ -1,84 +1,226 @@
 //! What `ApxMRE` and `ApxMRC` share: they differ only in what they count as a step's gain.
+//!
+//! A row that the tour has reached keeps its best step until that is taken or no longer fits, so
+//! those steps wait in a heap. The ratios of further rows rise whenever the tour reaches further,
+//! so each side has one best step outwards, which is searched for again then.
 
 use std::cmp::{Ordering, Reverse};
-use std::collections::BTreeSet;
+use std::collections::BinaryHeap;
+use std::marker::PhantomData;
 
 use super::growing_tour::GrowingTour;
-use crate::graph::{AisleGraph, Choices, Side};
+use crate::graph::{Choices, Side};
 
-/// `gain(row, present choice, new choice)` values a step.
-pub(super) fn better_of_greedy_and_single(
-    graph: &AisleGraph,
-    capacity: u64,
-    gain: impl Fn(&Choices, usize, usize) -> u64,
-) -> Vec<usize> {
-    let mut single = GrowingTour::new(graph, capacity);
-    let all_steps = (0..graph.row_count()).flat_map(|row| steps(graph, &single, row, &gain));
-    if let Some(richest) = all_steps.min_by_key(|step| Reverse(step.gain)) {
-        single.try_take(richest.row, richest.choice);
-    }
-    let greedy = greedy(graph, capacity, &gain);
-    if single.reward > greedy.reward { single.choices } else { greedy.choices }
+/// How many parts a stretch of stops is cut into, and how many are read one by one.
+const PARTS: usize = 8;
+/// How many further rows can be ruled out at once.
+const ROWS_IN_A_GROUP: usize = 32;
+
+/// What a step is worth.
+pub(super) trait Gain {
+    /// Whether a step gains as much as its parts. Then a run of tied steps can be taken as one.
+    const ADDS_UP: bool;
+
+    /// The most that a step from `present` to one of `first..=last` gains; exact for a single one.
+    fn at_most(row: &Choices, present: usize, first: usize, last: usize) -> u64;
 }
 
-fn greedy<'a>(graph: &'a AisleGraph, capacity: u64, gain: &impl Fn(&Choices, usize, usize) -> u64) -> GrowingTour<'a> {
-    let mut tour = GrowingTour::new(graph, capacity);
-    let mut best: Vec<_> = (0..graph.row_count()).map(|row| steps(graph, &tour, row, gain).min()).collect();
-    let mut queue: BTreeSet<Step> = best.iter().flatten().copied().collect();
-    while let Some(&Step { row, choice, .. }) = queue.first() {
-        let reaches_further = tour.extra_reach(row) > 0;
-        let changed = match (tour.try_take(row, choice) && reaches_further, graph.choices(row).side) {
-            (false, _) => row..row + 1,
-            (true, Side::Left) => 0..graph.span().start,
-            (true, Side::Right) => graph.span().end..graph.row_count(),
-        };
-        for row in changed {
-            if let Some(outdated) = best[row] {
-                queue.remove(&outdated);
+/// Takes the step with the highest gain per extra cost until none fits.
+pub(super) fn grow<G: Gain>(tour: GrowingTour) -> GrowingTour {
+    let graph = tour.graph;
+    let mut growth = Growth::<G> { tour, gain: PhantomData };
+    let mut sides = [Side::Left, Side::Right].map(|side| Further::new(&growth.tour, side));
+    let reached = (0..graph.row_count()).filter(|&row| growth.tour.extra_reach(row) == 0);
+    let mut within: BinaryHeap<_> = reached.filter_map(|row| growth.best_in_row(row, None)).collect();
+    let mut outwards = sides.each_ref().map(|further| growth.best_outwards(further));
+    while let Some(step) = [within.peek().copied(), outwards[0], outwards[1]].into_iter().flatten().max() {
+        growth.tour.try_take(step.row, step.choice);
+        let side = graph.choices(step.row).side as usize;
+        if outwards[side] == Some(step) {
+            within.extend(sides[side].newly_reached(&growth.tour).filter_map(|row| growth.best_in_row(row, None)));
+            outwards[side] = growth.best_outwards(&sides[side]);
+        } else {
+            within.pop();
+            within.extend(growth.best_in_row(step.row, None));
+        }
+    }
+    growth.tour
+}
+
+struct Growth<'a, G> {
+    tour: GrowingTour<'a>,
+    gain: PhantomData<G>,
+}
+
+impl<G: Gain> Growth<'_, G> {
+    fn best_outwards(&self, further: &Further) -> Option<Step> {
+        let mut best: Option<Step> = None;
+        let mut rows = &further.rows[..];
+        while let Some(nearest) = rows.last() {
+            let extra_cost = nearest.reach - self.tour.reached[further.side as usize];
+            let hopeless = |gain| best.is_some_and(|best| best.ratio > Ratio { gain, extra_cost });
+            if extra_cost > self.tour.left || hopeless(nearest.richest_from_here) {
+                break;
             }
-            best[row] = steps(graph, &tour, row, gain).min();
-            queue.extend(best[row]);
+            let mut done = rows.len() - 1;
+            if hopeless(nearest.richest_in_group) {
+                done -= done % ROWS_IN_A_GROUP;
+            } else {
+                best = self.best_in_row(nearest.row, best);
+            }
+            rows = &rows[..done];
+        }
+        best
+    }
+
+    /// The better of `best` and the steps in `row` that fit and end on a rewarded stop.
+    fn best_in_row(&self, row: usize, best: Option<Step>) -> Option<Step> {
+        let (present, last) = (self.tour.choices[row], self.tour.deepest_fitting(row));
+        let mut scan = Scan {
+            choices: self.tour.graph.choices(row),
+            present,
+            extra_reach: self.tour.extra_reach(row),
+            best: best.map_or(Ratio { gain: 0, extra_cost: 1 }, |best| best.ratio),
+            wins_ties: best.is_some_and(|best| row < best.row),
+            found: None,
+        };
+        if last > present {
+            scan.search::<G>(present + 1, last);
+        }
+        scan.found.map(|choice| Step { ratio: scan.best, row, choice }).or(best)
+    }
+}
+
+/// The search for the best step in one row.
+struct Scan<'a> {
+    choices: Choices<'a>,
+    present: usize,
+    extra_reach: u64,
+    best: Ratio,
+    /// Whether the next step with the ratio `best` takes its place.
+    wins_ties: bool,
+    found: Option<usize>,
+}
+
+impl Scan<'_> {
+    /// Skips each part that would not win even with its greatest gain at its least cost.
+    fn search<G: Gain>(&mut self, first: usize, last: usize) {
+        if last - first < PARTS {
+            for choice in first..=last {
+                let ratio = self.ratio::<G>(choice, choice);
+                if self.wins(ratio) && self.choices.own_reward(choice) > 0 {
+                    (self.best, self.found) = (ratio, Some(choice));
+                    self.wins_ties = G::ADDS_UP && self.extra_reach == 0;
+                }
+            }
+            return;
+        }
+        let size = ((last - first) / PARTS + 1).max(PARTS);
+        let mut start = first;
+        while start <= last {
+            let end = last.min(start + size - 1);
+            if self.wins(self.ratio::<G>(start, end)) {
+                self.search::<G>(start, end);
+            }
+            start = end + 1;
         }
     }
-    tour
+
+    fn ratio<G: Gain>(&self, first: usize, last: usize) -> Ratio {
+        let extra_cost = self.choices.costs[first] - self.choices.costs[self.present] + self.extra_reach;
+        Ratio { gain: G::at_most(&self.choices, self.present, first, last), extra_cost }
+    }
+
+    fn wins(&self, ratio: Ratio) -> bool {
+        ratio.times(self.best) + u128::from(self.wins_ties) > self.best.times(ratio)
+    }
 }
 
-/// The steps in `row` that fit and end on a rewarded stop.
-fn steps(
-    graph: &AisleGraph,
-    tour: &GrowingTour,
+/// The rows on one side that the tour has not reached, the nearest last.
+struct Further {
+    side: Side,
+    rows: Vec<FurtherRow>,
+}
+
+struct FurtherRow {
     row: usize,
-    gain: &impl Fn(&Choices, usize, usize) -> u64,
-) -> impl Iterator<Item = Step> {
-    let (choices, present, reach) = (graph.choices(row), tour.choices[row], tour.extra_reach(row));
-    (present + 1..=tour.deepest_fitting(row)).filter(move |&choice| choices.own_reward(choice) > 0).map(move |choice| {
-        Step {
-            gain: gain(&choices, present, choice),
-            extra_cost: choices.costs[choice] - choices.costs[present] + reach,
-            row,
-            choice,
-        }
-    })
+    reach: u64,
+    /// The most reward in this row or any further one, and the same up to the end of its group.
+    richest_from_here: u64,
+    richest_in_group: u64,
 }
 
-/// Ordered best first: by falling ratio, then the lower row, then the smaller depth.
+impl Further {
+    fn new(tour: &GrowingTour, side: Side) -> Self {
+        let (graph, span) = (tour.graph, tour.graph.span());
+        let inwards = (0..span.start).chain((span.end..graph.row_count()).rev());
+        let (mut rows, mut richest_from_here, mut richest_in_group) = (Vec::new(), 0, 0);
+        for row in inwards.filter(|&row| graph.choices(row).side == side && tour.extra_reach(row) > 0) {
+            let choices = graph.choices(row);
+            let reward = choices.rewards[tour.deepest_fitting(row)];
+            if reward > 0 {
+                richest_from_here = reward.max(richest_from_here);
+                richest_in_group =
+                    if rows.len() % ROWS_IN_A_GROUP == 0 { reward } else { reward.max(richest_in_group) };
+                rows.push(FurtherRow { row, reach: choices.reach, richest_from_here, richest_in_group });
+            }
+        }
+        Self { side, rows }
+    }
+
+    fn newly_reached(&mut self, tour: &GrowingTour) -> impl Iterator<Item = usize> {
+        let reached = tour.reached[self.side as usize];
+        std::iter::from_fn(move || self.rows.pop_if(|nearest| nearest.reach <= reached).map(|nearest| nearest.row))
+    }
+}
+
+/// The best is the greatest: the highest ratio, then the lower row.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Step {
-    gain: u64,
-    extra_cost: u64,
+    ratio: Ratio,
     row: usize,
     choice: usize,
 }
 
 impl Ord for Step {
     fn cmp(&self, other: &Self) -> Ordering {
-        let cross = |a: &Self, b: &Self| u128::from(a.gain) * u128::from(b.extra_cost);
-        (cross(other, self), self.row, self.choice).cmp(&(cross(self, other), other.row, other.choice))
+        (self.ratio, Reverse(self.row)).cmp(&(other.ratio, Reverse(other.row)))
     }
 }
 
 impl PartialOrd for Step {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
+    }
+}
+
+#[derive(Clone, Copy, Eq)]
+struct Ratio {
+    gain: u64,
+    extra_cost: u64,
+}
+
+impl Ratio {
+    /// This ratio, times both denominators.
+    fn times(self, other: Self) -> u128 {
+        u128::from(self.gain) * u128::from(other.extra_cost)
+    }
+}
+
+impl Ord for Ratio {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.times(*other).cmp(&other.times(*self))
+    }
+}
+
+impl PartialOrd for Ratio {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Ratio {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
     }
 }

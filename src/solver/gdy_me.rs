@@ -1,22 +1,38 @@
-//! `GdyME`, in O(mn log mn) time and O(mn) memory.
+//! `GdyME`, with a heap of rows in place of a sorted list of all stops.
 
 use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use super::growing_tour::GrowingTour;
 use crate::graph::AisleGraph;
 
 /// Goes through the stops by falling reward, and takes each whose extra cost fits.
 pub(super) fn choose(graph: &AisleGraph, capacity: u64) -> Vec<usize> {
-    let mut stops = Vec::new();
-    for row in 0..graph.row_count() {
-        let choices = graph.choices(row);
-        let rewarded = (1..choices.costs.len()).filter(|&choice| choices.own_reward(choice) > 0);
-        stops.extend(rewarded.map(|choice| (Reverse(choices.own_reward(choice)), row, choice)));
-    }
-    stops.sort_unstable();
     let mut tour = GrowingTour::new(graph, capacity);
-    for (_, row, choice) in stops {
-        tour.try_take(row, choice);
+    let mut targets: Vec<_> = (0..graph.row_count()).map(|row| targets_in(&tour, row)).collect();
+    let next = |row: usize, targets: &mut Vec<usize>| {
+        targets.pop().map(|choice| (graph.choices(row).own_reward(choice), Reverse(row), choice))
+    };
+    let mut heap: BinaryHeap<_> = targets.iter_mut().enumerate().filter_map(|(row, list)| next(row, list)).collect();
+    while let Some((_, Reverse(row), choice)) = heap.pop() {
+        if !tour.try_take(row, choice) {
+            targets[row] = targets_in(&tour, row);
+        }
+        heap.extend(next(row, &mut targets[row]));
     }
     tour.choices
+}
+
+/// The stops that fit and are richer than all deeper ones that fit, the richest last. Any other is
+/// collected on the way to one of these, unless the budget runs short first.
+fn targets_in(tour: &GrowingTour, row: usize) -> Vec<usize> {
+    let (choices, mut richest) = (tour.graph.choices(row), 0);
+    let inwards = tour.choices[row] + 1..tour.deepest_fitting(row) + 1;
+    let is_richest_so_far = |&choice: &usize| {
+        let reward = choices.own_reward(choice);
+        let before = richest;
+        richest = reward.max(richest);
+        reward > before
+    };
+    inwards.rev().filter(is_richest_so_far).collect()
 }

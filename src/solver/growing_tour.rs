@@ -1,15 +1,18 @@
 //! The tour that a greedy algorithm extends step by step.
 
+use std::cmp::Reverse;
+
 use crate::graph::AisleGraph;
 
 /// A choice that does not fit now never will: whatever lowers its extra cost is paid for out of
 /// what is left.
+#[derive(Clone)]
 pub(super) struct GrowingTour<'a> {
-    graph: &'a AisleGraph,
+    pub graph: &'a AisleGraph,
     pub choices: Vec<usize>,
     pub reward: u64,
-    reached: [u64; 2],
-    left: u64,
+    pub reached: [u64; 2],
+    pub left: u64,
 }
 
 impl<'a> GrowingTour<'a> {
@@ -45,5 +48,14 @@ impl<'a> GrowingTour<'a> {
         self.reward += choices.rewards[choice] - choices.rewards[present];
         self.choices[row] = choice;
         true
+    }
+
+    /// These choices, unless taking only the first of the most valuable `(value, row, choice)` into
+    /// the tour `empty` earns more.
+    pub fn or_richest_of(self, singles: impl Iterator<Item = (u64, usize, usize)>, mut empty: Self) -> Vec<usize> {
+        if let Some((_, row, choice)) = singles.min_by_key(|single| Reverse(single.0)) {
+            empty.try_take(row, choice);
+        }
+        if empty.reward > self.reward { empty.choices } else { self.choices }
     }
 }

@@ -8,6 +8,7 @@ mod bound;
 mod gdy_mc;
 mod gdy_me;
 mod growing_tour;
+mod head_start;
 pub(crate) mod opt_sa;
 mod optimal;
 mod relaxation;
@@ -18,6 +19,7 @@ mod watch;
 use std::fmt;
 
 pub use algorithm::{Algorithm, UnknownAlgorithm};
+use relaxation::{Quotes, Regions};
 
 use crate::graph::{AisleGraph, Tour, TourFault};
 
@@ -108,13 +110,16 @@ pub fn solve_until(
     let outcome = match graph.capacity(budget) {
         None => Outcome::proven(graph, vec![0; graph.row_count()]),
         Some(capacity) => {
-            let bounded =
-                |choices| Outcome { choices, upper_bound: bound::upper_bound(graph, capacity), time_limited: false };
+            let bounded = |choose: &dyn Fn(&mut Quotes) -> Vec<usize>| {
+                let mut regions = Regions::new(graph, capacity);
+                let upper_bound = bound::upper_bound(&mut regions);
+                Outcome { choices: choose(regions.quotes()), upper_bound, time_limited: false }
+            };
             match algorithm {
-                Algorithm::GdyMe => bounded(gdy_me::choose(graph, capacity)),
-                Algorithm::GdyMc => bounded(gdy_mc::choose(graph, capacity)),
-                Algorithm::ApxMre => bounded(apx_mre::choose(graph, capacity)),
-                Algorithm::ApxMrc => bounded(apx_mrc::choose(graph, capacity)),
+                Algorithm::GdyMe => bounded(&|_| gdy_me::choose(graph, capacity)),
+                Algorithm::GdyMc => bounded(&|_| gdy_mc::choose(graph, capacity)),
+                Algorithm::ApxMre => bounded(&|_| apx_mre::choose(graph, capacity)),
+                Algorithm::ApxMrc => bounded(&apx_mrc::choose),
                 Algorithm::OptSa => Outcome::proven(graph, opt_sa::choose(graph, capacity)?),
                 Algorithm::Optimal => optimal::choose(graph, capacity, optimal::ROOM, time_is_up),
             }

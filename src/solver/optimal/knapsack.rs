@@ -8,7 +8,7 @@ use super::Best;
 use super::core::Core;
 use super::search::Search;
 use crate::graph::AisleGraph;
-use crate::solver::relaxation::{Point, Price, Relaxed, best_choice};
+use crate::solver::relaxation::{Point, Price, Quotes, Relaxed, best_choice};
 use crate::solver::watch::{TimeUp, Watch};
 
 const FIRST_CORE: usize = 6;
@@ -25,15 +25,8 @@ pub struct Rounded<'a> {
 }
 
 /// Raises `best` to the optimum for the reaches of `pair`, if that is higher.
-pub fn solve(
-    graph: &AisleGraph,
-    capacity: u64,
-    deepest: &[usize],
-    pair: &Relaxed,
-    room: usize,
-    best: &mut Best,
-    watch: &mut Watch,
-) -> Result<(), TimeUp> {
+pub fn solve(quotes: &Quotes, pair: &Relaxed, room: usize, best: &mut Best, watch: &mut Watch) -> Result<(), TimeUp> {
+    let (graph, capacity, deepest) = (quotes.graph, quotes.capacity, &quotes.free().choices[..]);
     let choices = vec![0; graph.row_count()];
     let mut rounded = Rounded { graph, capacity, deepest, price: pair.price, choices, total: pair.within.total };
     let split_row = rounded.fill(pair);

@@ -31,12 +31,12 @@ pub(super) fn choose(graph: &AisleGraph, capacity: u64, room: usize, time_is_up:
     while regions.bound() > best.reward {
         let pair = regions.refine(best.reward);
         let searched = watch.look().and_then(|()| match &pair {
-            Some(pair) => knapsack::solve(graph, capacity, regions.deepest(), pair, room, &mut best, &mut watch),
+            Some(pair) => knapsack::solve(regions.quotes(), pair, room, &mut best, &mut watch),
             None => Ok(()),
         });
         if let Err(TimeUp) = searched {
             let upper_bound = regions.bound().max(pair.map_or(0, |pair| pair.bound)).max(best.reward);
-            let greedy = apx_mrc::choose(graph, capacity);
+            let greedy = apx_mrc::choose(regions.quotes());
             let choices = if graph.reward_steps(&greedy) >= best.reward { greedy } else { best.choices };
             return Outcome { choices, upper_bound, time_limited: true };
         }

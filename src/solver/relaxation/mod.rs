@@ -13,11 +13,9 @@ use std::ops::Range;
 use std::rc::Rc;
 
 pub(super) use price::{Point, Price};
-use quotes::{Quote, Quotes};
+pub(super) use quotes::{Quote, Quotes};
 pub(super) use regions::Regions;
 pub(super) use scan::best_choice;
-
-use crate::graph::AisleGraph;
 
 /// A place where a tour may turn round on one side.
 #[derive(Clone, Copy)]
@@ -62,24 +60,22 @@ pub(super) struct Relaxed {
 }
 
 struct Relaxation<'a> {
-    capacity: u64,
     quotes: Quotes<'a>,
     /// For each side, outwards with rising reach; the first stays within the span.
     turns: [Vec<Turn>; 2],
 }
 
 impl<'a> Relaxation<'a> {
-    fn new(graph: &'a AisleGraph, capacity: u64) -> Self {
-        let quotes = Quotes::new(graph, capacity);
-        let span = graph.span();
+    fn new(quotes: Quotes<'a>) -> Self {
+        let (graph, span) = (quotes.graph, quotes.graph.span());
         let mut turns = [span.start, span.end].map(|edge| vec![Turn { edge, reach: 0 }]);
         let outwards = (0..span.start).rev().chain(span.end..graph.row_count());
-        for row in outwards.filter(|&row| quotes.deepest()[row] > 0) {
+        for row in outwards.filter(|&row| quotes.free().choices[row] > 0) {
             let (side, reach) = (graph.choices(row).side as usize, graph.choices(row).reach);
             turns[side].pop_if(|nearer| nearer.reach == reach);
             turns[side].push(Turn { edge: row + side, reach });
         }
-        Self { capacity, quotes, turns }
+        Self { quotes, turns }
     }
 
     fn everywhere(&self) -> Region {
@@ -87,12 +83,12 @@ impl<'a> Relaxation<'a> {
     }
 
     fn pick(&self, quote: &Rc<Quote>, region: Region) -> Pick {
-        let middle = quote.sums[self.turns[0][0].edge];
+        let middle = self.turns[0][0].edge;
         let [left, right] = [0, 1].map(|side| {
             let mut best = (i128::MIN, 0, Point::default());
             for index in region.near[side]..=region.far[side] {
                 let Turn { edge, reach } = self.turns[side][index];
-                let rows = if side == 0 { middle - quote.sums[edge] } else { quote.sums[edge] - middle };
+                let rows = quote.sum(if side == 0 { edge..middle } else { middle..edge });
                 let total = rows + Point { cost: reach, reward: 0 };
                 let surplus = quote.price.surplus(total);
                 if surplus > best.0 {
@@ -107,7 +103,7 @@ impl<'a> Relaxation<'a> {
     /// Narrows a pick that costs too much and one that fits until no better one lies between them.
     /// Gives up as soon as it is plain that nothing in the region earns `target`.
     fn solve(&mut self, region: Region, target: u64) -> Option<Relaxed> {
-        let capacity = self.capacity;
+        let capacity = self.quotes.capacity;
         let hopeful = |pick: Pick| (pick.quote.price.gap(pick.total, capacity, target) >= 0).then_some(pick);
         let (mut within, mut over) = (None, None);
         let mut known = &self.quotes.by_price[..];
@@ -136,7 +132,7 @@ impl<'a> Relaxation<'a> {
     }
 
     fn relaxed(&self, price: Price, within: Pick, over: Pick) -> Relaxed {
-        let bound = within.total.reward + price.worth(self.capacity - within.total.cost);
+        let bound = within.total.reward + price.worth(self.quotes.capacity - within.total.cost);
         let rows = self.turns[0][within.turns[0]].edge..self.turns[1][within.turns[1]].edge;
         Relaxed { bound, price, within, over, rows }
     }

@@ -4,6 +4,7 @@
 //! between the choices at its two neighbours. That finds the part of each row's concave hull that
 //! matters, and never builds the rest.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::{Point, Price, best_choice};
@@ -17,45 +18,56 @@ pub struct Quote {
     pub price: Price,
     pub choices: Vec<usize>,
     /// `sums[i]` adds up the choices of the rows before `i`.
-    pub sums: Vec<Point>,
+    sums: Vec<Point>,
 }
 
 impl Quote {
-    fn new(graph: &AisleGraph, price: Price, choose: impl Fn(usize) -> usize) -> Rc<Self> {
-        let rows = graph.row_count();
-        let (mut choices, mut sums) = (Vec::with_capacity(rows), Vec::with_capacity(rows + 1));
+    fn new(price: Price, rows: impl Iterator<Item = (usize, Point)>) -> Rc<Self> {
         let mut sum = Point::default();
+        let (mut choices, mut sums) = (Vec::with_capacity(rows.size_hint().0), Vec::new());
+        sums.reserve_exact(choices.capacity() + 1);
         sums.push(sum);
-        for row in 0..rows {
-            let choice = choose(row);
-            sum = sum + Point::of(&graph.choices(row), choice);
+        for (choice, point) in rows {
+            sum = sum + point;
             choices.push(choice);
             sums.push(sum);
         }
         Rc::new(Self { price, choices, sums })
     }
+
+    pub fn point(&self, row: usize) -> Point {
+        self.sums[row + 1] - self.sums[row]
+    }
+
+    pub fn sum(&self, rows: Range<usize>) -> Point {
+        self.sums[rows.end] - self.sums[rows.start]
+    }
 }
 
-/// Quotes by rising price, from free to infinite. They offer only choices that fit on their own.
+/// Quotes that offer only the choices that fit the capacity on their own.
 pub struct Quotes<'a> {
-    graph: &'a AisleGraph,
+    pub graph: &'a AisleGraph,
+    pub capacity: u64,
+    /// From free to infinite.
     pub by_price: Vec<Rc<Quote>>,
 }
 
 impl<'a> Quotes<'a> {
     pub fn new(graph: &'a AisleGraph, capacity: u64) -> Self {
-        let deepest = |price, most: u64| {
-            Quote::new(graph, price, |row| {
+        let deepest = |most: u64| {
+            (0..graph.row_count()).map(move |row| {
                 let row = graph.choices(row);
-                capacity.checked_sub(row.reach).map_or(0, |allowance| row.deepest_within(allowance.min(most)))
+                let choice = capacity.checked_sub(row.reach).map_or(0, |spare| row.deepest_within(spare.min(most)));
+                (choice, Point::of(&row, choice))
             })
         };
-        Self { graph, by_price: vec![deepest(Price::FREE, capacity), deepest(Price::INFINITE, 0)] }
+        let by_price = vec![Quote::new(Price::FREE, deepest(capacity)), Quote::new(Price::INFINITE, deepest(0))];
+        Self { graph, capacity, by_price }
     }
 
     /// The deepest useful choice of each row.
-    pub fn deepest(&self) -> &[usize] {
-        &self.by_price[0].choices
+    pub fn free(&self) -> &Quote {
+        &self.by_price[0]
     }
 
     pub fn at(&mut self, price: Price) -> Rc<Quote> {
@@ -63,14 +75,16 @@ impl<'a> Quotes<'a> {
             Ok(known) => return Rc::clone(&self.by_price[known]),
             Err(place) => place,
         };
-        let (deep, shallow) = (&self.by_price[place - 1].choices, &self.by_price[place].choices);
-        let quote = Quote::new(self.graph, price, |row| {
-            if shallow[row] == deep[row] {
-                deep[row]
-            } else {
-                best_choice(&self.graph.choices(row), shallow[row]..deep[row] + 1, price)
+        let (deep, shallow) = (&self.by_price[place - 1], &self.by_price[place]);
+        let rows = shallow.choices.iter().zip(&deep.choices).enumerate().map(|(row, (&first, &last))| {
+            if first == last {
+                return (last, deep.point(row));
             }
+            let row = self.graph.choices(row);
+            let choice = best_choice(&row, first..last + 1, price);
+            (choice, Point::of(&row, choice))
         });
+        let quote = Quote::new(price, rows);
         self.by_price.insert(place, Rc::clone(&quote));
         if self.by_price.len() > KEPT {
             self.by_price.remove(if place > KEPT / 2 { 1 } else { KEPT - 1 });

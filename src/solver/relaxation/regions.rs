@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Region, Relaxation, Relaxed};
+use super::{Quotes, Region, Relaxation, Relaxed};
 use crate::graph::AisleGraph;
 
 /// Past this many open regions the search goes depth first, which adds only O(m) more.
@@ -26,7 +26,7 @@ pub struct Regions<'a> {
 
 impl<'a> Regions<'a> {
     pub fn new(graph: &'a AisleGraph, capacity: u64) -> Self {
-        let relaxation = Relaxation::new(graph, capacity);
+        let relaxation = Relaxation::new(Quotes::new(graph, capacity));
         let mut regions = Self { relaxation, queue: BinaryHeap::new(), overflow: Vec::new() };
         regions.open(regions.relaxation.everywhere(), u64::MAX);
         regions
@@ -37,9 +37,8 @@ impl<'a> Regions<'a> {
         self.queue.peek().into_iter().chain(&self.overflow).map(|open| open.bound).max().unwrap_or(0)
     }
 
-    /// The deepest useful choice of each row.
-    pub fn deepest(&self) -> &[usize] {
-        self.relaxation.quotes.deepest()
+    pub fn quotes(&mut self) -> &mut Quotes<'a> {
+        &mut self.relaxation.quotes
     }
 
     /// Relaxes one region, and drops it if it cannot earn more than `known`. If it has the highest

@@ -5,14 +5,90 @@ use std::ops::Range;
 use super::{Point, Price};
 use crate::graph::Choices;
 
+/// Below this, starting the vector kernel costs more than it saves.
+const FEWEST_FOR_VECTORS: usize = 12;
+
 /// The first of the choices in `among`, which is not empty, with the highest surplus.
+#[inline]
 pub fn best_choice(row: &Choices, among: Range<usize>, price: Price) -> usize {
-    let mut best = (i128::MIN, among.start);
-    for choice in among {
-        let surplus = price.surplus(Point::of(row, choice));
-        if surplus > best.0 {
-            best = (surplus, choice);
+    let (costs, rewards) = (&row.costs[among.clone()], &row.rewards[among.clone()]);
+    let index_bits = usize::BITS - costs.len().leading_zeros();
+    let extent = Point::of(row, among.end - 1) - Point::of(row, among.start);
+    let widest =
+        (u128::from(extent.reward) * u128::from(price.cost)) | (u128::from(extent.cost) * u128::from(price.reward));
+    among.start
+        + if widest >= u128::from(1_u64 << (62 - index_bits)) {
+            best_plain(costs, rewards, price)
+        } else if costs.len() < FEWEST_FOR_VECTORS {
+            best_packed(costs, rewards, price, index_bits)
+        } else {
+            best_in_vectors(costs, rewards, price, index_bits)
         }
+}
+
+fn best_plain(costs: &[u64], rewards: &[u64], price: Price) -> usize {
+    let mut best = (i128::MIN, 0);
+    for (index, (&cost, &reward)) in costs.iter().zip(rewards).enumerate() {
+        let surplus = price.surplus(Point { cost, reward });
+        best = std::hint::select_unpredictable(surplus > best.0, (surplus, index), best);
     }
     best.1
+}
+
+/// Packs each surplus, relative to the first, with its index into one word, so that a plain maximum
+/// finds both. The products may wrap; the caller has made sure that their difference does not.
+#[expect(clippy::inline_always, reason = "each caller compiles it for its own instructions")]
+#[inline(always)]
+fn best_packed(costs: &[u64], rewards: &[u64], price: Price, index_bits: u32) -> usize {
+    let (per_reward, per_cost) = (price.cost << index_bits, price.reward << index_bits);
+    let surplus = |cost: u64, reward: u64| reward.wrapping_mul(per_reward).wrapping_sub(cost.wrapping_mul(per_cost));
+    let first = surplus(costs[0], rewards[0]);
+    let mut best = 0;
+    for (index, (&cost, &reward)) in costs.iter().zip(rewards).enumerate() {
+        best = best.max(surplus(cost, reward).wrapping_sub(first.wrapping_add(index as u64)) as i64);
+    }
+    (-best & ((1 << index_bits) - 1)) as usize
+}
+
+#[allow(unsafe_code, reason = "vector instructions are chosen at run time")]
+#[inline]
+fn best_in_vectors(costs: &[u64], rewards: &[u64], price: Price, index_bits: u32) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    {
+        #[target_feature(enable = "avx512dq,avx512vl")]
+        fn avx512(costs: &[u64], rewards: &[u64], price: Price, index_bits: u32) -> usize {
+            best_packed(costs, rewards, price, index_bits)
+        }
+        if is_x86_feature_detected!("avx512dq") && is_x86_feature_detected!("avx512vl") {
+            // SAFETY: the processor has just been found to have these instructions.
+            return unsafe { avx512(costs, rewards, price, index_bits) };
+        }
+    }
+    best_packed(costs, rewards, price, index_bits)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+    use crate::graph::Side;
+
+    #[test]
+    fn every_kernel_finds_what_the_plain_loop_finds() {
+        let rng = &mut ChaCha8Rng::seed_from_u64(0);
+        for _ in 0..5000 {
+            let length = rng.random_range(1..150);
+            let [cost_step, reward_step] = [(); 2].map(|()| 1_u64 << rng.random_range(0..40));
+            let [costs, rewards] = [cost_step, reward_step].map(|step| {
+                let first = rng.random_range(0..1 << 59);
+                let sums = std::iter::successors(Some(first), |sum| Some(sum + step * rng.random_range(0..3)));
+                sums.take(length).collect::<Vec<u64>>()
+            });
+            let row = Choices { costs: &costs, rewards: &rewards, reach: 0, side: Side::Right };
+            let price = Price { reward: reward_step * rng.random_range(0..4), cost: cost_step * 2 };
+            assert_eq!(best_choice(&row, 0..length, price), best_plain(&costs, &rewards, price));
+        }
+    }
 }

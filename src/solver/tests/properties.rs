@@ -38,7 +38,13 @@ fn every_tour_is_feasible_and_the_optimum_lies_between_reward_and_bound() {
 #[test]
 fn each_greedy_chooses_the_depths_of_its_literal_version() {
     for seed in 0..3000 {
-        let case = Case::seeded(seed, 9, 7);
+        // Long rows and long lines now and then, since the searches skip stops and rows in blocks.
+        let (rows, stops) = match seed % 60 {
+            0 | 1 => (3, 90),
+            2 | 3 => (100, 2),
+            _ => (9, 7),
+        };
+        let case = if seed % 2 == 0 { Case::seeded(seed, rows, stops) } else { Case::tied(seed, rows, stops) };
         let graph = case.graph();
         if case.budget < graph.least_cost() {
             continue;
