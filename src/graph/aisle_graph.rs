@@ -16,6 +16,7 @@ use super::description::{GraphError, MAX_TOTAL, Row, Start, Stop};
 #[derive(Clone, Debug)]
 pub struct AisleGraph {
     pub(super) rows: Vec<StoredRow>,
+    pub(super) details: Vec<Details>,
     pub(super) start: Start,
     /// Each row's choices, one after another, in steps above the row's least depth.
     costs: Vec<u64>,
@@ -36,6 +37,14 @@ pub(super) struct StoredRow {
     pub at_least_depth: Stop,
     reach: u64,
     choices: Range<usize>,
+}
+
+/// What only several tours need to know of a row.
+#[derive(Clone, Debug)]
+pub(super) struct Details {
+    /// The stops up to the least depth.
+    pub demanded: Box<[Stop]>,
+    pub work: Box<[u64]>,
 }
 
 /// One row as a solver sees it. Choice `k` enters `k` stops more than the row demands, so choice 0
@@ -87,6 +96,7 @@ impl AisleGraph {
     pub fn new(rows: impl IntoIterator<Item = Row>, start: Start) -> Result<Self, GraphError> {
         let mut graph = Self {
             rows: Vec::new(),
+            details: Vec::new(),
             start,
             costs: Vec::new(),
             rewards: Vec::new(),
@@ -107,7 +117,7 @@ impl AisleGraph {
             let whole = row.at_depth(row.stops.len());
             total_cost = sum_within_limit(&[total_cost, gap, whole.cost])?;
             graph.total_reward = sum_within_limit(&[graph.total_reward, whole.reward])?;
-            graph.push(&row);
+            graph.push(row);
         }
         if start.row.is_some_and(|row| graph.rows.get(row).map(|row| row.junction) != Some(start.junction)) {
             return Err(GraphError::Start);
@@ -188,7 +198,7 @@ impl AisleGraph {
         self.base.reward + steps * self.step.reward
     }
 
-    fn push(&mut self, row: &Row) {
+    fn push(&mut self, row: Row) {
         let least_depth = *row.depths.start();
         let least = row.at_depth(least_depth);
         let open = &row.stops[least_depth..*row.depths.end()];
@@ -206,6 +216,7 @@ impl AisleGraph {
             reach: 0,
             choices: first..self.costs.len(),
         });
+        self.details.push(Details { demanded: row.stops[..least_depth].into(), work: row.work.into() });
     }
 
     fn take_out_span(&mut self) {

@@ -49,6 +49,37 @@ impl AisleGraph {
         ensure(reward == tour.reward, "earns something else than it says")?;
         ensure(tour.cost <= budget, "costs more than the budget")
     }
+
+    /// The same for tours from the dock that are driven in turn, each with its budget. Together they
+    /// serve the must-visit stops, and each stop's reward and work count once.
+    pub(crate) fn check_team(&self, tours: &[Tour], budgets: &[u64], rows_are_shared: bool) -> Result<(), TourFault> {
+        let ensure = |holds: bool, fault| if holds { Ok(()) } else { Err(TourFault(fault)) };
+        ensure(tours.len() == budgets.len(), "has no budget of its own")?;
+        let mut served = vec![0; self.rows.len()];
+        for (tour, &budget) in tours.iter().zip(budgets) {
+            ensure(tour.depths.len() == self.rows.len(), "belongs to another graph")?;
+            let mut waiting = tour.depths.clone();
+            let (mut at, mut along_junction, mut cost, mut reward) = (0_i64, 0, self.start.way_home, 0);
+            for &row in &tour.order {
+                let depth = waiting.get_mut(row).map_or(0, std::mem::take);
+                ensure(depth > 0 && depth > served[row], "enters a row twice or for nothing")?;
+                ensure(rows_are_shared || served[row] == 0, "enters another robot's row")?;
+                ensure(depth <= *self.depth_limits(row).end(), "passes a row's last open stop")?;
+                along_junction += u128::from(at.abs_diff(self.junction(row)));
+                at = self.junction(row);
+                cost += self.stop(row, depth).cost - self.work(row, served[row]);
+                reward += self.stop(row, depth).reward - self.stop(row, served[row]).reward;
+                served[row] = depth;
+            }
+            ensure(waiting.iter().all(|&depth| depth == 0), "never drives to one of its rows")?;
+            let departure = if tour.order.is_empty() { 0 } else { self.start.departure };
+            let cost = u128::from(cost + departure) + along_junction.midpoint(u128::from(at.unsigned_abs()));
+            ensure(cost == u128::from(tour.cost), "costs something else than it says")?;
+            ensure(reward == tour.reward, "earns something else than it says")?;
+            ensure(tour.cost <= budget, "costs more than the budget")?;
+        }
+        ensure(self.rows.iter().zip(served).all(|(row, depth)| depth >= row.least_depth), "misses a must-visit stop")
+    }
 }
 
 #[cfg(test)]
@@ -81,5 +112,25 @@ mod tests {
         assert_eq!(fault(|tour| (tour.depths[2], tour.order) = (0, vec![1, 0])), "misses a must-visit stop");
         assert_eq!(fault(|tour| tour.order.swap(1, 2)), "costs something else than it says");
         assert_eq!(fault(|tour| tour.reward += 1), "earns something else than it says");
+    }
+
+    #[test]
+    fn each_kind_of_broken_team_is_caught() {
+        let stops = vec![Stop { cost: 5, reward: 1 }, Stop { cost: 10, reward: 3 }];
+        let rows = [Row::new(4, stops).with_depths(2..=2).with_work(vec![3, 6])];
+        let graph = AisleGraph::new(rows, Start { departure: 1, ..Start::default() }).unwrap();
+        // By hand: 1 to depart and 4 to the row; then 5, or 10 less the 3 of work that is done.
+        let first = || Tour { depths: vec![1], order: vec![0], cost: 10, reward: 1 };
+        let second = |cost, reward| Tour { depths: vec![2], order: vec![0], cost, reward };
+        assert_eq!(graph.tours(vec![vec![1], vec![2]]), [first(), second(12, 2)]);
+        assert_eq!(graph.check_team(&[first(), second(12, 2)], &[10, 12], true), Ok(()));
+
+        let fault = |tours: &[Tour], budgets: &[u64], shared| graph.check_team(tours, budgets, shared).unwrap_err().0;
+        assert_eq!(fault(&[first(), second(12, 2)], &[10, 12], false), "enters another robot's row");
+        assert_eq!(fault(&[first(), second(12, 2)], &[12, 10], true), "costs more than the budget");
+        assert_eq!(fault(&[first(), second(15, 2)], &[99, 99], true), "costs something else than it says");
+        assert_eq!(fault(&[first(), second(12, 3)], &[99, 99], true), "earns something else than it says");
+        assert_eq!(fault(&[second(15, 3), first()], &[99, 99], true), "enters a row twice or for nothing");
+        assert_eq!(fault(&[first()], &[99], true), "misses a must-visit stop");
     }
 }

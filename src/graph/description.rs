@@ -22,6 +22,7 @@ pub struct Row {
     pub(super) junction: i64,
     pub(super) stops: Vec<Stop>,
     pub(super) depths: RangeInclusive<usize>,
+    pub(super) work: Vec<u64>,
 }
 
 impl Row {
@@ -31,7 +32,7 @@ impl Row {
     /// for rows that come before the dock on the junction line.
     pub fn new(junction: i64, stops: Vec<Stop>) -> Self {
         let depths = 0..=stops.len();
-        Self { junction, stops, depths }
+        Self { junction, stops, depths, work: Vec::new() }
     }
 
     /// Limits the depth, from the deepest must-visit stop to the last open one.
@@ -40,12 +41,25 @@ impl Row {
         Self { depths, ..self }
     }
 
+    /// Says how much of each stop's cost is work at stops rather than driving, cumulative like the
+    /// cost. Only [several charges](crate::solver::Team::Charges) need it: a tour that enters a row
+    /// again does not repeat the work. Without it, such a tour pays the whole cost again.
+    #[must_use]
+    pub fn with_work(self, work: Vec<u64>) -> Self {
+        Self { work, ..self }
+    }
+
     pub(super) fn validate(&self, row: usize) -> Result<(), GraphError> {
         if self.depths.is_empty() || *self.depths.end() > self.stops.len() {
             return Err(GraphError::Depths { row });
         }
         if !self.stops.is_sorted_by(|a, b| a.cost <= b.cost && a.reward <= b.reward) {
             return Err(GraphError::Falling { row });
+        }
+        let is_part_of_cost =
+            self.work.is_sorted() && self.stops.iter().zip(&self.work).all(|(stop, &work)| work <= stop.cost);
+        if !is_part_of_cost || ![0, self.stops.len()].contains(&self.work.len()) {
+            return Err(GraphError::Work { row });
         }
         Ok(())
     }
@@ -78,6 +92,8 @@ pub enum GraphError {
     Falling { row: usize },
     /// A row's depth limits are empty or lie past its end.
     Depths { row: usize },
+    /// A row's work is not a rising part of each stop's cost.
+    Work { row: usize },
     /// A row lies before the previous one on the junction line.
     Order { row: usize },
     /// The robot's row does not exist, or does not hang where the robot meets the junction line.
@@ -92,6 +108,9 @@ impl fmt::Display for GraphError {
             Self::Falling { row } => write!(f, "row {row}: a cost or reward falls with depth; give cumulative values"),
             Self::Depths { row } => {
                 write!(f, "row {row}: no depth is allowed; keep the limits in order and within the row")
+            }
+            Self::Work { row } => {
+                write!(f, "row {row}: work is not part of each stop's cost; give one cumulative value for each stop")
             }
             Self::Order { row } => {
                 write!(f, "row {row} lies before the previous one; list rows in their order on the junction line")

@@ -6,6 +6,7 @@
 mod aisle_graph;
 mod check;
 mod description;
+mod team;
 mod tour;
 
 pub use aisle_graph::AisleGraph;

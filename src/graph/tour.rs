@@ -55,7 +55,7 @@ impl AisleGraph {
 
     /// The robot's own row, then the rows that lie away from the dock, then the rest, each when it
     /// is first passed. From the dock, the side with the lower rows comes first.
-    fn driving_order(&self, depths: &[usize]) -> Vec<usize> {
+    pub(super) fn driving_order(&self, depths: &[usize]) -> Vec<usize> {
         let robot = self.start.junction;
         let away = if robot > 0 { 1 } else { -1 };
         let mut order: Vec<usize> = (0..depths.len()).filter(|&row| depths[row] > 0).collect();

@@ -1,4 +1,4 @@
-//! One [`solve`] entry for every algorithm.
+//! One [`solve`] entry for every algorithm, and [`solve_team`] for several tours.
 
 mod algorithm;
 mod apx_mrc;
@@ -12,6 +12,7 @@ mod head_start;
 pub(crate) mod opt_sa;
 mod optimal;
 mod relaxation;
+mod team;
 #[cfg(test)]
 mod tests;
 mod watch;
@@ -20,6 +21,7 @@ use std::fmt;
 
 pub use algorithm::{Algorithm, UnknownAlgorithm};
 use relaxation::{Quotes, Regions};
+pub use team::{Team, TeamError, TeamSolution, solve_team};
 
 use crate::graph::{AisleGraph, Tour, TourFault};
 
@@ -111,8 +113,8 @@ pub fn solve_until(
         None => Outcome::proven(graph, vec![0; graph.row_count()]),
         Some(capacity) => {
             let bounded = |choose: &dyn Fn(&mut Quotes) -> Vec<usize>| {
-                let mut regions = Regions::new(graph, capacity);
-                let upper_bound = bound::upper_bound(&mut regions);
+                let mut regions = Regions::new(Quotes::new(graph, capacity));
+                let upper_bound = bound::upper_bound(&mut regions, bound::USUAL_REFINEMENTS);
                 Outcome { choices: choose(regions.quotes()), upper_bound, time_limited: false }
             };
             match algorithm {

@@ -9,7 +9,7 @@ mod knapsack;
 mod search;
 mod trail;
 
-use super::relaxation::Regions;
+use super::relaxation::{Quotes, Regions};
 use super::watch::{TimeUp, Watch};
 use super::{Outcome, apx_mrc};
 use crate::graph::AisleGraph;
@@ -27,7 +27,7 @@ struct Best {
 pub(super) fn choose(graph: &AisleGraph, capacity: u64, room: usize, time_is_up: &dyn Fn() -> bool) -> Outcome {
     let mut watch = Watch::new(time_is_up);
     let mut best = Best { choices: vec![0; graph.row_count()], reward: 0 };
-    let mut regions = Regions::new(graph, capacity);
+    let mut regions = Regions::new(Quotes::new(graph, capacity));
     while regions.bound() > best.reward {
         let pair = regions.refine(best.reward);
         let searched = watch.look().and_then(|()| match &pair {

@@ -44,7 +44,6 @@ impl Quote {
     }
 }
 
-/// Quotes that offer only the choices that fit the capacity on their own.
 pub struct Quotes<'a> {
     pub graph: &'a AisleGraph,
     pub capacity: u64,
@@ -53,15 +52,24 @@ pub struct Quotes<'a> {
 }
 
 impl<'a> Quotes<'a> {
+    /// Offers only the choices that fit the capacity on their own.
     pub fn new(graph: &'a AisleGraph, capacity: u64) -> Self {
+        Self::offering(graph, capacity, capacity)
+    }
+
+    pub fn of_whole_rows(graph: &'a AisleGraph, capacity: u64) -> Self {
+        Self::offering(graph, capacity, u64::MAX)
+    }
+
+    fn offering(graph: &'a AisleGraph, capacity: u64, dearest: u64) -> Self {
         let deepest = |most: u64| {
             (0..graph.row_count()).map(move |row| {
                 let row = graph.choices(row);
-                let choice = capacity.checked_sub(row.reach).map_or(0, |spare| row.deepest_within(spare.min(most)));
+                let choice = dearest.checked_sub(row.reach).map_or(0, |spare| row.deepest_within(spare.min(most)));
                 (choice, Point::of(&row, choice))
             })
         };
-        let by_price = vec![Quote::new(Price::FREE, deepest(capacity)), Quote::new(Price::INFINITE, deepest(0))];
+        let by_price = vec![Quote::new(Price::FREE, deepest(dearest)), Quote::new(Price::INFINITE, deepest(0))];
         Self { graph, capacity, by_price }
     }
 

@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::{Quotes, Region, Relaxation, Relaxed};
-use crate::graph::AisleGraph;
 
 /// Past this many open regions the search goes depth first, which adds only O(m) more.
 const MOST_QUEUED: usize = 1 << 14;
@@ -25,8 +24,8 @@ pub struct Regions<'a> {
 }
 
 impl<'a> Regions<'a> {
-    pub fn new(graph: &'a AisleGraph, capacity: u64) -> Self {
-        let relaxation = Relaxation::new(Quotes::new(graph, capacity));
+    pub fn new(quotes: Quotes<'a>) -> Self {
+        let relaxation = Relaxation::new(quotes);
         let mut regions = Self { relaxation, queue: BinaryHeap::new(), overflow: Vec::new() };
         regions.open(regions.relaxation.everywhere(), u64::MAX);
         regions

@@ -1,6 +1,6 @@
 //! The solvers against the publication, brute force, and literal versions of their rules.
 
-mod case;
+pub(super) mod case;
 mod literal;
 mod optimal;
 mod properties;

@@ -80,6 +80,10 @@ fn a_malformed_graph_is_refused() {
     let dock = Start::default();
     assert_eq!(error(vec![Row::new(0, vec![stop(2, 2), stop(4, 1)])], dock), GraphError::Falling { row: 0 });
     assert_eq!(error(vec![Row::new(0, vec![]).with_depths(0..=1)], dock), GraphError::Depths { row: 0 });
+    for work in [vec![1], vec![2, 1], vec![3, 3]] {
+        let row = Row::new(0, vec![stop(2, 1), stop(4, 2)]).with_work(work);
+        assert_eq!(error(vec![row], dock), GraphError::Work { row: 0 });
+    }
     assert_eq!(error(vec![Row::new(2, vec![]), Row::new(0, vec![])], dock), GraphError::Order { row: 1 });
     assert_eq!(error(vec![Row::new(2, vec![])], Start { row: Some(0), ..dock }), GraphError::Start);
     assert_eq!(AisleGraph::unit(&[[u64::MAX, 1]]).unwrap_err(), GraphError::TooLarge);
