@@ -1,0 +1,3 @@
+//! The generators and the statistics against textbook values.
+
+mod generate;
