@@ -1,0 +1,106 @@
+//! The fields that are measured.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::{fmt, fs};
+
+use crate::generate::{self, Draws, Kind};
+use crate::graph::AisleGraph;
+use crate::{Result, memory};
+
+const SEED: u64 = 1;
+/// Yields of 1,000 navel orange trees (Batchelor and Reed, 1918), from the R package agridat.
+const ORCHARD: &str = "../shared/data/orchards/batchelor.navel1.uniformity.txt";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Costs {
+    Unit,
+    /// Millimetres on an unevenly planted field.
+    Unequal,
+}
+
+impl fmt::Display for Costs {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::Unit { "unit" } else { "unequal" })
+    }
+}
+
+pub struct Field {
+    pub name: &'static str,
+    pub rewards: Vec<Vec<u64>>,
+    pub costs: Costs,
+    pub graph: AisleGraph,
+    pub graph_bytes: usize,
+}
+
+impl Field {
+    /// Each kind in each size, made only when its turn comes.
+    pub fn generated(sizes: &[(usize, usize)], costs: Costs) -> impl Iterator<Item = Self> {
+        let draws = Draws::Independent;
+        let kinds = [
+            ("zipf_0", Kind::Zipf { theta: 0.0, draws }),
+            ("zipf_0.9", Kind::Zipf { theta: 0.9, draws }),
+            ("zipf_2.7", Kind::Zipf { theta: 2.7, draws }),
+            ("smooth", Kind::Smooth),
+            ("sparse", Kind::Sparse { draws }),
+            ("zones", Kind::Zones),
+            ("equal", Kind::Equal),
+        ];
+        kinds.into_iter().flat_map(move |(name, kind)| {
+            sizes.iter().map(move |&(rows, stops)| Self::new(name, generate::rewards(kind, rows, stops, SEED), costs))
+        })
+    }
+
+    /// The real orchard, if its file is there.
+    pub fn orchard(costs: Costs) -> Result<Option<Self>> {
+        let path = std::env::var_os("OASP_BENCH_ORCHARD")
+            .map_or_else(|| Path::new(env!("CARGO_MANIFEST_DIR")).join(ORCHARD), Into::into);
+        if !path.exists() {
+            eprintln!("the real orchard is left out: there is no {}", path.display());
+            return Ok(None);
+        }
+        // The file's `col` is the planted row.
+        let mut rows = BTreeMap::<u64, BTreeMap<u64, u64>>::new();
+        for (line, number) in fs::read_to_string(&path)?.lines().zip(1..).skip(1) {
+            let values: Option<Vec<u64>> = line.split_whitespace().map(|value| value.parse().ok()).collect();
+            let Some(&[tree, row, crop]) = values.as_deref() else {
+                return Err(format!("{}:{number}: expected row, col and yield as whole numbers", path.display()).into());
+            };
+            rows.entry(row).or_default().insert(tree, crop);
+        }
+        let rewards: Vec<_> = rows.into_values().map(|row| row.into_values().collect()).collect();
+        Ok((!rewards.is_empty()).then(|| Self::new("orchard", rewards, costs)))
+    }
+
+    fn new(name: &'static str, rewards: Vec<Vec<u64>>, costs: Costs) -> Self {
+        let (graph, graph_bytes) = memory::kept(|| match costs {
+            Costs::Unit => AisleGraph::unit(&rewards),
+            Costs::Unequal => generate::uneven_graph(&rewards, SEED),
+        });
+        Self { name, rewards, costs, graph: graph.expect("these fields are far below a graph's limits"), graph_bytes }
+    }
+
+    /// For each row, the one-way distances from the dock to its entrance and from there to each stop.
+    pub fn distances(&self) -> Vec<(u64, Vec<u64>)> {
+        let (rows, stops) = (self.rewards.len(), self.rewards[0].len());
+        match self.costs {
+            Costs::Unit => (0..rows as u64).map(|row| (row, (1..=stops as u64).collect())).collect(),
+            Costs::Unequal => {
+                generate::uneven_rows(rows, stops, SEED).map(|row| (row.entrance_mm, row.stops_mm)).collect()
+            }
+        }
+    }
+
+    /// What `depths` earn if they fit `budget`, worked out without the graph.
+    pub fn reward_within(&self, depths: &[usize], budget: u64) -> Option<u64> {
+        let (mut furthest, mut in_rows, mut reward) = (0, 0, 0);
+        for (((entrance, stops), rewards), &depth) in self.distances().into_iter().zip(&self.rewards).zip(depths) {
+            if depth > 0 {
+                furthest = entrance;
+                in_rows += stops.get(depth - 1)?;
+                reward += rewards.get(..depth)?.iter().sum::<u64>();
+            }
+        }
+        (2 * (furthest + in_rows) <= budget).then_some(reward)
+    }
+}
