@@ -1,3 +1,5 @@
-//! The generators and the statistics against textbook values.
+//! Generators and statistics against textbook values, and the curve against single plans.
 
+mod curve;
 mod generate;
+mod statistics;

@@ -1,0 +1,207 @@
+//! `oasp curve`
+
+use std::io::Write;
+
+use anyhow::Result;
+
+use super::Outcome;
+use super::inputs::Inputs;
+use crate::experiment::curve::Curve;
+use crate::plan::{Job, Priced, Situation};
+use crate::report::chart::{self, Chart, Mark, Series};
+use crate::report::image::ImageFile;
+use crate::report::text::{figure, share};
+use crate::rewards::Rewards;
+use crate::solver::{Algorithm, SolveError, solve_until};
+use crate::stopwatch;
+
+const DEFAULT_SAMPLES: u32 = 100;
+/// More than a picture has pixels across.
+const MOST_POINTS_DRAWN: usize = 1000;
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    inputs: Inputs,
+    /// Find the least budget that buys this share of all reward; separate several with commas
+    #[arg(long, value_name = "SHARE", default_value = "80%", value_delimiter = ',', value_parser = percent)]
+    #[arg(allow_hyphen_values = true)]
+    target: Vec<f64>,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Draw the curve, as .svg or .png
+    #[arg(long, value_name = "FILE")]
+    plot: Option<ImageFile>,
+    #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u32).range(1..=10_000), help = format!(
+        "Run `optimal` at this many budgets, up to 10000. Without it, one run of `opt_sa` gives every budget, or \
+         {DEFAULT_SAMPLES} are sampled where its table is too large"
+    ))]
+    samples: Option<u32>,
+    /// Stop the search for each sample after this long
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.5, value_parser = super::plan::seconds)]
+    time_limit: f64,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  oasp curve examples/orchard.csv --plot curve.png
+  oasp curve examples/vineyard.csv --field examples/vineyard.yaml --target 50%,80%,95%
+  oasp curve examples/published.csv --format csv";
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    /// Ten budgets and the targets, to read
+    #[default]
+    Text,
+    /// Each budget at which the best reward rises, or each sample; the targets go to standard error
+    Csv,
+}
+
+fn percent(text: &str) -> Result<f64, &'static str> {
+    let number = text.trim().strip_suffix('%').and_then(|number| number.trim().parse::<f64>().ok());
+    number
+        .filter(|number| (0.0..=100.0).contains(number))
+        .map(f64::abs)
+        .ok_or("give a share from 0% to 100%, such as 80%")
+}
+
+pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
+    let (field, rewards) = arguments.inputs.load()?;
+    let priced = Job { field: &field, rewards: &rewards, situation: &Situation::default() }.priced()?;
+    let graph = &priced.graph;
+    let sampler = |budget| {
+        let deadline = stopwatch::seconds() + arguments.time_limit;
+        solve_until(graph, budget, Algorithm::Optimal, &|| stopwatch::seconds() >= deadline)
+    };
+    let curve = match arguments.samples {
+        Some(samples) => Curve::sampled(graph, samples, &sampler)?,
+        None => match Curve::exact(graph) {
+            Err(SolveError::TableTooLarge { .. }) => {
+                log::info!("note: the field is too large for opt_sa; sampling optimal at {DEFAULT_SAMPLES} budgets");
+                Curve::sampled(graph, DEFAULT_SAMPLES, &sampler)?
+            }
+            curve => curve?,
+        },
+    };
+    let unproven = curve.points().iter().filter(|point| point.reward < point.upper_bound).count();
+    if unproven > 0 {
+        log::info!("note: {unproven} samples are not proven best; see their upper_bound, or raise --time-limit");
+    }
+
+    let report = Report { curve, priced: &priced, rewards: &rewards, unit: field.unit() };
+    let answers = arguments.target.iter().map(|&percent| report.answer(percent)).collect::<Result<Vec<_>>>()?;
+    if let Some(file) = &arguments.plot {
+        file.save(&chart::svg(&[report.chart(&answers)], 1)?)?;
+    }
+    match arguments.format {
+        Format::Text => {
+            report.table(out)?;
+            answers.iter().try_for_each(|answer| writeln!(out, "{}", answer.sentence))?;
+        }
+        Format::Csv => {
+            for answer in &answers {
+                log::info!("{}", answer.sentence);
+            }
+            report.csv(out)?;
+        }
+    }
+    Ok(Outcome::Done)
+}
+
+/// A curve in the field's own units.
+struct Report<'a> {
+    curve: Curve<'a>,
+    priced: &'a Priced,
+    rewards: &'a Rewards,
+    unit: &'a str,
+}
+
+struct Answer {
+    sentence: String,
+    /// Lines from the axes to the curve.
+    pointer: Option<Series>,
+}
+
+impl Report<'_> {
+    fn answer(&self, percent: f64) -> Result<Answer> {
+        let (total, full) = (self.priced.graph.total_reward(), self.priced.graph.full_cost());
+        // In integers, so that 70% of 10 is 7 and not a hair more.
+        let wanted = (u128::from(total) * (percent * 1e9).round() as u128).div_ceil(100_000_000_000) as u64;
+        let Some(price) = self.curve.price_of(wanted)? else {
+            let most = share(self.curve.within(full).map_or(0, |point| point.reward) as f64, total as f64);
+            let sentence = format!("No budget buys {percent}% of the reward: the open stops hold {most} of it.");
+            return Ok(Answer { sentence, pointer: None });
+        };
+        // Not rounded: `oasp plan` must get the same reward from this very figure.
+        let hedge = if price.proven { "" } else { "at most " };
+        let budget = format!("{hedge}{} {}", self.priced.cost(price.budget), self.unit);
+        let of_full = share(price.budget as f64, full as f64);
+        let x = 100.0 * fraction(price.budget, full);
+        let points = [(0.0, percent), (x, percent), (x, 0.0)].map(|(x, y)| Mark { x, y, margin: 0.0 }).into();
+        Ok(Answer {
+            sentence: format!("{percent}% of the reward takes a budget of {budget}, {of_full} of a full visit."),
+            pointer: Some(Series { name: format!("{percent}% for {budget}"), points }),
+        })
+    }
+
+    fn table(&self, out: &mut dyn Write) -> std::io::Result<()> {
+        let (total, full) = (self.priced.graph.total_reward(), self.priced.graph.full_cost());
+        writeln!(
+            out,
+            "{:>14} {:>14} {:>14} {:>8}",
+            format!("Budget ({})", self.unit),
+            "Of full visit",
+            "Reward",
+            "Of all"
+        )?;
+        let tenths = (1..=10).filter_map(|tenth| self.curve.within((u128::from(full) * tenth / 10) as u64));
+        let mut points: Vec<_> = tenths.collect();
+        points.dedup();
+        for point in points {
+            let (budget, of_full) = (self.priced.cost(point.budget), share(point.budget as f64, full as f64));
+            let (reward, of_all) = (figure(self.rewards.value(point.reward)), share(point.reward as f64, total as f64));
+            writeln!(out, "{budget:>14} {of_full:>14} {reward:>14} {of_all:>8}")?;
+        }
+        writeln!(out)
+    }
+
+    fn csv(&self, out: &mut dyn Write) -> std::io::Result<()> {
+        let (total, full) = (self.priced.graph.total_reward(), self.priced.graph.full_cost());
+        writeln!(out, "budget,budget_share,reward,reward_share,upper_bound")?;
+        for point in self.curve.points() {
+            let (budget, of_full) = (self.priced.cost(point.budget), fraction(point.budget, full));
+            let [reward, bound] = [point.reward, point.upper_bound].map(|units| self.rewards.value(units));
+            writeln!(out, "{budget},{of_full:.6},{reward},{:.6},{bound}", fraction(point.reward, total))?;
+        }
+        Ok(())
+    }
+
+    fn chart(&self, answers: &[Answer]) -> Chart {
+        let (total, full) = (self.priced.graph.total_reward(), self.priced.graph.full_cost());
+        let points = self.curve.points();
+        let mut marks: Vec<Mark> = Vec::new();
+        for point in points.iter().step_by(points.len().div_ceil(MOST_POINTS_DRAWN)).chain(points.last()) {
+            let (x, y) = (100.0 * fraction(point.budget, full), 100.0 * fraction(point.reward, total));
+            if !self.curve.is_sampled() {
+                // Up to the next point, more budget buys nothing.
+                marks.extend(marks.last().map(|&last| Mark { x, ..last }));
+            }
+            marks.push(Mark { x, y, margin: 0.0 });
+        }
+        let mut series = vec![Series { name: "best reward".to_owned(), points: marks }];
+        series.extend(answers.iter().filter_map(|answer| answer.pointer.clone()));
+        Chart {
+            title: "What each budget buys".to_owned(),
+            x_label: format!("budget, % of a full visit ({} {})", figure(self.priced.cost(full)), self.unit),
+            y_label: format!("reward, % of all ({})", figure(self.rewards.value(total))),
+            y_range: 0.0..100.0,
+            series,
+        }
+    }
+}
+
+/// Where there is nothing, nothing is all of it.
+fn fraction(part: u64, whole: u64) -> f64 {
+    if whole == 0 { 1.0 } else { part as f64 / whole as f64 }
+}
