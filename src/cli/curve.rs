@@ -75,7 +75,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
         solve_until(graph, budget, Algorithm::Optimal, &|| stopwatch::seconds() >= deadline)
     };
     let curve = match arguments.samples {
-        Some(samples) => Curve::sampled(graph, samples, &sampler)?,
+        Some(count) => Curve::sampled(graph, count, &sampler)?,
         None => match Curve::exact(graph) {
             Err(SolveError::TableTooLarge { .. }) => {
                 log::info!("note: the field is too large for opt_sa; sampling optimal at {DEFAULT_SAMPLES} budgets");
@@ -124,6 +124,12 @@ struct Answer {
 }
 
 impl Report<'_> {
+    /// Rounded up, so that `oasp plan` earns as much with the figure that a person reads.
+    fn readable(&self, budget: u64) -> f64 {
+        let exact = self.priced.cost(budget);
+        if exact < 1.0 { exact } else { (exact * 1e3 - 1e-6).ceil() / 1e3 }
+    }
+
     fn answer(&self, percent: f64) -> Result<Answer> {
         let (total, full) = (self.priced.graph.total_reward(), self.priced.graph.full_cost());
         // In integers, so that 70% of 10 is 7 and not a hair more.
@@ -133,9 +139,8 @@ impl Report<'_> {
             let sentence = format!("No budget buys {percent}% of the reward: the open stops hold {most} of it.");
             return Ok(Answer { sentence, pointer: None });
         };
-        // Not rounded: `oasp plan` must get the same reward from this very figure.
         let hedge = if price.proven { "" } else { "at most " };
-        let budget = format!("{hedge}{} {}", self.priced.cost(price.budget), self.unit);
+        let budget = format!("{hedge}{} {}", self.readable(price.budget), self.unit);
         let of_full = share(price.budget as f64, full as f64);
         let x = 100.0 * fraction(price.budget, full);
         let points = [(0.0, percent), (x, percent), (x, 0.0)].map(|(x, y)| Mark { x, y, margin: 0.0 }).into();
@@ -159,7 +164,7 @@ impl Report<'_> {
         let mut points: Vec<_> = tenths.collect();
         points.dedup();
         for point in points {
-            let (budget, of_full) = (self.priced.cost(point.budget), share(point.budget as f64, full as f64));
+            let (budget, of_full) = (self.readable(point.budget), share(point.budget as f64, full as f64));
             let (reward, of_all) = (figure(self.rewards.value(point.reward)), share(point.reward as f64, total as f64));
             writeln!(out, "{budget:>14} {of_full:>14} {reward:>14} {of_all:>8}")?;
         }

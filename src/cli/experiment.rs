@@ -65,8 +65,8 @@ enum Family {
 }
 
 fn size(text: &str) -> Result<Size, String> {
-    let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=MAX_SIDE).contains(side));
-    let size = text.split_once(['x', 'X']).and_then(|(rows, stops)| side(rows).zip(side(stops)));
+    let count = |text: &str| text.trim().parse().ok().filter(|count| (1..=MAX_SIDE).contains(count));
+    let size = text.split_once(['x', 'X']).and_then(|(rows, stops)| count(rows).zip(count(stops)));
     size.ok_or(format!("give rows and stops from 1 to {MAX_SIDE}, such as 40x30"))
 }
 

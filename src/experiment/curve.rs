@@ -47,11 +47,11 @@ impl<'a> Curve<'a> {
         Ok(Self { graph, points, sampler: None })
     }
 
-    /// The cheapest tour, and `samples` evenly spaced budgets above it.
-    pub fn sampled(graph: &'a AisleGraph, samples: u32, sampler: Sampler<'a>) -> Result<Self, SolveError> {
+    /// The cheapest tour, and `count` evenly spaced budgets above it.
+    pub fn sampled(graph: &'a AisleGraph, count: u32, sampler: Sampler<'a>) -> Result<Self, SolveError> {
         let (least, range) = (graph.least_cost(), u128::from(graph.full_cost() - graph.least_cost()));
         let mut budgets: Vec<_> =
-            (0..=samples).map(|sample| least + (range * u128::from(sample) / u128::from(samples)) as u64).collect();
+            (0..=count).map(|index| least + (range * u128::from(index) / u128::from(count)) as u64).collect();
         budgets.dedup();
         let (mut points, mut reward) = (Vec::new(), 0);
         for budget in budgets {

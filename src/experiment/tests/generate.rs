@@ -22,6 +22,12 @@ fn a_seed_fixes_the_field_and_another_seed_changes_it() {
 }
 
 #[test]
+fn a_seed_gives_the_same_rewards_on_every_machine_and_in_every_version() {
+    // From a separate implementation of the seed's expansion, ChaCha8 and the law.
+    assert_eq!(rewards(Kind::Zipf { theta: 0.9, draws: Draws::Independent }, 2, 4, 1), [[5, 0, 16, 1], [2, 28, 8, 0]]);
+}
+
+#[test]
 fn zipf_rewards_come_as_often_as_the_law_says() {
     for theta in [0.0, 0.9, 1.8, 2.7] {
         let field = rewards(Kind::Zipf { theta, draws: Draws::Independent }, 200, 200, 3);
