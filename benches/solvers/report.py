@@ -135,6 +135,14 @@ def targets(results: Results) -> Iterator[list[str]]:
 
 def scaling(results: Results, largest: Results) -> Iterator[list[str]]:
     memory, per_stop = {}, {}
+    if largest:
+        # It does ten times the work exactly, so the rest of its growth is the machine's caches.
+        growth = {
+            at.field: runs["floor"].seconds / results[at._replace(rows=LARGE_ROWS)]["floor"].seconds
+            for at, runs in largest.items()
+        }
+        what, _, middle, worst, _ = judge("Ten times the stops: time of the floor", growth, "≤", 13)
+        yield [what, "", middle, worst, "for comparison"]
     for algorithm in ALGORITHMS[:-1]:
         times = {}
         for at, runs in largest.items():
