@@ -16,6 +16,7 @@ use super::description::{GraphError, MAX_TOTAL, Row, Start, Stop};
 #[derive(Clone, Debug)]
 pub struct AisleGraph {
     pub(super) rows: Vec<StoredRow>,
+    pub(super) details: Vec<Details>,
     pub(super) start: Start,
     /// Each row's choices, one after another, in steps above the row's least depth.
     costs: Vec<u64>,
@@ -26,6 +27,7 @@ pub struct AisleGraph {
     /// The common divisors.
     pub(super) step: Stop,
     total_reward: u64,
+    full_cost: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -35,6 +37,14 @@ pub(super) struct StoredRow {
     pub at_least_depth: Stop,
     reach: u64,
     choices: Range<usize>,
+}
+
+/// What only several tours need to know of a row.
+#[derive(Clone, Debug)]
+pub(super) struct Details {
+    /// The stops up to the least depth.
+    pub demanded: Box<[Stop]>,
+    pub work: Box<[u64]>,
 }
 
 /// One row as a solver sees it. Choice `k` enters `k` stops more than the row demands, so choice 0
@@ -59,7 +69,19 @@ pub(crate) enum Side {
 impl Choices<'_> {
     /// The deepest choice that costs at most `allowance`, reach aside, and ends on a rewarded stop.
     pub fn deepest_within(&self, allowance: u64) -> usize {
-        let deepest = self.costs.partition_point(|&cost| cost <= allowance) - 1;
+        // Most calls are for all of a row or none of it, and a search is a chain of cache misses.
+        let last = self.costs.len() - 1;
+        if last == 0 || self.costs[1] > allowance {
+            return 0;
+        }
+        let deepest = if self.costs[last] <= allowance {
+            last
+        } else {
+            self.costs.partition_point(|&cost| cost <= allowance) - 1
+        };
+        if self.own_reward(deepest) > 0 {
+            return deepest;
+        }
         self.rewards[..deepest].partition_point(|&reward| reward < self.rewards[deepest])
     }
 
@@ -74,6 +96,7 @@ impl AisleGraph {
     pub fn new(rows: impl IntoIterator<Item = Row>, start: Start) -> Result<Self, GraphError> {
         let mut graph = Self {
             rows: Vec::new(),
+            details: Vec::new(),
             start,
             costs: Vec::new(),
             rewards: Vec::new(),
@@ -81,6 +104,7 @@ impl AisleGraph {
             base: Stop::default(),
             step: Stop::default(),
             total_reward: 0,
+            full_cost: 0,
         };
         let mut total_cost = sum_within_limit(&[start.way_home, start.departure, start.junction.unsigned_abs()])?;
         let mut previous_junction = None;
@@ -93,13 +117,15 @@ impl AisleGraph {
             let whole = row.at_depth(row.stops.len());
             total_cost = sum_within_limit(&[total_cost, gap, whole.cost])?;
             graph.total_reward = sum_within_limit(&[graph.total_reward, whole.reward])?;
-            graph.push(&row);
+            graph.push(row);
         }
         if start.row.is_some_and(|row| graph.rows.get(row).map(|row| row.junction) != Some(start.junction)) {
             return Err(GraphError::Start);
         }
         graph.take_out_span();
         graph.divide_by_common_divisors();
+        let deepest: Vec<usize> = graph.rows.iter().map(|row| row.choices.len() - 1).collect();
+        graph.full_cost = graph.tour(&deepest).cost();
         Ok(graph)
     }
 
@@ -133,10 +159,10 @@ impl AisleGraph {
 
     /// The cost of entering every row as deep as it is open.
     pub fn full_cost(&self) -> u64 {
-        let deepest: Vec<usize> = self.rows.iter().map(|row| row.choices.len() - 1).collect();
-        self.tour(&deepest).cost()
+        self.full_cost
     }
 
+    #[inline]
     pub(crate) fn choices(&self, row: usize) -> Choices<'_> {
         let stored = &self.rows[row];
         Choices {
@@ -145,6 +171,11 @@ impl AisleGraph {
             reach: stored.reach,
             side: if row < self.span.start { Side::Left } else { Side::Right },
         }
+    }
+
+    /// [`Choices::reach`] alone.
+    pub(crate) fn reach(&self, row: usize) -> u64 {
+        self.rows[row].reach
     }
 
     /// The rows whose entrances every tour passes; may be empty. Reach never falls away from it.
@@ -167,7 +198,7 @@ impl AisleGraph {
         self.base.reward + steps * self.step.reward
     }
 
-    fn push(&mut self, row: &Row) {
+    fn push(&mut self, row: Row) {
         let least_depth = *row.depths.start();
         let least = row.at_depth(least_depth);
         let open = &row.stops[least_depth..*row.depths.end()];
@@ -185,6 +216,7 @@ impl AisleGraph {
             reach: 0,
             choices: first..self.costs.len(),
         });
+        self.details.push(Details { demanded: row.stops[..least_depth].into(), work: row.work.into() });
     }
 
     fn take_out_span(&mut self) {
