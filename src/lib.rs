@@ -8,11 +8,12 @@ pub mod graph;
 pub mod solver;
 
 mod cli;
+mod experiment;
 mod field;
 mod files;
+mod geo;
 #[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "only the node drives, saves and reports"))]
 mod mission;
-mod geo;
 mod plan;
 mod report;
 mod rewards;

@@ -2,11 +2,15 @@
 
 mod budget;
 mod compare;
+mod curve;
+mod experiment;
 mod field;
 mod field_import;
 mod field_new;
+mod generate;
 mod inputs;
 mod plan;
+mod plan_team;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
@@ -31,10 +35,16 @@ Exit status: 0 on success, 1 when a check fails, 2 for bad input or usage.";
 
 #[derive(Subcommand)]
 enum Command {
-    /// Plan a tour
+    /// Plan a tour, or the tours of several charges or robots
     Plan(plan::Arguments),
     /// Run every algorithm on one field, side by side
     Compare(compare::Arguments),
+    /// Show the best reward at every budget, and what a share of it costs
+    Curve(curve::Arguments),
+    /// Make a seeded field of rewards
+    Generate(generate::Arguments),
+    /// Rerun the published experiments
+    Experiment(experiment::Arguments),
     /// Make, check or draw a field file
     #[command(subcommand)]
     Field(field::Command),
@@ -61,6 +71,9 @@ pub fn main() -> ExitCode {
     let outcome = match command {
         Command::Plan(arguments) => plan::run(&arguments, out),
         Command::Compare(arguments) => compare::run(&arguments, out),
+        Command::Curve(arguments) => curve::run(&arguments, out),
+        Command::Generate(arguments) => generate::run(&arguments, out),
+        Command::Experiment(arguments) => experiment::run(&arguments, out),
         Command::Field(command) => field::run(&command, out),
     };
     let flushed = out.flush();

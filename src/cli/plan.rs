@@ -3,12 +3,14 @@
 use std::io::Write;
 
 use anyhow::{Result, bail};
+use serde_json::Value;
 
 use super::Outcome;
 use super::budget::Budget;
 use super::inputs::Inputs;
+use super::plan_team::TeamArguments;
 use crate::field::Field;
-use crate::plan::{Job, Plan, Priced, Search, Situation};
+use crate::plan::{Job, Plan, Priced, Search, Situation, TeamPlan};
 use crate::report::image::ImageFile;
 use crate::report::picture::Picture;
 use crate::report::{geojson, json, tables, text};
@@ -21,11 +23,12 @@ use crate::stopwatch;
 pub struct Arguments {
     #[command(flatten)]
     inputs: Inputs,
-    /// What the robot may spend, in metres (Wh if the field prices energy), or a share of a full visit: 20%
-    #[arg(long, allow_hyphen_values = true)]
-    budget: Budget,
-    #[arg(long, value_name = "NAME", default_value_t, help = algorithm_help())]
-    algorithm: Algorithm,
+    /// What the robot may spend, in metres (Wh if the field prices energy), or a share of a full visit: 20%.
+    /// Give it once for each robot to plan for several
+    #[arg(long, required = true, allow_hyphen_values = true)]
+    budget: Vec<Budget>,
+    #[arg(long, value_name = "NAME", help = format!("{} [default: {}]", algorithm_help(), Algorithm::default()))]
+    algorithm: Option<Algorithm>,
     /// Stop the search of `optimal` after this long, with its best tour so far
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<f64>,
@@ -37,13 +40,17 @@ pub struct Arguments {
     /// Draw the plan, as .svg or .png
     #[arg(long, value_name = "FILE")]
     plot: Option<ImageFile>,
+    #[command(flatten)]
+    team: TeamArguments,
 }
 
 const EXAMPLES: &str = "\
 Examples:
   oasp plan examples/orchard.csv --budget 30% --plot plan.png
   oasp plan examples/published.csv --budget 16 --algorithm opt_sa --format json
-  oasp plan examples/vineyard.csv --field examples/vineyard.yaml --budget 60 --format tasks";
+  oasp plan examples/vineyard.csv --field examples/vineyard.yaml --budget 60 --format tasks
+  oasp plan examples/orchard.csv --budget 200 --charges all
+  oasp plan examples/vineyard.csv --field examples/vineyard.yaml --budget 60 --budget 40 --robot-fields robots";
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
 enum Format {
@@ -64,29 +71,30 @@ pub fn algorithm_help() -> String {
     format!("One of {}", Algorithm::ALL.iter().map(|algorithm| algorithm.name()).collect::<Vec<_>>().join(", "))
 }
 
-fn seconds(text: &str) -> Result<f64, &'static str> {
+pub fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|seconds: &f64| *seconds >= 0.0).ok_or("give a number of seconds, such as 0.5")
 }
 
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
+    let is_team = arguments.team.is_wanted(arguments.budget.len())?;
     let (field, rewards) = arguments.inputs.load()?;
     let job = Job { field: &field, rewards: &rewards, situation: &Situation::default() };
-    let priced = job.priced()?;
-    let budget = arguments.budget.amount(&priced);
-    ensure_demands_fit(&priced, budget, &field)?;
-    let search =
-        Search { algorithm: arguments.algorithm, time_limit_s: arguments.time_limit, clock: &stopwatch::seconds };
-    let plan = job.plan_on(&priced, budget, search)?;
-    if let Some(note) = plan.note(&field) {
-        log::info!("note: {note}");
+    let priced = if is_team { job.priced_for_team()? } else { job.priced()? };
+    let budgets: Vec<f64> = arguments.budget.iter().map(|budget| budget.amount(&priced)).collect();
+    let algorithm = arguments.algorithm.unwrap_or_default();
+    let search = Search { algorithm, time_limit_s: arguments.time_limit, clock: &stopwatch::seconds };
+    if is_team {
+        if arguments.algorithm.is_some_and(|algorithm| algorithm != Algorithm::Optimal) {
+            log::warn!("--algorithm {algorithm} has no effect: several tours are always planned on `optimal`");
+        }
+        let member = if budgets.len() > 1 { "Robot" } else { "Charge" };
+        let team = job.plan_team(&priced, &arguments.team.crew(budgets), search)?;
+        arguments.team.write_robot_fields(arguments.inputs.field_path(), &field, &team)?;
+        report(arguments, job, &team.whole, Some((&team, member)), out)?;
+    } else {
+        ensure_demands_fit(&priced, budgets[0], &field)?;
+        report(arguments, job, &job.plan_on(&priced, budgets[0], search)?, None, out)?;
     }
-    if let Some(file) = &arguments.plot {
-        let tours = vec![("tour".to_owned(), &plan.route)];
-        file.save(
-            &Picture { title: text::headline(&plan, &field), field: &field, rewards: Some(&rewards), tours }.svg(),
-        )?;
-    }
-    print(arguments, &plan, &field, out)?;
     Ok(Outcome::Done)
 }
 
@@ -102,13 +110,34 @@ pub fn ensure_demands_fit(priced: &Priced, budget: f64, field: &Field) -> Result
     Ok(())
 }
 
-fn print(arguments: &Arguments, plan: &Plan, field: &Field, out: &mut dyn Write) -> std::io::Result<()> {
-    let detail = if arguments.corners { Detail::Corners } else { Detail::EveryVertex };
-    match arguments.format {
-        Format::Text => text::plan(out, plan, field),
-        Format::Json => writeln!(out, "{}", serde_json::Value::from(json::plan(plan, field))),
-        Format::Csv => tables::waypoints(out, &[&plan.route], field, detail),
-        Format::Geojson => geojson::tours(out, &[&plan.route], field),
-        Format::Tasks => tables::tasks(out, &[&plan.route], field),
+/// With a team, `plan` is the whole of it, and the text is what each tour belongs to.
+fn report(
+    arguments: &Arguments,
+    job: Job,
+    plan: &Plan,
+    team: Option<(&TeamPlan, &str)>,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let field = job.field;
+    if let Some(note) = plan.note(field) {
+        log::info!("note: {note}");
     }
+    let routes = team.map_or(vec![&plan.route], |(team, _)| team.tours.iter().map(|tour| &tour.route).collect());
+    if let Some(file) = &arguments.plot {
+        let label =
+            |number: usize| team.map_or("tour".to_owned(), |(_, member)| format!("{} {number}", member.to_lowercase()));
+        let tours = (1..).map(label).zip(routes.iter().copied()).collect();
+        file.save(&Picture { title: text::headline(plan, field), field, rewards: Some(job.rewards), tours }.svg())?;
+    }
+    let detail = if arguments.corners { Detail::Corners } else { Detail::EveryVertex };
+    match (arguments.format, team) {
+        (Format::Text, None) => text::plan(out, plan, field)?,
+        (Format::Text, Some((team, member))) => text::team(out, team, member, field)?,
+        (Format::Json, None) => writeln!(out, "{}", Value::from(json::plan(plan, field)))?,
+        (Format::Json, Some((team, _))) => writeln!(out, "{}", Value::from(json::team(team, field)))?,
+        (Format::Csv, _) => tables::waypoints(out, &routes, field, detail)?,
+        (Format::Tasks, _) => tables::tasks(out, &routes, field)?,
+        (Format::Geojson, _) => geojson::tours(out, &routes, field)?,
+    }
+    Ok(())
 }

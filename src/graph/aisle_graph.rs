@@ -193,6 +193,11 @@ impl AisleGraph {
         choices.iter().enumerate().map(|(row, &choice)| self.choices(row).rewards[choice]).sum()
     }
 
+    /// The whole cost of a tour that enters a row, and whose choices cost `steps`.
+    pub(crate) fn cost_of(&self, steps: u64) -> u64 {
+        self.base.cost + steps * self.step.cost
+    }
+
     /// The whole reward of a tour whose choices earn `steps`.
     pub(crate) fn reward_of(&self, steps: u64) -> u64 {
         self.base.reward + steps * self.step.reward

@@ -2,12 +2,14 @@
 
 mod pricing;
 mod situation;
+mod team;
 #[cfg(test)]
 pub mod tests;
 
 use anyhow::Result;
 pub use pricing::{Priced, tidy};
 pub use situation::Situation;
+pub use team::{Crew, TeamPlan};
 
 use crate::field::{Field, Prices};
 use crate::graph::Tour;
@@ -30,6 +32,12 @@ pub struct Search<'a> {
     pub time_limit_s: Option<f64>,
     /// Seconds since any fixed moment.
     pub clock: &'a dyn Fn() -> f64,
+}
+
+impl Search<'_> {
+    fn is_over(&self, started: f64) -> bool {
+        self.time_limit_s.is_some_and(|limit| (self.clock)() - started >= limit)
+    }
 }
 
 /// A checked tour in the field's own units.
@@ -71,7 +79,7 @@ impl Job<'_> {
     /// Like [`plan`](Self::plan), for a caller that has priced the job already.
     pub fn plan_on(&self, priced: &Priced, budget: f64, search: Search) -> Result<Plan> {
         let started = (search.clock)();
-        let time_is_up = || search.time_limit_s.is_some_and(|limit| (search.clock)() - started >= limit);
+        let time_is_up = || search.is_over(started);
         let solve = |priced: &Priced, units| solve_until(&priced.graph, units, search.algorithm, &time_is_up);
         let (solution, shortfall) = match solve(priced, priced.budget_units(budget)) {
             Err(SolveError::BudgetTooSmall { .. }) => self.what_fits(priced, budget, solve)?,
@@ -91,7 +99,7 @@ impl Job<'_> {
     }
 
     /// A tour as a plan, with nothing yet said of how good it is.
-    pub fn plan_of(&self, priced: &Priced, tour: &Tour, tasks: Vec<Task>, budget: f64, algorithm: Algorithm) -> Plan {
+    fn plan_of(&self, priced: &Priced, tour: &Tour, tasks: Vec<Task>, budget: f64, algorithm: Algorithm) -> Plan {
         let total_reward = self.rewards.value(priced.graph.total_reward());
         Plan {
             algorithm,
@@ -131,7 +139,7 @@ impl Job<'_> {
 
     /// The stops that a tour serves, in order. In its own row the robot serves what lies ahead on
     /// the way in, and what lies behind on the way out.
-    pub fn tasks(&self, order: &[usize], depths: &[usize]) -> Vec<Task> {
+    fn tasks(&self, order: &[usize], depths: &[usize]) -> Vec<Task> {
         let mut tasks = Vec::new();
         for &row in order {
             let behind = self.situation.stops_behind(self.field, row).min(depths[row]);

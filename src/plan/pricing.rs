@@ -37,20 +37,25 @@ pub fn tidy(value: f64) -> f64 {
 
 impl Job<'_> {
     pub fn priced(&self) -> Result<Priced> {
-        self.price(|row| self.demands(row).last().unwrap_or(0), |_, _, units| units)
+        self.price(|row| self.demands(row).last().unwrap_or(0), |_, _, units| units, false)
+    }
+
+    /// Also tells work from driving, which a tour that enters a row again needs.
+    pub fn priced_for_team(&self) -> Result<Priced> {
+        self.price(|row| self.demands(row).last().unwrap_or(0), |_, _, units| units, self.field.energy.is_some())
     }
 
     /// Nothing is demanded, and each must-visit stop alone is worth 1.
     pub(super) fn priced_for_demands(&self) -> Result<Priced> {
-        self.price(|_| 0, |row, stop, _| self.field.rows[row].must_visit.binary_search(&stop).is_ok().into())
+        self.price(|_| 0, |row, stop, _| self.field.rows[row].must_visit.binary_search(&stop).is_ok().into(), false)
     }
 
     pub(super) fn priced_with_least_depths(&self, depths: &[usize]) -> Result<Priced> {
-        self.price(|row| depths[row], |_, _, units| units)
+        self.price(|row| depths[row], |_, _, units| units, false)
     }
 
     pub(super) fn priced_for_going_home(&self) -> Result<Priced> {
-        self.price(|_| 0, |_, _, _| 0)
+        self.price(|_| 0, |_, _, _| 0, false)
     }
 
     /// For each stop of a row, its reward in units if there is work to do there: it is rewarded or
@@ -73,7 +78,12 @@ impl Job<'_> {
         stops.filter(move |&stop| stop <= open_to && !self.situation.served.contains(row, stop))
     }
 
-    fn price(&self, least_depth: impl Fn(usize) -> usize, worth: impl Fn(usize, usize, u64) -> u64) -> Result<Priced> {
+    fn price(
+        &self,
+        least_depth: impl Fn(usize) -> usize,
+        worth: impl Fn(usize, usize, u64) -> u64,
+        with_work: bool,
+    ) -> Result<Priced> {
         let (field, place) = (self.field, self.situation.place);
         let unit = field.cost_scale / UNITS_PER_SCALE;
         let round_up =
@@ -111,8 +121,17 @@ impl Job<'_> {
                 reward += work.map_or(0, |units| worth(row, stop, units));
                 Stop { cost: units(cost), reward }
             });
-            Row::new(position(field.junction.along(row)), stops.collect())
-                .with_depths(least_depth(row)..=self.situation.open_to(field, row))
+            let priced = Row::new(position(field.junction.along(row)), stops.collect())
+                .with_depths(least_depth(row)..=self.situation.open_to(field, row));
+            if !with_work {
+                return priced;
+            }
+            // Rounded down, because it is what a later tour may take off.
+            let work = self.work(row).into_iter().scan(Usage::default(), |usage, work| {
+                usage.stops_served += usize::from(work.is_some());
+                Some((field.prices().of(*usage) / unit + NOISE) as u64 / grain * grain)
+            });
+            priced.with_work(work.collect())
         });
         let graph = AisleGraph::new(rows, start).context("the field is too large for its prices")?;
         Ok(Priced { graph, unit })

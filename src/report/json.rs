@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::field::Field;
-use crate::plan::Plan;
+use crate::plan::{Plan, TeamPlan};
 
 /// The keys of a plan. They are a promise: add, but never rename or remove.
 pub fn plan(plan: &Plan, field: &Field) -> Map<String, Value> {
@@ -26,6 +26,18 @@ pub fn plan(plan: &Plan, field: &Field) -> Map<String, Value> {
         ("minutes", number(plan.minutes(field))),
     ];
     entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
+}
+
+/// The keys of [`plan`] for the whole, and `tours`.
+pub fn team(team: &TeamPlan, field: &Field) -> Map<String, Value> {
+    let of_a_tour = ["budget", "cost", "reward", "depths", "rows_entered", "metres", "watt_hours", "minutes"];
+    let tour = |tour: &Plan| {
+        plan(tour, field).into_iter().filter(|(key, _)| of_a_tour.contains(&key.as_str())).collect::<Map<_, _>>()
+    };
+    let mut keys = plan(&team.whole, field);
+    keys.insert("tours".to_owned(), team.tours.iter().map(tour).collect());
+    keys.extend(team.least_charges.map(|least| ("charges_lower_bound".to_owned(), json!(least))));
+    keys
 }
 
 /// A number, without `.0` if it is whole.

@@ -1,5 +1,6 @@
 //! What people and programs read.
 
+pub mod chart;
 pub mod geojson;
 pub mod image;
 pub mod json;

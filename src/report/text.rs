@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::field::Field;
-use crate::plan::Plan;
+use crate::plan::{Plan, TeamPlan};
 
 const MAX_ROWS_LISTED: usize = 40;
 
@@ -33,26 +33,39 @@ pub fn headline(plan: &Plan, field: &Field) -> String {
     )
 }
 
-/// How a reward stands against its bound.
-pub fn quality(reward: f64, upper_bound: f64, optimal: bool) -> String {
-    if optimal {
-        format!("{} (proven optimal)", figure(upper_bound))
-    } else {
-        format!("{} (this is at least {} of the best possible)", figure(upper_bound), share(reward, upper_bound))
-    }
-}
-
 pub fn plan(out: &mut dyn Write, plan: &Plan, field: &Field) -> io::Result<()> {
-    writeln!(out, "Algorithm    {} ({} ms)", plan.algorithm, figure(plan.solve_seconds * 1e3))?;
-    let (reward, total) = (plan.reward, plan.total_reward);
-    let collected = if total > 0.0 { format!(" ({})", share(reward, total)) } else { String::new() };
-    writeln!(out, "Reward       {} of {}{collected}", figure(reward), figure(total))?;
-    writeln!(out, "Upper bound  {}", quality(reward, plan.upper_bound, plan.optimal))?;
+    outcome(out, plan)?;
     tour(out, plan, field)
 }
 
+/// `member` is what each tour belongs to: a charge or a robot.
+pub fn team(out: &mut dyn Write, team: &TeamPlan, member: &str, field: &Field) -> io::Result<()> {
+    outcome(out, &team.whole)?;
+    if let Some(least) = team.least_charges {
+        writeln!(out, "Charges      {} serve every reachable stop; fewer than {least} cannot", team.tours.len())?;
+    }
+    for (plan, number) in team.tours.iter().zip(1..) {
+        writeln!(out, "\n{:<12} reward {}", format!("{member} {number}"), figure(plan.reward))?;
+        tour(out, plan, field)?;
+    }
+    Ok(())
+}
+
+/// What a plan earns, and how good that is.
+fn outcome(out: &mut dyn Write, plan: &Plan) -> io::Result<()> {
+    writeln!(out, "Algorithm    {} ({} ms)", plan.algorithm, figure(plan.solve_seconds * 1e3))?;
+    let (reward, total, bound) = (plan.reward, plan.total_reward, plan.upper_bound);
+    let collected = if total > 0.0 { format!(" ({})", share(reward, total)) } else { String::new() };
+    writeln!(out, "Reward       {} of {}{collected}", figure(reward), figure(total))?;
+    if plan.optimal {
+        writeln!(out, "Upper bound  {} (proven optimal)", figure(bound))
+    } else {
+        writeln!(out, "Upper bound  {} (this is at least {} of the best possible)", figure(bound), share(reward, bound))
+    }
+}
+
 /// What a plan costs and where it goes.
-pub fn tour(out: &mut dyn Write, plan: &Plan, field: &Field) -> io::Result<()> {
+fn tour(out: &mut dyn Write, plan: &Plan, field: &Field) -> io::Result<()> {
     writeln!(out, "Cost         {} of {} {}", figure(plan.cost), figure(plan.budget), field.unit())?;
     let (metres, speed) = (figure(plan.metres()), figure(field.timing.speed_m_per_s));
     writeln!(out, "Drive        {metres} m, about {:.1} min at {speed} m/s", plan.minutes(field))?;
