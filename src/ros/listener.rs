@@ -5,10 +5,12 @@
 //! one. So there is a subscription for each kind of publisher present, and copies are dropped.
 
 use std::collections::VecDeque;
+use std::pin::Pin;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use futures::{FutureExt, Stream, StreamExt};
+use futures::stream::{BoxStream, Peekable};
+use futures::{FutureExt, StreamExt};
 use r2r::qos::{DurabilityPolicy, ReliabilityPolicy};
 use r2r::{Node, QosProfile, WrappedTypesupport};
 
@@ -38,11 +40,14 @@ pub struct Listener<T> {
     fingerprint: fn(&T) -> u64,
     heard: VecDeque<Heard>,
     count: u64,
+    /// The publishers that the last look found, and `count` at that time.
+    publishers: Vec<Vec<u8>>,
+    count_at_last_look: u64,
 }
 
 struct Subscription<T> {
     kind: Kind,
-    messages: Box<dyn Stream<Item = T> + Unpin + Send>,
+    messages: Peekable<BoxStream<'static, T>>,
     /// The number of the last message that it delivered, first or as a copy.
     reached: u64,
     needed_at: Instant,
@@ -58,26 +63,49 @@ impl<T: WrappedTypesupport + Send + 'static> Listener<T> {
     pub fn new(node: &mut Node, topic: &'static str, usual: Kind, fingerprint: fn(&T) -> u64) -> Result<Self> {
         let arguments: Vec<String> = std::env::args().collect();
         let resolved = super::remapping::resolve(topic, &node.namespace()?, &node.name()?, &arguments);
-        let mut listener =
-            Self { topic, resolved, subscriptions: Vec::new(), fingerprint, heard: VecDeque::new(), count: 0 };
+        let mut listener = Self {
+            topic,
+            resolved,
+            subscriptions: Vec::new(),
+            fingerprint,
+            heard: VecDeque::new(),
+            count: 0,
+            publishers: Vec::new(),
+            count_at_last_look: 0,
+        };
         listener.subscribe(node, usual)?;
         Ok(listener)
     }
 
     pub fn match_publishers(&mut self, node: &mut Node) -> Result<()> {
-        for publisher in node.get_publishers_info_by_topic(&self.resolved, false)? {
+        let publishers = node.get_publishers_info_by_topic(&self.resolved, false)?;
+        for publisher in &publishers {
             let kind = Kind {
                 reliable: publisher.qos_profile.reliability == ReliabilityPolicy::Reliable,
                 latched: publisher.qos_profile.durability == DurabilityPolicy::TransientLocal,
             };
-            match self.subscriptions.iter_mut().find(|subscription| subscription.kind == kind) {
-                Some(subscription) => subscription.needed_at = Instant::now(),
-                None => self.subscribe(node, kind)?,
+            let Some(subscription) = self.subscriptions.iter_mut().find(|subscription| subscription.kind == kind)
+            else {
+                self.subscribe(node, kind)?;
+                continue;
+            };
+            subscription.needed_at = Instant::now();
+            // What a newcomer says is no copy of what was heard before it came, even if it is the same.
+            if !self.publishers.iter().any(|known| *known == publisher.endpoint_gid) {
+                subscription.reached = subscription.reached.max(self.count_at_last_look);
             }
         }
+        self.publishers = publishers.iter().map(|publisher| publisher.endpoint_gid.to_vec()).collect();
+        self.count_at_last_look = self.count;
         self.subscriptions[0].needed_at = Instant::now();
         self.subscriptions.retain(|subscription| subscription.needed_at.elapsed() < LINGER);
         Ok(())
+    }
+
+    /// Whether a message waits that may be a newcomer's history. If so, match publishers before taking it.
+    pub fn has_latched_message(&mut self) -> bool {
+        let mut latched = self.subscriptions.iter_mut().filter(|subscription| subscription.kind.latched);
+        latched.any(|subscription| Pin::new(&mut subscription.messages).peek().now_or_never().flatten().is_some())
     }
 
     /// What has arrived. Call it after every spin: r2r drops the newest once ten are waiting.
@@ -111,8 +139,13 @@ impl<T: WrappedTypesupport + Send + 'static> Listener<T> {
     fn subscribe(&mut self, node: &mut Node, kind: Kind) -> Result<()> {
         // Of a publisher's history, only the last message counts.
         let qos = if kind.latched { super::process::LATCHED } else { QosProfile::default().keep_last(DEPTH) };
-        let messages = Box::new(node.subscribe(self.topic, if kind.reliable { qos } else { qos.best_effort() })?);
-        self.subscriptions.push(Subscription { kind, messages, reached: 0, needed_at: Instant::now() });
+        let messages = node.subscribe::<T>(self.topic, if kind.reliable { qos } else { qos.best_effort() })?;
+        self.subscriptions.push(Subscription {
+            kind,
+            messages: messages.boxed().peekable(),
+            reached: self.count_at_last_look,
+            needed_at: Instant::now(),
+        });
         Ok(())
     }
 }

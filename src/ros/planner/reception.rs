@@ -71,14 +71,17 @@ fn spin(node: &mut Node, topics: &mut Topics, inbox: &Inbox) {
     let mut last_tick = Instant::now();
     loop {
         node.spin_once(SPIN);
+        let since_tick = last_tick.elapsed().as_secs_f64();
+        if (since_tick >= TICK_S || topics.has_latched_message())
+            && let Err(error) = topics.match_publishers(node)
+        {
+            log::warn!("cannot look up publishers: {error:#}");
+        }
         let mut events = topics.take();
         // A tick lets waiting messages go first, but not for ever.
-        if last_tick.elapsed().as_secs_f64() >= TICK_S * if events.is_empty() { 1.0 } else { 2.0 } {
+        if since_tick >= TICK_S * if events.is_empty() { 1.0 } else { 2.0 } {
             last_tick = Instant::now();
             events.push(Event::Tick);
-            if let Err(error) = topics.match_publishers(node) {
-                log::warn!("cannot look up publishers: {error:#}");
-            }
         }
         for event in events {
             if inbox.blocking_send(Input::Event(event)).is_err() {
@@ -93,6 +96,10 @@ impl Topics {
         self.grids.match_publishers(node)?;
         self.budgets.match_publishers(node)?;
         self.batteries.match_publishers(node)
+    }
+
+    fn has_latched_message(&mut self) -> bool {
+        self.grids.has_latched_message() || self.budgets.has_latched_message() || self.batteries.has_latched_message()
     }
 
     fn take(&mut self) -> Vec<Event> {
