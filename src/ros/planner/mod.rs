@@ -3,6 +3,7 @@
 
 mod follow_path;
 mod markers;
+mod parameter_files;
 mod parameters;
 mod plans;
 mod reception;

@@ -1,24 +1,37 @@
 //! [`Settings`] behind the ROS parameter services.
 
+use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use futures::StreamExt;
+use futures::{FutureExt, StreamExt};
 use r2r::indexmap::IndexMap;
 use r2r::{Node, Parameter, ParameterValue, RosParams};
 use serde_json::Value;
 
-use super::{Inbox, Input};
+use super::{Inbox, Input, parameter_files};
 use crate::mission::event::{Event, Incident};
 use crate::mission::settings::Settings;
 
 /// Reads the parameters given at start, with a warning for each unknown name, and serves them.
 pub fn serve(node: &mut Node, inbox: &Inbox) -> Result<(Settings, Vec<String>)> {
     let given = std::mem::take(&mut *node.params.lock().unwrap_or_else(PoisonError::into_inner));
-    let (settings, warnings) =
+    let (settings, mut warnings) =
         Settings::from_given(given.into_iter().map(|(name, given)| (name, to_json(&given.value))))?;
+    warnings.extend(parameter_files::skipped_sections(&node.fully_qualified_name()?));
     let (handler, mut changes) = node.make_derived_parameter_handler(Arc::new(Mutex::new(Served(settings.clone()))))?;
-    tokio::spawn(handler);
+    let parameters = node.params.clone();
+    tokio::spawn(async move {
+        // r2r panics when a reply times out, as it does if the caller is not fully discovered yet.
+        // That must cost one reply, not every parameter service for good.
+        let mut handler = Box::pin(handler);
+        while AssertUnwindSafe(&mut handler).catch_unwind().await.is_err() {
+            parameters.clear_poison();
+            log::warn!("the reply to a parameter request was lost; its caller has to ask again");
+            tokio::time::sleep(Duration::from_millis(10)).await;
+        }
+    });
     let inbox = inbox.clone();
     tokio::spawn(async move {
         while let Some(change) = changes.next().await {
