@@ -18,6 +18,10 @@ from ament_index_python.packages import get_package_prefix
 from rclpy.exceptions import InvalidHandle
 from rclpy.executors import SingleThreadedExecutor
 
+from node_support import Client
+
+pytest.register_assert_rewrite("node_geometry")
+
 # Above 101, DDS ports collide with the ports that Linux hands out.
 DOMAIN_IDS = range(1, 102)
 
@@ -144,3 +148,9 @@ def node(domain_id):
     context.shutdown()
     if errors:
         raise errors[0]
+
+
+@pytest.fixture
+def client(node):
+    """A client of the planner_node that the test starts under its default name."""
+    return Client(node)

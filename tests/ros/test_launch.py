@@ -125,7 +125,6 @@ def test_rviz_shows_the_planners_topics_in_its_namespace():
     )
 
 
-# Not yet run against the real planner_node: this test and the next.
 def test_the_node_starts_with_the_default_command_line(start, node):
     (planner,) = launch(LAUNCH_FILE)
     start(planner.executable, arguments=planner.command_line())
