@@ -8,8 +8,10 @@ pub mod graph;
 pub mod solver;
 
 mod cli;
+mod experiment;
 mod field;
 mod files;
+mod geo;
 #[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "only the node drives, saves and reports"))]
 mod mission;
 mod plan;

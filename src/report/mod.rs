@@ -1,5 +1,7 @@
 //! What people and programs read.
 
+pub mod chart;
+pub mod geojson;
 pub mod image;
 pub mod json;
 pub mod picture;
