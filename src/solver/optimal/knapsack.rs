@@ -2,7 +2,8 @@
 //!
 //! A choice's loss is how far its surplus lies below its row's best. The losses of a better tour
 //! add up to at most the gap between the bound and its reward, so a row whose runner-up loses more
-//! than the gap is settled. A small core closes most of the gap, which keeps the last core small.
+//! than the gap is settled. The work grows steeply with the gap, so the search first asks for
+//! nearly the bound, and then for less and less. Each failure lowers the pair's bound.
 
 use super::Best;
 use super::core::Core;
@@ -11,8 +12,8 @@ use crate::graph::AisleGraph;
 use crate::solver::relaxation::{Point, Price, Quotes, Relaxed, best_choice};
 use crate::solver::watch::{TimeUp, Watch};
 
-const FIRST_CORE: usize = 6;
-const CORE_GROWTH: usize = 3;
+/// The first search allows this share of the gap that the best known tour leaves.
+const FIRST_SHARE: u64 = 16;
 
 /// The relaxation's optimum rounded down: it fits, and no row's choice loses anything.
 pub struct Rounded<'a> {
@@ -24,8 +25,15 @@ pub struct Rounded<'a> {
     pub total: Point,
 }
 
-/// Raises `best` to the optimum for the reaches of `pair`, if that is higher.
-pub fn solve(quotes: &Quotes, pair: &Relaxed, room: usize, best: &mut Best, watch: &mut Watch) -> Result<(), TimeUp> {
+/// Raises `best` and lowers the bound of `pair`, until they meet or the bound is below `rival`.
+pub fn tighten(
+    quotes: &Quotes,
+    pair: &mut Relaxed,
+    rival: u64,
+    room: usize,
+    best: &mut Best,
+    watch: &mut Watch,
+) -> Result<(), TimeUp> {
     let (graph, capacity, deepest) = (quotes.graph, quotes.capacity, &quotes.free().choices[..]);
     let choices = vec![0; graph.row_count()];
     let mut rounded = Rounded { graph, capacity, deepest, price: pair.price, choices, total: pair.within.total };
@@ -33,34 +41,30 @@ pub fn solve(quotes: &Quotes, pair: &Relaxed, room: usize, best: &mut Best, watc
     if rounded.total.reward > best.reward {
         *best = Best { choices: rounded.choices.clone(), reward: rounded.total.reward };
     }
-    let Some(split_row) = split_row else { return Ok(()) };
-    let search = |rows: &[(i128, usize)], best: &mut Best, watch: &mut Watch| {
-        let core = Core::new(&rounded, rows, best.reward, watch)?;
-        Search::new(&rounded, &core, room, best, watch).run()
+    let search = |rows: &[(i128, usize)], target: u64, best: &mut Best, watch: &mut Watch| {
+        let gap = rounded.gap(target);
+        let rows = rows.iter().filter(|(loss, _)| *loss <= gap).map(|&(_, row)| row);
+        Search::new(&rounded, &Core::new(&rounded, rows, gap, watch)?, target, room, best, watch).run()
     };
 
     // On flat ground, part of the split row meets the bound, and no other row need be read.
-    search(&[(0, split_row)], best, watch)?;
-    if rounded.gap(best.reward) < 0 {
+    search(split_row.map(|row| (0, row)).as_slice(), best.reward + 1, best, watch)?;
+    if best.reward >= pair.bound {
         return Ok(());
     }
-    let mut rows = Vec::new();
+    let (mut rows, gap) = (Vec::new(), rounded.gap(best.reward + 1));
     for row in pair.rows.clone() {
         watch.spend(1 + deepest[row] / 4)?;
-        rows.extend(rounded.least_loss(row).filter(|&loss| loss <= rounded.gap(best.reward)).map(|loss| (loss, row)));
+        rows.extend(rounded.least_loss(row).filter(|&loss| loss <= gap).map(|loss| (loss, row)));
     }
-    let mut size = FIRST_CORE;
-    while size < rows.len() {
-        // Tied rows on both sides of the split row can trade cost with each other.
-        rows.select_nth_unstable_by_key(size, |&(loss, row)| (loss, row.abs_diff(split_row), row));
-        search(&rows[..size], best, watch)?;
-        rows.retain(|&(loss, _)| loss <= rounded.gap(best.reward));
-        if rows.len() <= size {
-            return Ok(());
-        }
-        size *= CORE_GROWTH;
+    let relaxed_bound = rounded.total.reward + pair.price.worth(capacity - rounded.total.cost);
+    while pair.bound > best.reward && pair.bound >= rival {
+        let lower_by = (relaxed_bound - pair.bound).max((pair.bound - best.reward) / FIRST_SHARE);
+        let target = pair.bound.saturating_sub(lower_by).max(best.reward + 1);
+        search(&rows, target, best, watch)?;
+        pair.bound = best.reward.max(target - 1);
     }
-    search(&rows, best, watch)
+    Ok(())
 }
 
 impl Rounded<'_> {
@@ -83,9 +87,9 @@ impl Rounded<'_> {
         split_row
     }
 
-    /// The most that a tour can lose and still earn more than `known`.
-    pub fn gap(&self, known: u64) -> i128 {
-        self.price.gap(self.total, self.capacity, known + 1)
+    /// The most that a tour can lose and still earn `target`.
+    fn gap(&self, target: u64) -> i128 {
+        self.price.gap(self.total, self.capacity, target)
     }
 
     /// The loss of a row's runner-up, if it has one.

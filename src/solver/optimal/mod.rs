@@ -6,7 +6,9 @@
 
 mod core;
 mod knapsack;
+mod outlook;
 mod search;
+mod states;
 mod trail;
 
 use super::relaxation::{Quotes, Regions};
@@ -15,7 +17,7 @@ use super::{Outcome, apx_mrc};
 use crate::graph::AisleGraph;
 
 /// How many states and links a search holds before it goes depth first: some tens of megabytes.
-pub(super) const ROOM: usize = 1 << 21;
+pub(super) const ROOM: usize = 1 << 20;
 
 /// The best tour so far.
 struct Best {
@@ -29,13 +31,14 @@ pub(super) fn choose(graph: &AisleGraph, capacity: u64, room: usize, time_is_up:
     let mut best = Best { choices: vec![0; graph.row_count()], reward: 0 };
     let mut regions = Regions::new(Quotes::new(graph, capacity));
     while regions.bound() > best.reward {
-        let pair = regions.refine(best.reward);
-        let searched = watch.look().and_then(|()| match &pair {
-            Some(pair) => knapsack::solve(regions.quotes(), pair, room, &mut best, &mut watch),
-            None => Ok(()),
-        });
-        if let Err(TimeUp) = searched {
-            let upper_bound = regions.bound().max(pair.map_or(0, |pair| pair.bound)).max(best.reward);
+        let mut searched = Ok(());
+        if let Some(mut pair) = regions.refine(best.reward) {
+            let rival = regions.bound();
+            searched = knapsack::tighten(regions.quotes(), &mut pair, rival, room, &mut best, &mut watch);
+            regions.put_back(&pair);
+        }
+        if let Err(TimeUp) = searched.and_then(|()| watch.look()) {
+            let upper_bound = regions.bound().max(best.reward);
             let greedy = apx_mrc::choose(regions.quotes());
             let choices = if graph.reward_steps(&greedy) >= best.reward { greedy } else { best.choices };
             return Outcome { choices, upper_bound, time_limited: true };

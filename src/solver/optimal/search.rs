@@ -1,22 +1,12 @@
 //! Searches a core row by row, with a list of undominated (cost, reward) states.
 
 use super::Best;
-use super::core::{Core, Outlook};
+use super::core::Core;
 use super::knapsack::Rounded;
+use super::outlook::Walk;
+use super::states::{Newcomers, State, UNCHANGED};
 use super::trail::{Path, Trail};
 use crate::solver::watch::{TimeUp, Watch};
-
-const UNCHANGED: u32 = u32::MAX;
-
-/// Some changes to the rounded tour, added up. In a list, both cost and reward rise.
-#[derive(Clone, Copy)]
-struct State {
-    cost: i64,
-    reward: i64,
-    path: Path,
-    /// The change made in the latest stage. It joins `path` once the state has survived that stage.
-    latest: u32,
-}
 
 pub struct Search<'a, 'w> {
     rounded: &'a Rounded<'a>,
@@ -24,8 +14,9 @@ pub struct Search<'a, 'w> {
     room: usize,
     best: &'a mut Best,
     watch: &'a mut Watch<'w>,
-    /// The least change of reward that beats `best`.
+    /// The least change of reward that is searched for.
     target: i64,
+    newcomers: Newcomers,
     trail: Trail,
     /// The trail's length after it was last tidied.
     tidy_length: usize,
@@ -37,13 +28,25 @@ impl<'a, 'w> Search<'a, 'w> {
     pub fn new(
         rounded: &'a Rounded,
         core: &'a Core,
+        target: u64,
         room: usize,
         best: &'a mut Best,
         watch: &'a mut Watch<'w>,
     ) -> Self {
-        let target = ((best.reward - rounded.total.reward) as i64 / core.reward_step + 1) * core.reward_step;
+        let target = (target - rounded.total.reward).next_multiple_of(core.reward_step as u64) as i64;
         let parked = vec![(0, vec![State { cost: 0, reward: 0, path: Path::default(), latest: UNCHANGED }])];
-        Self { rounded, core, room, best, watch, target, trail: Trail::new(), tidy_length: 0, parked }
+        Self {
+            rounded,
+            core,
+            room,
+            best,
+            watch,
+            target,
+            newcomers: Newcomers::default(),
+            trail: Trail::new(),
+            tidy_length: 0,
+            parked,
+        }
     }
 
     /// A list that would outgrow the free room is halved, and one half waits. At worst that is a
@@ -56,7 +59,8 @@ impl<'a, 'w> Search<'a, 'w> {
                 continue;
             }
             let widest = self.room.saturating_sub(waiting + self.tidy_length) / 8;
-            if let Some(next) = self.advance(stage, &states, if states.len() > 1 { widest } else { usize::MAX })? {
+            let widest = if states.len() > 1 { widest } else { usize::MAX };
+            if let Some(next) = self.advance(stage, &mut states, widest)? {
                 waiting += next.len();
                 self.parked.push((stage + 1, next));
             } else {
@@ -74,102 +78,100 @@ impl<'a, 'w> Search<'a, 'w> {
         Ok(())
     }
 
-    /// The list after a stage, or `None` if it would hold more than `widest` states.
-    fn advance(&mut self, stage: usize, states: &[State], widest: usize) -> Result<Option<Vec<State>>, TimeUp> {
-        let stage = &self.core.stages[stage];
-        let (mut fresh, mut unchanged) = (Vec::new(), Vec::with_capacity(states.len()));
-        for state in states {
-            self.watch.spend(1)?;
-            if state.latest != UNCHANGED {
-                fresh.push(*state);
-            }
-            if stage.outlook.allows(self.core.spare - state.cost, self.target - state.reward) {
-                unchanged.push(State { latest: UNCHANGED, ..*state });
-            }
-        }
-        let (mut changed, mut shifted, mut merged) = (Vec::new(), Vec::new(), Vec::new());
-        for change in stage.changes.clone() {
-            // An older state met a repeated change in the stage before, so the result is known.
-            // That keeps a zone of equal rows from costing the whole list for each of them.
-            let sources = if self.core.changes[change].repeated { &fresh } else { states };
-            self.shift(sources, change, &stage.outlook, &mut shifted)?;
-            merge_into(&mut changed, &shifted, &mut merged, self.watch)?;
-            if changed.len() > widest {
-                return Ok(None);
-            }
-        }
-        merge_into(&mut unchanged, &changed, &mut merged, self.watch)?;
-        if unchanged.len() > widest {
+    /// The list after a stage, or `None` if it would grow by more than `widest` states.
+    fn advance(&mut self, stage: usize, states: &mut [State], widest: usize) -> Result<Option<Vec<State>>, TimeUp> {
+        if states.len() > widest || !self.offer_changes(stage, states, widest)? {
             return Ok(None);
         }
-        for state in &mut unchanged {
-            self.watch.spend(1)?;
-            if state.latest != UNCHANGED {
-                state.path = self.trail.extend(state.path, state.latest);
-            }
+        for state in states.iter_mut() {
+            state.latest = UNCHANGED;
         }
-        Ok(Some(unchanged))
-    }
-
-    /// Applies one change to each state; notes any better tour, and keeps what may lead to one.
-    fn shift(&mut self, states: &[State], index: usize, later: &Outlook, kept: &mut Vec<State>) -> Result<(), TimeUp> {
-        let (change, spare) = (self.core.changes[index], self.core.spare);
-        let apply = |state: &State| State {
-            cost: state.cost + change.cost,
-            reward: state.reward + change.reward,
-            path: state.path,
-            latest: index as u32,
-        };
-        let fitting = &states[..states.partition_point(|state| state.cost + change.cost <= spare)];
-        if let Some(richest) = fitting.last().map(apply).filter(|state| state.reward >= self.target) {
+        let mut next = self.newcomers.joined_to(states, self.watch)?;
+        let fitting = next.partition_point(|state| state.cost <= self.core.spare);
+        if let Some(&richest) = next[..fitting].last() {
             self.record(richest)?;
         }
-        kept.clear();
-        self.watch.spend(1)?;
-        for batch in states.chunks(512) {
-            self.watch.spend(batch.len())?;
-            let hopeful = |state: &State| later.allows(spare - state.cost, self.target - state.reward);
-            kept.extend(batch.iter().map(apply).filter(hopeful));
+        // What stays of those that fit gathers at their end, and what stays of the others follows it.
+        let (mut first, mut end) = (fitting, fitting);
+        let mut walk = self.core.outlook.with_spare_after(stage);
+        for index in (0..fitting).rev() {
+            if let Some(state) = self.survivor(next[index], stage, &mut walk)? {
+                first -= 1;
+                next[first] = state;
+            }
         }
-        Ok(())
+        let mut walk = self.core.outlook.with_excess_after(stage);
+        for index in fitting..next.len() {
+            if let Some(state) = self.survivor(next[index], stage, &mut walk)? {
+                next[end] = state;
+                end += 1;
+            }
+        }
+        next.truncate(end);
+        next.drain(..first);
+        Ok(Some(next))
     }
 
+    /// Applies each change to each state that can bear its loss, unless that makes too many.
+    fn offer_changes(&mut self, stage: usize, states: &[State], widest: usize) -> Result<bool, TimeUp> {
+        let (stage, changes) = (&self.core.stages[stage], &self.core.changes);
+        let all = &changes[stage.novel.start..stage.repeated.end];
+        let (least, most) =
+            all.iter().fold((0, 0), |(least, most), change| (change.cost.min(least), change.cost.max(most)));
+        let costs = states[0].cost + least..=states[states.len() - 1].cost + most;
+        self.newcomers.begin(states, costs, states.len() * all.len(), self.watch)?;
+        for state in states {
+            let (bearable, mut steps) = (self.bearable_loss(state), 1);
+            // An older state met a repeated change in the stage before, so the result is known.
+            // That keeps a zone of equal rows from costing the whole list for each of them.
+            let repeated = if state.latest == UNCHANGED { 0..0 } else { stage.repeated.clone() };
+            for range in [stage.novel.clone(), repeated] {
+                for (change, index) in
+                    changes[range.clone()].iter().take_while(|change| change.loss <= bearable).zip(range)
+                {
+                    let (cost, reward) = (state.cost + change.cost, state.reward + change.reward);
+                    self.newcomers.offer(State { cost, reward, path: state.path, latest: index as u32 }, self.watch)?;
+                    steps += 1;
+                }
+            }
+            self.watch.spend(steps)?;
+            if self.newcomers.len() > widest {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// What further changes may lose if the state is still to reach the target.
+    fn bearable_loss(&self, state: &State) -> i128 {
+        let price = self.rounded.price;
+        i128::from(self.core.spare - state.cost) * i128::from(price.reward as i64)
+            - i128::from(self.target - state.reward) * i128::from(price.cost as i64)
+    }
+
+    #[inline]
+    fn survivor(&mut self, mut state: State, after: usize, outlook: &mut Walk) -> Result<Option<State>, TimeUp> {
+        self.watch.spend(1)?;
+        let is_hopeful = self.bearable_loss(&state) >= self.core.stages[after].least_later_loss
+            && outlook.allows(self.core.spare - state.cost, self.target - state.reward);
+        if is_hopeful && state.latest != UNCHANGED {
+            state.path = self.trail.extend(state.path, state.latest);
+        }
+        Ok(is_hopeful.then_some(state))
+    }
+
+    /// Notes a state that fits, if it is the best tour so far.
     fn record(&mut self, state: State) -> Result<(), TimeUp> {
-        self.target = state.reward + self.core.reward_step;
-        self.best.reward = self.rounded.total.reward + state.reward as u64;
+        let reward = self.rounded.total.reward.saturating_add_signed(state.reward);
+        if reward <= self.best.reward {
+            return Ok(());
+        }
+        self.target = self.target.max(state.reward + self.core.reward_step);
+        self.best.reward = reward;
         self.best.choices.copy_from_slice(&self.rounded.choices);
-        for index in self.trail.changes(state.path).chain([state.latest]) {
-            let change = self.core.changes[index as usize];
-            self.best.choices[change.row] = change.choice;
+        for index in self.trail.changes(state.path).chain([state.latest]).filter(|&index| index != UNCHANGED) {
+            self.best.choices[self.core.row_of(index as usize)] = self.core.changes[index as usize].choice;
         }
         self.watch.spend(self.best.choices.len() / 16)
     }
-}
-
-/// Adds `more` to `list` and drops what is dominated. Of two equal states, the one in `list` stays.
-fn merge_into(list: &mut Vec<State>, more: &[State], tail: &mut Vec<State>, watch: &mut Watch) -> Result<(), TimeUp> {
-    let Some(first) = more.first() else { return Ok(()) };
-    let untouched = list.partition_point(|state| state.cost < first.cost);
-    let mut highest = list[..untouched].last().map_or(i64::MIN, |state| state.reward);
-    let (mut old, mut new) = (&list[untouched..], more);
-    tail.clear();
-    loop {
-        watch.spend(1)?;
-        let source = match (old.first(), new.first()) {
-            (Some(a), Some(b)) if (a.cost, b.reward) <= (b.cost, a.reward) => &mut old,
-            (_, Some(_)) => &mut new,
-            (Some(_), None) => &mut old,
-            (None, None) => break,
-        };
-        if let Some(&state) = source.split_off_first().filter(|state| state.reward > highest) {
-            highest = state.reward;
-            tail.push(state);
-        }
-    }
-    list.truncate(untouched);
-    for batch in tail.chunks(2048) {
-        watch.spend(batch.len() / 4)?;
-        list.extend_from_slice(batch);
-    }
-    Ok(())
 }

@@ -70,8 +70,4 @@ impl Price {
     pub fn compare(self, other: Self) -> Ordering {
         0.cmp(&self.surplus(Point { cost: other.cost, reward: other.reward }))
     }
-
-    pub fn as_f64(self) -> f64 {
-        self.reward as f64 / self.cost as f64
-    }
 }

@@ -43,8 +43,12 @@ impl<'a> Regions<'a> {
     /// Relaxes one region, and drops it if it cannot earn more than `known`. If it has the highest
     /// bound and its optimum has one pair of reaches, hands that pair out and keeps the rest open.
     pub fn refine(&mut self, known: u64) -> Option<Relaxed> {
-        let Open { region, .. } = self.overflow.pop().or_else(|| self.queue.pop())?;
-        let relaxed = self.relaxation.solve(region, known + 1)?;
+        let Open { region, bound, .. } = self.overflow.pop().or_else(|| self.queue.pop())?;
+        if bound <= known {
+            return None;
+        }
+        let mut relaxed = self.relaxation.solve(region, known + 1)?;
+        relaxed.bound = relaxed.bound.min(bound);
         let (within, over) = (relaxed.within.turns, relaxed.over.turns);
         if let Some(side) =
             (0..2).filter(|&side| within[side] != over[side]).max_by_key(|&side| within[side].abs_diff(over[side]))
@@ -69,6 +73,11 @@ impl<'a> Regions<'a> {
             rest = rest.limited(side, turn, turn);
         }
         Some(relaxed)
+    }
+
+    /// Opens a pair that was handed out again, with the bound that it has now.
+    pub fn put_back(&mut self, pair: &Relaxed) {
+        self.open(Region { near: pair.within.turns, far: pair.within.turns }, pair.bound);
     }
 
     fn open(&mut self, region: Region, bound: u64) {
