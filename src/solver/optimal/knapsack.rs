@@ -6,7 +6,7 @@
 //! nearly the bound, and then for less and less. Each failure lowers the pair's bound.
 
 use super::Best;
-use super::core::Core;
+use super::core::{Core, Open};
 use super::search::Search;
 use crate::graph::AisleGraph;
 use crate::solver::relaxation::{Point, Price, Quotes, Relaxed, best_choice};
@@ -41,27 +41,32 @@ pub fn tighten(
     if rounded.total.reward > best.reward {
         *best = Best { choices: rounded.choices.clone(), reward: rounded.total.reward };
     }
-    let search = |rows: &[(i128, usize)], target: u64, best: &mut Best, watch: &mut Watch| {
-        let gap = rounded.gap(target);
-        let rows = rows.iter().filter(|(loss, _)| *loss <= gap).map(|&(_, row)| row);
-        Search::new(&rounded, &Core::new(&rounded, rows, gap, watch)?, target, room, best, watch).run()
+    let Some(split_row) = split_row else { return Ok(()) };
+    let search = |rows: &[Open], target: u64, best: &mut Best, watch: &mut Watch| {
+        let target = target.max(best.reward + 1);
+        let core = Core::new(&rounded, rows, rounded.gap(target), watch)?;
+        Search::new(&rounded, &core, target, room, best, watch).run()
     };
 
     // On flat ground, part of the split row meets the bound, and no other row need be read.
-    search(split_row.map(|row| (0, row)).as_slice(), best.reward + 1, best, watch)?;
+    search(&[rounded.open(split_row, 0)], 0, best, watch)?;
     if best.reward >= pair.bound {
         return Ok(());
     }
     let (mut rows, gap) = (Vec::new(), rounded.gap(best.reward + 1));
     for row in pair.rows.clone() {
         watch.spend(1 + deepest[row] / 4)?;
-        rows.extend(rounded.least_loss(row).filter(|&loss| loss <= gap).map(|loss| (loss, row)));
+        rows.extend(rounded.least_loss(row).filter(|&loss| loss <= gap).map(|loss| rounded.open(row, loss)));
     }
+    let middle = pair.within.choice(split_row).midpoint(pair.over.choice(split_row));
+    let branches = rounded.without_swaps(rows, split_row, middle);
     let relaxed_bound = rounded.total.reward + pair.price.worth(capacity - rounded.total.cost);
     while pair.bound > best.reward && pair.bound >= rival {
         let lower_by = (relaxed_bound - pair.bound).max((pair.bound - best.reward) / FIRST_SHARE);
         let target = pair.bound.saturating_sub(lower_by).max(best.reward + 1);
-        search(&rows, target, best, watch)?;
+        for rows in &branches {
+            search(rows, target, best, watch)?;
+        }
         pair.bound = best.reward.max(target - 1);
     }
     Ok(())
@@ -85,6 +90,39 @@ impl Rounded<'_> {
             }
         }
         split_row
+    }
+
+    fn open(&self, row: usize, least_loss: i128) -> Open {
+        Open { row, least_loss, choices: 0..self.deepest[row] + 1 }
+    }
+
+    /// Whether two rows offer the same choices.
+    pub fn are_twins(&self, a: usize, b: usize) -> bool {
+        let offer = |row: usize| {
+            let choices = self.graph.choices(row);
+            (&choices.rewards[..=self.deepest[row]], &choices.costs[..=self.deepest[row]])
+        };
+        offer(a) == offer(b)
+    }
+
+    /// The twins of the split row are some deep and some shallow, and swapping their depths changes
+    /// nothing. So either no shallow one passes `middle`, or no deep one falls back to it. Searching
+    /// the two cases apart spares a zone of equal rows all its trades of one row for another.
+    fn without_swaps(&self, rows: Vec<Open>, split_row: usize, middle: usize) -> Vec<Vec<Open>> {
+        let is_twin = |open: &Open| open.least_loss == 0 && self.are_twins(open.row, split_row);
+        let twins = (0..rows.len()).filter(|&index| is_twin(&rows[index]));
+        let (shallow, deep): (Vec<_>, Vec<_>) = twins.partition(|&index| self.choices[rows[index].row] <= middle);
+        if deep.is_empty() {
+            return vec![rows];
+        }
+        let (mut stay_shallow, mut stay_deep) = (rows.clone(), rows);
+        for index in shallow {
+            stay_shallow[index].choices.end = middle + 1;
+        }
+        for index in deep {
+            stay_deep[index].choices.start = middle + 1;
+        }
+        vec![stay_shallow, stay_deep]
     }
 
     /// The most that a tour can lose and still earn `target`.

@@ -1,5 +1,7 @@
 //! What the stages still to come could add to a state, by the linear relaxation.
 
+use std::ops::Range;
+
 use super::core::Change;
 
 /// A piece of a row's concave hull, going away from the rounded choice. Towards the entrance both
@@ -27,12 +29,12 @@ pub struct Outlook {
 }
 
 impl Outlook {
-    /// Takes one stage's changes, by rising reward.
-    pub fn add(&mut self, stage: usize, changes: &[Change]) {
+    /// Takes the changes, by rising reward, that each of `stages` offers.
+    pub fn add(&mut self, stages: Range<usize>, changes: &[Change]) {
         let (shallower, deeper) = changes.split_at(changes.partition_point(|change| change.reward < 0));
-        add_hull(&mut self.deeper, stage, deeper.iter());
+        add_hull(&mut self.deeper, stages.clone(), deeper.iter());
         // A change that sheds reward but no cost is no way to make room.
-        add_hull(&mut self.shallower, stage, shallower.iter().rev().filter(|change| change.cost < 0));
+        add_hull(&mut self.shallower, stages, shallower.iter().rev().filter(|change| change.cost < 0));
     }
 
     pub fn finish(&mut self) {
@@ -52,8 +54,8 @@ impl Outlook {
     }
 }
 
-fn add_hull<'a>(segments: &mut Vec<Segment>, stage: usize, outwards: impl Iterator<Item = &'a Change>) {
-    let mut end = (0, 0);
+fn add_hull<'a>(segments: &mut Vec<Segment>, stages: Range<usize>, outwards: impl Iterator<Item = &'a Change>) {
+    let (first, stage, mut end) = (segments.len(), stages.start, (0, 0));
     for change in outwards {
         let mut segment = Segment { cost: change.cost - end.0, reward: change.reward - end.1, stage };
         let is_no_better =
@@ -63,6 +65,10 @@ fn add_hull<'a>(segments: &mut Vec<Segment>, stage: usize, outwards: impl Iterat
         }
         segments.push(segment);
         end = (change.cost, change.reward);
+    }
+    for index in first..segments.len() {
+        let segment = segments[index];
+        segments.extend(stages.clone().skip(1).map(|stage| Segment { stage, ..segment }));
     }
 }
 

@@ -53,8 +53,11 @@ impl<'a, 'w> Search<'a, 'w> {
     /// depth-first search, so the memory is bounded whatever the input.
     pub fn run(mut self) -> Result<(), TimeUp> {
         let mut waiting = 1;
-        while let Some((stage, mut states)) = self.parked.pop() {
+        while let Some((mut stage, mut states)) = self.parked.pop() {
             waiting -= states.len();
+            if states.iter().all(|state| state.latest == UNCHANGED) {
+                stage += self.core.stages[stage..].iter().take_while(|stage| stage.novel.is_empty()).count();
+            }
             if stage == self.core.stages.len() || states.is_empty() {
                 continue;
             }
@@ -130,7 +133,10 @@ impl<'a, 'w> Search<'a, 'w> {
                     changes[range.clone()].iter().take_while(|change| change.loss <= bearable).zip(range)
                 {
                     let (cost, reward) = (state.cost + change.cost, state.reward + change.reward);
-                    self.newcomers.offer(State { cost, reward, path: state.path, latest: index as u32 }, self.watch)?;
+                    self.newcomers.offer(
+                        State { cost, reward, path: state.path, latest: (index + stage.offset) as u32 },
+                        self.watch,
+                    )?;
                     steps += 1;
                 }
             }
@@ -170,7 +176,8 @@ impl<'a, 'w> Search<'a, 'w> {
         self.best.reward = reward;
         self.best.choices.copy_from_slice(&self.rounded.choices);
         for index in self.trail.changes(state.path).chain([state.latest]).filter(|&index| index != UNCHANGED) {
-            self.best.choices[self.core.row_of(index as usize)] = self.core.changes[index as usize].choice;
+            let (row, choice) = self.core.choice(index as usize);
+            self.best.choices[row] = choice;
         }
         self.watch.spend(self.best.choices.len() / 16)
     }
