@@ -5,15 +5,20 @@ use rand_chacha::ChaCha8Rng;
 
 use super::plan::{Limit, Plan, Planner};
 
-/// Some milliseconds. That is thousands of trials on a small field, where a single row matters,
-/// and a few on a large one, where the packed plan is close to the bound already.
+/// Some milliseconds: thousands of trials on a small field, where a single row matters.
 const EFFORT: u64 = 1_000_000;
+/// If the effort would not pay for planning the whole team this often, it would change nothing.
+/// That is so on large fields, where the packed plan is close to the bound already.
+const FEWEST_ROUNDS: u64 = 4;
 /// A trial stands if it is within a share 1 / `TOLERANCE` of a mean tour's reward from the best plan.
 const TOLERANCE: u64 = 16;
 
 /// The best plan found from `plan`. The draws are seeded, so it is always the same.
 pub fn improve(planner: &Planner, mut plan: Plan, upper_bound: u64) -> Plan {
     let (ground, tours) = (planner.ground, plan.depths.len());
+    if FEWEST_ROUNDS * tours as u64 * ground.whole_rows().iter().sum::<usize>() as u64 > EFFORT {
+        return plan;
+    }
     let mut rng = ChaCha8Rng::seed_from_u64(0);
     let mut below = |limit: usize| (rng.next_u64() % limit as u64) as usize;
     let (mut best, mut most) = (plan.clone(), plan.reward(ground));
