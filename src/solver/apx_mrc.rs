@@ -9,8 +9,9 @@ use crate::graph::Choices;
 /// Repeatedly takes the stop with the most newly collected reward per extra cost. The second tour
 /// is the richest reachable prefix of one row.
 pub(super) fn choose(quotes: &mut Quotes) -> Vec<usize> {
-    let greedy = best_ratio::grow::<NewReward>(head_start(quotes));
+    let (tour, likely) = head_start(quotes);
     let whole = quotes.free();
+    let greedy = best_ratio::grow::<NewReward>(tour, whole, &likely);
     let prefixes = whole.choices.iter().enumerate().map(|(row, &choice)| (whole.point(row).reward, row, choice));
     greedy.or_richest_of(prefixes, GrowingTour::new(quotes.graph, quotes.capacity))
 }

@@ -2,17 +2,18 @@
 
 use super::best_ratio::{self, Gain};
 use super::growing_tour::GrowingTour;
-use crate::graph::{AisleGraph, Choices};
+use super::relaxation::Quotes;
+use crate::graph::Choices;
 
 /// Repeatedly takes the stop with the highest own reward per extra cost. The second tour goes to
 /// the richest reachable stop.
-pub(super) fn choose(graph: &AisleGraph, capacity: u64) -> Vec<usize> {
-    let empty = GrowingTour::new(graph, capacity);
+pub(super) fn choose(quotes: &Quotes) -> Vec<usize> {
+    let (graph, empty) = (quotes.graph, GrowingTour::new(quotes.graph, quotes.capacity));
     let stops = (0..graph.row_count()).flat_map(|row| {
         let choices = graph.choices(row);
         (1..=empty.deepest_fitting(row)).map(move |choice| (choices.own_reward(choice), row, choice))
     });
-    best_ratio::grow::<OwnReward>(empty.clone()).or_richest_of(stops, empty.clone())
+    best_ratio::grow::<OwnReward>(empty.clone(), quotes.free(), quotes.free()).or_richest_of(stops, empty.clone())
 }
 
 struct OwnReward;

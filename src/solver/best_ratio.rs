@@ -8,13 +8,13 @@ use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 use std::marker::PhantomData;
 
+use super::further::{Further, ROWS_IN_A_GROUP};
 use super::growing_tour::GrowingTour;
+use super::relaxation::Quote;
 use crate::graph::{Choices, Side};
 
 /// How many parts a stretch of stops is cut into, and how many are read one by one.
 const PARTS: usize = 8;
-/// How many further rows can be ruled out at once.
-const ROWS_IN_A_GROUP: usize = 32;
 
 /// What a step is worth.
 pub(super) trait Gain {
@@ -25,23 +25,25 @@ pub(super) trait Gain {
     fn at_most(row: &Choices, present: usize, first: usize, last: usize) -> u64;
 }
 
-/// Takes the step with the highest gain per extra cost until none fits.
-pub(super) fn grow<G: Gain>(tour: GrowingTour) -> GrowingTour {
+/// Takes the step with the highest gain per extra cost until none fits. The steps outwards are
+/// found sooner if they are likely to beat the price of `likely`; any quote gives the same tour.
+pub(super) fn grow<'a, G: Gain>(tour: GrowingTour<'a>, free: &Quote, likely: &Quote) -> GrowingTour<'a> {
     let graph = tour.graph;
+    let mut sides = [Side::Left, Side::Right].map(|side| [likely, free].map(|quote| Further::new(&tour, side, quote)));
     let mut growth = Growth::<G> { tour, gain: PhantomData };
-    let mut sides = [Side::Left, Side::Right].map(|side| Further::new(&growth.tour, side));
     let reached = (0..graph.row_count()).filter(|&row| growth.tour.extra_reach(row) == 0);
-    let mut within: BinaryHeap<_> = reached.filter_map(|row| growth.best_in_row(row, None)).collect();
-    let mut outwards = sides.each_ref().map(|further| growth.best_outwards(further));
+    let mut within: BinaryHeap<_> = reached.filter_map(|row| growth.best_in_row(row, Ratio::ZERO, false)).collect();
+    let mut outwards = sides.each_ref().map(|lists| lists.iter().find_map(|further| growth.best_outwards(further)));
     while let Some(step) = [within.peek().copied(), outwards[0], outwards[1]].into_iter().flatten().max() {
         growth.tour.try_take(step.row, step.choice);
         let side = graph.choices(step.row).side as usize;
         if outwards[side] == Some(step) {
-            within.extend(sides[side].newly_reached(&growth.tour).filter_map(|row| growth.best_in_row(row, None)));
-            outwards[side] = growth.best_outwards(&sides[side]);
+            let [_, reached] = sides[side].each_mut().map(|further| further.take_reached(&growth.tour));
+            within.extend(reached.filter_map(|row| growth.best_in_row(row, Ratio::ZERO, false)));
+            outwards[side] = sides[side].iter().find_map(|further| growth.best_outwards(further));
         } else {
             within.pop();
-            within.extend(growth.best_in_row(step.row, None));
+            within.extend(growth.best_in_row(step.row, Ratio::ZERO, false));
         }
     }
     growth.tour
@@ -53,41 +55,38 @@ struct Growth<'a, G> {
 }
 
 impl<G: Gain> Growth<'_, G> {
+    /// The best step into one of these rows, if its ratio is above their price.
     fn best_outwards(&self, further: &Further) -> Option<Step> {
         let mut best: Option<Step> = None;
         let mut rows = &further.rows[..];
         while let Some(nearest) = rows.last() {
             let extra_cost = nearest.reach - self.tour.reached[further.side as usize];
-            let hopeless = |gain| best.is_some_and(|best| best.ratio > Ratio { gain, extra_cost });
-            if extra_cost > self.tour.left || hopeless(nearest.richest_from_here) {
+            let to_beat =
+                best.map_or(Ratio { gain: further.price.reward, extra_cost: further.price.cost }, |best| best.ratio);
+            let hopeless = |gain| to_beat > Ratio { gain, extra_cost };
+            if extra_cost > self.tour.left || hopeless(nearest.most_from_here) {
                 break;
             }
             let mut done = rows.len() - 1;
-            if hopeless(nearest.richest_in_group) {
+            if hopeless(nearest.most_in_group) {
                 done -= done % ROWS_IN_A_GROUP;
-            } else {
-                best = self.best_in_row(nearest.row, best);
+            } else if !hopeless(nearest.surplus) {
+                best = self.best_in_row(nearest.row, to_beat, best.is_some_and(|best| nearest.row < best.row)).or(best);
             }
             rows = &rows[..done];
         }
         best
     }
 
-    /// The better of `best` and the steps in `row` that fit and end on a rewarded stop.
-    fn best_in_row(&self, row: usize, best: Option<Step>) -> Option<Step> {
+    /// The best of the steps in `row` that fit, end on a rewarded stop and beat a ratio.
+    fn best_in_row(&self, row: usize, to_beat: Ratio, wins_ties: bool) -> Option<Step> {
         let (present, last) = (self.tour.choices[row], self.tour.deepest_fitting(row));
-        let mut scan = Scan {
-            choices: self.tour.graph.choices(row),
-            present,
-            extra_reach: self.tour.extra_reach(row),
-            best: best.map_or(Ratio { gain: 0, extra_cost: 1 }, |best| best.ratio),
-            wins_ties: best.is_some_and(|best| row < best.row),
-            found: None,
-        };
+        let (choices, extra_reach) = (self.tour.graph.choices(row), self.tour.extra_reach(row));
+        let mut scan = Scan { choices, present, extra_reach, best: to_beat, wins_ties, found: None };
         if last > present {
             scan.search::<G>(present + 1, last);
         }
-        scan.found.map(|choice| Step { ratio: scan.best, row, choice }).or(best)
+        scan.found.map(|choice| Step { ratio: scan.best, row, choice })
     }
 }
 
@@ -136,44 +135,6 @@ impl Scan<'_> {
     }
 }
 
-/// The rows on one side that the tour has not reached, the nearest last.
-struct Further {
-    side: Side,
-    rows: Vec<FurtherRow>,
-}
-
-struct FurtherRow {
-    row: usize,
-    reach: u64,
-    /// The most reward in this row or any further one, and the same up to the end of its group.
-    richest_from_here: u64,
-    richest_in_group: u64,
-}
-
-impl Further {
-    fn new(tour: &GrowingTour, side: Side) -> Self {
-        let (graph, span) = (tour.graph, tour.graph.span());
-        let inwards = (0..span.start).chain((span.end..graph.row_count()).rev());
-        let (mut rows, mut richest_from_here, mut richest_in_group) = (Vec::new(), 0, 0);
-        for row in inwards.filter(|&row| graph.choices(row).side == side && tour.extra_reach(row) > 0) {
-            let choices = graph.choices(row);
-            let reward = choices.rewards[tour.deepest_fitting(row)];
-            if reward > 0 {
-                richest_from_here = reward.max(richest_from_here);
-                richest_in_group =
-                    if rows.len() % ROWS_IN_A_GROUP == 0 { reward } else { reward.max(richest_in_group) };
-                rows.push(FurtherRow { row, reach: choices.reach, richest_from_here, richest_in_group });
-            }
-        }
-        Self { side, rows }
-    }
-
-    fn newly_reached(&mut self, tour: &GrowingTour) -> impl Iterator<Item = usize> {
-        let reached = tour.reached[self.side as usize];
-        std::iter::from_fn(move || self.rows.pop_if(|nearest| nearest.reach <= reached).map(|nearest| nearest.row))
-    }
-}
-
 /// The best is the greatest: the highest ratio, then the lower row.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Step {
@@ -201,6 +162,8 @@ struct Ratio {
 }
 
 impl Ratio {
+    const ZERO: Self = Self { gain: 0, extra_cost: 1 };
+
     /// This ratio, times both denominators.
     fn times(self, other: Self) -> u128 {
         u128::from(self.gain) * u128::from(other.extra_cost)

@@ -14,32 +14,28 @@ use crate::graph::AisleGraph;
 /// The quotes of the bound are close already, and any price that fits is right.
 const MOST_NEW_PRICES: usize = 8;
 
-/// A tour that `ApxMRC` passes through, as late as is cheap to find.
-pub(super) fn head_start<'a>(quotes: &mut Quotes<'a>) -> GrowingTour<'a> {
+/// A tour that `ApxMRC` passes through, as late as is cheap to find; and a quote whose price its
+/// steps go on to beat until the budget runs short.
+pub(super) fn head_start<'a>(quotes: &mut Quotes<'a>) -> (GrowingTour<'a>, Rc<Quote>) {
     let (graph, capacity) = (quotes.graph, quotes.capacity);
     let first_fitting = quotes.by_price.partition_point(|quote| Passed::at(graph, quote).total.cost > capacity);
     let mut within = Passed::at(graph, &quotes.by_price[first_fitting]);
-    if let Some(cheaper) = first_fitting.checked_sub(1) {
-        let mut over = Passed::at(graph, &quotes.by_price[cheaper]);
-        for _ in 0..MOST_NEW_PRICES {
-            // Rows that come within reach bring their richest stops along, which lifts the chord.
-            let rows = within.rows.clone();
-            let same_rows = Price::between(within.quote.sum(rows.clone()), over.quote.sum(rows));
-            let Some(price) = [Price::between(within.total, over.total), same_rows]
-                .into_iter()
-                .find(|price| price.compare(over.quote.price).is_gt() && price.compare(within.quote.price).is_lt())
-            else {
-                break;
-            };
-            let next = Passed::at(graph, &quotes.at(price));
-            if next.total.cost > capacity { over = next } else { within = next }
-        }
+    let mut over = Passed::at(graph, &quotes.by_price[first_fitting.saturating_sub(1)]);
+    for _ in 0..MOST_NEW_PRICES {
+        // Rows that come within reach bring their richest stops along, which can lift the chord too high.
+        let same_rows = Price::between(within.quote.sum(within.rows.clone()), over.quote.sum(within.rows.clone()));
+        let prices = [Price::between(within.total, over.total), same_rows, within.quote.price.slightly_lower()];
+        let is_between =
+            |price: &Price| price.compare(over.quote.price).is_gt() && price.compare(within.quote.price).is_lt();
+        let Some(price) = prices.into_iter().find(is_between) else { break };
+        let next = Passed::at(graph, &quotes.at(price));
+        if next.total.cost > capacity { over = next } else { within = next }
     }
     let mut tour = GrowingTour::new(graph, capacity);
     for row in within.rows {
         tour.try_take(row, within.quote.choices[row]);
     }
-    tour
+    (tour, over.quote)
 }
 
 /// The tour after all steps with a ratio above a quote's price.

@@ -5,6 +5,7 @@ mod apx_mrc;
 mod apx_mre;
 mod best_ratio;
 mod bound;
+mod further;
 mod gdy_mc;
 mod gdy_me;
 mod growing_tour;
@@ -120,7 +121,7 @@ pub fn solve_until(
             match algorithm {
                 Algorithm::GdyMe => bounded(&|_| gdy_me::choose(graph, capacity)),
                 Algorithm::GdyMc => bounded(&|_| gdy_mc::choose(graph, capacity)),
-                Algorithm::ApxMre => bounded(&|_| apx_mre::choose(graph, capacity)),
+                Algorithm::ApxMre => bounded(&|quotes| apx_mre::choose(quotes)),
                 Algorithm::ApxMrc => bounded(&apx_mrc::choose),
                 Algorithm::OptSa => Outcome::proven(graph, opt_sa::choose(graph, capacity)?),
                 Algorithm::Optimal => optimal::choose(graph, capacity, optimal::ROOM, time_is_up),

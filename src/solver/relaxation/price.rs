@@ -67,6 +67,11 @@ impl Price {
         (u128::from(self.reward) * u128::from(cost) / u128::from(self.cost)) as u64
     }
 
+    pub fn slightly_lower(self) -> Self {
+        let scale = if self.reward | self.cost < 1 << 12 { 128 } else { 1 };
+        Self { reward: self.reward * scale - self.reward * scale / 128, cost: self.cost * scale }
+    }
+
     pub fn compare(self, other: Self) -> Ordering {
         0.cmp(&self.surplus(Point { cost: other.cost, reward: other.reward }))
     }
