@@ -42,6 +42,10 @@ foreach(folder IN LISTS shared_folders)
   install(DIRECTORY ${folder} DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
 endforeach()
 
+# What demo.launch.py runs.
+install(PROGRAMS scripts/demo.py DESTINATION lib/${PROJECT_NAME})
+install(DIRECTORY scripts/oasp_demo DESTINATION lib/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()
 

@@ -20,6 +20,9 @@ mod rewards;
 #[cfg(feature = "ros")]
 mod ros;
 mod route;
+#[cfg(any(feature = "ros", test))]
+#[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "only sim_robot runs it"))]
+mod sim;
 mod stopwatch;
 
 /// The entry points of this package's own executables. Not for other programs.
@@ -28,4 +31,6 @@ pub mod executables {
     pub use crate::cli::main as oasp;
     #[cfg(feature = "ros")]
     pub use crate::ros::planner::main as planner_node;
+    #[cfg(feature = "ros")]
+    pub use crate::ros::sim_robot::main as sim_robot;
 }

@@ -9,7 +9,7 @@ sources_digest() (
     cd "$root" || exit
     shopt -s nullglob
     find -L Cargo.{toml,lock} CMakeLists.txt package.xml cmake msg src \
-        ./@(build.rs|config|examples|launch) \
+        ./@(build.rs|config|examples|launch) scripts/@(demo.py|oasp_demo) \
         -name __pycache__ -prune -o -type f -printf '%p %s %T@\n' | sort | digest
 )
 

@@ -21,6 +21,7 @@ pub struct Energy {
 /// The `timing` section of a field file. It affects estimates only, never a choice.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
+#[allow(clippy::struct_field_names, reason = "keys carry their unit")]
 pub struct Timing {
     pub speed_m_per_s: f64,
     pub enter_row_s: f64,

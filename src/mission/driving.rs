@@ -181,7 +181,7 @@ impl Mission {
                 None if !current.adjusted => self.finish(),
                 // The threshold on replanning must not hide that the first stop has come within reach.
                 Some(cost) if self.supply.available() > Some(cost.max(current.plan.budget)) => {
-                    self.replan(Reason::BudgetChanged)
+                    self.replan(Reason::BudgetChanged);
                 }
                 _ => {}
             }

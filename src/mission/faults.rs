@@ -42,10 +42,10 @@ impl Mission {
             (GoalNews::Lost, _) => self.stop("the FollowPath server died during a leg; check that the robot stands"),
             (_, Stage::Cancelling { stalled: false }) => {}
             (GoalNews::NotSent, _) => {
-                self.wait_for_server("there is no FollowPath server; start Nav2's controller_server")
+                self.wait_for_server("there is no FollowPath server; start Nav2's controller_server");
             }
             (GoalNews::Rejected, _) => {
-                self.wait_for_server("the FollowPath server rejects goals; activate controller_server")
+                self.wait_for_server("the FollowPath server rejects goals; activate controller_server");
             }
             (GoalNews::Aborted(INVALID_CONTROLLER), _) => {
                 self.stop(
@@ -59,7 +59,7 @@ impl Mission {
                 self.advance(&field, goal.stretch.end(), self.serving_in_passing());
             }
             (_, Stage::Cancelling { stalled: true }) => {
-                self.fail_leg(&field, goal.stretch, "the robot makes no progress", true)
+                self.fail_leg(&field, goal.stretch, "the robot makes no progress", true);
             }
             (GoalNews::Aborted(code), _) => {
                 let cause = format!("Nav2 aborted the leg with error code {code}");
@@ -160,7 +160,7 @@ impl Mission {
         match goal.stage {
             Stage::Running if waited > self.settings.stall_timeout_s => self.cancel_goal(true),
             Stage::Sent if waited > self.settings.server_timeout_s => {
-                self.stop("the FollowPath server does not answer the goal")
+                self.stop("the FollowPath server does not answer the goal");
             }
             Stage::Cancelling { .. } if waited > self.settings.server_timeout_s => {
                 self.driver.goal = None;

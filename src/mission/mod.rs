@@ -130,11 +130,13 @@ impl Mission {
         self.request_plan();
         self.report_missing_inputs();
         self.save_if_changed();
-        // Stopping cannot wait for the disk, and nothing may start before the disk knows of it.
+        // Stopping cannot wait for the disk, a file is set aside before a new one takes its
+        // name, and nothing may start before the disk knows of it.
         self.effects.sort_by_key(|effect| match effect {
             Effect::CancelGoal => 0,
-            Effect::Save(_) => 1,
-            _ => 2,
+            Effect::SetStateFileAside => 1,
+            Effect::Save(_) => 2,
+            _ => 3,
         });
         std::mem::take(&mut self.effects)
     }

@@ -144,7 +144,7 @@ impl Mission {
             let unknown = current.plan.total_reward;
             let mut plan =
                 self.plan_of_agenda(&current.scene.field, &Plan { upper_bound: unknown, ..current.plan.clone() });
-            plan.shortfall = (!fits(plan.cost, plan.budget)).then(|| Shortfall::WayHome(plan.cost - plan.budget));
+            plan.shortfall = (!fits(plan.cost, plan.budget)).then_some(Shortfall::WayHome(plan.cost - plan.budget));
             let note =
                 plan.shortfall.and_then(|_| plan.note(&current.scene.field)).unwrap_or_else(|| "going home".to_owned());
             self.publish_adjusted(reason, plan, current.scene.clone(), note);

@@ -72,19 +72,19 @@ impl Transforms {
 
     /// The pose of `robot` in `frame`, if links connect them.
     pub fn pose(&self, frame: &str, robot: &str) -> Option<Pose> {
-        let (mut from_robot, mut from_frame) = (self.chain(robot), self.chain(frame));
+        let (mut up_from_robot, mut above_frame) = (self.chain(robot), self.chain(frame));
         let root = |start: &str, chain: &[&Link]| chain.last().map_or(start, |link| link.parent.as_str()).to_owned();
-        if root(robot.trim_start_matches('/'), &from_robot) != root(frame, &from_frame) {
+        if root(robot.trim_start_matches('/'), &up_from_robot) != root(frame, &above_frame) {
             return None;
         }
-        while from_robot.last().zip(from_frame.last()).is_some_and(|(a, b)| std::ptr::eq(*a, *b)) {
-            from_robot.pop();
-            from_frame.pop();
+        while up_from_robot.last().zip(above_frame.last()).is_some_and(|(a, b)| std::ptr::eq(*a, *b)) {
+            up_from_robot.pop();
+            above_frame.pop();
         }
         let product = |chain: &[&Link]| chain.iter().fold(Isometry3::identity(), |pose, link| link.pose * pose);
-        let pose = product(&from_frame).inverse() * product(&from_robot);
+        let pose = product(&above_frame).inverse() * product(&up_from_robot);
         // The moving link next to the robot is its odometry, which cannot know the future.
-        let moving = from_robot.iter().chain(&from_frame).filter(|link| link.heard_at.is_finite());
+        let moving = up_from_robot.iter().chain(&above_frame).filter(|link| link.heard_at.is_finite());
         let times = moving
             .enumerate()
             .map(|(index, link)| link.heard_at + link.ahead.min(if index == 0 { 0.0 } else { MAX_DATED_AHEAD_S }));

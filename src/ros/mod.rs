@@ -5,3 +5,4 @@ mod listener;
 pub mod planner;
 mod process;
 mod remapping;
+pub mod sim_robot;

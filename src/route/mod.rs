@@ -88,7 +88,7 @@ pub fn stretches<'a>(field: &Field, start: Place, tasks: impl IntoIterator<Item 
         for next in field.way(at, target) {
             match stretches.last_mut() {
                 Some(last) if last.track == next.track && (last.from < last.to) == (next.from < next.to) => {
-                    last.to = next.to
+                    last.to = next.to;
                 }
                 _ => stretches.push(next),
             }

@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 import rclpy
 from ament_index_python.packages import get_package_prefix
+from rclpy.action import ActionClient, ActionServer
 from rclpy.exceptions import InvalidHandle
 from rclpy.executors import SingleThreadedExecutor
 
@@ -144,6 +145,10 @@ def node(domain_id):
     done.set()
     thread.join()
     executor.shutdown()
+    # destroy_node leaves action servers alive, where a later test in this domain would find them.
+    for waitable in list(client.waitables):
+        if isinstance(waitable, ActionServer | ActionClient):
+            waitable.destroy()
     client.destroy_node()
     context.shutdown()
     if errors:

@@ -37,6 +37,11 @@ class OpaqueFunction:
     function: Callable
 
 
+@dataclass(kw_only=True)
+class Shutdown:
+    reason: str
+
+
 @dataclass
 class PythonLaunchDescriptionSource:
     launch_file_path: str
@@ -57,6 +62,7 @@ class Node:
     arguments: Sequence[str] = ()
     ros_arguments: Sequence[str] = ()
     output: str = "log"
+    on_exit: Callable | None = None
 
     def command_line(self):
         """What launch_ros puts after the executable."""
@@ -73,7 +79,7 @@ class Node:
 
 MODULES = {
     "launch": [LaunchContext, LaunchDescription],
-    "launch.actions": [DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction],
+    "launch.actions": [DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction, Shutdown],
     "launch.launch_description_sources": [PythonLaunchDescriptionSource],
     "launch_ros": [],
     "launch_ros.actions": [Node],

@@ -67,7 +67,7 @@ fn a_file_that_cannot_be_used_is_reported_and_kept_until_a_reset() {
         assert!(world.call(Command::Start).unwrap_err().contains("call reset"));
         assert_eq!(world.disk.as_deref(), Some(content.as_bytes()));
         world.call(Command::Reset).unwrap();
-        assert_eq!(world.files_set_aside, 1);
+        assert_eq!(world.files_set_aside, [content.as_bytes()]);
         world.call(Command::Start).unwrap();
     }
 }

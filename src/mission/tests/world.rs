@@ -64,7 +64,7 @@ pub struct World {
     pub halts: Vec<Halt>,
     pub log: Vec<(Level, String)>,
     pub solves: usize,
-    pub files_set_aside: usize,
+    pub files_set_aside: Vec<Vec<u8>>,
     reply: Option<Result<String, String>>,
 }
 
@@ -122,7 +122,7 @@ impl World {
             halts: Vec::new(),
             log: Vec::new(),
             solves: 0,
-            files_set_aside: 0,
+            files_set_aside: Vec::new(),
             reply: None,
         }
     }
@@ -183,7 +183,7 @@ impl World {
                 self.halts.push(halt);
             }
             Effect::Save(saved) => self.disk = Some(serde_json::to_vec(&saved).unwrap()),
-            Effect::SetStateFileAside => self.files_set_aside += usize::from(self.disk.take().is_some()),
+            Effect::SetStateFileAside => self.files_set_aside.extend(self.disk.take()),
         }
     }
 
