@@ -109,8 +109,9 @@ impl Mission {
     }
 
     fn send(&mut self, field: &Field, stretch: Stretch, pose: Pose) {
-        // A robot that cannot turn in a row drives it the way that it happens to face.
-        let inside_a_row = matches!(stretch.track, Track::Row(_)) && stretch.from > SAME_PLACE_M;
+        // A robot that cannot turn in a row drives it the way that it happens to face. At the
+        // entrance it may still be halfway through its turn, and must finish that.
+        let inside_a_row = matches!(stretch.track, Track::Row(_)) && stretch.from > self.settings.arrival_tolerance_m;
         let faces_away = pose.facing.dot(&leg::direction(field, stretch)) < 0.0;
         let reverse = self.settings.leave_row == LeaveRow::Reverse && inside_a_row && faces_away;
         self.situation.place = Place { track: stretch.track, along: stretch.from };

@@ -195,3 +195,14 @@ fn stops_that_no_charge_reaches_do_not_keep_the_mission_waiting() {
     // 6.8 m reach three stops of A and one of B.
     assert_eq!((world.mission.state(), world.mission.status().stops_served), ("finished", 4));
 }
+
+#[test]
+fn a_robot_interrupted_while_turning_into_a_row_still_enters_it_forwards() {
+    let mut world = World::started(Settings::default(), ONLY_B, 50.0);
+    world.until_at(0.05, 2.0);
+    world.call(Command::Pause).unwrap();
+    world.yaw = 2.0;
+    world.step();
+    world.call(Command::Resume).unwrap();
+    assert_eq!((world.leg_ends()[2], world.legs[2].reverse), ([6.0, 2.0], false));
+}
