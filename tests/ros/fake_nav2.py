@@ -1,0 +1,184 @@
+"""A robot and a FollowPath server in rclpy, which misbehave on demand as Nav2 is known to."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from geometry_msgs.msg import TransformStamped
+from nav2_msgs.action import FollowPath
+from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.task import Future
+from sensor_msgs.msg import BatteryState
+from tf2_msgs.msg import TFMessage
+
+TICK_S = 0.04
+STEP_M = 0.25
+
+
+class FakeRobot:
+    """Publishes TF and a battery. `error` is how far its localisation is off."""
+
+    def __init__(self, node):
+        self.position = (0.0, 0.0)
+        self.yaw = 0.0
+        self.error = (0.0, 0.0)
+        self.sends_tf = True
+        self.charge = None
+        self.on_tick = lambda: None
+        self._node = node
+        self._tf = node.create_publisher(TFMessage, "/tf", 100)
+        self._battery = node.create_publisher(BatteryState, "battery_state", 10)
+        node.create_timer(TICK_S, self._tick)
+
+    def is_at(self, point):
+        return math.dist(self.position, point) < 1e-6
+
+    def step_towards(self, point):
+        (x, y), distance = self.position, math.dist(self.position, point)
+        share = STEP_M / max(distance, STEP_M)
+        return x + share * (point[0] - x), y + share * (point[1] - y)
+
+    def walk_to(self, point):
+        """Drives with no goal, as when a user follows planned_path their own way."""
+        self.on_tick = lambda: setattr(self, "position", self.step_towards(point))
+
+    def _tick(self):
+        self.on_tick()
+        if self.sends_tf:
+            links = [
+                self._link("map", "odom", self.error, 0.0),
+                self._link("odom", "base_link", self.position, self.yaw),
+            ]
+            self._tf.publish(TFMessage(transforms=links))
+        if (charge := self.charge) is not None:
+            self._battery.publish(BatteryState(percentage=charge, voltage=24.0))
+
+    def _link(self, parent, child, point, yaw):
+        link = TransformStamped(child_frame_id=child)
+        link.header.frame_id = parent
+        link.header.stamp = self._node.get_clock().now().to_msg()
+        link.transform.translation.x, link.transform.translation.y = map(float, point)
+        link.transform.rotation.z, link.transform.rotation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+        return link
+
+
+@dataclass
+class Leg:
+    start: tuple
+    end: tuple
+    yaw: float
+    controller: str
+    # "succeeded", "cancelled" or an error code, once it has ended.
+    outcome: object = None
+    ended: Future = field(default_factory=Future, repr=False)
+
+
+class FakeNav2:
+    """Drives a FakeRobot. `complaints` lists whatever would have upset the real controller."""
+
+    def __init__(self, node, robot):
+        self.legs = []
+        self.complaints = []
+        self.requests = 0
+        self.is_active = True
+        self.is_lying = False
+        self.is_deaf_to_cancels = False
+        self.sends_feedback = True
+        self.controllers = {"FollowPath", "ReversePath"}
+        # The robot cannot get onto this point, and its goal fails.
+        self.obstacle = None
+        # The robot stands on this point while its goal runs on, so that a test can act in mid-leg.
+        self.waits_at = None
+        # A future that every answer to a goal waits for.
+        self.answer_gate = None
+        self._robot = robot
+        self._running = None
+        self._is_dying = False
+        self._server = ActionServer(
+            node,
+            FollowPath,
+            "follow_path",
+            self._execute,
+            goal_callback=self._answer,
+            cancel_callback=self._answer_cancel,
+            callback_group=ReentrantCallbackGroup(),
+        )
+        robot.on_tick = self._tick
+
+    @property
+    def is_driving(self):
+        return self._running is not None
+
+    def die(self):
+        """Leaves the graph without a result, as in a crash."""
+        self._is_dying = True
+
+    async def _answer(self, _):
+        self.requests += 1
+        if self.answer_gate:
+            await self.answer_gate
+        return GoalResponse.ACCEPT if self.is_active else GoalResponse.REJECT
+
+    def _answer_cancel(self, _):
+        return CancelResponse.REJECT if self.is_deaf_to_cancels else CancelResponse.ACCEPT
+
+    async def _execute(self, handle):
+        path = handle.request.path
+        points = [(pose.pose.position.x, pose.pose.position.y) for pose in path.poses]
+        turn = path.poses[-1].pose.orientation
+        start, end = (tuple(round(value, 3) for value in points[index]) for index in (0, -1))
+        leg = Leg(start, end, 2 * math.atan2(turn.z, turn.w), handle.request.controller_id)
+        self.complaints += [f"{leg}: {text}" for text in self._faults_of(path, points)]
+        if self._running:
+            self._end(0)
+        self.legs.append(leg)
+        self._running = (handle, leg)
+        return await leg.ended
+
+    def _faults_of(self, path, points):
+        steps = [math.dist(*pair) for pair in pairwise(points)]
+        stamps = [part.header.stamp for part in (path, *path.poses)]
+        faults = {
+            "it was sent over a running goal": self.is_driving,
+            "its poses are too far apart": max(steps) > 0.101,
+            "it is not straight": sum(steps) > math.dist(points[0], points[-1]) + 0.001,
+            "it does not start at the robot": math.dist(points[0], self._robot.position) > 1.0,
+            "its stamps are not zero": any(stamp.sec or stamp.nanosec for stamp in stamps),
+            "it is not in the map": path.header.frame_id != "map",
+        }
+        return [text for text, holds in faults.items() if holds]
+
+    def _tick(self):
+        if self._is_dying:
+            self._robot.on_tick = lambda: None
+            self._server.destroy()
+        elif self._running:
+            self._drive(*self._running)
+
+    def _drive(self, handle, leg):
+        robot = self._robot
+        step = robot.step_towards(leg.end)
+        if handle.is_cancel_requested:
+            self._end("cancelled")
+        elif not self.is_active:
+            self._end(0)
+        elif leg.controller not in self.controllers:
+            self._end(101)
+        elif self.is_lying or robot.is_at(leg.end):
+            self._end("succeeded")
+        elif self.obstacle and math.dist(step, self.obstacle) < STEP_M / 2:
+            self._end(105)
+        else:
+            if not (self.waits_at and robot.is_at(self.waits_at)):
+                robot.position, robot.yaw = step, leg.yaw
+            if self.sends_feedback:
+                # Nav2's distance can be 0 all along, so the node must not go by it.
+                handle.publish_feedback(FollowPath.Feedback(distance_to_goal=0.0))
+
+    def _end(self, outcome):
+        (handle, leg), self._running = self._running, None
+        {"succeeded": handle.succeed, "cancelled": handle.canceled}.get(outcome, handle.abort)()
+        leg.outcome = outcome
+        code = outcome if isinstance(outcome, int) else 0
+        leg.ended.set_result(FollowPath.Result(error_code=code))
