@@ -22,7 +22,8 @@ def show(table: str | None, options: list[str], out: Path, drive: bool, launched
     example = Path(get_package_share_directory("oasp_planner"), "examples", "orchard.csv")
     field = rewards.read(nodes.executable("oasp"), table or str(example), options)
     rows, stops = len(field.cells), field.width - 1
-    say(f"Field: {table or example.name}, as a grid of {rows} rows of {stops} stops, 1 m apart.")
+    size = f"{count(rows, 'row')} of {count(stops, 'stop')}"
+    say(f"Field: {table or example.name}, as a grid of {size}, 1 m apart.")
     out.mkdir(parents=True, exist_ok=True)
     file = out.resolve() / ("drive.svg" if drive else "plans.svg")
     file.unlink(missing_ok=True)
@@ -96,7 +97,7 @@ def show_drive(client: Client, field: Rewards, file: Path) -> None:
 
     track, status = client.track, client.status
     outcome = (
-        f"{checks.length(track):.0f} m, {status.stops_served} stops, "
+        f"{checks.length(track):.0f} m, {count(status.stops_served, 'stop')}, "
         f"reward {status.reward_collected:g}, battery down to {client.lowest_charge:.0%}"
     )
     say(f"Driven: {outcome}.")
@@ -144,6 +145,10 @@ def row_list(rows: list[int]) -> str:
         return f"{len(rows)} rows from {min(rows) + 1} to {max(rows) + 1}"
     names = ", ".join(str(y + 1) for y in rows)
     return f"row{'s' * (len(rows) > 1)} {names}" if rows else "no row"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def save(file: Path, svg: str) -> None:
