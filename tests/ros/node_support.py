@@ -69,7 +69,7 @@ class Client:
     def __init__(self, node, name="/oasp_planner"):
         self.node, self.name = node, name
         self.namespace = name.rpartition("/")[0]
-        self._publishers, self._paths = {}, None
+        self._publishers, self._services, self._paths = {}, {}, None
         self.summaries = self.collect(PlanSummary, "plan_summary")
         self.diagnostics = self.collect(DiagnosticArray, "/diagnostics", latched=False)
 
@@ -148,7 +148,11 @@ class Client:
         return self._call(SetParameters, "set_parameters", request).results[0]
 
     def _call(self, service_type, service, request):
-        client = self.node.create_client(service_type, f"{self.name}/{service}")
+        # One client a service, so that a repeated request cannot overtake a later one.
+        if service not in self._services:
+            name = f"{self.name}/{service}"
+            self._services[service] = self.node.create_client(service_type, name)
+        client = self._services[service]
         wait_until(client.service_is_ready, service)
         # A reply is lost if the server has not yet discovered the client, so ask until one comes.
         calls = []

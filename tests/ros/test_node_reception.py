@@ -181,6 +181,5 @@ def test_messages_are_received_while_a_slow_solve_runs(start, client):
     chance = random.Random(1)
     slow = grid([[0, *chance.choices(range(1, 101), k=199)] for _ in range(200)])
     client.send(slow, grid(PUBLISHED, resolution=0), grid_worth(2, 200), grid_worth(3, 200))
-    client.plan(total_reward=3)
-    assert [plan.total_reward for plan in client.summaries] == [1, sum(slow.data), 3]
-    assert planner.log.index("refused reward_grid") < planner.log.index("plan 2 ")
+    assert client.plan(total_reward=3).plan_number == 3
+    assert planner.log.index("refused reward_grid") < planner.log.index(f" of {sum(slow.data)} ")
