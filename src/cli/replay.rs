@@ -1,0 +1,196 @@
+//! `oasp replay`
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use super::Outcome;
+use crate::bag::Bag;
+use crate::bag::topics::{Remap, Remapping, Role};
+use crate::bag::writer::BagWriter;
+use crate::replay::baseline::{Checker, Saver};
+use crate::replay::chart::History;
+use crate::replay::timeline::Timeline;
+use crate::replay::{Setup, parameters, recorded, replay};
+use crate::report::image::ImageFile;
+use crate::solver::Algorithm;
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// A rosbag2 folder, or one .mcap or .db3 file
+    bag: PathBuf,
+    /// The node's parameter file
+    #[arg(long, value_name = "FILE")]
+    params: Option<PathBuf>,
+    /// The field file, in place of the parameter field_file
+    #[arg(long, value_name = "FIELD.yaml")]
+    field: Option<PathBuf>,
+    /// Read the bag's topic FROM as the node's topic TO; may be repeated
+    #[arg(long, value_name = "FROM:=TO")]
+    remap: Vec<Remap>,
+    /// Plan with this algorithm, whatever the parameters and the bag say
+    #[arg(long, value_name = "NAME", conflicts_with = "check_recorded")]
+    algorithm: Option<Algorithm>,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Keep the plans and refusals for --check
+    #[arg(long, value_name = "FILE", conflicts_with = "check")]
+    save_baseline: Option<PathBuf>,
+    /// Exit with 1 if the plans or refusals differ from this baseline
+    #[arg(long, value_name = "FILE")]
+    check: Option<PathBuf>,
+    /// Solve each plan recorded in the bag again, and exit with 1 if one differs
+    #[arg(long)]
+    check_recorded: bool,
+    /// Write the inputs and plans as an MCAP bag: a new folder, or one file if OUT ends in .mcap
+    #[arg(long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Draw the plans over time, as .svg or .png
+    #[arg(long, value_name = "FILE")]
+    plot: Option<ImageFile>,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  oasp replay tests/bags/orchard --params tests/bags/orchard.yaml --plot plans.png
+  oasp replay field_day --params planner.yaml --save-baseline field_day.jsonl
+  oasp replay field_day --params planner.yaml --check field_day.jsonl
+  oasp replay field_day --remap /robot/battery:=battery_state --algorithm optimal";
+
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+enum Format {
+    /// A timeline to read
+    #[default]
+    Text,
+    /// One object a line, for each plan and each refused message
+    Json,
+}
+
+pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
+    let (bag, setup) = (Bag::open(&arguments.bag)?, setup(arguments)?);
+    let files = [arguments.save_baseline.as_deref(), arguments.output.as_deref()];
+    let targets: Vec<_> = files.into_iter().flatten().chain(arguments.plot.as_ref().map(ImageFile::path)).collect();
+    targets.iter().try_for_each(|target| bag.ensure_outside(target))?;
+    let mut checker = arguments.check.as_deref().map(Checker::open).transpose()?;
+    let mut saver = arguments.save_baseline.as_deref().map(Saver::create).transpose()?;
+    let mut output = arguments.output.as_deref().map(BagWriter::create).transpose()?;
+    let mut history = arguments.plot.as_ref().map(|_| History::default());
+
+    let must_finish = checker.is_some() || arguments.check_recorded || !targets.is_empty();
+    let out = &mut Listener { out, must_finish };
+    let mut timeline = Timeline::new(out, arguments.format == Format::Json);
+    let contents = replay(&bag, &setup, output.as_mut(), &mut |entry| {
+        timeline.add(entry)?;
+        if let Some(history) = &mut history {
+            history.add(entry);
+        }
+        saver.iter_mut().try_for_each(|saver| saver.add(entry))?;
+        checker.iter_mut().try_for_each(|checker| checker.add(entry))
+    });
+    timeline.finish()?;
+    let contents = contents?;
+    for warning in &contents.warnings {
+        log::warn!("{warning}");
+    }
+    let name = || arguments.bag.display().to_string();
+    contents.topics.ensure_one_of(&[Role::Grid]).with_context(name)?;
+    contents.topics.ensure_one_of(&[Role::Budget, Role::Battery]).with_context(name)?;
+    log::info!(
+        "messages: {}, plans: {}, refused: {}",
+        contents.topics.message_count(),
+        timeline.plans,
+        timeline.refused
+    );
+    // A baseline without a plan would pass for ever. Against a baseline, no plan is a difference.
+    ensure!(
+        timeline.plans > 0 || checker.is_some() || arguments.check_recorded,
+        "{} gives no plan; the timeline says why, and --params gives replay the node's parameters",
+        name()
+    );
+
+    saver.map(Saver::finish).transpose()?;
+    output.map(BagWriter::finish).transpose()?;
+    if let Some((file, history)) = arguments.plot.as_ref().zip(history) {
+        file.save(&history.svg()?)?;
+    }
+    let mut passed = true;
+    if let Some((checker, path)) = checker.zip(arguments.check.as_deref()) {
+        passed &= check_baseline(checker, path)?;
+    }
+    if arguments.check_recorded {
+        passed &= check_recorded(&bag, &setup).with_context(name)?;
+    }
+    Ok(if passed { Outcome::Done } else { Outcome::CheckFailed })
+}
+
+fn setup(arguments: &Arguments) -> Result<Setup> {
+    let (settings, warnings) = arguments.params.as_deref().map(parameters::read).transpose()?.unwrap_or_default();
+    for warning in warnings {
+        log::warn!("{warning}");
+    }
+    let field = match &arguments.field {
+        Some(path) => Some(super::field::read_and_warn(path)?),
+        None if settings.field_file.is_empty() => None,
+        None => Some(
+            super::field::read_and_warn(Path::new(&settings.field_file))
+                .context("the parameter field_file (--field overrides it)")?,
+        ),
+    };
+    Ok(Setup { settings, field, remapping: Remapping(arguments.remap.clone()), algorithm: arguments.algorithm })
+}
+
+fn check_baseline(checker: Checker, path: &Path) -> Result<bool> {
+    let difference = checker.finish()?;
+    match &difference {
+        Some(difference) => log::error!("the replay differs from {}: {difference}", path.display()),
+        None => log::info!("the replay matches {}", path.display()),
+    }
+    Ok(difference.is_none())
+}
+
+fn check_recorded(bag: &Bag, setup: &Setup) -> Result<bool> {
+    let tally = recorded::check(bag, setup)?;
+    for (count, why) in [
+        (tally.adjusted, "they were adjusted after solving (course kept, cut back or sent home)"),
+        (tally.time_limited, "the time limit cut their search short"),
+        (tally.without_grid, "their grid is not in the bag"),
+    ] {
+        if count > 0 {
+            log::warn!("{count} of the recorded plans cannot be solved again: {why}");
+        }
+    }
+    log::info!("recorded plans solved again: {} the same, {} different", tally.same, tally.different);
+    if let Some(difference) = &tally.first_difference {
+        log::error!("{difference}");
+    }
+    Ok(tally.different == 0)
+}
+
+/// Standard output. A reader that leaves early, as `head` does, must not turn a check into a pass.
+struct Listener<'a> {
+    out: &'a mut dyn Write,
+    must_finish: bool,
+}
+
+impl Listener<'_> {
+    fn excuse<T>(&self, outcome: io::Result<T>, instead: T) -> io::Result<T> {
+        match outcome {
+            Err(error) if self.must_finish && error.kind() == io::ErrorKind::BrokenPipe => Ok(instead),
+            outcome => outcome,
+        }
+    }
+}
+
+impl Write for Listener<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let outcome = self.out.write(bytes);
+        self.excuse(outcome, bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let outcome = self.out.flush();
+        self.excuse(outcome, ())
+    }
+}

@@ -1,0 +1,72 @@
+//! What counts when two plans are compared, and how they differ in plain words.
+
+use serde::{Deserialize, Serialize};
+
+use crate::field::Field;
+use crate::mission::summary::Summary;
+use crate::plan::Plan;
+
+/// Baselines hold these, so the keys are part of that format.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Essentials {
+    algorithm: String,
+    budget: f64,
+    cost: f64,
+    reward: f64,
+    upper_bound: f64,
+    depths: Vec<u32>,
+    rows_entered: Vec<String>,
+}
+
+impl From<Summary> for Essentials {
+    fn from(Summary { algorithm, budget, cost, reward, upper_bound, depths, rows_entered, .. }: Summary) -> Self {
+        Self { algorithm, budget, cost, reward, upper_bound, depths, rows_entered }
+    }
+}
+
+impl Essentials {
+    pub fn of(plan: &Plan, field: &Field) -> Self {
+        Self {
+            algorithm: plan.algorithm.name().to_owned(),
+            budget: plan.budget,
+            cost: plan.cost,
+            reward: plan.reward,
+            upper_bound: plan.upper_bound,
+            depths: plan.depths.iter().map(|&depth| depth as u32).collect(),
+            rows_entered: plan.order.iter().map(|&row| field.rows[row].name.clone()).collect(),
+        }
+    }
+
+    /// How this plan on `field` departs from an earlier one; empty if it does not.
+    pub fn changes_since(&self, earlier: &Self, field: &Field) -> Vec<String> {
+        let mut changes = Vec::new();
+        if self.algorithm != earlier.algorithm {
+            changes.push(format!("the algorithm is {} but was {}", self.algorithm, earlier.algorithm));
+        }
+        for (name, now, was) in [
+            ("budget", self.budget, earlier.budget),
+            ("cost", self.cost, earlier.cost),
+            ("reward", self.reward, earlier.reward),
+            ("bound", self.upper_bound, earlier.upper_bound),
+        ] {
+            // Sines differ in their last bit between machines, and so do distances driven.
+            let is_same = (now - was).abs() <= 1e-9 * now.abs().max(1.0);
+            changes.extend((!is_same).then(|| format!("the {name} is {now} but was {was}")));
+        }
+        changes.extend(self.change_of_route(earlier, field));
+        changes
+    }
+
+    fn change_of_route(&self, earlier: &Self, field: &Field) -> Option<String> {
+        if self.depths.len() != earlier.depths.len() {
+            return Some(format!("the field has {} rows but had {}", self.depths.len(), earlier.depths.len()));
+        }
+        let mut rows = field.rows.iter().zip(self.depths.iter().zip(&earlier.depths));
+        if let Some((row, (now, was))) = rows.find(|(_, (now, was))| now != was) {
+            return Some(format!("row {} is entered for {now} stops but was for {was}", row.name));
+        }
+        let (now, was) = (&self.rows_entered, &earlier.rows_entered);
+        (now != was).then(|| format!("the rows come in the order {} but came as {}", now.join(" "), was.join(" ")))
+    }
+}

@@ -1,0 +1,181 @@
+//! A bag through the same [`Mission`] as the live node, on the bag's clock.
+
+pub mod baseline;
+pub mod chart;
+mod clock;
+mod difference;
+pub mod parameters;
+pub mod recorded;
+pub mod timeline;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use anyhow::Result;
+use clock::Clock;
+
+use crate::bag::decode::{Decoded, decode};
+use crate::bag::topics::{Remapping, Role};
+use crate::bag::writer::BagWriter;
+use crate::bag::{Bag, Contents, Message, printable};
+use crate::field::Field;
+use crate::mission::Mission;
+use crate::mission::effect::{Effect, Planned};
+use crate::mission::event::{Event, Incident, Record};
+use crate::mission::notices::{Level, Subject};
+use crate::mission::settings::Settings;
+use crate::solver::Algorithm;
+use crate::stopwatch;
+
+/// A recorder is handed a latched topic's past as soon as it has found the publisher.
+const DISCOVERY_S: f64 = 10.0;
+/// A clock that reads less than this is simulated.
+const LEAST_WALL_TIME_S: f64 = 1e9;
+
+/// One line of the timeline.
+pub struct Entry {
+    /// Seconds since the bag's first message.
+    pub time: f64,
+    pub news: News,
+}
+
+/// Its texts are safe to print.
+pub enum News {
+    Plan(Arc<Planned>),
+    Refusal { topic: &'static str, cause: String },
+    Remark(Level, String),
+}
+
+/// What a bag is replayed with.
+pub struct Setup {
+    pub settings: Settings,
+    pub field: Option<Field>,
+    pub remapping: Remapping,
+    /// Beats the settings, and any change of algorithm that was recorded.
+    pub algorithm: Option<Algorithm>,
+}
+
+/// Tells `observe` what the planner does, as it happens. `output` gets the inputs and the plans.
+pub fn replay(
+    bag: &Bag,
+    setup: &Setup,
+    output: Option<&mut BagWriter>,
+    observe: &mut dyn FnMut(&Entry) -> Result<()>,
+) -> Result<Contents> {
+    let algorithm = setup.algorithm.unwrap_or(setup.settings.algorithm);
+    // With a time limit, the plans would depend on the machine.
+    let settings = Settings { algorithm, time_limit_s: 0.0, ..setup.settings.clone() };
+    let (mission, clock) = (Mission::new(settings, setup.field.clone()), Clock::default());
+    let mut player = Player { setup, mission, clock, output, observe, missed_calls: false };
+    let mut contents = bag.read(&setup.remapping, &mut |message| player.take(&message))?;
+    if player.missed_calls {
+        contents.warnings.push(
+            "service calls and legs from before the recording began were left out; if the mission had started by \
+             then, only --check-recorded can follow it"
+                .to_owned(),
+        );
+    }
+    contents.warnings.extend(contents.topics.warnings());
+    Ok(contents)
+}
+
+struct Player<'a, 'b> {
+    setup: &'a Setup,
+    mission: Mission,
+    clock: Clock,
+    output: Option<&'b mut BagWriter>,
+    observe: &'a mut dyn FnMut(&Entry) -> Result<()>,
+    missed_calls: bool,
+}
+
+impl Player<'_, '_> {
+    fn take(&mut self, message: &Message) -> Result<()> {
+        self.clock.record(message.time_ns);
+        self.catch_up()?;
+        let Some(role) = message.topic.role.filter(|&role| role != Role::Summary) else { return Ok(()) };
+        let (decoded, cdr) = match message.cdr(role).and_then(|cdr| Ok((decode(role, &cdr)?, cdr))) {
+            Ok(read) => read,
+            Err(cause) => return self.refuse(role.name(), &format!("{cause:#}")),
+        };
+        if let Some(output) = &mut self.output {
+            output.message(role, self.clock.bag_ns(), &cdr)?;
+        }
+        match decoded {
+            Decoded::Event(event) => self.handle(event),
+            Decoded::Incident(record) => self.take_incident(record),
+            Decoded::Clock(time_ns) if self.setup.settings.use_sim_time => {
+                self.clock.simulate(time_ns);
+                self.catch_up()
+            }
+            Decoded::Clock(_) | Decoded::Summary(_) => Ok(()),
+        }
+    }
+
+    fn catch_up(&mut self) -> Result<()> {
+        while self.clock.tick() {
+            self.handle(Event::Tick)?;
+        }
+        Ok(())
+    }
+
+    fn take_incident(&mut self, Record { time, event, .. }: Record) -> Result<()> {
+        let (now, elapsed) = (self.clock.seconds(), self.clock.elapsed());
+        let same_clock = (time < LEAST_WALL_TIME_S) == (now < LEAST_WALL_TIME_S);
+        let is_past = same_clock && elapsed < DISCOVERY_S && time < now - elapsed - 1e-3;
+        match event {
+            Incident::Algorithm(_) if self.setup.algorithm.is_some() => Ok(()),
+            // These meant something only with the poses of their time. The others still hold.
+            Incident::Command(_) | Incident::Goal(_) if is_past => {
+                self.missed_calls = true;
+                Ok(())
+            }
+            _ => self.handle(Event::Incident(event)),
+        }
+    }
+
+    /// Solving takes no time on the bag's clock, so no input is ever skipped.
+    fn handle(&mut self, event: Event) -> Result<()> {
+        let mut effects = VecDeque::from(self.mission.handle(event, self.clock.seconds()));
+        let mut request = None;
+        while let Some(effect) = effects.pop_front() {
+            match effect {
+                Effect::Solve(wanted) => request = Some(wanted),
+                Effect::Publish(planned) => self.publish(planned)?,
+                Effect::Refuse { topic, cause } => self.refuse(topic, &cause)?,
+                // The plan's own line says it.
+                Effect::Log(Level::Info, _) if matches!(effects.front(), Some(Effect::Publish(_))) => {}
+                Effect::Log(level, text) => self.remark(level, &text)?,
+                // What came of the rest is in the bag.
+                _ => {}
+            }
+            if let Some(request) = request.take_if(|_| effects.is_empty()) {
+                let solved = Event::Solved(Box::new(request.solve(&stopwatch::seconds)));
+                effects.extend(self.mission.handle(solved, self.clock.seconds()));
+            }
+        }
+        Ok(())
+    }
+
+    fn publish(&mut self, planned: Arc<Planned>) -> Result<()> {
+        if let Some(output) = &mut self.output {
+            output.plan(self.clock.bag_ns(), self.clock.node_ns(), &planned, self.setup.settings.corners_only)?;
+        }
+        self.tell(News::Plan(planned))
+    }
+
+    fn refuse(&mut self, topic: &'static str, cause: &str) -> Result<()> {
+        self.tell(News::Refusal { topic, cause: printable(cause) })
+    }
+
+    fn remark(&mut self, level: Level, text: &str) -> Result<()> {
+        // Every bag begins with waiting for its inputs.
+        if self.mission.notices().contains(&(Subject::Inputs, level, text)) {
+            return Ok(());
+        }
+        self.tell(News::Remark(level, printable(text)))
+    }
+
+    fn tell(&mut self, news: News) -> Result<()> {
+        (self.observe)(&Entry { time: self.clock.elapsed(), news })
+    }
+}

@@ -1,0 +1,140 @@
+//! Solves each plan that the live node recorded again, from the inputs that its summary names.
+//!
+//! A live node skips stale grids and solves while the robot moves, so its plans need not be those
+//! of a replay. But each must follow from its own inputs.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::Setup;
+use super::difference::Essentials;
+use crate::bag::decode::{Decoded, decode};
+use crate::bag::topics::Role;
+use crate::bag::{Bag, Message, printable};
+use crate::field::Field;
+use crate::mission::event::Event;
+use crate::mission::request::Scene;
+use crate::mission::summary::Summary;
+use crate::plan::{Job, Search, Situation};
+use crate::rewards::grid::Grid;
+use crate::stopwatch;
+
+/// How many recorded plans fared in each way.
+#[derive(Default)]
+pub struct Tally {
+    pub same: u64,
+    pub different: u64,
+    pub adjusted: u64,
+    pub time_limited: u64,
+    pub without_grid: u64,
+    pub first_difference: Option<String>,
+}
+
+/// A grid that summaries name. It is kept only until the last of them is checked.
+#[derive(Default)]
+struct Wanted {
+    plans_to_come: u64,
+    scene: Option<Box<Result<Scene>>>,
+    /// With their times. A recorder may be handed a latched summary before its grid.
+    waiting: Vec<(f64, Summary)>,
+}
+
+pub fn check(bag: &Bag, setup: &Setup) -> Result<Tally> {
+    let (mut tally, mut grids) = (Tally::default(), HashMap::<String, Wanted>::new());
+    let contents = bag.read(&setup.remapping, &mut |message| {
+        match summary(&message)? {
+            Some(summary) if summary.adjusted => tally.adjusted += 1,
+            Some(summary) if summary.time_limited => tally.time_limited += 1,
+            Some(summary) => grids.entry(summary.grid_digest).or_default().plans_to_come += 1,
+            None => {}
+        }
+        Ok(())
+    })?;
+    contents.topics.ensure_one_of(&[Role::Summary])?;
+
+    let (field, mut first_ns) = (setup.field.clone().map(Arc::new), None);
+    bag.read(&setup.remapping, &mut |message| {
+        let time = message.time_ns.saturating_sub(*first_ns.get_or_insert(message.time_ns)) as f64 / 1e9;
+        let summary = summary(&message)?.filter(|summary| !summary.adjusted && !summary.time_limited);
+        let grid = grid(&message);
+        let digest = summary.as_ref().map(|summary| summary.grid_digest.clone()).or(grid.as_ref().map(Grid::digest));
+        let Some((wanted, digest)) = digest.and_then(|digest| Some((grids.get_mut(&digest)?, digest))) else {
+            return Ok(());
+        };
+        wanted.waiting.extend(summary.map(|summary| (time, summary)));
+        if let Some(grid) = grid.filter(|_| wanted.scene.is_none()) {
+            wanted.scene = Some(Box::new(scene(grid, field.clone())));
+        }
+        if let Some(scene) = &wanted.scene {
+            for (time, summary) in wanted.waiting.drain(..) {
+                tally.add(time, summary, scene);
+                wanted.plans_to_come = wanted.plans_to_come.saturating_sub(1);
+            }
+        }
+        if wanted.plans_to_come == 0 {
+            grids.remove(&digest);
+        }
+        Ok(())
+    })?;
+    tally.without_grid = grids.values().map(|wanted| wanted.plans_to_come).sum();
+    ensure!(
+        tally.without_grid == 0 || tally.same + tally.different > 0,
+        "the bag holds none of the grids that its plans were made from; start recording before they are published"
+    );
+    Ok(tally)
+}
+
+impl Tally {
+    fn add(&mut self, time: f64, summary: Summary, scene: &Result<Scene>) {
+        let number = summary.plan_number;
+        let changes = match scene {
+            Ok(scene) => solve_again(summary, scene).unwrap_or_else(|cause| vec![format!("{cause:#}")]),
+            Err(cause) => vec![format!("{cause:#}")],
+        };
+        if changes.is_empty() {
+            self.same += 1;
+        } else {
+            self.different += 1;
+            let text = printable(&format!("in recorded plan {number} at {time:.3} s, {}", changes.join("; ")));
+            self.first_difference.get_or_insert(text);
+        }
+    }
+}
+
+fn solve_again(summary: Summary, scene: &Scene) -> Result<Vec<String>> {
+    let situation: Situation = serde_json::from_str(&summary.situation).context("its situation cannot be read")?;
+    ensure!(
+        situation.belongs_to(&scene.field) && summary.depths.len() == scene.field.rows.len(),
+        "the field is another; give the one that the node had, with --params or --field"
+    );
+    ensure!(summary.budget.is_finite() && summary.budget >= 0.0, "its budget is {}", summary.budget);
+    let job = Job { field: &scene.field, rewards: &scene.rewards()?.0, situation: &situation };
+    let search = Search { algorithm: summary.algorithm.parse()?, time_limit_s: None, clock: &stopwatch::seconds };
+    let plan = job.plan(summary.budget, search)?;
+    Ok(Essentials::of(&plan, &scene.field).changes_since(&summary.into(), &scene.field))
+}
+
+fn scene(grid: Grid, field: Option<Arc<Field>>) -> Result<Scene> {
+    let grid_is_field = field.is_none();
+    Ok(Scene::new(field.map_or_else(|| grid.as_field().map(Arc::new), Ok)?, grid, grid_is_field))
+}
+
+fn decoded(message: &Message, role: Role) -> Result<Option<Decoded>> {
+    (message.topic.role == Some(role)).then(|| decode(role, &message.cdr(role)?)).transpose()
+}
+
+fn summary(message: &Message) -> Result<Option<Summary>> {
+    match decoded(message, Role::Summary) {
+        Ok(Some(Decoded::Summary(summary))) => Ok(Some(*summary)),
+        Ok(_) => Ok(None),
+        Err(cause) => bail!("a plan on {} cannot be checked: {cause:#}", message.topic.name),
+    }
+}
+
+/// A grid that the node would refuse has made no plan.
+fn grid(message: &Message) -> Option<Grid> {
+    let Ok(Some(Decoded::Event(Event::Grid(grid)))) = decoded(message, Role::Grid) else { return None };
+    Grid::try_from(grid).ok()
+}

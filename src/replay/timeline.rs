@@ -1,0 +1,115 @@
+//! A replay as lines for people or for programs.
+
+use std::io::{self, Write};
+
+use serde_json::{Map, Value, json};
+
+use super::{Entry, News};
+use crate::bag::printable;
+use crate::mission::effect::Planned;
+use crate::mission::notices::Level;
+use crate::report::json;
+use crate::report::text::figure;
+
+pub struct Timeline<'a> {
+    out: &'a mut dyn Write,
+    as_json: bool,
+    has_heading: bool,
+    /// The latest refusal on each topic. A driver may send the same bad message all day.
+    refusals: Vec<Repeated>,
+    pub plans: u64,
+    pub refused: u64,
+}
+
+struct Repeated {
+    topic: &'static str,
+    cause: String,
+    more: u64,
+    until: f64,
+}
+
+impl<'a> Timeline<'a> {
+    pub fn new(out: &'a mut dyn Write, as_json: bool) -> Self {
+        Self { out, as_json, has_heading: false, refusals: Vec::new(), plans: 0, refused: 0 }
+    }
+
+    pub fn add(&mut self, &Entry { time, ref news }: &Entry) -> io::Result<()> {
+        match news {
+            News::Plan(planned) => {
+                self.plans += 1;
+                if self.as_json { self.json(time, plan_keys(planned)) } else { self.plan(time, planned) }
+            }
+            News::Refusal { topic, cause } => {
+                self.refused += 1;
+                let keys = [("refused".to_owned(), json!(topic)), ("cause".to_owned(), json!(cause))];
+                if self.as_json { self.json(time, Map::from_iter(keys)) } else { self.refusal(time, topic, cause) }
+            }
+            News::Remark(level, text) if self.as_json => {
+                let level = if *level == Level::Info { log::Level::Info } else { log::Level::Warn };
+                log::log!(level, "at {time:.3} s: {text}");
+                Ok(())
+            }
+            News::Remark(Level::Info, text) => self.line(time, text),
+            News::Remark(_, text) => self.line(time, &format!("warning: {text}")),
+        }
+    }
+
+    pub fn finish(&mut self) -> io::Result<()> {
+        self.refusals.sort_by(|a, b| a.until.total_cmp(&b.until));
+        for repeated in std::mem::take(&mut self.refusals) {
+            self.repeats(&repeated)?;
+        }
+        self.out.flush()
+    }
+
+    fn json(&mut self, time: f64, keys: Map<String, Value>) -> io::Result<()> {
+        let line = [("time".to_owned(), json::number(time))].into_iter().chain(keys).collect();
+        writeln!(self.out, "{}", Value::Object(line))
+    }
+
+    fn plan(&mut self, time: f64, planned: &Planned) -> io::Result<()> {
+        let plan = &planned.plan;
+        let figures =
+            columns(planned.reason.name(), [plan.budget, plan.cost, plan.reward, plan.upper_bound].map(figure));
+        self.line(time, format!("{figures}  {}", printable(&planned.note)).trim_end())
+    }
+
+    fn refusal(&mut self, time: f64, topic: &'static str, cause: &str) -> io::Result<()> {
+        if let Some(index) = self.refusals.iter().position(|last| last.topic == topic) {
+            let last = &mut self.refusals[index];
+            if last.cause == cause {
+                (last.more, last.until) = (last.more + 1, time);
+                return Ok(());
+            }
+            let last = self.refusals.remove(index);
+            self.repeats(&last)?;
+        }
+        self.refusals.push(Repeated { topic, cause: cause.to_owned(), more: 0, until: time });
+        self.line(time, &format!("refused {topic}: {cause}"))
+    }
+
+    fn repeats(&mut self, &Repeated { topic, more, until, .. }: &Repeated) -> io::Result<()> {
+        if more == 0 {
+            return Ok(());
+        }
+        writeln!(self.out, "{:10}  refused {more} more on {topic} for the same cause, the last at {until:.3} s", "")
+    }
+
+    fn line(&mut self, time: f64, text: &str) -> io::Result<()> {
+        if !std::mem::replace(&mut self.has_heading, true) {
+            writeln!(self.out, "{:>10}  {}", "time (s)", columns("why", ["budget", "cost", "reward", "bound"]))?;
+        }
+        writeln!(self.out, "{time:>10.3}  {text}")
+    }
+}
+
+fn columns(why: &str, [budget, cost, reward, bound]: [impl std::fmt::Display; 4]) -> String {
+    format!("{why:<17} {budget:>10} {cost:>10} {reward:>10} {bound:>10}")
+}
+
+fn plan_keys(planned: &Planned) -> Map<String, Value> {
+    let mut keys = json::plan(&planned.plan, &planned.scene.field);
+    keys.insert("reason".to_owned(), json!(planned.reason.name()));
+    keys.insert("adjusted".to_owned(), json!(planned.adjusted));
+    keys
+}
