@@ -2,17 +2,18 @@
 //!
 //! A choice's loss is how far its surplus lies below its row's best. The losses of a better tour
 //! add up to at most the gap between the bound and its reward, so a row whose runner-up loses more
-//! than the gap is settled. A small core closes most of the gap, which keeps the last core small.
+//! than the gap is settled. The work grows steeply with the gap, so the search first asks for
+//! nearly the bound, and then for less and less. Each failure lowers the pair's bound.
 
 use super::Best;
-use super::core::Core;
+use super::core::{Core, Open};
 use super::search::Search;
 use crate::graph::AisleGraph;
 use crate::solver::relaxation::{Point, Price, Quotes, Relaxed, best_choice};
 use crate::solver::watch::{TimeUp, Watch};
 
-const FIRST_CORE: usize = 6;
-const CORE_GROWTH: usize = 3;
+/// The first search allows this share of the gap that the best known tour leaves.
+const FIRST_SHARE: u64 = 16;
 
 /// The relaxation's optimum rounded down: it fits, and no row's choice loses anything.
 pub struct Rounded<'a> {
@@ -24,8 +25,15 @@ pub struct Rounded<'a> {
     pub total: Point,
 }
 
-/// Raises `best` to the optimum for the reaches of `pair`, if that is higher.
-pub fn solve(quotes: &Quotes, pair: &Relaxed, room: usize, best: &mut Best, watch: &mut Watch) -> Result<(), TimeUp> {
+/// Raises `best` and lowers the bound of `pair`, until they meet or the bound is below `rival`.
+pub fn tighten(
+    quotes: &Quotes,
+    pair: &mut Relaxed,
+    rival: u64,
+    room: usize,
+    best: &mut Best,
+    watch: &mut Watch,
+) -> Result<(), TimeUp> {
     let (graph, capacity, deepest) = (quotes.graph, quotes.capacity, &quotes.free().choices[..]);
     let choices = vec![0; graph.row_count()];
     let mut rounded = Rounded { graph, capacity, deepest, price: pair.price, choices, total: pair.within.total };
@@ -34,33 +42,34 @@ pub fn solve(quotes: &Quotes, pair: &Relaxed, room: usize, best: &mut Best, watc
         *best = Best { choices: rounded.choices.clone(), reward: rounded.total.reward };
     }
     let Some(split_row) = split_row else { return Ok(()) };
-    let search = |rows: &[(i128, usize)], best: &mut Best, watch: &mut Watch| {
-        let core = Core::new(&rounded, rows, best.reward, watch)?;
-        Search::new(&rounded, &core, room, best, watch).run()
+    let search = |rows: &[Open], target: u64, best: &mut Best, watch: &mut Watch| {
+        let target = target.max(best.reward + 1);
+        let core = Core::new(&rounded, rows, rounded.gap(target), watch)?;
+        Search::new(&rounded, &core, target, room, best, watch).run()
     };
 
     // On flat ground, part of the split row meets the bound, and no other row need be read.
-    search(&[(0, split_row)], best, watch)?;
-    if rounded.gap(best.reward) < 0 {
+    search(&[rounded.open(split_row, 0)], 0, best, watch)?;
+    if best.reward >= pair.bound {
         return Ok(());
     }
-    let mut rows = Vec::new();
+    let (mut rows, gap) = (Vec::new(), rounded.gap(best.reward + 1));
     for row in pair.rows.clone() {
         watch.spend(1 + deepest[row] / 4)?;
-        rows.extend(rounded.least_loss(row).filter(|&loss| loss <= rounded.gap(best.reward)).map(|loss| (loss, row)));
+        rows.extend(rounded.least_loss(row).filter(|&loss| loss <= gap).map(|loss| rounded.open(row, loss)));
     }
-    let mut size = FIRST_CORE;
-    while size < rows.len() {
-        // Tied rows on both sides of the split row can trade cost with each other.
-        rows.select_nth_unstable_by_key(size, |&(loss, row)| (loss, row.abs_diff(split_row), row));
-        search(&rows[..size], best, watch)?;
-        rows.retain(|&(loss, _)| loss <= rounded.gap(best.reward));
-        if rows.len() <= size {
-            return Ok(());
+    let middle = pair.within.choice(split_row).midpoint(pair.over.choice(split_row));
+    let branches = rounded.without_swaps(rows, split_row, middle);
+    let relaxed_bound = rounded.total.reward + pair.price.worth(capacity - rounded.total.cost);
+    while pair.bound > best.reward && pair.bound >= rival {
+        let lower_by = (relaxed_bound - pair.bound).max((pair.bound - best.reward) / FIRST_SHARE);
+        let target = pair.bound.saturating_sub(lower_by).max(best.reward + 1);
+        for rows in &branches {
+            search(rows, target, best, watch)?;
         }
-        size *= CORE_GROWTH;
+        pair.bound = best.reward.max(target - 1);
     }
-    search(&rows, best, watch)
+    Ok(())
 }
 
 impl Rounded<'_> {
@@ -83,9 +92,42 @@ impl Rounded<'_> {
         split_row
     }
 
-    /// The most that a tour can lose and still earn more than `known`.
-    pub fn gap(&self, known: u64) -> i128 {
-        self.price.gap(self.total, self.capacity, known + 1)
+    fn open(&self, row: usize, least_loss: i128) -> Open {
+        Open { row, least_loss, choices: 0..self.deepest[row] + 1 }
+    }
+
+    /// Whether two rows offer the same choices.
+    pub fn are_twins(&self, a: usize, b: usize) -> bool {
+        let offer = |row: usize| {
+            let choices = self.graph.choices(row);
+            (&choices.rewards[..=self.deepest[row]], &choices.costs[..=self.deepest[row]])
+        };
+        offer(a) == offer(b)
+    }
+
+    /// The twins of the split row are some deep and some shallow, and swapping their depths changes
+    /// nothing. So either no shallow one passes `middle`, or no deep one falls back to it. Searching
+    /// the two cases apart spares a zone of equal rows all its trades of one row for another.
+    fn without_swaps(&self, rows: Vec<Open>, split_row: usize, middle: usize) -> Vec<Vec<Open>> {
+        let is_twin = |open: &Open| open.least_loss == 0 && self.are_twins(open.row, split_row);
+        let twins = (0..rows.len()).filter(|&index| is_twin(&rows[index]));
+        let (shallow, deep): (Vec<_>, Vec<_>) = twins.partition(|&index| self.choices[rows[index].row] <= middle);
+        if deep.is_empty() {
+            return vec![rows];
+        }
+        let (mut stay_shallow, mut stay_deep) = (rows.clone(), rows);
+        for index in shallow {
+            stay_shallow[index].choices.end = middle + 1;
+        }
+        for index in deep {
+            stay_deep[index].choices.start = middle + 1;
+        }
+        vec![stay_shallow, stay_deep]
+    }
+
+    /// The most that a tour can lose and still earn `target`.
+    fn gap(&self, target: u64) -> i128 {
+        self.price.gap(self.total, self.capacity, target)
     }
 
     /// The loss of a row's runner-up, if it has one.

@@ -67,11 +67,12 @@ impl Price {
         (u128::from(self.reward) * u128::from(cost) / u128::from(self.cost)) as u64
     }
 
-    pub fn compare(self, other: Self) -> Ordering {
-        0.cmp(&self.surplus(Point { cost: other.cost, reward: other.reward }))
+    pub fn slightly_lower(self) -> Self {
+        let scale = if self.reward | self.cost < 1 << 12 { 128 } else { 1 };
+        Self { reward: self.reward * scale - self.reward * scale / 128, cost: self.cost * scale }
     }
 
-    pub fn as_f64(self) -> f64 {
-        self.reward as f64 / self.cost as f64
+    pub fn compare(self, other: Self) -> Ordering {
+        0.cmp(&self.surplus(Point { cost: other.cost, reward: other.reward }))
     }
 }
