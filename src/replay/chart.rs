@@ -43,7 +43,8 @@ impl History {
             title: title.to_owned(),
             x_label: "seconds into the bag".to_owned(),
             y_label: y_label.to_owned(),
-            x_range: 0.0..end,
+            // The legend gets room of its own.
+            x_range: 0.0..end * 1.3,
             y_range: 0.0..top * 1.05,
             series: series.into(),
         }

@@ -21,15 +21,16 @@ fn settings(file: &Value) -> Result<(Settings, Vec<String>)> {
     let mut sections = Vec::new();
     find_sections(file, "", &mut sections)?;
     ensure!(!sections.is_empty(), "there is no `{KEY}`; lay the file out as config/planner.yaml is");
-    let ends_in = |node: &str, names: &[&str]| node.rsplit('/').next().is_some_and(|last| names.contains(&last));
+    // The node reads no section with any other wildcard, so neither does replay.
+    let is_planner = |node: &str| node.rsplit('/').next() == Some(NODE) && !node.contains('*');
     let nodes_with = |wanted: &dyn Fn(&str) -> bool| {
         let mut nodes: Vec<_> = sections.iter().map(|(node, _)| node.as_str()).filter(|node| wanted(node)).collect();
         nodes.dedup();
         nodes
     };
-    let planners = nodes_with(&|node| ends_in(node, &[NODE]) && !node.contains('*'));
+    let planners = nodes_with(&is_planner);
     ensure!(planners.len() <= 1, "it is for several planners ({}); keep the one to replay", planners.join(", "));
-    let is_ours = |node: &str| ends_in(node, &[NODE, "*", "**"]);
+    let is_ours = |node: &str| node == "/**" || is_planner(node);
     let others = nodes_with(&|node| !is_ours(node)).join(", ");
     let mut given = Map::new();
     let ours: Vec<_> = sections.iter().filter(|(node, _)| is_ours(node)).collect();

@@ -1,0 +1,183 @@
+//! `oasp replay` on the bags in `tests/bags`, and on real ones where they are at hand.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use tempfile::TempDir;
+
+const ORCHARD: &str = "tests/bags/orchard --params tests/bags/orchard.yaml";
+const BASELINE: &str = "tests/bags/orchard.jsonl";
+const REAL_BAGS: &str = "../shared/data/bags";
+
+fn command(line: &str, path: Option<&Path>) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_oasp"));
+    command.arg("replay").args(line.split(' ')).args(path);
+    command
+}
+
+/// Standard output and error of a run that must end with `status`. `path` is its last argument.
+fn replay(line: &str, path: Option<&Path>, status: i32) -> (String, String) {
+    let output = command(line, path).output().unwrap();
+    let [out, errors] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert_eq!(output.status.code(), Some(status), "{line}: {errors}");
+    (out, errors)
+}
+
+/// Standard error of a run whose last argument is a file with this text.
+fn with_file(line: &str, text: &str, status: i32) -> String {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("file");
+    fs::write(&path, text).unwrap();
+    replay(line, Some(&path), status).1
+}
+
+fn check_edited(edit: impl Fn(&mut Vec<String>), status: i32) -> String {
+    let mut lines = fs::read_to_string(BASELINE).unwrap().lines().map(str::to_owned).collect();
+    edit(&mut lines);
+    with_file(&format!("{ORCHARD} --check"), &lines.join("\n"), status)
+}
+
+#[test]
+fn the_orchard_bag_matches_its_baseline() {
+    let (timeline, verdict) = replay(&format!("{ORCHARD} --check {BASELINE}"), None, 0);
+    assert!(verdict.contains("the replay matches"), "{verdict}");
+    assert!(timeline.contains("250.100  refused battery_state: the percentage is 42"), "{timeline}");
+}
+
+#[test]
+fn a_saved_baseline_is_the_committed_one_byte_for_byte() {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("baseline");
+    replay(&format!("{ORCHARD} --save-baseline"), Some(&path), 0);
+    assert_eq!(fs::read_to_string(path).unwrap(), fs::read_to_string(BASELINE).unwrap());
+}
+
+#[test]
+fn the_first_difference_from_a_baseline_is_told_in_plain_words() {
+    let told = |edit: &dyn Fn(&mut Vec<String>), words: &str| {
+        let message = check_edited(edit, 1);
+        assert!(message.contains(words), "{message}");
+    };
+    let replace = |old: &'static str, new: &'static str| move |lines: &mut Vec<String>| lines[1] = lines[1].replace(old, new);
+    told(&replace(r#""budget":160.0"#, r#""budget":150"#), "in plan 1 at 0.5 s, the budget is 160 but was 150");
+    told(&replace(r#""depths":["#, r#""depths":[7"#), "row 0 is entered for");
+    told(&replace(r#""time":0.5"#, r#""time":0.4"#), "where the baseline has a plan (first_plan) at 0.4 s");
+    told(&|lines| lines.retain(|line| !line.contains("refused")), "has a refused message on battery_state at 250.1 s");
+    told(&|lines| lines.truncate(2), "after the baseline has ended");
+    told(&|lines| lines.push(lines[1].clone()), "the replay ends, but the baseline has a plan (first_plan)");
+}
+
+#[test]
+fn a_failed_check_stays_failed_when_nobody_reads_the_timeline() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let line = format!("{ORCHARD} --check {BASELINE} --algorithm gdy_me --format json");
+    assert_eq!(command(&line, None).stdout(writer).stderr(Stdio::null()).status().unwrap().code(), Some(1));
+}
+
+#[test]
+fn a_baseline_that_is_damaged_or_newer_is_bad_input_and_no_difference() {
+    assert!(check_edited(|lines| lines[0] = r#"{"oasp_baseline":2}"#.to_owned(), 2).contains("version 2"));
+    assert!(check_edited(|lines| drop(lines.remove(0)), 2).contains("is not a baseline"));
+    assert!(check_edited(|lines| lines[3] = "<<<<<<< HEAD".to_owned(), 2).contains("line 4"));
+    assert!(check_edited(|lines| lines[3] = r#"{"time":1}"#.to_owned(), 2).contains("neither a plan nor a refusal"));
+}
+
+#[test]
+fn the_planners_own_section_of_a_parameter_file_beats_an_earlier_general_one() {
+    let text = "
+/**: {ros__parameters: {battery_range_m: 1, budget_threshold: 0.1}}
+/robot: {oasp_planner: {ros__parameters: {battery_range_m: 400, battery_reserv: 0.5}}}
+sim_robot: {ros__parameters: {battery_range_m: 7}}";
+    let warnings = with_file(&format!("tests/bags/orchard --check {BASELINE} --params"), text, 0);
+    assert!(warnings.contains("did you mean battery_reserve?"), "{warnings}");
+    assert!(warnings.contains("battery_range_m under /sim_robot is ignored"), "{warnings}");
+}
+
+#[test]
+fn a_parameter_file_that_is_not_plainly_for_one_planner_is_refused() {
+    for (text, words) in [
+        ("battery_range_m: 400", "is not below a node's `ros__parameters`"),
+        ("planner: {ros__parameters: {drive: true}}", "it is for /planner"),
+        ("/a/oasp_planner: {ros__parameters: {}}\n/b/oasp_planner: {ros__parameters: {}}", "several planners"),
+        ("/**: {ros__parameters: {battery_reserve: 15}}", "battery_reserve is 15"),
+    ] {
+        let message = with_file("tests/bags/orchard --params", text, 2);
+        assert!(message.contains(words), "{message}");
+    }
+}
+
+#[test]
+fn nothing_is_written_into_the_bag_or_over_another() {
+    let folder = TempDir::new().unwrap();
+    fs::copy("tests/bags/orchard/orchard.mcap", folder.path().join("orchard.mcap")).unwrap();
+    for flag in ["--output", "--save-baseline", "--plot"] {
+        let output = command(flag, Some(&folder.path().join("new.svg"))).arg(folder.path()).output().unwrap();
+        assert!(String::from_utf8_lossy(&output.stderr).contains("lies in the bag"), "{output:?}");
+    }
+    assert!(replay(&format!("{ORCHARD} --output"), Some(folder.path()), 2).1.contains("exists already"));
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn the_plot_has_a_step_for_each_plan_in_each_of_its_four_lines() {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("plans.svg");
+    replay(&format!("{ORCHARD} --plot"), Some(&path), 0);
+    let plans = fs::read_to_string(BASELINE).unwrap().matches(r#""plan""#).count();
+    let svg = fs::read_to_string(path).unwrap();
+    let lines = svg.lines().filter(|line| line.starts_with("<polyline") && line.matches(',').count() == 2 * plans);
+    assert_eq!(lines.count(), 4);
+}
+
+fn has_real_bags() -> bool {
+    let is_there = Path::new(REAL_BAGS).is_dir();
+    if !is_there {
+        // Past the harness's capture, which hides what a passing test prints.
+        std::io::Write::write_all(&mut std::io::stderr(), b"left out: the real bags are not in ../shared/data\n").unwrap();
+    }
+    is_there
+}
+
+/// The counts are those of `SOURCES.md` beside the bags.
+#[test]
+fn real_bags_open_with_their_published_counts_and_say_what_they_lack() {
+    if !has_real_bags() {
+        return;
+    }
+    for (bag, counts) in [
+        ("rosbag2_test", "/battery 1565, /imu 1565, /parameter_events 0, /pose 1565, /rosout 0"),
+        ("wbag_sqlite3", "AAA 804, BBB 742, CCC 742, DDD 753, EEE 804, FFF 772, GGG 731, HHH 726"),
+        ("db3_zstd", "/events/write_split 0, /rosout 6"),
+        (
+            "bag_with_topics_and_service_events",
+            "/events/write_split 0, /test_service1/_service_event 4, /test_service2/_service_event 4, \
+             /test_topic1 1, /test_topic2 1",
+        ),
+        ("cm_moving_obstacle", "/clock 231, /cmd_vel_smoothed 231, /local_costmap/costmap 231"),
+    ] {
+        let folder = format!("{REAL_BAGS}/{bag}");
+        let files = fs::read_dir(&folder).unwrap().count();
+        let (_, message) = replay(&folder, None, 2);
+        let listed = message.lines().filter(|line| line.starts_with("  "));
+        let listed: Vec<_> = listed.map(|line| line.split_whitespace().take(2).collect::<Vec<_>>().join(" ")).collect();
+        assert_eq!(listed.join(", "), counts);
+        assert!(message.contains("no messages on reward_grid") && message.contains("--remap"), "{message}");
+        assert!(!message.contains("warning"), "{message}");
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), files);
+    }
+}
+
+#[test]
+fn a_real_battery_that_says_eight_is_refused_each_time() {
+    if !has_real_bags() {
+        return;
+    }
+    let bag = format!("{REAL_BAGS}/rosbag2_test");
+    assert!(replay(&bag, None, 2).1.contains("Try --remap /battery:=battery_state"));
+    let line = format!("{bag} --remap /battery:=battery_state --params tests/bags/orchard.yaml");
+    let (timeline, _) = replay(&line, None, 2);
+    assert!(timeline.contains("the percentage is 8,") && timeline.contains("battery_percentage_scale"), "{timeline}");
+    assert!(timeline.contains("refused 1564 more on battery_state"), "{timeline}");
+}
