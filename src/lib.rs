@@ -7,6 +7,7 @@
 pub mod graph;
 pub mod solver;
 
+mod bag;
 mod cli;
 mod experiment;
 mod field;
@@ -15,6 +16,7 @@ mod geo;
 #[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "only the node drives, saves and reports"))]
 mod mission;
 mod plan;
+mod replay;
 mod report;
 mod rewards;
 #[cfg(feature = "ros")]

@@ -59,7 +59,8 @@ fn the_first_difference_from_a_baseline_is_told_in_plain_words() {
         let message = check_edited(edit, 1);
         assert!(message.contains(words), "{message}");
     };
-    let replace = |old: &'static str, new: &'static str| move |lines: &mut Vec<String>| lines[1] = lines[1].replace(old, new);
+    let replace =
+        |old: &'static str, new: &'static str| move |lines: &mut Vec<String>| lines[1] = lines[1].replace(old, new);
     told(&replace(r#""budget":160.0"#, r#""budget":150"#), "in plan 1 at 0.5 s, the budget is 160 but was 150");
     told(&replace(r#""depths":["#, r#""depths":[7"#), "row 0 is entered for");
     told(&replace(r#""time":0.5"#, r#""time":0.4"#), "where the baseline has a plan (first_plan) at 0.4 s");
@@ -135,7 +136,8 @@ fn has_real_bags() -> bool {
     let is_there = Path::new(REAL_BAGS).is_dir();
     if !is_there {
         // Past the harness's capture, which hides what a passing test prints.
-        std::io::Write::write_all(&mut std::io::stderr(), b"left out: the real bags are not in ../shared/data\n").unwrap();
+        std::io::Write::write_all(&mut std::io::stderr(), b"left out: the real bags are not in ../shared/data\n")
+            .unwrap();
     }
     is_there
 }

@@ -200,6 +200,7 @@ impl Report<'_> {
             title: "What each budget buys".to_owned(),
             x_label: format!("budget, % of a full visit ({} {})", figure(self.priced.cost(full)), self.unit),
             y_label: format!("reward, % of all ({})", figure(self.rewards.value(total))),
+            x_range: 0.0..100.0,
             y_range: 0.0..100.0,
             series,
         }

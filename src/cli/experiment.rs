@@ -167,6 +167,7 @@ impl Finding {
                 title: self.title(),
                 x_label: "budget, % of a full visit".to_owned(),
                 y_label: y_label.to_owned(),
+                x_range: 0.0..100.0,
                 y_range: top * bottom..top,
                 series: series.into(),
             }

@@ -11,6 +11,7 @@ mod generate;
 mod inputs;
 mod plan;
 mod plan_team;
+mod replay;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
@@ -48,6 +49,8 @@ enum Command {
     /// Make, check or draw a field file
     #[command(subcommand)]
     Field(field::Command),
+    /// Run a rosbag through the planner, or check it against a baseline
+    Replay(replay::Arguments),
 }
 
 /// How a subcommand that had good input ended.
@@ -75,8 +78,11 @@ pub fn main() -> ExitCode {
         Command::Generate(arguments) => generate::run(&arguments, out),
         Command::Experiment(arguments) => experiment::run(&arguments, out),
         Command::Field(command) => field::run(&command, out),
+        Command::Replay(arguments) => replay::run(&arguments, out),
     };
-    let flushed = out.flush();
+    // A reader that has left does not change how a check went.
+    let flushed =
+        out.flush().or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) });
     match outcome.and_then(|outcome| Ok(flushed.map(|()| outcome)?)) {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::CheckFailed) => ExitCode::from(1),

@@ -17,6 +17,7 @@ pub mod request;
 pub mod saved;
 pub mod settings;
 pub mod status;
+pub mod summary;
 mod supply;
 #[cfg(test)]
 mod tests;

@@ -1,4 +1,4 @@
-//! Line charts of one share against another, as SVG.
+//! Line charts, as SVG.
 
 use anyhow::Result;
 use plotters::coord::Shift;
@@ -10,11 +10,12 @@ const COLOURS: [RGBColor; 5] =
     [RGBColor(0, 0, 0), RGBColor(230, 159, 0), RGBColor(0, 158, 115), RGBColor(204, 121, 167), RGBColor(0, 114, 178)];
 const FONT: &str = "sans-serif";
 
-/// One panel. Its x axis runs from 0 to 100.
+/// One panel.
 pub struct Chart {
     pub title: String,
     pub x_label: String,
     pub y_label: String,
+    pub x_range: std::ops::Range<f64>,
     pub y_range: std::ops::Range<f64>,
     pub series: Vec<Series>,
 }
@@ -56,7 +57,7 @@ impl Chart {
             .margin(14)
             .x_label_area_size(42)
             .y_label_area_size(56)
-            .build_cartesian_2d(0.0..100.0, self.y_range.clone())?;
+            .build_cartesian_2d(self.x_range.clone(), self.y_range.clone())?;
         let short = |value: &f64| super::text::figure(*value);
         plot.configure_mesh()
             .max_light_lines(0)

@@ -1,6 +1,6 @@
 //! Saves a drawing as SVG or PNG.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::{Context, Result, bail};
@@ -31,6 +31,10 @@ impl FromStr for ImageFile {
 }
 
 impl ImageFile {
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub fn save(&self, svg: &str) -> Result<()> {
         if self.is_png {
             write_atomically(&self.path, &png(svg)?)

@@ -13,6 +13,7 @@ use r2r::std_msgs::msg::Header;
 use super::markers::markers;
 use crate::mission::effect::Planned;
 use crate::mission::settings::Settings;
+use crate::mission::summary::Summary;
 use crate::ros::convert;
 use crate::ros::process::{Clock, LATCHED};
 
@@ -70,30 +71,30 @@ fn fill(path: &mut Path, header: &Header, planned: &Planned, corners_only: bool)
 }
 
 fn summary(header: &Header, planned: &Planned) -> PlanSummary {
-    let (plan, field) = (&planned.plan, &planned.scene.field);
+    let summary = Summary::from(planned);
     PlanSummary {
         header: header.clone(),
-        plan_number: planned.number,
-        reason: planned.reason.name().to_owned(),
-        note: planned.note.clone(),
-        algorithm: plan.algorithm.name().to_owned(),
-        unit: field.unit().to_owned(),
-        budget: plan.budget,
-        cost: plan.cost,
-        reward: plan.reward,
-        total_reward: plan.total_reward,
-        upper_bound: plan.upper_bound,
-        optimal: plan.optimal,
-        time_limited: plan.time_limited,
-        depths: plan.depths.iter().map(|&depth| depth as u32).collect(),
-        rows_entered: plan.order.iter().map(|&row| field.rows[row].name.clone()).collect(),
-        solve_seconds: plan.solve_seconds,
-        metres: plan.metres(),
-        watt_hours: plan.watt_hours(field).unwrap_or(f64::NAN),
-        minutes: plan.minutes(field),
-        shortfall: plan.missing(),
-        grid_digest: planned.scene.grid.digest(),
-        situation: serde_json::to_string(&planned.situation).unwrap_or_default(),
-        adjusted: planned.adjusted,
+        plan_number: summary.plan_number,
+        reason: summary.reason,
+        note: summary.note,
+        algorithm: summary.algorithm,
+        unit: summary.unit,
+        budget: summary.budget,
+        cost: summary.cost,
+        reward: summary.reward,
+        total_reward: summary.total_reward,
+        upper_bound: summary.upper_bound,
+        optimal: summary.optimal,
+        time_limited: summary.time_limited,
+        depths: summary.depths,
+        rows_entered: summary.rows_entered,
+        solve_seconds: summary.solve_seconds,
+        metres: summary.metres,
+        watt_hours: summary.watt_hours,
+        minutes: summary.minutes,
+        shortfall: summary.shortfall,
+        grid_digest: summary.grid_digest,
+        situation: summary.situation,
+        adjusted: summary.adjusted,
     }
 }
