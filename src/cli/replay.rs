@@ -24,7 +24,7 @@ pub struct Arguments {
     /// The node's parameter file
     #[arg(long, value_name = "FILE")]
     params: Option<PathBuf>,
-    /// The field file, in place of the parameter field_file
+    /// The field file, in place of the one that the parameters name
     #[arg(long, value_name = "FIELD.yaml")]
     field: Option<PathBuf>,
     /// Read the bag's topic FROM as the node's topic TO; may be repeated

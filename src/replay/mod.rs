@@ -8,7 +8,6 @@ pub mod parameters;
 pub mod recorded;
 pub mod timeline;
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -23,6 +22,7 @@ use crate::mission::Mission;
 use crate::mission::effect::{Effect, Planned};
 use crate::mission::event::{Event, Incident, Record};
 use crate::mission::notices::{Level, Subject};
+use crate::mission::request::Request;
 use crate::mission::settings::Settings;
 use crate::solver::Algorithm;
 use crate::stopwatch;
@@ -31,6 +31,8 @@ use crate::stopwatch;
 const DISCOVERY_S: f64 = 10.0;
 /// A clock that reads less than this is simulated.
 const LEAST_WALL_TIME_S: f64 = 1e9;
+/// A mission that answers every plan by asking for another must not stop the clock.
+const MAX_SOLVES_AT_ONCE: usize = 8;
 
 /// One line of the timeline.
 pub struct Entry {
@@ -66,8 +68,10 @@ pub fn replay(
     // With a time limit, the plans would depend on the machine.
     let settings = Settings { algorithm, time_limit_s: 0.0, ..setup.settings.clone() };
     let (mission, clock) = (Mission::new(settings, setup.field.clone()), Clock::default());
-    let mut player = Player { setup, mission, clock, output, observe, missed_calls: false };
+    let mut player =
+        Player { setup, mission, clock, output, observe, request: None, planning_s: 0.0, missed_calls: false };
     let mut contents = bag.read(&setup.remapping, &mut |message| player.take(&message))?;
+    log::debug!("planning took {} s", player.planning_s);
     if player.missed_calls {
         contents.warnings.push(
             "service calls and legs from before the recording began were left out; if the mission had started by \
@@ -85,6 +89,8 @@ struct Player<'a, 'b> {
     clock: Clock,
     output: Option<&'b mut BagWriter>,
     observe: &'a mut dyn FnMut(&Entry) -> Result<()>,
+    request: Option<Request>,
+    planning_s: f64,
     missed_calls: bool,
 }
 
@@ -135,22 +141,30 @@ impl Player<'_, '_> {
 
     /// Solving takes no time on the bag's clock, so no input is ever skipped.
     fn handle(&mut self, event: Event) -> Result<()> {
-        let mut effects = VecDeque::from(self.mission.handle(event, self.clock.seconds()));
-        let mut request = None;
-        while let Some(effect) = effects.pop_front() {
+        let mut effects = self.mission.handle(event, self.clock.seconds());
+        for _ in 0..MAX_SOLVES_AT_ONCE {
+            self.carry_out(effects)?;
+            let Some(request) = self.request.take() else { return Ok(()) };
+            let began = stopwatch::seconds();
+            let solved = Event::Solved(Box::new(request.solve(&stopwatch::seconds)));
+            self.planning_s += stopwatch::seconds() - began;
+            effects = self.mission.handle(solved, self.clock.seconds());
+        }
+        self.carry_out(effects)
+    }
+
+    fn carry_out(&mut self, effects: Vec<Effect>) -> Result<()> {
+        let mut effects = effects.into_iter().peekable();
+        while let Some(effect) = effects.next() {
             match effect {
-                Effect::Solve(wanted) => request = Some(wanted),
+                Effect::Solve(request) => self.request = Some(request),
                 Effect::Publish(planned) => self.publish(planned)?,
                 Effect::Refuse { topic, cause } => self.refuse(topic, &cause)?,
                 // The plan's own line says it.
-                Effect::Log(Level::Info, _) if matches!(effects.front(), Some(Effect::Publish(_))) => {}
+                Effect::Log(Level::Info, _) if matches!(effects.peek(), Some(Effect::Publish(_))) => {}
                 Effect::Log(level, text) => self.remark(level, &text)?,
                 // What came of the rest is in the bag.
                 _ => {}
-            }
-            if let Some(request) = request.take_if(|_| effects.is_empty()) {
-                let solved = Event::Solved(Box::new(request.solve(&stopwatch::seconds)));
-                effects.extend(self.mission.handle(solved, self.clock.seconds()));
             }
         }
         Ok(())
