@@ -45,6 +45,14 @@ fn the_orchard_bag_matches_its_baseline() {
     assert!(timeline.contains("250.100  refused battery_state: the percentage is 42"), "{timeline}");
 }
 
+/// The live node made this bag's plans, and `sim_robot` drove them into a blocked row.
+#[test]
+fn a_driven_mission_replays_to_its_end_and_its_recorded_plans_check() {
+    let (timeline, verdict) = replay("tests/bags/driven --params tests/bags/driven.yaml --check-recorded", None, 0);
+    assert!(timeline.contains("finished at the dock: 4 stops served, reward 80"), "{timeline}");
+    assert!(verdict.contains("5 the same, 0 different"), "{verdict}");
+}
+
 #[test]
 fn a_saved_baseline_is_the_committed_one_byte_for_byte() {
     let folder = TempDir::new().unwrap();
