@@ -80,6 +80,18 @@ def test_the_path_follows_the_grids_frame_origin_yaw_and_resolution(start, clien
     assert_heads_the_way_of_travel(path)
 
 
+def test_the_path_arrives_whole_whatever_the_length_of_the_frames_name(start, client):
+    start("planner_node")
+    # The name's length decides the padding on the wire, which repeats every eight bytes.
+    for size in range(1, 10):
+        frame = "vineyards"[:size]
+        client.send(grid([[0, size]], frame=frame), budget=2)
+        path = client.path(client.plan(reward=size))
+        assert cells_walked(path) == [(0, 0), (1, 0), (0, 0)]
+        assert [pose.header for pose in path.poses] == [path.header] * 3
+        assert path.header.frame_id == frame
+
+
 def test_an_all_zero_quaternion_is_no_rotation_and_unknown_cells_earn_nothing(start, client):
     start("planner_node")
     message = grid([[-1, -1, 5]])

@@ -4,9 +4,10 @@ import signal
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
+from rcl_interfaces.srv import GetParameters
 from rosgraph_msgs.msg import Clock
 
-from node_support import PUBLISHED, Client, grid, grid_worth, wait_until
+from node_support import PUBLISHED, Client, grid, grid_worth, qos, wait_until
 
 
 def test_a_misspelt_parameter_is_named_with_the_likely_one(start, client):
@@ -77,6 +78,20 @@ def test_a_bad_value_at_run_time_is_refused_and_the_old_one_stays(start, client)
     assert client.get("algorithm", "corners_only") == ["gdy_me", False]
     client.send(grid(PUBLISHED), budget=16)
     assert client.plan().reward == 30
+
+
+def test_the_parameter_services_outlive_a_reply_that_cannot_be_delivered(start, client, node):
+    planner = start("planner_node")
+    # A latched caller's requests reach the node, but no reply can reach the caller.
+    deaf = node.create_client(
+        GetParameters, "/oasp_planner/get_parameters", qos_profile=qos(latched=True)
+    )
+    wait_until(
+        lambda: "the reply to a parameter request was lost" in planner.log,
+        "a reply to be lost",
+        meanwhile=lambda: deaf.call_async(GetParameters.Request(names=["algorithm"])),
+    )
+    assert client.get("algorithm") == ["apx_mrc"]
 
 
 def test_plans_carry_simulated_time_also_after_it_jumps_back(start, client, node):
