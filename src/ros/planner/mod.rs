@@ -5,6 +5,7 @@ mod follow_path;
 mod markers;
 mod parameter_files;
 mod parameters;
+mod path_bytes;
 mod plans;
 mod reception;
 mod reporting;

@@ -5,15 +5,13 @@ use std::thread::JoinHandle;
 
 use anyhow::Result;
 use r2r::Node;
-use r2r::geometry_msgs::msg::PoseStamped;
-use r2r::nav_msgs::msg::Path;
 use r2r::oasp_planner::msg::PlanSummary;
 use r2r::std_msgs::msg::Header;
 
 use super::markers::markers;
+use super::path_bytes;
 use crate::mission::effect::Planned;
 use crate::mission::settings::Settings;
-use crate::ros::convert;
 use crate::ros::process::{Clock, LATCHED};
 
 pub struct PlanPublisher {
@@ -23,19 +21,19 @@ pub struct PlanPublisher {
 
 impl PlanPublisher {
     pub fn new(node: &mut Node, settings: &Settings) -> Result<Self> {
-        let paths = node.create_publisher("planned_path", LATCHED)?;
+        let paths = node.create_publisher_untyped("planned_path", "nav_msgs/msg/Path", LATCHED)?;
         let summaries = node.create_publisher("plan_summary", LATCHED)?;
         let marker_arrays = node.create_publisher("plan_markers", LATCHED)?;
         let (clock, corners_only) = (Clock::of(node), settings.corners_only);
         let (plans, waiting) = mpsc::channel::<Arc<Planned>>();
         let thread = std::thread::spawn(move || {
-            let mut path = Path::default();
+            let mut path = Vec::new();
             while let Ok(planned) = waiting.recv() {
                 let planned = waiting.try_iter().last().unwrap_or(planned);
                 let header = Header { stamp: clock.stamp(), frame_id: planned.scene.field.frame.clone() };
-                fill(&mut path, &header, &planned, corners_only);
+                path_bytes::write(&mut path, &header, &planned.waypoints(corners_only));
                 let results = [
-                    paths.publish(&path),
+                    paths.publish_raw(&path),
                     summaries.publish(&summary(&header, &planned)),
                     marker_arrays.publish(&markers(&header, &planned)),
                 ];
@@ -54,18 +52,6 @@ impl PlanPublisher {
     pub fn finish(self) {
         drop(self.plans);
         let _ = self.thread.join();
-    }
-}
-
-/// Writes over the last path, which spares an allocation for each pose's frame.
-fn fill(path: &mut Path, header: &Header, planned: &Planned, corners_only: bool) {
-    let waypoints = planned.waypoints(corners_only);
-    path.header.clone_from(header);
-    path.poses.resize_with(waypoints.len(), PoseStamped::default);
-    for (pose, waypoint) in path.poses.iter_mut().zip(waypoints) {
-        pose.header.stamp = header.stamp.clone();
-        pose.header.frame_id.clone_from(&header.frame_id);
-        pose.pose = convert::pose(waypoint.point, waypoint.yaw);
     }
 }
 
