@@ -102,6 +102,7 @@ impl Mission {
     }
 
     fn refuse_file(&mut self, cause: &str) {
+        self.supply.start_over();
         let text =
             format!("the state file is kept but not used, because {cause}; call reset to set it aside and begin anew");
         self.store.obstacle = Some(text.clone());

@@ -182,7 +182,7 @@ impl Supply {
 
     /// Forgets what was spent and learnt, for a run that starts over. The last readings stand.
     pub fn start_over(&mut self) {
-        self.consumption = Consumption::default();
+        (self.consumption, self.earlier_budget) = (Consumption::default(), None);
         for reading in [&mut self.budget, &mut self.charge].into_iter().flatten() {
             reading.spent = self.spent;
         }

@@ -64,6 +64,7 @@ fn a_file_that_cannot_be_used_is_reported_and_kept_until_a_reset() {
         world.disk = Some(content.clone().into_bytes());
         restart(&mut world, 50.0);
         assert!(world.said(Level::Error, cause), "{cause}: {:?}", world.log);
+        assert_eq!(world.mission.status().budget, Some(50.0), "nothing of the file counts");
         assert!(world.call(Command::Start).unwrap_err().contains("call reset"));
         assert_eq!(world.disk.as_deref(), Some(content.as_bytes()));
         world.call(Command::Reset).unwrap();
