@@ -67,7 +67,9 @@ impl Core {
         for rows in rows.chunk_by(|a, b| stance(a) == stance(b) && rounded.are_twins(a.row, b.row)) {
             watch.spend(rows[0].choices.len() * rows.len().div_ceil(8))?;
             let changes = changes_in(rounded, rows[0], gap);
-            let rates = changes.iter().map(|change| (change.loss as f64 / change.cost.abs().max(1) as f64).to_bits());
+            let rates = changes
+                .iter()
+                .map(|change| (rounded.price.in_reward(change.loss) / change.cost.abs().max(1) as f64).to_bits());
             offers.extend(rates.min().map(|least_rate| (least_rate, Offer { rows, changes })));
         }
         // Rows that trade cost most cheaply go first, so that the outlook soon holds states close to

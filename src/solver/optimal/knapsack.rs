@@ -7,9 +7,10 @@
 
 use super::Best;
 use super::core::{Core, Open};
+use super::runners_up::RunnersUp;
 use super::search::Search;
 use crate::graph::AisleGraph;
-use crate::solver::relaxation::{Point, Price, Quotes, Relaxed, best_choice};
+use crate::solver::relaxation::{Point, Price, Quote, Quotes, Relaxed};
 use crate::solver::watch::{TimeUp, Watch};
 
 /// The first search allows this share of the gap that the best known tour leaves.
@@ -19,88 +20,101 @@ const FIRST_SHARE: u64 = 16;
 pub struct Rounded<'a> {
     pub graph: &'a AisleGraph,
     pub capacity: u64,
-    pub deepest: &'a [usize],
+    /// The deepest useful choices.
+    pub free: &'a Quote,
     pub price: Price,
     pub choices: Vec<usize>,
     pub total: Point,
 }
 
-/// Raises `best` and lowers the bound of `pair`, until they meet or the bound is below `rival`.
-pub fn tighten(
-    quotes: &Quotes,
-    pair: &mut Relaxed,
-    rival: u64,
+/// What the searches for all pairs share.
+pub struct Knapsack<'a> {
+    pub best: Best,
+    pub watch: Watch<'a>,
     room: usize,
-    best: &mut Best,
-    watch: &mut Watch,
-) -> Result<(), TimeUp> {
-    let (graph, capacity, deepest) = (quotes.graph, quotes.capacity, &quotes.free().choices[..]);
-    let choices = vec![0; graph.row_count()];
-    let mut rounded = Rounded { graph, capacity, deepest, price: pair.price, choices, total: pair.within.total };
-    let split_row = rounded.fill(pair);
-    if rounded.total.reward > best.reward {
-        *best = Best { choices: rounded.choices.clone(), reward: rounded.total.reward };
-    }
-    let Some(split_row) = split_row else { return Ok(()) };
-    let search = |rows: &[Open], target: u64, best: &mut Best, watch: &mut Watch| {
-        let target = target.max(best.reward + 1);
-        let core = Core::new(&rounded, rows, rounded.gap(target), watch)?;
-        Search::new(&rounded, &core, target, room, best, watch).run()
-    };
-
-    // On flat ground, part of the split row meets the bound, and no other row need be read.
-    search(&[rounded.open(split_row, 0)], 0, best, watch)?;
-    if best.reward >= pair.bound {
-        return Ok(());
-    }
-    let (mut rows, gap) = (Vec::new(), rounded.gap(best.reward + 1));
-    for row in pair.rows.clone() {
-        watch.spend(1 + deepest[row] / 4)?;
-        rows.extend(rounded.least_loss(row).filter(|&loss| loss <= gap).map(|loss| rounded.open(row, loss)));
-    }
-    let middle = pair.within.choice(split_row).midpoint(pair.over.choice(split_row));
-    let branches = rounded.without_swaps(rows, split_row, middle);
-    let relaxed_bound = rounded.total.reward + pair.price.worth(capacity - rounded.total.cost);
-    while pair.bound > best.reward && pair.bound >= rival {
-        let lower_by = (relaxed_bound - pair.bound).max((pair.bound - best.reward) / FIRST_SHARE);
-        let target = pair.bound.saturating_sub(lower_by).max(best.reward + 1);
-        for rows in &branches {
-            search(rows, target, best, watch)?;
-        }
-        pair.bound = best.reward.max(target - 1);
-    }
-    Ok(())
+    runners_up: RunnersUp,
 }
 
-impl Rounded<'_> {
-    /// Goes from the pick that fits towards the other one, and returns the first row that is too much.
-    fn fill(&mut self, pair: &Relaxed) -> Option<usize> {
-        let mut split_row = None;
+impl<'a> Knapsack<'a> {
+    pub fn new(rows: usize, room: usize, watch: Watch<'a>) -> Self {
+        Self { best: Best { choices: vec![0; rows], reward: 0 }, watch, room, runners_up: RunnersUp::new(rows) }
+    }
+
+    /// Raises the best tour and lowers the bound of `pair`, until they meet or it is below `rival`.
+    pub fn tighten(&mut self, quotes: &Quotes, pair: &mut Relaxed, rival: u64) -> Result<(), TimeUp> {
+        let (rounded, split_row) = Rounded::new(quotes, pair);
+        let Self { best, watch, .. } = self;
+        rounded.top_up(split_row, best);
+        // On flat ground, part of the split row meets the bound, and no other row need be read.
+        let Some(split_row) = split_row.filter(|_| best.reward < pair.bound) else { return Ok(()) };
+
+        let (mut rows, gap) = (Vec::new(), rounded.gap(best.reward + 1));
+        let gap_in_reward = pair.price.in_reward(gap);
+        for row in pair.rows.clone() {
+            let choices = 0..quotes.free().choices[row] + 1;
+            watch.spend(1 + choices.len() / 8)?;
+            let least_loss = self.runners_up.within(&rounded, row, gap, gap_in_reward);
+            rows.extend(least_loss.map(|least_loss| Open { row, least_loss, choices }));
+        }
+        let middle = pair.within.choice(split_row).midpoint(pair.over.choice(split_row));
+        let branches = rounded.without_swaps(rows, split_row, middle);
+
+        let relaxed_bound = rounded.total.reward + pair.price.worth(rounded.capacity - rounded.total.cost);
+        while pair.bound > best.reward && pair.bound >= rival {
+            let lower_by = (relaxed_bound - pair.bound).max((pair.bound - best.reward) / FIRST_SHARE);
+            let aim = pair.bound - lower_by.min(pair.bound);
+            for rows in &branches {
+                let target = aim.max(best.reward + 1);
+                let core = Core::new(&rounded, rows, rounded.gap(target), watch)?;
+                Search::new(&rounded, &core, target, self.room, best, watch).run()?;
+            }
+            pair.bound = best.reward.max(aim.saturating_sub(1));
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Rounded<'a> {
+    /// Goes from the pick that fits towards the other one. The split row is the first that is too much.
+    fn new(quotes: &'a Quotes, pair: &Relaxed) -> (Self, Option<usize>) {
+        let (graph, capacity) = (quotes.graph, quotes.capacity);
+        let (mut choices, mut total, mut split_row) = (vec![0; graph.row_count()], pair.within.total, None);
         for row in pair.rows.clone() {
             let (within, over) = (pair.within.choice(row), pair.over.choice(row));
-            self.choices[row] = within;
+            choices[row] = within;
             if over != within {
-                let choices = self.graph.choices(row);
-                let total = self.total + Point::of(&choices, over) - Point::of(&choices, within);
-                if total.cost <= self.capacity {
-                    (self.choices[row], self.total) = (over, total);
+                let deeper = total + Point::of(&graph.choices(row), over) - Point::of(&graph.choices(row), within);
+                if deeper.cost <= capacity {
+                    (choices[row], total) = (over, deeper);
                 } else {
                     split_row.get_or_insert(row);
                 }
             }
         }
-        split_row
+        (Self { graph, capacity, free: quotes.free(), price: pair.price, choices, total }, split_row)
     }
 
-    fn open(&self, row: usize, least_loss: i128) -> Open {
-        Open { row, least_loss, choices: 0..self.deepest[row] + 1 }
+    /// Spends what is left in the split row, and notes the tour if it is the best so far.
+    fn top_up(&self, split_row: Option<usize>, best: &mut Best) {
+        let deeper = split_row.map(|row| {
+            let (choices, present) = (self.graph.choices(row), self.choices[row]);
+            let choice = choices.deepest_within(choices.costs[present] + self.capacity - self.total.cost);
+            (row, choice, choices.rewards[choice] - choices.rewards[present])
+        });
+        let reward = self.total.reward + deeper.map_or(0, |(_, _, gain)| gain);
+        if reward > best.reward {
+            *best = Best { choices: self.choices.clone(), reward };
+            if let Some((row, choice, _)) = deeper {
+                best.choices[row] = choice;
+            }
+        }
     }
 
     /// Whether two rows offer the same choices.
     pub fn are_twins(&self, a: usize, b: usize) -> bool {
         let offer = |row: usize| {
             let choices = self.graph.choices(row);
-            (&choices.rewards[..=self.deepest[row]], &choices.costs[..=self.deepest[row]])
+            (&choices.rewards[..=self.free.choices[row]], &choices.costs[..=self.free.choices[row]])
         };
         offer(a) == offer(b)
     }
@@ -128,13 +142,5 @@ impl Rounded<'_> {
     /// The most that a tour can lose and still earn `target`.
     fn gap(&self, target: u64) -> i128 {
         self.price.gap(self.total, self.capacity, target)
-    }
-
-    /// The loss of a row's runner-up, if it has one.
-    fn least_loss(&self, row: usize) -> Option<i128> {
-        let (choices, present) = (self.graph.choices(row), self.choices[row]);
-        let surplus = |choice| self.price.surplus(Point::of(&choices, choice));
-        let others = [0..present, present + 1..self.deepest[row] + 1].into_iter().filter(|others| !others.is_empty());
-        others.map(|others| surplus(present) - surplus(best_choice(&choices, others, self.price))).min()
     }
 }

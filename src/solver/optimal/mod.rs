@@ -7,10 +7,12 @@
 mod core;
 mod knapsack;
 mod outlook;
+mod runners_up;
 mod search;
 mod states;
 mod trail;
 
+use self::knapsack::Knapsack;
 use super::relaxation::{Quotes, Regions};
 use super::watch::{TimeUp, Watch};
 use super::{Outcome, apx_mrc};
@@ -27,22 +29,20 @@ struct Best {
 
 /// The best choices, or once time is up the better of the best so far and those of `ApxMRC`.
 pub(super) fn choose(graph: &AisleGraph, capacity: u64, room: usize, time_is_up: &dyn Fn() -> bool) -> Outcome {
-    let mut watch = Watch::new(time_is_up);
-    let mut best = Best { choices: vec![0; graph.row_count()], reward: 0 };
+    let mut knapsack = Knapsack::new(graph.row_count(), room, Watch::new(time_is_up));
     let mut regions = Regions::new(Quotes::new(graph, capacity));
-    while regions.bound() > best.reward {
+    while regions.bound() > knapsack.best.reward {
         let mut searched = Ok(());
-        if let Some(mut pair) = regions.refine(best.reward) {
+        if let Some(mut pair) = regions.refine(knapsack.best.reward) {
             let rival = regions.bound();
-            searched = knapsack::tighten(regions.quotes(), &mut pair, rival, room, &mut best, &mut watch);
+            searched = knapsack.tighten(regions.quotes(), &mut pair, rival);
             regions.put_back(&pair);
         }
-        if let Err(TimeUp) = searched.and_then(|()| watch.look()) {
-            let upper_bound = regions.bound().max(best.reward);
-            let greedy = apx_mrc::choose(regions.quotes());
+        if let Err(TimeUp) = searched.and_then(|()| knapsack.watch.look()) {
+            let (best, greedy) = (knapsack.best, apx_mrc::choose(regions.quotes()));
             let choices = if graph.reward_steps(&greedy) >= best.reward { greedy } else { best.choices };
-            return Outcome { choices, upper_bound, time_limited: true };
+            return Outcome { choices, upper_bound: regions.bound().max(best.reward), time_limited: true };
         }
     }
-    Outcome { choices: best.choices, upper_bound: best.reward, time_limited: false }
+    Outcome::proven(graph, knapsack.best.choices)
 }

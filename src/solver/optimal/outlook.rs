@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use super::core::Change;
 
+/// For each row and direction. That keeps their sort, which cannot look at the time, short.
+const MOST_SEGMENTS: usize = 4;
+
 /// A piece of a row's concave hull, going away from the rounded choice. Towards the entrance both
 /// its cost and its reward are negative.
 #[derive(Clone, Copy)]
@@ -65,6 +68,13 @@ fn add_hull<'a>(segments: &mut Vec<Segment>, stages: Range<usize>, outwards: imp
         }
         segments.push(segment);
         end = (change.cost, change.reward);
+    }
+    if segments.len() > first + MOST_SEGMENTS {
+        // Going on at the slope of the last segment kept can only overrate the row.
+        let cost: i64 = segments.drain(first + MOST_SEGMENTS..).map(|dropped| dropped.cost).sum();
+        let last = &mut segments[first + MOST_SEGMENTS - 1];
+        let reward = (i128::from(last.reward) * i128::from(cost) / i128::from(last.cost)) as i64;
+        (last.cost, last.reward) = (last.cost + cost, last.reward + reward + i64::from(cost > 0));
     }
     for index in first..segments.len() {
         let segment = segments[index];

@@ -94,6 +94,9 @@ impl Newcomers {
 
     fn sort_batch(&mut self, watch: &mut Watch) -> Result<(), TimeUp> {
         watch.spend(4 * self.batch.len())?;
+        // Later offers have beaten many of the earlier ones by now.
+        self.batch
+            .retain(|state| state.reward >= self.known[((state.cost - self.least_cost) >> self.bucket_bits) as usize]);
         self.batch.sort_by_key(|state| (state.cost, Reverse(state.reward)));
         let mut run = merged(&self.batch, &[], watch)?;
         self.batch.clear();

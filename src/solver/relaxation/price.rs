@@ -67,6 +67,12 @@ impl Price {
         (u128::from(self.reward) * u128::from(cost) / u128::from(self.cost)) as u64
     }
 
+    /// A loss or gap that is not negative, in steps of reward.
+    pub fn in_reward(self, surplus: i128) -> f64 {
+        // Converting all 128 bits is a slow library call.
+        i64::try_from(surplus).map_or_else(|_| surplus as f64, |small| small as f64) / self.cost as f64
+    }
+
     pub fn slightly_lower(self) -> Self {
         let scale = if self.reward | self.cost < 1 << 12 { 128 } else { 1 };
         Self { reward: self.reward * scale - self.reward * scale / 128, cost: self.cost * scale }
