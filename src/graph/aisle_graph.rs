@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::description::{GraphError, MAX_TOTAL, Row, Start, Stop};
+use super::{Part, common_divisor};
 
 /// Rows on a junction line, with the robot's start.
 ///
@@ -94,18 +95,7 @@ impl Choices<'_> {
 impl AisleGraph {
     /// Builds a graph from rows in their order on the junction line.
     pub fn new(rows: impl IntoIterator<Item = Row>, start: Start) -> Result<Self, GraphError> {
-        let mut graph = Self {
-            rows: Vec::new(),
-            details: Vec::new(),
-            start,
-            costs: Vec::new(),
-            rewards: Vec::new(),
-            span: 0..0,
-            base: Stop::default(),
-            step: Stop::default(),
-            total_reward: 0,
-            full_cost: 0,
-        };
+        let mut graph = Self::empty(start, 0);
         let mut total_cost = sum_within_limit(&[start.way_home, start.departure, start.junction.unsigned_abs()])?;
         let mut previous_junction = None;
         for (index, row) in rows.into_iter().enumerate() {
@@ -117,16 +107,31 @@ impl AisleGraph {
             let whole = row.at_depth(row.stops.len());
             total_cost = sum_within_limit(&[total_cost, gap, whole.cost])?;
             graph.total_reward = sum_within_limit(&[graph.total_reward, whole.reward])?;
-            graph.push(row);
+            let (least, most) = row.depths.clone().into_inner();
+            graph.push(row.junction, least, row.at_depth(least), row.stops[least..most].iter().copied());
+            graph.details.push(Details { demanded: row.stops[..least].into(), work: row.work.into() });
         }
         if start.row.is_some_and(|row| graph.rows.get(row).map(|row| row.junction) != Some(start.junction)) {
             return Err(GraphError::Start);
         }
-        graph.take_out_span();
-        graph.divide_by_common_divisors();
-        let deepest: Vec<usize> = graph.rows.iter().map(|row| row.choices.len() - 1).collect();
-        graph.full_cost = graph.tour(&deepest).cost();
-        Ok(graph)
+        Ok(graph.finished())
+    }
+
+    /// A graph from the dock, made of parts of rows that have been validated before. It
+    /// serves to choose one tour, and keeps neither details nor a total reward.
+    pub(crate) fn of_parts(parts: &[Part]) -> Self {
+        let mut graph =
+            Self::empty(Start::default(), parts.iter().map(|part| part.costs.len() - part.least_depth).sum());
+        for part in parts {
+            let stop = |(&cost, &reward): (&u64, &u64)| Stop {
+                cost: cost.saturating_sub(part.less.cost),
+                reward: reward.saturating_sub(part.less.reward),
+            };
+            let (costs, rewards) = (&part.costs[part.least_depth..], &part.rewards[part.least_depth..]);
+            let open = costs[1..].iter().zip(&rewards[1..]).map(stop);
+            graph.push(part.junction, part.least_depth, stop((&costs[0], &rewards[0])), open);
+        }
+        graph.finished()
     }
 
     /// The published form: every edge costs 1, and the dock is the first row's entrance.
@@ -203,25 +208,45 @@ impl AisleGraph {
         self.base.reward + steps * self.step.reward
     }
 
-    fn push(&mut self, row: Row) {
-        let least_depth = *row.depths.start();
-        let least = row.at_depth(least_depth);
-        let open = &row.stops[least_depth..*row.depths.end()];
+    fn empty(start: Start, choices: usize) -> Self {
+        Self {
+            rows: Vec::new(),
+            details: Vec::new(),
+            start,
+            costs: Vec::with_capacity(choices),
+            rewards: Vec::with_capacity(choices),
+            span: 0..0,
+            base: Stop::default(),
+            step: Stop::default(),
+            total_reward: 0,
+            full_cost: 0,
+        }
+    }
+
+    /// `open` are the stops past the least depth.
+    fn push(&mut self, junction: i64, least_depth: usize, least: Stop, open: impl Iterator<Item = Stop> + Clone) {
         let first = self.costs.len();
         self.costs.push(0);
-        self.costs.extend(open.iter().map(|stop| stop.cost - least.cost));
+        self.costs.extend(open.clone().map(|stop| stop.cost - least.cost));
         self.rewards.push(0);
-        self.rewards.extend(open.iter().map(|stop| stop.reward - least.reward));
+        self.rewards.extend(open.map(|stop| stop.reward - least.reward));
         self.base.cost += least.cost;
         self.base.reward += least.reward;
         self.rows.push(StoredRow {
-            junction: row.junction,
+            junction,
             least_depth,
             at_least_depth: least,
             reach: 0,
             choices: first..self.costs.len(),
         });
-        self.details.push(Details { demanded: row.stops[..least_depth].into(), work: row.work.into() });
+    }
+
+    fn finished(mut self) -> Self {
+        self.take_out_span();
+        self.divide_by_common_divisors();
+        let deepest: Vec<usize> = self.rows.iter().map(|row| row.choices.len() - 1).collect();
+        self.full_cost = self.tour(&deepest).cost();
+        self
     }
 
     fn take_out_span(&mut self) {
@@ -256,24 +281,6 @@ impl AisleGraph {
             }
         }
     }
-}
-
-/// The greatest common divisor, or 0 if all values are. It gives up, with what it has, once the
-/// divisor is down to `floor`.
-pub(crate) fn common_divisor(values: impl IntoIterator<Item = u64>, floor: u64) -> u64 {
-    let mut divisor = 0;
-    for mut value in values {
-        if divisor > 0 {
-            value %= divisor;
-        }
-        while value > 0 {
-            (divisor, value) = (value, divisor % value);
-        }
-        if (1..=floor).contains(&divisor) {
-            break;
-        }
-    }
-    divisor
 }
 
 fn sum_within_limit(values: &[u64]) -> Result<u64, GraphError> {

@@ -6,11 +6,14 @@
 mod aisle_graph;
 mod check;
 mod description;
+mod divisor;
 mod team;
 mod tour;
 
 pub use aisle_graph::AisleGraph;
-pub(crate) use aisle_graph::{Choices, Side, common_divisor};
+pub(crate) use aisle_graph::{Choices, Side};
 pub use check::TourFault;
 pub use description::{GraphError, Row, Start, Stop};
+pub(crate) use divisor::common_divisor;
+pub(crate) use team::Part;
 pub use tour::Tour;

@@ -5,6 +5,17 @@ use std::ops::RangeInclusive;
 
 use super::{AisleGraph, Start, Stop, Tour};
 
+/// What is left of a row for one tour.
+pub(crate) struct Part<'a> {
+    pub junction: i64,
+    /// Cumulative, from depth 0 to the last open one.
+    pub costs: &'a [u64],
+    pub rewards: &'a [u64],
+    /// Comes off each cost and reward, as far as they go.
+    pub less: Stop,
+    pub least_depth: usize,
+}
+
 impl AisleGraph {
     pub(crate) fn start(&self) -> Start {
         self.start

@@ -1,7 +1,10 @@
 //! What no team can beat.
 
+use std::collections::BTreeMap;
+
 use super::ground::{Ground, Lane, entries};
-use crate::graph::{Row, Side, Stop};
+use super::plan::Plan;
+use crate::graph::{AisleGraph, Side, Stop};
 use crate::solver::bound::upper_bound;
 use crate::solver::relaxation::{Quotes, Regions};
 
@@ -12,12 +15,38 @@ const MOST_ENTRIES_COUNTED: u64 = 32;
 
 /// Lets every tour use every row, but takes each row's toll off the reward of each tour that enters
 /// it, and pays the toll back once. Any tolls give a bound. Must-visit stops count as optional.
-pub fn most_reward(ground: &Ground, capacities: &[u64], tolls: &[u64]) -> u64 {
-    let graph = ground.graph(|row, lane| {
-        let stops = lane.costs.iter().zip(&lane.rewards).skip(1);
-        let stops = stops.map(|(&cost, reward)| Stop { cost, reward: reward.saturating_sub(tolls[row]) });
-        Row::new(lane.junction, stops.collect())
-    });
+pub struct Bound<'a> {
+    ground: &'a Ground,
+    tolls: &'a [u64],
+    /// The most that each tour earns after tolls.
+    net: Vec<u64>,
+}
+
+impl<'a> Bound<'a> {
+    pub fn new(ground: &'a Ground, capacities: &[u64], tolls: &'a [u64]) -> Self {
+        Self { ground, tolls, net: net_rewards(ground, capacities, tolls) }
+    }
+
+    /// No plan that begins with the first `settled` tours of `plan` earns more.
+    pub fn after(&self, plan: &Plan, settled: usize) -> u64 {
+        // Work that is done makes a row cheaper than the net rewards assume.
+        let settled = if self.ground.has_work() { 0 } else { settled };
+        let rows = self.ground.lanes.iter().zip(self.tolls).enumerate().map(|(row, (lane, &toll))| {
+            let served = plan.served(settled, row);
+            let is_open = served == 0 || self.ground.rows_are_shared;
+            lane.rewards[served].max(if is_open { toll } else { 0 })
+        });
+        rows.chain(self.net[settled..].iter().copied()).fold(0, u64::saturating_add).min(self.ground.total_reward())
+    }
+}
+
+fn net_rewards(ground: &Ground, capacities: &[u64], tolls: &[u64]) -> Vec<u64> {
+    let parts = ground
+        .lanes
+        .iter()
+        .zip(tolls)
+        .map(|(lane, &toll)| lane.part(0..=lane.deepest(), Stop { cost: 0, reward: toll }));
+    let graph = AisleGraph::of_parts(&parts.collect::<Vec<_>>());
     let rows_split = ground.has_work();
     let of_one_tour = |capacity: u64| {
         let capacity = graph.capacity(capacity).unwrap_or(0);
@@ -28,11 +57,8 @@ pub fn most_reward(ground: &Ground, capacities: &[u64], tolls: &[u64]) -> u64 {
             if rows_split { Quotes::of_whole_rows(&graph, capacity + 1) } else { Quotes::new(&graph, capacity) };
         graph.reward_of(upper_bound(&mut Regions::new(quotes), MOST_REFINEMENTS) + u64::from(rows_split))
     };
-    let mut capacities = capacities.to_vec();
-    capacities.sort_unstable();
-    let tours =
-        capacities.chunk_by(|a, b| a == b).map(|equal| of_one_tour(equal[0]).saturating_mul(equal.len() as u64));
-    tours.chain(tolls.iter().copied()).fold(0, u64::saturating_add).min(ground.total_reward())
+    let mut known = BTreeMap::new();
+    capacities.iter().map(|&capacity| *known.entry(capacity).or_insert_with(|| of_one_tour(capacity))).collect()
 }
 
 /// Fewer tours than this cannot serve every lane to its end.

@@ -1,9 +1,10 @@
 //! The rows as a team sees them: whole, as deep as anyone can serve them, in steps.
 
 use std::cmp::Reverse;
+use std::ops::RangeInclusive;
 
 use super::TeamError;
-use crate::graph::{AisleGraph, Choices, Row, Side, Start, Stop, common_divisor};
+use crate::graph::{AisleGraph, Choices, Part, Side, Stop, common_divisor};
 
 /// Values are cumulative, from depth 0.
 pub struct Lane {
@@ -32,6 +33,17 @@ impl Lane {
         Choices { costs: &self.costs, rewards: &self.rewards, reach: self.reach(), side: self.side() }
     }
 
+    pub fn part(&self, depths: RangeInclusive<usize>, less: Stop) -> Part<'_> {
+        let (least_depth, most) = depths.into_inner();
+        Part {
+            junction: self.junction,
+            costs: &self.costs[..=most],
+            rewards: &self.rewards[..=most],
+            less,
+            least_depth,
+        }
+    }
+
     pub fn work(&self, depth: usize) -> u64 {
         self.work.get(depth).copied().unwrap_or(0)
     }
@@ -41,7 +53,7 @@ impl Lane {
         self.costs[depth] - self.work(served)
     }
 
-    /// The depths past `served` and up to `target` that cost at most `allowance`; the deepest.
+    /// The deepest of the depths from `served` to `target` that costs at most `allowance`.
     pub fn deepest_within(&self, served: usize, target: usize, allowance: u64) -> usize {
         served + self.costs[served + 1..=target].partition_point(|&cost| cost - self.work(served) <= allowance)
     }
@@ -109,12 +121,6 @@ impl Ground {
     /// Whether it can pay to split a row between tours.
     pub fn has_work(&self) -> bool {
         self.lanes.iter().any(|lane| lane.work(lane.deepest()) > 0)
-    }
-
-    /// The graph of one tour, from a row for each lane that asks no more than the lane does.
-    pub fn graph(&self, row: impl Fn(usize, &Lane) -> Row) -> AisleGraph {
-        let rows = self.lanes.iter().enumerate().map(|(index, lane)| row(index, lane));
-        AisleGraph::new(rows, Start::default()).expect("part of a valid graph is valid")
     }
 }
 

@@ -17,8 +17,10 @@ use std::cell::Cell;
 use std::cmp::Reverse;
 use std::fmt;
 
+use bound::Bound;
 use ground::Ground;
 use plan::{Plan, Planner};
+use prices::Priced;
 
 use crate::graph::{AisleGraph, Tour, TourFault};
 
@@ -159,25 +161,23 @@ pub fn solve_team(graph: &AisleGraph, team: Team, time_is_up: &dyn Fn() -> bool)
 /// A plan for these capacities, and a bound.
 fn most_reward(planner: &Planner, capacities: &[u64]) -> Result<(Plan, u64), TeamError> {
     let ground = planner.ground;
-    let mut plan = packing::must_visits(ground, capacities).ok_or(TeamError::MustVisitsDoNotFit)?;
-    let priced = prices::priced_plan(ground, capacities);
-    if let Some(complete) = priced.plan.as_ref().filter(|plan| plan.reward(ground) == ground.total_reward()) {
-        return Ok((complete.clone(), ground.total_reward()));
+    let mut in_turn = packing::must_visits(ground, capacities).ok_or(TeamError::MustVisitsDoNotFit)?;
+    let Priced { plan, tolls } = prices::priced_plan(ground, capacities);
+    let mut packed = plan.unwrap_or_else(|| in_turn.clone());
+    if packed.reward(ground) == ground.total_reward() {
+        return Ok((packed, ground.total_reward()));
     }
+    planner.polish(&mut packed);
+    let (bound, to_beat) = (Bound::new(ground, capacities, &tolls), packed.reward(ground));
     for tour in 0..capacities.len() {
-        planner.optimise(&mut plan, tour);
-    }
-    if capacities.len() <= 1 && !(planner.time_is_up)() {
-        let reward = plan.reward(ground);
-        return Ok((plan, reward));
-    }
-    let upper_bound = bound::most_reward(ground, capacities, &priced.tolls);
-    if let Some(mut packed) = priced.plan {
-        planner.polish(&mut packed);
-        if packed.reward(ground) > plan.reward(ground) {
-            plan = packed;
+        if tour > 0 && bound.after(&in_turn, tour) <= to_beat {
+            break;
         }
+        planner.optimise(&mut in_turn, tour);
     }
+    let plan = if to_beat > in_turn.reward(ground) { packed } else { in_turn };
+    let is_proven = capacities.len() <= 1 && !(planner.time_is_up)();
+    let upper_bound = if is_proven { plan.reward(ground) } else { bound.after(&plan, 0) };
     Ok((improve::improve(planner, plan, upper_bound), upper_bound))
 }
 

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ops::RangeInclusive;
 
 use super::ground::Ground;
-use crate::graph::{Row, Stop};
+use crate::graph::{AisleGraph, Stop};
 use crate::solver::optimal;
 
 /// How often a search for one of many trial tours may ask for the time before it has to do.
@@ -83,16 +83,12 @@ impl<'a> Planner<'a> {
     }
 
     fn replan(&self, plan: &mut Plan, tour: usize, limits: &[Limit], most_looks: u64) -> bool {
-        let graph = self.ground.graph(|row, lane| {
+        let parts = self.ground.lanes.iter().enumerate().map(|(row, lane)| {
             let (served, depths) = self.open_depths(plan, tour, row, limits);
-            let (least, most) = depths.into_inner();
-            let (done, earned) = (lane.work(served), lane.rewards[served]);
-            let stops = lane.costs[1..=most].iter().zip(&lane.rewards[1..]);
-            let stops = stops
-                .map(|(cost, reward)| Stop { cost: cost.saturating_sub(done), reward: reward.saturating_sub(earned) });
-            self.spend(EFFORT_OF_A_ROW + (most + plan.depths.len()) as u64);
-            Row::new(lane.junction, stops.collect()).with_depths(least..=most)
+            self.spend(EFFORT_OF_A_ROW + (depths.end() + plan.depths.len()) as u64);
+            lane.part(depths, Stop { cost: lane.work(served), reward: lane.rewards[served] })
         });
+        let graph = AisleGraph::of_parts(&parts.collect::<Vec<_>>());
         let Some(capacity) = graph.capacity(plan.capacities[tour]) else { return false };
         let looks = Cell::new(0);
         let must_stop = || looks.replace(looks.get() + 1) >= most_looks || (self.time_is_up)();
