@@ -15,8 +15,13 @@ from pathlib import Path
 import pytest
 import rclpy
 from ament_index_python.packages import get_package_prefix
+from rclpy.action import ActionClient, ActionServer
 from rclpy.exceptions import InvalidHandle
 from rclpy.executors import SingleThreadedExecutor
+
+from node_support import Client
+
+pytest.register_assert_rewrite("node_geometry")
 
 # Above 101, DDS ports collide with the ports that Linux hands out.
 DOMAIN_IDS = range(1, 102)
@@ -140,7 +145,17 @@ def node(domain_id):
     done.set()
     thread.join()
     executor.shutdown()
+    # destroy_node leaves action servers alive, where a later test in this domain would find them.
+    for waitable in list(client.waitables):
+        if isinstance(waitable, ActionServer | ActionClient):
+            waitable.destroy()
     client.destroy_node()
     context.shutdown()
     if errors:
         raise errors[0]
+
+
+@pytest.fixture
+def client(node):
+    """A client of the planner_node that the test starts under its default name."""
+    return Client(node)
