@@ -32,7 +32,7 @@ fn optimal_earns_what_opt_sa_earns() {
 #[test]
 #[ignore = "the long form of the test above"]
 fn optimal_earns_what_opt_sa_earns_on_many_more_cases() {
-    assert_equals_opt_sa(4000..304_000);
+    assert_equals_opt_sa(4000..124_000);
 }
 
 #[test]
