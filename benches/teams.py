@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import highspy
 
-TIME_LIMIT_S = 60.0
+TIME_LIMIT_S = 6.0
 
 
 @dataclass

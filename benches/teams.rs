@@ -159,19 +159,24 @@ fn small() -> Result<()> {
         Job::new(rewards, seed % 2 == 1, seed).with_team(2 + seed % 3, 40 + 15 * (seed % 5), seed % 4 < 2)
     };
     let jobs = (0..SMALL_FIELDS).map(job).collect::<Result<Vec<Job>>>()?;
-    let (mut gaps, mut gains, mut unproven) = (Vec::new(), Vec::new(), 0);
+    let (mut gaps, mut gains, mut unproven) = (Vec::new(), Vec::new(), Vec::new());
     for (job, (found, bound)) in jobs.iter().zip(highs(&jobs)?) {
         let solution = job.together(&job.graph(&[])?)?;
         if solution.reward() > bound || solution.upper_bound < found {
             return Err(format!("HiGHS, with {found} to {bound}, contradicts {solution:?} on {}", job.json()).into());
         }
-        unproven += usize::from(found < bound);
-        gaps.push(percent_below(solution.reward(), bound));
+        if found == bound {
+            gaps.push(percent_below(solution.reward(), found));
+        } else {
+            unproven.push([found, bound].map(|reference| percent_below(solution.reward(), reference)));
+        }
         gains.push(percent_below(job.one_after_another()?, solution.reward()));
     }
-    println!("{SMALL_FIELDS} small fields, 2 to 4 tours; on {unproven} HiGHS ran out of time, and its bound stands in");
+    println!("{SMALL_FIELDS} small fields, 2 to 4 tours; HiGHS proved the optimum of {}", gaps.len());
     summarise("% above one optimal tour after another (target: never below 0)", gains);
     summarise("% below the optimum (target: mean at most 0.5, most 2)", gaps);
+    summarise("% below HiGHS's best on the others", unproven.iter().map(|gaps| gaps[0]).collect());
+    summarise("% below HiGHS's bound on the others", unproven.iter().map(|gaps| gaps[1]).collect());
     Ok(())
 }
 
@@ -206,6 +211,9 @@ fn percent_below(value: u64, reference: u64) -> f64 {
 }
 
 fn summarise(what: &str, mut values: Vec<f64>) {
+    if values.is_empty() {
+        return;
+    }
     values.sort_by(f64::total_cmp);
     let (mean, median) = (values.iter().sum::<f64>() / values.len() as f64, values[values.len() / 2]);
     println!(
