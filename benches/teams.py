@@ -43,7 +43,9 @@ def solve(job: Job) -> tuple[int, int]:
         for tour, stops in enumerate(passes):
             for nearer, deeper in itertools.pairwise(stops):
                 model.addConstr(deeper <= nearer)
-            for passed, (before, drive) in zip(stops, itertools.pairwise([0, *drives]), strict=True):
+            for passed, (before, drive) in zip(
+                stops, itertools.pairwise([0, *drives]), strict=True
+            ):
                 costs[tour] += (drive - before) * passed
         # Without work, entering a row again gains nothing that the deeper tour alone would not.
         is_shared = job.are_charges and job.work > 0
