@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_saphyr::{FlowMap, FlowSeq, Spanned};
 
-use super::{Energy, Field, MAX_COORDINATE_M, Point, Timing};
+use super::{Energy, Field, MAX_COORDINATE_M, PlantSide, Point, Timing};
 use crate::files::yaml;
 use crate::geo::Datum;
 
@@ -25,6 +25,8 @@ pub struct FieldFile {
     pub sampling: Option<SamplingName>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reach: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub plant_side: Option<PlantSide>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub energy: Option<Energy>,
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -45,6 +45,8 @@ pub struct Field {
     pub energy: Option<Energy>,
     pub timing: Timing,
     pub sampling: Sampling,
+    /// The side of a lane, looking into the row, whose plants it serves.
+    pub plant_side: Option<PlantSide>,
     /// The cost that integer costs are counted in millionths of. Where all edges are equally long
     /// it is that length, so that no rounding is needed.
     pub cost_scale: f64,
@@ -69,6 +71,13 @@ pub enum Sampling {
     Cell,
     /// Each cell within reach of a stop counts once, for the nearest.
     Sum { reach_m: f64 },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum PlantSide {
+    Left,
+    Right,
 }
 
 impl FieldRow {
@@ -106,6 +115,7 @@ impl Field {
             energy: None,
             timing: Timing::default(),
             sampling: Sampling::Cell,
+            plant_side: None,
             cost_scale: spacing,
         }
     }

@@ -53,6 +53,7 @@ impl FieldFile {
             energy: self.energy,
             timing: self.timing.unwrap_or_default(),
             sampling,
+            plant_side: self.plant_side,
             cost_scale: 1.0,
         };
         let stops = field.stop_count();

@@ -7,6 +7,9 @@ use anyhow::{Context, Result, bail, ensure};
 use super::sheet::{Record, Sheet, is_number, is_text};
 use super::{listed, quoted};
 
+/// What a spreadsheet's line of sums starts with.
+const TOTALS: [&str; 5] = ["total", "totals", "grand total", "subtotal", "sum"];
+
 /// `COLUMN=VALUE`: keeps the records that hold this value.
 #[derive(Clone, Debug)]
 pub struct Filter {
@@ -32,8 +35,8 @@ impl<'a> Columns<'a> {
     /// Takes for the header the first of `top` with the most of `names`, and else the first of the widest.
     pub fn find(sheet: &'a Sheet, top: &[Record], names: &[&str]) -> Self {
         let score = |record: &&Record| {
-            let named = names.iter().filter(|name| record.cells().any(|cell| is_named(cell, name))).count();
-            (named, if named > 0 { 0 } else { record.cells().filter(|cell| is_text(cell)).count() })
+            let hits = names.iter().filter(|name| record.cells().any(|cell| is_named(cell, name))).count();
+            (hits, if hits > 0 { 0 } else { record.cells().filter(|cell| is_text(cell)).count() })
         };
         Self { sheet, header: top.iter().rev().max_by_key(score).cloned().unwrap_or_default() }
     }
@@ -100,6 +103,11 @@ impl<'a> Columns<'a> {
             let place = || self.sheet.place(record.line);
             if seen == 0 && !record.cells().any(is_number) {
                 log::warn!("{}: skipped, as it holds no number and so seems to be part of the header", place());
+                continue;
+            }
+            let label = record.cells().find(|cell| !cell.is_empty()).unwrap_or_default().trim_end_matches(':');
+            if TOTALS.iter().any(|word| label.eq_ignore_ascii_case(word)) {
+                log::warn!("{}: skipped as a line of totals", place());
                 continue;
             }
             ensure!(

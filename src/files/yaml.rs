@@ -13,7 +13,9 @@ const MAX_ALIASED: usize = 100_000;
 
 /// Reads a YAML file as a `T`.
 pub fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    parse(&super::read_text(path, MAX_BYTES)?, &path.display().to_string())
+    // Text copied from a web page has no-break spaces, which YAML does not take for spaces.
+    let text = super::read_text(path, MAX_BYTES)?.replace('\u{a0}', " ");
+    parse(&text, &path.display().to_string())
 }
 
 /// Parses YAML text; `origin` names it in errors.
@@ -34,10 +36,17 @@ pub fn parse<T: DeserializeOwned>(text: &str, origin: &str) -> Result<T> {
         let line = error.location().map(|location| format!(":{}", location.line())).unwrap_or_default();
         let cause = error.render_with_formatter(&serde_saphyr::UserMessageFormatter);
         let cause = cause.split_once(" at line ").map_or(cause.as_str(), |(cause, _)| cause);
-        if error.budget_breach().is_some() || cause.contains("too large or too complex") {
+        if error.budget_breach().is_some()
+            || cause.contains("too large or too complex")
+            || cause.contains("recursion limit")
+        {
             anyhow!(
                 "{origin}{line}: {cause}; YAML may nest {MAX_DEPTH} levels deep and its aliases may stand for \
                  {MAX_ALIASED} values in all, so write it out plainly"
+            )
+        } else if ["invalid u", "invalid floating point"].iter().any(|start| cause.starts_with(start)) {
+            anyhow!(
+                "{origin}{line}: a number is missing or of the wrong kind ({cause}); write it plainly, without quotes"
             )
         } else {
             anyhow!("{origin}{line}: {cause}")

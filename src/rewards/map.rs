@@ -30,7 +30,8 @@ struct MapFile {
     image: PathBuf,
     resolution: f64,
     origin: [f64; 3],
-    mode: Option<String>,
+    #[serde(default = "default_mode")]
+    mode: String,
     negate: Negate,
     occupied_thresh: f32,
     free_thresh: f32,
@@ -107,7 +108,7 @@ impl MapFile {
     /// is in `f32`, as in `map_server`, so that a grey on a threshold falls on the same side.
     fn values_of_greys(&self) -> Result<([i8; 256], bool)> {
         let (free, occupied) = (self.free_thresh, self.occupied_thresh);
-        let scales = match self.mode.as_deref().unwrap_or("trinary").to_lowercase().as_str() {
+        let scales = match self.mode.to_lowercase().as_str() {
             "trinary" => false,
             "scale" => true,
             "raw" => return Ok((std::array::from_fn(|grey| if grey <= 100 { grey as i8 } else { UNKNOWN }), false)),
@@ -135,6 +136,10 @@ impl MapFile {
         });
         Ok((values, true))
     }
+}
+
+fn default_mode() -> String {
+    "trinary".to_owned()
 }
 
 fn read_image(path: &Path) -> Result<DynamicImage> {

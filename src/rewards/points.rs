@@ -6,7 +6,7 @@ use nalgebra::Point2;
 use super::kriging::Sample;
 use super::sampling::{StopIndex, stops};
 use super::source::{MAX_VALUE, Options, PointKind, Values};
-use crate::field::{Field, Point, Sampling};
+use crate::field::{Field, PlantSide, Point, Sampling};
 use crate::files::columns::Columns;
 use crate::files::quoted;
 use crate::files::sheet::{Record, is_number};
@@ -130,13 +130,20 @@ fn value_column(
     columns.required(name, "--reward-column").map(Some)
 }
 
-/// Adds each plant's reward to its nearest stop.
+/// Adds each plant's reward to its nearest stop. A line of plants midway between two lanes would
+/// be split between them by survey noise, so lanes that have it on the field's `plant_side` come first.
 pub fn to_nearest_stops(plants: &[Sample], field: &Field, origin: &str) -> Result<Values> {
     let (index, reach_m) = (StopIndex::new(field), reach_m(field));
     let mut values: Values = field.rows.iter().map(|row| vec![0.0; row.stop_count()]).collect();
     let mut unreached = 0;
     for plant in plants {
-        match index.nearest(Point::new(plant.at.x, plant.at.y, 0.0), reach_m) {
+        let at = Point::new(plant.at.x, plant.at.y, 0.0);
+        let serves = |side: PlantSide, (row, stop): (usize, usize)| {
+            let [before, here] = [stop - 1, stop].map(|vertex| field.rows[row].lane.vertex(vertex));
+            ((here - before).xy().perp(&(at - here).xy()) > 0.0) == (side == PlantSide::Left)
+        };
+        let serving = field.plant_side.and_then(|side| index.within(at, reach_m).find(|&stop| serves(side, stop)));
+        match serving.or_else(|| index.nearest(at, reach_m)) {
             Some((row, stop)) => values[row][stop - 1] += plant.value,
             None => unreached += 1,
         }

@@ -11,7 +11,7 @@ use crate::field::Field;
 
 /// Samples in one square of this size are at the same place.
 const SAME_PLACE_M: f64 = 0.01;
-/// A value this many interquartile ranges outside the quartiles is pointed out.
+/// A value this many interquartile ranges outside the quartiles is an outlier.
 const FAR_OUT: f64 = 3.0;
 /// A log gets a line of progress for each tenth of the work, but at most one for this many stops.
 const STOPS_PER_LINE: usize = 20_000;
@@ -19,8 +19,8 @@ const STOPS_PER_LINE: usize = 20_000;
 pub fn krige(samples: Vec<Sample>, field: &Field, origin: &str, options: &Options) -> Result<Values> {
     let samples = merge_coincident(samples, origin);
     ensure!(samples.len() >= 3, "{origin}: kriging needs samples at 3 or more places, not {}; add some", samples.len());
-    warn_of_outliers(&samples, origin);
-    let variogram = Variogram::fit(&samples).unwrap_or_else(|| {
+    // One faulty reading beside a sound one would pass for noise as large as all spatial structure.
+    let variogram = Variogram::fit(&without_outliers(&samples, origin)).unwrap_or_else(|| {
         log::warn!("{origin}: the samples are too few or too alike to fit a variogram, so one is assumed");
         Variogram::assumed(&samples)
     });
@@ -35,8 +35,8 @@ pub fn krige(samples: Vec<Sample>, field: &Field, origin: &str, options: &Option
         let mut rewards = Vec::with_capacity(row.stop_count());
         for stop in 1..=row.stop_count() {
             let estimate = kriging.estimate(row.lane.vertex(stop).xy())?;
-            let reward = options.worth(estimate.value);
-            remote += usize::from(estimate.nearest_m > variogram.range_m);
+            let reward = estimate.map_or(0.0, |value| options.worth(value));
+            remote += usize::from(estimate.is_none());
             negative += usize::from(reward < 0.0);
             rewards.push(reward.max(0.0));
             progress.step();
@@ -44,10 +44,11 @@ pub fn krige(samples: Vec<Sample>, field: &Field, origin: &str, options: &Option
         values.push(rewards);
     }
     progress.bar.finish_and_clear();
+    let margin = kriging.margin_m();
+    let fault = format!("{origin}: {remote} of {stops} stops lie more than {margin:.1} m outside the sampled area");
+    ensure!(remote < stops, "{fault}; check that the samples are of this field");
     if remote > 0 {
-        log::warn!(
-            "{origin}: {remote} stops are beyond the variogram's range from every sample, and get little more than a mean"
-        );
+        log::warn!("{fault} and earn nothing");
     }
     if negative > 0 {
         log::warn!("{origin}: the estimate is negative at {negative} stops, which earn nothing");
@@ -70,7 +71,7 @@ fn merge_coincident(mut samples: Vec<Sample>, origin: &str) -> Vec<Sample> {
     merged
 }
 
-fn warn_of_outliers(samples: &[Sample], origin: &str) {
+fn without_outliers(samples: &[Sample], origin: &str) -> Vec<Sample> {
     let mut values: Vec<_> = samples.iter().map(|sample| sample.value).collect();
     values.sort_by(f64::total_cmp);
     let (lower, upper) = (values[values.len() / 4], values[values.len() * 3 / 4]);
@@ -79,9 +80,10 @@ fn warn_of_outliers(samples: &[Sample], origin: &str) {
         let [least, lower, upper, most] = [values[0], lower, upper, values[values.len() - 1]].map(|value| value as f32);
         log::warn!(
             "{origin}: {count} samples are far from the rest (half lie from {lower} to {upper}, all from {least} to \
-             {most}); they are used, so remove them if they are faults"
+             {most}); they are kriged, though left out of the variogram, so remove them if they are faults"
         );
     }
+    samples.iter().copied().filter(|sample| usual.contains(&sample.value)).collect()
 }
 
 /// A bar on a terminal, and lines in a log.

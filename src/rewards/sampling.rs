@@ -111,6 +111,13 @@ impl StopIndex {
         Self(RTree::bulk_load(entries.collect()))
     }
 
+    /// Row and number of the stops within reach, nearest first.
+    pub fn within(&self, point: Point, reach_m: f64) -> impl Iterator<Item = (usize, usize)> {
+        let by_distance = self.0.nearest_neighbor_iter_with_distance_2([point.x, point.y]);
+        let reached = by_distance.take_while(move |(_, squared)| squared.sqrt() <= reach_m + SAME_PLACE_M);
+        reached.map(|(entry, _)| (entry.data.0 as usize, entry.data.1 as usize))
+    }
+
     /// Row and stop number, if a stop lies within reach. Plants midway between two lanes are the
     /// rule, so ties go to the lower row and stop, not to rounding noise.
     pub fn nearest(&self, point: Point, reach_m: f64) -> Option<(usize, usize)> {

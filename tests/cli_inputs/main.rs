@@ -1,7 +1,12 @@
 //! The `oasp` command on the files that people have.
 
 mod field_files;
+mod maps;
+mod points;
+mod real_data;
+mod surveys;
 mod tables;
+mod walk_throughs;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

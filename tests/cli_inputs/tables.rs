@@ -41,6 +41,7 @@ fn a_long_table_reads_the_same_however_it_was_saved() {
         clean,
         "Yield, 2024\nExported,today\n\nREWARD (kg) ;Stop;Row;note\n1,5;1;É1;\"a;\nb\"\n\n1.200,0;3,0;é01;\n;;;\n4;1;É2\n",
         "\"row\" \"stop\" \"reward\"\nÉ2 1 4\nÉ1 3 1200\nÉ1 2 NA\nÉ1 1 1.5\n",
+        "row,stop,reward\nÉ1,1,1.5\nÉ1,3,1200\nÉ2,1,4\nTotal,5,1205.5\n",
         "where,,what\nrow,stop,reward\n,,kg\nÉ1,1,1.5\nÉ1,3,1200\nÉ2,1,4\n",
     ]
     .map(Vec::from)
@@ -73,7 +74,7 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
         ("row,col,yield\n1,1,3\n", &["t.csv:1", "--stop-column", "\"col\""]),
         ("row,stop,reward\n", &["no data"]),
         ("row,stop,reward\nA,0,1\n", &["t.csv:2", "from 1"]),
-        ("row,stop,reward\nA,1,1\n\nTotal,,1\n", &["t.csv:4", "totals"]),
+        ("row,stop,reward\nA,1,1\n\nChecked,,1\n", &["t.csv:4", "totals"]),
         ("row,stop,reward\nA,1,1,5\n", &["t.csv:2", "4 cells"]),
         ("row,stop,reward\nA,1,#DIV/0!\n", &["t.csv:2", "\"reward\"", "#DIV/0!"]),
         ("row,stop,reward,note\nA,1,1,\"oh\nA,2,1,\n", &["t.csv:2", "never closed"]),

@@ -15,8 +15,13 @@ const PRECISION_M: f64 = 1e-3;
 
 type Segment = [Point2<f64>; 2];
 
-pub(super) fn check(lines: &[PlantLine], lanes: &[Lane], dock: Option<Point2<f64>>, robot_width_m: f64) -> Result<()> {
-    let pieces = lines.iter().flat_map(|line| {
+pub(super) fn check(
+    surveyed: &[PlantLine],
+    lanes: &[Lane],
+    dock: Option<Point2<f64>>,
+    robot_width_m: f64,
+) -> Result<()> {
+    let pieces = surveyed.iter().flat_map(|line| {
         segments(&line.points)
             .map(|[a, b]| GeomWithData::new(Rectangle::from_corners(a.into(), b.into()), (&line.name, [a, b])))
     });

@@ -5,7 +5,7 @@ use nalgebra::Point2;
 
 use super::course::Course;
 use super::{Layout, PlantLine};
-use crate::field::{Line, Point};
+use crate::field::{Line, PlantSide, Point};
 
 /// More listed stops would not fit in a field file.
 const MAX_LISTED_STOPS: usize = 10_000_000;
@@ -27,8 +27,8 @@ pub(super) struct Lane {
     pub points: Vec<Point2<f64>>,
 }
 
-/// The lanes in their order along the headland.
-pub(super) fn lay_out(lines: &[PlantLine], layout: &Layout) -> Result<Vec<Lane>> {
+/// The lanes in their order along the headland, and the side whose plants they serve.
+pub(super) fn lay_out(lines: &[PlantLine], layout: &Layout) -> Result<(Vec<Lane>, Option<PlantSide>)> {
     if let Some(spacing) = layout.stop_spacing_m {
         let length: f64 =
             lines.iter().flat_map(|line| line.points.windows(2)).map(|pair| (pair[1] - pair[0]).norm()).sum();
@@ -40,7 +40,7 @@ pub(super) fn lay_out(lines: &[PlantLine], layout: &Layout) -> Result<Vec<Lane>>
     let lines = right_to_left(lines);
     let reversed = natord::compare(&lines[0].name, &lines[lines.len() - 1].name).is_gt();
     let depths = |line: &PlantLine| line.points.iter().map(|point| point.x).collect::<Vec<_>>();
-    let mut lanes = Vec::new();
+    let mut laid_out = Vec::new();
     for (index, line) in lines.iter().enumerate() {
         let (left, right) = (lines.get(index + 1), index.checked_sub(1).map(|index| &lines[index]));
         let own = Course::smoothed(&line.points);
@@ -65,13 +65,20 @@ pub(super) fn lay_out(lines: &[PlantLine], layout: &Layout) -> Result<Vec<Lane>>
             None => points.extend(plants.into_iter().map(|x| course.at(x))),
         }
         points.dedup_by(|a, b| (*a - *b).norm() < 2e-3);
-        lanes.push(Lane { name, points });
+        laid_out.push(Lane { name, points });
     }
-    ensure!(!lanes.is_empty(), "there is only one line, so no lane lies between two; give --lanes left or right");
+    ensure!(!laid_out.is_empty(), "there is only one line, so no lane lies between two; give --lanes left or right");
     if reversed {
-        lanes.reverse();
+        laid_out.reverse();
     }
-    Ok(lanes)
+    let side = |on_left| Some(if on_left { PlantSide::Left } else { PlantSide::Right });
+    let plant_side = match layout.lanes {
+        // A lane serves the line that comes first in its name, and the last lane both.
+        Lanes::Between => side(reversed),
+        Lanes::Offset { left_m } => side(left_m < 0.0),
+        Lanes::AsGiven => None,
+    };
+    Ok((laid_out, plant_side))
 }
 
 /// Sorted by their distance from the longest line, which holds for bent and ragged rows too.

@@ -66,23 +66,23 @@ pub fn import(survey: &Survey, layout: &Layout) -> Result<FieldFile> {
     for line in &mut lines {
         line.turn(heading.inverse(), survey.marks_plants)?;
     }
-    let lanes = lanes::lay_out(&lines, layout)?;
+    let (laid_out, plant_side) = lanes::lay_out(&lines, layout)?;
     let dock = layout.dock.map(|dock| to_metres("the dock", dock)).transpose()?.map(|dock| heading.inverse() * dock);
     if let Some(width) = layout.robot_width_m {
-        clearance::check(&lines, &lanes, dock, width)?;
+        clearance::check(&lines, &laid_out, dock, width)?;
     }
     let position = |point: Point2<f64>| {
         let [x, y] = (heading * point).map(|metres| (metres * 1e3).round() / 1e3).into();
         Position::flat(x, y)
     };
-    let rows = lanes.iter().map(|lane| RowEntry {
+    let rows = laid_out.iter().map(|lane| RowEntry {
         name: lane.name.clone(),
         entrance: position(lane.points[0]),
         stops: Some(lane.points[1..].iter().copied().map(position).collect()),
         ..RowEntry::default()
     });
-    let dock = position(dock.unwrap_or(lanes[0].points[0]));
-    Ok(FieldFile { datum: Some(datum), dock, rows: rows.collect(), ..FieldFile::default() })
+    let dock = position(dock.unwrap_or(laid_out[0].points[0]));
+    Ok(FieldFile { datum: Some(datum), dock, plant_side, rows: rows.collect(), ..FieldFile::default() })
 }
 
 /// The way into the rows: along the lines' common axis, away from the open side.

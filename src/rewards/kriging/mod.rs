@@ -1,9 +1,11 @@
 //! Ordinary kriging from the nearest samples. It runs on one thread, in one order, so the same
 //! samples always give the same values.
 
+mod coverage;
 mod variogram;
 
 use anyhow::{Context, Result};
+use coverage::Coverage;
 use nalgebra::{DMatrix, DVector, Point2};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
@@ -21,29 +23,33 @@ pub struct Kriging<'a> {
     samples: &'a [Sample],
     variogram: Variogram,
     index: RTree<GeomWithData<[f64; 2], usize>>,
+    coverage: Coverage,
     /// The last neighbourhood, which the next stop often shares, and its solved system.
     neighbours: Vec<usize>,
     coefficients: DVector<f64>,
 }
 
-pub struct Estimate {
-    pub value: f64,
-    /// How far away the nearest sample is.
-    pub nearest_m: f64,
-}
-
 impl<'a> Kriging<'a> {
-    /// Takes one or more samples, no two of them at the same place.
+    /// Takes two or more samples, no two of them at the same place.
     pub fn new(samples: &'a [Sample], variogram: Variogram) -> Self {
         let entries = samples.iter().enumerate().map(|(index, sample)| GeomWithData::new(sample.at.into(), index));
         let index = RTree::bulk_load(entries.collect());
-        Self { samples, variogram, index, neighbours: Vec::new(), coefficients: DVector::zeros(0) }
+        let coverage = Coverage::new(samples, &index);
+        Self { samples, variogram, index, coverage, neighbours: Vec::new(), coefficients: DVector::zeros(0) }
     }
 
-    pub fn estimate(&mut self, at: Point2<f64>) -> Result<Estimate> {
+    /// How far outside the sampled area estimates are still made.
+    pub fn margin_m(&self) -> f64 {
+        self.coverage.margin_m
+    }
+
+    /// The value at a point, unless that is outside the sampled area.
+    pub fn estimate(&mut self, at: Point2<f64>) -> Result<Option<f64>> {
+        if !self.coverage.contains(at) {
+            return Ok(None);
+        }
         let nearest = self.index.nearest_neighbor_iter(at.into()).take(NEIGHBOURS);
         let mut neighbours: Vec<_> = nearest.map(|entry| entry.data).collect();
-        let nearest_m = (self.samples[neighbours[0]].at - at).norm();
         neighbours.sort_unstable();
         if neighbours != self.neighbours {
             self.coefficients = self.solve(&neighbours)?;
@@ -51,7 +57,7 @@ impl<'a> Kriging<'a> {
         }
         let terms = self.neighbours.iter().map(|&sample| self.semivariance(sample, at)).chain([1.0]);
         let change: f64 = terms.zip(&self.coefficients).map(|(term, coefficient)| term * coefficient).sum();
-        Ok(Estimate { value: self.samples[self.neighbours[0]].value + change, nearest_m })
+        Ok(Some(self.samples[self.neighbours[0]].value + change))
     }
 
     /// The dual form: solving for the values once serves every point with these neighbours. They

@@ -7,6 +7,8 @@ use nalgebra::{Matrix2, Vector2};
 use super::Sample;
 
 const BINS: usize = 20;
+/// The usual least for a bin's estimate to mean something. A thinner bin joins the next.
+const MIN_PAIRS: f64 = 30.0;
 /// The pairs of this many samples are plenty for three parameters.
 const MAX_SAMPLES_PAIRED: usize = 4000;
 const RANGES_TRIED: i32 = 200;
@@ -107,7 +109,8 @@ fn thinned(samples: &[Sample]) -> Vec<Sample> {
     kept.map(|index| samples[index]).collect()
 }
 
-/// The bins that hold a pair. They widen with the lag.
+/// The empirical variogram, in bins that widen with the lag. The estimator is Cressie and
+/// Hawkins's, on roots of differences, which a few faulty readings sway less than squares.
 fn bins(samples: &[Sample], cutoff_m: f64) -> Vec<Bin> {
     let mut sums = [Bin::default(); BINS];
     for (index, a) in samples.iter().enumerate() {
@@ -116,10 +119,24 @@ fn bins(samples: &[Sample], cutoff_m: f64) -> Vec<Bin> {
             if let Some(sum) = sums.get_mut(((lag_m / cutoff_m).sqrt() * BINS as f64) as usize) {
                 sum.pairs += 1.0;
                 sum.lag_m += lag_m;
-                sum.semivariance += (a.value - b.value).powi(2) / 2.0;
+                sum.semivariance += (a.value - b.value).abs().sqrt();
             }
         }
     }
-    let mean = |sum: Bin| Bin { lag_m: sum.lag_m / sum.pairs, semivariance: sum.semivariance / sum.pairs, ..sum };
-    sums.into_iter().filter(|sum| sum.pairs > 0.0).map(mean).collect()
+    let mean = |sum: Bin| {
+        let semivariance = (sum.semivariance / sum.pairs).powi(4) / (2.0 * (0.457 + 0.494 / sum.pairs));
+        Bin { lag_m: sum.lag_m / sum.pairs, semivariance, ..sum }
+    };
+    // Few samples have few pairs to spare, and still need some bins.
+    let enough = (sums.iter().map(|sum| sum.pairs).sum::<f64>() / 8.0).clamp(1.0, MIN_PAIRS);
+    let (mut bins, mut pool) = (Vec::new(), Bin::default());
+    for sum in sums {
+        pool.pairs += sum.pairs;
+        pool.lag_m += sum.lag_m;
+        pool.semivariance += sum.semivariance;
+        if pool.pairs >= enough {
+            bins.push(mean(std::mem::take(&mut pool)));
+        }
+    }
+    bins
 }

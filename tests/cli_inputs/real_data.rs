@@ -1,0 +1,58 @@
+//! Published data, read in place from `../shared/data`. Expected totals are summed here, from the raw text.
+
+use std::io::Write;
+
+use crate::{Folder, checkout};
+
+const DATA: &str = "../shared/data";
+
+fn text(name: &str) -> Option<String> {
+    let text = std::fs::read_to_string(checkout(&format!("{DATA}/{name}"))).ok();
+    if text.is_none() {
+        // Not `eprintln!`, which the test runner would swallow.
+        writeln!(std::io::stderr(), "left out: {DATA}/{name} is absent").unwrap();
+    }
+    text
+}
+
+fn total_reward(folder: &Folder, inputs: &str) -> f64 {
+    folder.run(&format!("plan {DATA}/{inputs} --budget 30% --format json")).json()["total_reward"].as_f64().unwrap()
+}
+
+#[test]
+fn five_orchards_keep_their_whole_yield() {
+    for name in ["strickland.grape", "strickland.apple", "batchelor.navel1", "batchelor.lemon", "parker.orange"] {
+        let name = format!("orchards/{name}.uniformity.txt");
+        let Some(text) = text(&name) else { return };
+        let (year, filter) = if name.contains("parker") { ("1927", "--where year=1927") } else { ("", "") };
+        let lines = text.lines().filter(|line| line.starts_with(year));
+        let sum: f64 = lines.filter_map(|line| line.rsplit('\t').next()?.parse::<f64>().ok()).sum();
+        let inputs = format!("{name} --row-column col --stop-column row --reward-column yield {filter}");
+        assert!((total_reward(&Folder::new(), &inputs) - sum).abs() < 1e-6, "{name}");
+    }
+}
+
+#[test]
+fn order_lines_add_up_to_their_pieces() {
+    let Some(text) = text("warehouse/df_lines.csv") else { return };
+    let pieces: f64 = text.lines().filter_map(|line| line.split(',').nth(4)?.parse::<f64>().ok()).sum();
+    let inputs =
+        "warehouse/df_lines.csv --row-column Alley_Number --stop-column Cellule --reward-column PCS --sum-repeats";
+    assert!((total_reward(&Folder::new(), inputs) - pieces).abs() < 1e-6);
+}
+
+#[test]
+fn every_riseholme_vine_reaches_a_stop_of_each_kind_of_survey() {
+    let Some(vines) = text("vineyards/riseholme/vine_locations.csv") else { return };
+    let surveys = [
+        "vine_locations.csv --lanes left --offset 1.2",
+        "riseholme_vine_locations.geojson --lanes between",
+        "riseholme_pole_locations_with_linestrings.geojson --lanes between --stop-spacing 1.4",
+    ];
+    for survey in surveys {
+        let (folder, site) = (Folder::new(), "--open-side north --headland 4 --robot-width 0.8 --output f.yaml");
+        folder.run(&format!("field import {DATA}/vineyards/riseholme/{survey} {site}")).succeeds();
+        let total = total_reward(&folder, "vineyards/riseholme/vine_locations.csv --field f.yaml --points plants");
+        assert_eq!(total as usize, vines.lines().count() - 1, "{survey}");
+    }
+}

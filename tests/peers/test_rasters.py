@@ -1,0 +1,122 @@
+"""GeoTIFF as GDAL writes it, sampled where pyproj says."""
+
+import numpy as np
+import pyproj
+import pytest
+import rasterio
+from peer_tools import LocalFrame, new_field, oasp, published, visit_all
+from rasterio.transform import Affine
+
+# Far from the middle of its UTM zone, where grid north is 1.7 degrees off true north.
+DATUM = (44.9, -0.55)
+LAYOUT = {"rows": 12, "length": 45, "row_spacing": 3.1, "stop_spacing": 1.7, "heading": 10}
+SIZE = 96
+
+
+def write(path, values, epsg=32630, datum=DATUM, turn=0, pixel=1.0, tags=None, **profile):
+    x, y = pyproj.Transformer.from_crs(4326, epsg, always_xy=True).transform(*datum[::-1])
+    placement = Affine.translation(x, y) @ Affine.rotation(turn) @ Affine.scale(pixel, -pixel)
+    placement @= Affine.translation(-20.37, -70.41)
+    bands = values.reshape(-1, SIZE, SIZE)
+    shape = {"width": SIZE, "height": SIZE, "count": len(bands), "dtype": values.dtype}
+    profile = {"crs": f"EPSG:{epsg}", "transform": placement, **shape, **profile}
+    with rasterio.open(path, "w", driver="GTiff", **profile) as raster:
+        raster.write(bands)
+        raster.update_tags(**tags or {})
+    return path
+
+
+def ramp(dtype="float32"):
+    return (1 + np.arange(SIZE * SIZE)).astype(dtype)
+
+
+def assert_sampled_like_gdal(path, field, datum):
+    stops, _ = visit_all(path, "--field", field)
+    with rasterio.open(path) as raster:
+        project = pyproj.Transformer.from_crs(4326, raster.crs.to_epsg(), always_xy=True)
+        values = raster.read(1, masked=True).astype(float) * raster.scales[0] + raster.offsets[0]
+        # A stop within a centimetre of a pixel's edge may take either side.
+        matches = np.zeros(len(stops), dtype=bool)
+        for nudge in [(0, 0), (0.007, 0.007), (0.007, -0.007), (-0.007, 0.007), (-0.007, -0.007)]:
+            places = project.transform(*LocalFrame(*datum).degrees(stops[:, :2] + nudge))
+            expected = values[rasterio.transform.rowcol(raster.transform, *places)].filled(0)
+            matches |= np.isclose(stops[:, 2], expected, rtol=1e-6, atol=0)
+    assert matches.all()
+    return len(stops)
+
+
+@pytest.fixture
+def field(tmp_path):
+    return new_field(tmp_path / "field.yaml", DATUM, **LAYOUT)
+
+
+@pytest.mark.parametrize(
+    ("dtype", "options"),
+    [
+        ("float32", {}),
+        ("float32", {"compress": "deflate", "predictor": 3}),
+        ("float64", {"compress": "lzw", "tiled": True, "blockxsize": 64, "blockysize": 64}),
+        ("int16", {"compress": "lzw", "predictor": 2, "endianness": "big"}),
+        ("uint16", {"compress": "packbits", "bigtiff": "yes"}),
+        ("int32", {"turn": 12}),
+        ("float32", {"tags": {"AREA_OR_POINT": "Point"}}),
+        ("float32", {"epsg": 4326, "pixel": 1.3e-5}),
+        ("float32", {"epsg": 2154}),
+        ("float32", {"epsg": 3857, "pixel": 1.5}),
+    ],
+)
+def test_each_stop_takes_the_pixel_under_it(tmp_path, field, dtype, options):
+    raster = write(tmp_path / "values.tif", ramp(dtype), **options)
+    assert assert_sampled_like_gdal(raster, field, DATUM) == 12 * 26
+
+
+def test_scale_and_offset_apply(tmp_path, field):
+    path = write(tmp_path / "values.tif", ramp("uint16"))
+    with rasterio.open(path, "r+") as raster:
+        raster.scales, raster.offsets = [0.01], [5]
+    assert assert_sampled_like_gdal(path, field, DATUM) == 12 * 26
+
+
+@pytest.mark.parametrize("marker", [-9999, 0.1, float("nan"), float(np.finfo("float32").min)])
+def test_no_data_earns_nothing_even_with_a_target(tmp_path, field, marker):
+    values = np.where(ramp() % 2 == 0, marker, 7).astype("float32")
+    raster = write(tmp_path / "values.tif", values, nodata=marker)
+
+    stops, said = visit_all(raster, "--field", field, "--target=10")
+
+    assert set(stops[:, 2]) == {3}
+    assert 100 < len(stops) < 212
+    assert "pixels are" not in said
+
+
+def test_negative_and_infinite_pixels_are_counted(tmp_path, field):
+    values = ramp()
+    values[:3] = [-1, -2, np.inf]
+    _, said = visit_all(write(tmp_path / "values.tif", values), "--field", field)
+    assert "2 pixels are negative" in said
+    assert "1 pixels are not finite" in said
+
+
+def test_what_cannot_be_used_is_refused_with_its_cause(tmp_path, field):
+    def refusal(path, *options):
+        return oasp("plan", path, "--budget=9", *options, status=2).stderr
+
+    path = tmp_path / "values.tif"
+    assert "oasp field new --datum 44.89" in refusal(write(path, ramp()))
+    assert "covers none" in refusal(write(path, ramp(), datum=(45, -1)), "--field", field)
+    assert "2 bands" in refusal(write(path, np.tile(ramp(), 2)), "--field", field)
+    assert "no coordinate system" in refusal(write(path, ramp(), crs=None), "--field", field)
+    path.write_bytes(write(path, ramp()).read_bytes()[:5000])
+    assert "cannot decode" in refusal(path, "--field", field)
+    path.unlink()
+    huge = {"width": 60000, "height": 60000, "count": 1, "dtype": "float64", "sparse_ok": True}
+    placed = {"crs": "EPSG:32630", "transform": Affine.scale(2, -2)}
+    rasterio.open(path, "w", driver="GTiff", compress="deflate", **huge, **placed).close()
+    assert "60000 x 60000 pixels" in refusal(path, "--field", field)
+
+
+def test_the_published_yield_raster_is_sampled_in_place(tmp_path):
+    raster, datum = published("rasters/Year1_Yield_PRED_2m.tif"), (-34.488, 138.824)
+    layout = {"rows": 60, "length": 400, "row_spacing": 3, "stop_spacing": 1.5, "heading": 35}
+    field = new_field(tmp_path / "field.yaml", datum, **layout)
+    assert assert_sampled_like_gdal(raster, field, datum) > 10_000
