@@ -34,5 +34,7 @@ pub mod executables {
     #[cfg(feature = "ros")]
     pub use crate::ros::planner::main as planner_node;
     #[cfg(feature = "ros")]
+    pub use crate::ros::reward_publisher::main as reward_publisher;
+    #[cfg(feature = "ros")]
     pub use crate::ros::sim_robot::main as sim_robot;
 }

@@ -8,10 +8,10 @@ use serde_json::Value;
 use super::Outcome;
 use super::budget::Budget;
 use super::inputs::Inputs;
-use crate::plan::{Job, Search, Situation};
+use super::plan::{ensure_demands_fit, hinting_clock, search, seconds};
+use crate::plan::{Job, Situation};
 use crate::report::{json, text};
 use crate::solver::{Algorithm, SolveError};
-use crate::stopwatch;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  oasp compare examples/orchard.csv --budget 30%")]
@@ -21,6 +21,9 @@ pub struct Arguments {
     /// What the robot may spend, in metres (Wh if the field prices energy), or a share of a full visit: 20%
     #[arg(long, allow_hyphen_values = true)]
     budget: Budget,
+    /// Stop the search of `optimal` after this long, with its best tour so far
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<f64>,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
@@ -39,10 +42,10 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     let job = Job { field: &field, rewards: &rewards, situation: &Situation::default() };
     let priced = job.priced()?;
     let budget = arguments.budget.amount(&priced);
-    super::plan::ensure_demands_fit(&priced, budget, &field)?;
-    let mut plans = Vec::new();
+    ensure_demands_fit(&priced, budget, &field)?;
+    let (mut plans, clock) = (Vec::new(), hinting_clock(arguments.time_limit));
     for &algorithm in Algorithm::ALL {
-        match job.plan_on(&priced, budget, Search { algorithm, time_limit_s: None, clock: &stopwatch::seconds }) {
+        match job.plan_on(&priced, budget, search(algorithm, arguments.time_limit, &clock)) {
             Err(error) if matches!(error.downcast_ref(), Some(SolveError::TableTooLarge { .. })) => {
                 log::warn!("left out: {error}");
             }

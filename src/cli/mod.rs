@@ -1,6 +1,6 @@
 //! The `oasp` command. Each subcommand reads its files, calls the library and prints.
 
-mod budget;
+pub mod budget;
 mod compare;
 mod curve;
 mod experiment;
@@ -8,7 +8,7 @@ mod field;
 mod field_import;
 mod field_new;
 mod generate;
-mod inputs;
+pub mod inputs;
 mod plan;
 mod plan_team;
 mod replay;

@@ -1,5 +1,6 @@
 //! `oasp plan`
 
+use std::cell::Cell;
 use std::io::Write;
 
 use anyhow::{Result, bail};
@@ -17,6 +18,8 @@ use crate::report::{geojson, json, tables, text};
 use crate::route::Detail;
 use crate::solver::Algorithm;
 use crate::stopwatch;
+
+const LONG_SEARCH_S: f64 = 5.0;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -82,7 +85,8 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     let priced = if is_team { job.priced_for_team()? } else { job.priced()? };
     let budgets: Vec<f64> = arguments.budget.iter().map(|budget| budget.amount(&priced)).collect();
     let algorithm = arguments.algorithm.unwrap_or_default();
-    let search = Search { algorithm, time_limit_s: arguments.time_limit, clock: &stopwatch::seconds };
+    let clock = hinting_clock(arguments.time_limit);
+    let search = search(algorithm, arguments.time_limit, &clock);
     if is_team {
         if arguments.algorithm.is_some_and(|algorithm| algorithm != Algorithm::Optimal) {
             log::warn!("--algorithm {algorithm} has no effect: several tours are always planned on `optimal`");
@@ -96,6 +100,26 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
         report(arguments, job, &job.plan_on(&priced, budgets[0], search)?, None, out)?;
     }
     Ok(Outcome::Done)
+}
+
+/// Without a limit the search still reads the clock, so that [`hinting_clock`] can speak up.
+pub fn search(algorithm: Algorithm, time_limit_s: Option<f64>, clock: &dyn Fn() -> f64) -> Search<'_> {
+    Search { algorithm, time_limit_s: time_limit_s.or(Some(f64::INFINITY)), clock }
+}
+
+/// The real clock. If a search without a limit goes on for long, it says so once.
+pub fn hinting_clock(time_limit_s: Option<f64>) -> impl Fn() -> f64 {
+    let hint_at = Cell::new(time_limit_s.map_or(stopwatch::seconds() + LONG_SEARCH_S, |_| f64::INFINITY));
+    move || {
+        let now = stopwatch::seconds();
+        if now > hint_at.get() {
+            hint_at.set(f64::INFINITY);
+            log::info!(
+                "note: this search is a long one; with --time-limit SECONDS, `optimal` settles for its best tour so far"
+            );
+        }
+        now
+    }
 }
 
 /// A person at the command can raise the budget, so they are told and get no plan that breaks their word.

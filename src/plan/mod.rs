@@ -35,8 +35,10 @@ pub struct Search<'a> {
 }
 
 impl Search<'_> {
+    /// A search needs a moment to let go of its memory, the longer the more it has run. So it is
+    /// told a little early, and has ended by the limit.
     fn is_over(&self, started: f64) -> bool {
-        self.time_limit_s.is_some_and(|limit| (self.clock)() - started >= limit)
+        self.time_limit_s.is_some_and(|limit| (self.clock)() - started >= 0.97 * limit)
     }
 }
 

@@ -5,4 +5,5 @@ mod listener;
 pub mod planner;
 mod process;
 mod remapping;
+pub mod reward_publisher;
 pub mod sim_robot;

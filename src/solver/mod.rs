@@ -54,7 +54,7 @@ pub enum SolveError {
         /// By how much.
         missing: u64,
     },
-    /// The table of `opt_sa` would not fit its memory limit.
+    /// The table of `opt_sa` would not fit its memory limit, or would take minutes to fill.
     TableTooLarge {
         /// What it would take.
         bytes: u64,
@@ -71,7 +71,7 @@ impl fmt::Display for SolveError {
             }
             Self::TableTooLarge { bytes } => write!(
                 f,
-                "opt_sa would need a table of {} MiB, above its limit of {} MiB; use the algorithm optimal",
+                "opt_sa's table of {} MiB is too large for its limits of {} MiB and about a minute; use the algorithm optimal",
                 bytes >> 20,
                 opt_sa::MEMORY_LIMIT >> 20
             ),

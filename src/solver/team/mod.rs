@@ -87,7 +87,7 @@ impl fmt::Display for TeamError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::NotAtDock => {
-                write!(f, "several tours are of_those_that_leave from the dock only; bring the robot home first")
+                write!(f, "several tours are planned from the dock only; bring the robot home first")
             }
             Self::MustVisitsDoNotFit => {
                 write!(f, "found no way to fit the must-visit stops into these tours; raise a budget or add a tour")
