@@ -42,31 +42,38 @@ pub fn scalar_dp(field: &Field, budget: u64) -> Measurement {
     }
 }
 
-/// Fills the whole table a cell at a time, and walks back through it. Noting each cell's depth
-/// would spare the walk its search, but slows the inner loop.
+/// Fills the whole table a cell at a time, notes each cell's depth, and follows the notes back.
 fn textbook(rewards: &[Vec<u64>], half_budget: usize) -> Vec<usize> {
-    let (mut table, mut prefixes) = (vec![vec![0; half_budget + 1]], Vec::new());
+    let mut earlier = vec![0; half_budget + 1];
+    let mut notes = Vec::new();
+    let (mut most, mut last) = (0, 0);
     for (row, rewards) in rewards.iter().enumerate().take(half_budget + 1) {
         let mut prefix = vec![0];
         for (depth, reward) in rewards.iter().enumerate() {
             prefix.push(prefix[depth] + reward);
         }
-        let (earlier, mut best) = (&table[row], vec![0; half_budget + 1]);
-        for (b, best) in best.iter_mut().enumerate().skip(row) {
-            let reachable = &earlier[row.saturating_sub(1)..=b - row.min(1)];
-            *best = reachable.iter().rev().zip(&prefix).map(|(earlier, own)| earlier + own).fold(0, u64::max);
+        let (mut best, mut depths) = (vec![0; half_budget + 1], vec![0; half_budget + 1]);
+        for b in row..=half_budget {
+            let on_arrival = b - row.min(1);
+            let (mut top, mut top_depth) = (0, 0);
+            for depth in 0..prefix.len().min(b - row + 1) {
+                let reward = earlier[on_arrival - depth] + prefix[depth];
+                if reward > top {
+                    (top, top_depth) = (reward, depth);
+                }
+            }
+            (best[b], depths[b]) = (top, top_depth);
         }
-        table.push(best);
-        prefixes.push(prefix);
+        if best[half_budget] > most {
+            (most, last) = (best[half_budget], row);
+        }
+        notes.push(depths);
+        earlier = best;
     }
-    let end = (0..table.len()).max_by_key(|&end| table[end][half_budget]).unwrap_or(0);
     let (mut depths, mut b) = (vec![0; rewards.len()], half_budget);
-    for row in (0..end).rev() {
-        let on_arrival = b - row.min(1);
-        while table[row][on_arrival - depths[row]] + prefixes[row][depths[row]] != table[row + 1][b] {
-            depths[row] += 1;
-        }
-        b = on_arrival - depths[row];
+    for row in (0..=last).rev() {
+        depths[row] = notes[row][b];
+        b -= depths[row] + row.min(1);
     }
     depths
 }
