@@ -7,6 +7,7 @@
 pub mod graph;
 pub mod solver;
 
+mod bag;
 mod cli;
 mod experiment;
 mod field;
@@ -15,6 +16,7 @@ mod geo;
 #[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "only the node drives, saves and reports"))]
 mod mission;
 mod plan;
+mod replay;
 mod report;
 mod rewards;
 #[cfg(feature = "ros")]
@@ -31,6 +33,8 @@ pub mod executables {
     pub use crate::cli::main as oasp;
     #[cfg(feature = "ros")]
     pub use crate::ros::planner::main as planner_node;
+    #[cfg(feature = "ros")]
+    pub use crate::ros::reward_publisher::main as reward_publisher;
     #[cfg(feature = "ros")]
     pub use crate::ros::sim_robot::main as sim_robot;
 }
