@@ -2,7 +2,7 @@
 
 mod cdr;
 pub mod decode;
-mod encode;
+pub mod encode;
 pub mod folder;
 mod mcap_file;
 mod order;

@@ -2,6 +2,7 @@
 
 mod convert;
 mod listener;
+mod parameters;
 pub mod planner;
 mod process;
 mod remapping;

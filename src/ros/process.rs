@@ -97,7 +97,7 @@ impl Clock {
         r2r::Clock::to_builtin_time(&self.now())
     }
 
-    fn now(&self) -> std::time::Duration {
+    pub fn now(&self) -> std::time::Duration {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).get_now().unwrap_or_default()
     }
 }

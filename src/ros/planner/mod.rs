@@ -5,7 +5,6 @@ mod follow_path;
 mod markers;
 mod parameter_files;
 mod parameters;
-mod path_bytes;
 mod plans;
 mod reception;
 mod reporting;

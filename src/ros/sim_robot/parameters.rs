@@ -1,12 +1,10 @@
-//! The robot's [`Settings`] behind the ROS parameter services.
-
-use std::sync::{Arc, Mutex, PoisonError};
+//! The robot's [`Settings`] as ROS parameters.
 
 use anyhow::{Result, ensure};
-use r2r::indexmap::IndexMap;
-use r2r::{Node, Parameter, ParameterValue, RosParams};
+use r2r::{Node, ParameterValue};
 use tokio::sync::watch;
 
+use crate::ros::parameters::{self, Parameters};
 use crate::sim::settings::{Settings, Value};
 
 const FIXED: [&str; 2] = ["dock", "use_cmd_vel"];
@@ -15,53 +13,25 @@ const FIXED: [&str; 2] = ["dock", "use_cmd_vel"];
 pub fn serve(node: &mut Node) -> Result<watch::Receiver<Settings>> {
     let mut settings = Settings::default();
     let names = settings.values().map(|(name, _)| name);
-    for (name, given) in std::mem::take(&mut *node.params.lock().unwrap_or_else(PoisonError::into_inner)) {
+    for (name, value) in parameters::given(node) {
         if names.contains(&name.as_str()) {
-            settings = settings.with(&name, &from_ros(&given.value))?;
+            settings = settings.with(&name, &from_ros(&value))?;
         } else {
             log::warn!("unknown parameter {name} is ignored; there are {}", names.join(", "));
         }
     }
-    let (sender, receiver) = watch::channel(settings);
-    tokio::spawn(node.make_derived_parameter_handler(Arc::new(Mutex::new(Served(sender))))?.0);
-    Ok(receiver)
+    parameters::serve(node, settings)
 }
 
-struct Served(watch::Sender<Settings>);
-
-impl Served {
-    fn changed(&self, name: &str, value: &ParameterValue) -> r2r::Result<Settings> {
-        let changed = self.0.borrow().with(name, &from_ros(value)).and_then(|changed| {
-            ensure!(!FIXED.contains(&name), "{name} is fixed while the robot runs; set it at start");
-            Ok(changed)
-        });
-        changed.map_err(|error| r2r::Error::ParameterValueConv { name: name.to_owned(), msg: format!("{error:#}") })
-    }
-}
-
-impl RosParams for Served {
-    fn register_parameters(
-        &mut self,
-        _: &str,
-        _: Option<Parameter>,
-        all: &mut IndexMap<String, Parameter>,
-    ) -> r2r::Result<()> {
-        all.extend(self.0.borrow().values().map(|(name, value)| (name.to_owned(), Parameter::new(to_ros(value)))));
-        Ok(())
+impl Parameters for Settings {
+    fn listed(&self) -> Vec<(String, ParameterValue)> {
+        self.values().map(|(name, value)| (name.to_owned(), to_ros(value))).into()
     }
 
-    fn get_parameter(&mut self, name: &str) -> r2r::Result<ParameterValue> {
-        let found = self.0.borrow().values().into_iter().find(|(known, _)| *known == name);
-        Ok(found.map_or(ParameterValue::NotSet, |(_, value)| to_ros(value)))
-    }
-
-    fn set_parameter(&mut self, name: &str, value: &ParameterValue) -> r2r::Result<()> {
-        self.0.send_replace(self.changed(name, value)?);
-        Ok(())
-    }
-
-    fn check_parameter(&self, name: &str, value: &ParameterValue) -> r2r::Result<()> {
-        self.changed(name, value).map(drop)
+    fn changed(&self, name: &str, value: &ParameterValue) -> Result<Self> {
+        let changed = self.with(name, &from_ros(value))?;
+        ensure!(!FIXED.contains(&name), "{name} is fixed while the robot runs; set it at start");
+        Ok(changed)
     }
 }
 
