@@ -26,6 +26,7 @@ pub struct Map {
 }
 
 #[derive(Deserialize)]
+#[allow(clippy::zero_sized_map_values, reason = "serde gathers unknown keys only into a map")]
 struct MapFile {
     image: PathBuf,
     resolution: f64,

@@ -6,10 +6,10 @@ use crate::{Folder, checkout};
 
 const DATA: &str = "../shared/data";
 
+#[allow(clippy::explicit_write, reason = "the test runner would swallow `eprintln!`")]
 fn text(name: &str) -> Option<String> {
     let text = std::fs::read_to_string(checkout(&format!("{DATA}/{name}"))).ok();
     if text.is_none() {
-        // Not `eprintln!`, which the test runner would swallow.
         writeln!(std::io::stderr(), "left out: {DATA}/{name} is absent").unwrap();
     }
     text

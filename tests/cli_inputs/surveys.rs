@@ -67,7 +67,7 @@ fn a_lane_or_junction_line_too_near_the_plants_is_refused() {
     let folder = block();
     import(&folder, &format!("{SITE} --lanes left --offset 0.4")).is_refused(&["lane \"R1\"", "0.400 m", "half"]);
     import(&folder, &format!("{SITE} --lanes right --offset 2.7")).is_refused(&["lane \"R1\"", "line \"R2\""]);
-    import(&folder, &format!("{} --lanes between", SITE.replace("4", "0.8")))
+    import(&folder, &format!("{} --lanes between", SITE.replace('4', "0.8")))
         .is_refused(&["junction line", "--headland"]);
     import(&folder, &format!("{SITE} --lanes between --dock 0.0002,0.0000539")).is_refused(&["dock", "line \"R2\""]);
     assert!(!folder.path("f.yaml").exists());
