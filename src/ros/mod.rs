@@ -2,7 +2,9 @@
 
 mod convert;
 mod listener;
+mod parameters;
 pub mod planner;
 mod process;
 mod remapping;
+pub mod reward_publisher;
 pub mod sim_robot;
