@@ -43,6 +43,11 @@ impl Line {
         Self(Shape::Listed(vertices.collect()))
     }
 
+    /// Whether it is straight, with evenly spaced vertices.
+    pub fn is_even(&self) -> bool {
+        matches!(self.0, Shape::Even { .. })
+    }
+
     pub fn last_vertex(&self) -> usize {
         match &self.0 {
             Shape::Even { last, .. } => *last,
@@ -91,7 +96,7 @@ impl Line {
     /// Of the positions between `a` and `b`, the one nearest to `point` seen from above, and its distance.
     pub fn nearest(&self, point: Point, a: f64, b: f64) -> (f64, f64) {
         let (low, high) = (a.min(b).clamp(0.0, self.length()), a.max(b).clamp(0.0, self.length()));
-        let bends = if matches!(self.0, Shape::Even { .. }) { 0..0 } else { self.vertices_between(low, high) };
+        let bends = if self.is_even() { 0..0 } else { self.vertices_between(low, high) };
         let (mut from, mut best) = (self.interpolated(low), (low, f64::INFINITY));
         for to in bends.map(|index| self.at(index)).chain([self.interpolated(high)]) {
             let (share, distance) = project(point, from.point, to.point);
@@ -105,7 +110,7 @@ impl Line {
 
     /// How far one can drive straight from `from` towards `to`, missing no vertex by more than `tolerance`.
     pub fn straight_until(&self, from: f64, to: f64, tolerance: f64) -> f64 {
-        if matches!(self.0, Shape::Even { .. }) {
+        if self.is_even() {
             return to;
         }
         let bends = self.vertices_between(from, to);

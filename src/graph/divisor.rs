@@ -3,8 +3,12 @@
 /// The greatest common divisor, or 0 if all values are. It gives up, with what it has, once the
 /// divisor is down to `floor`.
 pub(crate) fn common_divisor(values: impl IntoIterator<Item = u64>, floor: u64) -> u64 {
-    let mut divisor = 0;
+    let (mut divisor, mut previous) = (0, 0);
     for mut value in values {
+        // Evenly rising values need no division.
+        if value.wrapping_sub(std::mem::replace(&mut previous, value)) == divisor {
+            continue;
+        }
         if divisor > 0 {
             value %= divisor;
         }

@@ -73,8 +73,8 @@ impl Transforms {
     /// The pose of `robot` in `frame`, if links connect them.
     pub fn pose(&self, frame: &str, robot: &str) -> Option<Pose> {
         let (mut up_from_robot, mut above_frame) = (self.chain(robot), self.chain(frame));
-        let root = |start: &str, chain: &[&Link]| chain.last().map_or(start, |link| link.parent.as_str()).to_owned();
-        if root(robot.trim_start_matches('/'), &up_from_robot) != root(frame, &above_frame) {
+        let top = |start: &str, chain: &[&Link]| chain.last().map_or(start, |link| link.parent.as_str()).to_owned();
+        if top(robot.trim_start_matches('/'), &up_from_robot) != top(frame, &above_frame) {
             return None;
         }
         while up_from_robot.last().zip(above_frame.last()).is_some_and(|(a, b)| std::ptr::eq(*a, *b)) {

@@ -42,7 +42,7 @@ impl Job<'_> {
 
     /// Also tells work from driving, which a tour that enters a row again needs.
     pub fn priced_for_team(&self) -> Result<Priced> {
-        self.price(|row| self.demands(row).last().unwrap_or(0), |_, _, units| units, self.field.energy.is_some())
+        self.price(|row| self.demands(row).last().unwrap_or(0), |_, _, units| units, self.prices_work())
     }
 
     /// Nothing is demanded, and each must-visit stop alone is worth 1.
@@ -91,7 +91,8 @@ impl Job<'_> {
         let rows = 0..field.rows.len();
         let all_costs = rows.clone().flat_map(|row| {
             let entrance = self.junction_cost(field.spur_joins_at, field.junction.along(row));
-            self.row_costs(row, self.work(row)).map(|(cost, _)| cost).chain([entrance])
+            let telling = if self.costs_rise_evenly(row) { 2 } else { usize::MAX };
+            self.row_costs(row).take(telling).chain([entrance])
         });
         let divisor = common_divisor(all_costs.map(|cost| round_up(cost, 1)), COARSE_GRAIN - 1);
         let grain = if divisor >= COARSE_GRAIN { 1 } else { COARSE_GRAIN };
@@ -117,10 +118,11 @@ impl Job<'_> {
         };
         let rows = rows.map(|row| {
             let mut reward = 0;
-            let stops = self.row_costs(row, self.work(row)).zip(1..).map(|((cost, work), stop)| {
-                reward += work.map_or(0, |units| worth(row, stop, units));
-                Stop { cost: units(cost), reward }
-            });
+            let stops =
+                self.row_units(row, units).into_iter().zip(self.work(row)).zip(1..).map(|((cost, work), stop)| {
+                    reward += work.map_or(0, |units| worth(row, stop, units));
+                    Stop { cost, reward }
+                });
             let priced = Row::new(position(field.junction.along(row)), stops.collect())
                 .with_depths(least_depth(row)..=self.situation.open_to(field, row));
             if !with_work {
@@ -137,25 +139,56 @@ impl Job<'_> {
         Ok(Priced { graph, unit })
     }
 
-    /// For each depth of a row, what it adds to the tour, and the work at its last stop.
-    fn row_costs(&self, row: usize, work: Vec<Option<u64>>) -> impl Iterator<Item = (f64, Option<u64>)> {
+    /// Whether each further stop of a row adds the same cost.
+    fn costs_rise_evenly(&self, row: usize) -> bool {
+        self.field.rows[row].lane.is_even() && !self.prices_work() && self.situation.place.row() != Some(row)
+    }
+
+    fn prices_work(&self) -> bool {
+        self.field.energy.is_some_and(|energy| energy.work_wh > 0.0)
+    }
+
+    /// [`row_costs`](Self::row_costs) in units. Where they rise evenly and the rounded first and last
+    /// lie on a line of whole steps, so do all between, which spares rounding each.
+    fn row_units(&self, row: usize, units: impl Fn(f64) -> u64) -> Vec<u64> {
+        let stops = self.field.rows[row].stop_count();
+        if stops > 2 && self.costs_rise_evenly(row) {
+            let cost = self.depth_cost(row);
+            let [first, second, last] = [1, 2, stops].map(|stop| units(cost(stop, 0)));
+            let step = second - first;
+            if step.checked_mul(stops as u64 - 1) == Some(last - first) {
+                return (0..stops as u64).map(|further| first + further * step).collect();
+            }
+        }
+        self.row_costs(row).map(units).collect()
+    }
+
+    /// For each depth of a row, what it adds to the tour.
+    fn row_costs(&self, row: usize) -> impl Iterator<Item = f64> {
+        let work = if self.prices_work() { self.work(row) } else { Vec::new() };
+        let (cost, mut stops_served) = (self.depth_cost(row), 0);
+        (1..=self.field.rows[row].stop_count()).map(move |stop| {
+            stops_served += usize::from(work.get(stop - 1).is_some_and(Option::is_some));
+            cost(stop, stops_served)
+        })
+    }
+
+    /// What entering a row up to a stop, and serving so many on the way, adds to the tour.
+    fn depth_cost(&self, row: usize) -> impl Fn(usize, usize) -> f64 {
         let (lane, prices) = (&self.field.rows[row].lane, self.field.prices());
         let own_row = self.situation.place.row() == Some(row);
         let robot = if own_row { self.situation.place.along } else { 0.0 };
         let (behind, relief) = (lane.vertex_up_to(robot), lane.climb(0.0, robot) + lane.climb(robot, 0.0));
         // The way home holds the robot's one turn. If that is made already, going deeper takes two more.
         let (entries, turns) = if own_row { (0, 2 * usize::from(self.situation.leaving)) } else { (1, 1) };
-        let mut stops_served = 0;
-        work.into_iter().zip(1..).map(move |(work, stop)| {
-            stops_served += usize::from(work.is_some());
-            let usage = if stop <= behind {
+        move |stop, stops_served| {
+            prices.of(if stop <= behind {
                 Usage { stops_served, ..Usage::default() }
             } else {
                 let (metres, climbed) = (2.0 * (lane.along(stop) - robot), lane.relief(stop) - relief);
                 Usage { metres, climbed, entries, turns, stops_served }
-            };
-            (prices.of(usage), work)
-        })
+            })
+        }
     }
 
     /// Along the junction line from one position to another, and back.

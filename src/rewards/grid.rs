@@ -106,9 +106,9 @@ impl Grid {
     }
 
     /// The rewards of the stops of [`as_field`](Self::as_field), and what to warn of.
-    pub fn own_rewards(&self) -> Result<(Rewards, Vec<String>)> {
+    pub fn own_rewards(&self) -> (Rewards, Vec<String>) {
         let lines = || self.data.chunks(self.layout.width);
-        let values = lines().map(|line| line[1..].iter().map(|&value| f64::from(value.max(0))).collect());
+        let values = lines().map(|line| line[1..].iter().map(|&value| value.max(0) as u64).collect());
         let mut warnings = Vec::new();
         if let ignored @ 1.. = lines().filter(|line| line[0] > 0).count() {
             warnings
@@ -117,7 +117,7 @@ impl Grid {
         if self.frame.is_empty() {
             warnings.push("the grid names no frame, so it is taken to be in \"map\"; set header.frame_id".to_owned());
         }
-        Ok((Rewards::new(values.collect())?, warnings))
+        (Rewards::whole(values.collect()), warnings)
     }
 
     /// The rewards of a field's stops, and what to warn of.

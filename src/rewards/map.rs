@@ -96,7 +96,7 @@ impl Map {
             orientation: [0.0, 0.0, sin, cos],
             data: self.data,
         })?;
-        let (rewards, warnings) = grid.own_rewards()?;
+        let (rewards, warnings) = grid.own_rewards();
         for warning in warnings {
             log::warn!("{warning}");
         }

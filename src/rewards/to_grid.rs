@@ -113,7 +113,7 @@ mod tests {
             Field::regular("map", Point::new(3.0, 4.0, 0.0), 0.7, 0.3, [("a".to_owned(), 3), ("b".to_owned(), 1)]);
         let rewards = Rewards::new(vec![vec![500.0, 0.0, 0.01], vec![126.0]]).unwrap();
         let grid = Grid::try_from(as_aisle_graph(&field, &rewards).unwrap()).unwrap();
-        assert_eq!(units(&grid.own_rewards().unwrap().0, 2), [[100, 0, 1], [25, 0, 0]]);
+        assert_eq!(units(&grid.own_rewards().0, 2), [[100, 0, 1], [25, 0, 0]]);
         let stop = |field: &Field| field.rows[1].lane.vertex(1);
         assert!((stop(&grid.as_field().unwrap()) - stop(&field)).norm() < 1e-9);
     }

@@ -40,6 +40,11 @@ impl Rewards {
         Ok(Self { rows, units_per_one })
     }
 
+    /// Takes small whole numbers, such as a grid's.
+    pub(super) fn whole(rows: Vec<Vec<u64>>) -> Self {
+        Self { rows, units_per_one: 1.0 }
+    }
+
     /// A row's rewards in units; stop 1 comes first.
     pub fn units(&self, row: usize) -> &[u64] {
         &self.rows[row]

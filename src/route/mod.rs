@@ -41,7 +41,9 @@ pub struct Route {
 impl Route {
     /// `leaving` says that the robot starts inside a row and has turned round already.
     pub fn new(field: &Field, start: Place, leaving: bool, tasks: Vec<Task>) -> Self {
-        let stretches = stretches(field, start, &tasks);
+        // The way to a row's deepest task and back passes all its others.
+        let deepest = tasks.chunk_by(|a, b| a.row == b.row).filter_map(|row| row.iter().max_by_key(|task| task.stop));
+        let stretches = stretches(field, start, deepest);
         let usage = Usage { stops_served: tasks.len(), ..field.usage(stretches.iter().copied(), leaving) };
         Self { start, tasks, stretches, usage }
     }

@@ -38,7 +38,7 @@ fn a_budget_equal_to_a_tour_in_round_figures_buys_it_and_a_hair_less_does_not() 
     let published = [0, 3, 1, 4, 1, 0, 1, 1, 9, 6, 0, 3, 7, 9, 9, 0, 1, 1, 1, 1];
     for (resolution, budget) in [(1.0, 16.0), (0.3, 4.8), (0.7, 11.2), (6.7056, 107.2896), (0.033_333, 0.533_328)] {
         let grid = Grid::try_from(grid(5, resolution, &published)).unwrap();
-        let (field, rewards) = (grid.as_field().unwrap(), grid.own_rewards().unwrap().0);
+        let (field, rewards) = (grid.as_field().unwrap(), grid.own_rewards().0);
         let best = |budget| plan(&field, &rewards, &Situation::default(), budget, Algorithm::OptSa);
         assert_eq!((best(budget).reward, best(budget).cost), (32.0, budget));
         assert_eq!(best(budget * (1.0 - 1e-9)).reward, 31.0);
@@ -57,7 +57,7 @@ fn waypoints_of_a_grid_are_its_cell_centres() {
         ..grid(3, 1.0, &[9, 0, 5, 0, 0, 0])
     };
     let grid = Grid::try_from(turned).unwrap();
-    let (field, (rewards, warnings)) = (grid.as_field().unwrap(), grid.own_rewards().unwrap());
+    let (field, (rewards, warnings)) = (grid.as_field().unwrap(), grid.own_rewards());
     let waypoints = plan(&field, &rewards, &Situation::default(), 9.0, Algorithm::ApxMrc)
         .route
         .waypoints(&field, Detail::EveryVertex);
@@ -144,4 +144,30 @@ fn cells_are_sampled_under_stops_or_summed_within_reach_and_leftovers_are_counte
     assert_eq!((summed, warnings.len()), (rewards(&[&[5.0, 0.0, 2.0, 0.0], &[8.0, 16.0, 0.0, 0.0]]), 1));
     let elsewhere = grid.rewards_on(&two_rows(["frame: odom", "", ""])).unwrap_err().to_string();
     assert!(elsewhere.contains("\"map\"") && elsewhere.contains("\"odom\""));
+}
+
+#[test]
+fn straight_rows_are_priced_as_if_their_stops_were_listed() {
+    for spacing in [1.5, 0.333_333_3, 1.000_4, 0.707_106_781] {
+        let listed: Vec<_> = (1..=9).map(|stop| format!("[{}, 0]", spacing * f64::from(stop))).collect();
+        let [even, listed] = [format!("end: [{}, 0]", 9.0 * spacing), format!("stops: [{}]", listed.join(", "))].map(|row| {
+            let energy = "energy: {drive_wh_per_m: 0.7, turn_wh: 0.25}";
+            field_from(&format!("version: 1\ndock: [0, 0]\nstop_spacing: {spacing}\n{energy}\nrows: [{{name: A, entrance: [0, 0], {row}}}]"))
+        });
+        for depth in 0..9 {
+            let mut values = [0.0; 9];
+            values[depth] = 1.0;
+            let cost = |field| plan(field, &rewards(&[&values]), &Situation::default(), 99.0, Algorithm::GdyMe).cost;
+            assert_eq!(cost(&even), cost(&listed), "{spacing} at {depth}");
+        }
+    }
+}
+
+#[test]
+fn a_field_file_of_version_1_opens_whole() {
+    let field = field_from(include_str!("../../../tests/formats/field-v1.yaml"));
+    let stops: Vec<_> = field.rows.iter().map(crate::field::FieldRow::stop_count).collect();
+    assert_eq!(stops, [18, 20, 23, 26, 28, 29, 27, 24, 22, 17, 14]);
+    assert_eq!((&field.rows[2].must_visit[..], field.rows[6].open_to), (&[9][..], 19));
+    assert_eq!((field.energy.unwrap().climb_wh_per_m, field.timing.work_s, field.dock().z), (0.45, 10.0, -0.03));
 }

@@ -1,4 +1,4 @@
-//! The `oasp` command on the files that people have.
+//! The `oasp` command as users run it: planning, and the files that people have.
 
 mod field_files;
 mod maps;
