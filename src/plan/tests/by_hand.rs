@@ -148,7 +148,7 @@ fn cells_are_sampled_under_stops_or_summed_within_reach_and_leftovers_are_counte
 
 #[test]
 fn straight_rows_are_priced_as_if_their_stops_were_listed() {
-    for spacing in [1.5, 0.333_333_3, 1.000_4, 0.707_106_781] {
+    for spacing in [1.5, 0.333_333_3, 1.000_4, 0.812_345_678] {
         let listed: Vec<_> = (1..=9).map(|stop| format!("[{}, 0]", spacing * f64::from(stop))).collect();
         let [even, listed] = [format!("end: [{}, 0]", 9.0 * spacing), format!("stops: [{}]", listed.join(", "))].map(|row| {
             let energy = "energy: {drive_wh_per_m: 0.7, turn_wh: 0.25}";
