@@ -36,6 +36,17 @@ rosidl_generate_interfaces(${PROJECT_NAME} ${messages}
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs
 )
 
+# CMake refuses to export an include folder that lies inside the source folder, as numpy's does when
+# ROS is the private one in .work/. Only building the Python bindings needs it.
+set(python_bindings ${PROJECT_NAME}__rosidl_generator_py)
+if(TARGET ${python_bindings})
+  get_target_property(includes ${python_bindings} INTERFACE_INCLUDE_DIRECTORIES)
+  if(includes)
+    list(FILTER includes EXCLUDE REGEX "/\\.work/.*/numpy/")
+    set_target_properties(${python_bindings} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${includes}")
+  endif()
+endif()
+
 # A glob, so that a folder that appears later makes CMake run again.
 file(GLOB shared_folders CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" config examples launch)
 foreach(folder IN LISTS shared_folders)
