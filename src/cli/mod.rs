@@ -46,7 +46,7 @@ enum Command {
     Generate(generate::Arguments),
     /// Rerun the published experiments
     Experiment(experiment::Arguments),
-    /// Make, check or draw a field file
+    /// Make, import, check or draw a field file
     #[command(subcommand)]
     Field(field::Command),
     /// Run a rosbag through the planner, or check it against a baseline

@@ -72,7 +72,9 @@ impl Picture<'_> {
                 shades[shade.min(SHADES - 1)] += &view.path([edge(first), edge(first + units.len())]);
             }
         }
-        let width = view.row_gap_px * view.row_stride as f64 * if view.row_gap_px > 6.0 { 0.9 } else { 1.0 };
+        // Wide rows stand apart; thin ones overlap a little, so that rounding leaves no seams.
+        let gap = view.row_gap_px * view.row_stride as f64;
+        let width = if gap > 6.0 { 0.9 * gap } else { gap + 0.3 };
         let drawn = shades.into_iter().enumerate().filter(|(_, path)| !path.is_empty());
         let group = Group::new().set("shape-rendering", "crispEdges");
         drawn.fold(group, |group, (shade, path)| group.add(stroke(path, &heat_colour(shade), width)))
