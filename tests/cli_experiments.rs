@@ -63,7 +63,7 @@ fn the_curve_names_the_least_budget_for_a_share_and_draws_it() {
     let desk = Desk::new();
     // Half of 58 is 29. In the published table 12 buys 28, and 14 buys 31.
     for sampling in ["", " --samples 2"] {
-        let text = desk.stdout(&format!("curve example.csv --target 50% --plot curve.svg{sampling}"));
+        let text = desk.stdout(&format!("curve example.csv --share 50% --plot curve.svg{sampling}"));
         assert!(text.contains("50% of the reward takes a budget of 14 m"), "{text}");
         assert!(desk.read("curve.svg").contains("50% for 14 m"));
     }
@@ -142,8 +142,8 @@ fn an_experiments_runs_are_the_plans_of_the_generated_fields_and_its_summary_is_
 fn bad_input_gets_status_2_a_fix_and_no_output() {
     let desk = Desk::new();
     for (line, fix) in [
-        ("curve example.csv --target 0.8", "such as 80%"),
-        ("curve example.csv --target 101%", "from 0% to 100%"),
+        ("curve example.csv --share 0.8", "such as 80%"),
+        ("curve example.csv --share 101%", "from 0% to 100%"),
         ("curve example.csv --samples 0", "1..=10000"),
         ("curve example.csv --plot absent/curve.svg", "folder exists"),
         ("generate zipf --rows 0", "give 1 to"),

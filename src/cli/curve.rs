@@ -27,7 +27,7 @@ pub struct Arguments {
     /// Find the least budget that buys this share of all reward; separate several with commas
     #[arg(long, value_name = "SHARE", default_value = "80%", value_delimiter = ',', value_parser = percent)]
     #[arg(allow_hyphen_values = true)]
-    target: Vec<f64>,
+    share: Vec<f64>,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     /// Draw the curve, as .svg or .png
@@ -46,15 +46,15 @@ pub struct Arguments {
 const EXAMPLES: &str = "\
 Examples:
   oasp curve examples/orchard.csv --plot curve.png
-  oasp curve examples/vineyard.csv --field examples/vineyard.yaml --target 50%,80%,95%
+  oasp curve examples/vineyard.csv --field examples/vineyard.yaml --share 50%,80%,95%
   oasp curve examples/published.csv --format csv";
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
 enum Format {
-    /// Ten budgets and the targets, to read
+    /// Ten budgets and the shares asked for, to read
     #[default]
     Text,
-    /// Each budget at which the best reward rises, or each sample; the targets go to standard error
+    /// Each budget at which the best reward rises, or each sample; the shares asked for go to standard error
     Csv,
 }
 
@@ -90,7 +90,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     }
 
     let report = Report { curve, priced: &priced, rewards: &rewards, unit: field.unit() };
-    let answers = arguments.target.iter().map(|&percent| report.answer(percent)).collect::<Result<Vec<_>>>()?;
+    let answers = arguments.share.iter().map(|&percent| report.answer(percent)).collect::<Result<Vec<_>>>()?;
     if let Some(file) = &arguments.plot {
         file.save(&chart::svg(&[report.chart(&answers)], 1)?)?;
     }

@@ -98,3 +98,13 @@ pub fn main() -> ExitCode {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn no_subcommand_has_options_that_clash() {
+        super::Arguments::command().debug_assert();
+    }
+}
