@@ -137,7 +137,9 @@ impl Errand {
     async fn run(&mut self, goal: FollowPath::Goal) -> r2r::Result<GoalNews> {
         let available = Node::is_available(&self.action)?;
         let ready = async { available.await.is_ok() && self.leftovers_gone.wait_for(|gone| *gone).await.is_ok() };
-        if timeout(PATIENCE, ready).await != Ok(true) || !self.is_wanted() {
+        // Well within the mission's time-out, or an absent server would pass for a silent one.
+        let patience = PATIENCE.min(Duration::from_secs_f64(self.silence_limit_s / 2.0));
+        if timeout(patience, ready).await != Ok(true) || !self.is_wanted() {
             return Ok(GoalNews::NotSent);
         }
         let answer = self.action.send_goal_request(goal)?;
