@@ -23,7 +23,6 @@ pub(super) struct Planning {
     /// No plan since the last such change.
     awaited: bool,
     dropped_last_answer: bool,
-    published: u32,
     pub current: Option<Arc<Planned>>,
     /// What the robot had spent when the current plan's budget was read.
     spent_at_plan: f64,
@@ -67,7 +66,7 @@ impl Mission {
             return;
         }
         let (Some(scene), Some(budget)) = (self.scene.clone(), self.supply.available()) else { return };
-        let reason = self.planning.due.take().filter(|_| self.planning.published > 0).unwrap_or(Reason::FirstPlan);
+        let reason = self.planning.due.take().filter(|_| self.planning.current.is_some()).unwrap_or(Reason::FirstPlan);
         let mut situation = self.situation.clone();
         if let Some(task) = self.driver.task_in_hand() {
             situation.served.insert(task.row, task.stop);
@@ -272,8 +271,7 @@ impl Mission {
         adjusted: bool,
         note: String,
     ) {
-        self.planning.published += 1;
-        let number = self.planning.published;
+        let number = self.planning.current.as_ref().map_or(1, |current| current.number + 1);
         let remark = if note.is_empty() { String::new() } else { format!("; {note}") };
         self.log(Level::Info, format!("plan {number} ({}) {}{remark}", reason.name(), headline(&plan, &scene.field)));
         let planned = Arc::new(Planned { number, reason, plan, scene, situation, adjusted, note });
