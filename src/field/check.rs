@@ -64,12 +64,10 @@ fn pieces(field: &Field) -> Vec<Piece> {
     let turn = Rotation3::from_axis_angle(&Vector3::z_axis(), -heading.y.atan2(heading.x));
     let mut pieces = Vec::new();
     for track in [Track::Spur, Track::Junction].into_iter().chain((0..field.rows.len()).map(Track::Row)) {
-        let (line, mut from) = (field.line(track), 0.0);
-        while from < line.length() {
-            let to = line.straight_until(from, line.length(), TOUCH_M / 10.0);
+        let line = field.line(track);
+        for [from, to] in line.straight_parts(TOUCH_M / 10.0) {
             let from_entrance = from == 0.0 && matches!(track, Track::Row(_));
             pieces.push(Piece { track, ends: [from, to].map(|along| turn * line.point(along)), from_entrance });
-            from = to;
         }
     }
     pieces

@@ -137,6 +137,14 @@ impl Line {
         end_after(passed)
     }
 
+    /// The whole line in straight parts, each as the positions of its two ends.
+    pub fn straight_parts(&self, tolerance: f64) -> impl Iterator<Item = [f64; 2]> {
+        let part_from = move |from: f64| {
+            (from < self.length()).then(|| [from, self.straight_until(from, self.length(), tolerance)])
+        };
+        std::iter::successors(part_from(0.0), move |&[_, to]| part_from(to))
+    }
+
     fn vertices_before(&self, along: f64) -> usize {
         match &self.0 {
             Shape::Even { spacing, last, .. } => ((along / spacing).ceil() as usize).min(last + 1),

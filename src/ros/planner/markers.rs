@@ -43,12 +43,6 @@ pub fn markers(header: &Header, planned: &Planned) -> MarkerArray {
 }
 
 /// Both ends of each straight part.
-fn segments(line: &Line) -> Vec<Point> {
-    let (mut points, mut from) = (Vec::new(), 0.0);
-    while from < line.length() {
-        let to = line.straight_until(from, line.length(), 0.01);
-        points.extend([line.point(from), line.point(to)]);
-        from = to;
-    }
-    points
+fn segments(line: &Line) -> impl Iterator<Item = Point> {
+    line.straight_parts(0.01).flatten().map(|along| line.point(along))
 }
