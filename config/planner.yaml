@@ -51,6 +51,8 @@
     drive: false
     # Where the plan turns inside a row. reverse: back out to the next road. turn: turn round.
     leave_row: reverse
+    # The action of Nav2's controller_server.
+    follow_path_action: follow_path
     # Nav2 plugin names. With an empty goal checker, Nav2's strictest is taken.
     controller_id: FollowPath
     reverse_controller_id: ReversePath
@@ -76,6 +78,8 @@
     stow_time_s: 5.0
     # Dock and undock through Nav2's docking server, at the dock of this name. Empty is off.
     dock_id: ""
+    # The plugin of that dock. If empty, the docking server's parameters give it.
+    dock_type: ""
     # Where the mission is saved. If empty, a driving node uses $ROS_HOME/oasp_planner/, and a node
     # that only plans saves nothing.
     state_file: ""

@@ -79,6 +79,7 @@ enum EventV2 {
     Controller(Map<String, Value>),
     Docking(GoalNewsV1),
     Active(bool),
+    SensorLost(bool),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -155,6 +156,7 @@ impl From<&Incident> for AnyEvent {
             }
             Incident::Berthing(news) => return Self::V2(EventV2::Docking((*news).into())),
             Incident::Active(is_active) => return Self::V2(EventV2::Active(*is_active)),
+            Incident::SensorLost(is_lost) => return Self::V2(EventV2::SensorLost(*is_lost)),
             Incident::Shutdown => EventV1::Shutdown,
         })
     }
@@ -179,6 +181,7 @@ impl TryFrom<EventV2> for Incident {
                 Self::Controller(ControllerSetup(values.into_iter().collect()))
             }
             EventV2::Docking(news) => Self::Berthing(news.into()),
+            EventV2::SensorLost(is_lost) => Self::SensorLost(is_lost),
             EventV2::Active(is_active) => Self::Active(is_active),
         })
     }

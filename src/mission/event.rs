@@ -88,6 +88,8 @@ pub enum Incident {
     Controller(ControllerSetup),
     /// How a request to the docking server ended.
     Berthing(GoalNews),
+    /// Nav2's collision monitor has begun, or ceased, to hold the robot because a sensor is silent.
+    SensorLost(bool),
     /// The lifecycle has entered or left its active state.
     Active(bool),
     Shutdown,

@@ -245,6 +245,11 @@ impl Mission {
                     self.stop(FaultKind::Server.because("the node was deactivated"));
                 }
             }
+            Event::Incident(Incident::SensorLost(is_lost)) => {
+                if is_lost && self.state.is_driving() {
+                    self.stop(FaultKind::Server.because("the collision monitor has lost a sensor"));
+                }
+            }
             Event::Incident(Incident::Shutdown) => self.pause(Hold::Shutdown),
         }
     }

@@ -58,6 +58,8 @@ parameter_table! {
         /// Where the plan turns inside a row: `reverse` backs out to the next road, `turn` turns
         /// round.
         leave_row: LeaveRow = LeaveRow::Reverse => settable;
+        /// The `FollowPath` action. Its parameters are read from the `controller_server` beside it.
+        follow_path_action: String = "follow_path".to_owned();
         /// Nav2's controller for forward legs.
         controller_id: String = "FollowPath".to_owned() => settable;
         /// Nav2's controller for reverse legs.
@@ -86,6 +88,8 @@ parameter_table! {
         /// The dock that Nav2's docking server docks the robot at, and undocks it from; empty is
         /// off.
         dock_id: String = String::new();
+        /// The plugin of that dock. If empty: as the docking server's parameters give it.
+        dock_type: String = String::new();
         /// Where the mission is saved. If empty: under `$ROS_HOME/oasp_planner/` with `drive`, else
         /// nowhere.
         state_file: String = String::new();
