@@ -292,6 +292,15 @@ impl Site {
         Whereabouts { offset_m: least.sqrt(), lane: (!is_joint).then_some(*nearest) }
     }
 
+    /// Whether a point is abreast of a row, and well past its ends.
+    pub fn is_among_plants(&self, point: Point2<f64>) -> bool {
+        self.segments.iter().filter(|line| line.row.is_some()).any(|line| {
+            let along = (point - line.from).dot(&line.direction());
+            line.distance(point) < ROW_SPACING_M / 2.0
+                && (2.0..(line.to - line.from).norm() - 2.0).contains(&along)
+        })
+    }
+
     pub fn random_point(&self, rng: &mut ChaCha8Rng) -> Point2<f64> {
         let line = self.segments[rng.random_range(0..self.segments.len())];
         // One in six lies on an end of its line.

@@ -32,8 +32,6 @@ pub struct Truth {
     pub tool: f64,
     /// The work at a stop takes between half of this and all of it.
     pub longest_work_s: f64,
-    /// The most that a trip so far takes, as a multiple of its modelled cost.
-    pub limit: f64,
     /// The charger stops at this share, and the day begins with it.
     pub top: f64,
     /// From empty to full.
@@ -58,7 +56,6 @@ impl Truth {
             standby: sometimes(rng, 0.8, 0.16),
             tool: sometimes(rng, 0.7, 0.3),
             longest_work_s: if rng.random_bool(0.3) { up_to(rng, 5.0, 20.0) } else { 3.0 },
-            limit: f64::INFINITY,
             top: 1.0 - sometimes(rng, 0.3, 0.1),
             charge_time_s: rng.random_range(60.0..150.0),
         }
@@ -79,16 +76,13 @@ pub struct Battery {
     truth: Truth,
     /// As a share of a full one.
     pub charge: f64,
-    /// Since the last charge: what the model prices, what that would take without the limit, and
-    /// what it has taken.
-    modelled: f64,
-    demanded: f64,
-    taken: f64,
+    /// In full charges: what the model prices of all that was done since the last charge.
+    pub modelled: f64,
 }
 
 impl Battery {
     pub fn new(truth: Truth) -> Self {
-        Self { truth, charge: truth.top, modelled: 0.0, demanded: 0.0, taken: 0.0 }
+        Self { truth, charge: truth.top, modelled: 0.0 }
     }
 
     pub fn drive_or_stand(&mut self, stride: Option<&Stride>, seconds: f64) {
@@ -114,18 +108,14 @@ impl Battery {
         self.take(modelled, drain * modelled + tool * self.truth.driving_power() * seconds);
     }
 
-    fn take(&mut self, modelled: f64, demanded: f64) {
-        self.modelled += modelled;
-        self.demanded += demanded;
-        // An infinite limit times nothing is NaN, which `min` passes over.
-        let taken = self.demanded.min(self.truth.limit * self.modelled);
-        self.charge = (self.charge - (taken - self.taken) / self.truth.capacity).max(0.0);
-        self.taken = taken;
+    fn take(&mut self, modelled: f64, taken: f64) {
+        self.modelled += modelled / self.truth.capacity;
+        self.charge = (self.charge - taken / self.truth.capacity).max(0.0);
     }
 
     pub fn recharge(&mut self, seconds: f64) {
         self.charge = (self.charge + seconds / self.truth.charge_time_s).min(self.truth.top);
-        (self.modelled, self.demanded, self.taken) = (0.0, 0.0, 0.0);
+        self.modelled = 0.0;
     }
 
     pub fn is_topped_out(&self) -> bool {

@@ -1,10 +1,13 @@
-//! Nav2's controller as the node's action client sees it: late, and sometimes dead.
+//! Nav2's controller as the node's action client sees it: late, failing and sometimes dead. It
+//! steers by the pose that it is told.
 
 use std::collections::VecDeque;
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
+use super::localiser::PoseError;
+use super::obstacles::is_at_obstacle;
 use super::scenario::SPEED_M_PER_S;
 use crate::mission::event::GoalNews;
 use crate::network::Point;
@@ -16,8 +19,28 @@ use crate::sim::{Robot, Velocity};
 const DISCOVERY_S: f64 = 1.0;
 const SILENCE_S: f64 = 10.0;
 
+/// How a controller gives up before an obstacle.
+#[derive(Clone, Copy, Debug)]
+pub struct Plugin {
+    code: u16,
+    patience_s: f64,
+}
+
+impl Plugin {
+    pub fn seeded(rng: &mut ChaCha8Rng) -> Self {
+        let (code, patience_s) =
+            [(105, 10.0), (105, 10.0), (104, 3.0), (106, 2.5), (100, 2.5)][rng.random_range(0..5)];
+        Self { code, patience_s }
+    }
+}
+
 pub struct Controller {
     tuning: Tuning,
+    plugin: Plugin,
+    /// Every goal fails with this code until then.
+    pub failing: (u16, f64),
+    /// The collision monitor has lost a sensor, and lets no command through.
+    pub held_until_s: f64,
     lateness_s: f64,
     dead_until_s: f64,
     goal: Option<Goal>,
@@ -33,12 +56,23 @@ struct Goal {
     is_cancelled: bool,
     /// The process that sent it is gone.
     is_orphan: bool,
+    /// For how long an obstacle has been in its way.
+    blocked_s: f64,
 }
 
 impl Controller {
-    pub fn new(goal_tolerance_m: f64, lateness_s: f64) -> Self {
+    pub fn new(goal_tolerance_m: f64, lateness_s: f64, plugin: Plugin) -> Self {
         let tuning = Tuning { speed_m_per_s: SPEED_M_PER_S, goal_tolerance_m, ..Tuning::default() };
-        Self { tuning, lateness_s, dead_until_s: 0.0, goal: None, news: VecDeque::new() }
+        Self {
+            tuning,
+            plugin,
+            failing: (0, 0.0),
+            held_until_s: 0.0,
+            lateness_s,
+            dead_until_s: 0.0,
+            goal: None,
+            news: VecDeque::new(),
+        }
     }
 
     /// Where the goal that it has ends.
@@ -57,6 +91,7 @@ impl Controller {
             follower: None,
             is_cancelled: false,
             is_orphan: false,
+            blocked_s: 0.0,
         });
     }
 
@@ -88,8 +123,33 @@ impl Controller {
         }
     }
 
-    /// Commands the robot for the step that begins now.
-    pub fn steer(&mut self, rng: &mut ChaCha8Rng, robot: &mut Robot, now_s: f64, seconds: f64) {
+    /// Commands the robot for the step that begins now. It is told a pose that is off by `error`.
+    pub fn steer(
+        &mut self,
+        rng: &mut ChaCha8Rng,
+        robot: &mut Robot,
+        error: PoseError,
+        now_s: f64,
+        seconds: f64,
+    ) {
+        let (position, yaw) = (robot.position, robot.yaw);
+        let is_blocked = robot.velocity.linear == 0.0 && is_at_obstacle(robot);
+        (robot.position, robot.yaw) = (position + error.offset.push(0.0), yaw + error.yaw);
+        self.follow(rng, robot, is_blocked, now_s, seconds);
+        (robot.position, robot.yaw) = (position, yaw);
+        if now_s < self.held_until_s {
+            robot.command(Velocity::default());
+        }
+    }
+
+    fn follow(
+        &mut self,
+        rng: &mut ChaCha8Rng,
+        robot: &mut Robot,
+        is_blocked: bool,
+        now_s: f64,
+        seconds: f64,
+    ) {
         let Some(goal) = self.goal.as_mut().filter(|goal| goal.accepted_at_s <= now_s) else {
             return;
         };
@@ -103,9 +163,13 @@ impl Controller {
                 Err(failure) => outcome = Some(Err(failure)),
             }
         }
+        let is_turning = robot.velocity.angular.abs() > 0.2;
+        goal.blocked_s = if is_blocked && !is_turning { goal.blocked_s + seconds } else { 0.0 };
         let end = match outcome.or_else(|| goal.follower.as_mut()?.steer(robot, seconds)) {
             _ if goal.is_cancelled => GoalNews::Canceled,
             Some(Ok(())) => GoalNews::Succeeded,
+            _ if now_s < self.failing.1 => GoalNews::Aborted(self.failing.0),
+            _ if goal.blocked_s > self.plugin.patience_s => GoalNews::Aborted(self.plugin.code),
             Some(Err(failure)) => GoalNews::Aborted(failure as u16),
             None => return,
         };

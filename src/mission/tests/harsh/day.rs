@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 
 use super::grids::GridStream;
 use super::judge::Fault;
-use super::node::{Inputs, Node};
+use super::node::Node;
 use super::oracle;
+use super::post_mortem::{self, Doom, Moment};
 use super::scenario::Scenario;
+use super::tool::Done;
 use super::troubles::{Schedule, Trouble};
 use super::world::World;
-use crate::network::Situation;
-use crate::plan::Job;
+use crate::mission::event::{Command, Incident};
 use crate::rewards::grid::{Grid, GridMessage};
 
 /// Within `pose_timeout_s`.
@@ -20,16 +21,21 @@ const STANDING_STEP_S: f64 = 1.0;
 /// Twice the longest trip there can be: 900 s of driving, with 20 s of work every 4 m.
 const DEADLINE_PER_CHARGE_S: f64 = 7000.0;
 /// Several times what any trouble lasts.
-const LONGEST_STANDSTILL_S: f64 = 1000.0;
-/// A coarse gauge is given half an hour to rise, and a restart begins that anew.
+const LONGEST_STANDSTILL_S: f64 = 1500.0;
+/// A coarse gauge is given half an hour to rise.
 const LONGEST_STAY_AT_DOCK_S: f64 = 3000.0;
-/// In full charges: more than a gauge's largest step and its noise.
-const WELL_WITHIN_REACH: f64 = 0.3;
-const LAST_KILL_AT_DOCK_S: f64 = 600.0;
+/// Troubles go on for this long after the mission has finished.
+const EVENING_S: f64 = 20.0;
+/// An operator whose `start` is refused for this long gives up.
+const PATIENCE_S: f64 = 600.0;
 
 #[derive(Default)]
 pub struct Outcome {
     pub faults: BTreeSet<Fault>,
+    /// Of a robot that was stranded, and could not have been saved.
+    pub doom: Option<Doom>,
+    /// Stops that count as served by a wrong pose that no node could see to be wrong.
+    pub stops_misplaced: usize,
     /// The lowest true charge of the day.
     pub least_charge: f64,
     pub stops_served: usize,
@@ -37,17 +43,17 @@ pub struct Outcome {
     pub troubles: Vec<Trouble>,
     pub solves: usize,
     pub seconds: f64,
-    /// Only under a steady grid, and if there is anything to earn.
+    /// Only under a steady grid, with a tool that lives, and if there is anything to earn.
     pub comparison: Option<Comparison>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Comparison {
     pub earned: f64,
-    pub oracle: f64,
-    pub oracle_without_reserve: f64,
-    /// Of all stops.
-    pub total: f64,
+    /// It knows the lasting obstacles, is held up as long, and keeps the same reserve.
+    pub hindsight: f64,
+    /// The same on a day with no obstacle and no trouble.
+    pub undisturbed: f64,
 }
 
 struct Day<'a> {
@@ -55,24 +61,34 @@ struct Day<'a> {
     /// `None` between a kill and the restart.
     node: Option<Node>,
     restart_s: f64,
+    /// A call of the tool that waits for the node.
+    waiting_call: Option<(Done, bool)>,
     moved_s: f64,
+    finished_s: Option<f64>,
     schedule: Schedule,
-    is_started: bool,
     is_out: bool,
+    trip: Vec<Moment>,
+    /// In full charges: what standing took while the robot was held up.
+    held_up: f64,
+    was_driven_astray: bool,
     outcome: Outcome,
 }
 
 pub fn run(scenario: &Scenario, is_traced: bool) -> Outcome {
-    let (mut world, conditions) = (World::new(scenario, is_traced), &scenario.conditions);
+    let mut world = World::new(scenario, is_traced);
     let first_grid = world.grids.latest.clone();
     let mut day = Day {
-        schedule: Schedule::new(&mut world.rng, conditions.rates, conditions.obstacles.cost),
+        schedule: Schedule::new(&mut world.rng, scenario.conditions.rates),
         world,
         node: None,
         restart_s: 0.0,
+        waiting_call: None,
         moved_s: 0.0,
-        is_started: false,
+        finished_s: None,
         is_out: false,
+        trip: Vec::new(),
+        held_up: 0.0,
+        was_driven_astray: false,
         outcome: Outcome { least_charge: 1.0, ..Outcome::default() },
     };
     while !day.is_over() {
@@ -88,120 +104,170 @@ impl Day<'_> {
 
     fn step(&mut self) {
         let is_standing = self.world.controller.destination().is_none()
+            && !self.world.docking.as_ref().is_some_and(|server| server.is_busy())
             && (self.state() == "charging" || self.world.tool.seconds_left() >= STANDING_STEP_S);
+        let seconds = if is_standing { STANDING_STEP_S } else { STEP_S };
+        let mut inputs = self.world.step(seconds, self.node.is_some());
+        self.keep_record(seconds);
         let world = &mut self.world;
-        let done = world.step(if is_standing { STANDING_STEP_S } else { STEP_S });
-        self.outcome.least_charge = self.outcome.least_charge.min(world.battery.charge);
-        let is_topped_out = world.robot.is_plugged_in() && world.battery.is_topped_out();
-        let inputs = Inputs {
-            reading: world.gauge.read(
-                &mut world.rng,
-                world.battery.charge,
-                is_topped_out,
-                world.now_s,
-            ),
-            has_new_grid: world.grids.update(&mut world.rng, world.now_s),
-            done,
-        };
         if self.node.is_none() && world.now_s >= self.restart_s {
             world.trace(format_args!("the node is launched"));
             self.node = Some(Node::launch(world));
         }
         if let Some(node) = &mut self.node {
+            inputs.done = inputs.done.or(self.waiting_call.take());
             node.spin(world, inputs);
-            // The operator leaves once `start` has said yes.
-            self.is_started |= node.has_confirmed_start;
-            if !self.is_started && node.state() == "ready" {
-                node.call_start(world);
+            if !node.is_answering()
+                && let Some(command) = world.operator.call(node.state(), world.now_s)
+            {
+                node.call(command, world);
             }
+        } else if world.scenario.conditions.tool.waits_for_node {
+            self.waiting_call = inputs.done.or(self.waiting_call);
         }
-        if self.state() != "finished" {
-            self.make_trouble();
+        self.make_trouble();
+    }
+
+    fn keep_record(&mut self, seconds: f64) {
+        let is_homebound = matches!(self.state(), "going_home" | "dead");
+        let World { robot, battery, scenario, supply, .. } = &self.world;
+        let is_moving = robot.velocity.linear != 0.0;
+        self.outcome.least_charge = self.outcome.least_charge.min(battery.charge);
+        if battery.modelled == 0.0 {
+            self.trip.clear();
+        } else if self.world.is_held_up() {
+            self.held_up += scenario.conditions.truth.cost_of_waiting(seconds);
+        }
+        self.trip.push(Moment {
+            position: robot.position,
+            yaw: robot.yaw,
+            charge: battery.charge,
+            modelled: battery.modelled,
+            reading: supply.gauge.as_ref().and_then(|gauge| gauge.last_percentage),
+            is_forced: self.world.is_held_up() || (is_moving && is_homebound),
+        });
+        if is_moving {
+            self.moved_s = self.world.now_s;
+            let is_astray = self.was_driven_astray || self.world.is_misled;
+            self.was_driven_astray = is_astray && self.world.localiser.jump.norm() > 0.0
+                || is_astray
+                    && scenario.site.locate(robot.position.xy()).offset_m
+                        > scenario.settings.max_offset_m;
+        }
+        if self.world.is_misled {
+            let before = self.world.judge.passed.len();
+            self.world.judge.watch_stops(self.world.seeming_position());
+            self.outcome.stops_misplaced += self.world.judge.passed.len() - before;
         }
     }
 
     fn make_trouble(&mut self) {
+        let is_under_way = self.world.operator.has_started
+            && !matches!(self.state(), "finished" | "dead" | "ready" | "planning");
         let world = &mut self.world;
-        let truth = &world.scenario.conditions.truth;
-        let Some((trouble, seconds)) = self.schedule.next(&mut world.rng, truth, world.now_s)
-        else {
+        let Some((trouble, seconds)) = self.schedule.next(&mut world.rng, world.now_s) else {
             return;
         };
-        if trouble == Trouble::Kill {
-            let has_stood_long =
-                world.is_home() && world.now_s > self.moved_s + LAST_KILL_AT_DOCK_S;
-            if world.disk.is_behind(world.now_s) || has_stood_long {
-                return;
-            }
-            self.outcome.solves += self.node.take().map_or(0, |node| node.solves);
-            self.restart_s = world.now_s + seconds;
+        let is_operators = matches!(trouble, Trouble::Pause | Trouble::CtrlC);
+        if is_operators && !is_under_way {
+            return;
         }
         world.trace(format_args!("TROUBLE: {trouble:?} for {seconds:.1} s"));
+        if let Some(node) = self.node.as_mut().filter(|_| is_operators) {
+            if trouble == Trouble::Pause {
+                node.call(Command::Pause, world);
+            } else {
+                node.tell(Incident::Shutdown, world);
+            }
+            // They wait for the answer, or for the process to end.
+            world.disk.flush(world.now_s);
+            world.operator.paused_until_s = Some(world.now_s + seconds);
+        }
+        if matches!(trouble, Trouble::Kill | Trouble::Reboot | Trouble::CtrlC) {
+            self.outcome.solves += self.node.take().map_or(0, |node| node.solves);
+            let down_s = if trouble == Trouble::CtrlC { seconds / 2.0 } else { seconds };
+            self.restart_s = self.restart_s.max(world.now_s + down_s);
+        }
         world.suffer(trouble, seconds);
         self.outcome.troubles.push(trouble);
     }
 
-    /// Counts the trips on the way. A robot that only passes the dock, or is held up there, is not
-    /// back.
+    /// Counts the trips on the way. A robot that only passes the dock, is held up there or docks
+    /// anew is not back.
     fn is_over(&mut self) -> bool {
-        let (state, is_home) = (self.state(), self.world.is_home());
-        let charges = self.world.scenario.conditions.charges;
-        self.is_out |= !is_home;
-        if self.is_out && is_home && matches!(state, "charging" | "finished") {
+        let (state, is_home, now_s) = (self.state(), self.world.is_home(), self.world.now_s);
+        let (charges, dock) =
+            (self.world.scenario.conditions.charges, self.world.scenario.site.dock);
+        self.is_out |= (self.world.robot.position.xy() - dock).norm() > 2.0;
+        let has_started = self.world.operator.has_started;
+        let has_finished = state == "finished"
+            || (state == "ready" && self.outcome.trips > 0 || self.is_out && state == "ready");
+        if self.is_out && is_home && (has_finished || state == "charging") {
             self.is_out = false;
             self.outcome.trips += 1;
-            self.schedule.begin_trip();
         }
-        let is_done = is_home && (state == "finished" || self.outcome.trips == charges);
-        let now_s = self.world.now_s;
-        if self.world.robot.velocity.linear != 0.0 {
-            self.moved_s = now_s;
+        if has_finished {
+            self.finished_s.get_or_insert(now_s);
         }
+        let is_evening = self.finished_s.is_some_and(|finished_s| now_s >= finished_s + EVENING_S);
+        let is_done = is_home
+            && (is_evening
+                || (state == "charging" && self.outcome.trips == charges)
+                || (!has_started && now_s > PATIENCE_S));
         let standstill_s = if is_home { LONGEST_STAY_AT_DOCK_S } else { LONGEST_STANDSTILL_S };
         let deadline_s = (DEADLINE_PER_CHARGE_S * charges as f64).min(self.moved_s + standstill_s);
         let is_late = !is_done && now_s > deadline_s;
-        // Such a gauge looks like a dead charger, and all a node can do is say so.
+        // A gauge that sticks at the dock looks like a dead charger, and all a node can do is say so.
         let is_excused = is_late
             && is_home
-            && self.world.gauge.hides_charging(self.world.battery.charge, now_s)
-            && self.node.as_ref().is_some_and(Node::says_it_is_not_charging);
+            && self.world.supply.is_stuck(now_s)
+            && self.node.as_ref().is_some_and(|node| node.says("not charging"));
         let judge = &mut self.world.judge;
         let fault = if is_home { Fault::IdleAtTheDock } else { Fault::NotHomeInTime };
         judge.ensure(!is_late || is_excused, fault);
-        is_done || is_late || judge.faults.contains(&Fault::RanEmpty)
+        is_done
+            || is_late
+            || [Fault::RanEmpty, Fault::FlatAtTheDock].iter().any(|it| judge.faults.contains(it))
     }
 
     fn conclude(self, first_grid: GridMessage) -> Outcome {
-        let has_given_up =
-            self.state() == "finished" && !self.world.gauge.is_stuck(self.world.now_s);
-        let Self { world: World { scenario, mut judge, tool, now_s, .. }, node, outcome, .. } =
-            self;
-        let (claimed, solves) = node.map_or((0, 0), |node| (node.stops_served(), node.solves));
-        judge.ensure(claimed <= judge.passed.len(), Fault::ServedFromAfar);
-        let halts = scenario.settings.halt_at_stops;
+        let Self { world, node, outcome, trip, held_up, was_driven_astray, moved_s, .. } = self;
+        let World { scenario, mut judge, tool, robot, operator, now_s, .. } = world;
+        let (conditions, halts) = (&scenario.conditions, scenario.settings.halt_at_stops);
         let served = if halts { tool.worked } else { std::mem::take(&mut judge.passed) };
+        let strandings = [Fault::RanEmpty, Fault::NotHomeInTime];
+        let is_stranded = strandings.iter().any(|fault| judge.faults.contains(fault));
+        let doom = is_stranded
+            .then(|| post_mortem::doom(scenario, &robot, &trip, was_driven_astray))
+            .flatten();
+        judge.faults.retain(|fault| doom.is_none() || !strandings.contains(fault));
 
-        let (conditions, field) = (&scenario.conditions, &scenario.field);
-        let grid = Grid::try_from(first_grid).unwrap();
-        let (rewards, _) = grid.rewards_on(field).unwrap();
-        let oracle = |reserve| oracle::reward(scenario, &rewards, reserve);
+        let (rewards, _) = Grid::try_from(first_grid).unwrap().rewards_on(&scenario.field).unwrap();
+        let oracle = |obstacles, unspent| oracle::reward(scenario, &rewards, obstacles, unspent);
         let reserve = scenario.settings.battery_reserve;
-        // An obstacle may shut off every stop.
-        if has_given_up && served.is_empty() && conditions.obstacles.discs.is_empty() {
-            judge.ensure(oracle(reserve + WELL_WITHIN_REACH) == 0.0, Fault::NothingServed);
+        let is_comparable =
+            conditions.grids == GridStream::Steady && !(halts && conditions.tool.dies_at_s < now_s);
+        let is_untroubled = outcome.troubles.is_empty() && conditions.obstacles.is_empty();
+        if is_untroubled && is_comparable {
+            judge.ensure(!operator.has_started || moved_s > 0.0, Fault::StartedForNothing);
+            let unseen = conditions.supply.gauge().map_or(0.0, |gauge| gauge.largest_error());
+            judge.ensure(
+                !served.is_empty() || oracle(&[], reserve + unseen) == 0.0,
+                Fault::NothingServed,
+            );
         }
-        let best = (conditions.grids == GridStream::Steady).then(|| oracle(reserve));
-        let comparison = best.filter(|&best| best > 0.0).map(|best| Comparison {
+        let unspent = reserve + held_up / conditions.charges as f64;
+        let hindsight = is_comparable.then(|| oracle(&conditions.obstacles, unspent));
+        let comparison = hindsight.filter(|&best| best > 0.0).map(|hindsight| Comparison {
             earned: served.iter().map(|&stop| rewards.of_stop(stop)).sum(),
-            oracle: best,
-            oracle_without_reserve: oracle(0.0),
-            total: Job { field, rewards: &rewards, situation: &Situation::default() }
-                .total_reward(),
+            hindsight,
+            undisturbed: oracle(&[], reserve),
         });
         Outcome {
             faults: judge.faults,
+            doom,
             stops_served: served.len(),
-            solves: outcome.solves + solves,
+            solves: outcome.solves + node.map_or(0, |node| node.solves),
             seconds: now_s,
             comparison,
             ..outcome

@@ -52,11 +52,9 @@ impl Disk {
             self.writing = Some(Write { snapshot, saves, ends_s });
         }
         let Write { snapshot, saves, .. } = self.writing.take_if(|write| write.ends_s <= now_s)?;
-        let fails = now_s < self.full_until_s;
+        let fails = !self.write(&snapshot, now_s);
         if fails {
             self.writing = Some(Write { snapshot, saves: 0, ends_s: now_s + RETRY_S });
-        } else {
-            self.file = Some(snapshot);
         }
         let was_failing = std::mem::replace(&mut self.is_failing, fails);
         Some(Written {
@@ -66,13 +64,26 @@ impl Disk {
         })
     }
 
-    /// Whether it is full, or has not caught up since. A kill then loses what no node could keep.
-    pub fn is_behind(&self, now_s: f64) -> bool {
-        self.is_failing || now_s < self.full_until_s
+    pub fn lose_writes(&mut self) {
+        (self.waiting, self.writing, self.is_failing) = (None, None, false);
     }
 
-    pub fn lose_writes(&mut self) {
-        (self.waiting, self.writing) = (None, None);
+    /// Lets the newest write end at once, without a word to the node.
+    pub fn flush(&mut self, now_s: f64) {
+        let writing = self.writing.as_ref().map(|write| &write.snapshot);
+        if let Some(newest) = self.waiting.as_ref().map(|(it, _)| it).or(writing).cloned() {
+            self.write(&newest, now_s);
+            self.writing.iter_mut().for_each(|write| write.snapshot = newest.clone());
+        }
+    }
+
+    /// Says whether that worked.
+    fn write(&mut self, snapshot: &Snapshot, now_s: f64) -> bool {
+        let has_room = now_s >= self.full_until_s;
+        if has_room {
+            self.file = Some(snapshot.clone());
+        }
+        has_room
     }
 
     /// Through the file's format, as a restart reads it.

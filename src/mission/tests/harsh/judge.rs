@@ -15,8 +15,6 @@ use crate::walk::Cursor;
 const MAX_OFFSET_M: f64 = 0.3;
 /// How near the robot must be to a stop to serve it, and to the dock to be home.
 pub const NEAR_M: f64 = 0.4;
-/// `max_offset_m`: a robot that has rolled on this far where it cannot turn still halts for its stop.
-const HALT_WITHIN_M: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fault {
@@ -24,7 +22,19 @@ pub enum Fault {
     NotHomeInTime,
     /// At the deadline it is at the dock, and has neither finished nor used its charges.
     IdleAtTheDock,
+    /// It stood on a dock that had lost contact until its battery was flat.
+    FlatAtTheDock,
     ServedTwice,
+    /// A stop counts as served that the tool did not finish, or that the robot never came near.
+    RecordedUnserved,
+    /// It set off while the tool worked, and had not told the tool to stow.
+    LeftTheTool,
+    /// It began a halt while the tool was busy with another.
+    HaltOverHalt,
+    /// It sent a goal after `pause` or Ctrl-C, and before `resume`.
+    MovedWhilePaused,
+    /// `start` said yes, and the mission finished without leaving the dock.
+    StartedForNothing,
     ServedFromAfar,
     OffTheLines,
     WrongWay,
@@ -33,17 +43,11 @@ pub enum Fault {
     GoalOverGoal,
     /// A new plan that begins with the present leg had its goal cancelled, and then sent again.
     GoalRepeated,
-    /// It finished without a stop, though one was well within reach.
+    /// It finished without a stop, though it could tell that one was within reach.
     NothingServed,
     NoPlan,
     CursorDearerThanWalk,
     Panic,
-}
-
-impl Fault {
-    pub fn is_stranding(self) -> bool {
-        matches!(self, Self::RanEmpty | Self::NotHomeInTime)
-    }
 }
 
 pub struct Judge {
@@ -55,10 +59,11 @@ pub struct Judge {
     acknowledged: BTreeSet<StopId>,
     /// The end of the goal that the latest plan had cancelled.
     cancelled_for_plan: Option<Point>,
+    is_traced: bool,
 }
 
 impl Judge {
-    pub fn new(field: &Field) -> Self {
+    pub fn new(field: &Field, is_traced: bool) -> Self {
         let rows = field.rows().iter_enumerated();
         let stops =
             rows.flat_map(|(id, row)| (1..=row.stop_count).map(move |number| id.stop(number)));
@@ -71,16 +76,17 @@ impl Judge {
             unpassed,
             acknowledged: BTreeSet::new(),
             cancelled_for_plan: None,
+            is_traced,
         }
     }
 
     pub fn ensure(&mut self, holds: bool, fault: Fault) {
-        if !holds {
-            self.faults.insert(fault);
+        if !holds && self.faults.insert(fault) && self.is_traced {
+            println!("FAULT: {fault:?}");
         }
     }
 
-    pub fn watch(&mut self, stride: &Stride, is_backing: bool) {
+    pub fn watch_lanes(&mut self, stride: &Stride, is_backing: bool) {
         self.ensure(stride.offset_m <= MAX_OFFSET_M, Fault::OffTheLines);
         if let Some(lane) = stride.lane {
             let goes_along = || stride.moved.xy().dot(&lane.direction()) > 0.0;
@@ -88,10 +94,13 @@ impl Judge {
             let turns = stride.turns_back || is_backing;
             self.ensure(!(lane.through_only && turns), Fault::TurnedInThroughRow);
         }
-        let x = stride.to.x;
+    }
+
+    pub fn watch_stops(&mut self, robot: Point) {
+        let x = robot.x;
         let first = self.unpassed.partition_point(|stop| stop.0 < x - NEAR_M);
         let mut abreast = self.unpassed[first..].iter().take_while(|stop| stop.0 <= x + NEAR_M);
-        if let Some(index) = abreast.position(|stop| (stop.1 - stride.to).xy().norm() <= NEAR_M) {
+        if let Some(index) = abreast.position(|stop| (stop.1 - robot).xy().norm() <= NEAR_M) {
             self.passed.insert(self.unpassed.remove(first + index).2);
         }
     }
@@ -99,7 +108,7 @@ impl Judge {
     pub fn announced(&mut self, stop: StopId, point: Point, robot: Point) {
         self.cancelled_for_plan = None;
         self.ensure(!self.acknowledged.contains(&stop), Fault::ServedTwice);
-        self.ensure((point - robot).xy().norm() <= HALT_WITHIN_M, Fault::ServedFromAfar);
+        self.ensure((point - robot).xy().norm() <= NEAR_M, Fault::ServedFromAfar);
     }
 
     /// The tool's `done` for its finished work got a yes.
@@ -112,7 +121,7 @@ impl Judge {
         self.ensure(!another_runs, Fault::GoalOverGoal);
         let is_repeat = self.cancelled_for_plan.take().is_some_and(|old| (old - end).norm() < 1e-3);
         self.ensure(!is_repeat, Fault::GoalRepeated);
-        if leg.gear == Gear::Reverse {
+        if leg.gear == Gear::Reverse && site.file.turning_radius.is_none() {
             let roads = site.segments.iter().filter(|line| line.row.is_none());
             let is_clear = roads.clone().all(|road| road.distance(start.xy()) >= 0.1);
             self.ensure(is_clear, Fault::BackedIntoLane);

@@ -4,32 +4,25 @@ use std::collections::VecDeque;
 
 use rand::RngExt;
 
-use super::gauge::Reading;
 use super::judge::Fault;
 use super::tool::Done;
-use super::world::World;
+use super::world::{Inputs, World};
 use crate::mission::Mission;
 use crate::mission::effect::{Effect, Halt};
-use crate::mission::event::{BatteryMessage, Command, Event, Incident, Transform};
-use crate::mission::planned::Planned;
+use crate::mission::event::{Command, Event, Incident};
 use crate::mission::request::Solved;
 use crate::mission::tests::world::ends;
-use crate::network::Point;
-use crate::quaternion;
-use crate::units::{Metres, Seconds};
+use crate::network::{Point, StopId};
+use crate::units::Seconds;
 
-/// The ROS time at which the day begins.
-const EPOCH_S: f64 = 1000.0;
-const VOLTAGE: f64 = 24.0;
-
-/// One process, from its start until it is killed.
+/// One process, from its start until it ends.
 pub struct Node {
     mission: Mission,
     /// With the time at which the answer arrives.
     solving: Option<(f64, Box<Solved>)>,
-    /// The calls that have no reply yet, oldest first. `None` is `start`.
-    calls: VecDeque<Option<Done>>,
-    pub has_confirmed_start: bool,
+    /// The calls that have no reply yet, oldest first, each with the stop whose work it reports.
+    calls: VecDeque<(Command, Option<StopId>)>,
+    has_lost_sensor: bool,
     pub solves: usize,
 }
 
@@ -40,13 +33,16 @@ impl Node {
             mission: Mission::new(scenario.settings.clone(), Some(scenario.field.clone())),
             solving: None,
             calls: VecDeque::new(),
-            has_confirmed_start: false,
+            has_lost_sensor: false,
             solves: 0,
         };
         if let Some(file) = world.disk.read() {
-            node.handle(Event::Incident(Incident::Restored(file)), world);
+            node.tell(Incident::Restored(file), world);
         }
         node.handle(Event::Grid(world.grids.latest.clone()), world);
+        if let Some(budget) = world.supply.latched() {
+            node.handle(budget, world);
+        }
         node
     }
 
@@ -55,48 +51,50 @@ impl Node {
         self.mission.state()
     }
 
-    pub fn says_it_is_not_charging(&self) -> bool {
-        self.mission.notices().iter().any(|(_, _, text)| text.contains("not charging"))
+    pub fn says(&self, words: &str) -> bool {
+        self.mission.notices().iter().any(|(_, _, text)| text.contains(words))
     }
 
-    pub fn stops_served(&self) -> usize {
-        self.mission.status().stops_served
+    pub fn call(&mut self, command: Command, world: &mut World) {
+        world.trace(format_args!("call: {command:?}"));
+        self.calls.push_back((command, None));
+        self.tell(Incident::Command(command), world);
     }
 
-    pub fn call_start(&mut self, world: &mut World) {
-        if self.calls.is_empty() {
-            self.calls.push_back(None);
-            self.handle(Event::Incident(Incident::Command(Command::Start)), world);
-        }
+    pub fn is_answering(&self) -> bool {
+        !self.calls.is_empty()
     }
 
     /// Hands the mission all that has arrived since the last step, and then a tick.
     pub fn spin(&mut self, world: &mut World, inputs: Inputs) {
         let now_s = world.now_s;
-        if let Some((point, yaw)) = world.localiser.pose(&mut world.rng, &world.robot, now_s) {
-            let link = Transform {
-                stamp: EPOCH_S + now_s,
-                parent: "map".into(),
-                child: "base_link".into(),
-                translation: point.into(),
-                rotation: quaternion::from_yaw(yaw),
-            };
-            self.handle(Event::Transforms { transforms: vec![link], is_static: false }, world);
+        if let Some(transforms) = world.localiser.transforms(&world.robot, now_s, world.clock_s()) {
+            self.handle(Event::Transforms { transforms, is_static: false }, world);
         }
-        if let Some(reading) = inputs.reading {
-            self.handle(Event::Battery(message(&reading, world)), world);
+        if let Some(event) = inputs.supply {
+            self.handle(event, world);
         }
         if inputs.has_new_grid {
             self.handle(Event::Grid(world.grids.latest.clone()), world);
         }
+        let is_lost = now_s < world.controller.held_until_s;
+        if std::mem::replace(&mut self.has_lost_sensor, is_lost) != is_lost {
+            self.tell(Incident::SensorLost(is_lost), world);
+        }
         while let Some((leg, news)) = world.controller.take_news(now_s) {
             world.trace(format_args!("goal {}: {news:?}", leg.0));
-            self.handle(Event::Incident(Incident::Goal { leg: Some(leg), news }), world);
+            self.tell(Incident::Goal { leg: Some(leg), news }, world);
         }
-        if let Some(done) = inputs.done {
+        if let Some(news) = inputs.docking {
+            world.trace(format_args!("docking server: {news:?}"));
+            self.tell(Incident::Berthing(news), world);
+        }
+        if let Some((done, was_interrupted)) = inputs.done {
             world.trace(format_args!("done: {done:?}"));
-            self.calls.push_back(Some(done));
-            self.handle(Event::Incident(Incident::Command(Command::Done)), world);
+            // A tool that was told to stow, and finished all the same, has itself to blame for a repeat.
+            let stop = if let Done::Worked(stop) = done { Some(stop) } else { None };
+            self.calls.push_back((Command::Done, stop.filter(|_| !was_interrupted)));
+            self.tell(Incident::Command(Command::Done), world);
         }
         if let Some((_, solved)) = self.solving.take_if(|(due_s, _)| *due_s <= now_s) {
             self.handle(Event::Solved(solved), world);
@@ -104,39 +102,43 @@ impl Node {
         while let Some(written) = world.disk.poll(&mut world.rng, now_s) {
             if written.began_to_fail {
                 let cause = "the mission is not being saved: the disk is full".to_owned();
-                self.handle(Event::Incident(Incident::SaveFailed(cause)), world);
+                self.tell(Incident::SaveFailed(cause), world);
             }
             if written.recovered {
-                self.handle(Event::Incident(Incident::SaveRecovered), world);
+                self.tell(Incident::SaveRecovered, world);
             }
             (0..written.saves).for_each(|_| self.handle(Event::Saved, world));
         }
         self.handle(Event::Tick, world);
     }
 
+    pub fn tell(&mut self, incident: Incident, world: &mut World) {
+        self.handle(Event::Incident(incident), world);
+    }
+
     fn handle(&mut self, event: Event, world: &mut World) {
         let is_plan = matches!(event, Event::Solved(_));
-        let (mut cancels, mut published) = (false, None);
-        for effect in self.mission.handle(event, Seconds(EPOCH_S + world.now_s)) {
+        let (mut cancels, mut publishes) = (false, false);
+        for effect in self.mission.handle(event, Seconds(world.clock_s())) {
             cancels |= matches!(effect, Effect::CancelGoal);
-            if let Effect::Publish(planned) = &effect {
-                published = Some(planned.clone());
-            }
+            publishes |= matches!(effect, Effect::Publish(_));
             self.carry_out(effect, world);
         }
-        if cancels || published.is_some() {
-            let cause = published.filter(|_| is_plan && cancels && self.state() != "stopped");
-            let is_kept =
-                |end: &Point| cause.is_some_and(|planned| begins_by_passing(&planned, *end));
-            world.judge.plan_cancelled_goal(world.controller.destination().filter(is_kept));
+        if cancels || publishes {
+            let is_for_plan = is_plan && cancels && publishes && self.state() != "stopped";
+            world.judge.plan_cancelled_goal(world.controller.destination().filter(|_| is_for_plan));
         }
     }
 
     fn carry_out(&mut self, effect: Effect, world: &mut World) {
+        if matches!(effect, Effect::SendGoal(_) | Effect::Berth(_)) {
+            world.judge.ensure(world.operator.paused_until_s.is_none(), Fault::MovedWhilePaused);
+            world.judge.ensure(!world.tool.is_out(), Fault::LeftTheTool);
+        }
         match effect {
             Effect::Solve(request) => {
                 assert!(self.solving.is_none(), "two solves at once");
-                let late_s = world.scenario.conditions.lateness_s * world.rng.random::<f64>();
+                let late_s = world.scenario.conditions.longest_solve_s * world.rng.random::<f64>();
                 let solved = Box::new(request.solve(&|| Seconds::ZERO));
                 self.solving = Some((world.now_s + late_s, solved));
                 self.solves += 1;
@@ -148,9 +150,8 @@ impl Node {
             }
             Effect::Refuse { topic, cause } => panic!("refused {topic}: {cause}"),
             Effect::Reply { success, .. } => match self.calls.pop_front().unwrap() {
-                None => self.has_confirmed_start |= success,
-                Some(Done::Worked(stop)) if success => world.judge.acknowledge(stop),
-                Some(_) => {}
+                (_, Some(stop)) if success => world.judge.acknowledge(stop),
+                (command, _) => world.operator.take_reply(command, success),
             },
             Effect::SendGoal(leg) => {
                 let [from, to] = ends(&leg).map(|point| point.xy());
@@ -165,52 +166,37 @@ impl Node {
                 world.controller.cancel();
             }
             Effect::CancelLeftovers => world.controller.cancel_all(&mut world.robot),
-            Effect::Announce(Halt { row, stop, point, .. }) => {
-                world.trace(format_args!("halt at {row} {stop}"));
-                let row = world.scenario.field.rows().position(|it| it.name == row).unwrap();
-                // No node can tell a jump of less than `max_jump_m` from a correction.
-                let robot = world.robot.position;
-                let posed = robot + world.localiser.jump_at(world.now_s).push(0.0);
-                let is_nearer = (posed - point).norm() < (robot - point).norm();
-                world.judge.announced(row.stop(stop), point, if is_nearer { posed } else { robot });
-                world.tool.begin(&mut world.rng, row.stop(stop), point);
+            Effect::Berth(what) => {
+                world.docking.as_mut().unwrap().send(&mut world.rng, what, &world.robot);
             }
-            Effect::Interrupt(_) => world.tool.interrupt(&mut world.rng),
+            Effect::CancelBerthing => world.docking.as_mut().unwrap().cancel(),
+            Effect::Announce(halt) => announce(&halt, world),
+            Effect::Interrupt(_) => {
+                world.trace(format_args!("stow"));
+                world.tool.interrupt(&mut world.rng);
+            }
             Effect::Report(_) => {}
-            Effect::Save(snapshot) => world.disk.save(*snapshot),
-            Effect::Berth(_) | Effect::CancelBerthing => panic!("there is no dock_id"),
+            Effect::Save(snapshot) => {
+                let halts = world.scenario.settings.halt_at_stops;
+                let truly = if halts { &world.tool.worked } else { &world.judge.passed };
+                let is_true = snapshot.situation.served.iter().all(|stop| truly.contains(&stop));
+                world.judge.ensure(is_true, Fault::RecordedUnserved);
+                world.disk.save(*snapshot);
+            }
             Effect::SetStateFileAside => panic!("nobody called reset"),
         }
     }
 }
 
-fn begins_by_passing(planned: &Planned, point: Point) -> bool {
-    planned.plan.walk.stretches().first().is_some_and(|first| {
-        let line = planned.map.field.network.line(first.track);
-        line.nearest_between(point, first.from, first.to).1 < Metres(1e-3)
-    })
-}
-
-/// What is sent to the node in a step, whether it lives or not.
-pub struct Inputs {
-    pub reading: Option<Reading>,
-    pub has_new_grid: bool,
-    pub done: Option<Done>,
-}
-
-fn message(reading: &Reading, world: &World) -> BatteryMessage {
-    // Where the field prices no energy, any size of battery will do.
-    let capacity_ah = world.scenario.conditions.truth.capacity / VOLTAGE;
-    let measured =
-        |value: Option<f64>| value.map_or(f32::NAN, |value| (value * capacity_ah) as f32);
-    BatteryMessage {
-        voltage: VOLTAGE as f32,
-        percentage: reading.percentage as f32,
-        charge: measured(reading.charge),
-        current: measured(reading.current.map(|per_second| per_second * 3600.0)),
-        capacity: measured(reading.charge.map(|_| 1.0)),
-        design_capacity: measured(reading.current.map(|_| 1.0)),
-        is_full: reading.is_full,
-        ..BatteryMessage::default()
-    }
+fn announce(Halt { row, stop, point, .. }: &Halt, world: &mut World) {
+    world.trace(format_args!("halt at {row} {stop}"));
+    let stop = world.scenario.field.rows().position(|it| it.name == *row).unwrap().stop(*stop);
+    let robot = world.robot.position;
+    let distance = |robot: &Point| (robot - point).xy().norm();
+    let nearer = [robot, world.seeming_position()]
+        .into_iter()
+        .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+    world.judge.announced(stop, *point, nearer.unwrap());
+    let was_free = world.tool.begin(&mut world.rng, stop, robot);
+    world.judge.ensure(was_free, Fault::HaltOverHalt);
 }

@@ -1,98 +1,60 @@
-//! Obstacles that stay all day, and only where they leave the robot a short way home.
-
-use std::collections::VecDeque;
+//! Obstacles that stay all day, and the ways that they leave open.
 
 use nalgebra::Point2;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
-use super::battery::Truth;
-use super::troubles::ALLOWANCE;
 use crate::mission::tests::site::{Kind, Site};
+use crate::sim::Robot;
 use crate::sim::settings::Obstacle;
 
 pub const RADIUS_M: f64 = 0.4;
-/// How long a robot stands before an obstacle until it gives up: twice its tries and `blocked_wait_s`.
-const WAIT_S: f64 = 250.0;
-
-#[derive(Debug, Default)]
-pub struct Obstacles {
-    pub discs: Vec<Obstacle>,
-    /// The most that they add to any way home, by the model and in full charges.
-    pub way_round: f64,
-    /// What that and waiting before each of them really take, in full charges.
-    pub cost: f64,
-}
+/// A robot stops up to one step before an obstacle.
+const AT_OBSTACLE_M: f64 = 0.25;
 
 /// A point of the lattice of whole metres, and the step that led there.
 type State = ([i32; 2], [i32; 2]);
 
-impl Obstacles {
-    pub fn seeded(rng: &mut ChaCha8Rng, site: &Site, kind: Kind, truth: &Truth) -> Self {
-        let wanted = [0, 0, 0, 0, 0, 0, 0, 1, 1, 3][rng.random_range(0..10)];
-        let mut placed = Self::default();
-        for _ in 0..2 * wanted {
-            let point = site.random_point(rng);
-            let centre = if kind.is_network() { point.map(f64::round) } else { point };
-            let mut near = site.segments.iter().filter(|line| line.distance(centre) < 0.5);
-            let traps = near.any(|line| line.one_way || line.through_only);
-            // A robot may cut a corner past the edge of one, and then not get back.
-            let lines_near = site.segments.iter().filter(|line| line.distance(centre) < 0.7);
-            let overhangs = !kind.is_network() && lines_near.count() > 1;
-            if traps
-                || overhangs
-                || placed.discs.len() == wanted
-                || (centre - site.dock).norm() < 1.5
-            {
-                continue;
-            }
-            let discs = [&placed.discs[..], &[Obstacle { centre, radius: RADIUS_M }]].concat();
-            // On a comb, the way that the robot came is the way home.
-            let metres = if kind.is_network() { longest_way_round(site, &discs) } else { Some(0) };
-            let Some(metres) = metres else { continue };
-            let model = truth.model;
-            let manoeuvres = if metres > 0 { model.turn + 2.0 * model.entry } else { 0.0 };
-            let way_round = (model.metre * f64::from(metres) + manoeuvres) / truth.capacity;
-            let cost = way_round * truth.drain * truth.homeward
-                + truth.cost_of_waiting(WAIT_S * discs.len() as f64);
-            if cost <= ALLOWANCE {
-                placed = Self { discs, way_round, cost };
-            }
+pub fn seeded(rng: &mut ChaCha8Rng, site: &Site, kind: Kind) -> Vec<Obstacle> {
+    let wanted = [0, 0, 0, 0, 0, 0, 0, 1, 1, 3][rng.random_range(0..10)];
+    let mut discs = Vec::new();
+    for _ in 0..wanted {
+        let point = site.random_point(rng);
+        let centre = if kind.is_network() { point.map(f64::round) } else { point };
+        let mut near = site.segments.iter().filter(|line| line.distance(centre) < 0.5);
+        // One in such a lane decides the day by itself, and so tells little.
+        let traps = near.any(|line| line.one_way || line.through_only);
+        if (centre - site.dock).norm() >= 1.5 && (!traps || rng.random_bool(0.1)) {
+            discs.push(Obstacle { centre, radius: RADIUS_M });
         }
-        placed
     }
+    discs
 }
 
-/// The most metres that the discs add to the way home from anywhere that the robot can get to.
-/// `None` if they can trap it.
-fn longest_way_round(site: &Site, discs: &[Obstacle]) -> Option<u32> {
-    let (open, blocked) = (metres_home(site, &[]), metres_home(site, discs));
-    blocked.iter().try_fold(0, |most, (state, &metres)| Some(most.max(metres? - open[state]?)))
+pub fn is_at_obstacle(robot: &Robot) -> bool {
+    let gap = |disc: &Obstacle| (disc.centre - robot.position.xy()).norm() - disc.radius;
+    robot.settings.obstacles.iter().any(|disc| gap(disc) < AT_OBSTACLE_M)
 }
 
-/// For each state that a robot can reach from the dock by the lanes' rules.
-fn metres_home(site: &Site, discs: &[Obstacle]) -> FxHashMap<State, Option<u32>> {
-    let dock = [site.dock.x as i32, site.dock.y as i32];
-    let mut predecessors = FxHashMap::<State, Vec<State>>::default();
-    let mut open = vec![(dock, [0, 0])];
+/// Whether the lanes' rules leave no way home past the discs, on a network.
+pub fn is_walled_in(site: &Site, discs: &[Obstacle], robot: &Robot) -> bool {
+    let (at, facing) = (robot.position.xy(), [robot.yaw.cos(), robot.yaw.sin()]);
+    let is_free = |cell: &Point2<f64>| discs.iter().all(|disc| disc.centre != *cell);
+    let corners = [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]];
+    let cells = corners.map(|[x, y]| Point2::new(at.x.floor() + x, at.y.floor() + y));
+    let distance = |cell: &Point2<f64>| (cell - at).norm();
+    let on_lines = cells.into_iter().filter(|&cell| site.locate(cell).offset_m < 1e-6);
+    let Some(start) = on_lines.filter(is_free).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    else {
+        return false;
+    };
+    let mut open = vec![([start.x as i32, start.y as i32], facing.map(|it| it.round() as i32))];
+    let mut seen = FxHashSet::default();
     while let Some(state) = open.pop() {
-        for next in successors(site, discs, state) {
-            let earlier = predecessors.entry(next).or_default();
-            open.extend(earlier.is_empty().then_some(next));
-            earlier.push(state);
-        }
+        open.extend(successors(site, discs, state).into_iter().filter(|&next| seen.insert(next)));
     }
-    let mut metres: FxHashMap<_, _> = predecessors.keys().map(|&state| (state, None)).collect();
-    let at_dock = predecessors.keys().filter(|(at, _)| *at == dock);
-    let mut queue: VecDeque<_> = at_dock.map(|&state| (state, 0)).collect();
-    while let Some((state, distance)) = queue.pop_front() {
-        if let Some(unknown @ None) = metres.get_mut(&state) {
-            *unknown = Some(distance);
-            queue.extend(predecessors[&state].iter().map(|&earlier| (earlier, distance + 1)));
-        }
-    }
-    metres
+    !seen.iter().any(|(at, _)| *at == [site.dock.x as i32, site.dock.y as i32])
 }
 
 fn successors(site: &Site, discs: &[Obstacle], (at, came): State) -> Vec<State> {

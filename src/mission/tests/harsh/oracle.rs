@@ -1,19 +1,22 @@
-//! What `optimal` earns if it knows the true consumption, and nothing gets in its way.
+//! What `optimal` earns with hindsight.
 
 use serde_json::json;
 
 use super::battery::Model;
 use super::scenario::Scenario;
+use super::supply::SupplyModel;
 use crate::field::file::FieldFile;
 use crate::field::validate;
-use crate::network::Situation;
+use crate::network::{Closures, Network, Place, Situation, Stretch};
 use crate::plan::{Job, Problem, Search};
 use crate::rewards::Rewards;
+use crate::sim::settings::Obstacle;
 use crate::solver::Algorithm;
-use crate::units::{Cost, Seconds};
+use crate::units::{Cost, Metres, Seconds};
 
-/// The reward of the best tour for each of the day's charges in turn.
-pub fn reward(scenario: &Scenario, rewards: &Rewards, reserve: f64) -> f64 {
+/// The reward of the best tour for each of the day's charges in turn. It knows the true consumption,
+/// keeps clear of `obstacles`, and leaves the share `unspent` of each charge.
+pub fn reward(scenario: &Scenario, rewards: &Rewards, obstacles: &[Obstacle], unspent: f64) -> f64 {
     let truth = &scenario.conditions.truth;
     let mut prices = scaled(truth.model, truth.drain);
     // Half of a tour leads nearer the dock.
@@ -24,13 +27,46 @@ pub fn reward(scenario: &Scenario, rewards: &Rewards, reserve: f64) -> f64 {
         let mean_work_s = 0.75 * truth.longest_work_s;
         prices.stop += (truth.standby + truth.tool) * truth.driving_power() * mean_work_s;
     }
-    // Under a limit, a tour takes the lower of two prices.
-    let limited = truth.limit.is_finite().then(|| scaled(truth.model, truth.limit));
-    let limited =
-        limited.filter(|limited| limited.metre < prices.metre || limited.stop < prices.stop);
-    let budget = Cost((truth.top - reserve) * truth.capacity);
-    let each = [prices].into_iter().chain(limited);
-    each.map(|prices| successive_tours(scenario, rewards, prices, budget)).fold(0.0, f64::max)
+    let (prices, budget) = match scenario.conditions.supply {
+        // Hindsight too keeps to what the user allows.
+        SupplyModel::Constant { share, .. } => (truth.model, share * (1.0 - unspent)),
+        _ => (prices, truth.top - unspent),
+    };
+    let closures = closures(&scenario.field.network, obstacles);
+    successive_tours(scenario, rewards, prices, closures, Cost(budget.max(0.0) * truth.capacity))
+}
+
+fn closures(network: &Network, obstacles: &[Obstacle]) -> Closures {
+    let mut closures = Closures::default();
+    for (disc, track) in
+        obstacles.iter().flat_map(|it| network.tracks().all().map(move |track| (it, track)))
+    {
+        let line = network.line(track);
+        let height = network.point(network.nearest_place(disc.centre.coords.push(0.0).into()).0).z;
+        let (along, offset) = line.nearest(disc.centre.coords.push(height).into());
+        let half = Metres(disc.radius);
+        let piece = Stretch {
+            track,
+            from: (along - half).max(Metres::ZERO),
+            to: (along + half).min(line.length()),
+        };
+        match network.comb() {
+            _ if offset >= half => {}
+            None => closures.blockages.push(piece),
+            Some(comb) => {
+                for (id, row) in network.rows().iter_enumerated() {
+                    let is_cut_off = |number: &usize| {
+                        let way = comb.way(Place::DOCK, network.place_of(id.stop(*number)));
+                        way.iter().any(|it| it.contains(piece.start()) || it.contains(piece.end()))
+                    };
+                    if let Some(first) = (1..=row.stop_count).find(is_cut_off) {
+                        closures.close_past(id, first - 1);
+                    }
+                }
+            }
+        }
+    }
+    closures
 }
 
 fn scaled(Model { metre, climb, entry, turn, stop }: Model, factor: f64) -> Model {
@@ -39,7 +75,13 @@ fn scaled(Model { metre, climb, entry, turn, stop }: Model, factor: f64) -> Mode
     Model { metre, climb, entry, turn, stop }
 }
 
-fn successive_tours(scenario: &Scenario, rewards: &Rewards, prices: Model, budget: Cost) -> f64 {
+fn successive_tours(
+    scenario: &Scenario,
+    rewards: &Rewards,
+    prices: Model,
+    closures: Closures,
+    budget: Cost,
+) -> f64 {
     let energy = json!({
         "drive_wh_per_m": prices.metre,
         "climb_wh_per_m": prices.climb,
@@ -51,7 +93,7 @@ fn successive_tours(scenario: &Scenario, rewards: &Rewards, prices: Model, budge
     let field = validate(&FieldFile { energy, ..scenario.site.file.clone() }, "oracle").unwrap();
     let search =
         Search { algorithm: Algorithm::Optimal, time_limit: None, clock: &|| Seconds::ZERO };
-    let (mut situation, mut earned) = (Situation::default(), 0.0);
+    let (mut situation, mut earned) = (Situation { closures, ..Situation::default() }, 0.0);
     for _ in 0..scenario.conditions.charges {
         let job = Job { field: &field, rewards, situation: &situation };
         let plan = Problem::new(job).unwrap().plan(budget, search).unwrap();

@@ -1,33 +1,31 @@
 //! What a seed decides before the day begins. The ranges here and in the parts are the envelope.
 
-use std::sync::LazyLock;
-
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::battery::Truth;
-use super::gauge::GaugeModel;
+use super::controller::Plugin;
 use super::grids::GridStream;
-use super::obstacles::Obstacles;
+use super::obstacles;
+use super::supply::SupplyModel;
+use super::tool::ToolModel;
 use super::troubles::Rates;
 use crate::field::{Field, validate};
-use crate::files::yaml;
 use crate::mission::tests::site::{Kind, Site};
-use crate::parameters::{LeaveRow, Parameters, Settings, file};
+use crate::parameters::{LeaveRow, Settings};
+use crate::sim::settings::Obstacle;
 use crate::solver::Algorithm;
 
 pub const SPEED_M_PER_S: f64 = 0.5;
-/// Where the gauge teaches nothing, or the robot cannot turn back on what it learns, a trip takes
-/// at most this many times its modelled cost.
-const MOST_UNCORRECTED: f64 = 1.3;
-
-static FIELD_ROBOT: LazyLock<Settings> = LazyLock::new(|| {
-    let text = include_str!("../../../../config/field_robot.yaml");
-    let sections = file::sections(&yaml::parse(text, "field_robot.yaml").unwrap()).unwrap();
-    let given = sections.into_iter().flat_map(|section| section.parameters);
-    let (settings, _unknown) = Settings::from_given(given).unwrap();
-    settings
-});
+/// The sites whose roads all lie on open ground, where a car can turn.
+const FOR_CARS: [Kind; 6] = [
+    Kind::SixRows,
+    Kind::LongRows,
+    Kind::Ragged,
+    Kind::TwoHeadlands,
+    Kind::ThroughOnly,
+    Kind::DeadEnds,
+];
 
 pub struct Scenario {
     pub seed: u64,
@@ -42,17 +40,22 @@ pub struct Conditions {
     pub kind: Kind,
     pub charges: usize,
     pub truth: Truth,
-    pub gauge: GaugeModel,
+    pub supply: SupplyModel,
+    pub tool: ToolModel,
+    pub plugin: Plugin,
     pub grids: GridStream,
-    pub obstacles: Obstacles,
+    pub obstacles: Vec<Obstacle>,
     pub rates: Rates,
     pub base: Base,
-    /// The longest that Nav2 and the solver take to answer.
+    /// The longest that Nav2 takes to answer.
     pub lateness_s: f64,
+    pub longest_solve_s: f64,
     pub longest_write_s: f64,
     /// The most that each coordinate of the pose is off by noise, and by drift.
     pub pose_noise_m: f64,
     pub pose_drift_m: f64,
+    /// Otherwise TF has one link, from `map` to `base_link`.
+    pub has_odom_frame: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -62,6 +65,8 @@ pub struct Base {
     pub turn_acceleration_rad_per_s2: f64,
     pub latency_s: f64,
     pub goal_tolerance_m: f64,
+    /// 0 turns on the spot.
+    pub turning_radius_m: f64,
 }
 
 /// From `least` to `most`, and `most` itself one time in six: faults live at the envelope's edge.
@@ -87,29 +92,32 @@ impl Scenario {
         // A network that holds work for several long charges takes milliseconds to plan.
         let (one, two, longest_s) =
             if kind.is_network() { (80, 97, 700.0) } else { (55, 93, 900.0) };
-        let draw = rng.random_range(0..100);
+        let supply = SupplyModel::seeded(rng);
+        let draw = if supply.gauge().is_some() { rng.random_range(0..100) } else { 0 };
         let charges = 1 + u32::from(draw >= one) + u32::from(draw >= two);
         let range_m = SPEED_M_PER_S * rng.random_range(400.0..=longest_s);
         let driving_m = range_m * f64::from(charges) * rng.random_range(0.7..1.2);
-        let site = Site::seeded(rng, kind, driving_m);
+        let mut site = Site::seeded(rng, kind, driving_m);
+        let is_car = FOR_CARS.contains(&kind) && rng.random_bool(0.2);
+        site.file.turning_radius = is_car.then(|| up_to(rng, 1.0, 2.0));
         let field = validate(&site.file, "test").unwrap();
         // Only a robot that halts does the work that the field prices.
         let halt_at_stops = field.energy.is_some() || rng.random_bool(0.25);
 
-        let gauge = GaugeModel::seeded(rng);
-        let mut truth = Truth::seeded(rng, &field, range_m);
-        let obstacles = Obstacles::seeded(rng, &site, kind, &truth);
-        let cannot_turn_back = site.segments.iter().any(|line| line.one_way || line.through_only);
-        if gauge.teaches_nothing() || cannot_turn_back {
-            // The way round an obstacle is in no plan, so it counts towards the limit.
-            let planned = 1.0 - FIELD_ROBOT.battery_reserve;
-            truth.limit = MOST_UNCORRECTED * planned / (planned + obstacles.way_round);
-        }
+        let truth = Truth::seeded(rng, &field, range_m);
 
-        let mut settings = Settings { halt_at_stops, ..FIELD_ROBOT.clone() };
+        // The defaults, and what says which robot and which job this is.
+        let mut settings = Settings { drive: true, halt_at_stops, ..Settings::default() };
         match field.energy {
+            _ if supply.gauge().is_none() => {}
             Some(_) => settings.battery_capacity_wh = truth.capacity,
             None => settings.battery_range_m = truth.capacity,
+        }
+        if charges > 1 {
+            settings.resume_charge = 0.95;
+        }
+        if rng.random_bool(0.25) {
+            settings.dock_id = "home".to_owned();
         }
         if rng.random_bool(0.4) {
             settings.leave_row = LeaveRow::Turn;
@@ -121,44 +129,27 @@ impl Scenario {
             kind,
             charges: charges as usize,
             truth,
-            gauge,
+            supply,
+            tool: ToolModel::seeded(rng, truth.longest_work_s),
+            plugin: Plugin::seeded(rng),
             grids: GridStream::seeded(rng, kind),
-            obstacles,
+            obstacles: obstacles::seeded(rng, &site, kind),
             rates: Rates::seeded(rng),
             base: Base {
                 acceleration_m_per_s2: up_to(rng, 1.5, 0.3),
                 braking_m_per_s2: up_to(rng, 2.0, 0.5),
                 turn_acceleration_rad_per_s2: up_to(rng, 4.0, 1.5),
                 latency_s: up_to(rng, 0.0, 0.2),
-                goal_tolerance_m: up_to(rng, 0.02, 0.08),
+                goal_tolerance_m: up_to(rng, 0.05, 0.1),
+                turning_radius_m: site.file.turning_radius.unwrap_or(0.0),
             },
             lateness_s: sometimes(rng, 0.5, 1.5),
+            longest_solve_s: 0.5 + sometimes(rng, 0.3, 5.0),
+            has_odom_frame: rng.random_bool(0.8),
             longest_write_s: sometimes(rng, 0.4, 3.0),
             pose_noise_m: up_to(rng, 0.0, 0.02),
             pose_drift_m: up_to(rng, 0.0, 0.05),
         };
         Self { seed, site, field, settings, conditions }
-    }
-
-    /// The same day for a robot that is given only its battery and `resume_charge`.
-    pub fn with_default_parameters(self) -> Self {
-        let Settings {
-            battery_range_m,
-            battery_capacity_wh,
-            resume_charge,
-            halt_at_stops,
-            leave_row,
-            ..
-        } = self.settings;
-        let settings = Settings {
-            drive: true,
-            battery_range_m,
-            battery_capacity_wh,
-            resume_charge,
-            halt_at_stops,
-            leave_row,
-            ..Settings::default()
-        };
-        Self { settings, ..self }
     }
 }

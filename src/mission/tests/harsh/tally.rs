@@ -8,10 +8,11 @@ use std::sync::Mutex;
 
 use super::day::{self, Comparison, Outcome};
 use super::judge::Fault;
+use super::post_mortem::Doom;
 use super::scenario::Scenario;
 use super::troubles::Trouble;
 
-/// How many seeds of each fault, and of the lowest charges, are printed.
+/// How many seeds of each fault are printed.
 const SEEDS_SHOWN: usize = 20;
 
 /// By rising seed.
@@ -21,18 +22,19 @@ struct Entry {
     seed: u64,
     gauge: &'static str,
     grids: &'static str,
+    is_car: bool,
     outcome: Outcome,
 }
 
 impl Tally {
-    pub fn of(seeds: Range<u64>, scenario_of: impl Fn(u64) -> Scenario + Sync) -> Self {
+    pub fn of(seeds: Range<u64>) -> Self {
         let (seeds, entries) = (Mutex::new(seeds), Mutex::new(Vec::new()));
         let next_seed = || seeds.lock().unwrap().next();
         std::thread::scope(|scope| {
             for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
                 scope.spawn(|| {
                     while let Some(seed) = next_seed() {
-                        let entry = Entry::of(&scenario_of(seed));
+                        let entry = Entry::of(&Scenario::seeded(seed));
                         entries.lock().unwrap().push(entry);
                     }
                 });
@@ -54,8 +56,13 @@ impl Tally {
         faults
     }
 
-    pub fn stranded(&self) -> usize {
-        self.sum(|day| usize::from(day.faults.iter().any(|fault| fault.is_stranding())))
+    /// The seeds of the robots that could not have been saved.
+    pub fn dooms(&self) -> BTreeMap<Doom, Vec<u64>> {
+        let mut dooms = BTreeMap::<_, Vec<_>>::new();
+        for (doom, seed) in self.0.iter().filter_map(|it| Some((it.outcome.doom?, it.seed))) {
+            dooms.entry(doom).or_default().push(seed);
+        }
+        dooms
     }
 
     pub fn sum(&self, count: impl Fn(&Outcome) -> usize) -> usize {
@@ -66,7 +73,7 @@ impl Tally {
         self.sum(|day| day.troubles.iter().filter(|&&other| other == trouble).count())
     }
 
-    /// Of what was earned over what the oracle earns.
+    /// Of what was earned over what hindsight earns.
     pub fn median_ratio(&self) -> f64 {
         quantile(self.comparisons(|_| true).map(ratio), 0.5)
     }
@@ -83,23 +90,21 @@ impl Tally {
     }
 
     fn write_rewards(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let all = || self.comparisons(|_| true);
-        let short = || all().filter(|it| it.oracle < it.total);
-        writeln!(
-            f,
-            "reward over the oracle's, in {} missions with a steady grid: median {:.3}, 10th \
-             percentile {:.3}",
-            all().count(),
-            self.median_ratio(),
-            quantile(all().map(ratio), 0.1),
-        )?;
-        let median = quantile(short().map(ratio), 0.5);
-        writeln!(f, "  in the {} where the oracle cannot serve all: {median:.3}", short().count())?;
-        let median = quantile(all().map(|it| it.earned / it.oracle_without_reserve), 0.5);
-        writeln!(f, "  against an oracle that keeps no reserve: {median:.3}")?;
+        let mut line = |name: &str, keep: &dyn Fn(&Entry) -> bool, ratio: fn(Comparison) -> f64| {
+            let ratios: Vec<_> = self.comparisons(keep).map(ratio).collect();
+            let [median, tenth] = [0.5, 0.1].map(|share| quantile(ratios.iter().copied(), share));
+            let lost = self.0.iter().filter(|it| keep(it) && it.outcome.doom.is_some()).count();
+            writeln!(
+                f,
+                "{name}: median {median:.3}, 10th percentile {tenth:.3} of {}; {lost} beyond saving",
+                ratios.len()
+            )
+        };
+        line("reward over hindsight's, with a steady grid", &|_| true, ratio)?;
+        line("  over that of an undisturbed day", &|_| true, |it| it.earned / it.undisturbed)?;
+        line("  cars", &|entry| entry.is_car, ratio)?;
         for gauge in self.names(|entry| entry.gauge) {
-            let median = quantile(self.comparisons(|entry| entry.gauge == gauge).map(ratio), 0.5);
-            writeln!(f, "  gauge {gauge}: {median:.3}")?;
+            line(&format!("  gauge {gauge}"), &|entry| entry.gauge == gauge, ratio)?;
         }
         for grids in self.names(|entry| entry.grids) {
             let days = self.0.iter().filter(|entry| entry.grids == grids);
@@ -117,7 +122,8 @@ impl Entry {
             |_| Outcome { faults: [Fault::Panic].into(), least_charge: 1.0, ..Outcome::default() };
         Self {
             seed: scenario.seed,
-            gauge: scenario.conditions.gauge.name(),
+            gauge: scenario.conditions.supply.name(),
+            is_car: scenario.conditions.base.turning_radius_m > 0.0,
             grids: scenario.conditions.grids.name(),
             outcome: outcome.unwrap_or_else(panicked),
         }
@@ -128,12 +134,12 @@ impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         writeln!(
             f,
-            "{} missions, {} stranded: {} hours, {} trips, {} stops served, {} plans",
+            "{} missions: {} hours, {} trips, {} stops served ({} by a wrong pose), {} plans",
             self.0.len(),
-            self.stranded(),
             self.sum(|day| day.seconds as usize) / 3600,
             self.sum(|day| day.trips),
             self.sum(|day| day.stops_served),
+            self.sum(|day| day.stops_misplaced),
             self.sum(|day| day.solves),
         )?;
         writeln!(f, "troubles: {:?}", Trouble::ALL.map(|it| (it, self.count_of(it))))?;
@@ -141,21 +147,18 @@ impl fmt::Display for Tally {
             let shown = &seeds[..seeds.len().min(SEEDS_SHOWN)];
             writeln!(f, "{fault:?} in {}, seeds {shown:?}", seeds.len())?;
         }
-        let mut lowest: Vec<_> =
-            self.0.iter().map(|it| (it.outcome.least_charge, it.seed)).collect();
-        lowest.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let median = quantile(lowest.iter().map(|&(charge, _)| charge), 0.5);
-        write!(f, "least charge left: median {:.1}%", 100.0 * median)?;
-        for (charge, seed) in lowest.iter().take(SEEDS_SHOWN / 2) {
-            write!(f, ", {:.1}% (seed {seed})", 100.0 * charge)?;
+        for (doom, seeds) in self.dooms() {
+            let shown = &seeds[..seeds.len().min(SEEDS_SHOWN)];
+            writeln!(f, "beyond saving: {doom:?} in {}, seeds {shown:?}", seeds.len())?;
         }
-        writeln!(f)?;
+        let median = quantile(self.0.iter().map(|it| it.outcome.least_charge), 0.5);
+        writeln!(f, "least charge left: median {:.1}%", 100.0 * median)?;
         self.write_rewards(f)
     }
 }
 
 fn ratio(comparison: Comparison) -> f64 {
-    comparison.earned / comparison.oracle
+    comparison.earned / comparison.hindsight
 }
 
 /// NaN of no values.

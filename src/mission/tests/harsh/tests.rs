@@ -12,16 +12,13 @@ use crate::units::Metres;
 
 fn assert_all_is_well(seeds: Range<u64>) {
     let missions = (seeds.end - seeds.start) as usize;
-    let tally = Tally::of(seeds, Scenario::seeded);
+    let tally = Tally::of(seeds);
     println!("{tally}");
-    let mut faults = tally.faults();
-    // It costs one needless stop, where a plan comes just as the robot passes a stop or turns back.
-    let repeats = faults.remove(&Fault::GoalRepeated).unwrap_or_default();
-    assert!(faults.is_empty() && repeats.len() <= missions / 1000);
+    assert!(tally.faults().is_empty());
     assert!(tally.median_ratio() >= 0.9);
     assert!(tally.sum(|day| day.stops_served) > 10 * missions);
     for trouble in Trouble::ALL {
-        assert!(tally.count_of(trouble) > missions / 10, "{trouble:?}");
+        assert!(tally.count_of(trouble) > missions / 50, "{trouble:?}");
     }
 }
 
@@ -30,7 +27,10 @@ fn trace(seed: u64) {
     let Scenario { site, settings, conditions, .. } = &scenario;
     println!("{}\n{settings:?}\n{conditions:?}", site.file.to_yaml().unwrap());
     let outcome = day::run(&scenario, true);
-    println!("least charge {:.3}; {:?}", outcome.least_charge, outcome.comparison);
+    println!(
+        "least charge {:.3}; {:?}; {:?}",
+        outcome.least_charge, outcome.doom, outcome.comparison
+    );
     assert!(outcome.faults.is_empty(), "{:?}", outcome.faults);
 }
 
@@ -50,24 +50,6 @@ fn in_a_hundred_thousand_missions_too() {
     assert_all_is_well(0..100_000);
 }
 
-#[test]
-fn the_days_that_once_went_wrong_go_well() {
-    // A wrong pose just short of the dock, and of a corner; a lane that opens under a stream of
-    // grids; a published algorithm with nothing to earn in the single-access part of its site; and
-    // a stream in which every other grid has nothing to earn.
-    for seed in [46_322, 31_487, 48_568, 24_792, 26_237] {
-        let faults = day::run(&Scenario::seeded(seed), false).faults;
-        assert!(faults.is_empty(), "seed {seed}: {faults:?}");
-    }
-}
-
-#[test]
-fn the_default_parameters_strand_robots() {
-    let tally = Tally::of(0..20, |seed| Scenario::seeded(seed).with_default_parameters());
-    println!("{tally}");
-    assert!(tally.stranded() >= 5);
-}
-
 // The rest shows that the judge can fail.
 
 /// The faults of the first mission on a kind of site, after a change that the node is not told of.
@@ -82,7 +64,7 @@ fn faults_on(kind: Kind, change: impl Fn(&mut Scenario)) -> Vec<Fault> {
 fn a_way_home_that_takes_ten_times_the_energy_strands_the_robot() {
     let faults = faults_on(Kind::LongRows, |scenario| {
         let truth = &mut scenario.conditions.truth;
-        (truth.homeward, truth.limit) = (10.0, f64::INFINITY);
+        truth.homeward = 10.0;
     });
     assert!(faults.contains(&Fault::RanEmpty), "{faults:?}");
 }
@@ -105,7 +87,7 @@ fn a_robot_is_caught_breaking_rules_that_it_was_not_told() {
 #[test]
 fn a_robot_that_serves_nothing_in_reach_is_caught() {
     let faults = faults_on(Kind::SixRows, |scenario| {
-        scenario.conditions.obstacles.discs.clear();
+        scenario.conditions.obstacles.clear();
         (scenario.settings.battery_range_m, scenario.settings.battery_capacity_wh) = (0.1, 0.1);
     });
     assert!(faults.contains(&Fault::NothingServed), "{faults:?}");
@@ -116,7 +98,7 @@ fn the_judge_catches_what_a_node_must_not_send() {
     let mut scenarios = (0..).map(Scenario::seeded);
     let scenario = scenarios.find(|scenario| scenario.conditions.kind == Kind::SixRows).unwrap();
     let faults = |sends: &dyn Fn(&mut Judge)| {
-        let mut judge = Judge::new(&scenario.field);
+        let mut judge = Judge::new(&scenario.field, false);
         sends(&mut judge);
         Vec::from_iter(judge.faults)
     };

@@ -1,0 +1,85 @@
+//! Decides whether a robot that was stranded could have been saved.
+//!
+//! A robot that never leaves the dock is never stranded, so the measure is the best robot that does
+//! use its battery down to the reserve. It knows at once whatever its gauge can show, turns home at
+//! the very moment when only the reserve would be left, and from then on stands only while it is
+//! held up. Ours could have been saved if what it wasted after that moment would have brought it
+//! home.
+
+use super::obstacles::is_walled_in;
+use super::scenario::Scenario;
+use super::supply::SupplyModel;
+use crate::network::{Closures, Direction, Location, Point, Router};
+use crate::sim::Robot;
+use crate::units::Metres;
+
+/// Why no robot could have got home.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Doom {
+    /// Lasting obstacles leave no way home that the lanes' rules allow.
+    WalledIn,
+    /// Nav2 drove it off the lines by a wrong pose, which no node could see to be wrong.
+    Misled,
+    /// Waits, ways round and drain that nothing had shown took more than the reserve.
+    Overdrawn,
+}
+
+/// One step since the last charge. Amounts are shares of a full charge.
+#[derive(Clone, Copy)]
+pub struct Moment {
+    pub position: Point,
+    pub yaw: f64,
+    pub charge: f64,
+    pub modelled: f64,
+    pub reading: Option<f64>,
+    /// It stands because it is held up, or drives the open way home.
+    pub is_forced: bool,
+}
+
+pub fn doom(scenario: &Scenario, robot: &Robot, trip: &[Moment], was_misled: bool) -> Option<Doom> {
+    let Scenario { site, conditions, .. } = scenario;
+    if conditions.kind.is_network() && is_walled_in(site, &conditions.obstacles, robot) {
+        Some(Doom::WalledIn)
+    } else if was_misled {
+        Some(Doom::Misled)
+    } else {
+        (trip.last()?.charge <= 0.0 && is_overdrawn(scenario, trip)).then_some(Doom::Overdrawn)
+    }
+}
+
+fn is_overdrawn(scenario: &Scenario, trip: &[Moment]) -> bool {
+    let (truth, reserve) = (scenario.conditions.truth, scenario.settings.battery_reserve);
+    let router = Router::new(scenario.field.network.clone(), Closures::default());
+    let way_home = |moment: &Moment| router.cost_home(locate(&router, moment)).0 / truth.capacity;
+    let has_reserve = |moment: &Moment| match scenario.conditions.supply {
+        SupplyModel::Constant { share, .. } => {
+            moment.modelled + way_home(moment) <= share * (1.0 - reserve)
+        }
+        SupplyModel::Gauge(gauge) if gauge.teaches_nothing() => {
+            let reckoned = trip[0].reading.unwrap_or(1.0) - moment.modelled;
+            reckoned.min(moment.reading.unwrap_or(1.0)) - way_home(moment) >= reserve
+        }
+        _ => moment.charge - truth.drain * way_home(moment) >= reserve,
+    };
+    let since = &trip[trip.iter().rposition(has_reserve).unwrap_or(0)..];
+    let true_way_home = |moment: &Moment| truth.drain * truth.homeward * way_home(moment);
+    let free = since.windows(2).filter(|pair| !pair[1].is_forced);
+    let wasted: f64 = free
+        .map(|pair| {
+            pair[0].charge - pair[1].charge + true_way_home(&pair[1]) - true_way_home(&pair[0])
+        })
+        .sum();
+    wasted < true_way_home(&trip[trip.len() - 1])
+}
+
+fn locate(router: &Router, moment: &Moment) -> Location {
+    let place = router.network().nearest_place(moment.position).0;
+    let line = router.network().line(place.track);
+    let along = line.point(place.along + Metres(0.05)) - line.point(place.along - Metres(0.05));
+    let faces_back = along.x * moment.yaw.cos() + along.y * moment.yaw.sin() < 0.0;
+    let is_in_row = router.network().row_around(place).is_some();
+    Location {
+        place,
+        heading: if faces_back && is_in_row { Direction::Backward } else { Direction::Forward },
+    }
+}
