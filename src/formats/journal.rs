@@ -11,7 +11,15 @@ use crate::network::{Place, RowId, StopSet};
 use crate::units::{Cost, Metres, Seconds};
 
 /// For each row, counted from 0, runs `[first, last]` of stop numbers.
-type StopsV2 = BTreeMap<usize, Vec<[usize; 2]>>;
+pub(super) type StopsV2 = BTreeMap<usize, Vec<[usize; 2]>>;
+
+pub(super) fn to_runs(stops: &StopSet) -> StopsV2 {
+    stops.by_row().iter().map(|(row, runs)| (row.0, runs.clone())).collect()
+}
+
+pub(super) fn from_runs(rows: StopsV2) -> StopSet {
+    StopSet::from_runs(rows.into_iter().map(|(row, runs)| (RowId(row), runs)).collect())
+}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -49,8 +57,6 @@ struct FaultV2 {
 
 impl From<&Journal> for JournalV2 {
     fn from(journal: &Journal) -> Self {
-        let stops =
-            |set: &StopSet| set.by_row().iter().map(|(row, runs)| (row.0, runs.clone())).collect();
         let trip = |trip: &TripRecord| TripV2 {
             began: trip.began.0,
             ended: trip.ended.map(|time| time.0),
@@ -68,9 +74,9 @@ impl From<&Journal> for JournalV2 {
         };
         Self {
             began: journal.began.0,
-            served_before: stops(&journal.served_before),
+            served_before: to_runs(&journal.served_before),
             reward_before: journal.reward_before,
-            interrupted: stops(&journal.interrupted),
+            interrupted: to_runs(&journal.interrupted),
             trips: journal.trips.iter().map(trip).collect(),
             faults: journal.faults.iter().map(fault).collect(),
             faults_left_out: journal.faults_left_out,
@@ -80,9 +86,6 @@ impl From<&Journal> for JournalV2 {
 
 impl From<JournalV2> for Journal {
     fn from(journal: JournalV2) -> Self {
-        let stops = |rows: StopsV2| {
-            StopSet::from_runs(rows.into_iter().map(|(row, runs)| (RowId(row), runs)).collect())
-        };
         let trip = |trip: TripV2| TripRecord {
             began: Seconds(trip.began),
             ended: trip.ended.map(Seconds),
@@ -99,9 +102,9 @@ impl From<JournalV2> for Journal {
         };
         Self {
             began: Seconds(journal.began),
-            served_before: stops(journal.served_before),
+            served_before: from_runs(journal.served_before),
             reward_before: journal.reward_before,
-            interrupted: stops(journal.interrupted),
+            interrupted: from_runs(journal.interrupted),
             trips: journal.trips.into_iter().map(trip).collect(),
             faults: journal.faults.into_iter().map(fault).collect(),
             faults_left_out: journal.faults_left_out,

@@ -1,10 +1,12 @@
 //! The text of a message on `mission_events`.
 
 use anyhow::{Context, Result, bail};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::mission_state::{StateV1, StateV2, fits_version_1};
+use super::mission_state::StateV3;
+use super::mission_state_v2::{StateV1, StateV2};
 use crate::mission::controller::ControllerSetup;
 use crate::mission::event::{Command, Configuration, GoalNews, Incident};
 use crate::parameters::{Parameters, Settings};
@@ -20,10 +22,10 @@ pub struct Record {
 }
 
 #[derive(Serialize, Deserialize)]
-struct RecordV1 {
+struct Envelope<E> {
     version: u32,
     time: f64,
-    event: EventV1,
+    event: E,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -33,6 +35,7 @@ enum EventV1 {
     Algorithm(String),
     /// Always of the latest leg.
     Goal(GoalNewsV1),
+    #[serde(skip_serializing)]
     Restored(Result<Box<StateV1>, String>),
     SaveFailed(String),
     Shutdown,
@@ -63,23 +66,16 @@ enum GoalNewsV1 {
 
 /// Only for the events that version 1 cannot say.
 #[derive(Serialize, Deserialize)]
-struct RecordV2 {
-    version: u32,
-    time: f64,
-    event: EventV2,
-}
-
-#[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum EventV2 {
     Command(CommandV2),
+    #[serde(skip_serializing)]
     Restored(Result<Box<StateV2>, String>),
     SaveRecovered,
     Configured { parameters: Map<String, Value>, field: Option<String> },
     Controller(Map<String, Value>),
     Docking(GoalNewsV1),
     Active(bool),
-    SensorLost(bool),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -89,9 +85,18 @@ enum CommandV2 {
     Relocate,
 }
 
+/// Only for the events that versions 1 and 2 cannot say.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum EventV3 {
+    Restored(Result<Box<StateV3>, String>),
+    SensorLost(bool),
+}
+
 enum AnyEvent {
     V1(EventV1),
     V2(EventV2),
+    V3(EventV3),
 }
 
 #[derive(Deserialize)]
@@ -101,25 +106,26 @@ struct Versioned {
 
 pub fn to_json(incident: &Incident, Seconds(time): Seconds) -> String {
     let text = match incident.into() {
-        AnyEvent::V1(event) => serde_json::to_string(&RecordV1 { version: 1, time, event }),
-        AnyEvent::V2(event) => serde_json::to_string(&RecordV2 { version: 2, time, event }),
+        AnyEvent::V1(event) => serde_json::to_string(&Envelope { version: 1, time, event }),
+        AnyEvent::V2(event) => serde_json::to_string(&Envelope { version: 2, time, event }),
+        AnyEvent::V3(event) => serde_json::to_string(&Envelope { version: 3, time, event }),
     };
     text.unwrap_or_default()
 }
 
 pub fn parse(text: &str) -> Result<Record> {
     let (time, incident) = match serde_json::from_str::<Versioned>(text).context(UNKNOWN)?.version {
-        1 => {
-            let RecordV1 { time, event, .. } = serde_json::from_str(text).context(UNKNOWN)?;
-            (time, event.into())
-        }
-        2 => {
-            let RecordV2 { time, event, .. } = serde_json::from_str(text).context(UNKNOWN)?;
-            (time, event.try_into()?)
-        }
+        1 => open::<EventV1>(text).map(|(time, event)| (time, event.into()))?,
+        2 => open::<EventV2>(text).and_then(|(time, event)| Ok((time, event.try_into()?)))?,
+        3 => open::<EventV3>(text).map(|(time, event)| (time, event.into()))?,
         version => bail!("mission event version {version} needs a newer release"),
     };
     Ok(Record { time: Seconds(time), incident })
+}
+
+fn open<E: DeserializeOwned>(text: &str) -> Result<(f64, E)> {
+    let Envelope { time, event, .. } = serde_json::from_str(text).context(UNKNOWN)?;
+    Ok((time, event))
 }
 
 /// In the oldest version that can say it.
@@ -138,13 +144,10 @@ impl From<&Incident> for AnyEvent {
             }),
             Incident::Algorithm(name) => EventV1::Algorithm(name.clone()),
             Incident::Goal { news, .. } => EventV1::Goal((*news).into()),
-            Incident::Restored(Ok(snapshot)) if fits_version_1(snapshot) => {
-                EventV1::Restored(Ok(Box::new(snapshot.as_ref().into())))
+            Incident::Restored(state) => {
+                let state = state.as_deref().map(|it| Box::new(it.into())).map_err(String::clone);
+                return Self::V3(EventV3::Restored(state));
             }
-            Incident::Restored(Ok(snapshot)) => {
-                return Self::V2(EventV2::Restored(Ok(Box::new(snapshot.as_ref().into()))));
-            }
-            Incident::Restored(Err(cause)) => EventV1::Restored(Err(cause.clone())),
             Incident::SaveFailed(cause) => EventV1::SaveFailed(cause.clone()),
             Incident::SaveRecovered => return Self::V2(EventV2::SaveRecovered),
             Incident::Configured(it) => {
@@ -156,9 +159,18 @@ impl From<&Incident> for AnyEvent {
             }
             Incident::Berthing(news) => return Self::V2(EventV2::Docking((*news).into())),
             Incident::Active(is_active) => return Self::V2(EventV2::Active(*is_active)),
-            Incident::SensorLost(is_lost) => return Self::V2(EventV2::SensorLost(*is_lost)),
+            Incident::SensorLost(is_lost) => return Self::V3(EventV3::SensorLost(*is_lost)),
             Incident::Shutdown => EventV1::Shutdown,
         })
+    }
+}
+
+impl From<EventV3> for Incident {
+    fn from(event: EventV3) -> Self {
+        match event {
+            EventV3::Restored(state) => Self::Restored(state.map(|state| Box::new((*state).into()))),
+            EventV3::SensorLost(is_lost) => Self::SensorLost(is_lost),
+        }
     }
 }
 
@@ -181,7 +193,6 @@ impl TryFrom<EventV2> for Incident {
                 Self::Controller(ControllerSetup(values.into_iter().collect()))
             }
             EventV2::Docking(news) => Self::Berthing(news.into()),
-            EventV2::SensorLost(is_lost) => Self::SensorLost(is_lost),
             EventV2::Active(is_active) => Self::Active(is_active),
         })
     }

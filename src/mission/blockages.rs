@@ -150,7 +150,15 @@ impl Blockages {
         self.reopen_after.is_some() && self.found.iter().any(is_worth_waiting_for)
     }
 
-    /// A new mission gives every obstacle its tries again.
+    /// A new mission finds out for itself what is still blocked, if lanes are ever tried again.
+    pub fn begin_mission(&mut self, progress: &mut Progress, out: &mut Outbox) {
+        if self.reopen_after.is_some() {
+            self.reopen_all(progress, out);
+        }
+        self.forget_tries();
+    }
+
+    /// Gives every obstacle its tries again.
     pub fn forget_tries(&mut self) {
         self.found.retain(|blockage| blockage.closed_at.is_some());
         self.found.iter_mut().for_each(|blockage| blockage.tries = 1);

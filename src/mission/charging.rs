@@ -6,6 +6,8 @@ use crate::units::Seconds;
 const LEAST_RISE: f64 = 0.005;
 /// A charge has ended if the battery stays level for as long as it took to gain this much.
 const TELLING_RISE: f64 = 0.05;
+/// A battery that has fallen by this much at the dock is not on its charger.
+const TELLING_FALL: f64 = 0.02;
 const LEAST_PATIENCE: Seconds = Seconds(20.0);
 /// While the pace of charging is unknown: for a fine gauge, and for one with large steps.
 const PATIENCE: Seconds = Seconds(120.0);
@@ -25,6 +27,8 @@ struct Charge {
     /// The first rise, since the robot may have stood for long before it was plugged in.
     first: Option<(Seconds, f64)>,
     best: (Seconds, f64),
+    /// When the driver last said that the battery charges.
+    said_charging: Option<Seconds>,
 }
 
 /// What the gauge shows, in shares of a full charge.
@@ -34,6 +38,15 @@ pub(super) struct GaugeLevel {
     /// Of a coarse gauge; otherwise 0.
     pub step: f64,
     pub jitter: f64,
+    /// How much too high it may read on the charger.
+    pub lift: f64,
+}
+
+impl GaugeLevel {
+    /// How far it may be ahead of a battery that charges. Its lift also makes charging seem faster.
+    fn lead(self) -> f64 {
+        self.step.max(2.0 * self.lift)
+    }
 }
 
 impl ChargeWatch {
@@ -41,9 +54,13 @@ impl ChargeWatch {
         self.present = None;
     }
 
-    pub fn watch(&mut self, gauge: GaugeLevel, now: Seconds) {
-        let fresh = Charge { began: now, first: None, best: (now, gauge.level) };
+    pub fn watch(&mut self, gauge: GaugeLevel, says_charging: bool, now: Seconds) {
+        let fresh =
+            Charge { began: now, first: None, best: (now, gauge.level), said_charging: None };
         let charge = self.present.get_or_insert(fresh);
+        if says_charging {
+            charge.said_charging = Some(now);
+        }
         if gauge.level > charge.best.1 + LEAST_RISE.max(gauge.jitter) {
             charge.best = (now, gauge.level);
             let (then, level_then) = *charge.first.get_or_insert(charge.best);
@@ -57,19 +74,27 @@ impl ChargeWatch {
         self.present.is_some_and(|charge| charge.first.is_some())
     }
 
+    /// Whether the level has fallen, or the driver has ceased to say that the battery charges.
+    pub fn has_ceased(&self, gauge: GaugeLevel, now: Seconds) -> bool {
+        self.present.is_some_and(|charge| {
+            gauge.level < charge.best.1 - TELLING_FALL - 2.0 * gauge.jitter
+                || charge.said_charging.is_some_and(|at| now - at >= LEAST_PATIENCE)
+        })
+    }
+
     /// Whether the level has stood for longer than charging explains.
     pub fn has_stalled(&self, gauge: GaugeLevel, now: Seconds) -> bool {
         let Some(charge) = self.present else { return false };
         let unknown = if gauge.step > 0.0 { COARSE_PATIENCE } else { PATIENCE };
-        let by_pace = |full: Seconds| full * TELLING_RISE.max(1.5 * gauge.step);
+        let by_pace = |full: Seconds| full * TELLING_RISE.max(1.5 * gauge.lead());
         let least = if self.has_risen() { LEAST_PATIENCE } else { PATIENCE };
         now - charge.best.0.max(charge.began) >= self.full_time.map_or(unknown, by_pace).max(least)
     }
 
-    /// A gauge that rounds up reads full a whole step early. Says whether that step's time is
-    /// over, or is unknown.
-    pub fn has_filled_step(&self, gauge: GaugeLevel, now: Seconds) -> bool {
-        let is_over = |(charge, full): (Charge, Seconds)| now - charge.best.0 >= full * gauge.step;
+    /// Whether the time is over by which the gauge may read full too early, or is unknown.
+    pub fn has_caught_up(&self, gauge: GaugeLevel, now: Seconds) -> bool {
+        let is_over =
+            |(charge, full): (Charge, Seconds)| now - charge.best.0 >= full * gauge.lead();
         self.present.zip(self.full_time).is_none_or(is_over)
     }
 }

@@ -2,8 +2,10 @@
 
 use crate::units::Seconds;
 
-/// Counts how far the caller's clock has run forward. All time-outs use this, so they survive
-/// jumps back.
+/// Ticks come many times a second, so a longer step is the clock being set, and no time has passed.
+const LONGEST_STEP: Seconds = Seconds(5.0);
+
+/// Counts the time that has passed. All time-outs use this, so they survive a clock that is set.
 #[derive(Default)]
 pub(super) struct Clock {
     pub now: Seconds,
@@ -20,7 +22,9 @@ impl Clock {
     /// Says whether the caller's clock has jumped back.
     pub fn set(&mut self, time: Seconds) -> bool {
         let step = time - self.callers.replace(time).unwrap_or(time);
-        self.now += step.max(Seconds::ZERO);
+        if (Seconds::ZERO..=LONGEST_STEP).contains(&step) {
+            self.now += step;
+        }
         step < Seconds::ZERO
     }
 }

@@ -13,6 +13,8 @@ use crate::walk::{Cursor, Walk, WalkFault};
 pub(super) struct Course<'a> {
     pub progress: &'a Progress,
     pub estimate: Estimate,
+    /// The stop that the tool is working at.
+    pub in_hand: Option<StopId>,
 }
 
 /// What is left of a solver's walk for a robot that has moved since it asked.
@@ -43,10 +45,11 @@ impl Course<'_> {
         self.progress.network().comb().is_none() && !cursor.is_empty() && !self.can_afford(cursor)
     }
 
-    pub fn rest_of(&self, walk: &Walk, in_hand: Option<StopId>) -> Rest {
-        let (network, served) = (self.progress.network(), &self.progress.situation().served);
+    pub fn rest_of(&self, walk: &Walk) -> Rest {
+        let network = self.progress.network();
         let mut cursor = Cursor::new(walk, network);
-        cursor.retain(|visit| !served.contains(visit.stop) && in_hand != Some(visit.stop));
+        cursor
+            .retain(|visit| self.progress.is_left(visit.stop) && self.in_hand != Some(visit.stop));
         // On a comb the robot comes back past whatever it has passed, and can miss no turning.
         let has_moved = network.comb().is_none() && walk.start() != self.progress.robot();
         let skips_passed = has_moved && self.skip_passed(&mut cursor, walk.start());

@@ -1,4 +1,4 @@
-//! What a robot does between two trips: stay, go out again, or finish.
+//! What a robot does between two trips: stay, dock anew, go out again, or finish.
 
 use super::blockages::Blockages;
 use super::charging::ChargeWatch;
@@ -9,14 +9,17 @@ use super::outbox::Outbox;
 use super::progress::Progress;
 use super::replanner::Replanner;
 use crate::parameters::Settings;
-use crate::units::{Cost, Seconds};
+use crate::units::{Cost, Metres, Seconds};
 
 /// A battery that stops rising this near `resume_charge` has topped out. Lower, it is not charging.
 const NEAR_ENOUGH: f64 = 0.1;
 /// After so many trips in a row that served nothing and met no obstacle, more will not help.
 const MAX_FRUITLESS_TRIPS: u32 = 3;
-/// A wrong pose lasts no longer than this.
+/// A robot that is beside its dock for longer than this is not there by a glitch of the pose.
 const LONGEST_GLITCH: Seconds = Seconds(10.0);
+/// After so many tries in one stay, the robot docks anew only this often.
+const QUICK_REDOCKS: u32 = 3;
+const REDOCK_PERIOD: Seconds = Seconds(600.0);
 const WAIT_FOR_GRIDS: Seconds = Seconds(10.0);
 
 pub(super) struct Dock {
@@ -24,11 +27,25 @@ pub(super) struct Dock {
     /// Since when the pose has been off the dock.
     out_since: Option<Seconds>,
     resume_charge: f64,
+    has_docking_server: bool,
+    /// How long a robot that does not charge waits for a hindrance to end.
+    patience: Seconds,
+    /// A robot that is further from the dock was moved by someone, and must not drive off by itself.
+    reach: Metres,
     watch: ChargeWatch,
+    stay: Stay,
     fruitless_trips: u32,
     /// Since the robot last came in.
     served_before: usize,
     was_blocked: bool,
+}
+
+/// From one trip to the next.
+#[derive(Default)]
+struct Stay {
+    redocks: u32,
+    is_redocking: bool,
+    has_charged: bool,
 }
 
 /// What the latest plan from the dock says.
@@ -73,6 +90,7 @@ impl Prospect {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Decision {
     Stay,
+    Redock,
     Replan,
     Leave,
     Finish(Why),
@@ -81,6 +99,8 @@ pub(super) enum Decision {
 /// How far charging has come.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Charge {
+    /// It has ended too early, so the robot may have lost contact.
+    Broken,
     TooLow,
     /// To go out on, though it may rise further.
     Enough,
@@ -94,7 +114,11 @@ impl Dock {
             arrived_at: None,
             out_since: None,
             resume_charge: settings.resume_charge,
+            has_docking_server: !settings.dock_id.is_empty(),
+            patience: Seconds(settings.resume_within_s),
+            reach: Metres(2.0 * settings.max_jump_m + settings.max_offset_m),
             watch: ChargeWatch::default(),
+            stay: Stay::default(),
             fruitless_trips: 0,
             served_before: 0,
             was_blocked: false,
@@ -107,10 +131,16 @@ impl Dock {
 
     pub fn begin_mission(&mut self, served: usize) {
         (self.fruitless_trips, self.served_before, self.was_blocked) = (0, served, false);
+        (self.arrived_at, self.stay) = (None, Stay::default());
+        self.watch.begin();
     }
 
     pub fn note_blockage(&mut self) {
         self.was_blocked = true;
+    }
+
+    pub fn may_try_again(&self) -> bool {
+        self.fruitless_trips < MAX_FRUITLESS_TRIPS
     }
 
     pub fn was_last_trip_fruitless(&self) -> bool {
@@ -122,46 +152,63 @@ impl Dock {
         self.arrived_at.is_some_and(|arrived_at| now - arrived_at < WAIT_FOR_GRIDS)
     }
 
-    /// Whether it was only a wrong pose that had the robot arrive. One that leaves the dock later
-    /// was moved by someone, and must not drive off by itself.
-    pub fn has_fallen_short(&mut self, is_out: bool, now: Seconds) -> bool {
-        self.out_since = is_out.then(|| self.out_since.unwrap_or(now));
-        self.arrived_at.zip(self.out_since).is_some_and(|(arrived_at, out_since)| {
-            out_since - arrived_at <= LONGEST_GLITCH && now - out_since >= LONGEST_GLITCH
-        })
+    /// Whether a robot that stands `beside` its dock, as after a wrong pose, is to drive on to it.
+    pub fn has_fallen_short(&mut self, beside: Option<Metres>, now: Seconds) -> bool {
+        self.out_since =
+            beside.filter(|&it| it <= self.reach).map(|_| self.out_since.unwrap_or(now));
+        self.out_since.is_some_and(|since| now - since >= LONGEST_GLITCH)
+    }
+
+    /// The next arrival ends no trip.
+    pub fn set_redocking(&mut self, is_redocking: bool) {
+        self.stay.is_redocking = is_redocking;
+    }
+
+    pub fn is_redocking(&self) -> bool {
+        self.stay.is_redocking
     }
 
     pub fn arrive(&mut self, served: usize, now: Seconds) {
         (self.arrived_at, self.out_since) = (Some(now), None);
+        self.watch.begin();
+        if std::mem::take(&mut self.stay.is_redocking) {
+            self.stay.redocks += 1;
+            return;
+        }
+        self.stay = Stay::default();
         if std::mem::replace(&mut self.served_before, served) != served {
             self.fruitless_trips = 0;
         } else if !self.was_blocked {
             self.fruitless_trips += 1;
         }
         self.was_blocked = false;
-        self.watch.begin();
     }
 
     pub fn decide(
         &mut self,
         charges: bool,
+        hindrance: Option<Why>,
         prospect: Prospect,
         energy: &EnergyEstimator,
         now: Seconds,
         out: &mut Outbox,
     ) -> Decision {
-        let Some(estimate) = energy.estimate() else { return Decision::Stay };
-        if energy.battery_is_silent() {
-            return if charges { Decision::Stay } else { Decision::Finish(Why::BatterySilent) };
+        let waited = now - *self.arrived_at.get_or_insert(now);
+        if let Some(why) = hindrance {
+            // The tool has had its time already.
+            let waits = why != Why::ToolSilent && (charges || waited < self.patience);
+            return if waits { Decision::Stay } else { Decision::Finish(why) };
         }
+        let Some(estimate) = energy.estimate() else { return Decision::Stay };
         // Nobody can tell when it has charged.
         if energy.doubt() == Some(Doubt::Stuck) {
             return Decision::Finish(Why::GaugeStuck);
         }
-        let charge = if charges { self.charge(energy, now, out) } else { Charge::Final };
+        let charge = if charges { self.charge(energy, waited, now, out) } else { Charge::Final };
         match prospect {
             Prospect::Unknown => Decision::Stay,
-            _ if self.fruitless_trips >= MAX_FRUITLESS_TRIPS => Decision::Finish(Why::OutOfReach),
+            _ if !self.may_try_again() => Decision::Finish(Why::OutOfReach),
+            Prospect::Stops if charge == Charge::Broken => Decision::Redock,
             Prospect::Stops if charge == Charge::TooLow => Decision::Stay,
             Prospect::Stops => Decision::Leave,
             Prospect::Nothing { nearest, budget, will_reopen } => {
@@ -170,7 +217,7 @@ impl Dock {
                 if estimate.budget() > nearest.max(budget + estimate.jitter) {
                     Decision::Replan
                 } else if charge != Charge::Final && nearest <= energy.full_budget() {
-                    Decision::Stay
+                    if charge == Charge::Broken { Decision::Redock } else { Decision::Stay }
                 } else if will_reopen {
                     let text = "waiting at the dock until a blocked lane may be tried again";
                     out.notice(Subject::Dock, Level::Warn, text);
@@ -182,11 +229,18 @@ impl Dock {
         }
     }
 
-    fn charge(&mut self, energy: &EnergyEstimator, now: Seconds, out: &mut Outbox) -> Charge {
+    fn charge(
+        &mut self,
+        energy: &EnergyEstimator,
+        waited: Seconds,
+        now: Seconds,
+        out: &mut Outbox,
+    ) -> Charge {
         let Some((believed, gauge)) = energy.state_of_charge().zip(energy.gauge_level()) else {
             return Charge::TooLow;
         };
-        self.watch.watch(gauge, now);
+        self.watch.watch(gauge, energy.says_it_is_charging(), now);
+        self.stay.has_charged |= self.watch.has_risen();
         let has_stalled = self.watch.has_stalled(gauge, now);
         // A gauge that reads full, and is not believed, cannot rise. The belief is what is planned on.
         let is_near = believed.max(gauge.level) + gauge.step + NEAR_ENOUGH >= self.resume_charge;
@@ -194,10 +248,17 @@ impl Dock {
         let signs = [is_near, has_stalled, energy.says_it_is_full()];
         let has_ended = signs.into_iter().filter(|&sign| sign).count() >= 2;
         out.warn_while(Subject::Charger, (has_stalled && !has_ended).then_some(text));
+        // Without a docking server, a charger that has never worked may be a cable that nobody has
+        // plugged in yet.
+        let has_broken = self.watch.has_ceased(gauge, now)
+            || (has_stalled && (self.has_docking_server || self.watch.has_risen()));
+        let may_redock = self.stay.redocks < QUICK_REDOCKS || waited >= REDOCK_PERIOD;
         if has_ended {
             Charge::Final
-        } else if (has_stalled && self.watch.has_risen())
-            || (believed >= self.resume_charge && self.watch.has_filled_step(gauge, now))
+        } else if has_broken && !is_near && may_redock && self.patience > Seconds::ZERO {
+            Charge::Broken
+        } else if (has_stalled && self.stay.has_charged)
+            || (believed >= self.resume_charge && self.watch.has_caught_up(gauge, now))
         {
             Charge::Enough
         } else {

@@ -24,6 +24,8 @@ pub(super) struct Docking {
     max_retries: u32,
     tolerance: Metres,
     stage: Stage,
+    /// What must be asked before the next request, whatever comes of it.
+    first: Option<Berthing>,
     failures: u32,
     retry_at: Seconds,
 }
@@ -47,6 +49,7 @@ impl Docking {
             max_retries: settings.leg_retries,
             tolerance: Metres(settings.arrival_tolerance_m),
             stage: Stage::Unknown,
+            first: None,
             failures: 0,
             retry_at: Seconds::ZERO,
         }
@@ -54,6 +57,12 @@ impl Docking {
 
     pub fn is_asked(&self) -> bool {
         matches!(self.stage, Stage::Asked { .. })
+    }
+
+    /// Has the robot leave its charger before it docks again. Says whether there is a server for that.
+    pub fn redock(&mut self) -> bool {
+        self.first = self.is_on.then_some(Berthing::Undock);
+        self.is_on
     }
 
     pub fn is_ready(&self, now: Seconds) -> bool {
@@ -81,10 +90,12 @@ impl Docking {
         now: Seconds,
         out: &mut Outbox,
     ) -> bool {
-        let is_done = match what {
-            Berthing::Dock => is_held && self.stage == Stage::Docked,
-            Berthing::Undock => !is_held,
-        };
+        let what = self.first.unwrap_or(what);
+        let is_done = self.first.is_none()
+            && match what {
+                Berthing::Dock => is_held && self.stage == Stage::Docked,
+                Berthing::Undock => !is_held,
+            };
         if self.is_on && !is_done {
             self.stage = Stage::Asked { what, since: now };
             out.log(Level::Info, what.name());
@@ -120,12 +131,23 @@ impl Docking {
         out: &mut Outbox,
     ) -> Result<(), Fault> {
         let Stage::Asked { what, .. } = self.stage else { return Ok(()) };
+        let was_first = news != GoalNews::Accepted && self.first.take().is_some();
         let (cause, is_lasting) = match news {
             GoalNews::Accepted => return Ok(()),
             GoalNews::Succeeded => {
                 self.stage = if what == Berthing::Dock { Stage::Docked } else { Stage::Undocked };
-                self.failures = 0;
+                if !was_first {
+                    self.failures = 0;
+                }
                 return Ok(());
+            }
+            // A server knows that the robot is docked, and at what, only if it has docked it.
+            GoalNews::Aborted(0 | 902) if what == Berthing::Undock => {
+                self.first = (!was_first).then_some(Berthing::Dock);
+                (
+                    "docking_server does not know the dock that the robot is at; check dock_type",
+                    false,
+                )
             }
             GoalNews::NotSent => ("there is no server; start Nav2's docking_server", false),
             GoalNews::Rejected => ("the goal was rejected; activate docking_server", false),

@@ -8,10 +8,11 @@ pub(super) struct Fault {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum FaultKind {
-    /// It is stale, or beside its line.
+    /// It is stale, or has jumped.
     Pose,
-    Jump,
-    /// Nav2's controller is absent, inactive, silent or dead.
+    /// The robot has left its line.
+    Strayed,
+    /// Nav2 cannot drive for now.
     Server,
     /// No open way leads home.
     WalledIn,

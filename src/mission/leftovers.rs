@@ -19,11 +19,19 @@ pub enum Why {
     /// The field file closes it.
     Closed,
     Interrupted,
+    /// The tool may or may not have done its work there.
+    Unconfirmed,
     /// The budget or the battery does not reach it.
     OutOfReach,
     SentHome,
     BatterySilent,
     GaugeStuck,
+    ToolSilent,
+    NotSaved,
+    /// The rewards or the budget did not come again after a restart.
+    NoInputs,
+    /// A fault took too long to clear, or left the pose in doubt.
+    Fault,
     /// The mission had not ended.
     Unfinished,
 }
@@ -44,10 +52,15 @@ impl Why {
             Self::Blocked => ("blocked", "behind a blockage"),
             Self::Closed => ("closed", "closed in the field file"),
             Self::Interrupted => ("interrupted", "cut short"),
+            Self::Unconfirmed => ("unconfirmed", "where the tool did not answer in time"),
             Self::OutOfReach => ("out_of_reach", "beyond the budget"),
             Self::SentHome => ("sent_home", "because the robot was sent home"),
             Self::BatterySilent => ("battery_silent", "because the battery fell silent"),
             Self::GaugeStuck => ("gauge_stuck", "because the battery's gauge is stuck"),
+            Self::ToolSilent => ("tool_silent", "because the tool does not answer"),
+            Self::NotSaved => ("not_saved", "because the mission cannot be saved"),
+            Self::NoInputs => ("no_inputs", "because the rewards or the budget are missing"),
+            Self::Fault => ("fault", "because of a fault that lasted"),
             Self::Unfinished => ("unfinished", "not reached yet"),
         }
     }
@@ -74,6 +87,9 @@ impl Leftovers {
     ) -> Self {
         let (network, situation) = (progress.network(), progress.situation());
         let (mut leftovers, mut access) = (Self::default(), Access::new(progress));
+        let (nothing, network_of_file) = (Closures::default(), progress.field.network.clone());
+        let router_of_file = Router::new(network_of_file, Closures::default());
+        let mut by_file = Access { router: &router_of_file, closures: &nothing, last: None };
         for (id, row) in network.rows().iter_enumerated() {
             for stop in (1..=row.stop_count).map(|number| id.stop(number)) {
                 let reward = rewards.map_or(0.0, |rewards| rewards.of_stop(stop));
@@ -81,10 +97,12 @@ impl Leftovers {
                 if !(reward > 0.0 || must_visit) || situation.served.contains(stop) {
                     continue;
                 }
-                let why = if stop.number > row.open_to {
+                let why = if !by_file.is_open(stop) {
                     Why::Closed
                 } else if !access.is_open(stop) {
                     Why::Blocked
+                } else if progress.unconfirmed.contains(stop) {
+                    Why::Unconfirmed
                 } else if interrupted.contains(stop) {
                     Why::Interrupted
                 } else {
@@ -166,7 +184,7 @@ impl<'a> Access<'a> {
     fn is_open(&mut self, stop: StopId) -> bool {
         let (router, network) = (self.router, self.router.network());
         let is_open = self.closures.is_stop_open(network, stop);
-        if !is_open || self.closures.blockages.is_empty() {
+        if !is_open || network.comb().is_some() {
             return is_open;
         }
         let place = network.place_of(stop);

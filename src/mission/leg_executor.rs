@@ -23,11 +23,9 @@ const SMOOTHING_SHARE: f64 = 0.3;
 /// A leg of a robot that steers runs through its turns, for at most so many stretches.
 pub(super) const STRETCHES_IN_A_LEG: usize = 12;
 const INVALID_CONTROLLER: u16 = 101;
-const TF_ERROR: u16 = 102;
-const CONTROLLER_TIMED_OUT: u16 = 107;
-/// Nav2's `PATIENCE_EXCEEDED`, `FAILED_TO_MAKE_PROGRESS` and `NO_VALID_CONTROL`, and no code at all,
-/// which is all that Humble ever gives. Every other code is about the set-up, not the ground.
-const MAY_BE_BLOCKED: [u16; 4] = [104, 105, 106, 0];
+/// Nav2's `UNKNOWN`, `PATIENCE_EXCEEDED`, `FAILED_TO_MAKE_PROGRESS` and `NO_VALID_CONTROL`, and no
+/// code at all, which is all that Humble ever gives. No other code is about the ground.
+const MAY_BE_BLOCKED: [u16; 5] = [100, 104, 105, 106, 0];
 
 pub(super) struct LegExecutor {
     halt_at_stops: bool,
@@ -41,6 +39,8 @@ pub(super) struct LegExecutor {
     goal: Option<Goal>,
     /// The leg before, in whose turn the robot may still be.
     ended: Option<Drive>,
+    /// The next leg takes the robot a little way off the dock.
+    backs_off: bool,
     max_offset: Metres,
     failures: Failures,
     /// It outlasts a stop and a restart, or those would keep the robot waiting for ever.
@@ -88,8 +88,8 @@ enum Stage {
 pub(super) enum Next {
     /// It drives the leg that was just sent.
     Leg,
-    /// It waits for the state file.
-    Save,
+    /// It waits for the state file, or for the tool.
+    Wait,
     Halt(Visit),
     /// It is home, with nothing left to do.
     Dock,
@@ -124,6 +124,7 @@ impl LegExecutor {
             latest: LegId::default(),
             goal: None,
             ended: None,
+            backs_off: false,
             max_offset: Metres(settings.max_offset_m),
             failures: Failures::default(),
             wait: None,
@@ -154,8 +155,17 @@ impl LegExecutor {
         self.goal.as_mut().map(|goal| &mut goal.drive)
     }
 
+    /// What is left of the goal.
+    pub fn way(&self) -> Vec<Stretch> {
+        self.goal.as_ref().map(|goal| goal.drive.way()).unwrap_or_default()
+    }
+
     pub fn is_ready(&self, now: Seconds) -> bool {
         self.goal.is_none() && now >= self.retry_at
+    }
+
+    pub fn back_off_dock(&mut self) {
+        self.backs_off = true;
     }
 
     pub fn forget_failures(&mut self) {
@@ -186,6 +196,7 @@ impl LegExecutor {
         progress: &mut Progress,
         pose: Pose,
         store: &mut StateStore,
+        is_tool_free: bool,
         now: Seconds,
         out: &mut Outbox,
     ) -> Result<Next, Fault> {
@@ -195,7 +206,7 @@ impl LegExecutor {
                     let drive = Drive::new(self.trajectory(stretch, progress, pose)?);
                     if !self.is_driven_already(&drive, pose.point) {
                         if !drive.way().iter().all(|stretch| store.covers(stretch.track)) {
-                            return Ok(Next::Save);
+                            return Ok(Next::Wait);
                         }
                         progress.relocate(Location { place: stretch.start(), ..progress.robot() });
                         self.latest.0 += 1;
@@ -207,11 +218,7 @@ impl LegExecutor {
                     self.ended = Some(drive);
                     self.arrive(progress);
                 }
-                Step::Serve
-                    if self.halt_at_stops && !store.holds_served(progress.stops_served()) =>
-                {
-                    return Ok(Next::Save);
-                }
+                Step::Serve if self.halt_at_stops && !is_tool_free => return Ok(Next::Wait),
                 Step::Serve => {
                     let visit = progress.begin_stop().ok_or_else(|| {
                         FaultKind::Lasting
@@ -425,17 +432,13 @@ impl LegExecutor {
             }
             (GoalNews::Aborted(code), _) => (
                 format!("Nav2 aborted the leg with error code {code}"),
-                match code {
-                    _ if MAY_BE_BLOCKED.contains(&code) => None,
-                    TF_ERROR | CONTROLLER_TIMED_OUT => Some(FaultKind::Server),
-                    _ => Some(FaultKind::Lasting),
-                },
+                (!MAY_BE_BLOCKED.contains(&code)).then_some(FaultKind::Server),
             ),
             _ => (
                 format!(
                     "Nav2 reported success {to_go} m from the leg's end; check its goal checker"
                 ),
-                Some(FaultKind::Lasting),
+                Some(FaultKind::Server),
             ),
         };
         let tries =

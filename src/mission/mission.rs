@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::blockages::{Blockages, Closing};
 use super::clock::Clock;
@@ -22,26 +22,29 @@ use super::outbox::Outbox;
 use super::planned::{Reason, RewardMap};
 use super::pose_tracker::{Fix, PoseTracker, describe};
 use super::progress::{Odometer, Progress};
-use super::recovery::{GoodPose, Recovery, Verdict, explain, with_time_to_spare};
+use super::recovery::{GoodPose, Recovery, Trust, Verdict, explain, with_time_to_spare};
 use super::replanner::Replanner;
+use super::replies::Replies;
 use super::request::Solved;
 use super::restart::Restart;
 use super::snapshot::{Phase, Snapshot};
-use super::standstill::Standstill;
-use super::state::{Hold, Recall, State, Trip, Work};
+use super::start;
+use super::state::{Recall, State, Trip};
 use super::state_store::{Checkpoint, StateStore};
 use super::status::Status;
 use super::summary::{Ending, MissionSummary};
+use super::tool::{Answer, Tool};
 use crate::field::Field;
-use crate::network::{Location, Situation, Stretch};
+use crate::network::{Location, Point, Situation, StopSet, Stretch};
 use crate::parameters::Settings;
 use crate::path::LegId;
 use crate::rewards::grid::{Grid, GridUpdate};
-use crate::units::{Cost, Seconds, figure};
+use crate::units::{Cost, Metres, Seconds, figure};
 use crate::walk::Cursor;
 
 /// The state file tells so many stretches of the walk, which the robot may drive unsaved.
 const STRETCHES_AHEAD: usize = 4;
+const LOST_SENSOR: &str = "Nav2's collision monitor has lost a sensor; check that it publishes";
 const NOT_ACTIVE: &str = "the node is not active; configure and activate it, or set autostart";
 
 /// One robot's mission on one field.
@@ -51,6 +54,8 @@ pub struct Mission {
     has_field_file: bool,
     clock: Clock,
     state: State,
+    /// What to fall back to, while `start` waits to see whether there is anything to do.
+    before_start: Option<State>,
     /// `None` until the field is known.
     progress: Option<Progress>,
     tracker: PoseTracker,
@@ -61,15 +66,17 @@ pub struct Mission {
     recovery: Recovery,
     dock: Dock,
     docking: Docking,
-    standstill: Standstill,
+    tool: Tool,
     controller: ControllerSetup,
     /// Whether the lifecycle lets the robot move.
     is_active: bool,
+    has_lost_sensor: bool,
     /// For messages.
     tf_topic: String,
     /// Of the driven mission that is under way.
     journal: Option<Journal>,
     store: StateStore,
+    replies: Replies,
     out: Outbox,
 }
 
@@ -79,6 +86,7 @@ impl Mission {
             has_field_file: field.is_some(),
             clock: Clock::default(),
             state: State::initial(settings.drive),
+            before_start: None,
             energy: EnergyEstimator::new(&settings, field.as_ref()),
             progress: field.map(|field| Progress::new(Arc::new(field))),
             tracker: PoseTracker::new(&settings),
@@ -88,12 +96,14 @@ impl Mission {
             recovery: Recovery::new(&settings),
             dock: Dock::new(&settings),
             docking: Docking::new(&settings),
-            standstill: Standstill::default(),
+            tool: Tool::new(&settings),
             controller: ControllerSetup::default(),
             is_active: settings.autostart,
+            has_lost_sensor: false,
             tf_topic: "/tf".to_owned(),
             journal: None,
             store: StateStore::default(),
+            replies: Replies::default(),
             out: Outbox::default(),
             settings,
         };
@@ -108,7 +118,7 @@ impl Mission {
     /// Takes one event at `time` (on the clock that stamps TF), and says what to do, in order.
     pub fn handle(&mut self, event: Event, time: Seconds) -> Vec<Effect> {
         let awaited_clock = self.awaits_clock();
-        if self.clock.set(time) && self.settings.use_sim_time {
+        if self.clock.set(time) && self.settings.use_sim_time && !self.state.is_under_way() {
             self.on_jump_back();
         }
         let is_call = matches!(event, Event::Incident(Incident::Command(_)));
@@ -120,13 +130,15 @@ impl Mission {
         self.keep_account();
         self.dispatch(event);
         self.keep_account();
+        self.renew_budget();
         self.review();
+        self.answer_start();
         self.decide_at_dock();
         if let Err(fault) = self.drive() {
             self.stop(fault);
         }
         self.keep_account();
-        if let Some(course) = course(self.progress.as_ref(), &self.energy) {
+        if let Some(course) = course(self.progress.as_ref(), &self.energy, &self.tool) {
             self.replanner.release_grid(
                 &self.state,
                 course.progress,
@@ -135,19 +147,40 @@ impl Mission {
             );
             self.replanner.request(&self.state, course, &mut self.out);
         }
-        self.standstill.announce_if_due(self.clock.now, &mut self.out);
         self.out.warn_while(Subject::Inputs, self.awaited());
+        self.report_state();
         self.keep_journal();
         self.save_if_changed();
-        self.store.send_replies(&mut self.out);
+        self.tell_tool();
+        self.replies.send(&self.store, &mut self.out);
         self.out.take_effects()
     }
 
     /// The name of the state, as `mission_status` gives it.
     pub fn state(&self) -> &'static str {
-        let has_stops = self.progress.as_ref().is_some_and(|progress| !progress.cursor.is_empty());
-        let is_homebound = !has_stops && (self.state.is_recalled() || !self.replanner.is_awaited());
-        self.state.name(self.awaited().is_none(), is_homebound)
+        let has_stops = self.tool.in_hand().is_some()
+            || self.progress.as_ref().is_some_and(|progress| !progress.cursor.is_empty());
+        let is_idle = matches!(self.state, State::Planning { .. } | State::Ready);
+        match self.state {
+            _ if is_idle && self.awaited().is_some() => "waiting",
+            State::Planning { recalled: true } => "going_home",
+            _ if (is_idle && self.replanner.plan().is_none()) || self.before_start.is_some() => {
+                "planning"
+            }
+            State::Planning { .. } | State::Ready => "ready",
+            State::Driving(_) if self.tool.is_busy() => "working",
+            State::Driving(Trip { recall: None, .. })
+                if has_stops || self.replanner.is_awaited() =>
+            {
+                "driving"
+            }
+            State::Driving(_) => "going_home",
+            State::Paused(_) | State::Docked { is_paused: true, .. } => "paused",
+            State::Stopped { .. } => "stopped",
+            State::Docked { charges: true, .. } => "charging",
+            State::Docked { charges: false, .. } => "waiting",
+            State::Finished => "finished",
+        }
     }
 
     /// Of the driven mission that is under way.
@@ -156,10 +189,10 @@ impl Mission {
     }
 
     pub fn status(&self) -> Status {
-        Status::new(self.state(), &self.state, self.progress.as_ref(), &self.energy)
+        Status::new(self.state(), &self.state, self.tool.in_hand(), self.progress.as_ref(), &self.energy)
     }
 
-    /// What holds now, most serious first.
+    /// What holds now, with what a person must know first.
     pub fn notices(&self) -> Vec<(Subject, Level, &str)> {
         self.out.notices()
     }
@@ -209,11 +242,11 @@ impl Mission {
                 self.tracker.take_transforms(transforms, is_static, &self.clock);
                 self.follow_robot();
                 if let Some(odometry) = self.tracker.odometry() {
-                    self.standstill.watch(odometry, self.clock.now);
+                    self.tool.watch(odometry, self.clock.now);
                 }
             }
             Event::Solved(solved) => self.on_solved(*solved),
-            Event::Saved => self.store.note_written(&mut self.out),
+            Event::Saved => self.store.note_written(),
             Event::Tick => self.on_tick(),
             Event::Incident(Incident::Command(command)) => self.on_command(command),
             Event::Incident(Incident::Algorithm(name)) => {
@@ -222,11 +255,9 @@ impl Mission {
             }
             Event::Incident(Incident::Goal { leg, news }) => self.on_goal_news(leg, news),
             Event::Incident(Incident::Restored(snapshot)) => self.on_restored(snapshot),
-            Event::Incident(Incident::SaveFailed(cause)) => {
-                self.out.notice(Subject::Saving, Level::Error, cause);
-            }
+            Event::Incident(Incident::SaveFailed(cause)) => self.store.note_error(Some(cause)),
             Event::Incident(Incident::SaveRecovered) => {
-                self.out.withdraw(Subject::Saving);
+                self.store.note_error(None);
                 self.out.log(Level::Info, "the mission is being saved again");
             }
             Event::Incident(Incident::Configured(new)) => self.configure(new.settings),
@@ -246,11 +277,12 @@ impl Mission {
                 }
             }
             Event::Incident(Incident::SensorLost(is_lost)) => {
+                self.has_lost_sensor = is_lost;
                 if is_lost && self.state.is_driving() {
-                    self.stop(FaultKind::Server.because("the collision monitor has lost a sensor"));
+                    self.stop(FaultKind::Server.because(LOST_SENSOR));
                 }
             }
-            Event::Incident(Incident::Shutdown) => self.pause(Hold::Shutdown),
+            Event::Incident(Incident::Shutdown) => self.pause(),
         }
     }
 
@@ -262,6 +294,7 @@ impl Mission {
             self.executor.configure(&new);
             self.replanner.configure(&new);
             self.blockages.configure(&new);
+            self.tool.configure(&new);
             self.energy.set_reserve(new.battery_reserve);
             self.settings = new;
             self.report_controller();
@@ -339,11 +372,8 @@ impl Mission {
                 if fix == Fix::Relocated {
                     self.replanner.replan_afresh(Reason::Relocated);
                 }
-                if was_out && !progress.is_out() && !self.settings.drive {
-                    self.energy.begin_trip();
-                    if self.state.end_recall() {
-                        self.replanner.replan(Reason::Docked);
-                    }
+                if was_out && !progress.is_out() && self.state.end_recall() {
+                    self.replanner.replan(Reason::Docked);
                 }
             }
             State::Driving(_) => {
@@ -354,17 +384,22 @@ impl Mission {
                         self.recovery.note_success();
                     }
                     Ok(false) => {}
+                    Err(fault) if fault.kind == FaultKind::Strayed => self.on_strayed(fault, motion.point()),
                     Err(fault) => self.stop(fault),
                 }
             }
             // Off its line, the robot stays where the mission last knew it; resuming checks that.
-            State::Paused(_) => drop(self.tracker.follow_standing(progress, motion.point())),
-            State::Stopped { .. } => {}
+            State::Paused(_) if self.tracker.before_jump().is_none() => {
+ drop(self.tracker.follow_standing(progress, motion.point()));
+}
+            State::Paused(_) | State::Stopped { .. } => {}
         }
     }
 
     fn on_solved(&mut self, solved: Solved) {
-        let Some(course) = course_anyway(self.progress.as_ref(), &self.energy) else { return };
+        let Some(course) = course_anyway(self.progress.as_ref(), &self.energy, &self.tool) else {
+            return;
+        };
         match self.replanner.take_answer(solved, &self.state, course, self.clock.now, &mut self.out)
         {
             Ok(Some(cursor)) => {
@@ -373,6 +408,9 @@ impl Mission {
                     journal.note_plan(plan.cost);
                 }
                 self.follow(cursor);
+                if let Some(progress) = self.progress.as_mut().filter(|_| self.state != State::Finished) {
+                    progress.given_up = 0;
+                }
             }
             Ok(None) if course.may_not_get_back() => {
                 self.executor.cancel(self.clock.now, &mut self.out);
@@ -380,6 +418,7 @@ impl Mission {
             Ok(None) => {}
             Err(error) => {
                 self.out.notice(Subject::Solver, Level::Error, format!("no plan: {error:#}"));
+                self.refuse_start(error.context("there is no plan"));
                 self.head_home(Reason::GoHome);
             }
         }
@@ -389,8 +428,12 @@ impl Mission {
         let now = self.clock.now;
         let needs_battery = self.is_out() || matches!(self.state, State::Docked { .. });
         self.energy.report(needs_battery, &mut self.out);
-        self.store.check_time_out(now, &mut self.out);
-        self.heed_silence();
+        self.store.check_time_out(now);
+        if self.state.is_driving() && self.tool.is_overdue(now) {
+            self.cut_halt_short(true, "nobody called done within work_timeout_s");
+        }
+        self.tool.check_time_outs(now, &mut self.out);
+        self.heed_hindrance();
         if let Err(cause) = self.executor.check_time_outs(now, &mut self.out) {
             self.stop(FaultKind::Server.because(cause));
         }
@@ -400,44 +443,76 @@ impl Mission {
         self.reopen_due_lanes();
         let Some(progress) = &self.progress else { return };
         match self.state {
-            State::Driving(_) => match self.tracker.fresh_pose(&progress.field, now) {
-                Ok(_) => self.time_work(),
-                Err(cause) => self.stop(FaultKind::Pose.because(cause)),
-            },
+            State::Driving(_) => {
+                if let Err(cause) = self.tracker.fresh_pose(&progress.field, now) {
+                    self.stop(FaultKind::Pose.because(cause));
+                }
+            }
             State::Stopped { .. } => self.recover(),
             _ => {}
         }
         self.report_waiting();
     }
 
-    /// A robot whose battery is silent goes home. One that may recover turns back when it speaks.
-    fn heed_silence(&mut self) {
-        let (is_silent, is_out) = (self.energy.battery_is_silent(), self.is_out());
-        let is_driving = self.state.is_driving();
+    /// What keeps a robot from working, but not from driving home.
+    fn hindrance(&self) -> Option<Why> {
+        let hindrances = [
+            (self.tool.is_silent(), Why::ToolSilent),
+            (self.store.failure().is_some(), Why::NotSaved),
+            (self.energy.battery_is_silent(), Why::BatterySilent),
+            (self.missing_inputs().is_some(), Why::NoInputs),
+        ];
+        hindrances.into_iter().find_map(|(holds, why)| holds.then_some(why))
+    }
+
+    /// A robot that is hindered goes home. One that may recover turns back when that is over.
+    fn heed_hindrance(&mut self) {
+        let hindrance = self.hindrance();
+        let is_heeded = self.before_start.is_none() && (self.state.is_driving() || self.tool.is_busy());
+        // Work that has begun is finished, unless nobody knows what it leaves in the battery.
+        let is_working = self.tool.is_working();
         let Some(trip) = self.state.trip_mut() else { return };
-        match trip.recall {
-            None if is_silent && is_out && (is_driving || trip.work.is_some()) => {
-                let recall = trip.note_silence(self.recovery.is_on());
-                self.out.log(Level::Warn, "going home, because the battery is silent");
-                self.recall(recall, Reason::BatterySilent);
+        match (trip.recall, hindrance) {
+            (None, Some(why)) if is_heeded && (why == Why::BatterySilent || !is_working) => {
+                let recall = trip.note_hindrance(why, self.recovery.is_on());
+                let reason = if why == Why::BatterySilent { Reason::BatterySilent } else { Reason::Fault };
+                self.recall(recall, reason);
             }
-            Some(Recall::WhileBatteryIsSilent) if !is_silent && trip.work.is_none() => {
+            (Some(Recall::While(_)), None) => {
                 trip.recall = None;
-                self.out.log(Level::Info, "the battery is heard again; going on");
+                self.out.log(Level::Info, "all is well again; going on");
                 self.replanner.replan_afresh(Reason::Started);
             }
+            (Some(Recall::While(_)), Some(why)) => trip.recall = Some(Recall::While(why)),
             _ => {}
         }
     }
 
-    fn time_work(&mut self) {
-        let is_over = |work: &Work| work.is_overdue(&self.settings, self.clock.now);
-        let Some(work) = self.state.work().filter(is_over) else { return };
-        if !work.is_stowing {
-            let text = "nobody called done within work_timeout_s; the stop counts as served";
-            self.out.log(Level::Warn, text);
+    /// Keeps the notices that follow from the state alone.
+    fn report_state(&mut self) {
+        match self.store.failure() {
+            Some(cause) => self.out.notice(Subject::Saving, Level::Error, cause),
+            None => self.out.withdraw(Subject::Saving),
         }
-        self.end_work();
+        if !self.state.is_paused() {
+            self.out.withdraw(Subject::Paused);
+        } else if self.out.level_of(Subject::Paused).is_none() {
+            self.out.notice(Subject::Paused, Level::Info, "paused until resume, go_home or reset");
+        }
+        let why = self.state.recall_in_force().map(Recall::why);
+        let is_news = |why: &Why| !matches!(why, Why::SentHome | Why::OutOfReach);
+        let text = why.filter(is_news).map(|why| format!("going home {}", why.phrase()));
+        self.out.warn_while(Subject::Recall, text);
+    }
+
+    /// A budget that is sent again counts anew only for a robot that is home, and has charged or is
+    /// yet to be started.
+    fn renew_budget(&mut self) {
+        let is_between_trips =
+            !self.state.is_under_way() || matches!(self.state, State::Docked { charges: true, .. });
+        if is_between_trips && !self.is_out() && self.is_at_dock() {
+            self.energy.renew_budget();
+        }
     }
 
     /// A robot that is living on its reserve keeps to the way that it knows to be open.
@@ -459,8 +534,7 @@ impl Mission {
         };
         let now = self.clock.now;
         let on_charger = || {
-            self.is_on_charger()
-                .then(|| GoodPose { point: progress.field.dock(), is_elsewhere: false })
+            self.is_on_charger().then(|| GoodPose { point: progress.field.dock(), trust: Trust::Sure })
         };
         let pose = on_charger().or_else(|| self.tracker.good_pose(progress, now));
         let pose = pose.filter(|_| self.leg_under_way().is_none() && self.is_active);
@@ -468,19 +542,29 @@ impl Mission {
         let time = self.energy.time_to_spare(progress.cost_home());
         self.out.revise(Subject::Fault, with_time_to_spare(explain(fault, verdict), time));
         let is_servers = fault.kind == FaultKind::Server;
-        if verdict != Verdict::Resume {
+        if !matches!(verdict, Verdict::Resume | Verdict::GoHome) {
             return;
         }
-        // After a restart, rewards that were not latched may never come again.
-        let has_plan = self.missing_inputs().is_none();
+        if let Some(progress) = self.progress.as_mut().filter(|_| pose.is_some_and(|it| it.trust == Trust::Doubtful)) {
+            drop(self.tracker.locate_as_posed(progress, now));
+        }
         if self.set_off_if_able(false).is_ok() {
             self.out.log(Level::Info, "going on by itself");
             if is_servers {
                 self.out.push(Effect::CancelLeftovers);
             }
-            if !has_plan {
-                self.recall(Recall::ForThisTrip, Reason::GoHome);
+            if verdict == Verdict::GoHome {
+                self.recall(Recall::ForThisTrip(Why::Fault), Reason::Fault);
             }
+        }
+    }
+
+    /// A controller that strays again and again at one place is steering round an obstacle.
+    fn on_strayed(&mut self, fault: Fault, point: Point) {
+        let (ahead, cause) = (self.executor.way().first().copied(), fault.cause.clone());
+        self.stop(fault);
+        if let Some(stretch) = ahead.filter(|_| self.recovery.note_stray(point)) {
+            self.on_blocked(stretch, 1, &cause);
         }
     }
 
@@ -540,12 +624,10 @@ impl Mission {
         }
     }
 
-    /// Simulated time ran backwards: a simulation was reset, or a bag began again.
+    /// Simulated time ran backwards with no mission under way: a simulation was reset, or a bag began again.
     fn on_jump_back(&mut self) {
         self.tracker.forget_motion();
-        if matches!(self.state, State::Driving(_) | State::Stopped { .. }) {
-            self.stop(FaultKind::Lasting.because("time jumped back"));
-        } else if let State::Planning { recalled } = self.state {
+        if let State::Planning { recalled } = self.state {
             self.out.log(Level::Info, "time jumped back; starting over");
             self.energy.start_over();
             let is_touched = |progress: &Progress| *progress.situation() != Situation::default();
@@ -558,31 +640,38 @@ impl Mission {
     // Services
 
     fn on_command(&mut self, command: Command) {
-        let result = self.state.check(command).and_then(|()| self.obey(command));
-        let (success, message) =
-            (result.is_ok(), result.unwrap_or_else(|error| format!("{error:#}")));
-        match (success, command) {
-            (true, Command::Done) => {}
-            (true, _) => self.out.log(Level::Info, message.clone()),
-            (false, _) => {
-                self.out.push(Effect::Log(Level::Warn, format!("refused a call: {message}")));
+        self.replies.open();
+        match self.state.check(command).and_then(|()| self.obey(command)) {
+            Ok(_) if command == Command::Start => {}
+            Ok(message) if command == Command::Done => self.reply(Ok(message)),
+            Ok(message) => {
+                self.out.log(Level::Info, message.clone());
+                self.reply(Ok(message));
             }
+            Err(error) => self.reply(Err(error)),
         }
-        self.store.reply(success, message);
+    }
+
+    fn reply(&mut self, result: Result<String>) {
+        if result.is_ok() {
+            self.store.invalidate();
+        }
+        self.replies.close(result, self.store.next_write(), &mut self.out);
     }
 
     fn obey(&mut self, command: Command) -> Result<String> {
         if matches!(command, Command::Start | Command::Resume | Command::Reset) {
             self.executor.set_waiting_since(None);
+            self.tool.forgive(&mut self.out);
         }
         let reply = match (command, &mut self.state) {
-            (Command::Start, _) => self.set_off_if_able(true).map(|()| "started")?,
+            (Command::Start, _) => self.start().map(|()| "")?,
             (Command::Pause, _) => {
-                self.pause(Hold::Pause);
+                self.pause();
                 "paused"
             }
-            (Command::Resume, State::Docked { hold, .. }) => {
-                *hold = None;
+            (Command::Resume, State::Docked { is_paused, .. }) => {
+                *is_paused = false;
                 "resumed"
             }
             (Command::Resume, state) => {
@@ -592,14 +681,7 @@ impl Mission {
                 "resumed"
             }
             (Command::GoHome, _) => self.go_home().map(|()| "going home")?,
-            (Command::Done, state) if state.work().is_some_and(|work| !work.is_stowing) => {
-                self.end_work();
-                "done"
-            }
-            (Command::Done, _) => {
-                self.end_work();
-                "stowed; the halt was cut short, so the stop does not count as served"
-            }
+            (Command::Done, _) => self.take_answer()?,
             (Command::Reset, _) => {
                 self.reset();
                 "reset: every stop counts again, and rows that were found blocked are open"
@@ -608,6 +690,67 @@ impl Mission {
             (Command::Relocate, _) => return self.relocate(),
         };
         Ok(reply.to_owned())
+    }
+
+    /// The answer comes with the first plan.
+    fn start(&mut self) -> Result<()> {
+        if let Some(cause) = self.store.failure() {
+            bail!("{cause}");
+        }
+        let before = self.state.clone();
+        self.set_off_if_able(true)?;
+        self.before_start = Some(before);
+        Ok(())
+    }
+
+    /// Says yes to `start` once the state file has the mission, and the robot has something to do.
+    fn answer_start(&mut self) {
+        let Some(progress) = self.progress.as_ref().filter(|_| self.before_start.is_some()) else { return };
+        let verdict = match (self.replanner.plan(), self.replanner.map()) {
+            _ if !self.state.is_driving() || self.state.is_recalled() => Ok("started".to_owned()),
+            _ if self.store.failure().is_some() => {
+                return self.refuse_start(anyhow!("{}", self.store.failure().unwrap_or_default()));
+            }
+            (Some((plan, _)), Some(map)) if self.store.is_up_to_date() => {
+                let after_charging = self.charges().then(|| self.energy.full_budget());
+                start::verdict(plan, map, progress, after_charging)
+            }
+            _ => return,
+        };
+        match verdict {
+            Ok(message) => {
+                self.before_start = None;
+                self.out.log(Level::Info, message.clone());
+                self.replies.close(Ok(message), self.store.next_write() - 1, &mut self.out);
+            }
+            Err(_) if self.energy.forget_unlikely_drain() => self.replanner.replan_afresh(Reason::Started),
+            Err(cause) => self.refuse_start(cause),
+        }
+    }
+
+    fn refuse_start(&mut self, cause: anyhow::Error) {
+        if let Some(before) = self.before_start.take() {
+            (self.state, self.journal) = (before, None);
+            self.reply(Err(cause));
+        }
+    }
+
+    /// Only this serves the stop of a halt.
+    fn take_answer(&mut self) -> Result<&'static str> {
+        let answer = self.tool.take_answer(self.clock.now, &mut self.out)?;
+        let progress = self.progress.as_mut().context("the rows are unknown")?;
+        Ok(match answer {
+            Answer::Served { visit, time } => {
+                progress.mark_served(visit);
+                self.energy.note_halt(time, true);
+                "done"
+            }
+            Answer::Stowed => "stowed; the halt was cut short, so the stop does not count as served",
+            Answer::Late(visit) => {
+                progress.give_up_on(visit.stop);
+                "too late; the halt was cut short, so the stop does not count as served"
+            }
+        })
     }
 
     fn go_home(&mut self) -> Result<()> {
@@ -639,8 +782,9 @@ impl Mission {
         self.tracker.locate_as_posed(progress, self.clock.now)?;
         progress.cursor = Cursor::default();
         let place = describe(progress, progress.place());
-        self.pause(Hold::Pause);
-        self.state = State::Paused(Trip { work: None, ..self.state.trip().unwrap_or_default() });
+        self.pause();
+        self.cut_halt_short(false, "relocate");
+        self.state = State::Paused(self.state.trip().unwrap_or_default());
         self.out.withdraw(Subject::Fault);
         self.replanner.replan_afresh(Reason::Relocated);
         let budget = if self.distrust_odometer() {
@@ -663,18 +807,18 @@ impl Mission {
         if self.store.give_up_on_file() {
             self.out.push(Effect::SetStateFileAside);
         }
+        self.cut_halt_short(false, "reset");
         self.close_journal(Why::Unfinished);
         let was_lost = self
             .progress
             .as_ref()
             .filter(|_| self.state.trip().is_some())
-            .is_some_and(|progress| self.tracker.good_pose(progress, self.clock.now).is_none());
+            .is_some_and(|progress| self.tracker.good_pose(progress, self.clock.now).is_none_or(|pose| matches!(pose.trust, Trust::Homeward | Trust::Doubtful)));
         self.start_over(self.progress.as_ref().map_or_else(Location::default, Progress::robot));
         self.tracker.lose_track();
         self.follow_robot();
         self.keep_account();
         self.energy.believe_gauge();
-        self.energy.begin_trip_if_docked();
         if was_lost && self.distrust_odometer() {
             let text = "the robot is not where it was left, so battery_budget covers only the way \
                         home until you send a new one";
@@ -687,6 +831,7 @@ impl Mission {
         let now = self.clock.now;
         ensure!(self.settings.drive, "the node only plans; start it with drive:=true");
         ensure!(self.is_active, "{NOT_ACTIVE}");
+        ensure!(!self.has_lost_sensor, "{LOST_SENSOR}");
         if let Some(refusal) = self.controller_refusal() {
             bail!("{refusal}");
         }
@@ -708,7 +853,8 @@ impl Mission {
             (false, false) => self.tracker.locate_for_start(progress, now)?,
         }
         if !self.state.is_under_way() {
-            self.blockages.forget_tries();
+            self.blockages.begin_mission(progress, &mut self.out);
+            (progress.unconfirmed, progress.given_up) = (StopSet::default(), 0);
             self.dock.begin_mission(progress.stops_served());
             self.journal = Some(Journal::new(self.clock.time(), progress));
         }
@@ -724,9 +870,11 @@ impl Mission {
     // Transitions
 
     fn set_off(&mut self) {
-        self.state.set_off(self.clock.now);
+        self.state.set_off();
+        self.tracker.believe();
+        self.tool.resume(self.clock.now);
         self.executor.forget_failures();
-        if let Some(journal) = &mut self.journal {
+        if let Some(journal) = self.journal.as_mut().filter(|_| !self.dock.is_redocking()) {
             journal.begin_trip(self.clock.time());
         }
         self.out.withdraw_all(&[Subject::Fault, Subject::Server, Subject::Pose, Subject::Outcome]);
@@ -734,14 +882,17 @@ impl Mission {
         self.replanner.replan_afresh(Reason::Started);
     }
 
-    fn pause(&mut self, why: Hold) {
+    fn pause(&mut self) {
         self.executor.cancel(self.clock.now, &mut self.out);
         self.docking.cancel(self.clock.now, &mut self.out);
-        self.state.pause(why);
+        self.state.pause();
     }
 
     /// Stops the robot until it has recovered, or someone resumes the mission.
     fn stop(&mut self, fault: Fault) {
+        if self.executor.has_goal() {
+            self.tracker.expect(self.executor.way());
+        }
         self.executor.cancel(self.clock.now, &mut self.out);
         self.docking.cancel(self.clock.now, &mut self.out);
         self.recovery.note_stop(fault.kind, self.clock.now);
@@ -752,15 +903,14 @@ impl Mission {
 
     /// Holds the plan, and the halt in hand, against what is left.
     fn review(&mut self) {
-        let Some(course) = course(self.progress.as_ref(), &self.energy) else { return };
+        let Some(course) = course(self.progress.as_ref(), &self.energy, &self.tool) else { return };
         // While it charges, the budget grows from nothing.
         let is_charging = matches!(self.state, State::Docked { charges: true, .. });
         let least_scale = if is_charging { self.energy.full_budget() } else { Cost::ZERO };
         let must_turn = self.replanner.review(&self.state, course, least_scale, &mut self.out);
         // Work that is cut short is wasted, so it may go on into the uncertainty.
-        let is_working = self.state.work().is_some_and(|work| !work.is_stowing);
-        if is_working && self.out.level_of(Subject::Margin) == Some(Level::Error) {
-            self.recall(Recall::ForThisTrip, Reason::NoMargin);
+        if self.tool.in_hand().is_some() && self.out.level_of(Subject::Margin) == Some(Level::Error) {
+            self.recall(Recall::ForThisTrip(Why::OutOfReach), Reason::NoMargin);
         } else if must_turn {
             self.head_home(Reason::NoMargin);
         }
@@ -768,24 +918,42 @@ impl Mission {
 
     /// Sends the robot home, whatever budget or rewards come meanwhile. A halt is cut short.
     fn recall(&mut self, recall: Recall, reason: Reason) {
-        self.state.recall(recall);
-        if let Some((work, progress)) =
-            self.state.interrupt_work(self.clock.now).zip(self.progress.as_ref())
-        {
-            let halt = Halt::at(work.visit, &progress.field);
-            let text = format!("the halt at stop {} of row {} is cut short", halt.stop, halt.row);
-            self.out.log(Level::Warn, format!("{text} ({})", reason.name()));
-            self.standstill.drop_halt();
-            self.out.push(Effect::Interrupt(halt));
-            self.energy.note_halt(self.clock.now - work.since, false);
-            self.journal.iter_mut().for_each(|journal| journal.note_interruption(work.visit.stop));
+        if let Some(progress) = &mut self.progress {
+            let left = progress.cursor.len() + usize::from(self.tool.in_hand().is_some());
+            progress.given_up = progress.given_up.max(left);
         }
+        self.state.recall(recall);
+        self.cut_halt_short(false, reason.name());
         self.head_home(reason);
+    }
+
+    /// A tool that `is_late` may do its work all the same, so its stop is not planned again.
+    fn cut_halt_short(&mut self, is_late: bool, cause: &str) {
+        let Some(((visit, time), progress)) =
+            self.tool.cut_short(is_late, self.clock.now).zip(self.progress.as_mut())
+        else {
+            return;
+        };
+        let Halt { stop, row, .. } = Halt::at(visit, &progress.field);
+        self.out.log(Level::Warn, format!("the halt at stop {stop} of row {row} is cut short ({cause})"));
+        if is_late {
+            progress.give_up_on(visit.stop);
+        } else {
+            self.energy.note_halt(time, false);
+            self.journal.iter_mut().for_each(|journal| journal.note_interruption(visit.stop));
+        }
+    }
+
+    fn tell_tool(&mut self) {
+        if let Some(progress) = self.progress.as_ref().filter(|_| self.store.holds_task(self.tool.snapshot())) {
+            let may_work = self.state.is_driving() && self.store.failure().is_none();
+            self.tool.tell(may_work, &progress.field, self.clock.now, &mut self.out);
+        }
     }
 
     fn head_home(&mut self, reason: Reason) {
         self.follow(Cursor::default());
-        if let Some(course) = course_anyway(self.progress.as_ref(), &self.energy) {
+        if let Some(course) = course_anyway(self.progress.as_ref(), &self.energy, &self.tool) {
             self.replanner.publish_way_home(reason, course, &mut self.out);
         }
     }
@@ -799,16 +967,18 @@ impl Mission {
     /// Sets off on whatever comes next, if nothing is under way.
     fn drive(&mut self) -> Result<(), Fault> {
         let now = self.clock.now;
+        let is_hindered = self.hindrance().is_some();
         let (&State::Driving(trip), Some(progress)) = (&self.state, &mut self.progress) else {
             return Ok(());
         };
-        let awaits_plan = self.replanner.is_awaited() && trip.recall.is_none();
+        // The next tick recalls a robot that is hindered.
+        let awaits_plan = (self.replanner.is_awaited() || is_hindered) && trip.recall.is_none();
         let is_ready = self.executor.is_ready(now) && self.docking.is_ready(now);
-        if trip.work.is_some() || awaits_plan || !is_ready {
+        if self.tool.holds_robot() || self.before_start.is_some() || awaits_plan || !is_ready {
             return Ok(());
         }
         if let Some(refusal) = self.controller.refusal(&self.settings, progress.network()) {
-            return Err(FaultKind::Lasting.because(refusal));
+            return Err(FaultKind::Server.because(refusal));
         }
         // The next tick stops the mission if the pose really is stale.
         let Ok(pose) = self.tracker.fresh_pose(&progress.field, now) else { return Ok(()) };
@@ -827,16 +997,14 @@ impl Mission {
             .follow_standing(progress, pose.point)
             .map_err(|it| FaultKind::Pose.because(it))?;
         let estimate = self.energy.estimate().unwrap_or_default();
-        if self.replanner.is_busy() && (Course { progress, estimate }).may_not_get_back() {
+        if self.replanner.is_busy() && (Course { progress, estimate, in_hand: None }).may_not_get_back() {
             return Ok(());
         }
-        match self.executor.drive_on(progress, pose, &mut self.store, now, &mut self.out)? {
-            Next::Leg | Next::Save => {}
+        match self.executor.drive_on(progress, pose, &mut self.store, self.tool.is_free(), now, &mut self.out)? {
+            Next::Leg | Next::Wait => {}
             Next::Halt(visit) => {
-                self.state.begin_work(visit, now);
+                self.tool.begin(visit, now);
                 self.recovery.note_success();
-                let timeout = Seconds(self.settings.work_timeout_s);
-                self.standstill.hold(Halt::at(visit, &progress.field), timeout, now);
             }
             Next::Dock => {
                 if self.docking.prepare(Berthing::Dock, false, now, &mut self.out) {
@@ -851,61 +1019,53 @@ impl Mission {
         Ok(())
     }
 
-    /// A halt that was cut short serves nothing.
-    fn end_work(&mut self) {
-        self.standstill.announce_if_due(self.clock.now, &mut self.out);
-        self.standstill.drop_halt();
-        let work = self.state.end_work().filter(|work| !work.is_stowing);
-        let Some((work, progress)) = work.zip(self.progress.as_mut()) else { return };
-        progress.mark_served(work.visit);
-        self.energy.note_halt(self.clock.now - work.since, true);
-    }
-
     fn arrive_at_dock(&mut self, trip: Trip) {
         self.keep_account();
         let Some(progress) = &self.progress else { return };
         self.replanner.replan_afresh(Reason::Docked);
         self.recovery.note_success();
         self.journal.iter_mut().for_each(|journal| journal.end_trip(self.clock.time()));
-        let charges = self.dock.charges() && self.energy.has_battery();
+        let charges = self.charges();
         let budget = self.energy.estimate().unwrap_or_default().budget();
-        match trip.recall {
-            Some(Recall::ForGood(why)) => self.finish(why),
-            Some(Recall::WhileBatteryIsSilent) if !charges => self.finish(Why::BatterySilent),
-            _ if charges || self.blockages.will_reopen(progress, budget) => {
-                self.dock.arrive(progress.stops_served(), self.clock.now);
-                self.state = State::Docked { charges, hold: None };
-                if charges {
-                    self.energy.begin_trip();
-                }
-                self.out.log(Level::Info, "at the dock");
-            }
-            _ => self.finish(Why::OutOfReach),
+        let waits = match trip.recall {
+            Some(Recall::ForGood(_)) => false,
+            Some(Recall::While(_)) => true,
+            _ => charges || self.dock.is_redocking() || self.blockages.will_reopen(progress, budget),
+        };
+        if waits {
+            self.dock.arrive(progress.stops_served(), self.clock.now);
+            self.state = State::Docked { charges, is_paused: false };
+            self.out.log(Level::Info, "at the dock");
+        } else {
+            self.finish(trip.recall.map_or(Why::OutOfReach, Recall::why));
         }
     }
 
     fn decide_at_dock(&mut self) {
-        let (&State::Docked { charges, hold: None }, Some(progress)) =
+        let (&State::Docked { charges, is_paused: false }, Some(progress)) =
             (&self.state, &self.progress)
         else {
             return;
         };
-        let now = self.clock.now;
+        let (now, is_at_dock) = (self.clock.now, self.is_at_dock());
         let text = "the robot has left the dock between two trips; bring it back, or call go_home";
         self.out.warn_while(Subject::Undocked, progress.is_out().then_some(text));
-        if self.dock.has_fallen_short(progress.is_out(), now) && self.recovery.is_on() {
-            if self.set_off_if_able(false).is_ok() {
-                self.out.log(Level::Warn, "the robot stands short of the dock; driving on to it");
-                self.recall(Recall::ForThisTrip, Reason::GoHome);
-            }
-            return;
+        let is_beside = (progress.is_out() || !is_at_dock) && !self.energy.says_it_is_charging();
+        let beside = self.tracker.distance_from_dock(&progress.field, now).filter(|_| is_beside);
+        if self.dock.has_fallen_short(beside, now) && self.recovery.is_on() {
+            return self.redock("the robot stands beside the dock; driving on to it");
         }
-        let may_leave = self.is_active
-            && (self.tracker.is_at_dock(&progress.field, now) || self.is_on_charger());
+        let may_leave = self.is_active && !self.has_lost_sensor && is_at_dock;
         let reach = charges.then(|| self.energy.full_budget());
         let prospect = Prospect::of(&self.replanner, progress, &self.blockages, reach);
-        match self.dock.decide(charges, prospect, &self.energy, now, &mut self.out) {
+        match self.dock.decide(charges, self.hindrance(), prospect, &self.energy, now, &mut self.out) {
             Decision::Replan => self.replanner.replan(Reason::BudgetChanged),
+            Decision::Redock if may_leave => {
+                if !self.docking.redock() {
+                    self.executor.back_off_dock();
+                }
+                self.redock("charging has ended too early; docking again");
+            }
             Decision::Leave if may_leave => {
                 if self.dock.was_last_trip_fruitless() {
                     self.replanner.keep_grid(progress, now);
@@ -917,15 +1077,27 @@ impl Mission {
                 self.set_off();
             }
             Decision::Finish(_) if self.replanner.is_busy() && self.dock.awaits_grids(now) => {}
-            Decision::Stay | Decision::Leave => {}
+            Decision::Finish(Why::OutOfReach) if charges && self.dock.may_try_again() && self.energy.forget_unlikely_drain() => {
+                self.replanner.replan_afresh(Reason::BudgetChanged);
+            }
+            Decision::Stay | Decision::Redock | Decision::Leave => {}
             Decision::Finish(why) => self.finish(why),
+        }
+    }
+
+    fn redock(&mut self, cause: &str) {
+        self.dock.set_redocking(true);
+        if self.set_off_if_able(false).is_ok() {
+            self.out.log(Level::Warn, cause);
+            self.recall(Recall::ForThisTrip(Why::OutOfReach), Reason::GoHome);
+        } else {
+            self.dock.set_redocking(false);
         }
     }
 
     /// `why` is for the stops that are left, and have no reason of their own.
     fn finish(&mut self, why: Why) {
         self.state = State::Finished;
-        self.energy.begin_trip();
         self.out.withdraw_all(&[Subject::Dock, Subject::Charger, Subject::Undocked]);
         let Status { stops_served, reward_collected, .. } = self.status();
         let reward = figure(reward_collected);
@@ -944,7 +1116,6 @@ impl Mission {
     fn start_over(&mut self, robot: Location) {
         self.state = State::initial(self.settings.drive);
         self.tracker.expect(Vec::new());
-        self.standstill.drop_halt();
         if let Some(progress) = &mut self.progress {
             progress.begin_from(Situation { robot, ..Situation::default() }, 0.0);
             self.blockages.begin_from(progress, self.clock.now, &mut self.out);
@@ -965,7 +1136,7 @@ impl Mission {
     /// Tells the estimator what the robot has done, and is doing now.
     fn keep_account(&mut self) {
         let activity = match self.state {
-            _ if self.state.work().is_some() => Activity::Working,
+            _ if self.tool.is_working() => Activity::Working,
             State::Driving(_) => Activity::Out,
             State::Docked { .. } => Activity::Docked,
             _ if self.is_out() => Activity::Out,
@@ -1011,7 +1182,7 @@ impl Mission {
         match snapshot {
             Ok(snapshot) => {
                 // A latched budget may arrive before the grid that tells the field.
-                self.energy.restore(&snapshot.energy);
+                self.energy.restore(&snapshot.energy, self.settings.drive && snapshot.phase.is_under_way());
                 self.store.hold(snapshot);
                 if !self.awaits_clock() {
                     self.take_up_snapshot();
@@ -1050,7 +1221,11 @@ impl Mission {
         }
         progress.begin_from(situation, reward_collected);
         self.blockages.begin_from(progress, now, &mut self.out);
-        self.tracker.expect(phase.ahead().to_vec());
+        (progress.unconfirmed, progress.given_up) = (snapshot.unconfirmed, snapshot.stops_left);
+        if phase.is_under_way() {
+            self.tracker.restore(progress, snapshot.ahead, snapshot.before_jump);
+            self.tool.restore(snapshot.task, now);
+        }
         if let Phase::Driving { waited, .. } = phase {
             self.executor.set_waiting_since(waited.map(|waited| now - waited));
         }
@@ -1060,9 +1235,8 @@ impl Mission {
             .is_under_way()
             .then(|| journal.unwrap_or_else(|| Journal::new(self.clock.time(), progress)));
 
-        let charges = self.dock.charges() && self.energy.has_battery();
-        let restart = Restart { phase: &phase, recalled, served, charges };
-        match restart.state(&self.settings, &self.clock, &mut self.recovery, &mut self.out) {
+        let restart = Restart { phase, recalled, served, charges: self.charges() };
+        match restart.state(&self.clock, &mut self.recovery, &mut self.out) {
             None => {}
             Some(State::Stopped { trip, fault }) => {
                 self.state = State::Driving(trip);
@@ -1082,6 +1256,8 @@ impl Mission {
         Checkpoint {
             state: self.settings.drive.then(|| self.state.clone()),
             stops_served: situation.map_or(0, |situation| situation.served.len()),
+            task: self.tool.snapshot(),
+            doubts_pose: self.state.is_under_way() && self.tracker.before_jump().is_some(),
             closures: situation.map(|situation| situation.closures.clone()).unwrap_or_default(),
             latest_leg: self.executor.latest(),
         }
@@ -1092,7 +1268,8 @@ impl Mission {
             (self.settings.drive || !self.settings.state_file.is_empty(), self.clock.now);
         let needs_write = has_file && self.store.needs_write(self.checkpoint(), now);
         let Some(progress) = self.progress.as_ref().filter(|_| needs_write) else { return };
-        let ahead = || match self.tracker.expected() {
+        let ahead = match self.tracker.expected() {
+            _ if self.state.trip().is_none() => Vec::new(),
             [] if progress.network().steering().is_some() => {
                 progress.ahead(STRETCHES_IN_A_LEG + STRETCHES_AHEAD)
             }
@@ -1102,13 +1279,17 @@ impl Mission {
         let snapshot = Snapshot {
             layout_digest: progress.field.layout_digest(),
             phase: self.state.phase(|| Phase::Driving {
-                time: self.clock.time(),
-                ahead: ahead(),
+                time: Some(self.clock.time()),
                 waited: self.executor.waiting_since().map(|since| now - since),
             }),
             recalled: matches!(self.state.recall_in_force(), Some(Recall::ForGood(_))),
             reward_collected: progress.reward_collected(),
             situation: progress.situation().clone(),
+            ahead,
+            before_jump: self.tracker.before_jump().filter(|_| self.state.is_under_way()),
+            task: self.tool.snapshot(),
+            unconfirmed: progress.unconfirmed.clone(),
+            stops_left: progress.given_up.max(if self.state.is_under_way() { progress.cursor.len() } else { 0 }),
             energy: self.energy.snapshot(),
             journal: self.journal.clone(),
         };
@@ -1119,6 +1300,18 @@ impl Mission {
 
     fn is_out(&self) -> bool {
         self.progress.as_ref().is_some_and(Progress::is_out)
+    }
+
+    /// Whether the robot charges between trips.
+    fn charges(&self) -> bool {
+        self.dock.charges() && self.energy.has_battery()
+    }
+
+    /// By a fresh pose that is not doubtful.
+    fn is_at_dock(&self) -> bool {
+        let distance = |it: &Progress| self.tracker.distance_from_dock(&it.field, self.clock.now);
+        let is_near = |it: Metres| it.0 <= self.settings.max_offset_m || self.is_on_charger();
+        self.progress.as_ref().and_then(distance).is_some_and(is_near)
     }
 
     /// By a fresh pose.
@@ -1163,14 +1356,12 @@ impl Mission {
 }
 
 /// `None` until the field and a budget are known.
-fn course<'a>(progress: Option<&'a Progress>, energy: &EnergyEstimator) -> Option<Course<'a>> {
-    Some(Course { progress: progress?, estimate: energy.estimate()? })
+fn course<'a>(progress: Option<&'a Progress>, energy: &EnergyEstimator, tool: &Tool) -> Option<Course<'a>> {
+    course_anyway(progress, energy, tool).filter(|_| energy.is_known())
 }
 
 /// The same, with nothing to spend while no budget is known.
-fn course_anyway<'a>(
-    progress: Option<&'a Progress>,
-    energy: &EnergyEstimator,
-) -> Option<Course<'a>> {
-    Some(Course { progress: progress?, estimate: energy.estimate().unwrap_or_default() })
+fn course_anyway<'a>(progress: Option<&'a Progress>, energy: &EnergyEstimator, tool: &Tool) -> Option<Course<'a>> {
+    let (estimate, in_hand) = (energy.estimate().unwrap_or_default(), tool.in_hand().map(|it| it.stop));
+    Some(Course { progress: progress?, estimate, in_hand })
 }

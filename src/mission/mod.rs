@@ -14,9 +14,10 @@
 //! | `Recovery` | Whether a stopped robot may go on by itself |
 //! | `Dock` | How charging goes, and whether another trip is worth it |
 //! | `Docking` | The goal that Nav2's docking server has, and whether the robot is on its charger |
-//! | `Standstill` | The halt that waits for the base to stop rolling |
+//! | `Tool` | The task that the tool has, and the answer that it owes |
 //! | `Journal` | The trips and faults so far, for the report |
 //! | `StateStore` | What the state file holds, and what waits for it |
+//! | `Replies` | The answers to service calls that are not sent yet |
 //! | `Outbox` | The effects so far, and the notices that stand |
 
 mod blockages;
@@ -33,6 +34,7 @@ pub mod event;
 mod fault;
 mod joints;
 pub mod journal;
+mod jumps;
 pub mod leftovers;
 mod leg_executor;
 mod margin;
@@ -44,16 +46,19 @@ mod pose_tracker;
 mod progress;
 mod recovery;
 mod replanner;
+mod replies;
 pub mod request;
 mod restart;
 pub mod snapshot;
 mod standstill;
+mod start;
 mod state;
 mod state_store;
 pub mod status;
 pub mod summary;
 #[cfg(test)]
 mod tests;
+mod tool;
 mod transforms;
 
 pub use mission::Mission;

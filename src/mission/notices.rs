@@ -11,10 +11,12 @@ pub enum Level {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Subject {
     Fault,
+    Paused,
+    Tool,
     Refusal(&'static str),
     StateFile,
-    Disk,
     Saving,
+    Recall,
     Outcome,
     Obstacle,
     Margin,
@@ -24,7 +26,6 @@ pub enum Subject {
     Battery,
     Undocked,
     Charger,
-    Budget,
     Pose,
     Solver,
     Dock,
@@ -35,16 +36,22 @@ pub enum Subject {
 }
 
 impl Subject {
+    /// Whether it says why the robot stands, which a person must know before all else.
+    pub fn leads(self) -> bool {
+        matches!(self, Self::Fault | Self::Paused)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Fault => "fault",
             Self::Refusal(topic) => topic,
             Self::StateFile | Self::Saving => "state_file",
-            Self::Disk => "disk",
+            Self::Paused => "paused",
+            Self::Tool => "tool",
+            Self::Recall => "going_home",
             Self::Outcome => "outcome",
             Self::Obstacle => "obstacle",
             Self::Charger => "charger",
-            Self::Budget => "budget",
             Self::Dock => "dock",
             Self::Undocked => "undocked",
             Self::Damping => "damping",

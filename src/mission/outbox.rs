@@ -53,12 +53,12 @@ impl Outbox {
         }
     }
 
-    /// What holds now, most serious first.
+    /// What holds now, why the robot stands first, and then the most serious.
     pub fn notices(&self) -> Vec<(Subject, Level, &str)> {
         let standing =
             self.notices.iter().map(|(&subject, (level, text))| (subject, *level, text.as_str()));
         let mut notices: Vec<_> = standing.collect();
-        notices.sort_by_key(|&(_, level, _)| Reverse(level));
+        notices.sort_by_key(|&(subject, level, _)| Reverse((subject.leads(), level)));
         notices
     }
 

@@ -5,8 +5,9 @@ use anyhow::{Context, Result, ensure};
 use super::clock::Clock;
 use super::event::Transform;
 use super::fault::{Fault, FaultKind};
+use super::jumps::{Jumps, Limits};
 use super::progress::{Progress, Serving};
-use super::recovery::GoodPose;
+use super::recovery::{GoodPose, Trust};
 use super::transforms::{Pose, Transforms};
 use crate::field::Field;
 use crate::network::steering::Steering;
@@ -33,8 +34,13 @@ pub(super) struct PoseTracker {
     pose: Option<Pose>,
     /// Whether the place follows on from the last pose.
     on_track: bool,
-    /// After a restart: the stretches that the robot was to drive next.
+    jumps: Jumps,
+    /// How much further than `max_offset` a robot may be off its line while it comes back to it.
+    rejoining: Metres,
+    /// After a stop or a restart: the stretches that the robot was to drive next.
     expected: Vec<Stretch>,
+    /// After a restart: the tracks that lead home from those.
+    homeward: Option<Vec<Track>>,
 }
 
 /// A pose that differs from the one before.
@@ -42,6 +48,7 @@ pub(super) struct PoseTracker {
 pub(super) struct Motion {
     earlier: Option<Pose>,
     pose: Pose,
+    jump: Option<Metres>,
 }
 
 /// Where a robot that someone else drives was found.
@@ -72,7 +79,10 @@ impl PoseTracker {
             pose: None,
             corrected: None,
             on_track: false,
+            jumps: Jumps::default(),
+            rejoining: Metres::ZERO,
             expected: Vec::new(),
+            homeward: None,
         }
     }
 
@@ -96,13 +106,51 @@ impl PoseTracker {
             pose.as_of = pose.as_of.max(pose.as_repeated);
         }
         let earlier = self.pose.replace(pose);
-        earlier
-            .is_none_or(|earlier| earlier.point != pose.point)
-            .then_some(Motion { earlier, pose })
+        let limits = Limits {
+            max_jump: self.max_jump,
+            tolerance: self.arrival_tolerance,
+            top_speed_m_per_s: 2.0 * field.timing.speed_m_per_s,
+            max_age: self.max_age,
+        };
+        let jump = earlier.and_then(|earlier| self.jumps.take(earlier, pose, limits));
+        let has_moved = earlier.is_none_or(|earlier| earlier.point != pose.point);
+        has_moved.then_some(Motion { earlier, pose, jump })
     }
 
     pub fn expect(&mut self, stretches: Vec<Stretch>) {
-        self.expected = stretches;
+        (self.expected, self.homeward) = (stretches, None);
+    }
+
+    /// A robot that could not save its way has gone home from somewhere along the one that it saved.
+    pub fn restore(
+        &mut self,
+        progress: &Progress,
+        ahead: Vec<Stretch>,
+        before_jump: Option<Point>,
+    ) {
+        let ends = ahead.iter().map(|it| Location { place: it.end(), heading: it.direction() });
+        let ways = ends.chain([progress.robot()]).filter_map(|it| progress.router().way_home(it));
+        self.homeward = Some(ways.flatten().map(|stretch| stretch.track).collect());
+        self.expected = ahead;
+        self.jumps.restore(before_jump);
+    }
+
+    /// Where the robot was before a jump that is not believed.
+    pub fn before_jump(&self) -> Option<Point> {
+        self.jumps.last_believed()
+    }
+
+    /// For a robot that sets off by its pose.
+    pub fn believe(&mut self) {
+        self.jumps.believe(self.arrival_tolerance);
+    }
+
+    fn trust_at(&self, point: Point) -> Trust {
+        match self.jumps.error_at(point, self.max_offset) / self.max_jump {
+            ..=1.0 => Trust::Sure,
+            ..=2.0 => Trust::Corrected,
+            _ => Trust::Doubtful,
+        }
     }
 
     pub fn expected(&self) -> &[Stretch] {
@@ -142,9 +190,11 @@ impl PoseTracker {
         Ok(pose)
     }
 
-    pub fn is_at_dock(&self, field: &Field, now: Seconds) -> bool {
-        let offset = |pose: Pose| Metres((pose.point - field.dock()).xy().norm());
-        self.fresh_pose(field, now).is_ok_and(|pose| offset(pose) <= self.max_offset)
+    /// By a fresh pose that is not doubtful.
+    pub fn distance_from_dock(&self, field: &Field, now: Seconds) -> Option<Metres> {
+        let point = self.fresh_pose(field, now).ok()?.point;
+        (self.trust_at(point) != Trust::Doubtful)
+            .then(|| Metres((point - field.dock()).xy().norm()))
     }
 
     /// The nearest place, if the pose is fresh and near enough to a line.
@@ -175,13 +225,49 @@ impl PoseTracker {
     /// The pose, if it is fresh and on a line where the mission can have left the robot.
     pub fn good_pose(&self, progress: &Progress, now: Seconds) -> Option<GoodPose> {
         let point = self.fresh_pose(&progress.field, now).ok()?.point;
-        let (network, place) = (progress.network(), progress.place());
-        let allowed = self.max_offset + swing(progress);
-        let is_on_line = network.line(place.track).nearest(point).1 <= allowed
+        let is_on_line = self.offset_from_own_line(progress, point) <= self.max_offset
             || self.expected_stretch_at(progress, point).is_some()
-            || self.track_round_the_corner(progress, point).is_some();
-        let moved = Metres((network.point(place) - point).xy().norm());
-        is_on_line.then_some(GoodPose { point, is_elsewhere: moved > self.max_jump + allowed })
+            || self.track_round_the_corner(progress, point).is_some()
+            || self.may_rejoin(progress, point);
+        let trust = match self.trust_at(point) {
+            trust if is_on_line => trust,
+            Trust::Sure if self.homeward_track_at(progress, point).is_some() => Trust::Homeward,
+            _ if self.homeward.is_some() && self.nearest_place(progress, now).is_ok() => {
+                Trust::Doubtful
+            }
+            _ => return None,
+        };
+        Some(GoodPose { point, trust })
+    }
+
+    /// Beyond what a turn explains.
+    fn offset_from_own_line(&self, progress: &Progress, point: Point) -> Metres {
+        progress.network().line(progress.place().track).nearest(point).1 - swing(progress)
+    }
+
+    /// A robot that has rolled on after it strayed, or that a wrong pose has led aside, may drive
+    /// back to its line if it is sure where it is, and is in no other row.
+    fn may_rejoin(&self, progress: &Progress, point: Point) -> bool {
+        let is_in_no_other_row = || {
+            let (network, own) = (progress.network(), progress.place());
+            let nearest = network.nearest_place(point).0;
+            nearest.track == own.track
+                || network.row_around(nearest).is_none()
+                || progress.distance(own, nearest) <= self.max_offset * 4.0
+        };
+        self.trust_at(point) == Trust::Sure
+            && self.offset_from_own_line(progress, point) <= self.max_offset * 2.0
+            && is_in_no_other_row()
+    }
+
+    fn homeward_track_at(&self, progress: &Progress, point: Point) -> Option<Track> {
+        let offset = |track: &Track| progress.network().line(*track).nearest(point).1;
+        let allowed = |track: &Track| match (track, progress.network().steering()) {
+            (Track::Road(_) | Track::Spur, Some(steering)) => steering.swing(),
+            _ => self.max_offset,
+        };
+        let near = self.homeward.iter().flatten().filter(|track| offset(track) <= allowed(track));
+        near.min_by(|a, b| offset(a).total_cmp(&offset(b))).copied()
     }
 
     /// A jump that is too small to tell can take the mission round a corner that the robot has not
@@ -233,6 +319,10 @@ impl PoseTracker {
             self.expected[..index].iter().for_each(|it| progress.advance(it.end(), Serving::No));
             progress.advance(self.expected[index].start(), Serving::No);
         }
+        if self.may_rejoin(progress, point) {
+            let excess = self.offset_from_own_line(progress, point) - self.max_offset;
+            self.rejoining = (excess + self.arrival_tolerance).max(Metres::ZERO);
+        }
         if let Err(fault) = self.follow_standing(progress, point) {
             let network = progress.field.network.clone();
             let mut roads: Vec<_> =
@@ -244,6 +334,11 @@ impl PoseTracker {
                 name = "a road";
             }
             roads.extend(self.track_round_the_corner(progress, point));
+            if let Some(track) = self.homeward_track_at(progress, point) {
+                let along = network.line(track).nearest(point).0;
+                progress.advance(Place { track, along }, Serving::No);
+                roads = vec![track];
+            }
             if !roads.into_iter().any(|track| self.follow_on(progress, track, point).is_ok()) {
                 let other_way = match self.nearest_place(progress, now) {
                     Ok(place) => {
@@ -261,7 +356,7 @@ impl PoseTracker {
 
     /// For a robot that is about to set off, and may have been moved or turned by hand.
     fn settle(&mut self, progress: &mut Progress) {
-        self.expected.clear();
+        self.expect(Vec::new());
         progress.settle_on_joint(self.arrival_tolerance);
         self.face_as_posed(progress);
     }
@@ -327,20 +422,26 @@ impl PoseTracker {
     /// For a robot that the mission drives. The leg says which line it is on, and the place only
     /// ever moves towards the leg's end. Says whether it did.
     pub fn follow_driven(
-        &self,
+        &mut self,
         progress: &mut Progress,
         motion: Motion,
         drive: Option<&mut Drive>,
         serving: Serving,
     ) -> Result<bool, Fault> {
-        self.check_for_jump(&progress.field, motion).map_err(|it| FaultKind::Jump.because(it))?;
-        let strayed = |error| FaultKind::Pose.because(error);
+        if let Some(jump) = motion.jump {
+            let cause = format!("the pose jumped by {jump} m; check the localisation");
+            return Err(FaultKind::Pose.because(cause));
+        }
+        let strayed = |error| FaultKind::Strayed.because(error);
         let point = motion.pose.point;
         let Some(drive) = drive else {
             return self.follow_standing(progress, point).map(|()| false).map_err(strayed);
         };
         let seen = drive.sight(point);
-        check_offset(progress, seen.place.track, seen.offset, self.max_offset).map_err(strayed)?;
+        let allowed = self.max_offset + self.rejoining;
+        check_offset(progress, seen.place.track, seen.offset, allowed).map_err(strayed)?;
+        let needed = seen.offset + self.arrival_tolerance - self.max_offset;
+        self.rejoining = needed.clamp(Metres::ZERO, self.rejoining);
         Ok(progress.drive_to(drive, seen, serving))
     }
 
@@ -352,7 +453,7 @@ impl PoseTracker {
     fn follow_on(&self, progress: &mut Progress, track: Track, point: Point) -> Result<()> {
         let (along, distance) = progress.network().line(track).nearest(point);
         let swing = if track == progress.place().track { swing(progress) } else { Metres::ZERO };
-        check_offset(progress, track, distance, self.max_offset + swing)?;
+        check_offset(progress, track, distance, self.max_offset + self.rejoining + swing)?;
         let (network, from, to) = (progress.network(), progress.place(), Place { track, along });
         // Where the robot cannot turn, a pose just past its turning would send it all the way round.
         let may_turn = network.tracks().rules(track).allows_turning();
@@ -363,15 +464,6 @@ impl PoseTracker {
             progress.advance(to, Serving::No);
             self.face_as_posed(progress);
         }
-        Ok(())
-    }
-
-    fn check_for_jump(&self, field: &Field, Motion { earlier, pose }: Motion) -> Result<()> {
-        let Some(earlier) = earlier else { return Ok(()) };
-        let step = Metres((pose.point - earlier.point).xy().norm());
-        let elapsed = (pose.as_of - earlier.as_of).max(Seconds::ZERO).min(self.max_age);
-        let plausible = self.max_jump + Metres(2.0 * field.timing.speed_m_per_s * elapsed.0);
-        ensure!(step <= plausible, "the pose jumped by {step} m; check the localisation");
         Ok(())
     }
 }

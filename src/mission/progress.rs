@@ -8,7 +8,8 @@ use nalgebra::Vector2;
 use super::joints::joint_near;
 use crate::field::Field;
 use crate::network::{
-    Closures, Direction, Location, Network, Place, Router, Situation, Stretch, Usage,
+    Closures, Direction, Location, Network, Place, Router, Situation, StopId, StopSet, Stretch,
+    Usage,
 };
 use crate::path::{Drive, Sighting};
 use crate::units::{Cost, Metres};
@@ -17,6 +18,10 @@ use crate::walk::{Cursor, Step, Visit};
 pub(super) struct Progress {
     pub field: Arc<Field>,
     pub cursor: Cursor,
+    /// Stops where the tool may or may not have done its work. This mission leaves them alone.
+    pub unconfirmed: StopSet,
+    /// How many stops the walk still had when the robot was sent home.
+    pub given_up: usize,
     situation: Situation,
     /// Always for the closures of `situation`.
     router: Router,
@@ -51,6 +56,8 @@ impl Progress {
             router: Router::new(field.network.clone(), Closures::default()),
             field,
             cursor: Cursor::default(),
+            unconfirmed: StopSet::default(),
+            given_up: 0,
             situation: Situation::default(),
             reward_collected: 0.0,
             odometer: Odometer::default(),
@@ -69,6 +76,7 @@ impl Progress {
         self.router = Router::new(self.field.network.clone(), situation.closures.clone());
         (self.situation, self.reward_collected, self.cursor) =
             (situation, reward_collected, Cursor::default());
+        (self.unconfirmed, self.given_up) = (StopSet::default(), 0);
         self.relocate(self.robot());
     }
 
@@ -82,6 +90,20 @@ impl Progress {
 
     pub fn situation(&self) -> &Situation {
         &self.situation
+    }
+
+    /// The same for a solver, to which the stops that no plan may have count as served.
+    pub fn situation_to_plan(&self, in_hand: Option<StopId>) -> Situation {
+        let mut situation = self.situation.clone();
+        for stop in self.unconfirmed.iter().chain(in_hand) {
+            situation.served.insert(stop);
+        }
+        situation
+    }
+
+    /// Whether a plan may have this stop.
+    pub fn is_left(&self, stop: StopId) -> bool {
+        !self.situation.served.contains(stop) && !self.unconfirmed.contains(stop)
     }
 
     pub fn robot(&self) -> Location {
@@ -110,9 +132,10 @@ impl Progress {
     }
 
     pub fn has_must_visits_left(&self) -> bool {
-        self.network().rows().iter_enumerated().any(|(id, row)| {
-            row.must_visit.iter().any(|&number| !self.situation.served.contains(id.stop(number)))
-        })
+        self.network()
+            .rows()
+            .iter_enumerated()
+            .any(|(id, row)| row.must_visit.iter().any(|&number| self.is_left(id.stop(number))))
     }
 
     /// No way between the dock and a place costs less.
@@ -243,6 +266,12 @@ impl Progress {
     pub fn mark_served(&mut self, visit: Visit) {
         self.situation.served.insert(visit.stop);
         self.reward_collected += visit.reward;
+    }
+
+    /// For a stop where the tool may or may not have done its work.
+    pub fn give_up_on(&mut self, stop: StopId) {
+        self.unconfirmed.insert(stop);
+        self.cursor.retain(|visit| visit.stop != stop);
     }
 
     /// Drops what is left of the walk, where a new closure may have broken it.

@@ -55,7 +55,7 @@ struct Basis {
 }
 
 impl Basis {
-    fn of(Course { progress, estimate }: Course) -> Self {
+    fn of(Course { progress, estimate, .. }: Course) -> Self {
         Self { budget: estimate.budget(), spent: progress.spent(), served: progress.stops_served() }
     }
 }
@@ -187,17 +187,14 @@ impl Replanner {
     pub fn request(
         &mut self,
         state: &State,
-        Course { progress, estimate }: Course,
+        Course { progress, estimate, in_hand }: Course,
         out: &mut Outbox,
     ) {
         if self.solving.is_some() || state.is_recalled() {
             return;
         }
         let (Some(map), Some(reason)) = (&self.map, self.due) else { return };
-        let mut situation = progress.situation().clone();
-        if let Some(work) = state.work() {
-            situation.served.insert(work.visit.stop);
-        }
+        let situation = progress.situation_to_plan(in_hand);
         (self.due, self.solving) = (None, Some(reason));
         out.push(Effect::Solve(Request {
             map: map.clone(),
@@ -223,7 +220,7 @@ impl Replanner {
         least_scale: Cost,
         out: &mut Outbox,
     ) -> bool {
-        let Course { progress, estimate } = course;
+        let Course { progress, estimate, .. } = course;
         let inputs = Some((estimate.balance, progress.spent()));
         if std::mem::replace(&mut self.reviewed, inputs) == inputs {
             return false;
@@ -305,7 +302,7 @@ impl Replanner {
 
         let is_out = course.progress.is_out();
         let Rest { cursor: proposed, skips_passed, is_missed, was_cut_back } =
-            course.rest_of(&plan.walk, state.work().map(|work| work.visit.stop));
+            course.rest_of(&plan.walk);
         // A driven robot waits at the end of its leg, so that some answer will fit it. Any other
         // may miss every one, and gets only one more try.
         if is_missed && state.is_driving() {
@@ -351,7 +348,8 @@ impl Replanner {
                 course.walk(&cursor).context("internal error, please report it")?;
             }
             let Request { map, situation, reason, spent, .. } = request;
-            let basis = Basis { budget: asked_with, spent, served: situation.served.len() };
+            let served = situation.served.len().saturating_sub(course.progress.unconfirmed.len());
+            let basis = Basis { budget: asked_with, spent, served };
             let notes =
                 plan.note(&map.field).into_iter().chain(blocked_must_visits(course.progress));
             let (number, note) = (self.next_number(), notes.collect::<Vec<_>>().join("; "));

@@ -1,8 +1,9 @@
 //! What a restart must not forget.
 
 use super::journal::Journal;
-use crate::network::{Network, Situation, Stretch};
+use crate::network::{Network, Point, Situation, StopSet, Stretch};
 use crate::units::{Cost, Seconds};
+use crate::walk::Visit;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Snapshot {
@@ -12,22 +13,29 @@ pub struct Snapshot {
     pub recalled: bool,
     pub reward_collected: f64,
     pub situation: Situation,
+    /// Until the next snapshot is on disk, the robot keeps to the tracks of these, or goes home.
+    pub ahead: Vec<Stretch>,
+    /// Where the robot was before a jump of its pose that is not believed.
+    pub before_jump: Option<Point>,
+    pub task: Option<TaskSnapshot>,
+    /// Stops where the tool may or may not have done its work. This mission leaves them alone.
+    pub unconfirmed: StopSet,
+    /// How many stops were still to come.
+    pub stops_left: usize,
     pub energy: EnergySnapshot,
     /// Of a driven mission that is under way.
     pub journal: Option<Journal>,
 }
 
 /// What the mission was doing.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Phase {
     Idle,
     /// On a trip, and only a person may send it on.
     Paused,
     Driving {
-        /// On the node's clock.
-        time: Seconds,
-        /// Until the next snapshot is on disk, the robot keeps to the tracks of these.
-        ahead: Vec<Stretch>,
+        /// On the node's clock; `None` if more has happened since than the file knows.
+        time: Option<Seconds>,
         /// How long the robot has stood before an obstacle.
         waited: Option<Seconds>,
     },
@@ -36,24 +44,51 @@ pub enum Phase {
     },
 }
 
+/// The stop that the tool may still answer for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TaskSnapshot {
+    pub visit: Visit,
+    pub stage: TaskStage,
+}
+
+/// A tool `is_late` if it was its time-out that cut the halt short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TaskStage {
+    Working,
+    Stowing {
+        is_late: bool,
+    },
+    /// The robot waits for it no longer.
+    Left {
+        is_late: bool,
+    },
+}
+
+/// All that a full disk can still keep of the snapshots that it refused: the name of an empty file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unsaved {
+    UnderWay,
+    /// The mission was paused or over, so the robot must not move by itself.
+    Halted,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct EnergySnapshot {
-    /// The last value on `battery_budget`.
-    pub budget: Option<Cost>,
-    pub spent_of_budget: Cost,
-    /// All that version 1 of the file has learnt.
-    pub consumption: Consumption,
+    pub budget: Option<BudgetSnapshot>,
     pub learnt: Option<Learnt>,
     /// The mean length of a halt.
     pub work_time: Option<Seconds>,
     pub charge: Option<ChargeSnapshot>,
 }
 
-/// Recent consumption, in full charges.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Consumption {
-    pub modelled: f64,
-    pub measured: f64,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BudgetSnapshot {
+    /// The last value on `battery_budget`, and what was spent of it.
+    pub value: Cost,
+    pub spent: Cost,
+    /// What the values have fallen from, and how much faster than the model says.
+    pub full: Cost,
+    pub drain: f64,
 }
 
 /// What outlasts a charge.
@@ -61,7 +96,7 @@ pub struct Consumption {
 pub struct Learnt {
     /// For driving, driving home on top of that, standing and working.
     pub rates: [f64; 4],
-    pub covariance: [[f64; 4]; 4],
+    pub covariance: Option<[[f64; 4]; 4]>,
     pub gauge_step: Option<f64>,
 }
 
@@ -82,24 +117,43 @@ pub struct ChargeSnapshot {
 impl Snapshot {
     /// Whether a snapshot that was read from outside names only places and stops of `network`.
     pub fn belongs_to(&self, network: &Network) -> bool {
-        let ahead = self.phase.ahead().iter().flat_map(|stretch| [stretch.start(), stretch.end()]);
+        let ahead = self.ahead.iter().flat_map(|stretch| [stretch.start(), stretch.end()]);
         let faults = self.journal.iter().flat_map(|it| &it.faults).map(|fault| fault.place);
-        let mut stops = self.journal.iter().flat_map(|it| [&it.served_before, &it.interrupted]);
+        let mut in_hand = StopSet::default();
+        self.task.iter().for_each(|task| drop(in_hand.insert(task.visit.stop)));
+        let of_journal = self.journal.iter().flat_map(|it| [&it.served_before, &it.interrupted]);
+        let mut stops = of_journal.chain([&self.unconfirmed, &in_hand]);
         self.situation.belongs_to(network)
             && ahead.chain(faults).all(|place| network.contains(place))
             && stops.all(|stops| stops.belongs_to(network))
     }
+
+    /// What to keep if this cannot be written.
+    pub fn unsaved(&self) -> Unsaved {
+        match self.phase {
+            Phase::Driving { .. } | Phase::Docked { is_paused: false } => Unsaved::UnderWay,
+            Phase::Idle | Phase::Paused | Phase::Docked { is_paused: true } => Unsaved::Halted,
+        }
+    }
+
+    /// This snapshot, for one who knows that later ones were lost.
+    pub fn followed_by(mut self, unsaved: Unsaved) -> Self {
+        if let Some(task) = self.task.as_mut().filter(|task| task.stage == TaskStage::Working) {
+            self.unconfirmed.insert(task.visit.stop);
+            task.stage = TaskStage::Stowing { is_late: false };
+        }
+        self.phase = match (self.phase, unsaved) {
+            (Phase::Idle, _) => Phase::Idle,
+            (Phase::Docked { .. }, _) => Phase::Docked { is_paused: unsaved == Unsaved::Halted },
+            (_, Unsaved::Halted) => Phase::Paused,
+            (_, Unsaved::UnderWay) => Phase::Driving { time: None, waited: None },
+        };
+        self
+    }
 }
 
 impl Phase {
-    pub fn is_under_way(&self) -> bool {
-        *self != Self::Idle
-    }
-
-    pub fn ahead(&self) -> &[Stretch] {
-        match self {
-            Self::Driving { ahead, .. } => ahead,
-            _ => &[],
-        }
+    pub fn is_under_way(self) -> bool {
+        self != Self::Idle
     }
 }

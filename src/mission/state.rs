@@ -6,12 +6,9 @@ use super::event::Command;
 use super::fault::{Fault, FaultKind};
 use super::leftovers::Why;
 use super::snapshot::Phase;
-use crate::parameters::Settings;
-use crate::units::Seconds;
-use crate::walk::Visit;
 
-/// A battery that falls silent more often on one trip ends the trip.
-const MAX_SILENCES: u32 = 3;
+/// A robot that is hindered more often on one trip ends the trip.
+const MAX_HINDRANCES: u32 = 3;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum State {
@@ -26,66 +23,51 @@ pub(super) enum State {
         trip: Trip,
         fault: Fault,
     },
-    /// Between two trips. One that does not charge waits for a lane to open.
+    /// Between two trips. One that does not charge waits for a lane to open, or a hindrance to end.
     Docked {
         charges: bool,
-        hold: Option<Hold>,
+        is_paused: bool,
     },
     Finished,
-}
-
-/// What keeps a robot at the dock.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Hold {
-    Pause,
-    /// Unlike a pause, it ends with a restart.
-    Shutdown,
 }
 
 /// From the dock to the dock.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Trip {
     pub recall: Option<Recall>,
-    pub work: Option<Work>,
-    /// How often the battery has fallen silent.
-    pub silences: u32,
+    hindrances: u32,
 }
 
 /// The robot goes home whatever the budget would allow. A later variant overrides an earlier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Recall {
-    WhileBatteryIsSilent,
+    /// It turns back to its work when this hindrance ends.
+    While(Why),
     /// It may go out again.
-    ForThisTrip,
+    ForThisTrip(Why),
     ForGood(Why),
 }
 
-/// A halt at a stop, while a tool works there.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Work {
-    pub visit: Visit,
-    /// When the work began, or the stowing.
-    pub since: Seconds,
-    /// The halt was cut short, and the stop will not count.
-    pub is_stowing: bool,
-}
-
-impl Trip {
-    /// How to recall a robot whose battery has fallen silent.
-    pub fn note_silence(&mut self, may_recover: bool) -> Recall {
-        self.silences += 1;
-        match (may_recover, self.silences <= MAX_SILENCES) {
-            (false, _) => Recall::ForGood(Why::BatterySilent),
-            (true, false) => Recall::ForThisTrip,
-            (true, true) => Recall::WhileBatteryIsSilent,
-        }
+impl Recall {
+    pub fn why(self) -> Why {
+        let (Self::While(why) | Self::ForThisTrip(why) | Self::ForGood(why)) = self;
+        why
     }
 }
 
-impl Work {
-    pub fn is_overdue(self, settings: &Settings, now: Seconds) -> bool {
-        let limit_s = if self.is_stowing { settings.stow_time_s } else { settings.work_timeout_s };
-        now - self.since >= Seconds(limit_s)
+impl Trip {
+    pub fn new(recall: Option<Recall>) -> Self {
+        Self { recall, hindrances: 0 }
+    }
+
+    /// How to recall a robot that cannot work for now.
+    pub fn note_hindrance(&mut self, why: Why, may_recover: bool) -> Recall {
+        self.hindrances += 1;
+        match (may_recover, self.hindrances <= MAX_HINDRANCES) {
+            (false, _) => Recall::ForGood(why),
+            (true, false) => Recall::ForThisTrip(why),
+            (true, true) => Recall::While(why),
+        }
     }
 }
 
@@ -94,21 +76,8 @@ impl State {
         if drive { Self::Ready } else { Self::Planning { recalled: false } }
     }
 
-    /// As `mission_status` gives it.
-    pub fn name(&self, has_inputs: bool, is_homebound: bool) -> &'static str {
-        match self {
-            Self::Planning { .. } | Self::Ready if !has_inputs => "waiting",
-            Self::Planning { .. } => "planning",
-            Self::Ready => "ready",
-            Self::Driving(Trip { work: Some(_), .. }) => "working",
-            Self::Driving(_) if is_homebound => "going_home",
-            Self::Driving(_) => "driving",
-            Self::Paused(_) | Self::Docked { hold: Some(Hold::Pause), .. } => "paused",
-            Self::Stopped { .. } => "stopped",
-            Self::Docked { charges: true, .. } => "charging",
-            Self::Docked { charges: false, .. } => "waiting",
-            Self::Finished => "finished",
-        }
+    pub fn is_paused(&self) -> bool {
+        matches!(self, Self::Paused(_) | Self::Docked { is_paused: true, .. })
     }
 
     /// Refuses a command that means nothing in this state.
@@ -122,14 +91,12 @@ impl State {
                 );
             }
             Command::Pause => ensure!(self.is_under_way(), "no mission is under way"),
-            Command::Resume => ensure!(
-                stands || matches!(self, Self::Docked { hold: Some(Hold::Pause), .. }),
-                "no mission is paused or stopped"
-            ),
+            Command::Resume => {
+                ensure!(stands || self.is_paused(), "no mission is paused or stopped")
+            }
             Command::Relocate => ensure!(stands, "no trip is paused or stopped"),
             Command::Reset => ensure!(!self.is_driving(), "the robot is driving; pause it first"),
-            Command::Done => ensure!(self.work().is_some(), "the robot is not halted at a stop"),
-            Command::GoHome | Command::Reopen => {}
+            Command::Done | Command::GoHome | Command::Reopen => {}
         }
         Ok(())
     }
@@ -137,7 +104,7 @@ impl State {
     pub fn phase(&self, driving: impl FnOnce() -> Phase) -> Phase {
         match self {
             Self::Planning { .. } | Self::Ready | Self::Finished => Phase::Idle,
-            Self::Docked { hold, .. } => Phase::Docked { is_paused: *hold == Some(Hold::Pause) },
+            &Self::Docked { is_paused, .. } => Phase::Docked { is_paused },
             Self::Paused(_)
             | Self::Stopped { fault: Fault { kind: FaultKind::Lasting, .. }, .. } => Phase::Paused,
             Self::Driving(_) | Self::Stopped { .. } => driving(),
@@ -178,25 +145,16 @@ impl State {
         self.recall_in_force().is_some()
     }
 
-    pub fn work(&self) -> Option<Work> {
-        self.trip()?.work
-    }
-
-    /// Work that was paused gets its whole time again.
-    pub fn set_off(&mut self, now: Seconds) {
-        let mut trip = self.trip().unwrap_or_default();
-        if let Some(work) = trip.work.as_mut().filter(|work| !work.is_stowing) {
-            work.since = now;
-        }
-        *self = Self::Driving(trip);
+    pub fn set_off(&mut self) {
+        *self = Self::Driving(self.trip().unwrap_or_default());
     }
 
     /// A mission that a fault has stopped stays stopped, but no longer goes on by itself.
-    pub fn pause(&mut self, why: Hold) {
+    pub fn pause(&mut self) {
         match self {
             Self::Driving(trip) => *self = Self::Paused(*trip),
             Self::Stopped { fault, .. } => fault.kind = FaultKind::Lasting,
-            Self::Docked { hold, .. } if *hold != Some(Hold::Pause) => *hold = Some(why),
+            Self::Docked { is_paused, .. } => *is_paused = true,
             _ => {}
         }
     }
@@ -228,21 +186,5 @@ impl State {
             Self::Planning { recalled } => std::mem::take(recalled),
             _ => false,
         }
-    }
-
-    pub fn begin_work(&mut self, visit: Visit, now: Seconds) {
-        if let Self::Driving(trip) = self {
-            trip.work = Some(Work { visit, since: now, is_stowing: false });
-        }
-    }
-
-    /// Returns the work as it was, if there was any to cut short.
-    pub fn interrupt_work(&mut self, now: Seconds) -> Option<Work> {
-        let work = self.trip_mut()?.work.as_mut().filter(|work| !work.is_stowing)?;
-        Some(std::mem::replace(work, Work { since: now, is_stowing: true, ..*work }))
-    }
-
-    pub fn end_work(&mut self) -> Option<Work> {
-        self.trip_mut()?.work.take()
     }
 }

@@ -1,15 +1,14 @@
 //! Knows what the state file holds and what is on its way there: when it must be written, and what
 //! has to wait for that.
 //!
-//! The robot does not wait for the disk as long as a restart would still find it, and repeat no
-//! more than one stop.
+//! The robot does not wait for the disk as long as a restart would still find it.
 
 use std::collections::VecDeque;
 
 use super::effect::Effect;
 use super::notices::{Level, Subject};
 use super::outbox::Outbox;
-use super::snapshot::{Phase, Snapshot};
+use super::snapshot::{Phase, Snapshot, TaskSnapshot};
 use super::state::State;
 use crate::field::Field;
 use crate::network::{Closures, Track};
@@ -19,7 +18,7 @@ use crate::units::Seconds;
 
 /// A robot that drives is saved at least this often.
 pub(super) const SAVE_PERIOD: Seconds = Seconds(30.0);
-/// Nothing waits longer than this for a write.
+/// A write that takes longer has failed, until it ends.
 const WRITE_TIMEOUT: Seconds = Seconds(10.0);
 
 /// The parts of a mission whose change is worth a write. The robot's place and what it has spent
@@ -29,6 +28,8 @@ pub(super) struct Checkpoint {
     /// Only of a driven mission; a restart takes no other up again.
     pub state: Option<State>,
     pub stops_served: usize,
+    pub task: Option<TaskSnapshot>,
+    pub doubts_pose: bool,
     pub closures: Closures,
     pub latest_leg: LegId,
 }
@@ -41,18 +42,19 @@ pub(super) struct StateStore {
     written: Write,
     /// The oldest first.
     pending: VecDeque<Write>,
-    /// To calls whose effect is in no write yet.
-    replies: Vec<Effect>,
+    /// Why the last write failed.
+    error: Option<String>,
     is_overdue: bool,
 }
 
 #[derive(Default)]
 struct Write {
+    /// Counts from 1.
+    number: u64,
     asked_at: Seconds,
-    stops_served: usize,
+    task: Option<TaskSnapshot>,
     /// Where a restart would look for a robot that drives. Empty if the file has it standing.
     tracks: Vec<Track>,
-    replies: Vec<Effect>,
 }
 
 #[derive(Default)]
@@ -71,7 +73,7 @@ impl StateStore {
 
     /// Takes a checkpoint as known to the file, without a write.
     pub fn assume(&mut self, checkpoint: Checkpoint) {
-        self.written.stops_served = checkpoint.stops_served;
+        self.written.task = checkpoint.task;
         self.checkpoint = Some(checkpoint);
     }
 
@@ -90,30 +92,38 @@ impl StateStore {
     }
 
     pub fn write(&mut self, snapshot: Snapshot, now: Seconds, out: &mut Outbox) {
-        let ahead = snapshot.phase.ahead().iter().map(|stretch| stretch.track);
+        let ahead = snapshot.ahead.iter().map(|stretch| stretch.track);
         let is_driving = matches!(snapshot.phase, Phase::Driving { .. });
-        let own = is_driving.then_some(snapshot.situation.robot.place.track);
+        let own = [snapshot.situation.robot.place.track];
         self.pending.push_back(Write {
+            number: self.next_write(),
             asked_at: now,
-            stops_served: snapshot.situation.served.len(),
-            tracks: ahead.chain(own).collect(),
-            replies: Vec::new(),
+            task: snapshot.task,
+            tracks: ahead.chain(own).filter(|_| is_driving).collect(),
         });
         out.push(Effect::Save(Box::new(snapshot)));
     }
 
     /// The oldest write has ended, for better or worse.
-    pub fn note_written(&mut self, out: &mut Outbox) {
-        if let Some(mut write) = self.pending.pop_front() {
-            write.replies.drain(..).for_each(|reply| out.push(reply));
-            self.written = write;
+    pub fn note_written(&mut self) {
+        if let Some(write) = self.pending.pop_front() {
+            (self.written, self.is_overdue) = (write, self.is_overdue && !self.pending.is_empty());
         }
     }
 
-    pub fn check_time_out(&mut self, now: Seconds, out: &mut Outbox) {
+    /// Writing has begun to fail, or with `None` works again.
+    pub fn note_error(&mut self, cause: Option<String>) {
+        self.error = cause;
+    }
+
+    pub fn check_time_out(&mut self, now: Seconds) {
         self.is_overdue = self.pending.front().is_some_and(|it| now - it.asked_at > WRITE_TIMEOUT);
-        let text = "the disk takes too long to save the mission, which goes on without waiting";
-        out.warn_while(Subject::Disk, self.is_overdue.then_some(text));
+    }
+
+    /// Why the mission is not being saved.
+    pub fn failure(&self) -> Option<&str> {
+        let slow = "the mission is not being saved: the disk takes too long";
+        self.error.as_deref().or(self.is_overdue.then_some(slow))
     }
 
     fn latest(&self) -> &Write {
@@ -122,23 +132,17 @@ impl StateStore {
 
     // What waits for a write
 
-    /// Whoever gets a yes may switch the robot off, so it waits until the file holds that moment.
-    pub fn reply(&mut self, success: bool, message: String) {
-        if success {
-            self.invalidate();
-        }
-        self.replies.push(Effect::Reply { success, message });
+    pub fn next_write(&self) -> u64 {
+        self.latest().number + 1
     }
 
-    /// Call it after any write that an event has caused. Replies keep their order.
-    pub fn send_replies(&mut self, out: &mut Outbox) {
-        match self.pending.back_mut() {
-            Some(latest) if !self.is_overdue => latest.replies.append(&mut self.replies),
-            _ => {
-                let waiting = self.pending.iter_mut().flat_map(|write| write.replies.drain(..));
-                waiting.chain(self.replies.drain(..)).for_each(|reply| out.push(reply));
-            }
-        }
+    pub fn is_up_to_date(&self) -> bool {
+        self.pending.is_empty()
+    }
+
+    /// Whether the write of this number is under way, and worth waiting for.
+    pub fn awaits(&self, number: u64) -> bool {
+        !self.is_overdue && self.pending.iter().any(|write| write.number == number)
     }
 
     /// Whether a restart would find a robot on this track. If not, it soon will.
@@ -152,13 +156,14 @@ impl StateStore {
         self.pending.iter().chain([&self.written]).all(|write| write.tracks.contains(&track))
     }
 
-    /// Whether a restart would know of so many served stops.
-    pub fn holds_served(&self, count: usize) -> bool {
-        !self.is_waited_for() || self.written.stops_served == count
+    /// Whether a restart would know of this task, or never will.
+    pub fn holds_task(&self, task: Option<TaskSnapshot>) -> bool {
+        !self.is_waited_for()
+            || self.pending.iter().chain([&self.written]).all(|it| it.task == task)
     }
 
     fn is_waited_for(&self) -> bool {
-        !self.is_overdue && self.refusal().is_none()
+        self.failure().is_none() && self.refusal().is_none()
     }
 
     // A file from before a restart

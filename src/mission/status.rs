@@ -4,6 +4,7 @@ use super::energy::{EnergyEstimator, Estimate};
 use super::progress::Progress;
 use super::state::State;
 use crate::units::Cost;
+use crate::walk::Visit;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Status {
@@ -12,6 +13,8 @@ pub struct Status {
     pub row: String,
     pub stops_served: usize,
     pub stops_planned: usize,
+    /// Those that the plan still had when the robot was sent home, and the unconfirmed ones.
+    stops_given_up: usize,
     pub reward_collected: f64,
     pub reward_planned: f64,
     pub unit: &'static str,
@@ -25,6 +28,7 @@ impl Status {
     pub(super) fn new(
         name: &'static str,
         state: &State,
+        in_hand: Option<Visit>,
         progress: Option<&Progress>,
         energy: &EnergyEstimator,
     ) -> Self {
@@ -37,12 +41,12 @@ impl Status {
         let cursor =
             progress.map(|progress| &progress.cursor).filter(|_| *state != State::Finished);
         let (stops, reward) = cursor.map_or((0, 0.0), |cursor| (cursor.len(), cursor.reward()));
-        let in_hand = state.work().filter(|work| !work.is_stowing).map(|work| work.visit);
         Self {
             state: name,
             row: row.unwrap_or_default(),
             stops_served: progress.map_or(0, |progress| progress.situation().served.len()),
             stops_planned: stops + usize::from(in_hand.is_some()),
+            stops_given_up: progress.map_or(0, |it| it.given_up + it.unconfirmed.len()),
             reward_collected: progress.map_or(0.0, Progress::reward_collected),
             reward_planned: reward + in_hand.map_or(0.0, |visit| visit.reward),
             unit: progress.map_or("m", |progress| progress.field.unit()),
@@ -54,8 +58,9 @@ impl Status {
         }
     }
 
-    /// The share of served stops among the served and the planned.
+    /// The share of served stops among those that were served, are planned or were given up.
     pub fn progress(&self) -> f64 {
-        self.stops_served as f64 / (self.stops_served + self.stops_planned).max(1) as f64
+        let all = self.stops_served + self.stops_planned + self.stops_given_up;
+        self.stops_served as f64 / all.max(1) as f64
     }
 }

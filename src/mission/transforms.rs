@@ -46,6 +46,8 @@ pub(super) struct Pose {
     pub corrected_at: f64,
     /// Where odometry alone has the robot.
     pub odometry: Point,
+    /// What the localiser makes of that.
+    pub correction: Isometry3<f64>,
 }
 
 impl Transforms {
@@ -118,6 +120,8 @@ impl Transforms {
         let times = moving.clone().enumerate().map(|(index, link)| {
             link.heard_at_s + link.ahead_s.min(if index == 0 { 0.0 } else { MAX_DATED_AHEAD_S })
         });
+        let first_moving = up_from_robot.iter().position(|link| link.heard_at_s.is_finite());
+        let from_odometry = first_moving.map_or(pose, |index| product(&up_from_robot[..=index]));
         Some(Pose {
             point: pose.translation.vector.into(),
             facing: (pose * Vector3::x()).xy(),
@@ -126,7 +130,8 @@ impl Transforms {
                 corrections().map(|link| link.repeated_at_s).fold(odometry_s, f64::min),
             ),
             corrected_at: corrections().map(|link| link.stamp).fold(f64::INFINITY, f64::min),
-            odometry: odometry.map_or(pose, |link| link.pose).translation.vector.into(),
+            correction: pose * from_odometry.inverse(),
+            odometry: from_odometry.translation.vector.into(),
         })
     }
 

@@ -22,8 +22,6 @@ parameter_table! {
         corners_only: bool = false;
         /// Replan when the budget is this share off what the plan expects.
         budget_threshold: f64 = 0.05, in 0.0..=1.0;
-        /// `battery_budget` is what a whole trip may spend, however often it is sent.
-        budget_per_trip: bool = false;
         /// A robot that is out turns round only for more than this share of the reward collected
         /// and planned.
         switch_gain: f64 = 0.05, in 0.0..=1.0;
@@ -34,10 +32,11 @@ parameter_table! {
         battery_capacity_wh: f64 = 0.0, in 0.0..=1e9;
         /// What `percentage` reads when the battery is full.
         battery_percentage_scale: f64 = 1.0, in 0.01..=1e9;
-        /// The share of a full charge that no plan may use.
+        /// The share of a full charge that no plan may use. With `drive` and no gauge: of
+        /// `battery_budget`.
         battery_reserve: f64 = 0.15, in 0.0..=0.99 => settable;
         /// A robot that is out goes home after this long without `battery_state`.
-        battery_timeout_s: f64 = 10.0, in 0.01..=1e9;
+        battery_timeout_s: f64 = 30.0, in 0.01..=1e9;
         /// Wait at the dock for this share of a full charge, then go out for what is left; 0 is
         /// off.
         resume_charge: f64 = 0.0, in 0.0..=1.0;
@@ -48,7 +47,7 @@ parameter_table! {
         pose_timeout_s: f64 = 0.5, in 0.01..=1e9 => settable;
         /// Stop when the robot is this far beside its line.
         max_offset_m: f64 = 0.5, in 0.01..=1e9;
-        /// Stop when the pose moves this much further than twice the field's speed explains.
+        /// Stop when the pose moves this much further than the robot can have driven.
         max_jump_m: f64 = 0.5, in 0.01..=1e9 => settable;
         /// How near a leg's end or a stop counts as there.
         arrival_tolerance_m: f64 = 0.2, in 0.01..=1e9 => settable;
@@ -73,16 +72,16 @@ parameter_table! {
         /// A leg fails when the robot gets no further for this long.
         stall_timeout_s: f64 = 30.0, in 0.01..=1e9 => settable;
         /// Wait and try again for this long before a lane counts as blocked; 0 is off.
-        blocked_wait_s: f64 = 0.0, in 0.0..=1e9;
+        blocked_wait_s: f64 = 90.0, in 0.0..=1e9;
         /// A blocked lane may be tried again after this long; 0 is off.
-        reopen_after_s: f64 = 0.0, in 0.0..=1e9;
-        /// After a stale pose, a jump, a lost server or a kill, go on without a person if all is
-        /// well again within this time; 0 is off.
-        resume_within_s: f64 = 0.0, in 0.0..=1e9;
+        reopen_after_s: f64 = 180.0, in 0.0..=1e9;
+        /// Go on with the work if a fault clears within this time, and go home if it clears later.
+        /// 0: wait for a person.
+        resume_within_s: f64 = 300.0, in 0.0..=1e9;
         /// Halt at each planned stop, publish it, and wait for `done`.
         halt_at_stops: bool = false => settable;
-        /// Go on without `done` after this long; the stop counts as served.
-        work_timeout_s: f64 = 30.0, in 0.0..=1e9 => settable;
+        /// Cut a halt short after this long without `done`; 0 is no limit.
+        work_timeout_s: f64 = 60.0, in 0.0..=1e9 => settable;
         /// How long a tool has to stow when its halt is cut short.
         stow_time_s: f64 = 5.0, in 0.0..=1e9 => settable;
         /// The dock that Nav2's docking server docks the robot at, and undocks it from; empty is

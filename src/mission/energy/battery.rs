@@ -1,11 +1,12 @@
 //! The state of charge to believe, and the rates to plan with. Amounts are shares of a full charge.
 //!
-//! A gauge may be coarse, noisy, bent or stuck. So it is believed when it falls faster than the
+//! A gauge may be coarse, noisy, bent or stuck, or go by voltage. So it is believed when it falls faster than the
 //! model says, and never when it falls slower: dead reckoning by the model is a ceiling.
 
 use super::coulomb_counter::CoulombCounter;
 use super::filter::{DRIVING, Filter, HOMEWARD, Load, Rates, STANDING, WORKING};
 use super::gauge::Gauge;
+use super::relaxation::Relaxation;
 use crate::mission::snapshot::{ChargeSnapshot, Learnt};
 use crate::units::Seconds;
 
@@ -16,7 +17,13 @@ const LARGEST_SURPRISE: f64 = 0.05;
 /// How far the charge may move at the dock in a second. It grows with the square root of time.
 const DOCK_DRIFT: f64 = 0.003;
 /// A gauge that rises by this much while the robot stands was charged, or is another battery's.
-const LEAST_RECHARGE: f64 = 0.1;
+const LEAST_RECHARGE: f64 = 0.15;
+/// The odometer tells of a change of load up to this long before or after the gauge does.
+const LOAD_LAG: Seconds = Seconds(3.0);
+/// A gauge that is surely this much higher at rest or after charging goes by voltage.
+const LEAST_OFFSET: f64 = 0.02;
+/// How much too high such a gauge may read on the charger.
+const MOST_LIFT: f64 = 0.2;
 /// A rate in force stays until the filter's is this many standard deviations from it.
 const DEADBAND: f64 = 0.5;
 /// What no reading has confirmed is taken to be this many standard deviations worse.
@@ -50,6 +57,7 @@ pub struct Battery {
     unconfirmed: Load,
     /// The driving that the gauge has missed.
     missed: f64,
+    goes_by_voltage: bool,
     stage: Stage,
 }
 
@@ -77,10 +85,18 @@ struct Trip {
     before_standing: f64,
     /// Whether a change of the reading has shown where within a step the charge lies.
     is_located: bool,
+    relaxation: Relaxation,
+    is_driving: bool,
+    /// How long it has been doing that, or not.
+    steady_for: Seconds,
+    /// From the last reading: what the gauge should have read, and the standard deviation of that;
+    /// and how much of the battery its sag under load surely hides.
+    smoothed: (f64, f64),
+    sag: f64,
 }
 
 impl Trip {
-    fn new(ceiling: f64, level: f64, reading: f64) -> Self {
+    fn new(ceiling: f64, level: f64, reading: f64, relaxation: Relaxation) -> Self {
         Self {
             ceiling,
             departure: level,
@@ -88,6 +104,11 @@ impl Trip {
             driven: 0.0,
             before_standing: reading,
             is_located: false,
+            relaxation,
+            is_driving: false,
+            steady_for: Seconds::ZERO,
+            smoothed: (level, 0.0),
+            sag: 0.0,
         }
     }
 }
@@ -102,6 +123,7 @@ impl Battery {
             level: 0.0,
             unconfirmed: Load::zeros(),
             missed: 0.0,
+            goes_by_voltage: false,
             stage: Stage::Unread,
         }
     }
@@ -119,7 +141,7 @@ impl Battery {
     }
 
     pub fn charge(&self) -> f64 {
-        let level = self.filter.charge();
+        let level = self.filter.level();
         match self.stage {
             Stage::Unread => 0.0,
             // A gauge that reads high is right again when it is full.
@@ -128,17 +150,29 @@ impl Battery {
                 let share = if has_risen { (1.0 - level) / (1.0 - arrival) } else { 1.0 };
                 level - excess * share.clamp(0.0, 1.0)
             }
-            Stage::Out(trip) => trip.ceiling.min(level - self.rates().dot(&self.unconfirmed)),
+            Stage::Out(trip) => {
+                let confirmed = level.min(trip.smoothed.0) + trip.sag;
+                trip.ceiling.min(confirmed - self.rates().dot(&self.unconfirmed))
+            }
         }
     }
 
     pub fn smoothed_level(&self) -> f64 {
-        self.filter.charge()
+        self.filter.level()
+    }
+
+    /// How much too high the gauge may read on the charger.
+    pub fn lift(&self) -> f64 {
+        if self.goes_by_voltage { MOST_LIFT } else { 0.0 }
     }
 
     /// How far noise moves the charge about.
     pub fn jitter(&self) -> f64 {
-        (3.0 * self.filter.charge_deviation()).min(1.5 * self.gauge.noise())
+        let deviation = match self.stage {
+            Stage::Out(trip) => trip.smoothed.1,
+            _ => self.filter.level_deviation(),
+        };
+        (3.0 * deviation).min(1.5 * self.gauge.noise())
     }
 
     /// How much less than it is believed the charge may be, once a way home has been driven.
@@ -163,7 +197,7 @@ impl Battery {
         if self.missed() > LEAST_MISSED.max(step * 4.0 / 3.0) {
             Some(Doubt::Stuck)
         } else {
-            let excess = self.filter.charge() - self.charge() - self.unconfirmed[DRIVING];
+            let excess = self.filter.level() - self.charge() - self.unconfirmed[DRIVING];
             (excess > LARGEST_EXCESS + step).then_some(Doubt::ReadsHigh)
         }
     }
@@ -171,7 +205,7 @@ impl Battery {
     /// A gauge that wavers, and falls at less than half the model's pace, misses driving too.
     fn missed(&self) -> f64 {
         let Stage::Out(trip) = self.stage else { return self.missed };
-        let fall = trip.departure - self.filter.charge() + self.gauge.noise();
+        let fall = trip.departure - self.filter.level() + self.gauge.noise();
         self.missed.max(trip.driven - 2.0 * fall.max(0.0))
     }
 
@@ -181,16 +215,19 @@ impl Battery {
     }
 
     pub fn set_docked(&mut self, is_docked: bool) {
-        let (charge, level) = (self.charge(), self.filter.charge());
+        let (charge, level) = (self.charge(), self.filter.level());
         match (self.stage, is_docked) {
             (Stage::Docked { .. }, false) => {
-                self.stage = Stage::Out(Trip::new(charge, level, self.gauge.reading));
+                let deviation = self.filter.level_deviation().hypot(READING_DEVIATION);
+                self.filter.begin_trip(level, deviation, &self.model);
+                self.stage =
+                    Stage::Out(Trip::new(charge, level, self.gauge.reading, Relaxation::CHARGED));
             }
-            (Stage::Out(_), true) => {
+            (Stage::Out(trip), true) => {
                 let is_plain = self.gauge.noise() == 0.0 || self.counted().is_some();
-                let arrival = if is_plain { self.gauge.reading } else { level };
+                let arrival = if is_plain { self.gauge.reading } else { trip.smoothed.0 };
                 (self.missed, self.unconfirmed) = (self.missed(), Load::zeros());
-                self.filter.set_charge(arrival, self.gauge.noise() / 2.0);
+                self.filter.set_level(arrival, self.gauge.noise() / 2.0);
                 self.stage = Stage::Docked { arrival, excess: (arrival - charge).max(0.0) };
             }
             _ => {}
@@ -206,6 +243,13 @@ impl Battery {
         if load[DRIVING] > 0.0 {
             trip.before_standing = self.gauge.reading;
         }
+    }
+
+    pub fn relax(&mut self, elapsed: Seconds, is_driving: bool) {
+        let Stage::Out(trip) = &mut self.stage else { return };
+        trip.relaxation.advance(elapsed, is_driving);
+        let is_steady = std::mem::replace(&mut trip.is_driving, is_driving) == is_driving;
+        trip.steady_for = if is_steady { trip.steady_for + elapsed } else { Seconds::ZERO };
     }
 
     /// `None` at the dock.
@@ -231,32 +275,28 @@ impl Battery {
     /// Forgets any doubt. Outside the dock, call [`set_docked`](Self::set_docked) next.
     pub fn believe_gauge(&mut self) {
         (self.level, self.unconfirmed, self.missed) = (self.gauge.reading, Load::zeros(), 0.0);
-        self.filter.set_charge(self.level, self.gauge.noise());
+        self.filter.set_level(self.level, self.gauge.noise());
         self.stage = Stage::Docked { arrival: self.level, excess: 0.0 };
     }
 
     /// For a robot that may have done more than its odometer knows: the next change of the
     /// reading teaches nothing.
     pub fn doubt_odometer(&mut self) {
-        self.filter.doubt_charge(LARGEST_SURPRISE);
+        self.filter.doubt_level(LARGEST_SURPRISE);
     }
 
     fn read_docked(&mut self, reading: f64, arrival: f64, elapsed: Seconds) {
         self.gauge.take(reading, false);
-        let (noise, surprise) = (self.gauge.noise(), reading - self.filter.charge());
+        let (noise, surprise) = (self.gauge.noise(), reading - self.filter.level());
         if noise == 0.0 {
-            self.filter.set_charge(reading, 0.0);
+            self.filter.set_level(reading, 0.0);
         } else {
             let is_jump = surprise.abs() > 4.0 * noise;
-            self.filter.doubt_charge(if is_jump {
-                surprise
-            } else {
-                DOCK_DRIFT * elapsed.0.sqrt()
-            });
-            self.filter.update(reading, noise);
+            self.filter.doubt_level(if is_jump { surprise } else { DOCK_DRIFT * elapsed.0.sqrt() });
+            self.filter.update(reading, noise, &Relaxation::LOADED);
         }
         self.level = reading;
-        if (self.filter.charge() - arrival).abs() > 2.0 * noise {
+        if (self.filter.level() - arrival).abs() > 2.0 * noise {
             self.missed = 0.0;
         }
     }
@@ -273,9 +313,11 @@ impl Battery {
             self.believe_gauge();
             return self.set_docked(false);
         }
-        let (level, deviation) = match counted {
-            Some(counted) if counted < self.gauge.reading + 3.0 * noise => (counted, 0.0),
-            _ => (self.gauge.reading, noise.hypot(0.1 * step)),
+        let (level, deviation, relaxation) = match counted {
+            Some(counted) if counted < self.gauge.reading + 3.0 * noise => {
+                (counted, 0.0, Relaxation::LOADED)
+            }
+            _ => (self.gauge.reading, noise.hypot(0.1 * step), trip.relaxation),
         };
         // A reading that has not moved is coarse or stuck, and says nothing new.
         if level.total_cmp(&self.level).is_eq() {
@@ -283,18 +325,31 @@ impl Battery {
         }
         let load = std::mem::take(&mut self.unconfirmed);
         self.filter.predict(&load);
-        let surprise = level - self.filter.charge();
-        let wavers = noise > 0.0 || surprise.abs() > 2.0 * load.sum() + 3.0 * READING_DEVIATION;
-        if surprise.abs() > LARGEST_SURPRISE + 2.0 * load[DRIVING] + 4.0 * noise {
-            self.filter.doubt_charge(10.0 * surprise);
+        let (expected, expected_within) = self.filter.reading(&relaxation);
+        let (quick, quick_within) = self.filter.offset(&Relaxation::QUICK);
+        let surprise = level - expected;
+        // A robot that starts or stops may do so just before the odometer shows it.
+        let unsettled = if trip.steady_for < LOAD_LAG {
+            quick.hypot(quick_within)
+        } else {
+            quick.max(0.0).min(surprise.abs())
+        };
+        let unexplained = surprise.abs() - 2.0 * (load[DRIVING] + expected_within + unsettled);
+        let wavers = noise > 0.0 || unexplained > 2.0 * load.sum() + 3.0 * READING_DEVIATION;
+        if unexplained > LARGEST_SURPRISE + 4.0 * noise {
+            self.filter.doubt_level(10.0 * surprise);
         } else if wavers && deviation > 0.0 && self.gauge.is_new() {
             // Noise that has not been measured yet must not pass for drain.
-            self.filter.doubt_charge(surprise.abs().max(noise));
+            self.filter.doubt_level(surprise.abs().max(noise));
         } else if !trip.is_located {
-            self.filter.doubt_charge((level - self.level).abs().min(step));
+            self.filter.doubt_level((level - self.level).abs().min(step));
         }
-        self.filter.update(level, deviation.hypot(READING_DEVIATION));
+        self.filter.update(level, deviation.hypot(READING_DEVIATION).hypot(unsettled), &relaxation);
         (self.level, trip.is_located) = (level, true);
+        let surely = |(mean, deviation): (f64, f64)| (mean - CONFIDENCE * deviation).max(0.0);
+        trip.smoothed = self.filter.reading(&relaxation);
+        trip.sag = surely(self.filter.offset(&Relaxation::RESTED));
+        self.goes_by_voltage |= surely(self.filter.offset(&Relaxation::CHARGED)) > LEAST_OFFSET;
 
         let band = self.filter.rate_covariance().diagonal().map(|variance| variance.abs().sqrt());
         let (rates, band) = (self.filter.rates(), band * DEADBAND);
@@ -305,7 +360,7 @@ impl Battery {
         let has_learnt = self.in_force != self.model || self.gauge.smallest_change.is_some();
         has_learnt.then(|| Learnt {
             rates: self.in_force.into(),
-            covariance: self.filter.rate_covariance().into(),
+            covariance: Some(self.filter.rate_covariance().into()),
             gauge_step: self.gauge.smallest_change,
         })
     }
@@ -318,30 +373,30 @@ impl Battery {
         };
         Some(ChargeSnapshot {
             reading: self.gauge.reading,
-            level: self.filter.charge(),
+            level: self.filter.level(),
             ceiling,
             unconfirmed: self.unconfirmed.into(),
             missed: self.missed(),
         })
     }
 
-    /// For a file from a release that knew one rate.
-    pub fn restore_drain(&mut self, drain: f64) {
-        self.in_force[DRIVING] = drain;
-        self.filter = Filter::new(self.in_force, None);
+    pub fn forget_rates(&mut self) {
+        let level = self.filter.level();
+        (self.filter, self.in_force) = (Filter::new(self.model, None), self.model);
+        self.filter.set_level(level, self.gauge.noise());
     }
 
     pub fn restore(&mut self, learnt: Option<Learnt>, charge: Option<ChargeSnapshot>) {
         if let Some(Learnt { rates, covariance, gauge_step }) = learnt {
             self.in_force = rates.into();
-            self.filter = Filter::new(self.in_force, Some(covariance.into()));
+            self.filter = Filter::new(self.in_force, covariance.map(Into::into));
             self.gauge.smallest_change = gauge_step;
         }
         if let Some(ChargeSnapshot { reading, level, ceiling, unconfirmed, missed }) = charge {
             self.gauge.reading = reading;
             (self.level, self.unconfirmed, self.missed) = (reading, unconfirmed.into(), missed);
-            self.filter.set_charge(level, LARGEST_SURPRISE);
-            self.stage = Stage::Out(Trip::new(ceiling, level, reading));
+            self.filter.set_level(level, LARGEST_SURPRISE);
+            self.stage = Stage::Out(Trip::new(ceiling, level, reading, Relaxation::RESTED));
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::mission::event::BatteryMessage;
 use crate::mission::notices::Subject;
 use crate::mission::outbox::Outbox;
 use crate::mission::progress::Odometer;
-use crate::mission::snapshot::{Consumption, EnergySnapshot};
+use crate::mission::snapshot::EnergySnapshot;
 use crate::network::Timing;
 use crate::parameters::Settings;
 use crate::units::{Cost, Metres, Seconds};
@@ -22,16 +22,19 @@ use crate::units::{Cost, Metres, Seconds};
 const TURN_TIME: Seconds = Seconds(3.0);
 /// Less than this is a pose that trembles.
 const LEAST_MOVE: Metres = Metres(0.2);
-/// A longer step of the clock is a jump, and no time that the robot has stood.
-const LONGEST_STEP: Seconds = Seconds(60.0);
+/// A robot that has not got further for this long draws no current to drive.
+const IDLE_TIME: Seconds = Seconds(1.0);
 /// In full charges: how far any estimate wavers while the robot is out.
 const LEAST_JITTER: f64 = 0.005;
 /// In full charges: how far a reading may be off by rounding alone.
 const READING_ERROR: f64 = 0.02;
 /// How much the latest halt counts in the mean time of work.
 const WORK_TIME_WEIGHT: f64 = 0.3;
-/// In full charges: what the model counted for in state files of version 1.
-const VERSION_1_PRIOR: f64 = 0.03;
+/// A drain factor above this is more likely wrong than right, if it keeps the robot from its work.
+const LIKELY_DRAIN: f64 = 2.0;
+/// A driven robot holds back half its reserve and this share of the way home, if that is more than
+/// the whole reserve: the further out it is, the more can go wrong on the way.
+const WAY_HOME_MARGIN: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Activity {
@@ -57,6 +60,7 @@ struct Model {
 
 pub struct EnergyEstimator {
     model: Model,
+    is_driven: bool,
     percentage_scale: f64,
     reserve: f64,
     silence_limit: Seconds,
@@ -112,10 +116,11 @@ impl EnergyEstimator {
         let model = Model::new(settings, field);
         Self {
             model,
+            is_driven: settings.drive,
             percentage_scale: settings.battery_percentage_scale,
             reserve: settings.battery_reserve,
             silence_limit: Seconds(settings.battery_timeout_s),
-            budget: Budget::new(settings.budget_per_trip),
+            budget: Budget::new(settings.drive),
             battery: Battery::new(model.rates()),
             heard: None,
             is_charging: false,
@@ -141,7 +146,7 @@ impl EnergyEstimator {
     /// Returns what that cost by the model.
     pub fn advance(&mut self, now: Seconds, odometer: Odometer, activity: Activity) -> Cost {
         let before = self.account;
-        let elapsed = (now - before.time).min(LONGEST_STEP);
+        let elapsed = now - before.time;
         let has_moved = odometer.spent - before.moved.1 >= self.model.metre * LEAST_MOVE.0;
         let moved = if has_moved { (now, odometer.spent) } else { before.moved };
         let (standing, working) = match before.activity {
@@ -165,12 +170,15 @@ impl EnergyEstimator {
             self.battery.set_docked(false);
             self.battery.consume(&(load / self.model.full.0));
         }
+        if elapsed > Seconds::ZERO {
+            self.battery.relax(elapsed, activity == Activity::Out && now - moved.0 <= IDLE_TIME);
+        }
         self.battery.set_docked(activity == Activity::Docked);
         Cost(load[DRIVING]) + standby
     }
 
     pub fn take_budget(&mut self, budget: Cost) -> Result<()> {
-        self.budget.take(budget, self.spent())
+        self.budget.take(budget, self.spent(), self.account.activity != Activity::Docked)
     }
 
     pub fn take_battery(&mut self, message: &BatteryMessage) -> Result<()> {
@@ -209,25 +217,32 @@ impl EnergyEstimator {
         self.work_time = Some(mean);
     }
 
-    pub fn begin_trip(&mut self) {
-        self.budget.begin_trip(self.spent());
-    }
-
-    pub fn begin_trip_if_docked(&mut self) {
-        if self.account.activity == Activity::Docked {
-            self.begin_trip();
-        }
+    /// For a robot at the dock, between two trips.
+    pub fn renew_budget(&mut self) {
+        self.budget.renew_if_repeated(self.spent());
     }
 
     /// The robot has done things while nobody watched.
     pub fn doubt_odometer(&mut self) {
         self.battery.doubt_odometer();
+        self.budget.doubt_odometer();
+    }
+
+    /// A robot that stays at the dock cannot learn better. Says whether there was any to forget.
+    pub fn forget_unlikely_drain(&mut self) -> bool {
+        let is_unlikely = self.drain_factor() > LIKELY_DRAIN;
+        if is_unlikely {
+            self.battery.forget_rates();
+            self.budget.forget_drain();
+        }
+        is_unlikely
     }
 
     /// For a robot that has driven nobody knows how far. A gauge will tell, but a budget can
     /// only be trusted with the way home. Says whether there is a budget.
     pub fn write_off_budget(&mut self, way_home: Cost) -> bool {
-        self.budget.write_off(way_home, self.spent(), self.drain_factor())
+        let drain = self.drain_factor();
+        self.budget.write_off(way_home + self.budget_reserve() / drain, self.spent(), drain)
     }
 
     /// Takes the gauge of a robot at the dock at its word again.
@@ -240,6 +255,7 @@ impl EnergyEstimator {
     /// Forgets what was spent and learnt, for a run that starts over. The last readings stand.
     pub fn start_over(&mut self) {
         self.budget.count_from(self.spent());
+        self.budget.forget_drain();
         let earlier = std::mem::replace(&mut self.battery, Battery::new(self.model.rates()));
         if self.heard.is_some() {
             self.battery.read(earlier.gauge.reading, Seconds::ZERO);
@@ -252,7 +268,24 @@ impl EnergyEstimator {
     /// Real consumption over modelled, from the dock back to the dock; never below 1.
     pub fn drain_factor(&self) -> f64 {
         let rates = self.battery.rates();
-        rates[DRIVING] + rates[HOMEWARD] / 2.0
+        let of_budget = if self.lives_on_budget() { self.budget.drain() } else { 1.0 };
+        (rates[DRIVING] + rates[HOMEWARD] / 2.0).max(of_budget)
+    }
+
+    /// Beside a gauge a budget is only a limit, and a node that only plans spends all of it.
+    fn lives_on_budget(&self) -> bool {
+        self.is_driven && self.heard.is_none()
+    }
+
+    fn budget_reserve(&self) -> Cost {
+        if self.lives_on_budget() { self.budget.full() * self.reserve } else { Cost::ZERO }
+    }
+
+    /// What is held back of `full`, by a robot whose way home takes so much of it.
+    fn margin(&self, full: f64, way_home: f64) -> f64 {
+        let reserve = self.reserve * full;
+        let for_the_way = (WAY_HOME_MARGIN * way_home).min(2.0 * reserve);
+        if self.is_driven { reserve.max(reserve / 2.0 + for_the_way) } else { reserve }
     }
 
     /// Whether there is an estimate.
@@ -270,13 +303,14 @@ impl EnergyEstimator {
         let (drain, rates) = (self.drain_factor(), self.battery.rates());
         let of_budget = self.budget.left(self.spent(), drain);
         let Some(charge) = self.state_of_charge() else {
-            return of_budget.map(|balance| Estimate { balance, ..Estimate::default() });
+            return of_budget.map(|left| self.estimate_of_budget(left, drain));
         };
         let priced = |share: f64| self.model.full * share / drain;
         let from_dock = self.account.odometer.from_dock / self.model.full;
         // Whatever way the robot takes from here, this much more of it leads home than away.
         let held = charge - rates[HOMEWARD] / 2.0 * from_dock;
-        let margin = self.reserve.max(self.battery.possible_error(from_dock));
+        let margin =
+            self.margin(1.0, from_dock * drain).max(self.battery.possible_error(from_dock));
         let of_battery = priced(held - margin);
 
         let is_out = self.account.activity != Activity::Docked;
@@ -292,6 +326,24 @@ impl EnergyEstimator {
             uncertainty: priced((READING_ERROR + jitter).min(self.reserve)),
             reserve: allowed(priced(held)) - balance,
         })
+    }
+
+    fn estimate_of_budget(&self, left: Cost, drain: f64) -> Estimate {
+        if !self.lives_on_budget() {
+            return Estimate { balance: left, ..Estimate::default() };
+        }
+        let (full, is_out) =
+            (self.budget.full() / drain, self.account.activity != Activity::Docked);
+        let reserve = Cost(self.margin(full.0, self.account.odometer.from_dock.0));
+        let jitter = (full * if is_out { LEAST_JITTER } else { 0.0 }).min(reserve / 2.0);
+        let uncertainty = (full * READING_ERROR + jitter).min(reserve);
+        Estimate {
+            balance: left - reserve,
+            unpriced_work: Cost::ZERO,
+            jitter,
+            uncertainty,
+            reserve,
+        }
     }
 
     /// How long the robot can stand and still get home with half its reserve, at the least.
@@ -318,6 +370,7 @@ impl EnergyEstimator {
             level: self.battery.smoothed_level(),
             step: if gauge.is_coarse() { gauge.step() } else { 0.0 },
             jitter: self.battery.jitter(),
+            lift: self.battery.lift(),
         })
     }
 
@@ -331,8 +384,9 @@ impl EnergyEstimator {
 
     /// What a plan may cost on a full battery.
     pub fn full_budget(&self) -> Cost {
-        let of_battery = self.model.full * (1.0 - self.reserve) / self.drain_factor();
-        of_battery.min(self.budget.of_new_trip(self.drain_factor()).unwrap_or(Cost::INFINITY))
+        let drain = self.drain_factor();
+        let of_battery = self.model.full * (1.0 - self.reserve) / drain;
+        of_battery.min(self.budget.left(self.spent(), drain).unwrap_or(Cost::INFINITY))
     }
 
     pub fn full_charge(&self) -> Cost {
@@ -348,7 +402,7 @@ impl EnergyEstimator {
         self.battery.doubt().filter(|_| self.heard.is_some() && !self.battery_is_silent())
     }
 
-    /// Keeps the notices on battery and budget. `is_needed` says that a silent battery matters.
+    /// Keeps the notice on the battery. `is_needed` says that a silent battery matters.
     pub fn report(&self, is_needed: bool, out: &mut Outbox) {
         let battery = match self.doubt() {
             _ if is_needed && self.battery_is_silent() => {
@@ -366,9 +420,6 @@ impl EnergyEstimator {
             None => None,
         };
         out.warn_while(Subject::Battery, battery);
-        let text = "battery_budget repeats one value while the robot drives, and each repeat \
-                    grants it anew; send what is left, send it once, or set budget_per_trip";
-        out.warn_while(Subject::Budget, self.budget.is_renewed_by_repeats().then_some(text));
     }
 
     fn spent(&self) -> Cost {
@@ -378,23 +429,17 @@ impl EnergyEstimator {
     // The state file
 
     pub fn snapshot(&self) -> EnergySnapshot {
-        let (budget, spent_of_budget) = self.budget.snapshot(self.spent());
         EnergySnapshot {
-            budget,
-            spent_of_budget,
-            consumption: Consumption::default(),
+            budget: self.budget.snapshot(self.spent()),
             learnt: self.battery.learnt(),
             work_time: self.work_time.filter(|_| self.heard.is_some()),
             charge: self.battery.snapshot(),
         }
     }
 
-    pub fn restore(&mut self, snapshot: &EnergySnapshot) {
-        self.budget.restore(snapshot.budget, snapshot.spent_of_budget, self.spent());
-        let Consumption { modelled, measured } = snapshot.consumption;
-        let [modelled, measured] = [modelled, measured].map(|sum| sum.max(0.0) + VERSION_1_PRIOR);
+    pub fn restore(&mut self, snapshot: &EnergySnapshot, is_under_way: bool) {
+        self.budget.restore(snapshot.budget, is_under_way, self.spent());
         self.battery = Battery::new(self.model.rates());
-        self.battery.restore_drain(measured / modelled);
         self.battery.restore(snapshot.learnt, snapshot.charge);
         (self.work_time, self.heard) = (snapshot.work_time, None);
     }

@@ -6,6 +6,7 @@
 //! | `Budget` | What `battery_budget` allows |
 //! | `Gauge` | The battery's readings, their noise and their steps |
 //! | `CoulombCounter` | What `charge` and `current` say was drawn |
+//! | `Relaxation` | How far the voltage has followed the load |
 //! | `Filter` | The state of charge and the rates of consumption, with their covariance |
 //! | `Battery` | The state of charge that is believed, from all of these |
 
@@ -16,6 +17,7 @@ mod estimate;
 mod estimator;
 mod filter;
 mod gauge;
+mod relaxation;
 #[cfg(test)]
 mod tests;
 

@@ -187,7 +187,7 @@ fn drain_on_the_way_home_is_learnt_and_outlasts_a_charge_and_a_restart() {
     robot.recharge();
     let saved = robot.estimator.snapshot();
     (robot.estimator, robot.odometer) = (estimator(0.0), Odometer::default());
-    robot.estimator.restore(&saved);
+    robot.estimator.restore(&saved, false);
     robot.stay(Activity::Docked, 1, 0.0);
     // 800 m pay for 308 m out and back.
     let mut metres = 0;

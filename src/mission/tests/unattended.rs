@@ -175,7 +175,7 @@ fn grids_that_alternate_do_not_keep_the_robot_from_serving() {
 #[test]
 fn a_repeated_budget_gets_a_warning_unless_it_is_one_for_the_trip() {
     for (budget_per_trip, stops) in [(false, 12), (true, 6)] {
-        let mut world = World::started(Settings { budget_per_trip, ..patient() }, TWO_ROWS, 17.0);
+        let mut world = World::started(patient(), TWO_ROWS, 17.0);
         while world.mission.state() != "finished" {
             world.wait(1.0);
             world.send(Event::Budget(Cost(17.0)));

@@ -158,9 +158,9 @@ impl Reporter {
 
     fn diagnostics_message(&self) -> DiagnosticArray {
         let (state, notices) = &self.reported;
-        let level = match notices.first() {
-            Some((Level::Error, ..)) => DiagnosticStatus::ERROR as u8,
-            Some((Level::Warn, ..)) => DiagnosticStatus::WARN as u8,
+        let level = match notices.iter().map(|(level, ..)| level).max() {
+            Some(Level::Error) => DiagnosticStatus::ERROR as u8,
+            Some(Level::Warn) => DiagnosticStatus::WARN as u8,
             _ => DiagnosticStatus::OK as u8,
         };
         let texts: Vec<&str> = notices.iter().map(|(_, _, text)| text.as_str()).collect();

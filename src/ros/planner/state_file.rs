@@ -7,10 +7,14 @@ use anyhow::{Context, Result, ensure};
 
 use crate::files::{read_bytes, write_atomically};
 use crate::formats::mission_state;
-use crate::mission::snapshot::Snapshot;
+use crate::mission::snapshot::{Snapshot, Unsaved};
 use crate::parameters::Settings;
 
 const MAX_BYTES: u64 = 256 << 20;
+/// A full disk still takes an empty file. One beside the state file, with such an ending, says that
+/// later snapshots were lost.
+const MARKS: [(Unsaved, &str); 2] =
+    [(Unsaved::Halted, "unsaved-halted"), (Unsaved::UnderWay, "unsaved")];
 
 pub struct StateFile {
     path: Option<PathBuf>,
@@ -68,6 +72,11 @@ impl StateFile {
     pub fn read(&self) -> Option<Result<Box<Snapshot>, String>> {
         let path = self.path.as_ref().filter(|path| path.try_exists().unwrap_or(true))?;
         let saved = read_bytes(path, MAX_BYTES).and_then(|bytes| mission_state::parse(&bytes));
+        let mark = MARKS.into_iter().find(|(_, ending)| beside(path, ending).exists());
+        let saved = saved.map(|saved| match mark {
+            Some((unsaved, _)) => saved.followed_by(unsaved),
+            None => saved,
+        });
         Some(saved.map(Box::new).map_err(|error| format!("{error:#}")))
     }
 
@@ -78,7 +87,15 @@ impl StateFile {
             "{} could not be set aside; move it, and restart the node",
             path.display()
         );
-        write_atomically(path, &mission_state::to_json(saved)?)
+        let result = write_atomically(path, &mission_state::to_json(saved)?);
+        let wanted = MARKS.into_iter().find(|&(it, _)| result.is_err() && it == saved.unsaved());
+        // The new mark comes before the old one goes. Where it fails too, there is nothing left to try.
+        if wanted.is_none_or(|(_, ending)| std::fs::File::create(beside(path, ending)).is_ok()) {
+            for (_, ending) in MARKS.into_iter().filter(|&mark| Some(mark) != wanted) {
+                let _ = std::fs::remove_file(beside(path, ending));
+            }
+        }
+        result
     }
 
     pub fn set_aside(&mut self) -> Result<()> {
@@ -87,7 +104,7 @@ impl StateFile {
         };
         self.is_occupied = true;
         let mut names =
-            (1..10_000).map(|number| PathBuf::from(format!("{}.kept-{number}", path.display())));
+            (1..10_000).map(|number| beside(path, &format!("kept-{number}")));
         let kept = names
             .find(|name| !name.exists())
             .context("too many state files are kept; delete some")?;
@@ -97,4 +114,8 @@ impl StateFile {
         log::info!("the old state file is kept as {}", kept.display());
         Ok(())
     }
+}
+
+fn beside(path: &Path, ending: &str) -> PathBuf {
+    PathBuf::from(format!("{}.{ending}", path.display()))
 }

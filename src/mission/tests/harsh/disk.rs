@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use crate::formats::mission_state;
-use crate::mission::snapshot::Snapshot;
+use crate::mission::snapshot::{Snapshot, Unsaved};
 
 const RETRY_S: f64 = 2.0;
 
@@ -13,6 +13,8 @@ pub struct Disk {
     longest_write_s: f64,
     pub full_until_s: f64,
     file: Option<Snapshot>,
+    /// An empty file needs no room.
+    mark: Option<Unsaved>,
     /// The newest snapshot that no write has taken up, and how many saves it stands for.
     waiting: Option<(Snapshot, usize)>,
     writing: Option<Write>,
@@ -83,12 +85,14 @@ impl Disk {
         if has_room {
             self.file = Some(snapshot.clone());
         }
+        self.mark = (!has_room).then(|| snapshot.unsaved());
         has_room
     }
 
     /// Through the file's format, as a restart reads it.
     pub fn read(&self) -> Option<Result<Box<Snapshot>, String>> {
         let bytes = mission_state::to_json(self.file.as_ref()?).unwrap();
-        Some(mission_state::parse(&bytes).map(Box::new).map_err(|error| format!("{error:#}")))
+        let saved = mission_state::parse(&bytes).unwrap();
+        Some(Ok(Box::new(self.mark.into_iter().fold(saved, Snapshot::followed_by))))
     }
 }

@@ -57,6 +57,8 @@ impl Node {
 
     pub fn call(&mut self, command: Command, world: &mut World) {
         world.trace(format_args!("call: {command:?}"));
+        // A person who sends the robot off vouches for its pose.
+        world.is_misled |= command != Command::Pause && world.localiser.jump.norm() > 0.0;
         self.calls.push_back((command, None));
         self.tell(Incident::Command(command), world);
     }

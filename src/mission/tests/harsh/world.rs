@@ -33,6 +33,8 @@ const EPOCH_S: f64 = 1_000_000.0;
 const RECOVERY_S: f64 = 15.0;
 /// How long the controller takes to bring the robot back to its line after a wrong pose.
 const REJOINING_M: f64 = 2.0;
+/// Twice `max_jump_m`, and a step of the robot that may hide as much more.
+const LARGEST_CORRECTION_M: f64 = 1.25;
 /// A car's controller runs this often in a step.
 const CAR_CYCLES: u32 = 4;
 
@@ -174,9 +176,8 @@ impl<'a> World<'a> {
     fn localise(&mut self, is_watched: bool) {
         let before = self.localiser.jump;
         self.localiser.step(&mut self.rng, self.now_s);
-        let (jump, most_m) = (self.localiser.jump.norm(), self.scenario.settings.max_jump_m);
-        let is_slight =
-            jump <= 2.0 * most_m || (self.localiser.jump - before).norm() <= 2.0 * most_m;
+let jump = self.localiser.jump.norm();
+        let is_slight = jump.min((self.localiser.jump - before).norm()) <= LARGEST_CORRECTION_M;
         if jump == 0.0 {
             self.is_misled = false;
         } else if !is_watched || self.localiser.jump != before {

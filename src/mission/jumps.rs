@@ -1,0 +1,85 @@
+//! The steps of a pose that driving does not explain.
+
+use nalgebra::Vector2;
+
+use super::transforms::Pose;
+use crate::network::Point;
+use crate::units::{Metres, Seconds};
+
+#[derive(Default)]
+pub(super) struct Jumps {
+    doubt: Option<Doubt>,
+    /// The last one that was believed. It may yet turn out wrong, and be undone.
+    believed: Vector2<f64>,
+}
+
+#[derive(Clone, Copy)]
+struct Doubt {
+    /// The last point that was believed.
+    before: Point,
+    /// The sum of the jumps since; unknown after a restart.
+    sum: Option<Vector2<f64>>,
+}
+
+/// What a step of the pose is held against.
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    pub max_jump: Metres,
+    /// Smaller steps are noise.
+    pub tolerance: Metres,
+    pub top_speed_m_per_s: f64,
+    pub max_age: Seconds,
+}
+
+impl Jumps {
+    /// Returns the length of a step that is a jump.
+    pub fn take(&mut self, earlier: Pose, pose: Pose, limits: Limits) -> Option<Metres> {
+        let step = (pose.point - earlier.point).xy();
+        let corrected = (pose.point - earlier.correction * pose.odometry).xy();
+        // Through a gap, only odometry that is apart from the localiser vouches for the way.
+        let longest =
+            if pose.corrected_at.is_finite() { Seconds::INFINITY } else { limits.max_age };
+        let elapsed = (pose.as_of - earlier.as_of).max(Seconds::ZERO).min(longest);
+        let is_jump =
+            |step: Vector2<f64>, driven_m: f64| step.norm() > limits.max_jump.0 + driven_m;
+        let jump = if is_jump(corrected, 0.0) {
+            Some(corrected)
+        } else {
+            is_jump(step, limits.top_speed_m_per_s * elapsed.0).then_some(step)
+        };
+        match (jump, &mut self.doubt) {
+            (_, Some(doubt)) => doubt.sum = doubt.sum.map(|sum| sum + jump.unwrap_or(corrected)),
+            (Some(_), None) => self.doubt = Some(Doubt { before: earlier.point, sum: jump }),
+            (None, None) if corrected.norm() > limits.tolerance.0 => self.believed = corrected,
+            (None, None) => {}
+        }
+        jump.map(|jump| Metres(jump.norm()))
+    }
+
+    /// Of a pose that is in doubt.
+    pub fn last_believed(&self) -> Option<Point> {
+        self.doubt.map(|doubt| doubt.before)
+    }
+
+    pub fn restore(&mut self, last_believed: Option<Point>) {
+        self.doubt = last_believed.map(|before| Doubt { before, sum: None });
+    }
+
+    /// How far they may have moved a pose that is now at `point`. The robot may have `rolled` since.
+    pub fn error_at(&self, point: Point, rolled: Metres) -> Metres {
+        let Some(Doubt { before, sum }) = self.doubt else { return Metres::ZERO };
+        let moved = (point - before).xy().norm();
+        let net = |sum: Vector2<f64>| sum.norm().min((sum + self.believed).norm());
+        // A pose may also creep back.
+        Metres(sum.map_or(moved, |sum| net(sum).min(moved + rolled.0)))
+    }
+
+    pub fn believe(&mut self, tolerance: Metres) {
+        if let Some(sum) =
+            self.doubt.take().and_then(|it| it.sum).filter(|it| it.norm() > tolerance.0)
+        {
+            let undoes = (sum + self.believed).norm() < sum.norm() / 2.0;
+            self.believed = if undoes { Vector2::zeros() } else { sum };
+        }
+    }
+}
