@@ -9,7 +9,9 @@ use super::team::{Crew, TeamPlan};
 use super::timer::Timer;
 use crate::graph::Tour;
 use crate::network::{Comb, Direction, Place, RowId, SAME_PLACE, Stretch, Usage, join_stretches};
-use crate::solver::{Algorithm, Solution, SolveError, Team, solve_team, solve_until};
+use crate::solver::{
+    Algorithm, Solution, SolveError, Team, solve_cheapest, solve_team, solve_until,
+};
 use crate::units::{Cost, Seconds};
 use crate::walk::{Visit, Walk};
 
@@ -25,8 +27,9 @@ impl<'a> CombProblem<'a> {
     }
 
     pub fn plan(&self, budget: Cost, algorithm: Algorithm, timer: &Timer) -> Result<Plan> {
-        let solve = |priced: &PricedComb, units| {
-            solve_until(&priced.graph, units, algorithm, &|| timer.is_up())
+        let solve = |priced: &PricedComb, units| match algorithm {
+            Algorithm::Optimal => solve_cheapest(&priced.graph, units, &|| timer.is_up()),
+            published => solve_until(&priced.graph, units, published, &|| timer.is_up()),
         };
         let (solution, shortfall) = match solve(&self.priced, self.priced.budget_units(budget)) {
             Err(SolveError::BudgetTooSmall { .. }) => self.what_fits(budget, solve)?,
@@ -38,7 +41,7 @@ impl<'a> CombProblem<'a> {
             algorithm,
             optimal: solution.is_optimal(),
             upper_bound: self.job.rewards.value(solution.upper_bound),
-            time_limited: solution.time_limited,
+            time_limited: timer.has_cut(),
             solve_time,
             nearest_stop_cost: if visits.is_empty() { self.nearest_stop_cost() } else { None },
             ..self.plan_of(&solution.tour, visits, budget, shortfall)?

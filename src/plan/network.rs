@@ -142,7 +142,10 @@ impl<'a> NetworkProblem<'a> {
         let target = known.as_ref().map_or(0, |plan| self.reward_units(&plan.walk));
         let found = self.search(priced, budget, target, control);
         let plan = match (found.way, known) {
-            (Some(way), _) => self.plan_of(way, true, budget)?,
+            (Some(way), known) => {
+                let plan = self.plan_of(way, true, budget)?;
+                known.filter(|known| known.is_better_than(&plan)).unwrap_or(plan)
+            }
             (None, Some(known)) => known,
             (None, None) => {
                 let cheapest = self.cheapest(priced, control.time_is_up);

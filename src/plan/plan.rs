@@ -54,6 +54,11 @@ impl Plan {
         }
     }
 
+    /// Whether it earns more, or the same for less.
+    pub(super) fn is_better_than(&self, other: &Self) -> bool {
+        (self.reward, other.cost) > (other.reward, self.cost)
+    }
+
     /// The budget that is lacking; 0 without a shortfall.
     pub fn missing(&self) -> Cost {
         match self.shortfall {

@@ -51,7 +51,7 @@ pub(super) fn plan(
         }
         let (fits, cost) = (plan.cost.fits(budget), plan.cost);
         *(if fits { &mut fitting } else { &mut too_much }) = lanes;
-        let worth = |plan: &Plan| (plan.shortfall.is_none(), plan.reward);
+        let worth = |plan: &Plan| (plan.shortfall.is_none(), plan.reward, -plan.cost.0);
         if fits && best.as_ref().is_none_or(|best| worth(&plan) > worth(best)) {
             best = Some(plan);
         }

@@ -11,11 +11,18 @@ pub(crate) struct Deadline<'a> {
     time_is_up: &'a dyn Fn() -> bool,
     steps_since_check: usize,
     steps_before: u64,
+    /// The work after which it has passed, whatever the clock says.
+    last_step: u64,
 }
 
 impl<'a> Deadline<'a> {
     pub fn new(time_is_up: &'a dyn Fn() -> bool) -> Self {
-        Self { time_is_up, steps_since_check: 0, steps_before: 0 }
+        Self { time_is_up, steps_since_check: 0, steps_before: 0, last_step: u64::MAX }
+    }
+
+    /// From now on it also passes after so much more work.
+    pub fn allow_steps(&mut self, steps: u64) {
+        self.last_step = self.steps().saturating_add(steps);
     }
 
     /// All the work that has been counted.
@@ -26,7 +33,11 @@ impl<'a> Deadline<'a> {
     /// Asks the clock now.
     pub fn check(&mut self) -> Result<(), Expired> {
         self.steps_before += std::mem::take(&mut self.steps_since_check) as u64;
-        if (self.time_is_up)() { Err(Expired) } else { Ok(()) }
+        if self.steps_before > self.last_step || (self.time_is_up)() {
+            Err(Expired)
+        } else {
+            Ok(())
+        }
     }
 
     /// Counts `steps` of work, and asks the clock if enough have been done.

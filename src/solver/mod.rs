@@ -6,6 +6,7 @@ mod algorithm;
 mod apx_mrc;
 mod apx_mre;
 mod best_ratio;
+mod cheapest;
 pub(crate) mod deadline;
 mod error;
 mod gdy_mc;
@@ -25,6 +26,7 @@ mod warm_start;
 
 pub(crate) use algorithm::AlgorithmChoice;
 pub use algorithm::{Algorithm, UnknownAlgorithm};
+pub(crate) use cheapest::solve_cheapest;
 pub use error::SolveError;
 use lagrangian::{BranchAndBound, Subproblems};
 use solution::Outcome;

@@ -75,17 +75,37 @@ impl Case {
     }
 
     fn brute_force(&self, budget: f64) -> f64 {
-        let (mut depths, mut best) = (self.least_depths(), 0.0_f64);
+        let fitting = self.tours().into_iter().filter(|&(cost, _)| cost <= budget);
+        fitting.map(|(_, reward)| reward).fold(0.0, f64::max)
+    }
+
+    /// The cost and the reward of every tour.
+    fn tours(&self) -> Vec<(f64, f64)> {
+        let (mut depths, mut tours) = (self.least_depths(), Vec::new());
         loop {
-            if self.cost(&depths) <= budget {
-                best = best.max(self.reward(&depths));
-            }
+            tours.push((self.cost(&depths), self.reward(&depths)));
             let Some(row) = (0..depths.len()).find(|&row| depths[row] < self.layout.open_to[row])
             else {
-                return best;
+                return tours;
             };
             depths[row] += 1;
             depths[..row].copy_from_slice(&self.least_depths()[..row]);
+        }
+    }
+}
+
+#[test]
+fn of_equally_rich_tours_optimal_takes_the_cheapest() {
+    for seed in 0..1000 {
+        let mut case = Case::seeded(seed);
+        // Equal rewards make ties.
+        case.values.iter_mut().flatten().for_each(|value| *value = value.min(1.0));
+        let (field, rewards) = (case.layout.field(), Rewards::new(case.values.clone()).unwrap());
+        for budget in [case.budget, 1e4] {
+            let plan = plan(&field, &rewards, &case.situation(), budget, Algorithm::Optimal);
+            let as_rich = case.tours().into_iter().filter(|&(_, reward)| reward >= plan.reward);
+            let cheapest = as_rich.map(|(cost, _)| cost).fold(f64::INFINITY, f64::min);
+            assert!(plan.cost.0 < cheapest + ROUNDING, "seed {seed}: {cheapest} for {plan:?}");
         }
     }
 }

@@ -53,21 +53,19 @@ struct Context<'a, 'd> {
 impl BranchAndPrice {
     /// `bound` is what is known already.
     pub fn new(graph: &LaneGraph, automaton: Automaton, bound: u64) -> Self {
-        let root = Node {
-            bound,
-            region: Region::EVERYTHING,
-            columns: Vec::new(),
-            dual: None,
-            width: FIRST_WIDTH,
-        };
         Self {
             costs: Lattice::of(graph, &automaton, |lane, choice| lane.value(choice).cost),
             rewards: Lattice::of(graph, &automaton, |lane, choice| lane.value(choice).reward),
             passes: Lattice::of(graph, &automaton, Lane::row_passes),
             automaton,
-            queue: BinaryHeap::from([root]),
+            queue: BinaryHeap::from([Node::root(bound)]),
             unsettled: None,
         }
+    }
+
+    /// For another capacity, or a lower target.
+    pub fn restart(&mut self, bound: u64) {
+        (self.queue, self.unsettled) = (BinaryHeap::from([Node::root(bound)]), None);
     }
 
     pub fn automaton(&self) -> &Automaton {
@@ -238,6 +236,16 @@ impl BranchAndPrice {
 }
 
 impl Node {
+    fn root(bound: u64) -> Self {
+        Self {
+            bound,
+            region: Region::EVERYTHING,
+            columns: Vec::new(),
+            dual: None,
+            width: FIRST_WIDTH,
+        }
+    }
+
     /// Among equal bounds, the cheaper step comes first.
     fn priority(&self) -> (u64, bool, Reverse<usize>) {
         (self.bound, self.dual.is_none(), Reverse(self.width))

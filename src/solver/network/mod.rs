@@ -5,7 +5,8 @@
 //! (`sweep`, `frontier`, `automaton`). A Lagrange multiplier on the budget makes the best tour a
 //! longest path in it (`subproblem`, `master`), and label setting closes the gap that this leaves
 //! (`label_setting`, `branch_and_price`). A network too wide for the automaton gets its tour from
-//! `beam`, `annealing` and `ruin_and_recreate`, and its bound from `relax_and_cut`.
+//! `beam`, `annealing` and `ruin_and_recreate`, and its bound from `relax_and_cut`. Last, `ties`
+//! looks for a cheaper tour that earns as much.
 
 mod annealing;
 mod automaton;
@@ -39,6 +40,7 @@ mod subproblem;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod ties;
 
 pub use construction::cost_of_nearest_stop;
 pub use euler::{Move, moves};
@@ -69,8 +71,9 @@ pub struct Outcome {
     pub time_limited: bool,
 }
 
-/// Searches for the best tour that earns at least `target`. `report` is told the reward to beat and
-/// the bound as they change. The same input gives the same outcome unless time is up first.
+/// Searches for the richest tour that earns at least `target`, and of those the cheapest. `report` is
+/// told the reward to beat and the bound as they change. The same input gives the same outcome unless
+/// time is up first.
 pub fn solve(
     departures: &[Departure],
     mut target: u64,
@@ -93,7 +96,8 @@ pub fn solve(
         let next = with_work.max_by_key(|&index| bound_of(&searches, index));
         let Some(index) = next.filter(|_| !time_limited && deadline.steps() < MAX_STEPS) else {
             let best = best.and_then(|index| {
-                Some((index, searches.swap_remove(index).into_tour(&mut deadline)?))
+                let steps = deadline.steps();
+                ties::cheapest_as_rich(departures, &mut searches, index, time_is_up, steps)
             });
             return Outcome { best, open_bound, time_limited: time_limited && next.is_some() };
         };

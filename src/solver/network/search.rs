@@ -81,8 +81,20 @@ impl<'a> Search<'a> {
         outcome
     }
 
+    /// Begins anew, to find any one tour that earns `reward` within `capacity`. What depends on
+    /// neither, the sweep and the automaton, is kept.
+    pub fn restart(&mut self, reward: u64, capacity: u64) {
+        self.incumbent = Incumbent::new(capacity);
+        self.incumbent.raise_target(reward);
+        let bound = reward.min(self.graph.total_reward);
+        (self.bound, self.heuristics) = (Some(bound), None);
+        if let Some(exact) = &mut self.exact {
+            exact.restart(bound);
+        }
+    }
+
     /// The incumbent, by the cheapest way to its stops that is found.
-    pub fn into_tour(self, deadline: &mut Deadline) -> Option<Tour> {
+    pub fn shortened_tour(&self, deadline: &mut Deadline) -> Option<Tour> {
         let tour = self.incumbent.tour()?;
         let graph = self.graph.requiring_stops_of(tour);
         let shortest = match &self.exact {

@@ -166,6 +166,13 @@ impl Case {
         fitting.map(|(set, _)| self.reward(set)).max_by(f64::total_cmp)
     }
 
+    /// The cheapest walk that serves the `needed` tasks and earns at least `reward`.
+    pub fn least_cost_of_earning(&self, needed: usize, reward: f64) -> f64 {
+        let as_rich =
+            self.walks().filter(|&(set, _)| set & needed == needed && self.reward(set) >= reward);
+        as_rich.map(|(_, cost)| cost).fold(f64::INFINITY, f64::min)
+    }
+
     pub fn most_must_visits(&self, budget: f64) -> u32 {
         let (required, fitting) =
             (self.must_visits(), self.walks().filter(|walk| walk.1 <= budget));

@@ -59,8 +59,9 @@ fn is_priced_as(case: &Case, stated: Cost, cost: f64) -> bool {
     (-NOISE..if case.site.is_regular { NOISE } else { ROUNDING }).contains(&(stated.0 - cost))
 }
 
-/// One budget anywhere, one in the range where plans differ, and one that a walk just fits.
-fn budgets(case: &Case, rng: &mut ChaCha8Rng) -> [f64; 3] {
+/// One budget anywhere, one in the range where plans differ, one that a walk just fits, and one
+/// with plenty to spare.
+fn budgets(case: &Case, rng: &mut ChaCha8Rng) -> [f64; 4] {
     let costs: Vec<_> = case.walks().map(|(_, cost)| cost).collect();
     let (least, most) = (case.least_cost(0), costs.iter().copied().fold(0.0, f64::max));
     let margin = if case.site.is_regular { 0.0 } else { 2.0 * ROUNDING };
@@ -68,6 +69,7 @@ fn budgets(case: &Case, rng: &mut ChaCha8Rng) -> [f64; 3] {
         rng.random_range(0.0..1.2) * most,
         least + rng.random_range(0.2..1.0) * (most - least),
         (costs.choose(rng).unwrap() * 1e6).round() / 1e6 + margin,
+        2.0 * most + 1.0,
     ]
 }
 
@@ -148,6 +150,8 @@ fn judge(case: &Case, plan: &Plan, served: usize, effort: Effort) -> Result<()> 
     ensure!(!plan.optimal || plan.upper_bound <= plan.reward, "it is proven below its bound");
     let is_proven = plan.optimal && !plan.time_limited;
     ensure!(is_proven || !is_complete || plan.shortfall.is_some(), Unproven);
+    let cheapest = case.least_cost_of_earning(needed, plan.reward);
+    ensure!(!is_proven || is_priced_as(case, plan.cost, cheapest), "{cheapest} earns as much");
     Ok(())
 }
 
