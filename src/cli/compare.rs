@@ -5,6 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 use serde_json::Value;
 
+use super::must_visits;
 use super::outcome::Outcome;
 use super::plan::{hinting_clock, plan_in_full, search, seconds};
 use super::watch::{self, Watch};
@@ -45,6 +46,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     let job = Job { field: &field, rewards: &rewards, situation: &Situation::default() };
     let (watch, began) = (Watch::new(&field), stopwatch::seconds());
     let problem = Problem::new(job)?;
+    must_visits::ensure_in_reach(&problem, &field)?;
     let budget = arguments.budget.amount(&problem);
     let problem = problem.prepared_in(stopwatch::seconds() - began).observed_by(&watch);
     let time_limit = watch::time_limit(arguments.time_limit, &field);

@@ -5,6 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::must_visits;
 use super::outcome::Outcome;
 use crate::arguments::Inputs;
 use crate::experiment::curve::{Curve, Sample, Span};
@@ -81,6 +82,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     let situation = Situation::default();
     let job = Job { field: &field, rewards: &rewards, situation: &situation };
     let problem = Problem::new(job)?;
+    must_visits::ensure_in_reach(&problem, &field)?;
     match problem.priced_comb() {
         Some(priced) => on_comb(arguments, job, priced, out)?,
         None => on_network(arguments, job, &problem, out)?,

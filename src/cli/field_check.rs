@@ -7,6 +7,7 @@ use anyhow::Result;
 
 use super::field_new;
 use super::field_output::{description, draw};
+use super::must_visits;
 use super::outcome::Outcome;
 use crate::field::file::FieldFile;
 use crate::field::turns::{self, RowTurn};
@@ -49,6 +50,10 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     let (file, origin) = (FieldFile::read(&arguments.file)?, arguments.file.display().to_string());
     let (field, mut problems) = crate::field::validate_leniently(&file, &origin)?;
+    // A faulty row or road would cut off stops that no closure does.
+    if problems.is_empty() {
+        problems = must_visits::problems(&field, &file, &origin)?;
+    }
     let conflicts = check::conflicts(&field);
     problems.extend(conflicts.iter().map(|fault| Problem::of_row(fault, &file, &origin)));
     let turns = turns::between_neighbours(&field);

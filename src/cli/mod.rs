@@ -9,6 +9,7 @@ mod field_import;
 mod field_new;
 mod field_output;
 mod generate;
+mod must_visits;
 mod outcome;
 mod plan;
 mod plan_team;

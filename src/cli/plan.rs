@@ -6,6 +6,7 @@ use std::io::Write;
 use anyhow::{Result, anyhow};
 use serde_json::Value;
 
+use super::must_visits;
 use super::outcome::Outcome;
 use super::plan_team::TeamArguments;
 use super::watch::{self, Watch};
@@ -94,6 +95,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     let job = Job { field: &field, rewards: &rewards, situation: &Situation::default() };
     let (watch, began) = (Watch::new(&field), stopwatch::seconds());
     let problem = if is_team { Problem::for_team(job)? } else { Problem::new(job)? };
+    must_visits::ensure_in_reach(&problem, &field)?;
     let budgets: Vec<Cost> =
         arguments.budget.iter().map(|budget| budget.amount(&problem)).collect();
     let problem = problem.prepared_in(stopwatch::seconds() - began).observed_by(&watch);
@@ -158,7 +160,8 @@ pub fn plan_in_full(
     let refusal = |needed: Cost| {
         if needed == Cost::INFINITY {
             return anyhow!(
-                "found no tour that serves all must-visit stops; drop some from `must_visit`"
+                "found no tour that serves all must-visit stops; raise --budget or drop some from \
+                 `must_visit`"
             );
         }
         let (missing, Cost(needed), unit) = (needed - budget, needed, field.unit());

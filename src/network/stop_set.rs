@@ -79,6 +79,16 @@ impl StopSet {
     }
 }
 
+impl FromIterator<StopId> for StopSet {
+    fn from_iter<I: IntoIterator<Item = StopId>>(stops: I) -> Self {
+        let mut set = Self::default();
+        for stop in stops {
+            set.insert(stop);
+        }
+        set
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

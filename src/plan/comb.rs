@@ -3,6 +3,7 @@
 use anyhow::{Context, Result};
 
 use super::comb_pricing::{Objective, PricedComb};
+use super::cut_off::CutOff;
 use super::job::Job;
 use super::plan::{Plan, Shortfall};
 use super::team::{Crew, TeamPlan};
@@ -111,6 +112,7 @@ impl<'a> CombProblem<'a> {
             solve_time: Seconds::ZERO,
             walk: walk.context("internal error, please report it")?,
             shortfall,
+            cut_off: CutOff::default(),
             nearest_stop_cost: None,
         })
     }

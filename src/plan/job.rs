@@ -74,7 +74,14 @@ impl<'a> Job<'a> {
         stops.filter(move |&number| self.is_due(row.stop(number)))
     }
 
-    fn is_due(&self, stop: StopId) -> bool {
+    /// The must-visit stops of the field that are not yet served, open or not.
+    pub(super) fn unserved_must_visits(&self) -> impl Iterator<Item = StopId> {
+        let rows = self.field.rows().iter_enumerated();
+        let stops = rows.flat_map(|(id, row)| row.must_visit.iter().map(move |&it| id.stop(it)));
+        stops.filter(|&stop| !self.situation.served.contains(stop))
+    }
+
+    pub(super) fn is_due(&self, stop: StopId) -> bool {
         self.situation.closures.is_stop_open(self.network(), stop)
             && !self.situation.served.contains(stop)
     }

@@ -2,6 +2,7 @@
 
 mod comb;
 mod comb_pricing;
+mod cut_off;
 mod job;
 mod network;
 mod network_pricing;
@@ -19,6 +20,7 @@ pub mod tests;
 mod timer;
 
 pub use comb_pricing::PricedComb;
+pub use cut_off::CutOff;
 pub use job::{Job, Search};
 pub use plan::{Plan, Shortfall};
 pub use problem::Problem;

@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result};
 
+use super::cut_off::CutOff;
 use super::job::Job;
 use super::network_pricing::{Objective, PricedNetwork};
 use super::network_walk::{stops_passed, stretches};
@@ -24,6 +25,8 @@ pub struct NetworkProblem<'a> {
     job: Job<'a>,
     /// For the most reward, with every must-visit stop.
     priced: Vec<PricedNetwork>,
+    /// The must-visit stops that some walk can serve.
+    pub in_reach: StopSet,
 }
 
 /// What a search has come to, in units of reward.
@@ -37,7 +40,8 @@ struct Found {
 impl<'a> NetworkProblem<'a> {
     pub fn new(job: Job<'a>) -> Result<Self> {
         let priced = price(job, &|_, units| units, &|stop| is_must_visit(job, stop))?;
-        Ok(Self { job, priced })
+        let in_reach = priced.iter().flat_map(|priced| priced.required.iter()).collect();
+        Ok(Self { job, priced: serving_all(priced, &in_reach), in_reach })
     }
 
     /// The best plan that the search finds, and no worse than `at_least`. The caller times it.
@@ -57,11 +61,7 @@ impl<'a> NetworkProblem<'a> {
         let mut known = Vec::from_iter(
             at_least.filter(|plan| plan.shortfall.is_none() && self.serves_must_visits(plan)),
         );
-        let has_must_visits = self
-            .priced
-            .iter()
-            .any(|it| it.graph.lanes.iter().any(|lane| !lane.required.is_empty()));
-        if has_must_visits && known.is_empty() {
+        if self.in_reach.len() > 0 && known.is_empty() {
             match self.cheapest(&self.priced, control.time_is_up) {
                 Some((cost, way)) if cost.fits(budget) => {
                     known.push(self.plan_of(way, true, budget)?);
@@ -111,15 +111,10 @@ impl<'a> NetworkProblem<'a> {
         let counting = price(job, &|stop, _| is_must_visit(job, stop).into(), &|_| false)?;
         let most = self.search(&counting, budget, 0, Control { report: &|_, _| {}, ..control });
         let known = most.way.map(|way| self.plan_of(way, true, budget)).transpose()?;
-        let mut fixed = StopSet::default();
-        for visit in known
-            .iter()
-            .flat_map(|plan| plan.walk.visits())
-            .filter(|it| is_must_visit(job, it.stop))
-        {
-            fixed.insert(visit.stop);
-        }
+        let served = known.iter().flat_map(|plan| plan.walk.visits()).map(|visit| visit.stop);
+        let fixed: StopSet = served.filter(|&stop| is_must_visit(job, stop)).collect();
         let priced = price(job, &|_, units| units, &|stop| fixed.contains(stop))?;
+        let priced = serving_all(priced, &fixed);
         let plan = self.best_of(&priced, budget, known, home, control)?;
         let shortfall = (!self.serves_must_visits(&plan)).then_some(Shortfall::MustVisit(missing));
         let is_most = most.open_bound.is_none();
@@ -230,21 +225,15 @@ impl<'a> NetworkProblem<'a> {
             solve_time: Seconds::ZERO,
             walk,
             shortfall: None,
+            cut_off: CutOff::default(),
             nearest_stop_cost: None,
         })
     }
 
     /// Whether a plan serves every must-visit stop that can be reached.
     fn serves_must_visits(&self, plan: &Plan) -> bool {
-        let mut served = StopSet::default();
-        for visit in plan.walk.visits().iter().filter(|visit| is_must_visit(self.job, visit.stop)) {
-            served.insert(visit.stop);
-        }
-        let mut lanes =
-            self.priced.iter().flat_map(|priced| priced.graph.lanes.iter().zip(&priced.sources));
-        lanes.all(|(lane, source)| {
-            lane.required.iter().all(|&index| served.contains(source.stops[index]))
-        })
+        let visits = plan.walk.visits().iter().filter(|it| self.in_reach.contains(it.stop));
+        visits.count() == self.in_reach.len()
     }
 
     fn reward_units(&self, walk: &Walk) -> u64 {
@@ -282,6 +271,12 @@ fn price(
     is_required: &dyn Fn(StopId) -> bool,
 ) -> Result<Vec<PricedNetwork>> {
     PricedNetwork::all(job, Objective { worth, is_required, with_idle_stops: false })
+}
+
+/// Without the ways to begin that lose a required stop for good, as behind a one-way lane.
+fn serving_all(mut priced: Vec<PricedNetwork>, required: &StopSet) -> Vec<PricedNetwork> {
+    priced.retain(|priced| priced.required.len() == required.len());
+    priced
 }
 
 fn is_must_visit(job: Job, stop: StopId) -> bool {

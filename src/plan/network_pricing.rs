@@ -9,7 +9,8 @@ use typed_index_collections::TiVec;
 
 use super::job::Job;
 use crate::network::{
-    Direction, Element, JointId, LaneId, Location, Place, RowId, StopId, Stretch, Track, Usage,
+    Direction, Element, JointId, LaneId, Location, Place, RowId, StopId, StopSet, Stretch, Track,
+    Usage,
 };
 use crate::solver::multiplier::Point;
 use crate::solver::network::{Lane, LaneGraph, Profile};
@@ -39,6 +40,8 @@ pub(super) struct PricedNetwork {
     pub sources: Vec<Source>,
     /// The way out of the robot's own lane, if it is in one.
     pub way_out: Option<WayOut>,
+    /// The required stops that a tour from here can serve, those on the way out included.
+    pub required: StopSet,
     /// What every tour from here pays and earns besides.
     base_cost: i64,
     pub base_reward: u64,
@@ -222,11 +225,17 @@ impl<'a> Pricing<'a> {
         let driving = network.cost_of_way(self.job.situation.robot, &way) + self.potential(dock)
             - self.potential(start);
         let work = self.work_at(&on_way_out);
+        let in_lanes = (lanes.iter().zip(&sources))
+            .flat_map(|(lane, source)| lane.required.iter().map(|&index| source.stops[index]));
+        let passed = on_way_out.iter().map(|it| it.stop);
+        let required =
+            in_lanes.chain(passed.filter(|&stop| (self.objective.is_required)(stop))).collect();
         let graph = LaneGraph::new(network.joints().len(), lanes, start.0, dock.0);
         Some(PricedNetwork {
             graph,
             sources,
             way_out,
+            required,
             base_cost: units(driving) + work.cost as i64,
             base_reward: work.reward,
         })

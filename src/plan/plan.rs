@@ -1,5 +1,6 @@
 //! A walk, with what it costs and earns and how good that is.
 
+use super::cut_off::CutOff;
 use super::job::Job;
 use crate::field::Field;
 use crate::network::Prices;
@@ -20,6 +21,8 @@ pub struct Plan {
     pub solve_time: Seconds,
     pub walk: Walk,
     pub shortfall: Option<Shortfall>,
+    /// With any of these, there is a shortfall.
+    pub cut_off: CutOff,
     /// For a plan that serves nothing: the budget that the cheapest rewarded stop would take.
     pub nearest_stop_cost: Option<Cost>,
 }
@@ -27,7 +30,8 @@ pub struct Plan {
 /// What the budget does not cover, and how much more would.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shortfall {
-    /// The plan serves as many of them as fit.
+    /// The plan serves as many of them as fit. The amount is what those in reach lack. It is
+    /// infinite if they lack none and others are cut off, or if no one tour to all was found.
     MustVisit(Cost),
     /// The plan is the shortest way home, and the only kind that costs more than its budget.
     WayHome(Cost),
@@ -50,6 +54,7 @@ impl Plan {
             solve_time: Seconds::ZERO,
             walk,
             shortfall: None,
+            cut_off: CutOff::default(),
             nearest_stop_cost: None,
         }
     }
@@ -107,6 +112,12 @@ impl Plan {
 
     /// What a person should be told about this plan, if anything.
     pub fn note(&self, field: &Field) -> Option<String> {
+        let cut_off = self.cut_off.names(field).map(|names| format!("a closure cuts off {names}"));
+        let notes = cut_off.into_iter().chain(self.note_on_stops_in_reach(field));
+        notes.reduce(|first, second| format!("{first}; {second}"))
+    }
+
+    fn note_on_stops_in_reach(&self, field: &Field) -> Option<String> {
         // Rounded up, so that adding this much to the budget is enough.
         let amount =
             |cost: Cost| format!("{} {}", tidy((cost.0 * 1e3 - 1e-6).ceil() / 1e3), field.unit());
@@ -117,6 +128,9 @@ impl Plan {
                 "the budget is {} short of the way home; taking the shortest way",
                 amount(missing)
             )),
+            (Some(Shortfall::MustVisit(missing)), _) if missing == Cost::INFINITY => (self.cut_off
+                == CutOff::default())
+            .then(|| "found no tour that serves all must-visit stops".to_owned()),
             (Some(Shortfall::MustVisit(missing)), _) => {
                 Some(format!("the must-visit stops do not fit: {} are missing", amount(missing)))
             }

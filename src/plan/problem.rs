@@ -4,12 +4,14 @@ use anyhow::{Result, ensure};
 
 use super::comb::CombProblem;
 use super::comb_pricing::{Objective, PricedComb};
+use super::cut_off::CutOff;
 use super::job::{Job, Search};
-use super::plan::Plan;
+use super::plan::{Plan, Shortfall};
 use super::site::SiteProblem;
 use super::team::{Crew, TeamPlan};
 use super::timer::{Observer, Timer};
 use super::{site_team, steered};
+use crate::network::StopId;
 use crate::solver::Algorithm;
 use crate::units::{Cost, Seconds};
 
@@ -93,6 +95,24 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// The must-visit stops that no budget brings in reach: they are closed, or no open way leads
+    /// to them and on to the dock. Plans leave them out, and say so.
+    pub fn cut_off(&self) -> Vec<StopId> {
+        let is_in_reach = |stop| match &self.kind {
+            Kind::Comb(_) => self.job.is_due(stop),
+            Kind::Site(site) => site.network.in_reach.contains(stop),
+        };
+        self.job.unserved_must_visits().filter(|&stop| !is_in_reach(stop)).collect()
+    }
+
+    /// Whatever made a plan, it leaves out no must-visit stop in silence.
+    fn with_must_visits_checked(&self, plan: Plan) -> Plan {
+        let served = plan.walk.visits().iter().filter(|it| it.is_must_visit(self.job.network()));
+        let left_out = served.count() < self.job.unserved_must_visits().count();
+        let shortfall = plan.shortfall.or(left_out.then_some(Shortfall::MustVisit(Cost::INFINITY)));
+        Plan { shortfall, cut_off: CutOff::of(&self.cut_off()), ..plan }
+    }
+
     /// What the must-visit stops cost, if that is more than the budget and known without a search.
     pub fn must_visit_cost_above(&self, budget: Cost) -> Option<Cost> {
         let priced = self.priced_comb()?;
@@ -110,16 +130,17 @@ impl<'a> Problem<'a> {
     }
 
     /// The best plan that the search finds. A budget that is too small is a
-    /// [`Shortfall`](super::Shortfall), not an error. A published algorithm on a network may fail
+    /// [`Shortfall`], not an error. A published algorithm on a network may fail
     /// with a [`NoSingleAccessTour`](super::NoSingleAccessTour).
     pub fn plan(&self, budget: Cost, search: Search) -> Result<Plan> {
         let solve = |budget, timer: &Timer| self.without_turns(budget, search.algorithm, timer);
         let timer = self.timer(search);
-        if self.has_turns() {
+        let plan = if self.has_turns() {
             steered::plan(self.job, budget, &timer, solve)
         } else {
             solve(budget, &timer)
-        }
+        };
+        Ok(self.with_must_visits_checked(plan?))
     }
 
     fn without_turns(&self, budget: Cost, algorithm: Algorithm, timer: &Timer) -> Result<Plan> {
@@ -137,10 +158,11 @@ impl<'a> Problem<'a> {
              tour, or let the node go out again with resume_charge"
         );
         let timer = self.timer(search);
-        match &self.kind {
-            Kind::Comb(comb) => comb.plan_team(crew, &timer),
-            Kind::Site(_) => site_team::plan(self.job, crew, &timer),
-        }
+        let team = match &self.kind {
+            Kind::Comb(comb) => comb.plan_team(crew, &timer)?,
+            Kind::Site(_) => site_team::plan(self.job, crew, &timer)?,
+        };
+        Ok(TeamPlan { whole: self.with_must_visits_checked(team.whole), ..team })
     }
 
     fn timer<'s>(&'s self, search: Search<'s>) -> Timer<'s> {

@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result};
 
+use super::cut_off::CutOff;
 use super::job::Job;
 use super::plan::Plan;
 use crate::field::Field;
@@ -59,6 +60,7 @@ impl TeamPlan {
             solve_time: Seconds::ZERO,
             walk: walk.context("internal error, please report it")?,
             shortfall: None,
+            cut_off: CutOff::default(),
             nearest_stop_cost: None,
         })
     }

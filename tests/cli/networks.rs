@@ -266,3 +266,25 @@ fn ctrl_c_prints_the_best_tour_so_far() {
     let plan: Value = serde_json::from_slice(&output.stdout).unwrap();
     assert!(output.status.success() && plan["time_limited"] == true && plan["reward"] != 0);
 }
+
+#[test]
+fn every_command_names_a_must_visit_stop_that_a_closure_cuts_off() {
+    // The one-way row is entered, and cannot be left past its closure.
+    let field = "version: 2\ndock: [0, 0]\nstop_spacing: 2\nrows:
+  - {name: Up, entrance: [0, 0], end: [6, 0], exit: [8, 0], one_way: true, must_visit: [1], closed_from: 3}
+  - {name: Down, entrance: [0, 2], end: [6, 2], exit: [8, 2]}";
+    let folder = Folder::new().with("f.yaml", field).with("r.csv", "1,1,1\n1,1,1\n");
+    let parts = [r#"must-visit stop 1 of row "Up""#, r#"closed row ("Up")"#, "`must_visit`"];
+    for command in [
+        "plan --budget 99",
+        "plan --budget 99 --charges 2",
+        "plan --budget 99 --budget 50",
+        "compare --budget 50%",
+        "curve",
+    ] {
+        folder.run(&format!("{command} r.csv --field f.yaml")).is_refused(&parts);
+    }
+    let check = folder.run("field check f.yaml");
+    assert_eq!(check.code, Some(1));
+    assert!(parts.iter().all(|part| check.out.contains(part)), "{}", check.out);
+}

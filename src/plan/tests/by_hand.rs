@@ -118,6 +118,26 @@ fn must_visit_stops_that_do_not_fit_say_what_is_missing_and_the_rest_is_planned(
 }
 
 #[test]
+fn a_must_visit_stop_behind_a_blockage_is_named_and_the_rest_is_planned() {
+    let field = two_rows(["", ", must_visit: [4]", ", must_visit: [1]"]);
+    let mut situation = Situation::default();
+    situation.closures.close_past(RowId(0), 2);
+    let (rewards, named) =
+        (rewards(&[&[1.0; 4], &[1.0; 4]]), r#"the must-visit stop 4 of row "A""#);
+    for &algorithm in Algorithm::ALL {
+        let ample = plan(&field, &rewards, &situation, 100.0, algorithm);
+        assert_eq!(ample.shortfall, Some(Shortfall::MustVisit(Cost::INFINITY)));
+        assert_eq!(ample.depths(&field), [2, 4]);
+        assert_eq!(ample.note(&field).unwrap(), format!("a closure cuts off {named}"));
+        // B's first stop takes 6 + 2.
+        let note = plan(&field, &rewards, &situation, 7.0, algorithm).note(&field).unwrap();
+        assert!(note.contains(named) && note.ends_with("1 m are missing"), "{note}");
+    }
+    situation.served.insert(RowId(0).stop(4));
+    assert_eq!(plan(&field, &rewards, &situation, 100.0, Algorithm::Optimal).shortfall, None);
+}
+
+#[test]
 fn a_budget_too_small_for_any_stop_stays_and_names_the_nearest() {
     let field = two_rows(["", "", ""]);
     let plan = plan(

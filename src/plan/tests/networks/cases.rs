@@ -147,11 +147,22 @@ impl Case {
         members(set).fold(0.0, |sum, bit| sum + self.tasks[bit].reward)
     }
 
-    /// The must-visit stops that no blockage has cut off.
+    /// The must-visit stops that no closure has cut off.
     pub fn must_visits(&self) -> usize {
         let bits = self.tasks.iter().enumerate().filter(|(_, task)| task.is_must_visit);
         bits.map(|(bit, _)| 1 << bit).sum::<usize>()
             & self.walks().fold(0, |all, (set, _)| all | set)
+    }
+
+    /// The must-visit stops that are not served, and that no walk passes.
+    pub fn cut_off(&self) -> Vec<StopId> {
+        let in_reach: Vec<_> =
+            members(self.must_visits()).map(|bit| self.tasks[bit].stop).collect();
+        let is_due = |stop: &StopId| {
+            self.site.rows[stop.row.0].must_visit.contains(&stop.number)
+                && !self.served.contains(stop)
+        };
+        stops(&self.site).filter(is_due).filter(|stop| !in_reach.contains(stop)).collect()
     }
 
     /// The cheapest walk that serves these tasks, and perhaps others.
@@ -244,13 +255,9 @@ fn close_rows(rng: &mut ChaCha8Rng, site: &mut Site) {
 }
 
 fn require_stops(rng: &mut ChaCha8Rng, site: &mut Site) {
-    let graph = Graph::new(site);
-    let (chance, on_a_tour) = (*[0.0, 0.0, 0.15, 0.4].choose(rng).unwrap(), graph.on_a_tour());
+    let chance = *[0.0, 0.0, 0.15, 0.4].choose(rng).unwrap();
     for row in &mut site.rows {
-        let can_be_served = |&number: &usize| {
-            row.is_stop_open(number) && on_a_tour[graph.vertex(row.stop_node(number))]
-        };
-        let numbers = (1..=row.stops.len()).filter(can_be_served);
+        let numbers = (1..=row.stops.len()).filter(|&number| row.is_stop_open(number));
         row.must_visit = numbers.filter(|_| rng.random_bool(chance)).collect();
     }
 }

@@ -44,6 +44,7 @@ const OF_CASES: &[CaseKind] = &[
     ("a blocked road", |case| case.site.roads.iter().any(|road| is_blocked(case, &road.nodes))),
     ("a stop without reward", |case| case.rewards.concat().contains(&0.0)),
     ("a must-visit stop without reward", |case| case.tasks.iter().any(|task| task.reward == 0.0)),
+    ("a must-visit stop that is cut off", |case| !case.cut_off().is_empty()),
     ("a stop served already", |case| !case.served.is_empty()),
     ("a robot at the dock", |case| matches!(case.start, Start::Dock)),
     ("a robot on a road", |case| matches!(case.start, Start::Road(_))),

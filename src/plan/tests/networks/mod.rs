@@ -20,7 +20,7 @@ use self::cases::Case;
 use super::field_from;
 use crate::field::Field;
 use crate::path::{Detail, waypoints};
-use crate::plan::{Job, Plan, Problem, Search, Shortfall};
+use crate::plan::{CutOff, Job, Plan, Problem, Search, Shortfall};
 use crate::rewards::Rewards;
 use crate::solver::Algorithm;
 use crate::units::{Cost, Seconds};
@@ -112,7 +112,12 @@ fn judge(case: &Case, plan: &Plan, served: usize, effort: Effort) -> Result<()> 
     let [low, high] = as_seen(case, budget);
     let is_complete = effort == Effort::Complete;
     let least_cost = case.least_cost(required);
-    match plan.shortfall {
+    let cut_off = case.cut_off();
+    ensure!(plan.cut_off == CutOff::of(&cut_off), "{cut_off:?} are cut off");
+    ensure!(cut_off.is_empty() || plan.missing() > Cost::ZERO, "it is silent about {cut_off:?}");
+    let is_only_cut_off = !cut_off.is_empty() && served & required == required;
+    let shortfall = plan.shortfall.filter(|_| !is_only_cut_off || plan.missing() < Cost::INFINITY);
+    match shortfall {
         Some(Shortfall::WayHome(missing)) => {
             let way_home = case.way_home();
             ensure!(way_home > low, "the way home fits: it costs {way_home}");
@@ -149,7 +154,7 @@ fn judge(case: &Case, plan: &Plan, served: usize, effort: Effort) -> Result<()> 
     ensure!(plan.reward >= optimum || !(is_complete || plan.optimal), "{optimum} fits");
     ensure!(!plan.optimal || plan.upper_bound <= plan.reward, "it is proven below its bound");
     let is_proven = plan.optimal && !plan.time_limited;
-    ensure!(is_proven || !is_complete || plan.shortfall.is_some(), Unproven);
+    ensure!(is_proven || !is_complete || shortfall.is_some(), Unproven);
     let cheapest = case.least_cost_of_earning(needed, plan.reward);
     ensure!(!is_proven || is_priced_as(case, plan.cost, cheapest), "{cheapest} earns as much");
     Ok(())
