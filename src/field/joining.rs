@@ -64,7 +64,11 @@ pub fn join(
     for (index, road) in roads.iter_mut().enumerate() {
         road.line = joiner.finish(RoadId(index), &mut meetings);
     }
-    Ok(Network::new(Tracks { spur, roads: roads.into(), rows: rows.into() }, &meetings, prices))
+    Ok(Network::new(
+        Tracks { dock_heading: None, spur, roads: roads.into(), rows: rows.into() },
+        &meetings,
+        prices,
+    ))
 }
 
 /// The place on a road that is nearest to the dock, and then the other roads that pass there.

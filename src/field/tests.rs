@@ -1,5 +1,7 @@
 //! Networks from field files, against joints counted by hand.
 
+use std::f64::consts::PI;
+
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -80,6 +82,37 @@ fn the_kept_sample_of_version_2_opens_whole() {
 }
 
 #[test]
+fn the_kept_sample_of_version_3_opens_whole_and_its_heading_is_no_part_of_the_layout() {
+    let text = include_str!("../../tests/formats/field-v3.yaml");
+    let field = read(text).unwrap();
+    assert_eq!(field.dock_heading(), Some(PI));
+    let written = FieldFile::parse(text, "f.yaml").unwrap().to_yaml().unwrap();
+    assert_eq!(read(&written).unwrap(), field);
+
+    let without = text.replace("dock_heading_deg: 180\n", "");
+    let old = read(&without.replace("version: 3", "version: 2")).unwrap();
+    assert_eq!((old.dock_heading(), old.layout_digest()), (None, field.layout_digest()));
+    assert_eq!(read(&without).unwrap(), old);
+}
+
+#[test]
+fn a_dock_heading_needs_version_3_and_lies_within_one_turn() {
+    let text = include_str!("../../tests/formats/field-v3.yaml");
+    for old in [1, 2] {
+        assert_eq!(
+            read(&text.replace("version: 3", &format!("version: {old}"))).unwrap_err(),
+            format!(
+                "f.yaml:5: `dock_heading_deg` is not a key of version {old}; write `version: 3`"
+            )
+        );
+    }
+    assert_eq!(read(&text.replace("180", "270")).unwrap().dock_heading(), Some(-PI / 2.0));
+    for bad in ["361", ".nan", "west"] {
+        assert!(read(&text.replace("180", bad)).is_err(), "{bad}");
+    }
+}
+
+#[test]
 fn a_version_2_file_without_new_keys_is_the_same_comb_and_is_written_as_version_1() {
     let old = include_str!("../../tests/formats/field-v1.yaml");
     let new = old.replace("version: 1", "version: 2\nthrough_only: false");
@@ -92,8 +125,8 @@ fn a_version_2_file_without_new_keys_is_the_same_comb_and_is_written_as_version_
 fn new_keys_need_version_2_and_newer_versions_are_refused() {
     let error = read(&format!("{START}{LADDER}").replace("version: 2", "version: 1")).unwrap_err();
     assert_eq!(error, "f.yaml:5: `exit` is not a key of version 1; write `version: 2`");
-    let error = read(&format!("wings: 2\n{START}{LADDER}").replace("version: 2", "version: 3"));
-    assert!(error.unwrap_err().starts_with("f.yaml:2: field file version 3 is unknown"));
+    let error = read(&format!("wings: 2\n{START}{LADDER}").replace("version: 2", "version: 4"));
+    assert!(error.unwrap_err().starts_with("f.yaml:2: field file version 4 is unknown"));
     assert!(refusal(&format!("wheel_base: 1\n{LADDER}")).contains("wheel_base"));
 }
 

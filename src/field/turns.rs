@@ -57,7 +57,7 @@ pub fn between_neighbours(field: &Field) -> Vec<RowTurn> {
             let turn = Turn {
                 from: heading_at(tracks, left.start(), facing),
                 is_backing,
-                roads: &[Stretch { track: road, from: from_along, to: to_along }],
+                roads: vec![Stretch { track: road, from: from_along, to: to_along }].into(),
                 into: Some(entered),
             };
             let manoeuvre = steering.manoeuvre(tracks, &turn);

@@ -74,6 +74,7 @@ pub fn validate_leniently(file: &FieldFile, origin: &str) -> Result<(Field, Vec<
     } else {
         joined(file, rows, prices, origin, &mut problems).context(origin.to_owned())?
     };
+    let network = network.with_dock_heading(file.dock_heading_deg.map(yaw));
     let network = match file.turning_radius.filter(|&radius| radius > 0.0) {
         Some(radius) => network.steered(Metres(radius), file.headland_width.map(Metres)),
         None => network,
@@ -98,6 +99,11 @@ pub fn validate_leniently(file: &FieldFile, origin: &str) -> Result<(Field, Vec<
         "{origin}: {stops} stops are more than the limit of {MAX_STOPS}; space them wider"
     );
     Ok((field, problems))
+}
+
+/// In radians, above -π and up to π.
+fn yaw(degrees: f64) -> f64 {
+    (180.0 - (180.0 - degrees).rem_euclid(360.0)).to_radians()
 }
 
 fn single_access(file: &FieldFile, rows: Vec<Row>, prices: Prices) -> Network {
@@ -271,6 +277,11 @@ fn check_settings(file: &FieldFile) -> Result<Sampling> {
     if let Some(spacing) = file.stop_spacing {
         at_least("stop_spacing", spacing, PRECISION_M)?;
     }
+    let heading = file.dock_heading_deg.unwrap_or(0.0);
+    ensure!(
+        (-360.0..=360.0).contains(&heading),
+        "`dock_heading_deg` is {heading}; give degrees from -360 to 360, where 0 is along x and 90 along y"
+    );
     let radius = file.turning_radius.unwrap_or(0.0);
     ensure!(
         radius == 0.0 || (0.1..=50.0).contains(&radius),

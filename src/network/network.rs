@@ -10,7 +10,7 @@ use super::ids::{JointId, LaneId, RowId, StopId};
 use super::line::{Line, Point, SAME_PLACE};
 use super::place::{Direction, Location, Place, Stretch, Track};
 use super::prices::{Prices, Usage};
-use super::steering::{Detour, Steering, heading_at};
+use super::steering::{Detour, Steering, leaving_dock};
 use super::topology::{Element, Joint, Lane, Topology};
 use super::tracks::{Road, Row, Rules, Tracks};
 use crate::units::{Cost, Metres};
@@ -59,7 +59,8 @@ impl Network {
         };
         let road =
             Road { label: "the junction line".to_owned(), line: junction, rules: Rules::default() };
-        let tracks = Tracks { spur, roads: vec![road].into(), rows: rows.into() };
+        let tracks =
+            Tracks { dock_heading: None, spur, roads: vec![road].into(), rows: rows.into() };
         let meeting = |track| {
             let mouth = comb.mouth(Place { track, along: Metres::ZERO });
             [mouth, Place { track: Comb::JUNCTION, along: comb.junction_position(mouth) }]
@@ -73,6 +74,12 @@ impl Network {
     pub fn steered(self, turning_radius: Metres, headland_width: Option<Metres>) -> Self {
         let steering = Steering::new(&self.tracks, turning_radius, headland_width);
         Self { steering: Some(Arc::new(steering)), ..self }
+    }
+
+    /// In radians.
+    pub fn with_dock_heading(mut self, yaw: Option<f64>) -> Self {
+        self.tracks.dock_heading = yaw;
+        self
     }
 
     pub fn with_prices(self, prices: Prices) -> Self {
@@ -211,8 +218,10 @@ impl Network {
         let Some((steering, first)) = self.steering().zip(way.first()) else {
             return Detour::default();
         };
-        let leaves_dock = start.place == Place::DOCK && !matches!(first.track, Track::Row(_));
-        let pose = leaves_dock.then(|| heading_at(&self.tracks, first.start(), first.direction()));
+        if start.place == Place::DOCK {
+            let (pose, is_backing) = leaving_dock(&self.tracks, *first);
+            return steering.detour(&self.tracks, way, pose, is_backing);
+        }
         let is_backing = match self.element(start.place) {
             Element::Lane(lane) if self.joints()[self.lanes()[lane].joints[1]].is_dead_end() => {
                 first.direction() == Direction::Backward
@@ -220,7 +229,7 @@ impl Network {
             Element::Lane(_) => first.direction() != start.heading,
             Element::Joint(_) => false,
         };
-        steering.detour(&self.tracks, way, pose, is_backing)
+        steering.detour(&self.tracks, way, None, is_backing)
     }
 
     pub fn cost(&self, usage: Usage) -> Cost {

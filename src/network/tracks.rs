@@ -3,8 +3,8 @@
 use typed_index_collections::TiVec;
 
 use super::ids::{RoadId, RowId};
-use super::line::Line;
-use super::place::{Direction, Track};
+use super::line::{Line, SAME_PLACE};
+use super::place::{Direction, Place, Track};
 use crate::units::Metres;
 
 /// How a track may be driven. The default is both ways, turning anywhere.
@@ -42,6 +42,8 @@ pub struct Road {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tracks {
+    /// The yaw that the robot must arrive at the dock with.
+    pub dock_heading: Option<f64>,
     pub spur: Line,
     pub roads: TiVec<RoadId, Road>,
     pub rows: TiVec<RowId, Row>,
@@ -88,6 +90,16 @@ impl Tracks {
         let roads = (0..self.roads.len()).map(|road| Track::Road(RoadId(road)));
         let rows = (0..self.rows.len()).map(|row| Track::Row(RowId(row)));
         [Track::Spur].into_iter().chain(roads).chain(rows)
+    }
+
+    /// Whether a place is the dock. One that lies on a road is a place of other tracks too.
+    pub fn is_dock(&self, Place { track, along }: Place) -> bool {
+        (self.line(track).point(along) - self.spur.vertex(0)).norm() <= SAME_PLACE.0
+    }
+
+    /// The dock's heading, if a drive that ends at this place must have it.
+    pub fn heading_on_arrival(&self, place: Place) -> Option<f64> {
+        self.dock_heading.filter(|_| self.is_dock(place))
     }
 
     /// Where a track comes in [`all`](Self::all).

@@ -113,7 +113,8 @@ impl Drive {
         let lift = Vector3::z() * (height - marks[0].point.z);
         let pose = |(index, mark): (usize, &Mark)| LegPose {
             point: mark.point + lift,
-            yaw: self.trajectory.yaw(index.min(self.last - 1)),
+            yaw: (self.trajectory.last_yaw.filter(|_| index + 1 == self.trajectory.marks.len()))
+                .unwrap_or_else(|| self.trajectory.yaw(index.min(self.last - 1))),
         };
         let poses = marks.iter().enumerate().map(pose).collect();
         Leg { id, frame: frame.to_owned(), poses, gear: marks[0].gear }
@@ -121,7 +122,7 @@ impl Drive {
 }
 
 /// A share of the way from a mark to the next.
-fn sighting(Trajectory { marks, way }: &Trajectory, index: usize, share: f64) -> Sighting {
+fn sighting(Trajectory { marks, way, .. }: &Trajectory, index: usize, share: f64) -> Sighting {
     let (from, to) = (marks[index], marks[(index + 1).min(marks.len() - 1)]);
     let stretch = way[from.stretch];
     let between =

@@ -1,12 +1,13 @@
 //! Legs along curves, scatter and corners.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{Drive, Gear, Leg, LegId, Trajectory};
-use crate::network::{Place, RowId, Track};
+use crate::network::steering::Pose;
+use crate::network::{Closures, Direction, Location, Place, Router, RowId, Stretch, Track};
 use crate::plan::tests::field_from;
 use crate::units::Metres;
 
@@ -76,4 +77,85 @@ fn a_leg_ends_before_it_comes_back_to_where_it_began() {
     let legs = legs_through(on_circle.map(|angle| [5.0 * angle.sin(), 5.0 * (1.0 - angle.cos())]));
     assert_eq!(legs.len(), 2);
     assert!(legs[0].poses.last().unwrap().point.xy().coords.norm() >= 1.0);
+}
+
+#[test]
+fn a_robot_that_turns_on_the_spot_gets_the_docks_heading_with_its_last_pose() {
+    let field = field_from(
+        "version: 3\ndock: [-2, 0]\ndock_heading_deg: 90\nrows: [{name: A, entrance: [0, 0], stops: [[1, 0]]}]",
+    );
+    let last_yaws = |from: f64, to: f64| {
+        let stretch = Stretch { track: Track::Spur, from: Metres(from), to: Metres(to) };
+        let trajectory = Trajectory::along(&field.network, stretch, Gear::Forward, TOLERANCE);
+        let poses = Drive::new(trajectory).leg(LegId(1), "map", 0.0).poses;
+        [2, 1].map(|back| poses[poses.len() - back].yaw.to_degrees().round() as i32)
+    };
+    assert_eq!([last_yaws(2.0, 0.0), last_yaws(2.0, 1.0)], [[180, 90], [180, 180]]);
+}
+
+/// Follows a car's legs exactly, from 10 m inside the first of two rows until it counts as home.
+/// Returns the way that it then faces in degrees, how far it drove, and what that was priced at.
+fn car_drives_home(dock: [f64; 2], more: &str) -> (f64, f64, f64) {
+    let field = field_from(&format!(
+        "version: 3\ndock: {dock:?}\n{more}\nstop_spacing: 1\nturning_radius: 2\nrows:
+  - {{name: A, entrance: [0, 0], end: [19, 0], exit: [20, 0]}}
+  - {{name: B, entrance: [0, 5], end: [19, 5], exit: [20, 5]}}"
+    ));
+    let (network, router) =
+        (&field.network, Router::new(field.network.clone(), Closures::default()));
+    let place = Place { track: Track::Row(RowId(0)), along: Metres(10.0) };
+    let mut robot = Location { place, heading: Direction::Backward };
+    let (mut pose, priced) = (Pose { point: [10.0, 0.0].into(), yaw: PI }, router.cost_home(robot));
+    let (mut begun, mut driven) = (None, 0.0);
+    while !network.is_same_place(robot.place, Place::DOCK) {
+        let (way, steering) = (router.way_home(robot).unwrap(), network.steering().unwrap());
+        let drive = Drive::new(
+            Trajectory::steered(network, steering, &way, pose, begun, TOLERANCE).unwrap(),
+        );
+        let leg = drive.leg(LegId(1), "map", 0.0);
+        let [.., before, end] = leg.poses[..] else { panic!("a leg of one pose") };
+        // By the points, which the controller steers by.
+        let step = (end.point - before.point) * if leg.gear == Gear::Forward { 1.0 } else { -1.0 };
+        pose = Pose { point: end.point.xy(), yaw: step.y.atan2(step.x) };
+        (robot.place, begun) = (drive.end().place, drive.rest_of_turn(end.point, Metres(0.5)));
+        driven += drive.end().run.0;
+        assert!(driven < 100.0);
+    }
+    assert!((pose.point - field.dock().xy()).norm() < 1e-3, "it ends at {}", pose.point);
+    (pose.yaw.to_degrees(), driven, priced.0)
+}
+
+#[test]
+fn a_car_arrives_with_the_docks_heading_and_that_is_priced() {
+    // On a spur, on the headland, and at the mouth of the row.
+    for dock in [[-8.0, 5.0], [0.0, 2.5], [0.0, 0.0]] {
+        for heading in (0..360).step_by(45).map(f64::from) {
+            // These would have it come out of the plants.
+            if dock == [0.0, 2.5] && heading.to_radians().cos() < -0.5 {
+                continue;
+            }
+            let (faces, driven, priced) =
+                car_drives_home(dock, &format!("dock_heading_deg: {heading}"));
+            let context = format!("{dock:?}, {heading}°: {faces}°, {driven} m of {priced}");
+            assert!((faces - heading).to_radians().cos() > 2_f64.to_radians().cos(), "{context}");
+            assert!(driven <= priced + 0.1, "{context}");
+        }
+    }
+    // A half circle of 2.2 m ends 4.4 m to the side, facing back.
+    let (_, driven, priced) = car_drives_home([0.0, 4.4], "dock_heading_deg: 0");
+    assert!(
+        [driven, priced].iter().all(|it| (it - 10.0 - PI * 2.2).abs() < 0.01),
+        "{driven}, {priced}"
+    );
+}
+
+#[test]
+fn without_a_dock_heading_a_car_arrives_along_the_spur() {
+    for (dock, heading) in [([-4.0, 5.0], 180.0), ([0.0, 12.0], 90.0), ([-4.0, -4.0], -135.0_f64)] {
+        let (faces, ..) = car_drives_home(dock, "");
+        assert!(
+            (faces - heading).to_radians().cos() > 2_f64.to_radians().cos(),
+            "{dock:?}: {faces}"
+        );
+    }
 }

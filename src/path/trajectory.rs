@@ -4,21 +4,23 @@ use std::f64::consts::PI;
 
 use super::leg::Gear;
 use super::smoothing::Smoother;
-use crate::network::steering::{Manoeuvre, Part, Pose, Sample, Steering, Turn, heading_at, parts};
+use crate::network::steering::{
+    Manoeuvre, Part, Pose, Sample, Steering, Turn, heading_at, is_in_line, is_last_bit_to_dock,
+    parts,
+};
 use crate::network::{Network, Place, Point, Stretch, Track};
 use crate::units::Metres;
 
 /// Keeps a goal to ten thousand poses.
 const LONGEST: Metres = Metres(1000.0);
-/// A robot that steers is in line with a row if it is this near, and faces along it within 30°.
-const IN_LINE_M: f64 = 0.6;
-const IN_LINE_COSINE: f64 = 0.866;
 
 /// At least two marks, at most 0.1 m apart.
 #[derive(Clone, Debug)]
 pub struct Trajectory {
     pub(super) marks: Vec<Mark>,
     pub(super) way: Vec<Stretch>,
+    /// The dock's heading, if the last mark is there.
+    pub(super) last_yaw: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,14 +39,16 @@ pub(super) struct Mark {
 }
 
 impl Trajectory {
+    const EMPTY: Self = Self { marks: Vec::new(), way: Vec::new(), last_yaw: None };
+
     /// For a robot that turns on the spot: a stretch, up to its first corner.
     pub fn along(network: &Network, stretch: Stretch, gear: Gear, tolerance: Metres) -> Self {
         let smoother = Smoother { line: network.line(stretch.track), tolerance };
         let limit = stretch.to.clamp(stretch.from - LONGEST, stretch.from + LONGEST);
         let stretch = Stretch { to: smoother.first_corner(stretch.from, limit), ..stretch };
-        let mut trajectory = Self { marks: Vec::new(), way: Vec::new() };
+        let mut trajectory = Self::EMPTY;
         trajectory.add_stretch(network, stretch, gear, tolerance);
-        trajectory
+        trajectory.ended(network)
     }
 
     /// For a robot that steers: a way, with curves in place of its roads. `begun` is what is left of
@@ -60,16 +64,16 @@ impl Trajectory {
         let (tracks, first) = (network.tracks(), *way.first()?);
         let ahead = heading_at(tracks, first.start(), first.direction());
         let cosine = (pose.yaw - ahead.yaw).cos();
-        let may_back = tracks.rules(first.track).allows_turning();
-        let is_in_line = matches!(first.track, Track::Row(_))
-            && (pose.point - ahead.point).norm() <= IN_LINE_M
-            && (cosine >= IN_LINE_COSINE
-                || (may_back && cosine <= -IN_LINE_COSINE && begun.is_none()));
-        let is_in_row = is_in_line || network.row_around(first.start()).is_some();
+        let is_in_row = if is_last_bit_to_dock(tracks, way) {
+            begun.is_none() && is_in_line(tracks, pose, first, true)
+        } else {
+            is_in_line(tracks, pose, first, begun.is_none())
+                || network.row_around(first.start()).is_some()
+        };
         let (start, is_backing) =
             if is_in_row { (None, cosine < 0.0) } else { (Some(pose), false) };
 
-        let (mut trajectory, mut begun) = (Self { marks: Vec::new(), way: Vec::new() }, begun);
+        let (mut trajectory, mut begun) = (Self::EMPTY, begun);
         for part in parts(tracks, way, start, is_backing) {
             // A new turn from a pose that is a hair off the old one may need a whole loop.
             let begun = begun.take();
@@ -90,7 +94,12 @@ impl Trajectory {
                 }
             }
         }
-        (trajectory.marks.len() >= 2).then_some(trajectory)
+        (trajectory.marks.len() >= 2).then(|| trajectory.ended(network))
+    }
+
+    fn ended(self, network: &Network) -> Self {
+        let end = self.way.last().map(|last| last.end());
+        Self { last_yaw: end.and_then(|end| network.tracks().heading_on_arrival(end)), ..self }
     }
 
     /// What is left of a turn from one of its marks on, and where it ends.
@@ -140,7 +149,7 @@ impl Trajectory {
         let (run, detour) =
             self.marks.pop().map_or_else(Default::default, |it| (it.run, it.detour));
         let (first, standing) = (self.way.len(), [turn.end().to(turn.end().along)]);
-        let roads = if turn.roads.is_empty() { &standing } else { turn.roads };
+        let roads = if turn.roads.is_empty() { &standing } else { &turn.roads[..] };
         self.way.extend(roads);
         let by_road: Metres = roads.iter().copied().map(Stretch::length).sum();
         let added = (manoeuvre.length - by_road).max(Metres::ZERO);

@@ -9,7 +9,7 @@ use crate::walk::Walk;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Waypoint {
     pub point: Point,
-    /// The way of travel from here on; at the end, the way of arrival.
+    /// The way of travel from here on; at the end, the dock's heading or else the way of arrival.
     pub yaw: f64,
     /// The row that it lies on, if any.
     pub row: Option<RowId>,
@@ -33,6 +33,9 @@ pub fn waypoints(walk: &Walk, network: &Network, detail: Detail) -> Vec<Waypoint
             Detail::EveryVertex => path.add_every_vertex(stretch),
             Detail::Corners => path.add_corners(stretch),
         }
+    }
+    if let Some((last, yaw)) = path.waypoints.last_mut().zip(network.tracks().dock_heading) {
+        last.yaw = yaw;
     }
     path.waypoints
 }

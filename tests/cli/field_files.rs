@@ -22,8 +22,8 @@ fn an_unknown_key_is_an_error_with_its_line() {
 
 #[test]
 fn bad_values_are_refused_with_their_cause() {
-    check(&format!("{}{ROWS}", START.replace("version: 1", "version: 3")))
-        .is_refused(&["f.yaml", "version 3"]);
+    check(&format!("{}{ROWS}", START.replace("version: 1", "version: 4")))
+        .is_refused(&["f.yaml", "version 4"]);
     check(&format!("{START}{}", ROWS.replace("[3, 0]", "[.nan, 0]"))).is_refused(&["f.yaml:5"]);
     check(&format!("{START}{}", ROWS.replace("[3, 0]", "[3]"))).is_refused(&["f.yaml:5", "[x, y]"]);
     check(&format!("{START}dock: [1, 1]\n{ROWS}")).is_refused(&["f.yaml:4", "dock"]);

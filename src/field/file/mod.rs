@@ -2,9 +2,9 @@
 
 mod entries;
 mod v1;
-mod v2;
+mod v3;
 
 #[cfg_attr(not(test), allow(unused_imports, reason = "only tests name it"))]
 pub use entries::EnergyEntry;
 pub use entries::{Position, SamplingName};
-pub use v2::{FieldFile, PlantsEntry, RoadEntry, RowEntry};
+pub use v3::{FieldFile, PlantsEntry, RoadEntry, RowEntry};

@@ -9,5 +9,5 @@ mod tests;
 mod turner;
 
 pub use manoeuvre::{Manoeuvre, Pose, Sample};
-pub use parts::{Part, Turn, heading_at, parts};
+pub use parts::{Part, Turn, heading_at, is_in_line, is_last_bit_to_dock, leaving_dock, parts};
 pub use turner::{Detour, Steering};

@@ -10,7 +10,7 @@ use super::ground::Ground;
 use super::manoeuvre::{Manoeuvre, Pose, Search};
 use super::parts::{Part, Turn, heading_at, parts};
 use crate::network::line::{Line, Point};
-use crate::network::place::{Place, Stretch};
+use crate::network::place::{Direction, Place, Stretch};
 use crate::network::tracks::Tracks;
 use crate::units::Metres;
 
@@ -21,6 +21,8 @@ const SWING: f64 = 4.0;
 /// In radii: a bend of the road that is nearer than this to a turn's end, or to the bend before, is
 /// taken within the same curve.
 const BETWEEN_BENDS: f64 = 3.0;
+/// A dock that is nearer to its road only lies beside it, and its spur tells no heading.
+const SHORTEST_SPUR: Metres = Metres(0.5);
 const MAX_REMEMBERED: usize = 200_000;
 
 #[derive(Debug)]
@@ -69,16 +71,33 @@ impl Steering {
     }
 
     pub fn manoeuvre(&self, tracks: &Tracks, turn: &Turn) -> Manoeuvre {
+        if let Some(row) = turn.into {
+            return self.to_one_of(
+                tracks,
+                turn,
+                &[heading_at(tracks, row.start(), row.direction())],
+            );
+        }
+        let end = turn.end();
+        let point = tracks.line(end.track).point(end.along).xy();
+        if let Some(yaw) = tracks.heading_on_arrival(end) {
+            return self.to_one_of(tracks, turn, &[Pose { point, yaw }]);
+        }
+        // Nobody has asked for this heading, so it gives way where the ground has no room for it.
+        let along_spur = (tracks.is_dock(end) && tracks.spur.length() >= SHORTEST_SPUR)
+            .then(|| heading_at(tracks, Place::DOCK, Direction::Backward))
+            .map(|goal| self.to_one_of(tracks, turn, &[goal]));
+        along_spur.filter(|manoeuvre| manoeuvre.fits).unwrap_or_else(|| {
+            let facing = |eighth: usize| Pose { point, yaw: eighth as f64 * FRAC_PI_4 };
+            self.to_one_of(tracks, turn, &std::array::from_fn::<_, 8, _>(facing))
+        })
+    }
+
+    fn to_one_of(&self, tracks: &Tracks, turn: &Turn, goals: &[Pose]) -> Manoeuvre {
         let search = Search { radius: self.radius, is_free: &|point| self.ground.allows(point) };
-        let goals = if let Some(row) = turn.into {
-            vec![heading_at(tracks, row.start(), row.direction())]
-        } else {
-            let point = tracks.line(turn.end().track).point(turn.end().along).xy();
-            (0..8).map(|eighth| Pose { point, yaw: f64::from(eighth) * FRAC_PI_4 }).collect()
-        };
-        let bends = self.bends(tracks, turn.roads);
-        let mut stages = bends.iter().map(std::slice::from_ref).chain([goals.as_slice()]);
-        let first = search.shortest(turn.from, turn.is_backing, stages.next().unwrap_or(&goals));
+        let bends = self.bends(tracks, &turn.roads);
+        let mut stages = bends.iter().map(std::slice::from_ref).chain([goals]);
+        let first = search.shortest(turn.from, turn.is_backing, stages.next().unwrap_or(goals));
         stages.zip(&bends).fold(first, |so_far, (next, &from)| {
             so_far.followed_by(search.shortest(from, false, next))
         })

@@ -18,8 +18,8 @@ pub use underlay::Underlay;
 use view::View;
 
 use crate::field::{Field, turns};
-use crate::network::steering::{Part, heading_at, parts};
-use crate::network::{Point, Track};
+use crate::network::Point;
+use crate::network::steering::{Part, leaving_dock, parts};
 use crate::path::{self, Detail};
 use crate::rewards::Rewards;
 use crate::walk::Walk;
@@ -87,9 +87,9 @@ impl Picture<'_> {
         }
         for (index, (_, walk)) in self.tours.iter().enumerate() {
             let (tracks, way) = (network.tracks(), walk.stretches());
-            let first_road = way.first().filter(|first| !matches!(first.track, Track::Row(_)));
-            let start = first_road.map(|road| heading_at(tracks, road.start(), road.direction()));
-            let curves = parts(tracks, way, start, false).into_iter().filter_map(|part| {
+            let (start, is_backing) =
+                way.first().map(|&first| leaving_dock(tracks, first)).unwrap_or_default();
+            let curves = parts(tracks, way, start, is_backing).into_iter().filter_map(|part| {
                 let Part::Turn(turn) = part else { return None };
                 let samples = network.steering()?.manoeuvre(tracks, &turn).samples.into_iter();
                 Some(view.path(samples.map(|it| Point::new(it.pose.point.x, it.pose.point.y, 0.0))))

@@ -1,8 +1,9 @@
-//! Version 2, which adds exits, roads, plants and rules for driving. Older files are read into it.
+//! Version 3. Older files are read into it: version 2 added exits, roads, plants and rules for
+//! driving, and is the same but for the keys of version 3.
 
 use std::path::Path;
 
-use anyhow::{Error, Result, anyhow};
+use anyhow::{Error, Result, anyhow, bail};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_saphyr::{FlowMap, Spanned};
 
@@ -12,7 +13,8 @@ use super::entries::{
 use super::v1;
 use crate::files::yaml;
 
-const NEW_KEYS: [&str; 8] = [
+const KEYS_OF_VERSION_3: [&str; 1] = ["dock_heading_deg"];
+const KEYS_OF_VERSION_2: [&str; 8] = [
     "plants",
     "exit",
     "roads",
@@ -32,6 +34,9 @@ pub struct FieldFile {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub datum: Option<DatumEntry>,
     pub dock: Position,
+    /// The way that the robot faces on arrival; 0 is along x.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dock_heading_deg: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stop_spacing: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -126,6 +131,7 @@ pub enum Version {
     #[default]
     One = 1,
     Two = 2,
+    Three = 3,
 }
 
 /// Written on its own, since after the rows `serde_saphyr` would put the whole list on one line.
@@ -148,6 +154,12 @@ struct Header {
     version: Spanned<u64>,
 }
 
+/// Where a file has the key of version 3.
+#[derive(Deserialize)]
+struct Heading {
+    dock_heading_deg: Spanned<f64>,
+}
+
 impl FieldFile {
     pub fn read(path: &Path) -> Result<Self> {
         Self::parse(&yaml::read_text(path)?, &path.display().to_string())
@@ -159,15 +171,22 @@ impl FieldFile {
             Ok(file) => return Ok(file.into()),
             Err(error) => error,
         };
-        let as_version_2 = match yaml::parse::<Self>(text, origin) {
-            Ok(file) if file.version == Version::Two => return Ok(file),
-            Ok(_) => return Err(with_advice_on_new_keys(as_version_1)),
+        let as_newest = match yaml::parse::<Self>(text, origin) {
+            Ok(file) if file.version == Version::One => {
+                return Err(with_advice_on_new_keys(as_version_1));
+            }
+            Ok(file) if file.version == Version::Two && file.needs_version_3() => {
+                let line = yaml::parse(text, origin)
+                    .map_or(0, |it: Heading| it.dock_heading_deg.referenced.line());
+                bail!("{}: {}", place(origin, line), too_new("dock_heading_deg", 2, 3));
+            }
+            Ok(file) => return Ok(file),
             Err(error) => error,
         };
-        let Ok(Header { version }) = yaml::parse(text, origin) else { return Err(as_version_2) };
+        let Ok(Header { version }) = yaml::parse(text, origin) else { return Err(as_newest) };
         Err(match Version::try_from(version.value) {
             Ok(Version::One) => with_advice_on_new_keys(as_version_1),
-            Ok(Version::Two) => as_version_2,
+            Ok(Version::Two | Version::Three) => as_newest,
             Err(cause) => anyhow!("{origin}:{}: {cause}", version.referenced.line()),
         })
     }
@@ -179,11 +198,17 @@ impl FieldFile {
         self.roads.is_none() && self.rows.iter().all(is_plain)
     }
 
+    fn needs_version_3(&self) -> bool {
+        self.dock_heading_deg.is_some()
+    }
+
     /// The text, in the oldest version that can say everything.
     pub fn to_yaml(&self) -> Result<String> {
         let mut file = Self { version: Version::Two, ..self.clone() };
         let has_standby = self.energy.is_some_and(|energy| energy.standby_w.is_some());
-        if self.is_single_access()
+        if self.needs_version_3() {
+            file.version = Version::Three;
+        } else if self.is_single_access()
             && !has_standby
             && self.turning_radius.is_none()
             && self.plants.is_empty()
@@ -261,8 +286,9 @@ impl TryFrom<u64> for Version {
         match version {
             1 => Ok(Self::One),
             2 => Ok(Self::Two),
+            3 => Ok(Self::Three),
             _ => Err(format!(
-                "field file version {version} is unknown to this release, which reads versions 1 and 2; upgrade it"
+                "field file version {version} is unknown to this release, which reads versions 1 to 3; upgrade it"
             )),
         }
     }
@@ -280,11 +306,16 @@ fn place(origin: &str, line: u64) -> String {
 
 fn with_advice_on_new_keys(error: Error) -> Error {
     let text = error.to_string();
-    let advice = |key| {
+    let advice = |(key, since)| {
         let (place, _) = text.split_once(&format!("unknown field `{key}`"))?;
-        Some(anyhow!("{place}`{key}` is not a key of version 1; write `version: 2`"))
+        Some(anyhow!("{place}{}", too_new(key, 1, since)))
     };
-    NEW_KEYS.into_iter().find_map(advice).unwrap_or(error)
+    let keys = KEYS_OF_VERSION_2.map(|key| (key, 2)).into_iter();
+    keys.chain(KEYS_OF_VERSION_3.map(|key| (key, 3))).find_map(advice).unwrap_or(error)
+}
+
+fn too_new(key: &str, version: u64, since: u64) -> String {
+    format!("`{key}` is not a key of version {version}; write `version: {since}`")
 }
 
 fn rows_with_lines<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<RowEntry>, D::Error> {
