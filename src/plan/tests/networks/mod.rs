@@ -20,7 +20,7 @@ use self::cases::Case;
 use super::field_from;
 use crate::field::Field;
 use crate::path::{Detail, waypoints};
-use crate::plan::{Job, Plan, Problem, Search, Shortfall};
+use crate::plan::{CutOff, Job, Plan, Problem, Search, Shortfall};
 use crate::rewards::Rewards;
 use crate::solver::Algorithm;
 use crate::units::{Cost, Seconds};
@@ -59,8 +59,9 @@ fn is_priced_as(case: &Case, stated: Cost, cost: f64) -> bool {
     (-NOISE..if case.site.is_regular { NOISE } else { ROUNDING }).contains(&(stated.0 - cost))
 }
 
-/// One budget anywhere, one in the range where plans differ, and one that a walk just fits.
-fn budgets(case: &Case, rng: &mut ChaCha8Rng) -> [f64; 3] {
+/// One budget anywhere, one in the range where plans differ, one that a walk just fits, and one
+/// with plenty to spare.
+fn budgets(case: &Case, rng: &mut ChaCha8Rng) -> [f64; 4] {
     let costs: Vec<_> = case.walks().map(|(_, cost)| cost).collect();
     let (least, most) = (case.least_cost(0), costs.iter().copied().fold(0.0, f64::max));
     let margin = if case.site.is_regular { 0.0 } else { 2.0 * ROUNDING };
@@ -68,6 +69,7 @@ fn budgets(case: &Case, rng: &mut ChaCha8Rng) -> [f64; 3] {
         rng.random_range(0.0..1.2) * most,
         least + rng.random_range(0.2..1.0) * (most - least),
         (costs.choose(rng).unwrap() * 1e6).round() / 1e6 + margin,
+        2.0 * most + 1.0,
     ]
 }
 
@@ -110,7 +112,12 @@ fn judge(case: &Case, plan: &Plan, served: usize, effort: Effort) -> Result<()> 
     let [low, high] = as_seen(case, budget);
     let is_complete = effort == Effort::Complete;
     let least_cost = case.least_cost(required);
-    match plan.shortfall {
+    let cut_off = case.cut_off();
+    ensure!(plan.cut_off == CutOff::of(&cut_off), "{cut_off:?} are cut off");
+    ensure!(cut_off.is_empty() || plan.missing() > Cost::ZERO, "it is silent about {cut_off:?}");
+    let is_only_cut_off = !cut_off.is_empty() && served & required == required;
+    let shortfall = plan.shortfall.filter(|_| !is_only_cut_off || plan.missing() < Cost::INFINITY);
+    match shortfall {
         Some(Shortfall::WayHome(missing)) => {
             let way_home = case.way_home();
             ensure!(way_home > low, "the way home fits: it costs {way_home}");
@@ -147,7 +154,9 @@ fn judge(case: &Case, plan: &Plan, served: usize, effort: Effort) -> Result<()> 
     ensure!(plan.reward >= optimum || !(is_complete || plan.optimal), "{optimum} fits");
     ensure!(!plan.optimal || plan.upper_bound <= plan.reward, "it is proven below its bound");
     let is_proven = plan.optimal && !plan.time_limited;
-    ensure!(is_proven || !is_complete || plan.shortfall.is_some(), Unproven);
+    ensure!(is_proven || !is_complete || shortfall.is_some(), Unproven);
+    let cheapest = case.least_cost_of_earning(needed, plan.reward);
+    ensure!(!is_proven || is_priced_as(case, plan.cost, cheapest), "{cheapest} earns as much");
     Ok(())
 }
 
