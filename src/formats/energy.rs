@@ -44,10 +44,27 @@ pub(super) struct ChargeV2 {
 impl From<EnergySnapshot> for EnergyV3 {
     fn from(EnergySnapshot { budget, learnt, work_time, charge }: EnergySnapshot) -> Self {
         Self {
-            budget: budget.map(|BudgetSnapshot { value, spent, full, drain }| BudgetV3 { value: value.0, spent: spent.0, full: full.0, drain }),
-            learnt: learnt.map(|Learnt { rates, covariance, gauge_step }| LearntV2 { rates, covariance, gauge_step }),
+            budget: budget.map(|BudgetSnapshot { value, spent, full, drain }| BudgetV3 {
+                value: value.0,
+                spent: spent.0,
+                full: full.0,
+                drain,
+            }),
+            learnt: learnt.map(|Learnt { rates, covariance, gauge_step }| LearntV2 {
+                rates,
+                covariance,
+                gauge_step,
+            }),
             work_time_s: work_time.map(|time| time.0),
-            charge: charge.map(|ChargeSnapshot { reading, level, ceiling, unconfirmed, missed }| ChargeV2 { reading, level, ceiling, unconfirmed, missed }),
+            charge: charge.map(
+                |ChargeSnapshot { reading, level, ceiling, unconfirmed, missed }| ChargeV2 {
+                    reading,
+                    level,
+                    ceiling,
+                    unconfirmed,
+                    missed,
+                },
+            ),
         }
     }
 }
@@ -55,7 +72,12 @@ impl From<EnergySnapshot> for EnergyV3 {
 impl From<EnergyV3> for EnergySnapshot {
     fn from(EnergyV3 { budget, learnt, work_time_s, charge }: EnergyV3) -> Self {
         Self {
-            budget: budget.map(|BudgetV3 { value, spent, full, drain }| BudgetSnapshot { value: Cost(value), spent: Cost(spent), full: Cost(full), drain }),
+            budget: budget.map(|BudgetV3 { value, spent, full, drain }| BudgetSnapshot {
+                value: Cost(value),
+                spent: Cost(spent),
+                full: Cost(full),
+                drain,
+            }),
             learnt: learnt.map(Into::into),
             work_time: work_time_s.map(Seconds),
             charge: charge.map(Into::into),

@@ -72,7 +72,10 @@ enum EventV2 {
     #[serde(skip_serializing)]
     Restored(Result<Box<StateV2>, String>),
     SaveRecovered,
-    Configured { parameters: Map<String, Value>, field: Option<String> },
+    Configured {
+        parameters: Map<String, Value>,
+        field: Option<String>,
+    },
     Controller(Map<String, Value>),
     Docking(GoalNewsV1),
     Active(bool),
@@ -168,7 +171,9 @@ impl From<&Incident> for AnyEvent {
 impl From<EventV3> for Incident {
     fn from(event: EventV3) -> Self {
         match event {
-            EventV3::Restored(state) => Self::Restored(state.map(|state| Box::new((*state).into()))),
+            EventV3::Restored(state) => {
+                Self::Restored(state.map(|state| Box::new((*state).into())))
+            }
             EventV3::SensorLost(is_lost) => Self::SensorLost(is_lost),
         }
     }

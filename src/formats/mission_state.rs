@@ -37,7 +37,7 @@ enum PhaseV3 {
     Idle,
     Paused,
     Driving { time: Option<f64>, waited_s: Option<f64> },
-    Docked { paused: bool },
+    Docked { paused: bool, waited_s: f64 },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -81,8 +81,12 @@ impl From<&Snapshot> for StateV3 {
             phase: match snapshot.phase {
                 Phase::Idle => PhaseV3::Idle,
                 Phase::Paused => PhaseV3::Paused,
-                Phase::Driving { time, waited } => PhaseV3::Driving { time: time.map(|it| it.0), waited_s: waited.map(|it| it.0) },
-                Phase::Docked { is_paused } => PhaseV3::Docked { paused: is_paused },
+                Phase::Driving { time, waited } => {
+                    PhaseV3::Driving { time: time.map(|it| it.0), waited_s: waited.map(|it| it.0) }
+                }
+                Phase::Docked { is_paused, waited } => {
+                    PhaseV3::Docked { paused: is_paused, waited_s: waited.0 }
+                }
             },
             going_home: snapshot.recalled,
             reward_collected: snapshot.reward_collected,
@@ -114,8 +118,12 @@ impl From<StateV3> for Snapshot {
             phase: match state.phase {
                 PhaseV3::Idle => Phase::Idle,
                 PhaseV3::Paused => Phase::Paused,
-                PhaseV3::Driving { time, waited_s } => Phase::Driving { time: time.map(Seconds), waited: waited_s.map(Seconds) },
-                PhaseV3::Docked { paused } => Phase::Docked { is_paused: paused },
+                PhaseV3::Driving { time, waited_s } => {
+                    Phase::Driving { time: time.map(Seconds), waited: waited_s.map(Seconds) }
+                }
+                PhaseV3::Docked { paused, waited_s } => {
+                    Phase::Docked { is_paused: paused, waited: Seconds(waited_s) }
+                }
             },
             recalled: state.going_home,
             reward_collected: state.reward_collected,

@@ -62,20 +62,14 @@ struct ConsumptionV1 {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "snake_case")]
 enum PhaseV2 {
-    Driving {
-        time: f64,
-        ahead: Vec<StretchV2>,
-        waited_s: Option<f64>,
-    },
-    Docked {
-        paused: bool,
-    },
+    Driving { time: f64, ahead: Vec<StretchV2>, waited_s: Option<f64> },
+    Docked { paused: bool },
 }
-
 
 impl From<StateV1> for Snapshot {
     fn from(state: StateV1) -> Self {
-        let StateV1 { field, under_way, going_home, reward_collected, situation, supply, .. } = state;
+        let StateV1 { field, under_way, going_home, reward_collected, situation, supply, .. } =
+            state;
         Self::from(StateV2 {
             _version: 2,
             field,
@@ -101,7 +95,9 @@ impl From<StateV2> for Snapshot {
             Some(PhaseV2::Driving { time, ahead, waited_s }) => {
                 (Phase::Driving { time: Some(Seconds(time)), waited: waited_s.map(Seconds) }, ahead)
             }
-            Some(PhaseV2::Docked { paused }) => (Phase::Docked { is_paused: paused }, Vec::new()),
+            Some(PhaseV2::Docked { paused }) => {
+                (Phase::Docked { is_paused: paused, waited: Seconds::ZERO }, Vec::new())
+            }
         };
         let SupplyV1 { budget, spent_of_budget, consumption } = state.supply;
         let (spent, budget) = (Cost(spent_of_budget), budget.map(Cost));
@@ -117,7 +113,12 @@ impl From<StateV2> for Snapshot {
             unconfirmed: StopSet::default(),
             stops_left: 0,
             energy: EnergySnapshot {
-                budget: budget.map(|value| BudgetSnapshot { value, spent, full: value, drain: 1.0 }),
+                budget: budget.map(|value| BudgetSnapshot {
+                    value,
+                    spent,
+                    full: value,
+                    drain: 1.0,
+                }),
                 learnt: state.learnt.map(Learnt::from).or_else(|| consumption.learnt()),
                 work_time: state.work_time_s.map(Seconds),
                 charge: state.charge.map(Into::into),

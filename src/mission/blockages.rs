@@ -107,7 +107,9 @@ impl Blockages {
         let tries = earlier.map_or(1, |index| self.found[index].tries + 1);
         // Waiting is cheap and most obstacles leave, so only one that stays is worth the reserve.
         let share = f64::from((rounds + tries).saturating_sub(2)) / 2.0;
-        let limit = progress.cost_home().max(estimate.balance + estimate.reserve * share.min(1.0));
+        // One that stays for good leaves nothing to lose, if the estimate may be too low.
+        let share = if share < 1.5 { share.min(1.0) } else { 2.0 };
+        let limit = progress.cost_home().max(estimate.balance + estimate.reserve * share);
         if self.is_patient && !way_round.fits(limit) {
             return Closing::TooFarRound;
         }
@@ -117,8 +119,24 @@ impl Blockages {
         Closing::Closed(text)
     }
 
+    /// Forgets the obstacles whose lanes the robot has since driven into.
+    pub fn note_place(&mut self, progress: &mut Progress, out: &mut Outbox) {
+        let place = progress.place();
+        // The obstacle stood just past where the piece begins.
+        let is_passed = |piece: &Stretch| {
+            let into = (place.along - piece.from) * piece.direction().sign();
+            piece.track == place.track && (self.tolerance..self.tolerance * 3.0).contains(&into)
+        };
+        let is_gone = |it: &mut Blockage| {
+            it.closed_at.is_none() && it.closures.blockages.iter().any(is_passed)
+        };
+        if self.found.extract_if(.., is_gone).count() > 0 {
+            self.apply(progress, out);
+        }
+    }
+
     /// Says whether any was closed.
-    pub fn reopen_all(&mut self, progress: &mut Progress, out: &mut Outbox) -> bool {
+    fn reopen_all(&mut self, progress: &mut Progress, out: &mut Outbox) -> bool {
         self.reopen(|_| true, progress, out)
     }
 
@@ -155,13 +173,14 @@ impl Blockages {
         if self.reopen_after.is_some() {
             self.reopen_all(progress, out);
         }
-        self.forget_tries();
+        self.found.iter_mut().for_each(|blockage| blockage.tries = 1);
     }
 
-    /// Gives every obstacle its tries again.
-    pub fn forget_tries(&mut self) {
-        self.found.retain(|blockage| blockage.closed_at.is_some());
-        self.found.iter_mut().for_each(|blockage| blockage.tries = 1);
+    /// On a person's word that the lanes are clear. Says whether any was closed.
+    pub fn forget_all(&mut self, progress: &mut Progress, out: &mut Outbox) -> bool {
+        let was_closed = self.found.drain(..).any(|blockage| blockage.closed_at.is_some());
+        self.apply(progress, out);
+        was_closed
     }
 
     fn reopen(
@@ -179,8 +198,11 @@ impl Blockages {
     }
 
     fn apply(&self, progress: &mut Progress, out: &mut Outbox) {
-        let closed = self.found.iter().filter(|blockage| blockage.closed_at.is_some());
-        progress.set_closures(closed.fold(Closures::default(), |all, it| all.with(&it.closures)));
+        let all = |is_closed: bool| {
+            let chosen = self.found.iter().filter(|it| it.closed_at.is_some() == is_closed);
+            chosen.fold(Closures::default(), |all, it| all.with(&it.closures))
+        };
+        progress.set_closures(all(true), &all(false));
         report(progress, out);
     }
 }

@@ -16,6 +16,8 @@ const COARSE_PATIENCE: Seconds = Seconds(1800.0);
 #[derive(Default)]
 pub(super) struct ChargeWatch {
     present: Option<Charge>,
+    /// How long the level had stood before a restart.
+    waited_before: Seconds,
     /// How long a full charge would take at the last pace that was seen.
     full_time: Option<Seconds>,
 }
@@ -23,7 +25,6 @@ pub(super) struct ChargeWatch {
 /// Each is a time and a level.
 #[derive(Clone, Copy)]
 struct Charge {
-    began: Seconds,
     /// The first rise, since the robot may have stood for long before it was plugged in.
     first: Option<(Seconds, f64)>,
     best: (Seconds, f64),
@@ -51,12 +52,24 @@ impl GaugeLevel {
 
 impl ChargeWatch {
     pub fn begin(&mut self) {
-        self.present = None;
+        self.restore(Seconds::ZERO);
+    }
+
+    pub fn restore(&mut self, waited: Seconds) {
+        (self.present, self.waited_before) = (None, waited);
+    }
+
+    /// How long the level has stood.
+    pub fn waited(&self, now: Seconds) -> Seconds {
+        self.present.map_or(self.waited_before, |charge| now - charge.best.0)
     }
 
     pub fn watch(&mut self, gauge: GaugeLevel, says_charging: bool, now: Seconds) {
-        let fresh =
-            Charge { began: now, first: None, best: (now, gauge.level), said_charging: None };
+        let fresh = Charge {
+            first: None,
+            best: (now - self.waited_before, gauge.level),
+            said_charging: None,
+        };
         let charge = self.present.get_or_insert(fresh);
         if says_charging {
             charge.said_charging = Some(now);
@@ -84,11 +97,10 @@ impl ChargeWatch {
 
     /// Whether the level has stood for longer than charging explains.
     pub fn has_stalled(&self, gauge: GaugeLevel, now: Seconds) -> bool {
-        let Some(charge) = self.present else { return false };
         let unknown = if gauge.step > 0.0 { COARSE_PATIENCE } else { PATIENCE };
         let by_pace = |full: Seconds| full * TELLING_RISE.max(1.5 * gauge.lead());
         let least = if self.has_risen() { LEAST_PATIENCE } else { PATIENCE };
-        now - charge.best.0.max(charge.began) >= self.full_time.map_or(unknown, by_pace).max(least)
+        self.waited(now) >= self.full_time.map_or(unknown, by_pace).max(least)
     }
 
     /// Whether the time is over by which the gauge may read full too early, or is unknown.

@@ -135,6 +135,15 @@ impl Dock {
         self.watch.begin();
     }
 
+    /// How long the battery has gained nothing.
+    pub fn waited(&self, now: Seconds) -> Seconds {
+        self.watch.waited(now)
+    }
+
+    pub fn restore(&mut self, waited: Seconds) {
+        self.watch.restore(waited);
+    }
+
     pub fn note_blockage(&mut self) {
         self.was_blocked = true;
     }

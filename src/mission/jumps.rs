@@ -11,14 +11,15 @@ pub(super) struct Jumps {
     doubt: Option<Doubt>,
     /// The last one that was believed. It may yet turn out wrong, and be undone.
     believed: Vector2<f64>,
+    /// After a restart, a jump says nothing until the pose has been somewhere that the robot can be.
+    is_adrift: bool,
 }
 
 #[derive(Clone, Copy)]
 struct Doubt {
-    /// The last point that was believed.
+    /// The last point that was believed, and the sum of the jumps since.
     before: Point,
-    /// The sum of the jumps since; unknown after a restart.
-    sum: Option<Vector2<f64>>,
+    sum: Vector2<f64>,
 }
 
 /// What a step of the pose is held against.
@@ -33,7 +34,11 @@ pub(super) struct Limits {
 
 impl Jumps {
     /// Returns the length of a step that is a jump.
-    pub fn take(&mut self, earlier: Pose, pose: Pose, limits: Limits) -> Option<Metres> {
+    pub fn take(&mut self, earlier: Option<Pose>, pose: Pose, limits: Limits) -> Option<Metres> {
+        let Some(earlier) = earlier.filter(|_| !self.is_adrift) else {
+            self.doubt.iter_mut().for_each(|doubt| doubt.sum = (pose.point - doubt.before).xy());
+            return None;
+        };
         let step = (pose.point - earlier.point).xy();
         let corrected = (pose.point - earlier.correction * pose.odometry).xy();
         // Through a gap, only odometry that is apart from the localiser vouches for the way.
@@ -48,8 +53,8 @@ impl Jumps {
             is_jump(step, limits.top_speed_m_per_s * elapsed.0).then_some(step)
         };
         match (jump, &mut self.doubt) {
-            (_, Some(doubt)) => doubt.sum = doubt.sum.map(|sum| sum + jump.unwrap_or(corrected)),
-            (Some(_), None) => self.doubt = Some(Doubt { before: earlier.point, sum: jump }),
+            (_, Some(doubt)) => doubt.sum += jump.unwrap_or(corrected),
+            (Some(sum), None) => self.doubt = Some(Doubt { before: earlier.point, sum }),
             (None, None) if corrected.norm() > limits.tolerance.0 => self.believed = corrected,
             (None, None) => {}
         }
@@ -62,21 +67,25 @@ impl Jumps {
     }
 
     pub fn restore(&mut self, last_believed: Option<Point>) {
-        self.doubt = last_believed.map(|before| Doubt { before, sum: None });
+        self.doubt = last_believed.map(|before| Doubt { before, sum: Vector2::zeros() });
+        self.is_adrift = last_believed.is_none();
+    }
+
+    pub fn anchor(&mut self) {
+        self.is_adrift = false;
     }
 
     /// How far they may have moved a pose that is now at `point`. The robot may have `rolled` since.
     pub fn error_at(&self, point: Point, rolled: Metres) -> Metres {
         let Some(Doubt { before, sum }) = self.doubt else { return Metres::ZERO };
-        let moved = (point - before).xy().norm();
-        let net = |sum: Vector2<f64>| sum.norm().min((sum + self.believed).norm());
         // A pose may also creep back.
-        Metres(sum.map_or(moved, |sum| net(sum).min(moved + rolled.0)))
+        let moved = (point - before).xy().norm() + rolled.0;
+        Metres(sum.norm().min((sum + self.believed).norm()).min(moved))
     }
 
     pub fn believe(&mut self, tolerance: Metres) {
-        if let Some(sum) =
-            self.doubt.take().and_then(|it| it.sum).filter(|it| it.norm() > tolerance.0)
+        self.anchor();
+        if let Some(Doubt { sum, .. }) = self.doubt.take().filter(|it| it.sum.norm() > tolerance.0)
         {
             let undoes = (sum + self.believed).norm() < sum.norm() / 2.0;
             self.believed = if undoes { Vector2::zeros() } else { sum };

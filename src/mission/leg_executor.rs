@@ -7,12 +7,13 @@ use super::joints::{joint_near, up_to_first_joint};
 use super::notices::{Level, Subject};
 use super::outbox::Outbox;
 use super::progress::{Progress, Serving};
+use super::retreat::Retreat;
 use super::state_store::StateStore;
 use super::transforms::Pose;
 use crate::network::steering;
-use crate::network::{Location, Point, SAME_PLACE, Stretch, Track};
+use crate::network::{Location, Place, Point, SAME_PLACE, Stretch, Track};
 use crate::parameters::{LeaveRow, Settings};
-use crate::path::{Drive, Gear, LegId, Trajectory};
+use crate::path::{Drive, Gear, LegId, PathPoint, Trajectory};
 use crate::units::{Metres, Seconds};
 use crate::walk::{Step, Visit};
 
@@ -39,8 +40,7 @@ pub(super) struct LegExecutor {
     goal: Option<Goal>,
     /// The leg before, in whose turn the robot may still be.
     ended: Option<Drive>,
-    /// The next leg takes the robot a little way off the dock.
-    backs_off: bool,
+    retreat: Retreat,
     max_offset: Metres,
     failures: Failures,
     /// It outlasts a stop and a restart, or those would keep the robot waiting for ever.
@@ -124,7 +124,7 @@ impl LegExecutor {
             latest: LegId::default(),
             goal: None,
             ended: None,
-            backs_off: false,
+            retreat: Retreat::default(),
             max_offset: Metres(settings.max_offset_m),
             failures: Failures::default(),
             wait: None,
@@ -138,6 +138,7 @@ impl LegExecutor {
         *self = Self {
             latest: self.latest,
             ended: self.ended.take(),
+            retreat: std::mem::take(&mut self.retreat),
             wait: self.wait,
             ..Self::new(settings)
         };
@@ -164,8 +165,9 @@ impl LegExecutor {
         self.goal.is_none() && now >= self.retry_at
     }
 
-    pub fn back_off_dock(&mut self) {
-        self.backs_off = true;
+    /// The next leg takes the robot a little way off the dock.
+    pub fn back_off_dock(&mut self, progress: &Progress, pose: Pose) {
+        self.retreat.leave_dock(progress, pose);
     }
 
     pub fn forget_failures(&mut self) {
@@ -201,19 +203,27 @@ impl LegExecutor {
         out: &mut Outbox,
     ) -> Result<Next, Fault> {
         loop {
+            if let Some((trajectory, place)) = self.retreat.next(pose.point, self.max_offset) {
+                let drive = Drive::new(trajectory);
+                if self.is_driven_already(&drive, pose.point) {
+                    self.retreat.note_leg(&drive.driven());
+                    continue;
+                }
+                progress.relocate(Location { place, ..Location::default() });
+                return Ok(self.send(drive, progress, pose, now, out));
+            }
             match progress.next_step(self.halt_at_stops) {
                 Step::Drive(stretch) => {
-                    let drive = Drive::new(self.trajectory(stretch, progress, pose)?);
+                    let drive = match self.trajectory(stretch, progress, pose) {
+                        Err(_) if self.retreat.back_out() => continue,
+                        trajectory => Drive::new(trajectory?),
+                    };
                     if !self.is_driven_already(&drive, pose.point) {
                         if !drive.way().iter().all(|stretch| store.covers(stretch.track)) {
                             return Ok(Next::Wait);
                         }
                         progress.relocate(Location { place: stretch.start(), ..progress.robot() });
-                        self.latest.0 += 1;
-                        let leg = drive.leg(self.latest, &progress.field.frame, pose.point.z);
-                        out.push(Effect::SendGoal(leg));
-                        self.goal = Some(Goal { drive, stage: Stage::Sent, since: now });
-                        return Ok(Next::Leg);
+                        return Ok(self.send(drive, progress, pose, now, out));
                     }
                     self.ended = Some(drive);
                     self.arrive(progress);
@@ -231,11 +241,49 @@ impl LegExecutor {
                 }
                 Step::Arrived => {
                     progress.relocate(Location::default());
+                    if let Some(drive) = self.approach_to_dock(progress, pose) {
+                        return Ok(self.send(drive, progress, pose, now, out));
+                    }
+                    self.retreat.forget_trail();
                     return Ok(Next::Dock);
                 }
                 Step::NoWay => return Ok(Next::NoWay),
             }
         }
+    }
+
+    /// For a robot that counts as at the dock but stands beside it, as a car in its first turn does.
+    fn approach_to_dock(&self, progress: &Progress, pose: Pose) -> Option<Drive> {
+        let (dock, steers) = (progress.field.dock(), progress.network().steering().is_some());
+        let near = if steers { self.max_offset } else { self.arrival_tolerance * 1.5 };
+        let offset = Metres((dock - pose.point).xy().norm());
+        if offset <= near {
+            return None;
+        } else if steers {
+            return self.steered(&[Place::DOCK.to(Metres::ZERO)], progress, pose).map(Drive::new);
+        }
+        let count = (offset.0 / 0.1).ceil();
+        let point = |index: u32| PathPoint {
+            point: pose.point.lerp(&dock, f64::from(index) / count),
+            gear: Gear::Forward,
+            place: Place::DOCK,
+        };
+        let points: Vec<_> = (0..=count as u32).map(point).collect();
+        Some(Drive::new(Trajectory::through(&points, Place::DOCK)))
+    }
+
+    fn send(
+        &mut self,
+        drive: Drive,
+        progress: &Progress,
+        pose: Pose,
+        now: Seconds,
+        out: &mut Outbox,
+    ) -> Next {
+        self.latest.0 += 1;
+        out.push(Effect::SendGoal(drive.leg(self.latest, &progress.field.frame, pose.point.z)));
+        self.goal = Some(Goal { drive, stage: Stage::Sent, since: now });
+        Next::Leg
     }
 
     /// Takes the leg that has ended as driven to its end.
@@ -263,9 +311,8 @@ impl LegExecutor {
         progress: &Progress,
         pose: Pose,
     ) -> Result<Trajectory, Fault> {
-        let (network, smoothing) =
-            (progress.network(), SMOOTHING.min(self.max_offset * SMOOTHING_SHARE));
-        if let Some(steering) = network.steering() {
+        let (network, smoothing) = (progress.network(), self.smoothing());
+        if network.steering().is_some() {
             let mut way = progress.way_on(self.halt_at_stops);
             way.truncate(STRETCHES_IN_A_LEG);
             // A turn must know the row that it leads into.
@@ -273,16 +320,10 @@ impl LegExecutor {
             if let Some(last_row) = last_row.filter(|_| way.len() == STRETCHES_IN_A_LEG) {
                 way.truncate(last_row + 1);
             }
-            let begun =
-                self.ended.as_ref().and_then(|it| it.rest_of_turn(pose.point, self.max_offset));
-            let from =
-                steering::Pose { point: pose.point.xy(), yaw: pose.facing.y.atan2(pose.facing.x) };
-            return Trajectory::steered(network, steering, &way, from, begun, smoothing)
-                .ok_or_else(|| {
-                    FaultKind::Lasting.because(
-                        "no turn fits from here; drive the robot clear, or raise headland_width",
-                    )
-                });
+            let cause = "no turn fits from here; drive the robot clear, or raise headland_width";
+            return self
+                .steered(&way, progress, pose)
+                .ok_or_else(|| FaultKind::Lasting.because(cause));
         }
         let ahead = stretch.to.clamp(stretch.from - Metres(0.5), stretch.from + Metres(0.5));
         let heading = network.line(stretch.track).point(ahead) - network.point(stretch.start());
@@ -301,6 +342,26 @@ impl LegExecutor {
         } else {
             Trajectory::along(network, stretch, Gear::Forward, smoothing)
         })
+    }
+
+    fn steered(&self, way: &[Stretch], progress: &Progress, pose: Pose) -> Option<Trajectory> {
+        let (network, obstacles) = (progress.network(), self.retreat.obstacles());
+        let begun = self.ended.as_ref().and_then(|it| it.rest_of_turn(pose.point, self.max_offset));
+        let from =
+            steering::Pose { point: pose.point.xy(), yaw: pose.facing.y.atan2(pose.facing.x) };
+        Trajectory::steered(
+            network,
+            network.steering()?,
+            way,
+            from,
+            begun,
+            obstacles,
+            self.smoothing(),
+        )
+    }
+
+    fn smoothing(&self) -> Metres {
+        SMOOTHING.min(self.max_offset * SMOOTHING_SHARE)
     }
 
     pub fn note_progress(&mut self, now: Seconds) {
@@ -364,6 +425,10 @@ impl LegExecutor {
     ) -> Option<Goal> {
         let goal = self.goal.as_mut().filter(|_| leg.is_none_or(|leg| leg == self.latest))?;
         if news != GoalNews::Accepted {
+            let has_arrived =
+                goal.drive.end().run - goal.drive.reached().run <= self.arrival_tolerance;
+            let drive = goal.drive.clone();
+            self.retreat.note_leg(&if has_arrived { drive.driven() } else { drive });
             return self.goal.take();
         }
         if goal.stage == Stage::Sent {
@@ -458,6 +523,7 @@ impl LegExecutor {
                     if is_patient { ((now - wait.since) / self.blocked_wait) as u32 } else { 1 };
                 if !may_retry && (rounds > wait.rounds_told || !is_patient) {
                     wait.rounds_told = rounds;
+                    self.ended.iter().for_each(|drive| self.retreat.note_blockage(drive));
                     return Outcome::Blocked { stretch, rounds, cause };
                 }
             }

@@ -189,7 +189,13 @@ impl Mission {
     }
 
     pub fn status(&self) -> Status {
-        Status::new(self.state(), &self.state, self.tool.in_hand(), self.progress.as_ref(), &self.energy)
+        Status::new(
+            self.state(),
+            &self.state,
+            self.tool.in_hand(),
+            self.progress.as_ref(),
+            &self.energy,
+        )
     }
 
     /// What holds now, with what a person must know first.
@@ -380,18 +386,21 @@ impl Mission {
                 let (serving, drive) = (self.executor.serving(), self.executor.drive_under_way());
                 match self.tracker.follow_driven(progress, motion, drive, serving) {
                     Ok(true) => {
+                        self.blockages.note_place(progress, &mut self.out);
                         self.executor.note_progress(self.clock.now);
                         self.recovery.note_success();
                     }
                     Ok(false) => {}
-                    Err(fault) if fault.kind == FaultKind::Strayed => self.on_strayed(fault, motion.point()),
+                    Err(fault) if fault.kind == FaultKind::Strayed => {
+                        self.on_strayed(fault, motion.point())
+                    }
                     Err(fault) => self.stop(fault),
                 }
             }
             // Off its line, the robot stays where the mission last knew it; resuming checks that.
             State::Paused(_) if self.tracker.before_jump().is_none() => {
- drop(self.tracker.follow_standing(progress, motion.point()));
-}
+                drop(self.tracker.follow_standing(progress, motion.point()));
+            }
             State::Paused(_) | State::Stopped { .. } => {}
         }
     }
@@ -408,7 +417,9 @@ impl Mission {
                     journal.note_plan(plan.cost);
                 }
                 self.follow(cursor);
-                if let Some(progress) = self.progress.as_mut().filter(|_| self.state != State::Finished) {
+                if let Some(progress) =
+                    self.progress.as_mut().filter(|_| self.state != State::Finished)
+                {
                     progress.given_up = 0;
                 }
             }
@@ -468,14 +479,16 @@ impl Mission {
     /// A robot that is hindered goes home. One that may recover turns back when that is over.
     fn heed_hindrance(&mut self) {
         let hindrance = self.hindrance();
-        let is_heeded = self.before_start.is_none() && (self.state.is_driving() || self.tool.is_busy());
+        let is_heeded =
+            self.before_start.is_none() && (self.state.is_driving() || self.tool.is_busy());
         // Work that has begun is finished, unless nobody knows what it leaves in the battery.
         let is_working = self.tool.is_working();
         let Some(trip) = self.state.trip_mut() else { return };
         match (trip.recall, hindrance) {
             (None, Some(why)) if is_heeded && (why == Why::BatterySilent || !is_working) => {
                 let recall = trip.note_hindrance(why, self.recovery.is_on());
-                let reason = if why == Why::BatterySilent { Reason::BatterySilent } else { Reason::Fault };
+                let reason =
+                    if why == Why::BatterySilent { Reason::BatterySilent } else { Reason::Fault };
                 self.recall(recall, reason);
             }
             (Some(Recall::While(_)), None) => {
@@ -534,10 +547,14 @@ impl Mission {
         };
         let now = self.clock.now;
         let on_charger = || {
-            self.is_on_charger().then(|| GoodPose { point: progress.field.dock(), trust: Trust::Sure })
+            let is_docked = self.is_on_charger() && self.is_at_dock();
+            is_docked.then(|| GoodPose { point: progress.field.dock(), trust: Trust::Sure })
         };
         let pose = on_charger().or_else(|| self.tracker.good_pose(progress, now));
         let pose = pose.filter(|_| self.leg_under_way().is_none() && self.is_active);
+        if pose.is_some_and(|pose| pose.trust != Trust::Doubtful) {
+            self.tracker.anchor();
+        }
         let verdict = self.recovery.judge(fault.kind, pose, now);
         let time = self.energy.time_to_spare(progress.cost_home());
         self.out.revise(Subject::Fault, with_time_to_spare(explain(fault, verdict), time));
@@ -545,7 +562,9 @@ impl Mission {
         if !matches!(verdict, Verdict::Resume | Verdict::GoHome) {
             return;
         }
-        if let Some(progress) = self.progress.as_mut().filter(|_| pose.is_some_and(|it| it.trust == Trust::Doubtful)) {
+        if let Some(progress) =
+            self.progress.as_mut().filter(|_| pose.is_some_and(|it| it.trust == Trust::Doubtful))
+        {
             drop(self.tracker.locate_as_posed(progress, now));
         }
         if self.set_off_if_able(false).is_ok() {
@@ -662,6 +681,8 @@ impl Mission {
     fn obey(&mut self, command: Command) -> Result<String> {
         if matches!(command, Command::Start | Command::Resume | Command::Reset) {
             self.executor.set_waiting_since(None);
+        }
+        if matches!(command, Command::Start | Command::Reset) {
             self.tool.forgive(&mut self.out);
         }
         let reply = match (command, &mut self.state) {
@@ -705,7 +726,9 @@ impl Mission {
 
     /// Says yes to `start` once the state file has the mission, and the robot has something to do.
     fn answer_start(&mut self) {
-        let Some(progress) = self.progress.as_ref().filter(|_| self.before_start.is_some()) else { return };
+        let Some(progress) = self.progress.as_ref().filter(|_| self.before_start.is_some()) else {
+            return;
+        };
         let verdict = match (self.replanner.plan(), self.replanner.map()) {
             _ if !self.state.is_driving() || self.state.is_recalled() => Ok("started".to_owned()),
             _ if self.store.failure().is_some() => {
@@ -723,7 +746,9 @@ impl Mission {
                 self.out.log(Level::Info, message.clone());
                 self.replies.close(Ok(message), self.store.next_write() - 1, &mut self.out);
             }
-            Err(_) if self.energy.forget_unlikely_drain() => self.replanner.replan_afresh(Reason::Started),
+            Err(_) if self.energy.forget_unlikely_drain() => {
+                self.replanner.replan_afresh(Reason::Started)
+            }
             Err(cause) => self.refuse_start(cause),
         }
     }
@@ -745,7 +770,9 @@ impl Mission {
                 self.energy.note_halt(time, true);
                 "done"
             }
-            Answer::Stowed => "stowed; the halt was cut short, so the stop does not count as served",
+            Answer::Stowed => {
+                "stowed; the halt was cut short, so the stop does not count as served"
+            }
             Answer::Late(visit) => {
                 progress.give_up_on(visit.stop);
                 "too late; the halt was cut short, so the stop does not count as served"
@@ -768,10 +795,9 @@ impl Mission {
 
     fn reopen(&mut self) -> &'static str {
         let progress = self.progress.as_mut();
-        if !progress.is_some_and(|progress| self.blockages.reopen_all(progress, &mut self.out)) {
+        if !progress.is_some_and(|progress| self.blockages.forget_all(progress, &mut self.out)) {
             return "no lane was closed by a blockage";
         }
-        self.blockages.forget_tries();
         self.replanner.replan(Reason::Reopened);
         "the lanes that were found blocked are open; served stops stay served"
     }
@@ -809,11 +835,13 @@ impl Mission {
         }
         self.cut_halt_short(false, "reset");
         self.close_journal(Why::Unfinished);
-        let was_lost = self
-            .progress
-            .as_ref()
-            .filter(|_| self.state.trip().is_some())
-            .is_some_and(|progress| self.tracker.good_pose(progress, self.clock.now).is_none_or(|pose| matches!(pose.trust, Trust::Homeward | Trust::Doubtful)));
+        let was_lost = self.progress.as_ref().filter(|_| self.state.trip().is_some()).is_some_and(
+            |progress| {
+                self.tracker
+                    .good_pose(progress, self.clock.now)
+                    .is_none_or(|pose| matches!(pose.trust, Trust::Homeward | Trust::Doubtful))
+            },
+        );
         self.start_over(self.progress.as_ref().map_or_else(Location::default, Progress::robot));
         self.tracker.lose_track();
         self.follow_robot();
@@ -863,6 +891,7 @@ impl Mission {
             self.keep_account();
             self.energy.doubt_odometer();
         }
+        self.check_halt();
         self.set_off();
         Ok(())
     }
@@ -909,7 +938,8 @@ impl Mission {
         let least_scale = if is_charging { self.energy.full_budget() } else { Cost::ZERO };
         let must_turn = self.replanner.review(&self.state, course, least_scale, &mut self.out);
         // Work that is cut short is wasted, so it may go on into the uncertainty.
-        if self.tool.in_hand().is_some() && self.out.level_of(Subject::Margin) == Some(Level::Error) {
+        if self.tool.in_hand().is_some() && self.out.level_of(Subject::Margin) == Some(Level::Error)
+        {
             self.recall(Recall::ForThisTrip(Why::OutOfReach), Reason::NoMargin);
         } else if must_turn {
             self.head_home(Reason::NoMargin);
@@ -935,7 +965,10 @@ impl Mission {
             return;
         };
         let Halt { stop, row, .. } = Halt::at(visit, &progress.field);
-        self.out.log(Level::Warn, format!("the halt at stop {stop} of row {row} is cut short ({cause})"));
+        self.out.log(
+            Level::Warn,
+            format!("the halt at stop {stop} of row {row} is cut short ({cause})"),
+        );
         if is_late {
             progress.give_up_on(visit.stop);
         } else {
@@ -944,8 +977,27 @@ impl Mission {
         }
     }
 
+    /// A robot that is no longer at the stop in hand was moved, or had left it before a restart.
+    /// Nobody knows what the tool has done there.
+    fn check_halt(&mut self) {
+        let Some((visit, progress)) = self.tool.in_hand().zip(self.progress.as_mut()) else {
+            return;
+        };
+        let offset = |point: Point| (point - progress.network().point_of(visit.stop)).xy().norm();
+        if self
+            .tracker
+            .last_point()
+            .is_some_and(|it| offset(it) > 1.5 * self.settings.arrival_tolerance_m)
+        {
+            progress.give_up_on(visit.stop);
+            self.cut_halt_short(false, "the robot is no longer there");
+        }
+    }
+
     fn tell_tool(&mut self) {
-        if let Some(progress) = self.progress.as_ref().filter(|_| self.store.holds_task(self.tool.snapshot())) {
+        if let Some(progress) =
+            self.progress.as_ref().filter(|_| self.store.holds_task(self.tool.snapshot()))
+        {
             let may_work = self.state.is_driving() && self.store.failure().is_none();
             self.tool.tell(may_work, &progress.field, self.clock.now, &mut self.out);
         }
@@ -982,11 +1034,13 @@ impl Mission {
         }
         // The next tick stops the mission if the pose really is stale.
         let Ok(pose) = self.tracker.fresh_pose(&progress.field, now) else { return Ok(()) };
+        self.tracker.check_jumps(pose.point).map_err(|it| FaultKind::Pose.because(it))?;
         if !progress.is_out() {
             let is_held =
                 self.docking.holds(progress, pose.point, self.energy.says_it_is_charging());
             let what = if progress.cursor.is_empty() { Berthing::Dock } else { Berthing::Undock };
-            if !self.docking.prepare(what, is_held, now, &mut self.out) {
+            let is_due = is_held || what == Berthing::Undock;
+            if is_due && !self.docking.prepare(what, is_held, now, &mut self.out) {
                 return Ok(());
             } else if is_held {
                 self.arrive_at_dock(trip);
@@ -997,10 +1051,19 @@ impl Mission {
             .follow_standing(progress, pose.point)
             .map_err(|it| FaultKind::Pose.because(it))?;
         let estimate = self.energy.estimate().unwrap_or_default();
-        if self.replanner.is_busy() && (Course { progress, estimate, in_hand: None }).may_not_get_back() {
+        if self.replanner.is_busy()
+            && (Course { progress, estimate, in_hand: None }).may_not_get_back()
+        {
             return Ok(());
         }
-        match self.executor.drive_on(progress, pose, &mut self.store, self.tool.is_free(), now, &mut self.out)? {
+        match self.executor.drive_on(
+            progress,
+            pose,
+            &mut self.store,
+            self.tool.is_free(),
+            now,
+            &mut self.out,
+        )? {
             Next::Leg | Next::Wait => {}
             Next::Halt(visit) => {
                 self.tool.begin(visit, now);
@@ -1030,7 +1093,9 @@ impl Mission {
         let waits = match trip.recall {
             Some(Recall::ForGood(_)) => false,
             Some(Recall::While(_)) => true,
-            _ => charges || self.dock.is_redocking() || self.blockages.will_reopen(progress, budget),
+            _ => {
+                charges || self.dock.is_redocking() || self.blockages.will_reopen(progress, budget)
+            }
         };
         if waits {
             self.dock.arrive(progress.stops_served(), self.clock.now);
@@ -1058,11 +1123,20 @@ impl Mission {
         let may_leave = self.is_active && !self.has_lost_sensor && is_at_dock;
         let reach = charges.then(|| self.energy.full_budget());
         let prospect = Prospect::of(&self.replanner, progress, &self.blockages, reach);
-        match self.dock.decide(charges, self.hindrance(), prospect, &self.energy, now, &mut self.out) {
+        match self.dock.decide(
+            charges,
+            self.hindrance(),
+            prospect,
+            &self.energy,
+            now,
+            &mut self.out,
+        ) {
             Decision::Replan => self.replanner.replan(Reason::BudgetChanged),
             Decision::Redock if may_leave => {
-                if !self.docking.redock() {
-                    self.executor.back_off_dock();
+                if !self.docking.redock()
+                    && let Ok(pose) = self.tracker.fresh_pose(&progress.field, now)
+                {
+                    self.executor.back_off_dock(progress, pose);
                 }
                 self.redock("charging has ended too early; docking again");
             }
@@ -1077,7 +1151,9 @@ impl Mission {
                 self.set_off();
             }
             Decision::Finish(_) if self.replanner.is_busy() && self.dock.awaits_grids(now) => {}
-            Decision::Finish(Why::OutOfReach) if charges && self.dock.may_try_again() && self.energy.forget_unlikely_drain() => {
+            Decision::Finish(Why::OutOfReach)
+                if charges && self.dock.may_try_again() && self.energy.forget_unlikely_drain() =>
+            {
                 self.replanner.replan_afresh(Reason::BudgetChanged);
             }
             Decision::Stay | Decision::Redock | Decision::Leave => {}
@@ -1182,7 +1258,10 @@ impl Mission {
         match snapshot {
             Ok(snapshot) => {
                 // A latched budget may arrive before the grid that tells the field.
-                self.energy.restore(&snapshot.energy, self.settings.drive && snapshot.phase.is_under_way());
+                self.energy.restore(
+                    &snapshot.energy,
+                    self.settings.drive && snapshot.phase.is_under_way(),
+                );
                 self.store.hold(snapshot);
                 if !self.awaits_clock() {
                     self.take_up_snapshot();
@@ -1231,6 +1310,9 @@ impl Mission {
         }
         let served = progress.stops_served();
         self.dock.begin_mission(served);
+        if let Phase::Docked { waited, .. } = phase {
+            self.dock.restore(waited);
+        }
         self.journal = phase
             .is_under_way()
             .then(|| journal.unwrap_or_else(|| Journal::new(self.clock.time(), progress)));
@@ -1278,10 +1360,11 @@ impl Mission {
         };
         let snapshot = Snapshot {
             layout_digest: progress.field.layout_digest(),
-            phase: self.state.phase(|| Phase::Driving {
-                time: Some(self.clock.time()),
-                waited: self.executor.waiting_since().map(|since| now - since),
-            }),
+            phase: self.state.phase(
+                self.clock.time(),
+                self.executor.waiting_since().map(|since| now - since),
+                self.dock.waited(now),
+            ),
             recalled: matches!(self.state.recall_in_force(), Some(Recall::ForGood(_))),
             reward_collected: progress.reward_collected(),
             situation: progress.situation().clone(),
@@ -1289,7 +1372,11 @@ impl Mission {
             before_jump: self.tracker.before_jump().filter(|_| self.state.is_under_way()),
             task: self.tool.snapshot(),
             unconfirmed: progress.unconfirmed.clone(),
-            stops_left: progress.given_up.max(if self.state.is_under_way() { progress.cursor.len() } else { 0 }),
+            stops_left: progress.given_up.max(if self.state.is_under_way() {
+                progress.cursor.len()
+            } else {
+                0
+            }),
             energy: self.energy.snapshot(),
             journal: self.journal.clone(),
         };
@@ -1356,12 +1443,21 @@ impl Mission {
 }
 
 /// `None` until the field and a budget are known.
-fn course<'a>(progress: Option<&'a Progress>, energy: &EnergyEstimator, tool: &Tool) -> Option<Course<'a>> {
+fn course<'a>(
+    progress: Option<&'a Progress>,
+    energy: &EnergyEstimator,
+    tool: &Tool,
+) -> Option<Course<'a>> {
     course_anyway(progress, energy, tool).filter(|_| energy.is_known())
 }
 
 /// The same, with nothing to spend while no budget is known.
-fn course_anyway<'a>(progress: Option<&'a Progress>, energy: &EnergyEstimator, tool: &Tool) -> Option<Course<'a>> {
-    let (estimate, in_hand) = (energy.estimate().unwrap_or_default(), tool.in_hand().map(|it| it.stop));
+fn course_anyway<'a>(
+    progress: Option<&'a Progress>,
+    energy: &EnergyEstimator,
+    tool: &Tool,
+) -> Option<Course<'a>> {
+    let (estimate, in_hand) =
+        (energy.estimate().unwrap_or_default(), tool.in_hand().map(|it| it.stop));
     Some(Course { progress: progress?, estimate, in_hand })
 }

@@ -49,6 +49,7 @@ mod replanner;
 mod replies;
 pub mod request;
 mod restart;
+mod retreat;
 pub mod snapshot;
 mod standstill;
 mod start;

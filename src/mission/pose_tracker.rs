@@ -112,7 +112,7 @@ impl PoseTracker {
             top_speed_m_per_s: 2.0 * field.timing.speed_m_per_s,
             max_age: self.max_age,
         };
-        let jump = earlier.and_then(|earlier| self.jumps.take(earlier, pose, limits));
+        let jump = self.jumps.take(earlier, pose, limits);
         let has_moved = earlier.is_none_or(|earlier| earlier.point != pose.point);
         has_moved.then_some(Motion { earlier, pose, jump })
     }
@@ -143,6 +143,18 @@ impl PoseTracker {
     /// For a robot that sets off by its pose.
     pub fn believe(&mut self) {
         self.jumps.believe(self.arrival_tolerance);
+    }
+
+    /// For a stopped robot whose pose is where it can be.
+    pub fn anchor(&mut self) {
+        self.jumps.anchor();
+    }
+
+    /// For jumps that came while the robot was not following a leg, as on its charger.
+    pub fn check_jumps(&mut self, point: Point) -> Result<()> {
+        ensure!(self.trust_at(point) == Trust::Sure, "the pose has jumped; check the localisation");
+        self.believe();
+        Ok(())
     }
 
     fn trust_at(&self, point: Point) -> Trust {
@@ -452,7 +464,10 @@ impl PoseTracker {
 
     fn follow_on(&self, progress: &mut Progress, track: Track, point: Point) -> Result<()> {
         let (along, distance) = progress.network().line(track).nearest(point);
-        let swing = if track == progress.place().track { swing(progress) } else { Metres::ZERO };
+        let is_in_row = progress.network().row_around(Place { track, along }).is_some()
+            && distance <= self.max_offset;
+        let is_turning = track == progress.place().track && !is_in_row;
+        let swing = if is_turning { swing(progress) } else { Metres::ZERO };
         check_offset(progress, track, distance, self.max_offset + self.rejoining + swing)?;
         let (network, from, to) = (progress.network(), progress.place(), Place { track, along });
         // Where the robot cannot turn, a pose just past its turning would send it all the way round.

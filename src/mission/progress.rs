@@ -25,6 +25,8 @@ pub(super) struct Progress {
     situation: Situation,
     /// Always for the closures of `situation`.
     router: Router,
+    /// For a site where the lanes that were opened again are still blocked.
+    wary_router: Option<Router>,
     reward_collected: f64,
     odometer: Odometer,
     /// The direction of the last move, on whatever track.
@@ -39,6 +41,8 @@ pub(super) struct Odometer {
     pub homeward: Cost,
     /// The shortest way to the dock, whatever is closed or forbidden, as if it were level.
     pub from_dock: Cost,
+    /// What the way home would take besides, if the lanes that were opened again are still blocked.
+    pub way_round: Cost,
 }
 
 /// Whether planned stops count as served when the robot passes them.
@@ -59,6 +63,7 @@ impl Progress {
             unconfirmed: StopSet::default(),
             given_up: 0,
             situation: Situation::default(),
+            wary_router: None,
             reward_collected: 0.0,
             odometer: Odometer::default(),
             last_move: Direction::Forward,
@@ -76,7 +81,7 @@ impl Progress {
         self.router = Router::new(self.field.network.clone(), situation.closures.clone());
         (self.situation, self.reward_collected, self.cursor) =
             (situation, reward_collected, Cursor::default());
-        (self.unconfirmed, self.given_up) = (StopSet::default(), 0);
+        (self.unconfirmed, self.given_up, self.wary_router) = (StopSet::default(), 0, None);
         self.relocate(self.robot());
     }
 
@@ -187,6 +192,8 @@ impl Progress {
     pub fn relocate(&mut self, robot: Location) {
         self.situation.robot = robot;
         self.odometer.from_dock = self.least_cost_from_dock(robot.place);
+        let way_round = self.wary_router.as_ref().map(|it| it.cost_home(robot) - self.cost_home());
+        self.odometer.way_round = way_round.filter(|it| it.0.is_finite()).unwrap_or_default();
     }
 
     /// Takes the heading from the way that the robot faces, if it is inside a row.
@@ -274,8 +281,9 @@ impl Progress {
         self.cursor.retain(|visit| visit.stop != stop);
     }
 
-    /// Drops what is left of the walk, where a new closure may have broken it.
-    pub fn set_closures(&mut self, closures: Closures) {
+    /// Drops what is left of the walk, where a new closure may have broken it. `reopened` is what
+    /// was found blocked, and is open again on trial.
+    pub fn set_closures(&mut self, closures: Closures, reopened: &Closures) {
         let (network, before) = (&self.field.network, &self.situation.closures.blockages);
         if closures.blockages.iter().all(|piece| before.contains(piece)) {
             self.cursor.retain(|visit| closures.is_stop_open(network, visit.stop));
@@ -283,6 +291,9 @@ impl Progress {
             self.cursor = Cursor::default();
         }
         self.router = Router::new(network.clone(), closures.clone());
+        let wary = || Router::new(network.clone(), closures.with(reopened));
+        self.wary_router = (!reopened.blockages.is_empty()).then(wary);
         self.situation.closures = closures;
+        self.relocate(self.robot());
     }
 }

@@ -26,6 +26,8 @@ pub(super) struct Recovery {
     trouble_began: Option<Seconds>,
     /// Since when the pose has been as it is.
     at_rest: Option<(Seconds, GoodPose)>,
+    /// The same for a doubtful one, whose long wait a glitch must not begin anew.
+    doubtful: Option<(Seconds, GoodPose)>,
     /// Where the robot last strayed, and how often.
     strays: Option<(Point, u32)>,
 }
@@ -71,6 +73,7 @@ impl Recovery {
             at_rest_within: Metres(settings.max_offset_m),
             trouble_began: None,
             at_rest: None,
+            doubtful: None,
             strays: None,
         }
     }
@@ -81,7 +84,7 @@ impl Recovery {
 
     /// A try that fails again at once does not begin the time anew.
     pub fn note_stop(&mut self, kind: FaultKind, since: Seconds) {
-        self.at_rest = None;
+        (self.at_rest, self.doubtful) = (None, None);
         if kind == FaultKind::WalledIn {
             self.trouble_began = None;
         } else {
@@ -106,8 +109,10 @@ impl Recovery {
                 earlier.trust == pose.trust
                     && (pose.point - earlier.point).norm() <= self.at_rest_within.0
             };
-            self.at_rest.filter(is_same).unwrap_or((now, pose))
+            self.at_rest.filter(is_same).or(self.doubtful.filter(is_same)).unwrap_or((now, pose))
         });
+        self.doubtful =
+            self.at_rest.filter(|(_, pose)| pose.trust == Trust::Doubtful).or(self.doubtful);
         let settled = self
             .at_rest
             .filter(|(since, pose)| now - *since >= self.settling_time(kind, pose.trust));

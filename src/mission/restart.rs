@@ -39,7 +39,7 @@ impl Restart {
                 out.log(Level::Info, text);
                 None
             }
-            Phase::Docked { is_paused } => {
+            Phase::Docked { is_paused, .. } => {
                 out.log(Level::Warn, format!("{restored}; it is at the dock between two trips"));
                 Some(State::Docked { charges, is_paused })
             }

@@ -41,6 +41,8 @@ pub enum Phase {
     },
     Docked {
         is_paused: bool,
+        /// How long the battery has gained nothing.
+        waited: Seconds,
     },
 }
 
@@ -120,7 +122,9 @@ impl Snapshot {
         let ahead = self.ahead.iter().flat_map(|stretch| [stretch.start(), stretch.end()]);
         let faults = self.journal.iter().flat_map(|it| &it.faults).map(|fault| fault.place);
         let mut in_hand = StopSet::default();
-        self.task.iter().for_each(|task| drop(in_hand.insert(task.visit.stop)));
+        if let Some(task) = self.task {
+            in_hand.insert(task.visit.stop);
+        }
         let of_journal = self.journal.iter().flat_map(|it| [&it.served_before, &it.interrupted]);
         let mut stops = of_journal.chain([&self.unconfirmed, &in_hand]);
         self.situation.belongs_to(network)
@@ -131,8 +135,8 @@ impl Snapshot {
     /// What to keep if this cannot be written.
     pub fn unsaved(&self) -> Unsaved {
         match self.phase {
-            Phase::Driving { .. } | Phase::Docked { is_paused: false } => Unsaved::UnderWay,
-            Phase::Idle | Phase::Paused | Phase::Docked { is_paused: true } => Unsaved::Halted,
+            Phase::Driving { .. } | Phase::Docked { is_paused: false, .. } => Unsaved::UnderWay,
+            Phase::Idle | Phase::Paused | Phase::Docked { is_paused: true, .. } => Unsaved::Halted,
         }
     }
 
@@ -144,7 +148,9 @@ impl Snapshot {
         }
         self.phase = match (self.phase, unsaved) {
             (Phase::Idle, _) => Phase::Idle,
-            (Phase::Docked { .. }, _) => Phase::Docked { is_paused: unsaved == Unsaved::Halted },
+            (Phase::Docked { waited, .. }, _) => {
+                Phase::Docked { is_paused: unsaved == Unsaved::Halted, waited }
+            }
             (_, Unsaved::Halted) => Phase::Paused,
             (_, Unsaved::UnderWay) => Phase::Driving { time: None, waited: None },
         };

@@ -19,7 +19,9 @@ pub(super) fn verdict(
     let served = progress.situation().served.iter();
     let earlier = match served.filter(|&stop| rewards.of_stop(stop) > 0.0).count() {
         0 => None,
-        1 => Some("1 stop with a reward was served earlier; call reset to serve it again".to_owned()),
+        1 => {
+            Some("1 stop with a reward was served earlier; call reset to serve it again".to_owned())
+        }
         count => Some(format!(
             "{count} stops with a reward were served earlier; call reset to serve them again"
         )),

@@ -6,6 +6,7 @@ use super::event::Command;
 use super::fault::{Fault, FaultKind};
 use super::leftovers::Why;
 use super::snapshot::Phase;
+use crate::units::Seconds;
 
 /// A robot that is hindered more often on one trip ends the trip.
 const MAX_HINDRANCES: u32 = 3;
@@ -101,13 +102,14 @@ impl State {
         Ok(())
     }
 
-    pub fn phase(&self, driving: impl FnOnce() -> Phase) -> Phase {
+    /// With how long the robot has stood before an obstacle, and at the dock without gaining charge.
+    pub fn phase(&self, time: Seconds, waited: Option<Seconds>, at_dock: Seconds) -> Phase {
         match self {
             Self::Planning { .. } | Self::Ready | Self::Finished => Phase::Idle,
-            &Self::Docked { is_paused, .. } => Phase::Docked { is_paused },
+            &Self::Docked { is_paused, .. } => Phase::Docked { is_paused, waited: at_dock },
             Self::Paused(_)
             | Self::Stopped { fault: Fault { kind: FaultKind::Lasting, .. }, .. } => Phase::Paused,
-            Self::Driving(_) | Self::Stopped { .. } => driving(),
+            Self::Driving(_) | Self::Stopped { .. } => Phase::Driving { time: Some(time), waited },
         }
     }
 

@@ -16,7 +16,7 @@ use crate::network::{Comb, Line};
 use crate::path::LegId;
 use crate::units::Seconds;
 
-/// A robot that drives is saved at least this often.
+/// A robot that drives or charges is saved at least this often.
 pub(super) const SAVE_PERIOD: Seconds = Seconds(30.0);
 /// A write that takes longer has failed, until it ends.
 const WRITE_TIMEOUT: Seconds = Seconds(10.0);
@@ -84,8 +84,11 @@ impl StateStore {
 
     /// Whether the file must be written now, for a mission that has come to this checkpoint.
     pub fn needs_write(&mut self, checkpoint: Checkpoint, now: Seconds) -> bool {
-        let is_driving = checkpoint.state.as_ref().is_some_and(State::is_driving);
-        let is_old = is_driving && now - self.latest().asked_at >= SAVE_PERIOD;
+        let is_busy = |state: &State| {
+            matches!(state, State::Driving(_) | State::Docked { is_paused: false, .. })
+        };
+        let is_old = checkpoint.state.as_ref().is_some_and(is_busy)
+            && now - self.latest().asked_at >= SAVE_PERIOD;
         let has_changed = self.checkpoint.as_ref() != Some(&checkpoint);
         self.checkpoint = Some(checkpoint);
         (has_changed || is_old) && self.refusal().is_none()
@@ -93,7 +96,8 @@ impl StateStore {
 
     pub fn write(&mut self, snapshot: Snapshot, now: Seconds, out: &mut Outbox) {
         let ahead = snapshot.ahead.iter().map(|stretch| stretch.track);
-        let is_driving = matches!(snapshot.phase, Phase::Driving { .. });
+        let is_driving =
+            matches!(snapshot.phase, Phase::Driving { .. }) && snapshot.before_jump.is_none();
         let own = [snapshot.situation.robot.place.track];
         self.pending.push_back(Write {
             number: self.next_write(),

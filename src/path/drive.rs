@@ -4,7 +4,7 @@ use nalgebra::Vector3;
 use rustc_hash::FxHashMap;
 
 use super::leg::{Leg, LegId, LegPose};
-use super::trajectory::{Mark, Trajectory};
+use super::trajectory::{Mark, PathPoint, Trajectory};
 use crate::network::steering::Manoeuvre;
 use crate::network::{Place, Point, Stretch, project};
 use crate::units::Metres;
@@ -105,6 +105,38 @@ impl Drive {
         let seen = self.sight(point);
         let index = if self.reached.run >= self.end().run { self.last } else { seen.index };
         self.trajectory.rest_of_turn(index).filter(|_| seen.offset <= tolerance)
+    }
+
+    /// The same leg, with the robot at its end.
+    pub fn driven(self) -> Self {
+        Self { reached: self.end(), ..self }
+    }
+
+    /// How many of the trajectory's points lie behind the robot.
+    pub fn points_driven(&self) -> usize {
+        self.reached.index
+    }
+
+    /// What the leg has had of the turn that the robot is in, and whether a row came before that.
+    pub fn turn_so_far(&self) -> (Vec<PathPoint>, bool) {
+        let Trajectory { marks, way, .. } = &self.trajectory;
+        let driven = &marks[..=self.reached.index];
+        let in_row = driven.iter().rposition(|mark| mark.turn_to.is_none());
+        let point = |&Mark { point, gear, stretch, along, .. }: &Mark| PathPoint {
+            point,
+            gear,
+            place: Place { track: way[stretch].track, along },
+        };
+        (
+            driven[in_row.map_or(0, |index| index + 1)..].iter().map(point).collect(),
+            in_row.is_some(),
+        )
+    }
+
+    pub fn point_ahead(&self, distance: Metres) -> Point {
+        let marks = &self.trajectory.marks[..=self.last];
+        let index = marks.partition_point(|mark| mark.run < self.reached.run + distance);
+        marks[index.min(self.last)].point
     }
 
     /// Nav2 transforms poses in three dimensions, so on a slope they must be at the robot's `height`.

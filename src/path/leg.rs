@@ -28,3 +28,9 @@ pub struct Leg {
     pub poses: Vec<LegPose>,
     pub gear: Gear,
 }
+
+impl Gear {
+    pub fn opposite(self) -> Self {
+        if self == Self::Forward { Self::Reverse } else { Self::Forward }
+    }
+}

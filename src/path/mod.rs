@@ -12,5 +12,5 @@ pub use drive::{Drive, Sighting};
 #[cfg(feature = "ros")]
 pub use leg::LegPose;
 pub use leg::{Gear, Leg, LegId};
-pub use trajectory::Trajectory;
+pub use trajectory::{PathPoint, Trajectory};
 pub use waypoints::{Detail, Waypoint, waypoints};

@@ -110,7 +110,7 @@ fn car_drives_home(dock: [f64; 2], more: &str) -> (f64, f64, f64) {
     while !network.is_same_place(robot.place, Place::DOCK) {
         let (way, steering) = (router.way_home(robot).unwrap(), network.steering().unwrap());
         let drive = Drive::new(
-            Trajectory::steered(network, steering, &way, pose, begun, TOLERANCE).unwrap(),
+            Trajectory::steered(network, steering, &way, pose, begun, &[], TOLERANCE).unwrap(),
         );
         let leg = drive.leg(LegId(1), "map", 0.0);
         let [.., before, end] = leg.poses[..] else { panic!("a leg of one pose") };

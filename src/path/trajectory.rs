@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use nalgebra::Point2;
+
 use super::leg::Gear;
 use super::smoothing::Smoother;
 use crate::network::steering::{
@@ -38,6 +40,14 @@ pub(super) struct Mark {
     pub turn_to: Option<Place>,
 }
 
+/// A point of a path, with the gear from there on and the place that it stands for.
+#[derive(Clone, Copy, Debug)]
+pub struct PathPoint {
+    pub point: Point,
+    pub gear: Gear,
+    pub place: Place,
+}
+
 impl Trajectory {
     const EMPTY: Self = Self { marks: Vec::new(), way: Vec::new(), last_yaw: None };
 
@@ -51,14 +61,30 @@ impl Trajectory {
         trajectory.ended(network)
     }
 
+    /// Two points or more off the walk. The robot counts as at `place` all the way.
+    pub fn through(points: &[PathPoint], place: Place) -> Self {
+        let (mut run, mut last) = (Metres::ZERO, points[0].point);
+        let mark = |&PathPoint { point, gear, .. }: &PathPoint| {
+            run += Metres((point - std::mem::replace(&mut last, point)).xy().norm());
+            Mark { point, gear, stretch: 0, along: place.along, run, detour: run, turn_to: None }
+        };
+        Self {
+            marks: points.iter().map(mark).collect(),
+            way: vec![place.to(place.along)],
+            ..Self::EMPTY
+        }
+    }
+
     /// For a robot that steers: a way, with curves in place of its roads. `begun` is what is left of
-    /// the turn that the robot is in, and where that ends. `None` if the first turn does not fit.
+    /// the turn that the robot is in, and where that ends. Turns keep clear of `obstacles` where they
+    /// can. `None` if the first turn does not fit.
     pub fn steered(
         network: &Network,
         steering: &Steering,
         way: &[Stretch],
         pose: Pose,
         begun: Option<(Manoeuvre, Place)>,
+        obstacles: &[Point2<f64>],
         tolerance: Metres,
     ) -> Option<Self> {
         let (tracks, first) = (network.tracks(), *way.first()?);
@@ -85,8 +111,10 @@ impl Trajectory {
                 }
                 Part::Turn(turn) => {
                     let begun = begun.filter(|&(_, end)| end == turn.end());
-                    let manoeuvre =
-                        begun.map_or_else(|| steering.manoeuvre(tracks, &turn), |it| it.0);
+                    let manoeuvre = begun.map_or_else(
+                        || steering.manoeuvre_around(tracks, &turn, obstacles),
+                        |it| it.0,
+                    );
                     if !manoeuvre.fits {
                         break;
                     }

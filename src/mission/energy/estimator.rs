@@ -281,11 +281,12 @@ impl EnergyEstimator {
         if self.lives_on_budget() { self.budget.full() * self.reserve } else { Cost::ZERO }
     }
 
-    /// What is held back of `full`, by a robot whose way home takes so much of it.
-    fn margin(&self, full: f64, way_home: f64) -> f64 {
+    /// What is held back of `full`, by a robot whose way home takes so much of it, and may
+    /// take a way round besides.
+    fn margin(&self, full: f64, way_home: f64, way_round: f64) -> f64 {
         let reserve = self.reserve * full;
         let for_the_way = (WAY_HOME_MARGIN * way_home).min(2.0 * reserve);
-        if self.is_driven { reserve.max(reserve / 2.0 + for_the_way) } else { reserve }
+        if self.is_driven { reserve.max(reserve / 2.0 + for_the_way + way_round) } else { reserve }
     }
 
     /// Whether there is an estimate.
@@ -309,8 +310,10 @@ impl EnergyEstimator {
         let from_dock = self.account.odometer.from_dock / self.model.full;
         // Whatever way the robot takes from here, this much more of it leads home than away.
         let held = charge - rates[HOMEWARD] / 2.0 * from_dock;
-        let margin =
-            self.margin(1.0, from_dock * drain).max(self.battery.possible_error(from_dock));
+        let way_round = self.account.odometer.way_round / self.model.full;
+        let margin = self
+            .margin(1.0, from_dock * drain, way_round * drain)
+            .max(self.battery.possible_error(from_dock));
         let of_battery = priced(held - margin);
 
         let is_out = self.account.activity != Activity::Docked;
@@ -334,7 +337,8 @@ impl EnergyEstimator {
         }
         let (full, is_out) =
             (self.budget.full() / drain, self.account.activity != Activity::Docked);
-        let reserve = Cost(self.margin(full.0, self.account.odometer.from_dock.0));
+        let odometer = self.account.odometer;
+        let reserve = Cost(self.margin(full.0, odometer.from_dock.0, odometer.way_round.0));
         let jitter = (full * if is_out { LEAST_JITTER } else { 0.0 }).min(reserve / 2.0);
         let uncertainty = (full * READING_ERROR + jitter).min(reserve);
         Estimate {

@@ -23,6 +23,7 @@ const SWING: f64 = 4.0;
 const BETWEEN_BENDS: f64 = 3.0;
 /// A dock that is nearer to its road only lies beside it, and its spur tells no heading.
 const SHORTEST_SPUR: Metres = Metres(0.5);
+const OBSTACLE_CLEARANCE_M: f64 = 1.0;
 const MAX_REMEMBERED: usize = 200_000;
 
 #[derive(Debug)]
@@ -71,8 +72,29 @@ impl Steering {
     }
 
     pub fn manoeuvre(&self, tracks: &Tracks, turn: &Turn) -> Manoeuvre {
+        self.clear_of(tracks, turn, &[])
+    }
+
+    /// The same, but clear of some obstacles if there is room for that.
+    pub fn manoeuvre_around(
+        &self,
+        tracks: &Tracks,
+        turn: &Turn,
+        obstacles: &[Point2<f64>],
+    ) -> Manoeuvre {
+        let around = (!obstacles.is_empty()).then(|| self.clear_of(tracks, turn, obstacles));
+        around.filter(|it| it.fits).unwrap_or_else(|| self.manoeuvre(tracks, turn))
+    }
+
+    fn clear_of(&self, tracks: &Tracks, turn: &Turn, obstacles: &[Point2<f64>]) -> Manoeuvre {
+        let is_clear = |point: Point2<f64>| {
+            obstacles.iter().all(|it| (point - it).norm() > OBSTACLE_CLEARANCE_M)
+        };
+        let is_free = |point| is_clear(point) && self.ground.allows(point);
+        let search = Search { radius: self.radius, is_free: &is_free };
         if let Some(row) = turn.into {
             return self.to_one_of(
+                &search,
                 tracks,
                 turn,
                 &[heading_at(tracks, row.start(), row.direction())],
@@ -81,20 +103,25 @@ impl Steering {
         let end = turn.end();
         let point = tracks.line(end.track).point(end.along).xy();
         if let Some(yaw) = tracks.heading_on_arrival(end) {
-            return self.to_one_of(tracks, turn, &[Pose { point, yaw }]);
+            return self.to_one_of(&search, tracks, turn, &[Pose { point, yaw }]);
         }
         // Nobody has asked for this heading, so it gives way where the ground has no room for it.
         let along_spur = (tracks.is_dock(end) && tracks.spur.length() >= SHORTEST_SPUR)
             .then(|| heading_at(tracks, Place::DOCK, Direction::Backward))
-            .map(|goal| self.to_one_of(tracks, turn, &[goal]));
+            .map(|goal| self.to_one_of(&search, tracks, turn, &[goal]));
         along_spur.filter(|manoeuvre| manoeuvre.fits).unwrap_or_else(|| {
             let facing = |eighth: usize| Pose { point, yaw: eighth as f64 * FRAC_PI_4 };
-            self.to_one_of(tracks, turn, &std::array::from_fn::<_, 8, _>(facing))
+            self.to_one_of(&search, tracks, turn, &std::array::from_fn::<_, 8, _>(facing))
         })
     }
 
-    fn to_one_of(&self, tracks: &Tracks, turn: &Turn, goals: &[Pose]) -> Manoeuvre {
-        let search = Search { radius: self.radius, is_free: &|point| self.ground.allows(point) };
+    fn to_one_of(
+        &self,
+        search: &Search,
+        tracks: &Tracks,
+        turn: &Turn,
+        goals: &[Pose],
+    ) -> Manoeuvre {
         let bends = self.bends(tracks, &turn.roads);
         let mut stages = bends.iter().map(std::slice::from_ref).chain([goals]);
         let first = search.shortest(turn.from, turn.is_backing, stages.next().unwrap_or(goals));

@@ -103,8 +103,7 @@ impl StateFile {
             return Ok(());
         };
         self.is_occupied = true;
-        let mut names =
-            (1..10_000).map(|number| beside(path, &format!("kept-{number}")));
+        let mut names = (1..10_000).map(|number| beside(path, &format!("kept-{number}")));
         let kept = names
             .find(|name| !name.exists())
             .context("too many state files are kept; delete some")?;

@@ -145,7 +145,10 @@ impl Node {
                 self.solving = Some((world.now_s + late_s, solved));
                 self.solves += 1;
             }
-            Effect::Publish(planned) => world.judge.plan_published(&planned),
+            Effect::Publish(planned) => {
+                world.judge.plan_cancelled_goal(None);
+                world.judge.plan_published(&planned);
+            }
             Effect::Log(level, text) => {
                 world.trace(format_args!("{level:?}: {text}"));
                 world.judge.ensure(!text.contains("no plan:"), Fault::NoPlan);

@@ -36,7 +36,7 @@ pub fn reward(scenario: &Scenario, rewards: &Rewards, obstacles: &[Obstacle], un
     successive_tours(scenario, rewards, prices, closures, Cost(budget.max(0.0) * truth.capacity))
 }
 
-fn closures(network: &Network, obstacles: &[Obstacle]) -> Closures {
+pub fn closures(network: &Network, obstacles: &[Obstacle]) -> Closures {
     let mut closures = Closures::default();
     for (disc, track) in
         obstacles.iter().flat_map(|it| network.tracks().all().map(move |track| (it, track)))

@@ -7,6 +7,7 @@
 //! home.
 
 use super::obstacles::is_walled_in;
+use super::oracle;
 use super::scenario::Scenario;
 use super::supply::SupplyModel;
 use crate::network::{Closures, Direction, Location, Point, Router};
@@ -43,7 +44,7 @@ pub fn doom(scenario: &Scenario, robot: &Robot, trip: &[Moment], was_misled: boo
     } else if was_misled {
         Some(Doom::Misled)
     } else {
-        (trip.last()?.charge <= 0.0 && is_overdrawn(scenario, trip)).then_some(Doom::Overdrawn)
+        is_overdrawn(scenario, trip).then_some(Doom::Overdrawn)
     }
 }
 
@@ -69,7 +70,16 @@ fn is_overdrawn(scenario: &Scenario, trip: &[Moment]) -> bool {
             pair[0].charge - pair[1].charge + true_way_home(&pair[1]) - true_way_home(&pair[0])
         })
         .sum();
-    wasted < true_way_home(&trip[trip.len() - 1])
+    let last = &trip[trip.len() - 1];
+    let mut open = oracle::closures(&scenario.field.network, &scenario.conditions.obstacles);
+    open.closed_past.clear();
+    let router = Router::new(scenario.field.network.clone(), open);
+    let needed = router.cost_home(locate(&router, last)).0 / truth.capacity;
+    let is_forbidden = match scenario.conditions.supply {
+        SupplyModel::Constant { share, .. } => last.modelled + needed - wasted > share,
+        _ => false,
+    };
+    is_forbidden || last.charge + wasted < truth.drain * truth.homeward * needed
 }
 
 fn locate(router: &Router, moment: &Moment) -> Location {

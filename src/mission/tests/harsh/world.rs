@@ -31,6 +31,8 @@ use crate::sim::settings::{Dock, Obstacle, Settings};
 const EPOCH_S: f64 = 1_000_000.0;
 /// What any node may take, after a trouble has ended, to notice that and to be sure of it.
 const RECOVERY_S: f64 = 15.0;
+/// No node can tell a lasting obstacle from a person, so it may wait twice as long as one stays.
+const LONGEST_WAIT_S: f64 = 300.0;
 /// How long the controller takes to bring the robot back to its line after a wrong pose.
 const REJOINING_M: f64 = 2.0;
 /// Twice `max_jump_m`, and a step of the robot that may hide as much more.
@@ -59,6 +61,7 @@ pub struct World<'a> {
     /// How far the robot may still drive before it must be back on its line.
     rejoining_m: f64,
     held_up_until_s: f64,
+    at_obstacle_s: f64,
     /// It is lost until the robot docks anew.
     has_contact: bool,
     odometer: Odometer,
@@ -119,6 +122,7 @@ impl<'a> World<'a> {
             is_misled: false,
             rejoining_m: 0.0,
             held_up_until_s: 0.0,
+            at_obstacle_s: 0.0,
             has_contact: true,
             odometer: Odometer::new(robot.position),
             person_leaves_s: None,
@@ -161,7 +165,11 @@ impl<'a> World<'a> {
         if self.person_leaves_s.is_some_and(|leaves_s| leaves_s <= self.now_s) {
             self.dismiss_person();
         }
-        if is_at_obstacle(&self.robot) {
+        self.at_obstacle_s =
+            if is_at_obstacle(&self.robot) { self.at_obstacle_s + seconds } else { 0.0 };
+        if self.at_obstacle_s > 0.0
+            && (self.person_leaves_s.is_some() || self.at_obstacle_s < LONGEST_WAIT_S)
+        {
             self.held_up_until_s = self.held_up_until_s.max(self.now_s + RECOVERY_S);
         }
         Inputs {
@@ -176,7 +184,7 @@ impl<'a> World<'a> {
     fn localise(&mut self, is_watched: bool) {
         let before = self.localiser.jump;
         self.localiser.step(&mut self.rng, self.now_s);
-let jump = self.localiser.jump.norm();
+        let jump = self.localiser.jump.norm();
         let is_slight = jump.min((self.localiser.jump - before).norm()) <= LARGEST_CORRECTION_M;
         if jump == 0.0 {
             self.is_misled = false;

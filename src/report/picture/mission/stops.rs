@@ -40,9 +40,12 @@ impl Outcome {
             Self::Left(Why::Blocked) => "#e8590c",
             Self::Left(Why::Closed) => "#6b6b6b",
             Self::Left(Why::Interrupted) => "#7b3294",
+            Self::Left(Why::Unconfirmed) => "#a50f15",
             Self::Left(Why::OutOfReach) => "#f5cf5b",
             Self::Left(Why::SentHome) => "#56b4e9",
-            Self::Left(Why::BatterySilent) => "#0072b2",
+            Self::Left(
+                Why::BatterySilent | Why::ToolSilent | Why::NotSaved | Why::NoInputs | Why::Fault,
+            ) => "#0072b2",
             Self::Left(Why::GaugeStuck) => "#e9a3c9",
             Self::Left(Why::Unfinished) => "#b4bfdc",
         }
@@ -50,7 +53,7 @@ impl Outcome {
 
     /// Whether one such stop colours a cell that it shares with others.
     fn must_show(self) -> bool {
-        matches!(self, Self::Left(Why::Blocked | Why::Interrupted))
+        matches!(self, Self::Left(Why::Blocked | Why::Interrupted | Why::Unconfirmed))
     }
 }
 
