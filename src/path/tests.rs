@@ -109,7 +109,7 @@ fn car_drives_home(dock: [f64; 2], more: &str) -> (f64, f64, f64) {
     let (mut begun, mut driven) = (None, 0.0);
     while !network.is_same_place(robot.place, Place::DOCK) {
         let (way, steering) = (router.way_home(robot).unwrap(), network.steering().unwrap());
-        let drive = Drive::new(
+        let mut drive = Drive::new(
             Trajectory::steered(network, steering, &way, pose, begun, TOLERANCE).unwrap(),
         );
         let leg = drive.leg(LegId(1), "map", 0.0);
@@ -117,11 +117,16 @@ fn car_drives_home(dock: [f64; 2], more: &str) -> (f64, f64, f64) {
         // By the points, which the controller steers by.
         let step = (end.point - before.point) * if leg.gear == Gear::Forward { 1.0 } else { -1.0 };
         pose = Pose { point: end.point.xy(), yaw: step.y.atan2(step.x) };
+        drive.advance(drive.end());
         (robot.place, begun) = (drive.end().place, drive.rest_of_turn(end.point, Metres(0.5)));
         driven += drive.end().run.0;
         assert!(driven < 100.0);
     }
-    assert!((pose.point - field.dock().xy()).norm() < 1e-3, "it ends at {}", pose.point);
+    assert!(
+        (pose.point - field.dock().xy()).norm() < 1e-3,
+        "{dock:?}, {more}: it ends at {}",
+        pose.point
+    );
     (pose.yaw.to_degrees(), driven, priced.0)
 }
 
@@ -130,8 +135,9 @@ fn a_car_arrives_with_the_docks_heading_and_that_is_priced() {
     // On a spur, on the headland, and at the mouth of the row.
     for dock in [[-8.0, 5.0], [0.0, 2.5], [0.0, 0.0]] {
         for heading in (0..360).step_by(45).map(f64::from) {
-            // These would have it come out of the plants.
-            if dock == [0.0, 2.5] && heading.to_radians().cos() < -0.5 {
+            let is_along_row = dock == [0.0, 0.0] && heading.to_radians().cos() < -0.99;
+            let comes_out_of_plants = dock[0] == 0.0 && heading.to_radians().cos() < -0.5;
+            if comes_out_of_plants && !is_along_row {
                 continue;
             }
             let (faces, driven, priced) =

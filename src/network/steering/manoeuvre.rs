@@ -19,6 +19,8 @@ const START_M: f64 = 0.5;
 const CUSP_PENALTY: f64 = 4.0;
 /// In radii: straight runs that take a turn clear of a neighbouring row that is longer.
 const RUN_OUTS: [f64; 4] = [0.0, 0.5, 1.0, 2.0];
+/// The straight run at the end of a stroke in reverse: what a controller looks ahead, and may stop short by.
+const ROOM: Metres = Metres(0.75);
 
 /// Seen from above.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,16 +82,33 @@ impl Manoeuvre {
 impl Search<'_> {
     /// To the best of some goals. A robot that `is_backing` already need not stop to reverse.
     pub fn shortest(&self, from: Pose, is_backing: bool, goals: &[Pose]) -> Manoeuvre {
+        let fitting =
+            |way: &[Segment]| self.fits(from, way).then(|| self.manoeuvre(from, way, true));
+        let with_room = |(_, word): &(f64, Word)| fitting(&self.with_room(word, is_backing));
         // Nearly every turn is a plain Dubins path, which is found without listing the rest.
         let plain = self.ranked(from, is_backing, &[[straight(0.0); 2]], &[0.0], goals);
-        if let Some(&(_, word)) = plain.first().filter(|(_, word)| self.fits(from, word)) {
-            return self.manoeuvre(from, &word, true);
+        if let Some(manoeuvre) = plain.first().and_then(with_room) {
+            return manoeuvre;
         }
         let all = self.ranked(from, is_backing, &openings(), &RUN_OUTS, goals);
-        match all.iter().find(|(_, word)| self.fits(from, word)) {
-            Some((_, word)) => self.manoeuvre(from, word, true),
-            None => self.manoeuvre(from, &all.first().map_or([straight(0.0); 6], |it| it.1), false),
+        let best =
+            all.iter().find_map(with_room).or_else(|| all.iter().find_map(|it| fitting(&it.1)));
+        best.unwrap_or_else(|| self.manoeuvre(from, all.first().map_or(&[], |it| &it.1), false))
+    }
+
+    /// The word with a straight run, back and forth, wherever the robot stops backing. A robot that
+    /// stops short in a curve, with its wheels at the wrong lock, cannot make that up in the next
+    /// curve, which is nearly its tightest. On the straight it falls in line first.
+    fn with_room(&self, word: &Word, mut is_backing: bool) -> Vec<Segment> {
+        let (room, mut way) = (ROOM / self.radius, Vec::new());
+        for &segment in word.iter().filter(|segment| segment.length != 0.0) {
+            if is_backing && segment.length > 0.0 {
+                way.extend([straight(-room), straight(room)]);
+            }
+            way.push(segment);
+            is_backing = segment.length < 0.0;
         }
+        way
     }
 
     /// The cheapest first.
@@ -131,12 +150,12 @@ impl Search<'_> {
         })
     }
 
-    fn fits(&self, from: Pose, word: &Word) -> bool {
+    fn fits(&self, from: Pose, word: &[Segment]) -> bool {
         let points = self.samples(from, word, 3.0 * SPACING_M).map(|sample| sample.pose.point);
         points.filter(|point| (point - from.point).norm() > START_M).all(self.is_free)
     }
 
-    fn manoeuvre(&self, from: Pose, word: &Word, fits: bool) -> Manoeuvre {
+    fn manoeuvre(&self, from: Pose, word: &[Segment], fits: bool) -> Manoeuvre {
         let end = word.iter().fold(from, |pose, &segment| pose.after(segment, self.radius));
         let last = Sample { pose: end, is_backing: false };
         let samples = self.samples(from, word, SPACING_M).chain([last]).collect();
@@ -144,7 +163,12 @@ impl Search<'_> {
     }
 
     /// Without the end.
-    fn samples(&self, from: Pose, word: &Word, spacing_m: f64) -> impl Iterator<Item = Sample> {
+    fn samples(
+        &self,
+        from: Pose,
+        word: &[Segment],
+        spacing_m: f64,
+    ) -> impl Iterator<Item = Sample> {
         let radius = self.radius;
         let starts = word.iter().scan(from, move |pose, &segment| {
             Some((std::mem::replace(pose, pose.after(segment, radius)), segment))
@@ -164,7 +188,7 @@ fn straight(length: f64) -> Segment {
     Segment { steer: 0.0, length }
 }
 
-fn length(word: &Word) -> f64 {
+fn length(word: &[Segment]) -> f64 {
     word.iter().map(|segment| segment.length.abs()).sum()
 }
 

@@ -2,13 +2,16 @@
 
 use std::f64::consts::PI;
 
+use nalgebra::{Point2, Vector2};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::manoeuvre::Search;
 use super::{Manoeuvre, Part, Pose, parts};
 use crate::field::Field;
-use crate::network::{Closures, Location, Place, Router, RowId, Track, join_stretches};
+use crate::network::{
+    Closures, Location, Place, Point, Router, RowId, Track, join_stretches, project,
+};
 use crate::plan::tests::field_from;
 use crate::units::Metres;
 
@@ -78,8 +81,77 @@ fn a_robot_backs_out_of_a_dead_end_and_keeps_clear_of_the_plants() {
     let (turn, _) = turn_to(&field(false, ""), 1);
     assert!(turn.fits && turn.samples[0].is_backing);
     assert!(turn.samples.iter().all(|it| it.pose.point.x < 0.31));
-    // A quarter circle back, the way between the rows, and a quarter circle in would do.
-    assert!(turn.length.0 <= PI * R + 2.5 + 0.01);
+    // A quarter circle back, the way between the rows, and a quarter circle in would do, with
+    // 0.75 m back and forth between the strokes.
+    assert!(turn.length.0 <= PI * R + 2.5 + 1.5 + 0.01);
+}
+
+/// A bicycle model under pure pursuit, tuned as in `config/nav2_controller_car.yaml`.
+struct Car {
+    pose: Pose,
+    curvature: f64,
+    /// How far it drives while its wheels go from lock to lock.
+    lock_to_lock_m: f64,
+}
+
+impl Car {
+    const STEP_M: f64 = 0.01;
+    const LOOKAHEAD_M: f64 = 0.6;
+    const GOAL_TOLERANCE_M: f64 = 0.13;
+    const TIGHTEST: f64 = 1.0 / 2.0;
+
+    /// Returns how far it strays from the stroke.
+    fn drive(&mut self, stroke: &[Point2<f64>], sign: f64) -> f64 {
+        let [.., before, goal] = *stroke else { return 0.0 };
+        let beyond =
+            (1..=20).map(|step| goal + (goal - before).normalize() * 0.05 * f64::from(step));
+        let path: Vec<_> = stroke.iter().copied().chain(beyond).collect();
+        let (mut target, mut stray) = (0, 0.0_f64);
+        while (goal - self.pose.point).norm() > Self::GOAL_TOLERANCE_M {
+            while (path[target] - self.pose.point).norm() < Self::LOOKAHEAD_M {
+                target += 1;
+            }
+            let facing = Vector2::new(self.pose.yaw.cos(), self.pose.yaw.sin());
+            let ahead = path[target] - self.pose.point;
+            let wanted = 2.0 * facing.perp(&ahead) / ahead.norm_squared();
+            let most = 2.0 * Self::TIGHTEST * Self::STEP_M / self.lock_to_lock_m;
+            self.curvature += (wanted - self.curvature).clamp(-most, most);
+            self.curvature = self.curvature.clamp(-Self::TIGHTEST, Self::TIGHTEST);
+            self.pose.point += facing * sign * Self::STEP_M;
+            self.pose.yaw += self.curvature * sign * Self::STEP_M;
+            let flat = |point: Point2<f64>| Point::new(point.x, point.y, 0.0);
+            let beside = path
+                .windows(2)
+                .map(|it| project(flat(self.pose.point), flat(it[0]), flat(it[1])).1.0);
+            stray = stray.max(beside.fold(f64::INFINITY, f64::min));
+        }
+        stray
+    }
+}
+
+/// How far a car that backs out of the first row strays from the stroke that takes it 5 m into the next.
+fn stray_after_backing(turn: &Manoeuvre, lock_to_lock_m: f64) -> f64 {
+    let in_row = |y: f64| (1..=50).map(move |step| Point2::new(0.1 * f64::from(step), y));
+    let marks: Vec<_> = (in_row(0.0).rev().map(|point| (point, true)))
+        .chain(turn.samples.iter().map(|it| (it.pose.point, it.is_backing)))
+        .chain(in_row(turn.samples.last().unwrap().pose.point.y).map(|point| (point, false)))
+        .collect();
+    let (points, cusp) =
+        (Vec::from_iter(marks.iter().map(|it| it.0)), marks.partition_point(|it| it.1));
+    let mut car = Car { pose: Pose { point: points[0], yaw: 0.0 }, curvature: 0.0, lock_to_lock_m };
+    car.drive(&points[..=cusp], -1.0);
+    car.drive(&points[cusp..], 1.0)
+}
+
+#[test]
+fn after_backing_out_a_car_keeps_to_its_next_stroke() {
+    for row in 1..4 {
+        let (turn, _) = turn_to(&field(false, ""), row);
+        for lock_to_lock_m in [0.25, 0.5, 1.0] {
+            let stray = stray_after_backing(&turn, lock_to_lock_m);
+            assert!(stray < 0.05, "{stray} m on the way into row {row}");
+        }
+    }
 }
 
 #[test]
