@@ -9,16 +9,23 @@ use typed_index_collections::TiVec;
 use super::closures::Closures;
 use super::ids::JointId;
 use super::network::Network;
-use super::place::{Direction, Location, Place, Stretch, join_stretches};
+use super::place::{Direction, Location, Place, Stretch, Track, join_stretches};
+use super::prices::Usage;
+use super::steering::{Detour, Steering};
 use super::topology::Element;
 use crate::units::{Cost, Metres};
+
+/// What a last turn that does not fit counts as, so that any other way home is taken first.
+const NO_TURN: Metres = Metres(1e6);
+
+/// For each joint from which the dock can be reached: the cost, and the next joint. The dock is its own.
+type HomeTable = TiVec<JointId, Option<(Cost, JointId)>>;
 
 /// Finds ways on a network with some closures. A new closure takes a new router.
 pub struct Router {
     network: Arc<Network>,
     closures: Closures,
-    /// For each joint from which the dock can be reached: the cost, and the next joint.
-    home: OnceLock<TiVec<JointId, Option<(Cost, JointId)>>>,
+    home: OnceLock<HomeTable>,
     /// For each joint, how far it is from the dock whatever is closed or forbidden.
     distances: OnceLock<TiVec<JointId, Metres>>,
 }
@@ -113,6 +120,16 @@ impl Router {
             let ways_out = self.edges(Node::Start, query).into_iter().filter_map(by_way_of);
             nodes.push(ways_out.min_by(|a, b| a.0.total_cmp(&b.0))?.1);
         }
+        self.follow(table, nodes, from)
+    }
+
+    /// The way through some nodes, and on from the last as the table leads.
+    fn follow(
+        &self,
+        table: &HomeTable,
+        mut nodes: Vec<Node>,
+        from: Location,
+    ) -> Option<Vec<Stretch>> {
         while let Some(&Node::Joint(joint)) = nodes.last() {
             let (_, next) = table[joint]?;
             if next == joint {
@@ -120,7 +137,7 @@ impl Router {
             }
             nodes.push(Node::Joint(next));
         }
-        Some(self.stretches(&nodes, query))
+        Some(self.stretches(&nodes, Query { from, to: Place::DOCK, keeps_rules: true }))
     }
 
     /// What [`way_home`](Self::way_home) costs; infinite if there is none.
@@ -177,18 +194,54 @@ impl Router {
         Some(self.stretches(&nodes, query))
     }
 
-    /// Searches from the dock against the direction of travel. The dock is its own next joint.
-    fn home_table(&self) -> TiVec<JointId, Option<(Cost, JointId)>> {
+    /// A robot that steers may need a whole loop to reach the dock from the nearest row, and none
+    /// from the next. So a second search knows what the last turn adds.
+    fn home_table(&self) -> HomeTable {
+        let by_lanes = self.search_from_dock(|_, _| Cost::ZERO);
+        match self.network.steering() {
+            Some(steering) => {
+                self.search_from_dock(|row, mouth| self.last_turn(steering, row, mouth, &by_lanes))
+            }
+            None => by_lanes,
+        }
+    }
+
+    /// What the turn to the dock adds, if a stretch is the last row on the way and ends near it.
+    fn last_turn(
+        &self,
+        steering: &Steering,
+        row: Stretch,
+        mouth: JointId,
+        table: &HomeTable,
+    ) -> Cost {
+        let is_row = |stretch: &Stretch| matches!(stretch.track, Track::Row(_));
+        if !is_row(&row) || self.distance_from_dock(row.end()) > steering.span() {
+            return Cost::ZERO;
+        }
+        let from = Location::default().after(&[row]);
+        let roads = self.follow(table, vec![Node::Joint(mouth)], from);
+        let Some(roads) = roads.filter(|way| !way.iter().any(is_row)) else { return Cost::ZERO };
+        let Detour { length, unfit } =
+            steering.detour(self.network.tracks(), &[vec![row], roads].concat(), None, false);
+        let driven = if unfit.is_some() { NO_TURN } else { length };
+        self.network.cost(Usage { driven, ..Usage::default() })
+    }
+
+    /// Searches against the direction of travel. `extra` is added for driving a lane to a joint.
+    fn search_from_dock(&self, extra: impl Fn(Stretch, JointId) -> Cost) -> HomeTable {
         let network = &self.network;
         let mut table: TiVec<_, _> = vec![None; network.joints().len()].into();
         let Element::Joint(dock) = network.element(Place::DOCK) else { return table };
         let predecessors = |&joint: &JointId| {
-            network.joints()[joint].lanes.iter().filter_map(|&(lane, away)| {
+            let extra = &extra;
+            network.joints()[joint].lanes.iter().filter_map(move |&(lane, away)| {
                 let lane = &network.lanes()[lane];
                 let outwards = lane.driven(away);
                 let inwards = outwards.end().to(outwards.from);
                 let cost = network.cost(network.usage(&[inwards], inwards.direction()));
-                self.is_allowed(inwards).then_some((lane.joint_ahead(away), OrderedFloat(cost.0)))
+                self.is_allowed(inwards).then(|| {
+                    (lane.joint_ahead(away), OrderedFloat((cost + extra(inwards, joint)).0))
+                })
             })
         };
         for (joint, (next, cost)) in dijkstra_all(&dock, predecessors) {

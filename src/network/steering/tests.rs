@@ -86,6 +86,21 @@ fn a_robot_backs_out_of_a_dead_end_and_keeps_clear_of_the_plants() {
     assert!(turn.length.0 <= PI * R + 2.5 + 1.5 + 0.01);
 }
 
+#[test]
+fn the_way_home_takes_the_row_from_which_the_dock_needs_no_loop() {
+    // A leads almost straight to the dock. By B the roads are 0.1 m shorter, but two curves that shift a car
+    // by 2.5 m take 4 m, and the dock is only 2.5 m on.
+    let field = field_from(
+        "version: 3\ndock: [-2.5, 0.1]\ndock_heading_deg: 180\nstop_spacing: 1\nturning_radius: 2\nrows:
+  - {name: A, entrance: [0, 0], end: [19, 0], exit: [20, 0]}
+  - {name: B, entrance: [0, 2.5], end: [19, 2.5], exit: [20, 2.5]}",
+    );
+    let router = Router::new(field.network.clone(), Closures::default());
+    let (place, _) = field.network.nearest_place(Point::new(20.0, 2.45, 0.0));
+    let way = router.way_home(Location { place, ..Location::default() }).unwrap();
+    assert!(way.iter().any(|stretch| stretch.track == Track::Row(RowId(0))), "{way:?}");
+}
+
 /// A bicycle model under pure pursuit, tuned as in `config/nav2_controller_car.yaml`.
 struct Car {
     pose: Pose,

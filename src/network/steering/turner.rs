@@ -64,6 +64,11 @@ impl Steering {
         self.headland_width.unwrap_or(self.radius * SWING)
     }
 
+    /// A turn to a place that is further off than this has room for any heading without a loop.
+    pub fn span(&self) -> Metres {
+        self.radius * (2.0 * SWING)
+    }
+
     /// How far from the roads a turn does go.
     pub fn depth_of(&self, manoeuvre: &Manoeuvre) -> Metres {
         let points = manoeuvre.samples.iter().map(|sample| sample.pose.point);
