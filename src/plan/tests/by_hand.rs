@@ -138,6 +138,24 @@ fn a_must_visit_stop_behind_a_blockage_is_named_and_the_rest_is_planned() {
 }
 
 #[test]
+fn with_budget_to_spare_a_robot_in_mid_row_of_a_large_site_leaves_by_the_cheaper_end() {
+    for (count, way_out) in [(274, 40.0), (275, 10.0)] {
+        let row = |y: usize| {
+            format!("\n  - {{name: R{y}, entrance: [0, {y}], end: [49, {y}], exit: [50, {y}]}}")
+        };
+        let rows: String = (0..count).map(row).collect();
+        let field = field_from(&format!("version: 2\ndock: [0, 0]\nstop_spacing: 1\nrows:{rows}"));
+        let mut values = vec![vec![1.0; 49]; count];
+        values[0].fill(0.0);
+        let (rewards, situation) =
+            (Rewards::new(values).unwrap(), in_row(0, 10.0, Direction::Forward));
+        let plan = plan(&field, &rewards, &situation, 1e5, Algorithm::Optimal);
+        // Each other row once, and along the headlands and back. Their number tells where to begin.
+        assert_eq!(plan.cost, Cost(way_out + (count - 1) as f64 * 52.0));
+    }
+}
+
+#[test]
 fn a_budget_too_small_for_any_stop_stays_and_names_the_nearest() {
     let field = two_rows(["", "", ""]);
     let plan = plan(

@@ -16,6 +16,7 @@ mod circulation;
 mod construction;
 mod cuts;
 mod cycles;
+mod departure;
 mod euler;
 mod extensions;
 mod fill;
@@ -43,6 +44,7 @@ mod tests;
 mod ties;
 
 pub use construction::cost_of_nearest_stop;
+pub use departure::Departure;
 pub use euler::{Move, moves};
 pub use graph::{LaneGraph, Tour};
 pub use lane::{Lane, Profile};
@@ -53,15 +55,6 @@ use super::deadline::Deadline;
 
 /// Without a time limit the search ends after so many steps, some tens of seconds.
 const MAX_STEPS: u64 = 8_000_000_000;
-
-/// One way to begin. A robot in the middle of a lane has two, one for each end that it may leave by.
-pub struct Departure<'a> {
-    pub graph: &'a LaneGraph,
-    /// What is left of the budget at the graph's start.
-    pub capacity: u64,
-    /// What has been earned by then.
-    pub reward: u64,
-}
 
 pub struct Outcome {
     /// The best tour that reaches the target, and the index of its departure.
