@@ -4,7 +4,7 @@
 //! search, until their walk fits the real one with its turns. Turns only add to a walk, so the bound
 //! for the whole budget holds.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::job::Job;
 use super::network_walk::stops_passed;
@@ -41,6 +41,11 @@ pub(super) fn plan(
         if let Some(place) =
             unfit_turn(job, &plan.walk).filter(|_| job.situation.robot.place == Place::DOCK)
         {
+            ensure!(
+                job.field.dock_heading().is_none() || !job.network().tracks().is_dock(place),
+                "no turn fits that reaches the dock with its `dock_heading_deg`; change that, or \
+                 move the dock onto free ground"
+            );
             let at = job.network().point(place);
             bail!(
                 "no turn fits at ({:.1}, {:.1}); `oasp field check --plot` shows the ground that \

@@ -70,21 +70,30 @@ fn what_cannot_be_done_with_a_radius_is_refused() {
 
 #[test]
 fn a_plan_pays_for_leaving_the_dock_with_its_heading_and_for_arriving_with_it() {
-    // The dock is on the headland, halfway round a half circle of 2.2 m from one row to the other.
+    // The dock is on the headland, halfway round the turn from one row to the other.
     let cost = |heading: i32| {
         let field = format!(
             "version: 3\ndock: [0, 0]\ndock_heading_deg: {heading}\nturning_radius: 2\nrows:
-  - {{name: A, entrance: [2.2, 2.2], stops: [[5, 2.2]], exit: [12.2, 2.2], one_way: true}}
-  - {{name: B, entrance: [12.2, -2.2], stops: [[5, -2.2]], exit: [2.2, -2.2], one_way: true}}
+  - {{name: A, entrance: [2.2, 3.2], stops: [[5, 3.2]], exit: [12.2, 3.2], one_way: true}}
+  - {{name: B, entrance: [12.2, -3.2], stops: [[5, -3.2]], exit: [2.2, -3.2], one_way: true}}
 roads:
-  - {{name: west, points: [[2.2, -2.2], [0, 0], [2.2, 2.2]]}}
-  - {{name: east, points: [[12.2, 2.2], [12.2, -2.2]]}}"
+  - {{name: west, points: [[2.2, -3.2], [0, 0], [2.2, 3.2]]}}
+  - {{name: east, points: [[12.2, 3.2], [12.2, -3.2]]}}"
         );
         let folder = Folder::new().with("f.yaml", field).with("r.csv", "1\n1\n");
         let plan = folder.run("plan r.csv --field f.yaml --budget 200 --format json").json();
         plan["cost"].as_f64().unwrap()
     };
-    // Two rows and one whole circle. Facing the other way, both quarter circles at the dock are lost.
-    assert!((cost(90) - 20.0 - 2.0 * PI * 2.2).abs() < 0.01, "{}", cost(90));
+    // Two rows, a whole circle, and 2 m straight in each turn. Facing the other way, both quarter circles at the dock are lost.
+    assert!((cost(90) - 24.0 - 2.0 * PI * 2.2).abs() < 0.01, "{}", cost(90));
     assert!(cost(-90) > cost(90) + 2.0 * 2.2, "{}", cost(-90));
+}
+
+#[test]
+fn a_dock_heading_that_no_turn_reaches_is_named() {
+    // The robot would have to come out of the plants.
+    let field = folder("dock_heading_deg: 180").text("f.yaml");
+    let field = field.replace("version: 2", "version: 3").replace("dock: [0, 0]", "dock: [0, 2.5]");
+    let run = folder("").with("f.yaml", field).run("plan r.csv --field f.yaml --budget 100");
+    run.is_refused(&["no turn fits", "`dock_heading_deg`"]);
 }
