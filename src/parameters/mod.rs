@@ -6,6 +6,7 @@ pub mod file;
 #[cfg(test)]
 pub mod manual;
 mod planner;
+mod spelling;
 pub mod table;
 #[cfg(test)]
 mod tests;

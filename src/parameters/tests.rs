@@ -1,15 +1,16 @@
 //! Parameters, and their files, and the two places that explain them.
 
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::table::Table;
 use super::{Parameters, Settings, arguments, file, manual};
 use crate::files::yaml;
+use crate::sim::settings::Settings as SimSettings;
 use crate::solver::Algorithm;
 
 fn given(values: Value) -> anyhow::Result<(Settings, Vec<String>)> {
     let Value::Object(values) = values else { unreachable!() };
-    Settings::from_given(values)
+    Settings::from_user(values)
 }
 
 #[test]
@@ -24,12 +25,74 @@ fn whole_numbers_and_floats_stand_for_each_other() {
 }
 
 #[test]
-fn a_misspelt_name_is_named_with_the_likely_one() {
-    let (settings, warnings) = given(json!({"batery_reserve": 0.3})).unwrap();
-    assert_eq!(
-        warnings,
-        ["unknown parameter batery_reserve is ignored; did you mean battery_reserve?"]
-    );
+fn a_near_miss_is_refused_with_the_right_name() {
+    for (wrong, right) in [
+        ("batery_reserve", "battery_reserve"),
+        ("battery_resrv", "battery_reserve"),
+        ("Drive", "drive"),
+        ("DRIVE", "drive"),
+        ("dirve", "drive"),
+        ("auto_start", "autostart"),
+        ("poseTimeout", "pose_timeout_s"),
+        ("max-offset-m", "max_offset_m"),
+        ("battery_range", "battery_range_m"),
+        ("batery_range_km", "battery_range_m"),
+        ("pose_timeout", "pose_timeout_s"),
+        ("pose_timeout_sec", "pose_timeout_s"),
+        ("battery_capacity_ah", "battery_capacity_wh"),
+        ("battery_reserve_percent", "battery_reserve"),
+        ("timeout_stall_s", "stall_timeout_s"),
+        ("halt_at_stop", "halt_at_stops"),
+    ] {
+        let refusal = given(json!({wrong: 1})).unwrap_err().to_string();
+        assert!(refusal.contains(&format!("{wrong}; did you mean {right}?")), "{refusal}");
+    }
+}
+
+#[test]
+fn every_name_is_refused_with_a_letter_missing_or_two_swapped() {
+    fn check<P: Parameters>() {
+        for name in P::DESCRIPTORS.iter().map(|descriptor| descriptor.name) {
+            for at in 1..name.len() {
+                let (mut shorter, mut swapped) = (name.to_owned(), name.as_bytes().to_vec());
+                shorter.remove(at);
+                swapped.swap(at - 1, at);
+                let wrongs = [shorter, String::from_utf8(swapped).unwrap()];
+                for wrong in wrongs.into_iter().filter(|wrong| wrong != name) {
+                    let refusal = P::from_user(Map::from_iter([(wrong.clone(), json!(1))])).err();
+                    assert!(refusal.is_some_and(|it| it.to_string().contains(name)), "{wrong}");
+                }
+            }
+        }
+    }
+    check::<Settings>();
+    check::<SimSettings>();
+}
+
+#[test]
+fn the_names_of_other_nodes_and_of_earlier_releases_end_no_start() {
+    let others = "robot_base_frame robot_name robot_radius robot_description base_frame \
+        controller_frequency controller_plugins goal_checker_plugins transform_tolerance \
+        docks dock_plugins dock_database dock_backwards dock.type driver device state_topic \
+        default_server_timeout bond_timeout source_timeout max_accel minimum_turning_radius \
+        budget_per_trip";
+    let ours = Settings::DESCRIPTORS.iter().chain(SimSettings::DESCRIPTORS).map(|it| it.name);
+    for name in others.split(' ').chain(ours) {
+        let one = Map::from_iter([(name.to_owned(), json!(1))]);
+        assert!(
+            Settings::descriptor(name).is_ok() || Settings::from_user(one.clone()).is_ok(),
+            "{name}"
+        );
+        assert!(
+            SimSettings::descriptor(name).is_ok() || SimSettings::from_user(one).is_ok(),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn a_record_opens_whatever_names_it_holds() {
+    let (settings, _) = Settings::from_given([("battery_range".to_owned(), json!(5))]).unwrap();
     assert_eq!(settings, Settings::default());
 }
 

@@ -5,10 +5,8 @@ use std::ops::RangeInclusive;
 use anyhow::{Context, Error, Result, anyhow, ensure};
 use serde_json::{Map, Value};
 
+use super::spelling;
 use super::table::{Descriptor, Table};
-
-/// The Jaro-Winkler similarity, in thousandths, above which a name counts as a misspelling.
-const LEAST_SIMILARITY: u32 = 800;
 
 /// Why a value does not suit its parameter.
 pub enum Invalid {
@@ -28,8 +26,26 @@ pub enum Invalid {
 /// A table's values by name. An executable may override the last four methods, which hold its own
 /// rules and wording.
 pub trait Parameters: Table {
+    /// As [`Self::from_given`], but refuses a near miss of a name: the robot would run without the
+    /// value that its user believes it has. Other names pass, because a file may serve several nodes.
+    fn from_user(given: Map<String, Value>) -> Result<(Self, Vec<String>)> {
+        let refusal = |name: &String| {
+            let known = Self::DESCRIPTORS.iter().map(|descriptor| descriptor.name);
+            let meant = spelling::near_miss(name, known)?;
+            Some(format!("there is no parameter {name}; did you mean {meant}?"))
+        };
+        let unknown = given.keys().filter(|name| Self::descriptor(name).is_err());
+        let refusals: Vec<_> = unknown.filter_map(refusal).collect();
+        ensure!(
+            refusals.is_empty(),
+            "{} If it is for another node, put it in that node's section",
+            refusals.join(" And ")
+        );
+        Self::from_given(given)
+    }
+
     /// The defaults with `given` values on top, and a warning for each name that is no parameter.
-    /// Those are no error, because a parameter file may serve several nodes.
+    /// Those are no error, because another release may have recorded them.
     fn from_given(given: impl IntoIterator<Item = (String, Value)>) -> Result<(Self, Vec<String>)> {
         let (mut settings, mut warnings) = (Self::default(), Vec::new());
         for (name, value) in given {
@@ -101,17 +117,11 @@ pub trait Parameters: Table {
         }
     }
 
-    /// Names the likely parameter, and passes over those that ROS itself defines.
+    /// Passes over the names that ROS itself defines.
     fn warning_of_unknown(name: &str) -> Option<String> {
-        if name.starts_with("qos_overrides.") || name == "start_type_description_service" {
-            return None;
-        }
-        let similarity = |known: &&str| (strsim::jaro_winkler(name, known) * 1e3) as u32;
-        let names = Self::DESCRIPTORS.iter().map(|descriptor| descriptor.name);
-        let closest =
-            names.max_by_key(similarity).filter(|known| similarity(known) > LEAST_SIMILARITY);
-        let hint = closest.map(|known| format!("; did you mean {known}?")).unwrap_or_default();
-        Some(format!("unknown parameter {name} is ignored{hint}"))
+        let is_of_ros =
+            name.starts_with("qos_overrides.") || name == "start_type_description_service";
+        (!is_of_ros).then(|| format!("unknown parameter {name} is ignored"))
     }
 }
 

@@ -37,7 +37,7 @@ fn settings(sections: &[Section]) -> Result<(Map<String, Value>, Vec<String>)> {
         nodes(others).join(", ")
     );
     let given: Map<_, _> = ours.iter().flat_map(|section| section.parameters.clone()).collect();
-    let (_, mut warnings) = Settings::from_given(given.clone())?;
+    let (_, mut warnings) = Settings::from_user(given.clone())?;
     warnings.extend(others.into_iter().filter_map(warning_of_other_node));
     Ok((given, warnings))
 }
@@ -59,4 +59,18 @@ fn warning_of_other_node(section: &Section) -> Option<String> {
         |name: &&String| *name != "use_sim_time" && Settings::descriptor(name).is_ok();
     let (name, node) = (section.parameters.keys().find(is_the_planners)?, section.node());
     Some(format!("{name} under {node} is ignored; if that is the planner, name it `{NODE}`"))
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn a_near_miss_is_refused_as_the_node_refuses_it() {
+        let tree = json!({"/**": {KEY: {"battery_range": 400}}});
+        let refusal = settings(&file::sections(&tree).unwrap()).unwrap_err();
+        assert!(refusal.to_string().contains("did you mean battery_range_m?"));
+    }
 }

@@ -23,7 +23,7 @@ use crate::parameters::{Parameters, arguments};
 /// Is asked before the settings change from the first to the second.
 pub type Approval<P> = Box<dyn Fn(&P, &P) -> BoxFuture<'static, Result<()>> + Send + Sync>;
 
-/// Takes the parameters that the node was started with, and a warning for each unknown name.
+/// Takes the parameters that the node was started with, and a warning for each that is not ours.
 pub fn given<P: Parameters>(node: &Node) -> Result<(P, Vec<String>)> {
     let from_r2r = node.params.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
     let mut given: serde_json::Map<_, _> = from_r2r
@@ -32,7 +32,7 @@ pub fn given<P: Parameters>(node: &Node) -> Result<(P, Vec<String>)> {
         .collect();
     let words: Vec<String> = std::env::args().collect();
     given.extend(arguments::from_skipped_sections(&words, &node.fully_qualified_name()?));
-    P::from_given(given)
+    P::from_user(given)
 }
 
 /// Serves the settings. The receiver has their latest values.

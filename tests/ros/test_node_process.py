@@ -10,12 +10,26 @@ from rosgraph_msgs.msg import Clock
 from node_support import PUBLISHED, Client, grid, grid_worth, qos, wait_until
 
 
-def test_a_misspelt_parameter_is_named_with_the_likely_one(start, client):
-    planner = start("planner_node", {"algoritm": "opt_sa"})
-    warning = "unknown parameter algoritm is ignored; did you mean algorithm?"
-    planner.wait_for_log(warning)
-    client.status(warning, level=DiagnosticStatus.WARN)
-    assert client.get("algorithm") == ["auto"]
+@pytest.mark.parametrize(
+    ("executable", "wrong", "right"),
+    [("planner_node", "algoritm", "algorithm"), ("sim_robot", "battery_range", "battery_range_m")],
+)
+def test_a_misspelt_parameter_ends_the_start_and_names_the_right_one(
+    start, executable, wrong, right
+):
+    process = start(executable, {wrong: 1})
+    assert process.wait() == 2
+    assert f"there is no parameter {wrong}; did you mean {right}?" in process.log
+
+
+def test_a_file_for_all_nodes_may_hold_the_parameters_of_others(start, client, tmp_path):
+    (tmp_path / "all.yaml").write_text(
+        "/**: {ros__parameters: {robot_base_frame: base, docks: [home], dock_id: home}}"
+    )
+    arguments = ["--ros-args", "--params-file", str(tmp_path / "all.yaml")]
+    start("planner_node", arguments=arguments)
+    client.status("unknown parameter robot_base_frame is ignored", level=DiagnosticStatus.WARN)
+    start("sim_robot", arguments=arguments).wait_for_log("at the dock")
 
 
 def test_a_whole_number_is_as_good_as_a_real_one_and_back(start, client):
