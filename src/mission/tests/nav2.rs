@@ -2,12 +2,14 @@
 
 use serde_json::{Value, json};
 
-use super::world::World;
+use super::world::{World, grid_for};
 use crate::mission::controller::ControllerSetup;
 use crate::mission::event::{BatteryMessage, Command, Configuration, Event, Incident, Transform};
 use crate::parameters::{LeaveRow, Settings};
+use crate::plan::tests::field_from;
 use crate::quaternion;
 use crate::rewards::grid::GridUpdate;
+use crate::units::Cost;
 
 const FAR_STOP: [[i8; 6]; 3] = [[0, 0, 0, 0, 0, 9], [0; 6], [0; 6]];
 
@@ -54,6 +56,110 @@ fn stock_parameters_are_refused_with_lines_that_work_when_followed() {
     assert_eq!(world.mission.notices(), []);
     world.call(Command::Start).unwrap();
     world.until_state("finished");
+}
+
+/// Why a server does not fit whose one controller has these parameters, as far as the node reads them.
+fn refusal(steers: bool, controller: &Value) -> String {
+    let radius = if steers { "turning_radius: 2" } else { "" };
+    let field = field_from(&format!(
+        "version: 2\ndock: [-6, 0]\nstop_spacing: 1\n{radius}\nrows: [{{name: A, entrance: [0, 0], end: [6, 0]}}]"
+    ));
+    let reverse_controller_id = "FollowPath".to_owned();
+    let settings = Settings { drive: true, reverse_controller_id, ..Settings::default() };
+    let mut world = World::new(settings, Some(field));
+    world.send(grid_for(FAR_STOP));
+    world.send(Event::Budget(Cost(100.0)));
+    world.step();
+    let mut server = stock();
+    server["general_goal_checker.xy_goal_tolerance"] = json!(0.08);
+    for (name, value) in controller.as_object().unwrap() {
+        if ControllerSetup::matters(name) {
+            server[format!("FollowPath.{name}")] = value.clone();
+        }
+    }
+    tell(&mut world, server);
+    world.call(Command::Start).err().unwrap_or_default()
+}
+
+#[test]
+fn a_controller_that_cannot_drive_the_legs_is_refused_until_it_is_mended() {
+    let shim = "nav2_rotation_shim_controller::RotationShimController";
+    let vector = "vector_pursuit_controller::VectorPursuitController";
+    let (dwb, mppi) = ("dwb_core::DWBLocalPlanner", "nav2_mppi_controller::MPPIController");
+    let both = json!({"plugin": vector, "allow_reversing": true, "use_rotate_to_heading": true});
+    let graceful = json!({"allow_backward": true, "initial_rotation": true});
+    let nested =
+        json!({"plugin": shim, "use_path_orientations": true, "primary_controller.vx_min": 0});
+    for (steers, mut controller, advice, (name, mended)) in [
+        (
+            false,
+            json!({"allow_reversing": false}),
+            "`allow_reversing: true`",
+            ("allow_reversing", json!(true)),
+        ),
+        (false, both, "`use_rotate_to_heading: false`", ("use_rotate_to_heading", json!(false))),
+        (
+            false,
+            json!({"allow_backward": false}),
+            "`allow_backward: true`",
+            ("allow_backward", json!(true)),
+        ),
+        (false, graceful, "`initial_rotation: false`", ("initial_rotation", json!(false))),
+        (
+            false,
+            json!({"plugin": shim}),
+            "`primary_controller` as `plugin`",
+            ("plugin", json!(mppi)),
+        ),
+        (false, nested, "a negative `vx_min`", ("primary_controller.vx_min", json!(-0.3))),
+        (false, json!({"min_vel_x": 0.0}), "a negative `min_vel_x`", ("min_vel_x", json!(-0.3))),
+        (
+            false,
+            json!({"xy_goal_tolerance": 0.25}),
+            "FollowPath `xy_goal_tolerance: 0.08`",
+            ("xy_goal_tolerance", json!(0.08)),
+        ),
+        (
+            false,
+            json!({"vx_min": 0.0, "motion_model": "DiffDrive"}),
+            "a negative `vx_min`",
+            ("vx_min", json!(-0.3)),
+        ),
+        (
+            true,
+            json!({"use_rotate_to_heading": true}),
+            "`use_rotate_to_heading: false`",
+            ("use_rotate_to_heading", json!(false)),
+        ),
+        (
+            true,
+            json!({"motion_model": "DiffDrive"}),
+            "`motion_model: Ackermann`",
+            ("motion_model", json!("Ackermann")),
+        ),
+        (
+            true,
+            json!({"plugin": shim, "use_path_orientations": true}),
+            "turning_radius",
+            ("plugin", json!(mppi)),
+        ),
+        (true, json!({"plugin": dwb}), "nav2_controller_car.yaml", ("plugin", json!(mppi))),
+    ] {
+        let said = refusal(steers, &controller);
+        assert!(said.contains(advice), "{controller}: {said}");
+        controller[name] = mended;
+        assert!(!refusal(steers, &controller).contains("does not fit"), "{controller}");
+    }
+}
+
+#[test]
+fn the_advice_on_the_tolerance_does_not_stall_dwb() {
+    let mut world = ready(Settings::default());
+    let mut server = stock();
+    server["FollowPath.xy_goal_tolerance"] = json!(0.25);
+    tell(&mut world, server);
+    let refusal = world.call(Command::Start).unwrap_err();
+    assert!(refusal.contains("checker and FollowPath `xy_goal_tolerance: 0.08`"), "{refusal}");
 }
 
 #[test]
