@@ -5,6 +5,7 @@ mod listener;
 mod logger;
 mod parameter_value;
 mod parameters;
+mod passed_time;
 pub mod planner;
 mod process;
 mod remapping;

@@ -10,10 +10,16 @@ use r2r::builtin_interfaces::msg::Time;
 use r2r::{Node, QosProfile, ServiceRequest, WrappedServiceTypeSupport};
 use tokio::signal::unix::{SignalKind, signal};
 
+use super::passed_time::PassedTime;
+
 /// Kept for subscribers that come later.
 pub const LATCHED: QosProfile = QosProfile::default().transient_local().keep_last(1);
 /// Simulated time wakes nobody, so whoever waits for it looks this often.
 const CLOCK_POLL_PERIOD: Duration = Duration::from_millis(10);
+
+/// One for all timers, as a process has one node. The more often it is read, the better it tells a
+/// step from a fast simulation, and the thread that spins reads it after every message.
+static PASSED: Mutex<PassedTime> = Mutex::new(PassedTime::new());
 
 /// Creates the node and a tokio runtime, runs `body` on this thread, and turns its error into exit
 /// status 2. The future that `body` gets ends on SIGINT or SIGTERM.
@@ -115,12 +121,18 @@ impl Clock {
     }
 
     pub fn timer(&self) -> Timer {
-        Timer { clock: self.clone(), last_reading: self.now(), elapsed: Duration::ZERO }
+        Timer { clock: self.clone(), began: self.passed() }
+    }
+
+    fn passed(&self) -> Duration {
+        // Locked first, so that the readings of two threads arrive in their order.
+        let mut passed = PASSED.lock().unwrap_or_else(PoisonError::into_inner);
+        passed.advance(self.now(), Instant::now())
     }
 
     /// Never ends while simulated time stands still.
     pub async fn sleep(&self, duration: Duration) {
-        let mut timer = self.timer();
+        let timer = self.timer();
         while timer.elapsed() < duration {
             tokio::time::sleep(CLOCK_POLL_PERIOD).await;
         }
@@ -139,7 +151,7 @@ impl Pacer {
         Self { wall: Instant::now(), timer: clock.timer() }
     }
 
-    pub fn elapsed(&mut self) -> Duration {
+    pub fn elapsed(&self) -> Duration {
         self.timer.elapsed().max(self.wall.elapsed())
     }
 
@@ -148,17 +160,14 @@ impl Pacer {
     }
 }
 
-/// Counts how far a [`Clock`] has run forward, so that a jump back puts off no time-out.
+/// Counts how far a [`Clock`] has run. A step of the clock neither brings a time-out on nor puts it off.
 pub struct Timer {
     clock: Clock,
-    last_reading: Duration,
-    elapsed: Duration,
+    began: Duration,
 }
 
 impl Timer {
-    pub fn elapsed(&mut self) -> Duration {
-        let now = self.clock.now();
-        self.elapsed += now.saturating_sub(std::mem::replace(&mut self.last_reading, now));
-        self.elapsed
+    pub fn elapsed(&self) -> Duration {
+        self.clock.passed().saturating_sub(self.began)
     }
 }
