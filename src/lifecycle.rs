@@ -6,6 +6,11 @@ pub enum State {
     Inactive = 2,
     Active = 3,
     Finalized = 4,
+    Configuring = 10,
+    CleaningUp = 11,
+    ShuttingDown = 12,
+    Activating = 13,
+    Deactivating = 14,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,21 +21,42 @@ pub struct Transition {
     pub to: State,
 }
 
-pub const TRANSITIONS: [Transition; 7] = {
-    use State::{Active, Finalized, Inactive, Unconfigured};
+const SUCCESS: &str = "transition_success";
+
+/// What a caller asks for leads to an intermediate state. Ours never fail to leave that.
+pub const TRANSITIONS: [Transition; 12] = {
+    use State::{
+        Activating, Active, CleaningUp, Configuring, Deactivating, Finalized, Inactive,
+        ShuttingDown, Unconfigured,
+    };
     [
-        Transition { id: 1, label: "configure", from: Unconfigured, to: Inactive },
-        Transition { id: 2, label: "cleanup", from: Inactive, to: Unconfigured },
-        Transition { id: 3, label: "activate", from: Inactive, to: Active },
-        Transition { id: 4, label: "deactivate", from: Active, to: Inactive },
-        Transition { id: 5, label: "shutdown", from: Unconfigured, to: Finalized },
-        Transition { id: 6, label: "shutdown", from: Inactive, to: Finalized },
-        Transition { id: 7, label: "shutdown", from: Active, to: Finalized },
+        Transition { id: 1, label: "configure", from: Unconfigured, to: Configuring },
+        Transition { id: 2, label: "cleanup", from: Inactive, to: CleaningUp },
+        Transition { id: 3, label: "activate", from: Inactive, to: Activating },
+        Transition { id: 4, label: "deactivate", from: Active, to: Deactivating },
+        Transition { id: 5, label: "shutdown", from: Unconfigured, to: ShuttingDown },
+        Transition { id: 6, label: "shutdown", from: Inactive, to: ShuttingDown },
+        Transition { id: 7, label: "shutdown", from: Active, to: ShuttingDown },
+        Transition { id: 10, label: SUCCESS, from: Configuring, to: Inactive },
+        Transition { id: 20, label: SUCCESS, from: CleaningUp, to: Unconfigured },
+        Transition { id: 30, label: SUCCESS, from: Activating, to: Active },
+        Transition { id: 40, label: SUCCESS, from: Deactivating, to: Inactive },
+        Transition { id: 50, label: SUCCESS, from: ShuttingDown, to: Finalized },
     ]
 };
 
 impl State {
-    pub const ALL: [Self; 4] = [Self::Unconfigured, Self::Inactive, Self::Active, Self::Finalized];
+    pub const ALL: [Self; 9] = [
+        Self::Unconfigured,
+        Self::Inactive,
+        Self::Active,
+        Self::Finalized,
+        Self::Configuring,
+        Self::CleaningUp,
+        Self::ShuttingDown,
+        Self::Activating,
+        Self::Deactivating,
+    ];
 
     pub fn label(self) -> &'static str {
         match self {
@@ -38,6 +64,11 @@ impl State {
             Self::Inactive => "inactive",
             Self::Active => "active",
             Self::Finalized => "finalized",
+            Self::Configuring => "configuring",
+            Self::CleaningUp => "cleaningup",
+            Self::ShuttingDown => "shuttingdown",
+            Self::Activating => "activating",
+            Self::Deactivating => "deactivating",
         }
     }
 
@@ -45,8 +76,12 @@ impl State {
         TRANSITIONS.into_iter().filter(move |transition| transition.from == self)
     }
 
-    /// As in rclcpp, a label beats an id.
-    pub fn transition(self, id: u8, label: &str) -> Option<Transition> {
-        self.transitions().find(|it| if label.is_empty() { it.id == id } else { it.label == label })
+    /// The transition that was asked for, and the one that completes it. As in rclcpp, a label
+    /// beats an id.
+    pub fn steps(self, id: u8, label: &str) -> Option<[Transition; 2]> {
+        let is_asked =
+            |it: &Transition| if label.is_empty() { it.id == id } else { it.label == label };
+        let first = self.transitions().find(is_asked)?;
+        Some([first, first.to.transitions().next()?])
     }
 }

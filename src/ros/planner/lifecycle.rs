@@ -61,25 +61,20 @@ pub fn serve(node: &mut Node, autostart: bool, inbox: Inbox) -> Result<()> {
             };
             let Some(call) = call else { return };
             let (asked, from) = (&call.message.transition, *current.borrow());
-            let found = from.transition(asked.id, &asked.label);
-            if let Some(transition) = found {
-                let is_active = transition.to == State::Active;
+            let found = from.steps(asked.id, &asked.label);
+            if let Some([begin, end]) = found {
+                current.send_replace(begin.to);
+                let _ = events.publish(&event(begin));
+                let is_active = end.to == State::Active;
                 if is_active != (from == State::Active) {
                     let _ = inbox
                         .send(Input::Event(Event::Incident(Incident::Active(is_active))))
                         .await;
                 }
                 bond.set_active(is_active);
-                current.send_replace(transition.to);
-                log::info!("{}: the node is {}", transition.label, transition.to.label());
-                let TransitionDescription { transition, start_state, goal_state } =
-                    describe(transition);
-                let _ = events.publish(&TransitionEvent {
-                    transition,
-                    start_state,
-                    goal_state,
-                    ..Default::default()
-                });
+                current.send_replace(end.to);
+                log::info!("{}: the node is {}", begin.label, end.to.label());
+                let _ = events.publish(&event(end));
             } else {
                 let advice = if autostart {
                     "; under a lifecycle manager, set autostart to false"
@@ -126,6 +121,11 @@ impl Bond {
 
 fn state(state: State) -> msg::State {
     msg::State { id: state as u8, label: state.label().to_owned() }
+}
+
+fn event(step: Transition) -> TransitionEvent {
+    let TransitionDescription { transition, start_state, goal_state } = describe(step);
+    TransitionEvent { transition, start_state, goal_state, ..Default::default() }
 }
 
 fn describe(Transition { id, label, from, to }: Transition) -> TransitionDescription {
