@@ -14,6 +14,8 @@ from tf2_msgs.msg import TFMessage
 
 TICK_S = 0.04
 STEP_M = 0.25
+# Half of the local costmap. The controller drops the poses of a path that lie further away.
+SIGHT_M = 1.5
 
 
 class FakeRobot:
@@ -74,10 +76,15 @@ class Leg:
     ended: Future = field(default_factory=Future, repr=False)
 
 
+def is_among(name, plugins):
+    """A server with one plugin of a kind takes an empty name for it."""
+    return name in plugins or (not name and len(plugins) == 1)
+
+
 class FakeNav2:
     """Drives a FakeRobot. `complaints` lists whatever would have upset the real controller."""
 
-    def __init__(self, node, robot):
+    def __init__(self, node, robot, action="follow_path"):
         self.legs = []
         self.complaints = []
         self.requests = 0
@@ -86,6 +93,7 @@ class FakeNav2:
         self.is_deaf_to_cancels = False
         self.sends_feedback = True
         self.controllers = {"FollowPath", "ReversePath"}
+        self.goal_checkers, self.progress_checkers = {"goal_checker"}, {"progress_checker"}
         # The robot cannot get onto this point, and its goal fails.
         self.obstacle = None
         # The robot stands on this point while its goal runs on, so that a test can act in mid-leg.
@@ -93,12 +101,12 @@ class FakeNav2:
         # A future that every answer to a goal waits for.
         self.answer_gate = None
         self._robot = robot
-        self._running = None
+        self._running = self._refusal = None
         self._is_dying = False
         self._server = ActionServer(
             node,
             FollowPath,
-            "follow_path",
+            action,
             self._execute,
             goal_callback=self._answer,
             cancel_callback=self._answer_cancel,
@@ -125,6 +133,10 @@ class FakeNav2:
 
     async def _execute(self, handle):
         path = handle.request.path
+        if not path.poses:
+            self.complaints.append("a goal had no poses")
+            handle.abort()
+            return FollowPath.Result(error_code=FollowPath.Result.INVALID_PATH)
         points = [(pose.pose.position.x, pose.pose.position.y) for pose in path.poses]
         turn = path.poses[-1].pose.orientation
         start, end = (tuple(round(value, 3) for value in points[index]) for index in (0, -1))
@@ -133,15 +145,28 @@ class FakeNav2:
         if self._running:
             self._end(0)
         self.legs.append(leg)
+        self._refusal = self._refusal_of(handle.request, points)
         self._running = (handle, leg)
         return await leg.ended
+
+    def _refusal_of(self, goal, points):
+        """The controller accepts any goal while it is active, and then aborts it with this code."""
+        codes = FollowPath.Result
+        refusals = [
+            (codes.INVALID_CONTROLLER, not is_among(goal.controller_id, self.controllers)),
+            (codes.UNKNOWN, not is_among(goal.goal_checker_id, self.goal_checkers)),
+            (codes.UNKNOWN, not is_among(goal.progress_checker_id, self.progress_checkers)),
+            (codes.TF_ERROR, goal.path.header.frame_id not in ("map", "odom")),
+            (codes.INVALID_PATH, math.dist(points[0], self._robot.position) > SIGHT_M),
+        ]
+        return next((code for code, holds in refusals if holds), None)
 
     def _faults_of(self, path, points):
         steps = [math.dist(*pair) for pair in pairwise(points)]
         stamps = [part.header.stamp for part in (path, *path.poses)]
         faults = {
             "it was sent over a running goal": self.is_driving,
-            "its poses are too far apart": max(steps) > 0.101,
+            "its poses are too far apart": max(steps, default=0) > 0.101,
             "it is not straight": sum(steps) > math.dist(points[0], points[-1]) + 0.001,
             "it does not start at the robot": math.dist(points[0], self._robot.position) > 1.0,
             "its stamps are not zero": any(stamp.sec or stamp.nanosec for stamp in stamps),
@@ -163,8 +188,8 @@ class FakeNav2:
             self._end("cancelled")
         elif not self.is_active:
             self._end(0)
-        elif leg.controller not in self.controllers:
-            self._end(101)
+        elif self._refusal:
+            self._end(self._refusal)
         elif self.is_lying or robot.is_at(leg.end):
             self._end("succeeded")
         elif self.obstacle and math.dist(step, self.obstacle) < STEP_M / 2:

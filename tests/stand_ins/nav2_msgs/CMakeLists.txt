@@ -10,6 +10,7 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/DockRobot.action action/FollowPath.action action/UndockRobot.action
+  msg/CollisionMonitorState.msg
   DEPENDENCIES builtin_interfaces geometry_msgs nav_msgs std_msgs
 )
 
