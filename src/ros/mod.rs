@@ -9,5 +9,6 @@ mod passed_time;
 pub mod planner;
 mod process;
 mod remapping;
+mod remote_parameters;
 pub mod reward_publisher;
 pub mod sim_robot;

@@ -1,9 +1,18 @@
-//! The name that a topic really has. r2r cannot tell, and finding a topic's publishers needs it.
+//! The name that a topic or an action really has. r2r cannot tell, and finding a topic's publishers needs it.
 
 /// By this process's arguments.
 pub fn resolve_for(node: &r2r::Node, topic: &str) -> r2r::Result<String> {
     let arguments: Vec<String> = std::env::args().collect();
     Ok(resolve(topic, &node.namespace()?, &node.name()?, &arguments))
+}
+
+/// The full name of an action, whether it is remapped as a whole or part by part. rcl ignores the
+/// first kind of rule or follows it, depending on its release; a full name suits both.
+pub fn resolve_action(node: &r2r::Node, action: &str) -> r2r::Result<String> {
+    const PART: &str = "/_action/send_goal";
+    let whole = resolve_for(node, action)?;
+    let part = resolve_for(node, &format!("{whole}{PART}"))?;
+    Ok(part.strip_suffix(PART).map_or(whole, str::to_owned))
 }
 
 /// Applies the first matching `-r FROM:=TO` among a process's arguments, as rcl does.

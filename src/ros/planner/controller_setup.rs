@@ -4,47 +4,35 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
-use r2r::rcl_interfaces::srv::{GetParameters, ListParameters};
-use r2r::{Client, Node, QosProfile};
+use r2r::Node;
 use tokio::sync::Mutex;
 use tokio::time::timeout;
 
-use super::follow_path::ACTION;
 use super::inbox::{Inbox, Input};
 use crate::mission::controller::ControllerSetup;
 use crate::mission::event::{Event, Incident};
-use crate::ros::parameter_value::from_message;
-use crate::ros::remapping;
+use crate::ros::remote_parameters::RemoteParameters;
 
 const PERIOD: Duration = Duration::from_secs(2);
-/// The graph is looked at with every spin.
-const DISCOVERY: Duration = Duration::from_millis(50);
 const PATIENCE: Duration = Duration::from_secs(1);
 
 pub struct SetupReader {
-    list: Client<ListParameters::Service>,
-    get: Client<GetParameters::Service>,
+    server: RemoteParameters,
     told: Mutex<ControllerSetup>,
     inbox: Inbox,
 }
 
 impl SetupReader {
     /// The server is taken to be the `controller_server` beside its action.
-    pub fn start(node: &mut Node, inbox: Inbox) -> Result<Arc<Self>> {
-        let action = remapping::resolve_for(node, ACTION)?;
-        let namespace = action.rsplit_once('/').map_or("", |(namespace, _)| namespace);
-        let service = |name| format!("{namespace}/controller_server/{name}");
+    pub fn start(node: &mut Node, action: &str, inbox: Inbox) -> Result<Arc<Self>> {
         let reader = Arc::new(Self {
-            list: node
-                .create_client(&service("list_parameters"), QosProfile::services_default())?,
-            get: node.create_client(&service("get_parameters"), QosProfile::services_default())?,
+            server: RemoteParameters::beside(node, action, "controller_server")?,
             told: Mutex::default(),
             inbox,
         });
         let polling = reader.clone();
         tokio::spawn(async move {
-            while let Ok(available) = Node::is_available(&polling.get) {
-                let _ = available.await;
+            while polling.server.appearance().await.is_ok() {
                 polling.refresh().await;
                 tokio::time::sleep(PERIOD).await;
             }
@@ -64,16 +52,10 @@ impl SetupReader {
         }
     }
 
-    /// By listing first, since rclcpp answers with nothing if one name is unknown to it.
     async fn read(&self) -> Option<ControllerSetup> {
-        timeout(DISCOVERY, Node::is_available(&self.list).ok()?).await.ok()?.ok()?;
-        let mut names =
-            self.list.request(&ListParameters::Request::default()).ok()?.await.ok()?.result.names;
+        let mut names = self.server.names().await?;
         names.retain(|name| ControllerSetup::matters(name));
-        let request = GetParameters::Request { names };
-        let values = self.get.request(&request).ok()?.await.ok()?.values;
-        Some(ControllerSetup(
-            request.names.into_iter().zip(values.iter().map(from_message)).collect(),
-        ))
+        let values = self.server.values(names.clone()).await?;
+        Some(ControllerSetup(names.into_iter().zip(values).collect()))
     }
 }

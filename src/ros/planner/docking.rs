@@ -1,5 +1,6 @@
 //! The client of Nav2's docking server. Its actions are taken by name, because Humble has none.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -10,9 +11,12 @@ use tokio::sync::oneshot;
 use tokio::task::JoinHandle;
 use tokio::time::timeout;
 
+use super::dock_type::DockType;
 use super::inbox::{Inbox, Input};
 use crate::mission::effect::Berthing;
 use crate::mission::event::{Event, GoalNews, Incident};
+use crate::parameters::Settings;
+use crate::ros::remapping;
 
 /// How long to wait for the server to be found, and for it to confirm a cancel.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -21,29 +25,37 @@ pub struct DockingClient {
     dock: ActionClientUntyped,
     undock: ActionClientUntyped,
     dock_id: String,
+    dock_type: Arc<DockType>,
     /// Dropping the sender cancels the goal, and silences it.
     latest: Option<(Option<oneshot::Sender<()>>, JoinHandle<()>)>,
     inbox: Inbox,
 }
 
 impl DockingClient {
-    pub fn new(node: &mut Node, dock_id: String, inbox: Inbox) -> Result<Self> {
-        let mut client = |name, kind| {
+    pub fn new(node: &mut Node, settings: &Settings, inbox: Inbox) -> Result<Self> {
+        let dock = remapping::resolve_action(node, "dock_robot")?;
+        let undock = remapping::resolve_action(node, "undock_robot")?;
+        let dock_type = Arc::new(DockType::new(node, settings, &undock)?);
+        let mut client = |name: &str, kind| {
             node.create_action_client_untyped(name, &format!("nav2_msgs/action/{kind}"))
                 .context("dock_id needs the docking actions, which nav2_msgs has from Jazzy on")
         };
-        let (dock, undock) =
-            (client("dock_robot", "DockRobot")?, client("undock_robot", "UndockRobot")?);
-        Ok(Self { dock, undock, dock_id, latest: None, inbox })
+        let (dock, undock) = (client(&dock, "DockRobot")?, client(&undock, "UndockRobot")?);
+        Ok(Self { dock, undock, dock_id: settings.dock_id.clone(), dock_type, latest: None, inbox })
     }
 
     pub fn send(&mut self, what: Berthing) {
-        let (action, goal) = match what {
-            Berthing::Dock => (
-                self.dock.clone(),
-                json!({"use_dock_id": true, "dock_id": self.dock_id, "navigate_to_staging_pose": false}),
-            ),
-            Berthing::Undock => (self.undock.clone(), json!({"max_undocking_time": 30.0})),
+        let action = if what == Berthing::Dock { &self.dock } else { &self.undock }.clone();
+        let (dock_id, dock_type) = (self.dock_id.clone(), self.dock_type.clone());
+        let goal = async move {
+            match what {
+                Berthing::Dock => {
+                    json!({"use_dock_id": true, "dock_id": dock_id, "navigate_to_staging_pose": false})
+                }
+                Berthing::Undock => {
+                    json!({"dock_type": dock_type.find().await, "max_undocking_time": 30.0})
+                }
+            }
         };
         let ((wanted, unwanted), inbox) = (oneshot::channel(), self.inbox.clone());
         let task = tokio::spawn(async move {
@@ -68,16 +80,21 @@ impl DockingClient {
 /// `None` for a goal that is no longer wanted.
 async fn run(
     action: ActionClientUntyped,
-    goal: Value,
+    goal: impl Future<Output = Value>,
     unwanted: oneshot::Receiver<()>,
 ) -> r2r::Result<Option<GoalNews>> {
-    let mut unwanted = unwanted.map(drop).shared();
-    let is_found = timeout(PATIENCE, Node::is_available(&action)?).await.is_ok();
-    if unwanted.clone().now_or_never().is_some() {
-        return Ok(None);
-    } else if !is_found {
-        return Ok(Some(GoalNews::NotSent));
-    }
+    let mut unwanted = unwanted.map(drop);
+    let available = Node::is_available(&action)?;
+    let ready = async {
+        timeout(PATIENCE, available).await.ok()?.ok()?;
+        Some(goal.await)
+    };
+    let goal = tokio::select! {
+        biased;
+        () = &mut unwanted => return Ok(None),
+        goal = ready => goal,
+    };
+    let Some(goal) = goal else { return Ok(Some(GoalNews::NotSent)) };
     let (handle, result, _) = match action.send_goal_request(goal)?.await {
         Err(r2r::Error::RCL_RET_ACTION_GOAL_REJECTED) => return Ok(Some(GoalNews::Rejected)),
         accepted => accepted?,

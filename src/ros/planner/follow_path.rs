@@ -8,7 +8,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use futures::{FutureExt, StreamExt};
 use r2r::action_msgs::srv::CancelGoal;
 use r2r::geometry_msgs::msg::PoseStamped;
@@ -27,7 +27,6 @@ use crate::path::{Gear, Leg, LegId, LegPose};
 use crate::ros::convert;
 use crate::ros::process::{Clock, Timer};
 
-pub const ACTION: &str = "follow_path";
 /// How long to wait for the server to be found, or for one answer.
 const RESPONSE_TIMEOUT: Duration = Duration::from_secs(1);
 const CHECK_PERIOD: Duration = Duration::from_millis(500);
@@ -49,11 +48,14 @@ pub struct FollowPathClient {
 }
 
 impl FollowPathClient {
-    pub fn new(node: &mut Node, settings: &Settings, inbox: Inbox) -> Result<Self> {
+    /// `action` is its full name.
+    pub fn new(node: &mut Node, action: &str, settings: &Settings, inbox: Inbox) -> Result<Self> {
         Ok(Self {
-            action: node.create_action_client(ACTION)?,
+            action: node.create_action_client(action).with_context(|| {
+                format!("parameter follow_path_action: {action:?} is no name of an action")
+            })?,
             cancel_service: Arc::new(node.create_client(
-                &format!("{ACTION}/_action/cancel_goal"),
+                &format!("{action}/_action/cancel_goal"),
                 QosProfile::services_default(),
             )?),
             old_goals_canceled: watch::Sender::new(true),

@@ -1,7 +1,9 @@
 //! `planner_node`. One thread spins and receives, the main thread runs the mission, and solving,
 //! saving, publishing plans and talking to Nav2 each happen beside them, so that none waits for another.
 
+mod collision_monitor;
 mod controller_setup;
+mod dock_type;
 mod docking;
 mod follow_path;
 mod inbox;
@@ -77,7 +79,13 @@ fn run(mut node: Node, signalled: BoxFuture<'static, ()>) -> Result<()> {
     let field = text.as_deref().map(validate).transpose()?;
     let recorded_field = text.filter(|text| text.len() <= MAX_RECORDED_FIELD_BYTES);
     warnings.extend(field.as_ref().and_then(check::warning));
-    let setup = settings.drive.then(|| SetupReader::start(&mut node, inbox.clone())).transpose()?;
+    let action = remapping::resolve_action(&node, &settings.follow_path_action)?;
+    let (mut nav2, mut setup) = (None, None);
+    if settings.drive {
+        nav2 = Some(FollowPathClient::new(&mut node, &action, &settings, inbox.clone())?);
+        setup = Some(SetupReader::start(&mut node, &action, inbox.clone())?);
+        collision_monitor::listen(&mut node, inbox.clone());
+    }
     services::serve(&mut node, &inbox, setup.as_ref())?;
     lifecycle::serve(&mut node, settings.autostart, inbox.clone())?;
     let name = node.fully_qualified_name()?;
@@ -87,12 +95,9 @@ fn run(mut node: Node, signalled: BoxFuture<'static, ()>) -> Result<()> {
         clock: Clock::of(&node),
         reporter: Reporter::new(&mut node, warnings)?,
         plans: PlanPublisher::new(&mut node, &settings)?,
-        nav2: settings
-            .drive
-            .then(|| FollowPathClient::new(&mut node, &settings, inbox.clone()))
-            .transpose()?,
+        nav2,
         docking: (settings.drive && !settings.dock_id.is_empty())
-            .then(|| DockingClient::new(&mut node, settings.dock_id.clone(), inbox.clone()))
+            .then(|| DockingClient::new(&mut node, &settings, inbox.clone()))
             .transpose()?,
         configuration: Configuration { settings: settings.clone(), field: recorded_field },
         unpublished: None,
