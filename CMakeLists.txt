@@ -7,6 +7,7 @@ endif()
 
 include(cmake/find_cargo.cmake)
 find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(builtin_interfaces REQUIRED)
 find_package(geometry_msgs REQUIRED)
@@ -53,8 +54,13 @@ endif()
 # A glob, so that a folder that appears later makes CMake run again.
 file(GLOB shared_folders CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" config examples launch)
 foreach(folder IN LISTS shared_folders)
-  install(DIRECTORY ${folder} DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+  install(DIRECTORY ${folder} DESTINATION share/${PROJECT_NAME}
+    PATTERN __pycache__ EXCLUDE PATTERN oasp_launch EXCLUDE
+  )
 endforeach()
+
+# A launch file can import only from the Python path.
+ament_python_install_package(oasp_launch PACKAGE_DIR launch/oasp_launch)
 
 # What demo.launch.py runs.
 install(PROGRAMS scripts/demo.py DESTINATION lib/${PROJECT_NAME})

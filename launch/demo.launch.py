@@ -1,25 +1,20 @@
 """Drives a whole mission on sim_robot, with a change of rewards on the way, and draws it."""
 
 import atexit
-import json
 import shutil
 import tempfile
 from pathlib import Path
-from typing import Protocol
 
 from ament_index_python.packages import get_package_prefix
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import Shutdown
 from launch_ros.actions import Node
+from oasp_launch.arguments import PACKAGE, Given, parameter_rules, scoped
+from oasp_launch.respawn import Exit
 
-PACKAGE = "oasp_planner"
 # The namespace and a TF topic of its own keep the demo apart from a real robot in the same domain.
 NAMESPACE = "oasp_demo"
 OWN_TF = ["-r", "/tf:=tf", "-r", "/tf_static:=tf_static"]
-
-
-class Exit(Protocol):
-    returncode: int
 
 
 def end_with_demo(event: Exit, _context: LaunchContext) -> list[Shutdown]:
@@ -29,14 +24,13 @@ def end_with_demo(event: Exit, _context: LaunchContext) -> list[Shutdown]:
     return [Shutdown(reason="the demo is over")]
 
 
-def nodes(context: LaunchContext) -> list[Node]:
-    given = context.launch_configurations
+def nodes(given: Given) -> list[Node]:
     parameters = Path(get_package_prefix(PACKAGE), "lib", PACKAGE, "oasp_demo", "parameters.yaml")
     shared = [*OWN_TF, "--params-file", str(parameters)]
     # A fresh folder, so that no earlier mission is restored.
     folder = tempfile.mkdtemp()
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    state_file = ["-p", f"state_file:={json.dumps(f'{folder}/mission.json', ensure_ascii=False)}"]
+    state_file = parameter_rules({"state_file": f"{folder}/mission.json"})
     table = [given["table"]] if given["table"] else []
     common = {"package": PACKAGE, "namespace": NAMESPACE, "output": "screen"}
     return [
@@ -52,12 +46,8 @@ def nodes(context: LaunchContext) -> list[Node]:
 
 
 def generate_launch_description() -> LaunchDescription:
-    arguments = [
-        ("table", "", "A table of rewards; the example orchard if unset."),
-        ("out", ".", "The folder for the picture, drive.svg."),
-    ]
-    declarations = [
-        DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, default, description in arguments
-    ]
-    return LaunchDescription([*declarations, OpaqueFunction(function=nodes)])
+    arguments = {
+        "table": ("", "A table of rewards; the example orchard if unset."),
+        "out": (".", "The folder for the picture, drive.svg."),
+    }
+    return scoped(arguments, nodes)

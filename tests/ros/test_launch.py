@@ -10,7 +10,7 @@ from ament_index_python.packages import get_package_share_directory
 from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import parameter_value_to_python
 
-from stand_ins.launch_tools import DeclareLaunchArgument, describe, launch
+from stand_ins.launch_tools import declared, describe, launch
 
 LAUNCH_FILE = "planner.launch.py"
 CONFIG = Path(get_package_share_directory("oasp_planner"), "config")
@@ -48,9 +48,10 @@ def parameters_of(node, name, wanted):
 
 
 def test_the_documented_arguments_are_declared():
-    declared = {e.name for e in describe(LAUNCH_FILE) if isinstance(e, DeclareLaunchArgument)}
-    assert declared == {
+    assert set(declared(describe(LAUNCH_FILE))) == {
         "params_file",
+        "oasp_params_file",
+        "oasp_autostart",
         "algorithm",
         "field_file",
         "drive",
@@ -108,6 +109,12 @@ def test_a_flag_that_is_neither_true_nor_false_is_refused_by_name(name):
 def test_a_missing_params_file_is_refused(tmp_path):
     with pytest.raises(FileNotFoundError, match="absent"):
         launch(LAUNCH_FILE, params_file=str(tmp_path / "absent.yaml"))
+
+
+def test_a_planner_that_drives_is_started_again_at_once(tmp_path):
+    assert launch(LAUNCH_FILE, drive="true")[0].respawn
+    assert launch(LAUNCH_FILE, params_file=write_params(tmp_path, drive=True))[0].respawn
+    assert not launch(LAUNCH_FILE)[0].respawn
 
 
 def test_the_log_level_is_a_ros_argument():

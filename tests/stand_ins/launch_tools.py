@@ -1,14 +1,16 @@
 """Runs an installed launch file on stand-ins for the launch modules, which the wheels lack.
 
 The stand-ins take only the arguments that they model, so a launch file that needs more fails
-here instead of passing untested.
+here instead of passing untested. They scope launch configurations as the real ones do: only a
+GroupAction does, so an include's arguments and declarations stay set after it.
 """
 
+import logging
 import runpy
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
 from types import SimpleNamespace
 from unittest.mock import patch
 
@@ -18,6 +20,11 @@ from ament_index_python.packages import get_package_share_directory
 @dataclass
 class LaunchContext:
     launch_configurations: dict[str, str]
+    is_shutdown: bool = False
+
+
+class Action:
+    """Launch files name it in annotations."""
 
 
 @dataclass
@@ -29,7 +36,12 @@ class LaunchDescription:
 class DeclareLaunchArgument:
     name: str
     default_value: str
-    description: str
+    description: str = ""
+
+
+@dataclass
+class GroupAction:
+    actions: list
 
 
 @dataclass(kw_only=True)
@@ -54,6 +66,12 @@ class IncludeLaunchDescription:
 
 
 @dataclass(kw_only=True)
+class ExecuteProcess:
+    cmd: list
+    output: str = "log"
+
+
+@dataclass(kw_only=True)
 class Node:
     package: str
     executable: str
@@ -63,6 +81,7 @@ class Node:
     ros_arguments: Sequence[str] = ()
     output: str = "log"
     on_exit: Callable | None = None
+    respawn: bool = False
 
     def command_line(self):
         """What launch_ros puts after the executable."""
@@ -77,9 +96,21 @@ class Node:
         return words
 
 
+def get_logger(name):
+    return logging.getLogger(name)
+
+
 MODULES = {
-    "launch": [LaunchContext, LaunchDescription],
-    "launch.actions": [DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction, Shutdown],
+    "launch": [Action, LaunchContext, LaunchDescription],
+    "launch.actions": [
+        DeclareLaunchArgument,
+        ExecuteProcess,
+        GroupAction,
+        IncludeLaunchDescription,
+        OpaqueFunction,
+        Shutdown,
+    ],
+    "launch.logging": [get_logger],
     "launch.launch_description_sources": [PythonLaunchDescriptionSource],
     "launch_ros": [],
     "launch_ros.actions": [Node],
@@ -102,18 +133,37 @@ def visit(entities, context):
         match entity:
             case DeclareLaunchArgument():
                 context.launch_configurations.setdefault(entity.name, entity.default_value)
+            case GroupAction():
+                outer = dict(context.launch_configurations)
+                yield from visit(entity.actions, context)
+                context.launch_configurations = outer
             case OpaqueFunction():
                 yield from visit(entity.function(context) or [], context)
             case IncludeLaunchDescription():
                 context.launch_configurations.update(entity.launch_arguments)
                 included = describe(entity.launch_description_source.launch_file_path)
                 yield from visit(included, context)
-            case Node():
+            case Node() if pushed := context.launch_configurations.get("ros_namespace"):
+                yield replace(entity, namespace=str(PurePosixPath(pushed, entity.namespace or "")))
+            case Node() | ExecuteProcess():
                 yield entity
             case _:
                 raise TypeError(f"{entity!r} has no stand-in")
 
 
+def declared(entities):
+    """The names that `ros2 launch --show-args` lists."""
+    for entity in entities:
+        if isinstance(entity, GroupAction):
+            yield from declared(entity.actions)
+        elif isinstance(entity, DeclareLaunchArgument):
+            yield entity.name
+
+
+def include(launch_file, **arguments):
+    return IncludeLaunchDescription(PythonLaunchDescriptionSource(launch_file), arguments.items())
+
+
 def launch(launch_file, **arguments):
     """The nodes that `ros2 launch oasp_planner LAUNCH_FILE name:=value...` would start."""
-    return list(visit(describe(launch_file), LaunchContext(arguments)))
+    return list(visit([include(launch_file, **arguments)], LaunchContext({})))

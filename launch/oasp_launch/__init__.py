@@ -1,0 +1,1 @@
+"""What the launch files of oasp_planner share."""
