@@ -11,6 +11,7 @@
 
   <!-- Rust comes from rustup: the cargo that rosdep would install is too old. -->
   <buildtool_depend>ament_cmake</buildtool_depend>
+  <buildtool_depend>ament_cmake_python</buildtool_depend>
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
 
   <!-- r2r generates its bindings with libclang, and links to these libraries. -->
@@ -46,10 +47,14 @@
   <depend>unique_identifier_msgs</depend>
   <depend>visualization_msgs</depend>
 
-  <!-- rviz2 is left out, so that a robot without a display need not install it. -->
+  <!-- rviz2 and opennav_docking are left out: they start only if a launch argument asks for them. -->
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>nav2_controller</exec_depend>
+  <exec_depend>nav2_lifecycle_manager</exec_depend>
+  <exec_depend>nav2_regulated_pure_pursuit_controller</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2bag</exec_depend>
   <exec_depend>ros2launch</exec_depend>
