@@ -27,6 +27,7 @@ pub(super) struct StateV3 {
     task: Option<TaskV3>,
     unconfirmed: StopsV2,
     stops_left: u32,
+    fruitless_trips: f64,
     energy: EnergyV3,
     journal: Option<JournalV2>,
 }
@@ -105,6 +106,7 @@ impl From<&Snapshot> for StateV3 {
             }),
             unconfirmed: to_runs(&snapshot.unconfirmed),
             stops_left: snapshot.stops_left as u32,
+            fruitless_trips: snapshot.fruitless_trips,
             energy: snapshot.energy.into(),
             journal: snapshot.journal.as_ref().map(JournalV2::from),
         }
@@ -140,6 +142,7 @@ impl From<StateV3> for Snapshot {
             }),
             unconfirmed: from_runs(state.unconfirmed),
             stops_left: state.stops_left as usize,
+            fruitless_trips: state.fruitless_trips,
             energy: state.energy.into(),
             journal: state.journal.map(Into::into),
         }

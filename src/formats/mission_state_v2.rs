@@ -112,6 +112,7 @@ impl From<StateV2> for Snapshot {
             task: None,
             unconfirmed: StopSet::default(),
             stops_left: 0,
+            fruitless_trips: 0.0,
             energy: EnergySnapshot {
                 budget: budget.map(|value| BudgetSnapshot {
                     value,

@@ -8,13 +8,16 @@ use super::notices::{Level, Subject};
 use super::outbox::Outbox;
 use super::progress::Progress;
 use super::replanner::Replanner;
+use super::snapshot::Phase;
 use crate::parameters::Settings;
 use crate::units::{Cost, Metres, Seconds};
 
 /// A battery that stops rising this near `resume_charge` has topped out. Lower, it is not charging.
 const NEAR_ENOUGH: f64 = 0.1;
-/// After so many trips in a row that served nothing and met no obstacle, more will not help.
-const MAX_FRUITLESS_TRIPS: u32 = 3;
+/// After so many trips in a row that served nothing, more will not help. One that met an obstacle
+/// counts for less.
+const MAX_FRUITLESS_TRIPS: f64 = 3.0;
+const BLOCKED_TRIP: f64 = 0.25;
 /// A robot that is beside its dock for longer than this is not there by a glitch of the pose.
 const LONGEST_GLITCH: Seconds = Seconds(10.0);
 /// After so many tries in one stay, the robot docks anew only this often.
@@ -34,7 +37,7 @@ pub(super) struct Dock {
     reach: Metres,
     watch: ChargeWatch,
     stay: Stay,
-    fruitless_trips: u32,
+    fruitless_trips: f64,
     /// Since the robot last came in.
     served_before: usize,
     was_blocked: bool,
@@ -119,7 +122,7 @@ impl Dock {
             reach: Metres(2.0 * settings.max_jump_m + settings.max_offset_m),
             watch: ChargeWatch::default(),
             stay: Stay::default(),
-            fruitless_trips: 0,
+            fruitless_trips: 0.0,
             served_before: 0,
             was_blocked: false,
         }
@@ -130,7 +133,7 @@ impl Dock {
     }
 
     pub fn begin_mission(&mut self, served: usize) {
-        (self.fruitless_trips, self.served_before, self.was_blocked) = (0, served, false);
+        (self.fruitless_trips, self.served_before, self.was_blocked) = (0.0, served, false);
         (self.arrived_at, self.stay) = (None, Stay::default());
         self.watch.begin();
     }
@@ -140,8 +143,15 @@ impl Dock {
         self.watch.waited(now)
     }
 
-    pub fn restore(&mut self, waited: Seconds) {
-        self.watch.restore(waited);
+    pub fn fruitless_trips(&self) -> f64 {
+        self.fruitless_trips
+    }
+
+    pub fn restore(&mut self, phase: Phase, fruitless_trips: f64) {
+        self.fruitless_trips = fruitless_trips;
+        if let Phase::Docked { waited, .. } = phase {
+            self.watch.restore(waited);
+        }
     }
 
     pub fn note_blockage(&mut self) {
@@ -153,7 +163,7 @@ impl Dock {
     }
 
     pub fn was_last_trip_fruitless(&self) -> bool {
-        self.fruitless_trips > 0
+        self.fruitless_trips >= 1.0
     }
 
     /// Whether a plan for a newer grid is still worth waiting for. Under a stream one is always due.
@@ -186,9 +196,9 @@ impl Dock {
         }
         self.stay = Stay::default();
         if std::mem::replace(&mut self.served_before, served) != served {
-            self.fruitless_trips = 0;
-        } else if !self.was_blocked {
-            self.fruitless_trips += 1;
+            self.fruitless_trips = 0.0;
+        } else {
+            self.fruitless_trips += if self.was_blocked { BLOCKED_TRIP } else { 1.0 };
         }
         self.was_blocked = false;
     }

@@ -69,7 +69,7 @@ impl Docking {
         !self.is_asked() && now >= self.retry_at
     }
 
-    /// Whether a robot at `point` is on its charger, or on its way between that and the network.
+    /// Whether a robot that has come in, and is at `point`, is on its charger, or on its way between that and the network.
     pub fn holds(&self, progress: &Progress, point: Point, is_plugged_in: bool) -> bool {
         let is_near = (point - progress.field.dock()).xy().norm() <= REACH_M;
         let is_off_network = || progress.network().nearest_place(point).1 > self.tolerance;
@@ -78,7 +78,7 @@ impl Docking {
             Stage::Docked | Stage::Asked { .. } => true,
             Stage::Undocked => false,
         };
-        self.is_on && !progress.is_out() && is_near && seems_docked()
+        self.is_on && is_near && seems_docked()
     }
 
     /// For a robot at the dock. Asks the server if need be, and says whether the robot is where it
@@ -163,7 +163,9 @@ impl Docking {
             GoalNews::Aborted(906) => ("charging did not begin; check the contacts", false),
             GoalNews::Aborted(_) => ("docking_server gave up; see its log", false),
         };
-        (self.stage, self.retry_at) = (Stage::Unknown, now + RETRY_DELAY);
+        // Far from the staging pose, the robot is not on the charger either.
+        let stage = if news == GoalNews::Aborted(903) { Stage::Undocked } else { Stage::Unknown };
+        (self.stage, self.retry_at) = (stage, now + RETRY_DELAY);
         self.failures += 1;
         let text = format!("{} failed: {cause}", what.name());
         if is_lasting || self.failures > self.max_retries {

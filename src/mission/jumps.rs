@@ -11,7 +11,7 @@ pub(super) struct Jumps {
     doubt: Option<Doubt>,
     /// The last one that was believed. It may yet turn out wrong, and be undone.
     believed: Vector2<f64>,
-    /// After a restart, a jump says nothing until the pose has been somewhere that the robot can be.
+    /// After a restart, a jump says nothing until a pose has been believed.
     is_adrift: bool,
 }
 
@@ -71,10 +71,6 @@ impl Jumps {
         self.is_adrift = last_believed.is_none();
     }
 
-    pub fn anchor(&mut self) {
-        self.is_adrift = false;
-    }
-
     /// How far they may have moved a pose that is now at `point`. The robot may have `rolled` since.
     pub fn error_at(&self, point: Point, rolled: Metres) -> Metres {
         let Some(Doubt { before, sum }) = self.doubt else { return Metres::ZERO };
@@ -84,7 +80,7 @@ impl Jumps {
     }
 
     pub fn believe(&mut self, tolerance: Metres) {
-        self.anchor();
+        self.is_adrift = false;
         if let Some(Doubt { sum, .. }) = self.doubt.take().filter(|it| it.sum.norm() > tolerance.0)
         {
             let undoes = (sum + self.believed).norm() < sum.norm() / 2.0;

@@ -174,6 +174,10 @@ impl LegExecutor {
         (self.failures, self.refused_since) = (Failures::default(), None);
     }
 
+    pub fn has_met_obstacle(&self) -> bool {
+        self.wait.is_some()
+    }
+
     /// Whether the robot stands before an obstacle, and gives it time to leave.
     pub fn is_waiting(&self) -> bool {
         self.blocked_wait > Seconds::ZERO && self.wait.is_some()

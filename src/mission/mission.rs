@@ -21,7 +21,7 @@ use super::notices::{Level, Subject};
 use super::outbox::Outbox;
 use super::planned::{Reason, RewardMap};
 use super::pose_tracker::{Fix, PoseTracker, describe};
-use super::progress::{Odometer, Progress};
+use super::progress::{Odometer, Progress, Serving};
 use super::recovery::{GoodPose, Recovery, Trust, Verdict, explain, with_time_to_spare};
 use super::replanner::Replanner;
 use super::replies::Replies;
@@ -35,7 +35,7 @@ use super::status::Status;
 use super::summary::{Ending, MissionSummary};
 use super::tool::{Answer, Tool};
 use crate::field::Field;
-use crate::network::{Location, Point, Situation, StopSet, Stretch};
+use crate::network::{Location, Place, Point, Situation, StopSet, Stretch};
 use crate::parameters::Settings;
 use crate::path::LegId;
 use crate::rewards::grid::{Grid, GridUpdate};
@@ -44,6 +44,8 @@ use crate::walk::Cursor;
 
 /// The state file tells so many stretches of the walk, which the robot may drive unsaved.
 const STRETCHES_AHEAD: usize = 4;
+/// After a restart, the robot goes home if its inputs have not come again within this time.
+const WAIT_FOR_INPUTS: Seconds = Seconds(15.0);
 const LOST_SENSOR: &str = "Nav2's collision monitor has lost a sensor; check that it publishes";
 const NOT_ACTIVE: &str = "the node is not active; configure and activate it, or set autostart";
 
@@ -70,6 +72,7 @@ pub struct Mission {
     controller: ControllerSetup,
     /// Whether the lifecycle lets the robot move.
     is_active: bool,
+    /// The monitor may not say that this is over until the robot is driven again.
     has_lost_sensor: bool,
     /// For messages.
     tf_topic: String,
@@ -366,7 +369,9 @@ impl Mission {
     fn follow_robot(&mut self) {
         let Some(progress) = &mut self.progress else { return };
         let Some(motion) = self.tracker.update(&progress.field) else { return };
-        if self.docking.holds(progress, motion.point(), self.energy.says_it_is_charging()) {
+        if !progress.is_out()
+            && self.docking.holds(progress, motion.point(), self.energy.says_it_is_charging())
+        {
             return;
         }
         match self.state {
@@ -552,14 +557,12 @@ impl Mission {
         };
         let pose = on_charger().or_else(|| self.tracker.good_pose(progress, now));
         let pose = pose.filter(|_| self.leg_under_way().is_none() && self.is_active);
-        if pose.is_some_and(|pose| pose.trust != Trust::Doubtful) {
-            self.tracker.anchor();
-        }
         let verdict = self.recovery.judge(fault.kind, pose, now);
         let time = self.energy.time_to_spare(progress.cost_home());
         self.out.revise(Subject::Fault, with_time_to_spare(explain(fault, verdict), time));
         let is_servers = fault.kind == FaultKind::Server;
-        if !matches!(verdict, Verdict::Resume | Verdict::GoHome) {
+        let awaits_inputs = self.missing_inputs().is_some() && now < WAIT_FOR_INPUTS;
+        if awaits_inputs || !matches!(verdict, Verdict::Resume | Verdict::GoHome) {
             return;
         }
         if let Some(progress) =
@@ -606,7 +609,14 @@ impl Mission {
         let (now, point) = (self.clock.now, self.tracker.last_point());
         let Some(goal) = self.executor.take_news(leg, news, now, &mut self.out) else { return };
         let (State::Driving(_), Some(progress)) = (&self.state, &mut self.progress) else { return };
-        match self.executor.outcome(goal, news, progress, point, now, &mut self.out) {
+        let outcome = self.executor.outcome(goal, news, progress, point, now, &mut self.out);
+        self.has_lost_sensor &= news != GoalNews::Succeeded;
+        match outcome {
+            // That is no obstacle.
+            _ if self.has_lost_sensor && self.executor.has_met_obstacle() => {
+                self.executor.set_waiting_since(None);
+                self.stop(FaultKind::Server.because(LOST_SENSOR));
+            }
             Outcome::Continue => {}
             Outcome::Blocked { stretch, rounds, cause } => self.on_blocked(stretch, rounds, &cause),
             Outcome::Fault(fault) => self.stop(fault),
@@ -859,7 +869,6 @@ impl Mission {
         let now = self.clock.now;
         ensure!(self.settings.drive, "the node only plans; start it with drive:=true");
         ensure!(self.is_active, "{NOT_ACTIVE}");
-        ensure!(!self.has_lost_sensor, "{LOST_SENSOR}");
         if let Some(refusal) = self.controller_refusal() {
             bail!("{refusal}");
         }
@@ -876,7 +885,10 @@ impl Mission {
         let progress =
             self.progress.as_mut().context("the rows are unknown: waiting for reward_grid")?;
         match (is_on_charger, self.state.is_under_way()) {
-            (true, _) => self.tracker.expect(Vec::new()),
+            (true, _) => {
+                self.tracker.expect(Vec::new());
+                progress.advance(Place::DOCK, Serving::No);
+            }
             (false, true) => self.tracker.locate_for_resuming(progress, now)?,
             (false, false) => self.tracker.locate_for_start(progress, now)?,
         }
@@ -1120,7 +1132,7 @@ impl Mission {
         if self.dock.has_fallen_short(beside, now) && self.recovery.is_on() {
             return self.redock("the robot stands beside the dock; driving on to it");
         }
-        let may_leave = self.is_active && !self.has_lost_sensor && is_at_dock;
+        let may_leave = self.is_active && is_at_dock;
         let reach = charges.then(|| self.energy.full_budget());
         let prospect = Prospect::of(&self.replanner, progress, &self.blockages, reach);
         match self.dock.decide(
@@ -1310,9 +1322,7 @@ impl Mission {
         }
         let served = progress.stops_served();
         self.dock.begin_mission(served);
-        if let Phase::Docked { waited, .. } = phase {
-            self.dock.restore(waited);
-        }
+        self.dock.restore(phase, snapshot.fruitless_trips);
         self.journal = phase
             .is_under_way()
             .then(|| journal.unwrap_or_else(|| Journal::new(self.clock.time(), progress)));
@@ -1377,6 +1387,7 @@ impl Mission {
             } else {
                 0
             }),
+            fruitless_trips: self.dock.fruitless_trips(),
             energy: self.energy.snapshot(),
             journal: self.journal.clone(),
         };
@@ -1405,10 +1416,13 @@ impl Mission {
     fn is_on_charger(&self) -> bool {
         self.progress.as_ref().filter(|_| !self.settings.dock_id.is_empty()).is_some_and(
             |progress| {
+                // After a restart, the file may be from before the robot came in.
+                let may_be_in = !progress.is_out() || self.tracker.is_restored();
                 let pose = self.tracker.fresh_pose(&progress.field, self.clock.now);
-                pose.is_ok_and(|pose| {
-                    self.docking.holds(progress, pose.point, self.energy.says_it_is_charging())
-                })
+                may_be_in
+                    && pose.is_ok_and(|pose| {
+                        self.docking.holds(progress, pose.point, self.energy.says_it_is_charging())
+                    })
             },
         )
     }

@@ -145,9 +145,9 @@ impl PoseTracker {
         self.jumps.believe(self.arrival_tolerance);
     }
 
-    /// For a stopped robot whose pose is where it can be.
-    pub fn anchor(&mut self) {
-        self.jumps.anchor();
+    /// Whether the robot has not been found yet after a restart.
+    pub fn is_restored(&self) -> bool {
+        self.homeward.is_some()
     }
 
     /// For jumps that came while the robot was not following a leg, as on its charger.
@@ -244,9 +244,7 @@ impl PoseTracker {
         let trust = match self.trust_at(point) {
             trust if is_on_line => trust,
             Trust::Sure if self.homeward_track_at(progress, point).is_some() => Trust::Homeward,
-            _ if self.homeward.is_some() && self.nearest_place(progress, now).is_ok() => {
-                Trust::Doubtful
-            }
+            _ if self.is_restored() && self.nearest_place(progress, now).is_ok() => Trust::Doubtful,
             _ => return None,
         };
         Some(GoodPose { point, trust })
@@ -454,7 +452,11 @@ impl PoseTracker {
         check_offset(progress, seen.place.track, seen.offset, allowed).map_err(strayed)?;
         let needed = seen.offset + self.arrival_tolerance - self.max_offset;
         self.rejoining = needed.clamp(Metres::ZERO, self.rejoining);
-        Ok(progress.drive_to(drive, seen, serving))
+        Ok(progress.drive_to(
+            drive,
+            seen,
+            if seen.offset <= self.max_offset { serving } else { Serving::No },
+        ))
     }
 
     /// Follows a robot that should be standing, along its own track only.

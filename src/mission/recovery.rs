@@ -10,6 +10,8 @@ const SETTLING_TIME: Seconds = Seconds(2.0);
 /// The same for one that was corrected a little, and for one that is doubtful.
 const SETTLING_TIME_CORRECTED: Seconds = Seconds(10.0);
 const SETTLING_TIME_DOUBTFUL: Seconds = Seconds(600.0);
+/// After a restart there is no earlier pose to tell a glitch by.
+const SETTLING_TIME_RESTART: Seconds = Seconds(4.0);
 /// A robot that is walled in tries again at least this often, since waiting can only strand it.
 const WALLED_IN_RETRY: Seconds = Seconds(10.0);
 /// A controller that leaves the line so often at one place is steering round an obstacle. Each try
@@ -141,6 +143,7 @@ impl Recovery {
         };
         let strays = self.strays.map_or(0, |(_, count)| count);
         of_pose.max(match kind {
+            FaultKind::Restart => SETTLING_TIME_RESTART,
             FaultKind::WalledIn => self.walled_in_retry.unwrap_or_default(),
             FaultKind::Strayed if strays > 1 && strays != MAX_STRAYS => self.blocked_wait,
             _ => Seconds::ZERO,

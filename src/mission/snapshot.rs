@@ -22,6 +22,8 @@ pub struct Snapshot {
     pub unconfirmed: StopSet,
     /// How many stops were still to come.
     pub stops_left: usize,
+    /// How many trips in a row have served nothing.
+    pub fruitless_trips: f64,
     pub energy: EnergySnapshot,
     /// Of a driven mission that is under way.
     pub journal: Option<Journal>,

@@ -19,9 +19,9 @@ use crate::walk::Visit;
 /// A noisy pose may never look still, but any base has braked by then. After a restart, it also
 /// takes this long to find the tool's subscriptions.
 const LONGEST_SETTLING: Seconds = Seconds(2.0);
-/// A tool need not say that it has stowed. It is taken to have done so after this long, or after
-/// `work_timeout_s` if that is set.
-const LONGEST_STOWING: Seconds = Seconds(60.0);
+/// A tool need not say that it has stowed. It is taken to have done so after twice `work_timeout_s`,
+/// or twice this if that is off.
+const PATIENCE: Seconds = Seconds(60.0);
 
 #[derive(Default)]
 pub(super) struct Tool {
@@ -135,14 +135,14 @@ impl Tool {
     /// Stops waiting for a tool that stows. One that is late may still be at work, and gets longer.
     pub fn check_time_outs(&mut self, now: Seconds, out: &mut Outbox) {
         let Some(task) = self.task.as_mut().filter(|task| task.is_told) else { return };
-        let (waited, patience) = (now - task.since, self.work_timeout.unwrap_or(LONGEST_STOWING));
+        let (waited, patience) = (now - task.since, self.work_timeout.unwrap_or(PATIENCE));
         match task.stage {
             TaskStage::Stowing { is_late }
                 if waited >= self.stow_time && (!is_late || waited >= patience) =>
             {
                 task.stage = TaskStage::Left { is_late };
             }
-            TaskStage::Left { is_late: false } if waited >= patience => self.task = None,
+            TaskStage::Left { is_late: false } if waited >= patience * 2.0 => self.task = None,
             _ => {}
         }
         if self.is_silent() {

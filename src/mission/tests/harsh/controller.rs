@@ -75,6 +75,10 @@ impl Controller {
         }
     }
 
+    pub fn leg(&self) -> Option<&Leg> {
+        self.goal.as_ref().map(|goal| &goal.leg)
+    }
+
     /// Where the goal that it has ends.
     pub fn destination(&self) -> Option<Point> {
         Some(self.goal.as_ref()?.leg.poses.last()?.point)

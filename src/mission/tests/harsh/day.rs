@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::grids::GridStream;
-use super::judge::Fault;
+use super::judge::{Fault, NEAR_M};
 use super::node::Node;
 use super::oracle;
 use super::post_mortem::{self, Doom, Moment};
@@ -156,7 +156,7 @@ impl Day<'_> {
         }
         if self.world.is_misled {
             let before = self.world.judge.passed.len();
-            self.world.judge.watch_stops(self.world.seeming_position());
+            self.world.judge.watch_stops(self.world.seeming_position(), NEAR_M);
             self.outcome.stops_misplaced += self.world.judge.passed.len() - before;
         }
     }

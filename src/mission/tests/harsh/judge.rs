@@ -57,8 +57,8 @@ pub struct Judge {
     /// The others, by rising x.
     unpassed: Vec<(f64, Point, StopId)>,
     acknowledged: BTreeSet<StopId>,
-    /// The end of the goal that the latest plan had cancelled.
-    cancelled_for_plan: Option<Point>,
+    /// The goal that the latest plan had cancelled.
+    cancelled_for_plan: Option<Leg>,
     is_traced: bool,
 }
 
@@ -96,11 +96,11 @@ impl Judge {
         }
     }
 
-    pub fn watch_stops(&mut self, robot: Point) {
+    pub fn watch_stops(&mut self, robot: Point, near_m: f64) {
         let x = robot.x;
-        let first = self.unpassed.partition_point(|stop| stop.0 < x - NEAR_M);
-        let mut abreast = self.unpassed[first..].iter().take_while(|stop| stop.0 <= x + NEAR_M);
-        if let Some(index) = abreast.position(|stop| (stop.1 - robot).xy().norm() <= NEAR_M) {
+        let first = self.unpassed.partition_point(|stop| stop.0 < x - near_m);
+        let mut abreast = self.unpassed[first..].iter().take_while(|stop| stop.0 <= x + near_m);
+        if let Some(index) = abreast.position(|stop| (stop.1 - robot).xy().norm() <= near_m) {
             self.passed.insert(self.unpassed.remove(first + index).2);
         }
     }
@@ -119,7 +119,12 @@ impl Judge {
     pub fn goal_sent(&mut self, leg: &Leg, another_runs: bool, site: &Site) {
         let [start, end] = ends(leg);
         self.ensure(!another_runs, Fault::GoalOverGoal);
-        let is_repeat = self.cancelled_for_plan.take().is_some_and(|old| (old - end).norm() < 1e-3);
+        let is_rest_of = |old: Leg| {
+            let mut pairs = old.poses.iter().rev().zip(leg.poses.iter().rev());
+            (ends(&old)[1] - end).norm() < 1e-3
+                && pairs.all(|(a, b)| (a.point - b.point).norm() < NEAR_M)
+        };
+        let is_repeat = self.cancelled_for_plan.take().is_some_and(is_rest_of);
         self.ensure(!is_repeat, Fault::GoalRepeated);
         if leg.gear == Gear::Reverse && site.file.turning_radius.is_none() {
             let roads = site.segments.iter().filter(|line| line.row.is_none());
@@ -129,8 +134,8 @@ impl Judge {
     }
 
     /// `None` if anything else has since had a say in the next goal: another plan, or a fault.
-    pub fn plan_cancelled_goal(&mut self, end: Option<Point>) {
-        self.cancelled_for_plan = end;
+    pub fn plan_cancelled_goal(&mut self, leg: Option<Leg>) {
+        self.cancelled_for_plan = leg;
     }
 
     pub fn plan_published(&mut self, planned: &Planned) {

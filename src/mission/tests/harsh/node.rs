@@ -79,8 +79,11 @@ impl Node {
         if inputs.has_new_grid {
             self.handle(Event::Grid(world.grids.latest.clone()), world);
         }
+        // The monitor looks at its sensors only when it gets a command.
         let is_lost = now_s < world.controller.held_until_s;
-        if std::mem::replace(&mut self.has_lost_sensor, is_lost) != is_lost {
+        if world.controller.leg().is_some()
+            && std::mem::replace(&mut self.has_lost_sensor, is_lost) != is_lost
+        {
             self.tell(Incident::SensorLost(is_lost), world);
         }
         while let Some((leg, news)) = world.controller.take_news(now_s) {
@@ -128,7 +131,9 @@ impl Node {
         }
         if cancels || publishes {
             let is_for_plan = is_plan && cancels && publishes && self.state() != "stopped";
-            world.judge.plan_cancelled_goal(world.controller.destination().filter(|_| is_for_plan));
+            world
+                .judge
+                .plan_cancelled_goal(world.controller.leg().filter(|_| is_for_plan).cloned());
         }
     }
 

@@ -44,14 +44,15 @@ pub fn closures(network: &Network, obstacles: &[Obstacle]) -> Closures {
         let line = network.line(track);
         let height = network.point(network.nearest_place(disc.centre.coords.push(0.0).into()).0).z;
         let (along, offset) = line.nearest(disc.centre.coords.push(height).into());
-        let half = Metres(disc.radius);
+        // A robot that stands at the obstacle is outside the piece.
+        let half = Metres(0.6 * disc.radius);
         let piece = Stretch {
             track,
             from: (along - half).max(Metres::ZERO),
             to: (along + half).min(line.length()),
         };
         match network.comb() {
-            _ if offset >= half => {}
+            _ if offset.0 >= disc.radius => {}
             None => closures.blockages.push(piece),
             Some(comb) => {
                 for (id, row) in network.rows().iter_enumerated() {

@@ -10,7 +10,7 @@ use super::obstacles::is_walled_in;
 use super::oracle;
 use super::scenario::Scenario;
 use super::supply::SupplyModel;
-use crate::network::{Closures, Direction, Location, Point, Router};
+use crate::network::{Closures, Direction, Location, Point, Router, Stretch, Track};
 use crate::sim::Robot;
 use crate::units::Metres;
 
@@ -39,13 +39,37 @@ pub struct Moment {
 
 pub fn doom(scenario: &Scenario, robot: &Robot, trip: &[Moment], was_misled: bool) -> Option<Doom> {
     let Scenario { site, conditions, .. } = scenario;
-    if conditions.kind.is_network() && is_walled_in(site, &conditions.obstacles, robot) {
+    let is_cut_off = if conditions.kind.is_network() {
+        is_walled_in(site, &conditions.obstacles, robot)
+    } else {
+        is_behind_obstacle(scenario, robot)
+    };
+    if is_cut_off {
         Some(Doom::WalledIn)
     } else if was_misled {
         Some(Doom::Misled)
     } else {
         is_overdrawn(scenario, trip).then_some(Doom::Overdrawn)
     }
+}
+
+/// On a comb, a robot may cut a corner past an obstacle that stands on its only way home. A car
+/// keeps to no line but its row.
+fn is_behind_obstacle(scenario: &Scenario, robot: &Robot) -> bool {
+    let network = &scenario.field.network;
+    let router = Router::new(network.clone(), Closures::default());
+    let place = network.nearest_place(robot.position).0;
+    let way = router.way_home(Location { place, ..Location::default() }).unwrap_or_default();
+    let is_kept_to =
+        |it: &&Stretch| network.steering().is_none() || matches!(it.track, Track::Row(_));
+    way.iter().filter(is_kept_to).any(|stretch| {
+        scenario.conditions.obstacles.iter().any(|disc| {
+            let centre = disc.centre.coords.push(network.point(stretch.start()).z).into();
+            let line = network.line(stretch.track);
+            let nearest = line.point(line.nearest_between(centre, stretch.from, stretch.to).0);
+            (nearest.xy() - disc.centre).norm() < disc.radius
+        })
+    })
 }
 
 fn is_overdrawn(scenario: &Scenario, trip: &[Moment]) -> bool {

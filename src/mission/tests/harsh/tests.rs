@@ -112,17 +112,19 @@ fn the_judge_catches_what_a_node_must_not_send() {
     assert_eq!(faults(&repeats_served_stop), [Fault::ServedTwice]);
     assert_eq!(faults(&|judge| judge.announced(stop, point, mouth)), [Fault::ServedFromAfar]);
 
-    let sends = |judge: &mut Judge, gear, another_runs| {
+    let leg = |gear| {
         let stretch = Stretch { track: Track::Row(stop.row), from: Metres::ZERO, to: Metres(4.0) };
         let trajectory = Trajectory::along(&scenario.field.network, stretch, gear, Metres(0.15));
-        let leg = Drive::new(trajectory).leg(LegId(1), "map", 0.0);
-        judge.goal_sent(&leg, another_runs, &scenario.site);
+        Drive::new(trajectory).leg(LegId(1), "map", 0.0)
+    };
+    let sends = |judge: &mut Judge, gear, another_runs| {
+        judge.goal_sent(&leg(gear), another_runs, &scenario.site)
     };
     assert_eq!(faults(&|judge| sends(judge, Gear::Forward, false)), []);
     assert_eq!(faults(&|judge| sends(judge, Gear::Forward, true)), [Fault::GoalOverGoal]);
     assert_eq!(faults(&|judge| sends(judge, Gear::Reverse, false)), [Fault::BackedIntoLane]);
     let repeats_goal = |judge: &mut Judge| {
-        judge.plan_cancelled_goal(Some(point));
+        judge.plan_cancelled_goal(Some(leg(Gear::Forward)));
         sends(judge, Gear::Forward, false);
     };
     assert_eq!(faults(&repeats_goal), [Fault::GoalRepeated]);

@@ -97,7 +97,7 @@ impl Tool {
 
     /// Whether it works, and nobody has told it to stow.
     pub fn is_out(&self) -> bool {
-        self.task.as_ref().is_some_and(|task| !task.was_interrupted)
+        self.task.as_ref().is_some_and(|task| !task.was_interrupted && task.left_s > 0.0)
     }
 
     pub fn seconds_left(&self) -> f64 {

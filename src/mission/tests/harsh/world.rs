@@ -197,7 +197,8 @@ impl<'a> World<'a> {
     }
 
     fn watch(&mut self, stride: &Stride) {
-        self.judge.watch_stops(stride.to);
+        // One that a wrong pose has led aside passes its stops within `max_offset_m`, by a noisy pose.
+        self.judge.watch_stops(stride.to, if self.rejoining_m > 0.0 { 0.65 } else { NEAR_M });
         let is_docking = self.docking.as_ref().is_some_and(|it| it.is_near(&self.robot));
         // A car leaves the roads to turn, and must keep to the lines only between the plants.
         let is_turning = self.is_car() && !self.scenario.site.is_among_plants(stride.to.xy());
@@ -293,6 +294,7 @@ impl<'a> World<'a> {
         self.controller.lose_client();
         self.docking.iter_mut().for_each(|server| server.is_orphan = true);
         self.disk.lose_writes();
+        self.judge.plan_cancelled_goal(None);
     }
 
     /// Mostly a little way ahead of the robot, since people elsewhere seldom matter.
