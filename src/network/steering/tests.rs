@@ -152,7 +152,7 @@ fn stray_after_backing(turn: &Manoeuvre, lock_to_lock_m: f64) -> f64 {
         .chain(in_row(turn.samples.last().unwrap().pose.point.y).map(|point| (point, false)))
         .collect();
     let (points, cusp) =
-        (Vec::from_iter(marks.iter().map(|it| it.0)), marks.partition_point(|it| it.1));
+        (marks.iter().map(|it| it.0).collect::<Vec<_>>(), marks.partition_point(|it| it.1));
     let mut car = Car { pose: Pose { point: points[0], yaw: 0.0 }, curvature: 0.0, lock_to_lock_m };
     car.drive(&points[..=cusp], -1.0);
     car.drive(&points[cusp..], 1.0)
