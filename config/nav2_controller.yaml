@@ -6,7 +6,7 @@
     # Someone crossing the row should not close it: keep trying this long before a leg fails.
     failure_tolerance: 3.0
     progress_checker_plugins: [progress_checker]
-    goal_checker_plugins: [goal_checker]
+    goal_checker_plugins: [goal_checker, heading_checker]
     controller_plugins: [FollowPath, ReversePath]
 
     progress_checker:
@@ -21,6 +21,12 @@
       xy_goal_tolerance: 0.08
       # Any heading will do: the next leg turns the robot.
       yaw_goal_tolerance: 3.15
+
+    # For the last leg, on a field with a dock_heading_deg.
+    heading_checker:
+      plugin: nav2_controller::SimpleGoalChecker
+      xy_goal_tolerance: 0.1
+      yaw_goal_tolerance: 0.1
 
     # Two instances, because one cannot both turn on the spot and reverse.
     FollowPath:

@@ -8,7 +8,7 @@ use super::journal::{JournalV2, StopsV2, from_runs, to_runs};
 use super::mission_state_v2::{StateV1, StateV2};
 use super::situation::SituationV2;
 use super::stretch::StretchV2;
-use crate::mission::snapshot::{Phase, Snapshot, TaskSnapshot, TaskStage};
+use crate::mission::snapshot::{Phase, Snapshot, StaySnapshot, TaskSnapshot, TaskStage};
 use crate::network::{RowId, Stretch};
 use crate::units::Seconds;
 use crate::walk::Visit;
@@ -38,7 +38,7 @@ enum PhaseV3 {
     Idle,
     Paused,
     Driving { time: Option<f64>, waited_s: Option<f64> },
-    Docked { paused: bool, waited_s: f64 },
+    Docked { paused: bool, waited_s: f64, has_charged: bool },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -85,8 +85,8 @@ impl From<&Snapshot> for StateV3 {
                 Phase::Driving { time, waited } => {
                     PhaseV3::Driving { time: time.map(|it| it.0), waited_s: waited.map(|it| it.0) }
                 }
-                Phase::Docked { is_paused, waited } => {
-                    PhaseV3::Docked { paused: is_paused, waited_s: waited.0 }
+                Phase::Docked { is_paused, stay: StaySnapshot { waited, has_charged } } => {
+                    PhaseV3::Docked { paused: is_paused, waited_s: waited.0, has_charged }
                 }
             },
             going_home: snapshot.recalled,
@@ -123,8 +123,9 @@ impl From<StateV3> for Snapshot {
                 PhaseV3::Driving { time, waited_s } => {
                     Phase::Driving { time: time.map(Seconds), waited: waited_s.map(Seconds) }
                 }
-                PhaseV3::Docked { paused, waited_s } => {
-                    Phase::Docked { is_paused: paused, waited: Seconds(waited_s) }
+                PhaseV3::Docked { paused, waited_s, has_charged } => {
+                    let stay = StaySnapshot { waited: Seconds(waited_s), has_charged };
+                    Phase::Docked { is_paused: paused, stay }
                 }
             },
             recalled: state.going_home,

@@ -6,7 +6,9 @@ use super::energy::{ChargeV2, LearntV2};
 use super::journal::JournalV2;
 use super::situation::{SituationV1, SituationV2};
 use super::stretch::StretchV2;
-use crate::mission::snapshot::{BudgetSnapshot, EnergySnapshot, Learnt, Phase, Snapshot};
+use crate::mission::snapshot::{
+    BudgetSnapshot, EnergySnapshot, Learnt, Phase, Snapshot, StaySnapshot,
+};
 use crate::network::{Situation, StopSet, Stretch};
 use crate::units::{Cost, Seconds};
 
@@ -96,7 +98,7 @@ impl From<StateV2> for Snapshot {
                 (Phase::Driving { time: Some(Seconds(time)), waited: waited_s.map(Seconds) }, ahead)
             }
             Some(PhaseV2::Docked { paused }) => {
-                (Phase::Docked { is_paused: paused, waited: Seconds::ZERO }, Vec::new())
+                (Phase::Docked { is_paused: paused, stay: StaySnapshot::default() }, Vec::new())
             }
         };
         let SupplyV1 { budget, spent_of_budget, consumption } = state.supply;

@@ -1,4 +1,4 @@
-//! The kept samples open, and are written again byte for byte.
+//! The kept samples open, and lose nothing when they are written again.
 
 use super::{mission_events, mission_state, situation};
 use crate::mission::event::Incident;
@@ -8,16 +8,34 @@ use crate::network::{Direction, Situation};
 const STATE_V1: &str = include_str!("../../tests/formats/mission-v1.json");
 const STATE_V2: &str = include_str!("../../tests/formats/mission-v2.json");
 const DRIVING_V2: &str = include_str!("../../tests/formats/mission-v2-driving.json");
+const STATE_V3: &str = include_str!("../../tests/formats/mission-v3.json");
+const EVENTS_V3: &str = include_str!("../../tests/formats/events-v3.jsonl");
 const CALLS_V2: &str = include_str!("../../tests/formats/events-v2-calls.jsonl");
 const EVENTS_V1: &str = include_str!("../../tests/formats/events-v1.jsonl");
 const EVENTS_V2: &str = include_str!("../../tests/formats/events-v2.jsonl");
 const SITUATION_V2: &str = include_str!("../../tests/formats/situation-v2.json");
 
 #[test]
-fn each_state_is_written_in_the_oldest_version_that_can_say_it() {
-    for sample in [STATE_V1, STATE_V2, DRIVING_V2] {
+fn each_state_is_written_as_version_3_and_loses_nothing() {
+    for sample in [STATE_V1, STATE_V2, DRIVING_V2, STATE_V3] {
         let snapshot = mission_state::parse(sample.as_bytes()).unwrap();
-        assert_eq!(mission_state::to_json(&snapshot).unwrap(), sample.trim_end().as_bytes());
+        let again = mission_state::to_json(&snapshot).unwrap();
+        assert!(again.starts_with(br#"{"version":3,"#));
+        assert_eq!(mission_state::parse(&again).unwrap(), snapshot);
+        assert!(sample != STATE_V3 || again == sample.trim_end().as_bytes());
+    }
+}
+
+#[test]
+fn every_number_of_a_driven_state_of_version_2_is_kept() {
+    let numbers = |text: &str| -> Vec<f64> {
+        let words = text.split(|it: char| !(it.is_ascii_digit() || ".-e".contains(it)));
+        words.filter_map(|word| word.parse().ok()).collect()
+    };
+    let again = mission_state::to_json(&mission_state::parse(DRIVING_V2.as_bytes()).unwrap());
+    let kept = numbers(str::from_utf8(&again.unwrap()).unwrap());
+    for number in numbers(DRIVING_V2) {
+        assert!(kept.contains(&number), "{number}");
     }
 }
 
@@ -30,10 +48,14 @@ fn a_state_of_version_2_holds_a_place_on_any_road_and_blockages() {
 }
 
 #[test]
-fn each_event_is_written_in_the_oldest_version_that_can_say_it() {
-    for line in EVENTS_V1.lines().chain(EVENTS_V2.lines()).chain(CALLS_V2.lines()) {
+fn each_event_is_written_again_as_it_was_unless_it_holds_an_old_state() {
+    for line in
+        EVENTS_V1.lines().chain(EVENTS_V2.lines()).chain(CALLS_V2.lines()).chain(EVENTS_V3.lines())
+    {
         let record = mission_events::parse(line).unwrap();
-        assert_eq!(mission_events::to_json(&record.incident, record.time), line);
+        let again = mission_events::to_json(&record.incident, record.time);
+        assert!(again == line || matches!(record.incident, Incident::Restored(_)));
+        assert_eq!(mission_events::parse(&again).unwrap(), record);
     }
     let state = Box::new(mission_state::parse(STATE_V2.as_bytes()).unwrap());
     assert_eq!(mission_events::parse(EVENTS_V2).unwrap().incident, Incident::Restored(Ok(state)));

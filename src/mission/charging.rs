@@ -74,6 +74,11 @@ impl ChargeWatch {
         if says_charging {
             charge.said_charging = Some(now);
         }
+        // The reading that the robot arrived with may be from before the last of its way.
+        let is_fresh = charge.first.is_none() && now - charge.best.0 < LEAST_PATIENCE;
+        if is_fresh && gauge.level < charge.best.1 - TELLING_FALL {
+            charge.best.1 = gauge.level;
+        }
         if gauge.level > charge.best.1 + LEAST_RISE.max(gauge.jitter) {
             charge.best = (now, gauge.level);
             let (then, level_then) = *charge.first.get_or_insert(charge.best);

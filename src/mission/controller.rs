@@ -11,6 +11,7 @@ const CONTROLLERS: &str = "controller_plugins";
 const GOAL_CHECKERS: &str = "goal_checker_plugins";
 const PROGRESS_CHECKERS: &str = "progress_checker_plugins";
 const TOLERANCE: &str = "xy_goal_tolerance";
+const YAW_TOLERANCE: &str = "yaw_goal_tolerance";
 const PLUGIN: &str = "plugin";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -80,13 +81,15 @@ pub struct Plugins {
     pub forward: String,
     pub reverse: String,
     pub goal_checker: String,
+    /// For a leg that must end with its heading.
+    pub heading_checker: String,
     pub progress_checker: String,
 }
 
 impl ControllerSetup {
     pub fn matters(name: &str) -> bool {
         let last = name.rsplit('.').next().unwrap_or(name);
-        [CONTROLLERS, GOAL_CHECKERS, PROGRESS_CHECKERS, TOLERANCE].contains(&last)
+        [CONTROLLERS, GOAL_CHECKERS, PROGRESS_CHECKERS, TOLERANCE, YAW_TOLERANCE].contains(&last)
             || LIMITS.iter().any(|limit| limit.parameter == last)
     }
 
@@ -98,10 +101,19 @@ impl ControllerSetup {
         let strictest =
             several(GOAL_CHECKERS).into_iter().min_by(|a, b| tolerance(a).total_cmp(&tolerance(b)));
         let given = Some(settings.goal_checker_id.as_str()).filter(|name| !name.is_empty());
+        let goal_checker = given.or(strictest).unwrap_or_default();
+        let yaw =
+            |name: &str| self.0.get(&format!("{name}.{YAW_TOLERANCE}")).and_then(Value::as_f64);
+        let fitting = several(GOAL_CHECKERS)
+            .into_iter()
+            .filter(|it| tolerance(it) <= settings.arrival_tolerance_m);
+        let by_yaw =
+            fitting.filter_map(|name| Some((name, yaw(name)?))).min_by(|a, b| a.1.total_cmp(&b.1));
         Plugins {
             forward: settings.controller_id.clone(),
             reverse: settings.reverse_controller_id.clone(),
-            goal_checker: given.or(strictest).unwrap_or_default().to_owned(),
+            goal_checker: goal_checker.to_owned(),
+            heading_checker: by_yaw.map_or(goal_checker, |(name, _)| name).to_owned(),
             progress_checker: several(PROGRESS_CHECKERS)
                 .first()
                 .copied()

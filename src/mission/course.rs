@@ -31,7 +31,7 @@ impl Course<'_> {
     /// A plan is taken within half the jitter and given up beyond all of it, so that the next
     /// reading does not undo it.
     fn limit(&self) -> Cost {
-        self.estimate.budget() + self.estimate.jitter / 2.0
+        self.estimate.available().tidy() + self.estimate.jitter / 2.0
     }
 
     fn can_afford(&self, cursor: &Cursor) -> bool {

@@ -8,7 +8,7 @@ use super::notices::{Level, Subject};
 use super::outbox::Outbox;
 use super::progress::Progress;
 use super::replanner::Replanner;
-use super::snapshot::Phase;
+use super::snapshot::{Phase, StaySnapshot};
 use crate::parameters::Settings;
 use crate::units::{Cost, Metres, Seconds};
 
@@ -138,9 +138,8 @@ impl Dock {
         self.watch.begin();
     }
 
-    /// How long the battery has gained nothing.
-    pub fn waited(&self, now: Seconds) -> Seconds {
-        self.watch.waited(now)
+    pub fn snapshot(&self, now: Seconds) -> StaySnapshot {
+        StaySnapshot { waited: self.watch.waited(now), has_charged: self.stay.has_charged }
     }
 
     pub fn fruitless_trips(&self) -> f64 {
@@ -149,8 +148,9 @@ impl Dock {
 
     pub fn restore(&mut self, phase: Phase, fruitless_trips: f64) {
         self.fruitless_trips = fruitless_trips;
-        if let Phase::Docked { waited, .. } = phase {
-            self.watch.restore(waited);
+        if let Phase::Docked { stay, .. } = phase {
+            self.watch.restore(stay.waited);
+            self.stay.has_charged = stay.has_charged;
         }
     }
 
@@ -270,7 +270,7 @@ impl Dock {
         // Without a docking server, a charger that has never worked may be a cable that nobody has
         // plugged in yet.
         let has_broken = self.watch.has_ceased(gauge, now)
-            || (has_stalled && (self.has_docking_server || self.watch.has_risen()));
+            || (has_stalled && (self.has_docking_server || self.stay.has_charged));
         let may_redock = self.stay.redocks < QUICK_REDOCKS || waited >= REDOCK_PERIOD;
         if has_ended {
             Charge::Final

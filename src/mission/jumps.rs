@@ -35,7 +35,7 @@ pub(super) struct Limits {
 impl Jumps {
     /// Returns the length of a step that is a jump.
     pub fn take(&mut self, earlier: Option<Pose>, pose: Pose, limits: Limits) -> Option<Metres> {
-        let Some(earlier) = earlier.filter(|_| !self.is_adrift) else {
+        let Some(earlier) = earlier else {
             self.doubt.iter_mut().for_each(|doubt| doubt.sum = (pose.point - doubt.before).xy());
             return None;
         };
@@ -45,17 +45,21 @@ impl Jumps {
         let longest =
             if pose.corrected_at.is_finite() { Seconds::INFINITY } else { limits.max_age };
         let elapsed = (pose.as_of - earlier.as_of).max(Seconds::ZERO).min(longest);
-        let is_jump =
-            |step: Vector2<f64>, driven_m: f64| step.norm() > limits.max_jump.0 + driven_m;
-        let jump = if is_jump(corrected, 0.0) {
+        let driven_m = limits.top_speed_m_per_s * elapsed.0;
+        let jump = if corrected.norm() > limits.max_jump.0 {
             Some(corrected)
         } else {
-            is_jump(step, limits.top_speed_m_per_s * elapsed.0).then_some(step)
+            (step.norm() > limits.max_jump.0 + driven_m).then_some(step)
         };
+        if self.is_adrift {
+            self.believed += jump.unwrap_or_default();
+            return None;
+        }
         match (jump, &mut self.doubt) {
             (_, Some(doubt)) => doubt.sum += jump.unwrap_or(corrected),
             (Some(sum), None) => self.doubt = Some(Doubt { before: earlier.point, sum }),
             (None, None) if corrected.norm() > limits.tolerance.0 => self.believed = corrected,
+            (None, None) if step.norm() > driven_m + limits.tolerance.0 => self.believed = step,
             (None, None) => {}
         }
         jump.map(|jump| Metres(jump.norm()))

@@ -6,11 +6,9 @@ use super::notices::Level;
 use super::progress::Progress;
 use crate::field::Field;
 use crate::network::{Closures, Direction, Element, Location, Router, StopId, StopSet};
+use crate::plan::CutOff;
 use crate::rewards::Rewards;
 use crate::walk::Visit;
-
-/// So many must-visit stops are named in a sentence.
-const MAX_NAMED: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Why {
@@ -52,7 +50,7 @@ impl Why {
             Self::Blocked => ("blocked", "behind a blockage"),
             Self::Closed => ("closed", "closed in the field file"),
             Self::Interrupted => ("interrupted", "cut short"),
-            Self::Unconfirmed => ("unconfirmed", "where the tool did not answer in time"),
+            Self::Unconfirmed => ("unconfirmed", "where the work is unconfirmed"),
             Self::OutOfReach => ("out_of_reach", "beyond the budget"),
             Self::SentHome => ("sent_home", "because the robot was sent home"),
             Self::BatterySilent => ("battery_silent", "because the battery fell silent"),
@@ -131,7 +129,7 @@ impl Leftovers {
     pub fn sentence(&self, field: &Field) -> Option<String> {
         let part = |(why, leftover): (&Why, &Leftover)| {
             let text = format!("{} {}", leftover.stops.len(), why.phrase());
-            match name_stops(field, &leftover.must_visit) {
+            match CutOff::of(&leftover.must_visit).names(field) {
                 None => text,
                 Some(names) => format!("{text}, among them {names}"),
             }
@@ -152,20 +150,9 @@ pub(super) fn blocked_must_visits(progress: &Progress) -> Option<String> {
     });
     let blocked =
         open_by_file.filter(|&stop| !situation.served.contains(stop) && !access.is_open(stop));
-    name_stops(&progress.field, &blocked.collect::<Vec<_>>())
+    CutOff::of(&blocked.collect::<Vec<_>>())
+        .names(&progress.field)
         .map(|names| format!("a blockage cuts off {names}"))
-}
-
-/// `the must-visit stop 12 of row B`; `None` for no stop.
-fn name_stops(field: &Field, must_visit: &[StopId]) -> Option<String> {
-    let name = |stop: &StopId| format!("{} of row {}", stop.number, field.rows()[stop.row].name);
-    let names = must_visit.iter().take(MAX_NAMED).map(name).collect::<Vec<_>>().join(", ");
-    match must_visit.len() {
-        0 => None,
-        1 => Some(format!("the must-visit stop {names}")),
-        2..=MAX_NAMED => Some(format!("the must-visit stops {names}")),
-        count => Some(format!("the must-visit stops {names} and {} more", count - MAX_NAMED)),
-    }
 }
 
 /// Which stops the closures leave a way to and from.

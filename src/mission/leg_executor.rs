@@ -527,7 +527,11 @@ impl LegExecutor {
                     if is_patient { ((now - wait.since) / self.blocked_wait) as u32 } else { 1 };
                 if !may_retry && (rounds > wait.rounds_told || !is_patient) {
                     wait.rounds_told = rounds;
-                    self.ended.iter().for_each(|drive| self.retreat.note_blockage(drive));
+                    if let Some(drive) =
+                        self.ended.take_if(|_| progress.network().steering().is_some())
+                    {
+                        self.retreat.note_blockage(&drive);
+                    }
                     return Outcome::Blocked { stretch, rounds, cause };
                 }
             }

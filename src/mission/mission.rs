@@ -35,7 +35,7 @@ use super::status::Status;
 use super::summary::{Ending, MissionSummary};
 use super::tool::{Answer, Tool};
 use crate::field::Field;
-use crate::network::{Location, Place, Point, Situation, StopSet, Stretch};
+use crate::network::{Location, Place, Point, Situation, Stretch};
 use crate::parameters::Settings;
 use crate::path::LegId;
 use crate::rewards::grid::{Grid, GridUpdate};
@@ -476,7 +476,7 @@ impl Mission {
             (self.tool.is_silent(), Why::ToolSilent),
             (self.store.failure().is_some(), Why::NotSaved),
             (self.energy.battery_is_silent(), Why::BatterySilent),
-            (self.missing_inputs().is_some(), Why::NoInputs),
+            (self.missing_inputs().is_some() && self.clock.now >= WAIT_FOR_INPUTS, Why::NoInputs),
         ];
         hindrances.into_iter().find_map(|(holds, why)| holds.then_some(why))
     }
@@ -519,7 +519,12 @@ impl Mission {
         }
         let why = self.state.recall_in_force().map(Recall::why);
         let is_news = |why: &Why| !matches!(why, Why::SentHome | Why::OutOfReach);
-        let text = why.filter(is_news).map(|why| format!("going home {}", why.phrase()));
+        let text = match self.state {
+            State::Docked { .. } => {
+                self.hindrance().map(|why| format!("waiting at the dock {}", why.phrase()))
+            }
+            _ => why.filter(is_news).map(|why| format!("going home {}", why.phrase())),
+        };
         self.out.warn_while(Subject::Recall, text);
     }
 
@@ -692,8 +697,11 @@ impl Mission {
         if matches!(command, Command::Start | Command::Resume | Command::Reset) {
             self.executor.set_waiting_since(None);
         }
-        if matches!(command, Command::Start | Command::Reset) {
-            self.tool.forgive(&mut self.out);
+        if matches!(command, Command::Start | Command::Reset)
+            && let Some(visit) = self.tool.forgive(&mut self.out)
+            && let Some(progress) = &mut self.progress
+        {
+            progress.try_again(visit.stop);
         }
         let reply = match (command, &mut self.state) {
             (Command::Start, _) => self.start().map(|()| "")?,
@@ -894,7 +902,7 @@ impl Mission {
         }
         if !self.state.is_under_way() {
             self.blockages.begin_mission(progress, &mut self.out);
-            (progress.unconfirmed, progress.given_up) = (StopSet::default(), 0);
+            progress.given_up = 0;
             self.dock.begin_mission(progress.stops_served());
             self.journal = Some(Journal::new(self.clock.time(), progress));
         }
@@ -1046,10 +1054,12 @@ impl Mission {
         }
         // The next tick stops the mission if the pose really is stale.
         let Ok(pose) = self.tracker.fresh_pose(&progress.field, now) else { return Ok(()) };
-        self.tracker.check_jumps(pose.point).map_err(|it| FaultKind::Pose.because(it))?;
+        let is_held = !progress.is_out()
+            && self.docking.holds(progress, pose.point, self.energy.says_it_is_charging());
+        if !(is_held && progress.cursor.is_empty()) {
+            self.tracker.check_jumps(pose.point).map_err(|it| FaultKind::Pose.because(it))?;
+        }
         if !progress.is_out() {
-            let is_held =
-                self.docking.holds(progress, pose.point, self.energy.says_it_is_charging());
             let what = if progress.cursor.is_empty() { Berthing::Dock } else { Berthing::Undock };
             let is_due = is_held || what == Berthing::Undock;
             if is_due && !self.docking.prepare(what, is_held, now, &mut self.out) {
@@ -1373,7 +1383,7 @@ impl Mission {
             phase: self.state.phase(
                 self.clock.time(),
                 self.executor.waiting_since().map(|since| now - since),
-                self.dock.waited(now),
+                self.dock.snapshot(now),
             ),
             recalled: matches!(self.state.recall_in_force(), Some(Recall::ForGood(_))),
             reward_collected: progress.reward_collected(),

@@ -21,6 +21,7 @@ const STICKINESS: Metres = Metres(0.25);
 /// A localiser may stamp its correction only now and then, as `slam_toolbox` does with its scans.
 /// While it goes on sending it, odometry is trusted for this far.
 const UNCORRECTED_M: f64 = 3.0;
+const ROW_MOUTH: Metres = Metres(1.0);
 
 pub(super) struct PoseTracker {
     /// The pose when the localiser's stamp last changed.
@@ -137,7 +138,8 @@ impl PoseTracker {
 
     /// Where the robot was before a jump that is not believed.
     pub fn before_jump(&self) -> Option<Point> {
-        self.jumps.last_believed()
+        let is_sure = self.last_point().is_some_and(|point| self.trust_at(point) == Trust::Sure);
+        self.jumps.last_believed().filter(|_| !is_sure)
     }
 
     /// For a robot that sets off by its pose.
@@ -360,6 +362,20 @@ impl PoseTracker {
                 return Err(fault.context(advice));
             }
         }
+        // A car counts as on a road for as long as it may be in a turn, which it is not deep in a row.
+        if swing(progress) > Metres::ZERO
+            && let Ok(place) = self.nearest_place(progress, now)
+        {
+            let network = progress.network();
+            let from_mouth =
+                Metres((network.point(place) - network.point(progress.place())).norm());
+            if matches!(place.track, Track::Row(_))
+                && place.along > ROW_MOUTH
+                && from_mouth > ROW_MOUTH
+            {
+                progress.advance(place, Serving::No);
+            }
+        }
         self.settle(progress);
         Ok(())
     }
@@ -474,7 +490,11 @@ impl PoseTracker {
         let (network, from, to) = (progress.network(), progress.place(), Place { track, along });
         // Where the robot cannot turn, a pose just past its turning would send it all the way round.
         let may_turn = network.tracks().rules(track).allows_turning();
-        let slack = if may_turn { self.arrival_tolerance } else { self.max_offset };
+        let slack = match track {
+            _ if may_turn => self.arrival_tolerance,
+            Track::Row(_) => self.arrival_tolerance * 1.25,
+            _ => self.max_offset,
+        };
         // On the ground, since a ring's two ends are far apart on their track.
         let moved = Metres((network.point(to) - network.point(from)).norm());
         if from.track != track || moved > slack + swing * 2.0 {

@@ -41,6 +41,8 @@ pub(super) struct Odometer {
     pub homeward: Cost,
     /// The shortest way to the dock, whatever is closed or forbidden, as if it were level.
     pub from_dock: Cost,
+    /// The cheapest open way home.
+    pub way_home: Cost,
     /// What the way home would take besides, if the lanes that were opened again are still blocked.
     pub way_round: Cost,
 }
@@ -165,7 +167,7 @@ impl Progress {
     }
 
     pub fn cost_home(&self) -> Cost {
-        self.router.cost_home(self.robot())
+        self.odometer.way_home
     }
 
     /// What following a cursor from here would cost.
@@ -192,6 +194,7 @@ impl Progress {
     pub fn relocate(&mut self, robot: Location) {
         self.situation.robot = robot;
         self.odometer.from_dock = self.least_cost_from_dock(robot.place);
+        self.odometer.way_home = self.router.cost_home(robot);
         let way_round = self.wary_router.as_ref().map(|it| it.cost_home(robot) - self.cost_home());
         self.odometer.way_round = way_round.filter(|it| it.0.is_finite()).unwrap_or_default();
     }
@@ -203,8 +206,8 @@ impl Progress {
             let [behind, ahead] = [-0.05, 0.05]
                 .map(|step| network.line(place.track).point(place.along + Metres(step)));
             let faces_back = (ahead - behind).xy().dot(&facing) < 0.0;
-            self.situation.robot.heading =
-                if faces_back { Direction::Backward } else { Direction::Forward };
+            let heading = if faces_back { Direction::Backward } else { Direction::Forward };
+            self.relocate(Location { place, heading });
         }
     }
 
@@ -279,6 +282,14 @@ impl Progress {
     pub fn give_up_on(&mut self, stop: StopId) {
         self.unconfirmed.insert(stop);
         self.cursor.retain(|visit| visit.stop != stop);
+    }
+
+    pub fn try_again(&mut self, stop: StopId) {
+        let others: Vec<_> = self.unconfirmed.iter().filter(|&it| it != stop).collect();
+        self.unconfirmed = StopSet::default();
+        for other in others {
+            self.unconfirmed.insert(other);
+        }
     }
 
     /// Drops what is left of the walk, where a new closure may have broken it. `reopened` is what

@@ -7,7 +7,6 @@ use anyhow::{Context, Result};
 use super::course::{Course, Rest};
 use super::damping::Damper;
 use super::effect::Effect;
-use super::leftovers::blocked_must_visits;
 use super::margin;
 use super::notices::{Level, Subject};
 use super::outbox::Outbox;
@@ -16,7 +15,7 @@ use super::progress::Progress;
 use super::request::{Request, Solved};
 use super::state::State;
 use crate::parameters::Settings;
-use crate::plan::{Plan, Shortfall};
+use crate::plan::{CutOff, Plan, Shortfall};
 use crate::solver::AlgorithmChoice;
 use crate::units::{Cost, Seconds};
 use crate::walk::Cursor;
@@ -232,7 +231,8 @@ impl Replanner {
             return false;
         };
         let (available, spent_since) = (estimate.available(), progress.spent() - basis.spent);
-        if is_out && stops > 0 && !way_home.fits(available + estimate.jitter) {
+        let is_short = |cost: Cost| !cost.fits(available + estimate.jitter);
+        if is_out && stops > 0 && is_short(way_home) {
             return true;
         }
         if self.solving.is_none() {
@@ -244,7 +244,7 @@ impl Replanner {
                 (basis.budget - estimate.with_work(spent_since, served_since)).max(Cost::ZERO);
             let threshold =
                 basis.budget.max(least_scale) * self.budget_threshold + estimate.jitter * 2.0;
-            if stops > 0 && !estimate.with_work(cost, stops).fits(available + estimate.jitter) {
+            if stops > 0 && is_short(estimate.with_work(cost, stops)) {
                 self.replan(Reason::BudgetBelowCost);
             } else if !(available - expected).abs().fits(threshold) {
                 self.replan(Reason::BudgetChanged);
@@ -266,12 +266,11 @@ impl Replanner {
         };
         let Ok(mut plan) = course.plan(&Cursor::default(), &current.plan) else { return };
         plan.upper_bound = plan.total_reward;
-        plan.shortfall =
+        let short =
             (!plan.cost.fits(plan.budget)).then_some(Shortfall::WayHome(plan.cost - plan.budget));
-        let note = plan
-            .shortfall
-            .and_then(|_| plan.note(field))
-            .unwrap_or_else(|| "going home".to_owned());
+        let is_cut_off = plan.cut_off != CutOff::default();
+        plan.shortfall = short.or(is_cut_off.then_some(Shortfall::MustVisit(Cost::INFINITY)));
+        let note = short.and_then(|_| plan.note(field)).unwrap_or_else(|| "going home".to_owned());
         self.publish(
             self.adjusted(reason, plan, current.map.clone(), course, note),
             Basis::of(course),
@@ -350,9 +349,7 @@ impl Replanner {
             let Request { map, situation, reason, spent, .. } = request;
             let served = situation.served.len().saturating_sub(course.progress.unconfirmed.len());
             let basis = Basis { budget: asked_with, spent, served };
-            let notes =
-                plan.note(&map.field).into_iter().chain(blocked_must_visits(course.progress));
-            let (number, note) = (self.next_number(), notes.collect::<Vec<_>>().join("; "));
+            let (number, note) = (self.next_number(), plan.note(&map.field).unwrap_or_default());
             self.publish(
                 Planned { number, reason, plan, map, situation, adjusted: false, note },
                 basis,
@@ -394,6 +391,9 @@ impl Replanner {
         note: String,
     ) -> Planned {
         let situation = course.progress.situation().clone();
+        let unnamed = plan.cut_off.names(&map.field).filter(|names| !note.contains(names));
+        let note =
+            unnamed.map_or(note.clone(), |names| format!("a closure cuts off {names}; {note}"));
         Planned { number: self.next_number(), reason, plan, map, situation, adjusted: true, note }
     }
 

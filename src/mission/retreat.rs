@@ -63,11 +63,9 @@ impl Retreat {
         self.trail.extend(steps);
     }
 
-    /// For a robot that cannot get on along this leg.
+    /// For a car that cannot get on along this leg.
     pub fn note_blockage(&mut self, drive: &Drive) {
-        if !std::mem::take(&mut self.ahead).is_empty() || self.trail.is_empty() {
-            return;
-        }
+        self.ahead.clear();
         self.obstacles.insert(0, drive.point_ahead(OBSTACLE_AHEAD).xy());
         self.obstacles.truncate(MAX_OBSTACLES);
         self.back_out();

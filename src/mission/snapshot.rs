@@ -43,8 +43,7 @@ pub enum Phase {
     },
     Docked {
         is_paused: bool,
-        /// How long the battery has gained nothing.
-        waited: Seconds,
+        stay: StaySnapshot,
     },
 }
 
@@ -150,14 +149,22 @@ impl Snapshot {
         }
         self.phase = match (self.phase, unsaved) {
             (Phase::Idle, _) => Phase::Idle,
-            (Phase::Docked { waited, .. }, _) => {
-                Phase::Docked { is_paused: unsaved == Unsaved::Halted, waited }
+            (Phase::Docked { stay, .. }, _) => {
+                Phase::Docked { is_paused: unsaved == Unsaved::Halted, stay }
             }
             (_, Unsaved::Halted) => Phase::Paused,
             (_, Unsaved::UnderWay) => Phase::Driving { time: None, waited: None },
         };
         self
     }
+}
+
+/// Of a robot at the dock, between two trips.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct StaySnapshot {
+    /// How long the battery has gained nothing.
+    pub waited: Seconds,
+    pub has_charged: bool,
 }
 
 impl Phase {

@@ -26,7 +26,10 @@ pub(super) fn verdict(
             "{count} stops with a reward were served earlier; call reset to serve them again"
         )),
     };
-    let remark = earlier.map(|text| format!("; {text}")).unwrap_or_default();
+    let unconfirmed = Some(progress.unconfirmed.len()).filter(|&count| count > 0).map(|count| {
+        format!("stops where the work is unconfirmed ({count}) are left out until reset")
+    });
+    let remark: String = earlier.iter().chain(&unconfirmed).map(|it| format!("; {it}")).collect();
     let is_in_reach = |(cost, budget): (Cost, Cost)| cost <= budget;
     if !progress.cursor.is_empty() {
         Ok(format!("started{remark}"))

@@ -5,7 +5,7 @@ use anyhow::{Result, ensure};
 use super::event::Command;
 use super::fault::{Fault, FaultKind};
 use super::leftovers::Why;
-use super::snapshot::Phase;
+use super::snapshot::{Phase, StaySnapshot};
 use crate::units::Seconds;
 
 /// A robot that is hindered more often on one trip ends the trip.
@@ -103,10 +103,10 @@ impl State {
     }
 
     /// With how long the robot has stood before an obstacle, and at the dock without gaining charge.
-    pub fn phase(&self, time: Seconds, waited: Option<Seconds>, at_dock: Seconds) -> Phase {
+    pub fn phase(&self, time: Seconds, waited: Option<Seconds>, stay: StaySnapshot) -> Phase {
         match self {
             Self::Planning { .. } | Self::Ready | Self::Finished => Phase::Idle,
-            &Self::Docked { is_paused, .. } => Phase::Docked { is_paused, waited: at_dock },
+            &Self::Docked { is_paused, .. } => Phase::Docked { is_paused, stay },
             Self::Paused(_)
             | Self::Stopped { fault: Fault { kind: FaultKind::Lasting, .. }, .. } => Phase::Paused,
             Self::Driving(_) | Self::Stopped { .. } => Phase::Driving { time: Some(time), waited },

@@ -110,10 +110,11 @@ impl Tool {
         }
     }
 
-    /// On a person's word that the tool is ready.
-    pub fn forgive(&mut self, out: &mut Outbox) {
-        self.task.take_if(|task| task.stage == TaskStage::Left { is_late: true });
+    /// On a person's word that the tool is ready. Returns the stop that it never answered for.
+    pub fn forgive(&mut self, out: &mut Outbox) -> Option<Visit> {
         out.withdraw(Subject::Tool);
+        let task = self.task.take_if(|task| task.stage == TaskStage::Left { is_late: true })?;
+        Some(task.visit)
     }
 
     /// Returns the stop and how long the tool had worked there, if it may have begun.

@@ -3,7 +3,7 @@
 use nalgebra::Vector3;
 use rustc_hash::FxHashMap;
 
-use super::leg::{Leg, LegId, LegPose};
+use super::leg::{Gear, Leg, LegId, LegPose};
 use super::trajectory::{Mark, PathPoint, Trajectory};
 use crate::network::steering::Manoeuvre;
 use crate::network::{Place, Point, Stretch, project};
@@ -14,6 +14,8 @@ use crate::units::Metres;
 const CLEARANCE_M: f64 = 1.0;
 /// Nearer than this along the leg, two poses are only neighbours.
 const NEIGHBOURS: Metres = Metres(3.0);
+/// Within 10°, a leg ends with the heading that is wanted.
+const ALIGNED_COSINE: f64 = 0.985;
 
 #[derive(Clone, Debug)]
 pub struct Drive {
@@ -148,8 +150,13 @@ impl Drive {
             yaw: (self.trajectory.last_yaw.filter(|_| index + 1 == self.trajectory.marks.len()))
                 .unwrap_or_else(|| self.trajectory.yaw(index.min(self.last - 1))),
         };
-        let poses = marks.iter().enumerate().map(pose).collect();
-        Leg { id, frame: frame.to_owned(), poses, gear: marks[0].gear }
+        let (poses, gear): (Vec<_>, _) =
+            (marks.iter().enumerate().map(pose).collect(), marks[0].gear);
+        // A controller that reverses cannot turn on the spot, and a car has turned already.
+        let ends_with_turn = gear == Gear::Forward
+            && marks[self.last].turn_to.is_none()
+            && (poses[self.last].yaw - poses[self.last - 1].yaw).cos() < ALIGNED_COSINE;
+        Leg { id, frame: frame.to_owned(), poses, gear, ends_with_turn }
     }
 }
 

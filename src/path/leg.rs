@@ -27,6 +27,8 @@ pub struct Leg {
     /// At least two.
     pub poses: Vec<LegPose>,
     pub gear: Gear,
+    /// The robot is to turn on the spot to the yaw of the last pose.
+    pub ends_with_turn: bool,
 }
 
 impl Gear {

@@ -351,8 +351,8 @@ impl Battery {
         trip.sag = surely(self.filter.offset(&Relaxation::RESTED));
         self.goes_by_voltage |= surely(self.filter.offset(&Relaxation::CHARGED)) > LEAST_OFFSET;
 
-        let band = self.filter.rate_covariance().diagonal().map(|variance| variance.abs().sqrt());
-        let (rates, band) = (self.filter.rates(), band * DEADBAND);
+        let (rates, deviations) = self.filter.likely_rates();
+        let band = deviations * DEADBAND;
         self.in_force = self.in_force.sup(&(rates - band)).inf(&(rates + band));
     }
 

@@ -140,7 +140,9 @@ impl Budget {
         let since = spent - spent_of_it.max(Cost::ZERO);
         self.grant = Some(Grant { full, is_watched: false, ..Grant::new(value, since) });
         self.is_in_force = is_under_way;
-        self.modelled = full * MEMORY;
-        self.measured = full * ((MEMORY + PRIOR) * drain - PRIOR);
+        if drain > 1.0 {
+            self.modelled = full * MEMORY;
+            self.measured = full * ((MEMORY + PRIOR) * drain - PRIOR);
+        }
     }
 }

@@ -17,7 +17,7 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    /// The balance as a budget for a plan.
+    /// For a new plan.
     pub fn budget(self) -> Cost {
         self.available().tidy()
     }

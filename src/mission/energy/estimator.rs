@@ -32,9 +32,6 @@ const READING_ERROR: f64 = 0.02;
 const WORK_TIME_WEIGHT: f64 = 0.3;
 /// A drain factor above this is more likely wrong than right, if it keeps the robot from its work.
 const LIKELY_DRAIN: f64 = 2.0;
-/// A driven robot holds back half its reserve and this share of the way home, if that is more than
-/// the whole reserve: the further out it is, the more can go wrong on the way.
-const WAY_HOME_MARGIN: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Activity {
@@ -281,12 +278,9 @@ impl EnergyEstimator {
         if self.lives_on_budget() { self.budget.full() * self.reserve } else { Cost::ZERO }
     }
 
-    /// What is held back of `full`, by a robot whose way home takes so much of it, and may
-    /// take a way round besides.
-    fn margin(&self, full: f64, way_home: f64, way_round: f64) -> f64 {
-        let reserve = self.reserve * full;
-        let for_the_way = (WAY_HOME_MARGIN * way_home).min(2.0 * reserve);
-        if self.is_driven { reserve.max(reserve / 2.0 + for_the_way + way_round) } else { reserve }
+    /// What is held back of `full`. A robot that is driven may have to take a way round besides.
+    fn margin(&self, full: f64, way_round: f64) -> f64 {
+        self.reserve * full + if self.is_driven { way_round } else { 0.0 }
     }
 
     /// Whether there is an estimate.
@@ -311,9 +305,8 @@ impl EnergyEstimator {
         // Whatever way the robot takes from here, this much more of it leads home than away.
         let held = charge - rates[HOMEWARD] / 2.0 * from_dock;
         let way_round = self.account.odometer.way_round / self.model.full;
-        let margin = self
-            .margin(1.0, from_dock * drain, way_round * drain)
-            .max(self.battery.possible_error(from_dock));
+        let margin =
+            self.margin(1.0, way_round * drain).max(self.battery.possible_error(from_dock));
         let of_battery = priced(held - margin);
 
         let is_out = self.account.activity != Activity::Docked;
@@ -337,8 +330,7 @@ impl EnergyEstimator {
         }
         let (full, is_out) =
             (self.budget.full() / drain, self.account.activity != Activity::Docked);
-        let odometer = self.account.odometer;
-        let reserve = Cost(self.margin(full.0, odometer.from_dock.0, odometer.way_round.0));
+        let reserve = Cost(self.margin(full.0, self.account.odometer.way_round.0));
         let jitter = (full * if is_out { LEAST_JITTER } else { 0.0 }).min(reserve / 2.0);
         let uncertainty = (full * READING_ERROR + jitter).min(reserve);
         Estimate {

@@ -49,7 +49,7 @@ impl Filter {
         let mut filter = Self { mean: State::zeros(), covariance: SMatrix::zeros() };
         filter.mean.fixed_rows_mut::<4>(1).copy_from(&rates);
         filter.covariance.fixed_view_mut::<4, 4>(1, 1).copy_from(&covariance.unwrap_or_else(prior));
-        (FIRST_OFFSET..SIZE - LIFTS).for_each(|index| filter.set(index, 0.0, SAG_DEVIATION));
+        (FIRST_OFFSET..SIZE).for_each(|index| filter.set(index, 0.0, offset_deviation(index)));
         filter
     }
 
@@ -67,6 +67,24 @@ impl Filter {
 
     pub fn rate_covariance(&self) -> Matrix4<f64> {
         self.covariance.fixed_view::<4, 4>(1, 1).into()
+    }
+
+    /// The rates and their standard deviations, given that many gauges have no offsets at all.
+    /// The estimates with and without them are weighed by the Savage-Dickey density ratio.
+    pub fn likely_rates(&self) -> (Rates, Rates) {
+        let (mut rates, mut variances) = (self.rates(), self.rate_covariance().diagonal());
+        let of_offsets = self.covariance.fixed_view::<OFFSETS, OFFSETS>(FIRST_OFFSET, FIRST_OFFSET);
+        if let Some(cholesky) = of_offsets.cholesky() {
+            let offsets = self.mean.fixed_rows::<OFFSETS>(FIRST_OFFSET);
+            let with_rates = self.covariance.fixed_view::<OFFSETS, 4>(FIRST_OFFSET, 1);
+            let (scaled, gain) = (cholesky.solve(&offsets), cholesky.solve(&with_rates));
+            let prior: f64 = (FIRST_OFFSET..SIZE).map(|it| offset_deviation(it).ln()).sum();
+            let log_odds = prior - (cholesky.ln_determinant() + offsets.dot(&scaled)) / 2.0;
+            let without = 1.0 / (1.0 + (-log_odds).exp());
+            rates -= with_rates.tr_mul(&scaled) * without;
+            variances -= with_rates.tr_mul(&gain).diagonal() * without;
+        }
+        (rates, variances.map(|variance| variance.abs().sqrt()))
     }
 
     /// The standard deviation of what a load takes.
@@ -138,6 +156,10 @@ impl Filter {
         self.mean += with_reading * ((reading - weights.dot(&self.mean)) / variance);
         self.covariance.ger(-1.0 / variance, &with_reading, &with_reading, 1.0);
     }
+}
+
+fn offset_deviation(index: usize) -> f64 {
+    if index < SIZE - LIFTS { SAG_DEVIATION } else { LIFT_DEVIATION }
 }
 
 fn weights(of_level: f64, relaxation: &Relaxation) -> State {

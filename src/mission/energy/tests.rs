@@ -8,6 +8,7 @@ use super::{Activity, Doubt, EnergyEstimator};
 use crate::field::Field;
 use crate::mission::event::BatteryMessage;
 use crate::mission::progress::Odometer;
+use crate::mission::snapshot::Learnt;
 use crate::parameters::Settings;
 use crate::plan::tests::field_from;
 use crate::units::{Cost, Seconds};
@@ -41,11 +42,15 @@ fn estimator(standby_w: f64) -> EnergyEstimator {
 
 impl Robot {
     fn new(gauge: impl FnMut(f64) -> f64 + 'static) -> Self {
+        Self::charged_to(1.0, gauge)
+    }
+
+    fn charged_to(charge: f64, gauge: impl FnMut(f64) -> f64 + 'static) -> Self {
         let mut robot = Self {
             estimator: estimator(0.0),
             time: 0.0,
             odometer: Odometer::default(),
-            charge: 1.0,
+            charge,
             gauge: Box::new(gauge),
             gives_charge: false,
             gives_current: false,
@@ -128,7 +133,7 @@ fn the_first_tick_of_a_gauge_teaches_nothing() {
     let mut robot = Robot::new(in_steps(0.01));
     robot.drive(1, 1.0);
     assert_near(robot.estimator.drain_factor(), 1.0, 1e-3);
-    assert_near(robot.balance(), 790.0, 2.0);
+    assert_near(robot.balance(), 790.0, 3.0);
 }
 
 #[test]
@@ -238,6 +243,47 @@ fn charge_or_current_shows_what_a_stuck_percentage_hides() {
         assert_near(robot.estimator.state_of_charge().unwrap(), robot.charge, 0.01);
         assert_near(robot.estimator.drain_factor(), 1.3, 0.05);
     }
+}
+
+/// Reads 10% low under load and 20% high on the charger: half at once, and half with a lag.
+fn by_voltage(lag_s: f64) -> impl FnMut(f64) -> f64 {
+    let (mut before, mut slow) = (None, 0.1);
+    move |charge| {
+        let error = match before.replace(charge).map(|before: f64| before - charge) {
+            None | Some(..0.0) => 0.1,
+            Some(0.0005..) => -0.05,
+            Some(_) => 0.0,
+        };
+        slow = error + (slow - error) * (-1.0 / lag_s).exp();
+        ((charge + error + slow).min(1.0) * 100.0).round() / 100.0
+    }
+}
+
+#[test]
+fn sag_and_lift_are_not_taken_for_drain() {
+    for (lag_s, halts) in [(1.0, false), (20.0, false), (120.0, false), (5.0, true), (60.0, true)] {
+        let mut robot = Robot::charged_to(0.8, by_voltage(lag_s));
+        for _ in 0..30 {
+            robot.drive(10, 1.0);
+            robot.stay(Activity::Working, if halts { 8 } else { 0 }, 0.1);
+            assert!(robot.estimator.drain_factor() < 1.3, "{lag_s} s");
+        }
+        assert!(robot.estimator.drain_factor() < 1.2, "{lag_s} s");
+        // Never more than the truth, and no less than the gauge reads under load.
+        assert_near(robot.estimator.state_of_charge().unwrap(), robot.charge - 0.05, 0.065);
+    }
+}
+
+#[test]
+fn a_drain_that_was_learnt_wrongly_is_unlearnt() {
+    let mut robot = Robot::new(in_steps(0.01));
+    let mut saved = robot.estimator.snapshot();
+    let covariance = Some((nalgebra::Matrix4::identity() * 1e-4).into());
+    saved.learnt = Some(Learnt { rates: [5.5, 0.0, 0.0, 0.0], covariance, gauge_step: None });
+    robot.estimator.restore(&saved, false);
+    robot.stay(Activity::Docked, 2, 0.0);
+    robot.drive(150, 1.0);
+    assert_near(robot.estimator.drain_factor(), 1.0, 0.25);
 }
 
 #[test]

@@ -79,3 +79,19 @@ fn a_pause_and_a_silent_server_both_cancel_the_docking() {
     world.wait(310.0);
     assert_eq!(world.berthings[2..], [Some(Dock), None, Some(Dock)]);
 }
+
+#[test]
+fn a_robot_that_has_booted_on_its_charger_docks_before_it_undocks() {
+    for code in [0, 902] {
+        let mut world = ready();
+        world.robot.position = CHARGER;
+        world.step();
+        world.call(Command::Start).unwrap();
+        for (count, news) in [(1, GoalNews::Aborted(code)), (2, GoalNews::Succeeded)] {
+            world.until(|world| world.berthings.len() == count);
+            answer(&mut world, news);
+        }
+        world.wait(3.0);
+        assert_eq!(world.berthings, [Some(Undock), Some(Dock), Some(Undock)]);
+    }
+}

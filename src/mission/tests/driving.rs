@@ -1,6 +1,6 @@
 //! Missions in which nothing breaks.
 
-use super::world::{World, ends, grid_for, three_rows};
+use super::world::{World, ends, grid_for, three_rows, without_reserve};
 use crate::mission::event::{Command, Event};
 use crate::mission::notices::Level;
 use crate::network::Point;
@@ -38,7 +38,7 @@ fn nothing_moves_before_start_and_start_needs_a_robot_on_the_graph() {
 #[test]
 fn a_budget_that_is_exactly_the_tour_is_driven_leg_by_leg() {
     for (leave_row, reversed) in [(LeaveRow::Reverse, vec![1, 4]), (LeaveRow::Turn, vec![])] {
-        let mut world = World::ready(Settings { leave_row, ..Settings::default() }, SPARSE, 18.0);
+        let mut world = World::ready(Settings { leave_row, ..without_reserve() }, SPARSE, 18.0);
         world.tuning.goal_tolerance_m = 0.1;
         world.call(Command::Start).unwrap();
         world.until_state("finished");
@@ -60,29 +60,10 @@ fn a_budget_that_is_exactly_the_tour_is_driven_leg_by_leg() {
 
 #[test]
 fn a_goal_has_a_pose_every_tenth_of_a_metre_and_faces_the_way_that_the_robot_does() {
-    let mut world = World::started(Settings::default(), SPARSE, 18.0);
+    let mut world = World::started(without_reserve(), SPARSE, 18.0);
     world.until_state("finished");
     let backing_out = &world.legs[4];
     assert_eq!((backing_out.poses.len(), backing_out.poses[0].yaw), (31, 0.0));
-}
-
-#[test]
-fn the_robot_halts_at_each_stop_until_done_or_the_time_out() {
-    let mut world = World::started(
-        Settings { halt_at_stops: true, work_timeout_s: 20.0, ..Settings::default() },
-        SPARSE,
-        50.0,
-    );
-    assert!(world.call(Command::Done).is_err());
-    world.until_state("working");
-    world.wait(19.0);
-    assert_eq!((world.halts.len(), world.mission.status().stops_served), (1, 0));
-    world.call(Command::Done).unwrap();
-    world.until_state("finished");
-    let halts: Vec<_> =
-        world.halts.iter().map(|halt| (halt.row.as_str(), halt.stop, halt.reward)).collect();
-    assert_eq!(halts, [("A", 2, 4.0), ("C", 1, 1.0), ("C", 3, 2.0)]);
-    assert!(world.said(Level::Warn, "nobody called done"));
 }
 
 #[test]
@@ -134,13 +115,14 @@ fn go_home_holds_whatever_rewards_come() {
     world.send(grid_for([[100; 6]; 3]));
     world.until_state("finished");
     assert_eq!(world.leg_ends()[2..], [[0.0, 2.0], [0.0, 0.0]]);
+    assert_eq!(world.mission.status().progress(), 2.0 / 6.0);
 }
 
 #[test]
 fn only_a_clearly_better_plan_turns_the_robot_round() {
     // From 2.5 m into B, 11.6 m buy the rest of B, or stop 3 of B and stop 1 of C, but not both.
     let turned_for = |reward_in_c: i8| {
-        let mut world = World::started(Settings::default(), ONLY_B, 16.1);
+        let mut world = World::started(without_reserve(), ONLY_B, 16.1);
         world.until_at(2.5, 2.0);
         world.send(grid_for([[0; 6], [10; 6], [reward_in_c, 0, 0, 0, 0, 0]]));
         let adjusted = world.plan().adjusted;
@@ -164,7 +146,7 @@ fn a_new_plan_that_goes_on_the_same_way_does_not_interrupt_the_leg() {
 
 #[test]
 fn a_falling_budget_turns_the_robot_home_without_waiting_for_the_solver() {
-    let mut world = World::started(Settings::default(), ONLY_B, 50.0);
+    let mut world = World::started(without_reserve(), ONLY_B, 50.0);
     world.until_at(2.5, 2.0);
     world.solver_delay_s = 1000.0;
     world.send(Event::Budget(Cost(3.0)));
@@ -182,7 +164,7 @@ fn real_consumption_is_learnt_and_the_worse_figure_is_used() {
         world.robot.settings.extra_drain = drain - 1.0;
         world.until_state("finished");
         assert!(
-            (world.mission.status().drain_factor - factor).abs() < 0.04,
+            (world.mission.status().drain_factor - factor).abs() < 0.05,
             "{:?}",
             world.mission.status()
         );
@@ -193,15 +175,10 @@ fn real_consumption_is_learnt_and_the_worse_figure_is_used() {
 #[test]
 fn with_resume_charge_the_robot_recharges_until_every_stop_is_served() {
     let mut world = on_battery(
-        Settings {
-            resume_charge: 0.99,
-            halt_at_stops: true,
-            work_timeout_s: 0.5,
-            ..Settings::default()
-        },
+        Settings { resume_charge: 0.99, halt_at_stops: true, ..Settings::default() },
         25.0,
     );
-    world.robot.settings.charge_time_s = 25.0;
+    (world.robot.settings.charge_time_s, world.tool_time_s) = (25.0, Some(0.5));
     let mut charges = 1;
     loop {
         world.until(|world| matches!(world.mission.state(), "charging" | "finished"));

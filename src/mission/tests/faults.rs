@@ -1,6 +1,6 @@
-//! Each fault, and the safe reaction to it.
+//! Each fault, and the safe reaction of a robot that waits for a person.
 
-use super::world::{Server, World, grid_for, three_rows};
+use super::world::{Server, World, attended, grid_for, three_rows};
 use crate::formats::mission_state;
 use crate::mission::event::{Command, Event, GoalNews, Incident, Transform};
 use crate::mission::notices::Level;
@@ -9,7 +9,7 @@ use crate::parameters::Settings;
 use crate::units::Cost;
 
 fn started() -> World {
-    World::started(Settings::default(), [[0; 6], [10; 6], [10; 6]], 50.0)
+    World::started(attended(), [[0; 6], [10; 6], [10; 6]], 50.0)
 }
 
 fn in_row_b() -> World {
@@ -130,7 +130,7 @@ fn a_pose_with_a_frozen_or_late_stamp_is_stale_however_often_it_comes() {
 #[test]
 fn a_silent_battery_sends_the_robot_home() {
     let mut world = World::new(
-        Settings { drive: true, battery_range_m: 200.0, ..Settings::default() },
+        Settings { drive: true, battery_range_m: 200.0, battery_timeout_s: 10.0, ..attended() },
         Some(three_rows()),
     );
     world.sends_battery = true;
@@ -181,7 +181,7 @@ fn a_server_that_comes_within_the_time_out_is_waited_for() {
 #[test]
 fn a_leg_without_progress_fails_even_if_the_server_never_gives_up() {
     let mut world = World::started(
-        Settings { stall_timeout_s: 1.0, ..Settings::default() },
+        Settings { stall_timeout_s: 1.0, ..attended() },
         [[10; 6], [0; 6], [0; 6]],
         50.0,
     );
@@ -204,7 +204,7 @@ fn shutdown_cancels_the_goal() {
 
 #[test]
 fn a_grid_of_another_shape_is_refused_while_it_is_the_field_being_driven() {
-    let mut world = World::new(Settings { drive: true, ..Settings::default() }, None);
+    let mut world = World::new(Settings { drive: true, ..attended() }, None);
     world.robot.position = Point::new(1.0, 0.0, 0.0);
     world.send(grid_for([[10; 6]; 3]));
     world.send(Event::Budget(Cost(50.0)));

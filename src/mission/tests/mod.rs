@@ -1,6 +1,8 @@
 //! The mission on a virtual clock, without ROS.
 #![allow(clippy::float_cmp, reason = "round figures must come out exactly")]
 
+mod budgets;
+mod disk;
 mod docking;
 mod driving;
 mod faults;
@@ -11,5 +13,6 @@ mod replanning;
 mod restarts;
 mod site;
 mod steering;
+mod tool;
 mod unattended;
 mod world;

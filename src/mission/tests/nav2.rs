@@ -267,7 +267,7 @@ fn a_localiser_may_stamp_rarely_but_not_stop_correcting() {
 fn the_tool_hears_of_a_halt_only_once_the_base_stands() {
     let mut world =
         World::started(Settings { halt_at_stops: true, ..Settings::default() }, FAR_STOP, 100.0);
-    world.until_state("working");
+    world.until(|world| world.legs.len() == 1 && world.goal.is_none());
     for _ in 0..5 {
         world.robot.position.x += 0.02;
         world.step();

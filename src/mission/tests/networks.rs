@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::world::{World, ends};
+use super::world::{World, attended, ends};
 use crate::field::Field;
 use crate::formats::mission_state;
 use crate::mission::event::{Command, Event};
@@ -52,16 +52,16 @@ fn rewards(rows: [&str; 3]) -> Event {
 }
 
 fn driving() -> Settings {
-    Settings { drive: true, ..Settings::default() }
+    Settings { drive: true, ..attended() }
 }
 
 fn halting() -> Settings {
-    Settings { halt_at_stops: true, work_timeout_s: 0.3, ..driving() }
+    Settings { halt_at_stops: true, ..driving() }
 }
 
 fn ready(settings: Settings, field: Field, rows: [&str; 3], budget: f64) -> World {
     let mut world = World::new(settings, Some(field));
-    world.sends_pose = true;
+    (world.sends_pose, world.tool_time_s) = (true, Some(0.3));
     world.send(rewards(rows));
     world.send(Event::Budget(Cost(budget)));
     world.step();
@@ -76,11 +76,6 @@ fn started(settings: Settings, field: Field, rows: [&str; 3], budget: f64) -> Wo
 
 fn at(x: f64, y: f64) -> Point {
     Point::new(x, y, 0.0)
-}
-
-fn halts(world: &World) -> String {
-    let names = world.halts.iter().map(|halt| format!("{}{}", halt.row, halt.stop));
-    names.collect::<Vec<_>>().join(" ")
 }
 
 /// Where each leg in reverse gear ends.
@@ -129,7 +124,7 @@ fn the_stops_behind_a_blockage_are_served_from_the_far_side() {
     world.put_obstacle(at(4.0, 2.0));
     finish(&mut world);
     assert!(world.said(Level::Warn, "row B is blocked, and closed from 3.6 m to 5.6 m along it"));
-    assert_eq!(halts(&world), "B1 B2 B3 B9 B8 B7 B6");
+    assert_eq!(world.halt_names(), "B1 B2 B3 B9 B8 B7 B6");
     assert_eq!(backed_to(&world), [at(0.0, 2.0), at(10.0, 2.0)]);
 }
 
@@ -140,7 +135,7 @@ fn a_long_obstacle_is_found_again_from_its_far_side() {
     world.put_obstacle(at(3.0, 2.0));
     world.put_obstacle(at(7.0, 2.0));
     finish(&mut world);
-    assert_eq!(halts(&world), "B1 B2 B9 B8");
+    assert_eq!(world.halt_names(), "B1 B2 B9 B8");
     assert_eq!(world.plan().situation.closures.blockages.len(), 2);
 }
 
@@ -225,7 +220,7 @@ fn a_blockage_and_a_place_on_the_far_headland_outlast_a_restart() {
     world.step();
     world.call(Command::Resume).unwrap();
     finish(&mut world);
-    assert_eq!(halts(&world), "B1 B2 B3 B9 B8 B7 B6");
+    assert_eq!(world.halt_names(), "B1 B2 B3 B9 B8 B7 B6");
     assert_eq!(world.log.iter().filter(|(_, text)| text.contains("is blocked")).count(), 1);
 }
 
@@ -341,9 +336,11 @@ fn only_a_clearly_better_plan_turns_the_robot_round_in_an_open_row() {
 
 #[test]
 fn the_robot_recharges_and_goes_out_again_until_every_row_is_served() {
-    let settings = Settings { battery_range_m: 35.0, resume_charge: 0.99, ..halting() };
+    let settings =
+        Settings { battery_range_m: 35.0, battery_reserve: 0.15, resume_charge: 0.99, ..halting() };
     let mut world = World::new(settings, Some(site(THROUGH_ONLY, &[HEADLANDS])));
     (world.sends_battery, world.robot.settings.charge_time_s) = (true, 20.0);
+    world.tool_time_s = Some(0.3);
     world.send(rewards([ALL; 3]));
     world.step();
     world.call(Command::Start).unwrap();

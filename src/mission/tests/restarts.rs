@@ -1,6 +1,6 @@
 //! The state file.
 
-use super::world::{World, grid_for};
+use super::world::{World, attended, grid_for};
 use crate::formats::mission_events;
 use crate::mission::event::{Command, Event, Incident};
 use crate::mission::notices::Level;
@@ -21,10 +21,12 @@ fn restart(world: &mut World, budget: f64) {
 
 #[test]
 fn after_a_kill_the_goal_is_cancelled_and_resume_repeats_only_the_stop_in_hand() {
-    let settings = Settings { halt_at_stops: true, work_timeout_s: 1.0, ..Settings::default() };
+    let settings = Settings { halt_at_stops: true, ..attended() };
     let mut world = World::started(settings, REWARDS, 50.0);
+    world.tool_time_s = Some(1.0);
     world.until(|world| world.halts.len() == 3);
     world.kill();
+    world.wait(2.0);
     restart(&mut world, 50.0);
     world.call(Command::Resume).unwrap();
     world.until(|world| world.mission.state() == "driving" && world.halts.len() == 7);
@@ -37,15 +39,13 @@ fn after_a_kill_the_goal_is_cancelled_and_resume_repeats_only_the_stop_in_hand()
     assert_eq!((world.goal.is_some(), world.mission.state()), (false, "paused"));
     world.call(Command::Resume).unwrap();
     world.until_state("finished");
-    let halts: Vec<_> =
-        world.halts.iter().map(|halt| format!("{}{}", halt.row, halt.stop)).collect();
-    assert_eq!(halts.join(" "), "B1 B2 B3 B3 B4 B5 B6 C1 C2 C3 C4 C5 C6");
+    assert_eq!(world.halt_names(), "B1 B2 B3 B3 B4 B5 B6 C1 C2 C3 C4 C5 C6");
     assert_eq!(world.mission.status().reward_collected, 120.0);
 }
 
 #[test]
 fn a_latched_budget_is_not_taken_as_fresh_after_a_restart() {
-    let mut world = World::started(Settings::default(), REWARDS, 30.0);
+    let mut world = World::started(attended(), REWARDS, 30.0);
     world.until_at(3.5, 2.0);
     world.kill();
     world.wait(1.0);
@@ -62,12 +62,12 @@ fn a_file_that_cannot_be_used_is_reported_and_kept_until_a_reset() {
     for (content, cause) in [
         (VERSION_1[..60].to_owned(), "damaged"),
         (String::new(), "damaged"),
-        (VERSION_1.replace("\"version\":1", "\"version\":3"), "version 3"),
+        (VERSION_1.replace("\"version\":1", "\"version\":4"), "version 4"),
         (VERSION_1.replace("\"field\":\"", "\"field\":\"0"), "another field"),
         (VERSION_1.replace("[[1,3]]", "[[1,7]]"), "stops that the field does not have"),
         (VERSION_1.replace("{\"row\":1}", "{\"row\":3}"), "stops that the field does not have"),
     ] {
-        let mut world = World::ready(Settings::default(), REWARDS, 50.0);
+        let mut world = World::ready(attended(), REWARDS, 50.0);
         world.disk = Some(content.clone().into_bytes());
         restart(&mut world, 50.0);
         assert!(world.said(Level::Error, cause), "{cause}: {:?}", world.log);
@@ -82,7 +82,7 @@ fn a_file_that_cannot_be_used_is_reported_and_kept_until_a_reset() {
 
 #[test]
 fn a_state_file_of_version_1_opens_whole() {
-    let mut world = World::ready(Settings::default(), REWARDS, 50.0);
+    let mut world = World::ready(attended(), REWARDS, 50.0);
     world.disk = Some(VERSION_1.into());
     world.sends_pose = false;
     restart(&mut world, 50.0);
@@ -107,9 +107,9 @@ fn recorded_events_of_version_1_still_read() {
         .collect();
     assert_eq!((events.len(), &events[0]), (7, &Incident::Command(Command::GoHome)));
     assert!(
-        mission_events::parse(r#"{"version":3,"time":0,"event":"shutdown"}"#)
+        mission_events::parse(r#"{"version":4,"time":0,"event":"shutdown"}"#)
             .unwrap_err()
             .to_string()
-            .contains("version 3")
+            .contains("version 4")
     );
 }

@@ -1,6 +1,6 @@
 //! Missions of a robot that steers like a car, with inertia and latency.
 
-use super::world::World;
+use super::world::{World, without_reserve};
 use crate::mission::event::{Command, Event};
 use crate::network::Point;
 use crate::parameters::Settings;
@@ -26,7 +26,7 @@ fn car(is_open: bool, more: &str, settings: Settings, budget: f64) -> World {
     let robot = &mut world.robot.settings;
     (robot.turning_radius_m, robot.latency_s) = (2.0, 0.1);
     (robot.acceleration_m_per_s2, robot.braking_m_per_s2) = (0.6, 1.0);
-    world.tuning.speed_m_per_s = 0.5;
+    (world.tuning.speed_m_per_s, world.tool_time_s) = (0.5, Some(2.0));
     world.send(Event::Grid(GridMessage {
         frame: "map".into(),
         width: 1,
@@ -74,7 +74,7 @@ fn between_two_headlands_it_skips_rows_and_drives_what_it_planned() {
 #[test]
 fn the_budget_holds_on_the_path_that_is_driven() {
     for (is_open, budget) in [(true, 80.0), (true, 150.0), (false, 70.0), (false, 160.0)] {
-        let mut world = car(is_open, "", Settings::default(), budget);
+        let mut world = car(is_open, "", without_reserve(), budget);
         let stops = world.plan().plan.walk.visits().len();
         let driven = finish(&mut world);
         assert!((0.7 * budget..=budget + 0.5).contains(&driven), "{driven} of {budget}");
@@ -84,7 +84,7 @@ fn the_budget_holds_on_the_path_that_is_driven() {
 
 #[test]
 fn it_backs_out_of_dead_ends_and_halts_at_each_stop() {
-    let settings = Settings { halt_at_stops: true, work_timeout_s: 2.0, ..Settings::default() };
+    let settings = Settings { halt_at_stops: true, ..Settings::default() };
     let mut world = car(false, "", settings, 1000.0);
     finish(&mut world);
     assert_eq!(world.halts.len(), 24);
@@ -132,4 +132,22 @@ fn it_goes_on_after_a_pause_or_a_restart_in_a_turn() {
     world.wait(3.0);
     world.call(Command::GoHome).unwrap();
     finish(&mut world);
+}
+
+#[test]
+fn blocked_in_a_turn_it_backs_out_the_way_it_came_and_gets_home() {
+    for more in ["through_only: true", ""] {
+        let mut world = car(true, more, Settings::default(), 1000.0);
+        world.until(|world| world.robot.position.x > 22.5);
+        let points = |world: &World| {
+            Vec::from_iter(world.legs.last().unwrap().poses.iter().map(|it| it.point))
+        };
+        let turn = points(&world);
+        world.put_obstacle(*turn.iter().filter(|point| point.x > 22.0).nth(35).unwrap());
+        world.until(|world| world.legs.last().unwrap().gear == Gear::Reverse);
+        let is_on_turn = |point: &Point| turn.iter().any(|it| (it - point).norm() < 0.01);
+        assert!(points(&world).len() > 25 && points(&world).iter().all(is_on_turn));
+        finish(&mut world);
+        assert_eq!(world.mission.status().stops_served, 24, "{:#?}", world.log);
+    }
 }

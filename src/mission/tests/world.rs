@@ -11,6 +11,7 @@ use crate::mission::event::{BatteryMessage, Command, Event, GoalNews, Incident, 
 use crate::mission::notices::Level;
 use crate::mission::planned::Planned;
 use crate::mission::request::Solved;
+use crate::mission::snapshot::{Snapshot, Unsaved};
 use crate::mission::summary::MissionSummary;
 use crate::network::Point;
 use crate::parameters::Settings;
@@ -49,6 +50,8 @@ pub struct World {
     pub settings: Settings,
     pub field: Option<Field>,
     pub time: f64,
+    /// What the robot's clock reads beyond that.
+    pub clock_offset_s: f64,
 
     pub robot: Robot,
     pub sends_pose: bool,
@@ -62,10 +65,15 @@ pub struct World {
     news: Vec<GoalNews>,
     pub solver_delay_s: f64,
     solving: Option<(f64, Solved)>,
+    /// How long the tool takes to call `done`. Without it, the test does.
+    pub tool_time_s: Option<f64>,
+    tool_done_at: Option<f64>,
     pub disk: Option<Vec<u8>>,
+    is_disk_full: bool,
+    unsaved: Option<Unsaved>,
     pub write_time_s: f64,
     /// Each with when it ends.
-    writes: VecDeque<(f64, Vec<u8>)>,
+    writes: VecDeque<(f64, Box<Snapshot>)>,
     /// False between a kill and the restart.
     pub is_alive: bool,
 
@@ -79,7 +87,25 @@ pub struct World {
     pub log: Vec<(Level, String)>,
     pub solves: usize,
     pub files_set_aside: Vec<Vec<u8>>,
+    callers: VecDeque<Caller>,
     pub replies: Vec<Result<String, String>>,
+    pub tools_replies: Vec<Result<String, String>>,
+}
+
+#[derive(PartialEq)]
+enum Caller {
+    Test,
+    Tool,
+}
+
+/// For tests whose budget is exactly what they need.
+pub fn without_reserve() -> Settings {
+    Settings { battery_reserve: 0.0, ..Settings::default() }
+}
+
+/// A robot that stands after any fault, and gives up at once before an obstacle.
+pub fn attended() -> Settings {
+    Settings { resume_within_s: 0.0, blocked_wait_s: 0.0, reopen_after_s: 0.0, ..without_reserve() }
 }
 
 /// Three rows of six stops, 1 m apart, at y = 0, 2 and 4, with the dock at the first entrance.
@@ -138,6 +164,11 @@ impl World {
             settings,
             field,
             time: 100.0,
+            clock_offset_s: 0.0,
+            tool_time_s: None,
+            tool_done_at: None,
+            is_disk_full: false,
+            unsaved: None,
             sends_battery: false,
             battery_resolution: 1e-6,
             server: Server::Good,
@@ -160,7 +191,9 @@ impl World {
             log: Vec::new(),
             solves: 0,
             files_set_aside: Vec::new(),
+            callers: VecDeque::new(),
             replies: Vec::new(),
+            tools_replies: Vec::new(),
         }
     }
 
@@ -183,11 +216,15 @@ impl World {
         if !self.is_alive {
             return;
         }
-        for effect in self.mission.handle(event, Seconds(self.time)) {
+        for effect in self.mission.handle(event, Seconds(self.time + self.clock_offset_s)) {
             self.carry_out(effect);
         }
         if self.writes.front().is_some_and(|(due, _)| *due <= self.time) {
-            self.disk = self.writes.pop_front().map(|(_, bytes)| bytes);
+            let (_, saved) = self.writes.pop_front().unwrap();
+            self.unsaved = self.is_disk_full.then(|| saved.unsaved());
+            if !self.is_disk_full {
+                self.disk = Some(mission_state::to_json(&saved).unwrap());
+            }
             self.send(Event::Saved);
         }
         if let Some((_, solved)) = self.solving.take_if(|(due, _)| *due <= self.time) {
@@ -209,7 +246,9 @@ impl World {
                 self.log.push((Level::Error, format!("refused {topic}: {cause}")));
             }
             Effect::Reply { success, message } => {
-                self.replies.push(if success { Ok(message) } else { Err(message) });
+                let is_tools = self.callers.pop_front() == Some(Caller::Tool);
+                let replies = if is_tools { &mut self.tools_replies } else { &mut self.replies };
+                replies.push(if success { Ok(message) } else { Err(message) });
             }
             Effect::SendGoal(leg) => {
                 assert!(self.goal.is_none(), "a goal was sent over a running one");
@@ -234,13 +273,11 @@ impl World {
             Effect::Announce(halt) => {
                 self.robot.consume(self.robot.energy.work_wh);
                 self.halts.push(halt);
+                self.tool_done_at = self.tool_time_s.map(|seconds| self.time + seconds);
             }
             Effect::Interrupt(halt) => self.interruptions.push(halt),
             Effect::Report(summary) => self.reports.push(summary),
-            Effect::Save(saved) => {
-                let bytes = mission_state::to_json(&saved).unwrap();
-                self.writes.push_back((self.time + self.write_time_s, bytes));
-            }
+            Effect::Save(saved) => self.writes.push_back((self.time + self.write_time_s, saved)),
             Effect::SetStateFileAside => self.files_set_aside.extend(self.disk.take()),
         }
     }
@@ -292,6 +329,7 @@ impl World {
     }
 
     pub fn call(&mut self, command: Command) -> Result<String, String> {
+        self.callers.push_back(Caller::Test);
         self.send(Event::Incident(Incident::Command(command)));
         self.until(|world| !world.replies.is_empty());
         self.replies.remove(0)
@@ -302,7 +340,7 @@ impl World {
         self.move_robot();
         if self.sends_pose {
             let link = Transform {
-                stamp: self.time,
+                stamp: self.time + self.clock_offset_s,
                 parent: "map".into(),
                 child: "base_link".into(),
                 translation: self.robot.position.into(),
@@ -324,6 +362,10 @@ impl World {
                 leg: self.legs.last().map(|leg| leg.id),
                 news,
             }));
+        }
+        if self.tool_done_at.take_if(|due| *due <= self.time).is_some() && self.is_alive {
+            self.callers.push_back(Caller::Tool);
+            self.send(Event::Incident(Incident::Command(Command::Done)));
         }
         self.send(Event::Tick);
     }
@@ -349,7 +391,7 @@ impl World {
 
     #[track_caller]
     pub fn until(&mut self, holds: impl Fn(&Self) -> bool) {
-        let deadline = self.time + 600.0;
+        let deadline = self.time + 1800.0;
         while !holds(self) {
             assert!(
                 self.time < deadline,
@@ -381,13 +423,25 @@ impl World {
         self.writes.clear();
     }
 
+    pub fn set_disk_full(&mut self, is_full: bool) {
+        self.is_disk_full = is_full;
+        let failure = Incident::SaveFailed("the mission is not being saved: no space".to_owned());
+        self.send(Event::Incident(if is_full { failure } else { Incident::SaveRecovered }));
+    }
+
     pub fn restart(&mut self) {
         self.mission = Mission::new(self.settings.clone(), self.field.clone());
+        self.callers.clear();
         (self.is_alive, self.solving, self.news) = (true, None, Vec::new());
         if let Some(bytes) = &self.disk {
+            let marked =
+                |saved| Box::new(self.unsaved.into_iter().fold(saved, Snapshot::followed_by));
             let saved =
-                mission_state::parse(bytes).map(Box::new).map_err(|error| format!("{error:#}"));
+                mission_state::parse(bytes).map(marked).map_err(|error| format!("{error:#}"));
             self.send(Event::Incident(Incident::Restored(saved)));
+        }
+        if self.is_disk_full {
+            self.set_disk_full(true);
         }
     }
 
@@ -405,6 +459,24 @@ impl World {
 
     pub fn said(&self, level: Level, words: &str) -> bool {
         self.log.iter().any(|(said_level, text)| *said_level == level && text.contains(words))
+    }
+
+    /// What `mission_status` gives as `detail`.
+    pub fn detail(&self) -> String {
+        self.mission.notices().first().map(|(_, _, text)| (*text).to_owned()).unwrap_or_default()
+    }
+
+    /// `B1 B2`
+    pub fn halt_names(&self) -> String {
+        let names = self.halts.iter().map(|halt| format!("{}{}", halt.row, halt.stop));
+        names.collect::<Vec<_>>().join(" ")
+    }
+
+    #[track_caller]
+    pub fn assert_finishes(&mut self, stops: usize) {
+        self.until_state("finished");
+        assert!(self.is_home());
+        assert_eq!(self.mission.status().stops_served, stops, "{:#?}", self.log);
     }
 
     /// Where each leg was to end.

@@ -92,9 +92,11 @@ impl Steering {
     }
 
     fn clear_of(&self, tracks: &Tracks, turn: &Turn, obstacles: &[Point2<f64>]) -> Manoeuvre {
-        let is_clear = |point: Point2<f64>| {
-            obstacles.iter().all(|it| (point - it).norm() > OBSTACLE_CLEARANCE_M)
-        };
+        // A robot that stands before an obstacle is nearer than that already.
+        let clearance =
+            |it: &Point2<f64>| OBSTACLE_CLEARANCE_M.min((turn.from.point - it).norm() + 0.2);
+        let is_clear =
+            |point: Point2<f64>| obstacles.iter().all(|it| (point - it).norm() > clearance(it));
         let is_free = |point| is_clear(point) && self.ground.allows(point);
         let search = Search { radius: self.radius, is_free: &is_free };
         if let Some(row) = turn.into {

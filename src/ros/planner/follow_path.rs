@@ -145,7 +145,7 @@ fn goal(leg: &Leg, plugins: &Plugins) -> FollowPath::Goal {
     // By name, because the releases of Nav2 differ in which there are.
     let ids = serde_json::json!({
         "controller_id": if leg.gear == Gear::Reverse { &plugins.reverse } else { &plugins.forward },
-        "goal_checker_id": plugins.goal_checker,
+        "goal_checker_id": if leg.ends_with_turn { &plugins.heading_checker } else { &plugins.goal_checker },
         "progress_checker_id": plugins.progress_checker,
     });
     FollowPath::Goal {

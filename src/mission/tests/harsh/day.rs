@@ -12,6 +12,7 @@ use super::tool::Done;
 use super::troubles::{Schedule, Trouble};
 use super::world::World;
 use crate::mission::event::{Command, Incident};
+use crate::path::Leg;
 use crate::rewards::grid::{Grid, GridMessage};
 
 /// Within `pose_timeout_s`.
@@ -149,10 +150,13 @@ impl Day<'_> {
         if is_moving {
             self.moved_s = self.world.now_s;
             let is_astray = self.was_driven_astray || self.world.is_misled;
-            self.was_driven_astray = is_astray && self.world.localiser.jump.norm() > 0.0
-                || is_astray
-                    && scenario.site.locate(robot.position.xy()).offset_m
-                        > scenario.settings.max_offset_m;
+            let is_off = |offset_m: f64| offset_m > scenario.settings.max_offset_m;
+            let leg = self.world.controller.leg();
+            let is_on_leg = |leg: &Leg| {
+                leg.poses.iter().any(|it| !is_off((it.point - robot.position).xy().norm()))
+            };
+            self.was_driven_astray = is_astray
+                && (self.world.localiser.jump.norm() > 0.0 || !leg.is_some_and(is_on_leg));
         }
         if self.world.is_misled {
             let before = self.world.judge.passed.len();
@@ -221,7 +225,7 @@ impl Day<'_> {
         let is_excused = is_late
             && is_home
             && self.world.supply.is_stuck(now_s)
-            && self.node.as_ref().is_some_and(|node| node.says("not charging"));
+            && self.world.was_told_of_charger;
         let judge = &mut self.world.judge;
         let fault = if is_home { Fault::IdleAtTheDock } else { Fault::NotHomeInTime };
         judge.ensure(!is_late || is_excused, fault);

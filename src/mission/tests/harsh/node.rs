@@ -51,10 +51,6 @@ impl Node {
         self.mission.state()
     }
 
-    pub fn says(&self, words: &str) -> bool {
-        self.mission.notices().iter().any(|(_, _, text)| text.contains(words))
-    }
-
     pub fn call(&mut self, command: Command, world: &mut World) {
         world.trace(format_args!("call: {command:?}"));
         // A person who sends the robot off vouches for its pose.
@@ -156,6 +152,7 @@ impl Node {
             }
             Effect::Log(level, text) => {
                 world.trace(format_args!("{level:?}: {text}"));
+                world.was_told_of_charger |= text.contains("not charging");
                 world.judge.ensure(!text.contains("no plan:"), Fault::NoPlan);
             }
             Effect::Refuse { topic, cause } => panic!("refused {topic}: {cause}"),

@@ -14,6 +14,9 @@ use crate::network::{Closures, Direction, Location, Point, Router, Stretch, Trac
 use crate::sim::Robot;
 use crate::units::Metres;
 
+/// The controller keeps to a line no better than this.
+const POSE_ERROR_M: f64 = 0.1;
+
 /// Why no robot could have got home.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Doom {
@@ -67,7 +70,7 @@ fn is_behind_obstacle(scenario: &Scenario, robot: &Robot) -> bool {
             let centre = disc.centre.coords.push(network.point(stretch.start()).z).into();
             let line = network.line(stretch.track);
             let nearest = line.point(line.nearest_between(centre, stretch.from, stretch.to).0);
-            (nearest.xy() - disc.centre).norm() < disc.radius
+            (nearest.xy() - disc.centre).norm() < disc.radius + POSE_ERROR_M
         })
     })
 }

@@ -14,7 +14,6 @@ use crate::field::{Field, validate};
 use crate::mission::tests::site::{Kind, Site};
 use crate::parameters::{LeaveRow, Settings};
 use crate::sim::settings::Obstacle;
-use crate::solver::Algorithm;
 
 pub const SPEED_M_PER_S: f64 = 0.5;
 /// The sites whose roads all lie on open ground, where a car can turn.
@@ -121,9 +120,6 @@ impl Scenario {
         }
         if rng.random_bool(0.4) {
             settings.leave_row = LeaveRow::Turn;
-        }
-        if rng.random_bool(0.05) {
-            settings.algorithm = Algorithm::ALL[rng.random_range(0..Algorithm::ALL.len())].into();
         }
         let conditions = Conditions {
             kind,

@@ -118,27 +118,6 @@ impl Tally {
 impl Entry {
     fn of(scenario: &Scenario) -> Self {
         let outcome = catch_unwind(AssertUnwindSafe(|| day::run(scenario, false)));
-        if let (Ok(o), Ok(_)) = (&outcome, std::env::var("DUMP")) {
-            let c = &scenario.conditions;
-            eprintln!(
-                "DUMP {} {:?} {} {} {} {} {} {} {} {} {} {} {} {:?} {:?}",
-                scenario.seed,
-                c.kind,
-                c.charges,
-                c.supply.name().replace(' ', "_"),
-                c.base.turning_radius_m,
-                c.truth.drain,
-                c.truth.homeward,
-                scenario.settings.halt_at_stops,
-                c.obstacles.len(),
-                o.least_charge,
-                o.comparison.map_or(-1.0, |it| it.earned / it.hindsight),
-                o.trips,
-                o.doom.is_some(),
-                scenario.settings.algorithm.name(),
-                o.troubles
-            );
-        } // TEMP
         let panicked =
             |_| Outcome { faults: [Fault::Panic].into(), least_charge: 1.0, ..Outcome::default() };
         Self {

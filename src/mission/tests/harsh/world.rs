@@ -56,6 +56,8 @@ pub struct World<'a> {
     pub grids: Grids,
     pub operator: Operator,
     pub judge: Judge,
+    /// The node has said that the battery is not charging.
+    pub was_told_of_charger: bool,
     /// The pose is wrong in a way that no node can see.
     pub is_misled: bool,
     /// How far the robot may still drive before it must be back on its line.
@@ -119,6 +121,7 @@ impl<'a> World<'a> {
             grids: Grids::new(&mut rng, conditions.grids, &scenario.site),
             operator: Operator::default(),
             judge: Judge::new(&scenario.field, is_traced),
+            was_told_of_charger: false,
             is_misled: false,
             rejoining_m: 0.0,
             held_up_until_s: 0.0,
