@@ -15,9 +15,6 @@
     # Replan when the budget is this share off what the current plan expects. A budget that falls
     # below the plan's cost replans at once.
     budget_threshold: 0.05
-    # true: battery_budget is what a whole trip may spend, however often it is sent.
-    # false: each message says what the robot may still spend from now.
-    budget_per_trip: false
     # A robot that is out turns round only for this share of the mission's reward, or more.
     switch_gain: 0.05
 
@@ -28,10 +25,10 @@
     battery_capacity_wh: 0.0
     # What the driver reports as `percentage` when the battery is full: 1, or for some drivers 100.
     battery_percentage_scale: 1.0
-    # The share of a full charge that no plan may use.
+    # The share of a full charge that no plan may use. With drive and no gauge: of battery_budget.
     battery_reserve: 0.15
     # A robot that is out goes home after this long without battery_state.
-    battery_timeout_s: 10.0
+    battery_timeout_s: 30.0
     # Wait at the dock until the battery holds this share, then go out for what is left. 0 is off.
     resume_charge: 0.0
 
@@ -63,17 +60,17 @@
     server_timeout_s: 10.0
     # A leg fails when the robot gets no further for this long. Keep it above Nav2's own limit.
     stall_timeout_s: 30.0
-    # These three let the robot move again without a person; 0 is off. field_robot.yaml has them on.
+    # These three let the robot move again without a person; 0 is off.
     # Wait and try again for this long before a lane counts as blocked.
-    blocked_wait_s: 0.0
+    blocked_wait_s: 90.0
     # A blocked lane may be tried again after this long.
-    reopen_after_s: 0.0
-    # After a stale pose, a jump, a lost server or a kill, go on if all is well within this time.
-    resume_within_s: 0.0
+    reopen_after_s: 180.0
+    # Go on with the work if a fault clears within this time, and go home if it clears later.
+    resume_within_s: 300.0
     # Halt at each planned stop, publish current_stop, and wait for the `done` service.
     halt_at_stops: false
-    # Go on without `done` after this long.
-    work_timeout_s: 30.0
+    # Cut a halt short after this long without `done`. 0 is no limit.
+    work_timeout_s: 60.0
     # How long a tool has to stow when interrupted_stop cuts its halt short.
     stow_time_s: 5.0
     # Dock and undock through Nav2's docking server, at the dock of this name. Empty is off.

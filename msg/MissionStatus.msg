@@ -3,12 +3,12 @@ std_msgs/Header header
 
 # waiting, planning, ready, driving, working, going_home, paused, stopped, charging or finished
 string state
-string detail             # the most serious warning or error that holds now; empty if none does
+string detail             # why the robot stands, or else the most serious warning or error; may be empty
 string row                # the row that the robot is in; empty outside rows
 
 uint32 stops_served       # since the last reset
 uint32 stops_planned      # still to come in the current plan
-float64 progress          # stops_served / (stops_served + stops_planned)
+float64 progress          # the share of stops_served among the stops served, planned and given up
 float64 reward_collected
 float64 reward_planned
 

@@ -22,7 +22,8 @@ float64 solve_seconds
 float64 metres
 float64 watt_hours       # NaN unless the field prices energy
 float64 minutes
-float64 shortfall        # budget lacking for the must-visit stops or the way home; else 0
+float64 shortfall        # budget lacking for the must-visit stops or the way home; else 0.
+                         # Infinite if a closure cuts off a must-visit stop
 
 # The other inputs used. With the algorithm and the budget they determine the plan, unless it is
 # time-limited or adjusted.

@@ -23,7 +23,7 @@ const MAX_NAMED: usize = 6;
 pub(super) struct Blockages {
     reopen_after: Option<Seconds>,
     /// The robot would rather wait on than take a way round that it cannot afford.
-    is_patient: bool,
+    wait: Seconds,
     tolerance: Metres,
     found: Vec<Blockage>,
 }
@@ -51,7 +51,7 @@ impl Blockages {
         Self {
             reopen_after: (settings.reopen_after_s > 0.0)
                 .then_some(Seconds(settings.reopen_after_s)),
-            is_patient: settings.blocked_wait_s > 0.0,
+            wait: Seconds(settings.blocked_wait_s),
             tolerance: Metres(settings.arrival_tolerance_m),
             found: Vec::new(),
         }
@@ -110,7 +110,12 @@ impl Blockages {
         // One that stays for good leaves nothing to lose, if the estimate may be too low.
         let share = if share < 1.5 { share.min(1.0) } else { 2.0 };
         let limit = progress.cost_home().max(estimate.balance + estimate.reserve * share);
-        if self.is_patient && !way_round.fits(limit) {
+        let is_covered_after = |wait: Seconds| {
+            let left = estimate.balance + estimate.reserve - estimate.standby * wait.0;
+            way_round.fits(left - estimate.uncertainty / 2.0)
+        };
+        let is_last_chance = is_covered_after(Seconds::ZERO) && !is_covered_after(self.wait);
+        if self.wait > Seconds::ZERO && !way_round.fits(limit) && !is_last_chance {
             return Closing::TooFarRound;
         }
         earlier.map(|index| self.found.swap_remove(index));

@@ -213,6 +213,7 @@ impl Dock {
         out: &mut Outbox,
     ) -> Decision {
         let waited = now - *self.arrived_at.get_or_insert(now);
+        let charge = if charges { self.charge(energy, waited, now, out) } else { Charge::Final };
         if let Some(why) = hindrance {
             // The tool has had its time already.
             let waits = why != Why::ToolSilent && (charges || waited < self.patience);
@@ -223,7 +224,6 @@ impl Dock {
         if energy.doubt() == Some(Doubt::Stuck) {
             return Decision::Finish(Why::GaugeStuck);
         }
-        let charge = if charges { self.charge(energy, waited, now, out) } else { Charge::Final };
         match prospect {
             Prospect::Unknown => Decision::Stay,
             _ if !self.may_try_again() => Decision::Finish(Why::OutOfReach),

@@ -14,7 +14,7 @@ use crate::network::steering;
 use crate::network::{Location, Place, Point, SAME_PLACE, Stretch, Track};
 use crate::parameters::{LeaveRow, Settings};
 use crate::path::{Drive, Gear, LegId, PathPoint, Trajectory};
-use crate::units::{Metres, Seconds};
+use crate::units::{Cost, Metres, Seconds};
 use crate::walk::{Step, Visit};
 
 const RETRY_DELAY: Seconds = Seconds(1.0);
@@ -166,8 +166,8 @@ impl LegExecutor {
     }
 
     /// The next leg takes the robot a little way off the dock.
-    pub fn back_off_dock(&mut self, progress: &Progress, pose: Pose) {
-        self.retreat.leave_dock(progress, pose);
+    pub fn back_off_dock(&mut self, progress: &Progress, pose: Pose, budget: Cost) {
+        self.retreat.leave_dock(progress, pose, budget);
     }
 
     pub fn forget_failures(&mut self) {

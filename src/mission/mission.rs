@@ -1158,7 +1158,8 @@ impl Mission {
                 if !self.docking.redock()
                     && let Ok(pose) = self.tracker.fresh_pose(&progress.field, now)
                 {
-                    self.executor.back_off_dock(progress, pose);
+                    let budget = self.energy.estimate().unwrap_or_default().budget();
+                    self.executor.back_off_dock(progress, pose, budget);
                 }
                 self.redock("charging has ended too early; docking again");
             }

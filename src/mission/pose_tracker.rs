@@ -312,11 +312,14 @@ impl PoseTracker {
         };
         // A later plan may have taken the robot further along one of their tracks.
         let is_on_track = |stretch: &Stretch| network.line(stretch.track).nearest(point).1 <= limit;
+        // A turn lies round a road, or beyond the mouth of a row.
         let is_in_turn = |stretch: &Stretch| {
-            let beside =
-                network.line(stretch.track).nearest_between(point, stretch.from, stretch.to).1;
-            let is_road = !matches!(stretch.track, Track::Row(_));
-            !is_on_own && is_road && network.steering().is_some_and(|it| beside <= it.swing())
+            let is_row = matches!(stretch.track, Track::Row(_));
+            let to = if is_row { stretch.from } else { stretch.to };
+            let beside = network.line(stretch.track).nearest_between(point, stretch.from, to).1;
+            !is_on_own
+                && network.row_around(stretch.start()).is_none()
+                && network.steering().is_some_and(|it| beside <= it.swing())
         };
         let stretches = || self.expected.iter();
         let on_a_line = stretches().position(is_near).or_else(|| stretches().position(is_on_track));

@@ -7,7 +7,7 @@ use super::progress::Progress;
 use super::transforms::Pose;
 use crate::network::{Location, Place, Point, Stretch};
 use crate::path::{Drive, Gear, PathPoint, Trajectory};
-use crate::units::Metres;
+use crate::units::{Cost, Metres};
 
 /// A car backs no further: from there, any turn has room.
 const LONGEST_M: f64 = 12.0;
@@ -85,12 +85,19 @@ impl Retreat {
     }
 
     /// A car reverses. Any other robot drives out along its way in, if it can turn round there.
-    pub fn leave_dock(&mut self, progress: &Progress, pose: Pose) {
+    pub fn leave_dock(&mut self, progress: &Progress, pose: Pose, budget: Cost) {
         let network = progress.network();
         let first_stop = network.rows().keys().next().map(|row| network.place_of(row.stop(1)));
         let way = first_stop.and_then(|stop| progress.router().way(Location::default(), stop));
-        let may_turn = |out: &&Stretch| network.tracks().rules(out.track).allows_turning();
-        let Some(out) = way.as_ref().and_then(|way| way.first().filter(may_turn)) else { return };
+        // From a lane where it cannot turn, the robot comes back by a loop.
+        let may_return = |out: &&Stretch| {
+            let beyond = Location { place: out.end(), heading: out.direction() };
+            network.tracks().rules(out.track).allows_turning()
+                || (network.cost_of_way(Location::default(), &[**out])
+                    + progress.router().cost_home(beyond))
+                .fits(budget)
+        };
+        let Some(out) = way.as_ref().and_then(|way| way.first().filter(may_return)) else { return };
         let step = |tenth: u32| {
             let run = OFF_THE_DOCK * (f64::from(tenth) / 10.0);
             let along = out.from + run.min(out.length()) * out.direction().sign();

@@ -8,6 +8,8 @@ pub struct Estimate {
     pub balance: Cost,
     /// What the work at one stop takes beyond its price.
     pub unpriced_work: Cost,
+    /// What a second of standing takes.
+    pub standby: Cost,
     /// How far the balance wavers from reading to reading. Less than this changes no plan.
     pub jitter: Cost,
     /// How far the balance may be off without a fault. At least the jitter.

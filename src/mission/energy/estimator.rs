@@ -318,6 +318,7 @@ impl EnergyEstimator {
         Some(Estimate {
             balance,
             unpriced_work: self.model.driving * (rates[WORKING] * work_time.0 / drain),
+            standby: self.model.driving * (rates[STANDING] / drain),
             jitter: allowed(of_battery + priced(jitter)) - balance,
             uncertainty: priced((READING_ERROR + jitter).min(self.reserve)),
             reserve: allowed(priced(held)) - balance,
@@ -333,13 +334,8 @@ impl EnergyEstimator {
         let reserve = Cost(self.margin(full.0, self.account.odometer.way_round.0));
         let jitter = (full * if is_out { LEAST_JITTER } else { 0.0 }).min(reserve / 2.0);
         let uncertainty = (full * READING_ERROR + jitter).min(reserve);
-        Estimate {
-            balance: left - reserve,
-            unpriced_work: Cost::ZERO,
-            jitter,
-            uncertainty,
-            reserve,
-        }
+        let (balance, standby) = (left - reserve, self.model.standby);
+        Estimate { balance, unpriced_work: Cost::ZERO, standby, jitter, uncertainty, reserve }
     }
 
     /// How long the robot can stand and still get home with half its reserve, at the least.

@@ -8,7 +8,7 @@ use crate::mission::event::{BatteryMessage, Command, Configuration, Event, Incid
 use crate::parameters::{LeaveRow, Settings};
 use crate::plan::tests::field_from;
 use crate::quaternion;
-use crate::rewards::grid::GridUpdate;
+use crate::rewards::grid::{GridMessage, GridUpdate};
 use crate::units::Cost;
 
 const FAR_STOP: [[i8; 6]; 3] = [[0, 0, 0, 0, 0, 9], [0; 6], [0; 6]];
@@ -300,4 +300,42 @@ fn an_empty_slot_is_no_empty_battery() {
     world.send(Event::Battery(pack));
     world.send(Event::Battery(BatteryMessage::default()));
     assert_eq!(world.mission.status().budget.unwrap().0, 20.0);
+}
+
+#[test]
+fn only_the_leg_that_ends_at_the_dock_asks_for_its_heading() {
+    let field = field_from(
+        "version: 3\ndock: [-3, 0]\ndock_heading_deg: 90\nstop_spacing: 1
+rows: [{name: A, entrance: [0, 0], end: [4, 0]}]",
+    );
+    let mut world = World::new(Settings { drive: true, ..Settings::default() }, Some(field));
+    tell(
+        &mut world,
+        json!({
+            "goal_checker_plugins": ["any_way", "facing"],
+            "any_way.xy_goal_tolerance": 0.05,
+            "any_way.yaw_goal_tolerance": 3.2,
+            "facing.xy_goal_tolerance": 0.1,
+            "facing.yaw_goal_tolerance": 0.1,
+        }),
+    );
+    let plugins = world.mission.plugins();
+    assert_eq!((&*plugins.goal_checker, &*plugins.heading_checker), ("any_way", "facing"));
+
+    world.send(Event::Grid(GridMessage {
+        frame: "map".into(),
+        width: 1,
+        height: 1,
+        resolution: 100.0,
+        origin: [-50.0, -50.0, 0.0],
+        data: vec![1],
+        ..GridMessage::default()
+    }));
+    world.send(Event::Budget(Cost(50.0)));
+    world.step();
+    world.call(Command::Start).unwrap();
+    world.assert_finishes(4);
+    let (last, others) = world.legs.split_last().unwrap();
+    assert!(last.ends_with_turn && others.iter().all(|leg| !leg.ends_with_turn));
+    assert!((last.poses.last().unwrap().yaw - 90_f64.to_radians()).abs() < 1e-9);
 }

@@ -98,3 +98,19 @@ fn a_task_outlasts_a_kill_and_no_command_leaves_it_in_silence() {
     world.call(Command::Reset).unwrap();
     assert_eq!(world.interruptions, world.halts[1..]);
 }
+
+#[test]
+fn a_stop_that_the_tool_may_have_served_is_left_out_until_reset() {
+    let mut world = at_the_first_stop(30.0);
+    world.wait(40.0);
+    world.tool_time_s = Some(1.0);
+    world.call(Command::Done).unwrap();
+    world.assert_finishes(3);
+    let refusal = world.call(Command::Start).unwrap_err();
+    assert!(refusal.contains("unconfirmed (1) are left out until reset"), "{refusal}");
+
+    world.call(Command::Reset).unwrap();
+    world.send(Event::Budget(Cost(50.0)));
+    world.call(Command::Start).unwrap();
+    world.assert_finishes(4);
+}

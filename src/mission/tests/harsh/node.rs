@@ -205,5 +205,7 @@ fn announce(Halt { row, stop, point, .. }: &Halt, world: &mut World) {
         .min_by(|a, b| distance(a).total_cmp(&distance(b)));
     world.judge.announced(stop, *point, nearer.unwrap());
     let was_free = world.tool.begin(&mut world.rng, stop, robot);
-    world.judge.ensure(was_free, Fault::HaltOverHalt);
+    // A dead tool is busy with nothing, and no node can tell it from one that stows in silence.
+    let is_dead = world.now_s >= world.scenario.conditions.tool.dies_at_s;
+    world.judge.ensure(was_free || is_dead, Fault::HaltOverHalt);
 }

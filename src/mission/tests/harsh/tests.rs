@@ -50,7 +50,7 @@ fn an_unattended_robot_comes_home_keeps_the_rules_and_earns_nearly_what_an_oracl
 #[test]
 #[ignore = "takes minutes; run it in a release build"]
 fn in_a_hundred_thousand_missions_too() {
-    assert_all_is_well(0..100_000);
+    assert_all_is_well(1_000_000..1_100_000);
 }
 
 // The rest shows that the judge can fail.
