@@ -1,7 +1,7 @@
 //! The state of charge to believe, and the rates to plan with. Amounts are shares of a full charge.
 //!
-//! A gauge may be coarse, noisy, bent or stuck, or go by voltage. So it is believed when it falls faster than the
-//! model says, and never when it falls slower: dead reckoning by the model is a ceiling.
+//! A gauge may be coarse, noisy, bent or stuck, or go by voltage. So it is believed when it falls
+//! faster than the model says, and never when it falls slower: dead reckoning is a ceiling.
 
 use super::coulomb_counter::CoulombCounter;
 use super::filter::{DRIVING, Filter, HOMEWARD, Load, Rates, STANDING, WORKING};
@@ -89,8 +89,9 @@ struct Trip {
     is_driving: bool,
     /// How long it has been doing that, or not.
     steady_for: Seconds,
-    /// From the last reading: what the gauge should have read, and the standard deviation of that;
-    /// and how much of the battery its sag under load surely hides.
+    /// From the last reading: the likely level; what the gauge should have read, and the standard
+    /// deviation of that; and how much of the battery its sag under load surely hides.
+    level: f64,
     smoothed: (f64, f64),
     sag: f64,
 }
@@ -107,6 +108,7 @@ impl Trip {
             relaxation,
             is_driving: false,
             steady_for: Seconds::ZERO,
+            level,
             smoothed: (level, 0.0),
             sag: 0.0,
         }
@@ -151,7 +153,7 @@ impl Battery {
                 level - excess * share.clamp(0.0, 1.0)
             }
             Stage::Out(trip) => {
-                let confirmed = level.min(trip.smoothed.0) + trip.sag;
+                let confirmed = trip.level.min(trip.smoothed.0) + trip.sag;
                 trip.ceiling.min(confirmed - self.rates().dot(&self.unconfirmed))
             }
         }
@@ -351,7 +353,8 @@ impl Battery {
         trip.sag = surely(self.filter.offset(&Relaxation::RESTED));
         self.goes_by_voltage |= surely(self.filter.offset(&Relaxation::CHARGED)) > LEAST_OFFSET;
 
-        let (rates, deviations) = self.filter.likely_rates();
+        let (level, rates, deviations) = self.filter.likely();
+        trip.level = level;
         let band = deviations * DEADBAND;
         self.in_force = self.in_force.sup(&(rates - band)).inf(&(rates + band));
     }

@@ -69,22 +69,24 @@ impl Filter {
         self.covariance.fixed_view::<4, 4>(1, 1).into()
     }
 
-    /// The rates and their standard deviations, given that many gauges have no offsets at all.
-    /// The estimates with and without them are weighed by the Savage-Dickey density ratio.
-    pub fn likely_rates(&self) -> (Rates, Rates) {
-        let (mut rates, mut variances) = (self.rates(), self.rate_covariance().diagonal());
+    /// The level, the rates and their standard deviations, given that many gauges have no offsets
+    /// at all. The estimates with and without them are weighed by the Savage-Dickey density ratio.
+    pub fn likely(&self) -> (f64, Rates, Rates) {
+        let mut mean = self.mean.fixed_rows::<FIRST_OFFSET>(0).into_owned();
+        let mut variances = self.covariance.diagonal().fixed_rows::<FIRST_OFFSET>(0).into_owned();
         let of_offsets = self.covariance.fixed_view::<OFFSETS, OFFSETS>(FIRST_OFFSET, FIRST_OFFSET);
         if let Some(cholesky) = of_offsets.cholesky() {
             let offsets = self.mean.fixed_rows::<OFFSETS>(FIRST_OFFSET);
-            let with_rates = self.covariance.fixed_view::<OFFSETS, 4>(FIRST_OFFSET, 1);
-            let (scaled, gain) = (cholesky.solve(&offsets), cholesky.solve(&with_rates));
+            let cross = self.covariance.fixed_view::<OFFSETS, FIRST_OFFSET>(FIRST_OFFSET, 0);
+            let (scaled, gain) = (cholesky.solve(&offsets), cholesky.solve(&cross));
             let prior: f64 = (FIRST_OFFSET..SIZE).map(|it| offset_deviation(it).ln()).sum();
-            let log_odds = prior - (cholesky.ln_determinant() + offsets.dot(&scaled)) / 2.0;
+            let log_odds = prior - f64::midpoint(cholesky.ln_determinant(), offsets.dot(&scaled));
             let without = 1.0 / (1.0 + (-log_odds).exp());
-            rates -= with_rates.tr_mul(&scaled) * without;
-            variances -= with_rates.tr_mul(&gain).diagonal() * without;
+            mean -= cross.tr_mul(&scaled) * without;
+            variances -= cross.tr_mul(&gain).diagonal() * without;
         }
-        (rates, variances.map(|variance| variance.abs().sqrt()))
+        let deviations = variances.fixed_rows::<4>(1).map(|variance| variance.abs().sqrt());
+        (mean[0], mean.fixed_rows::<4>(1).into(), deviations)
     }
 
     /// The standard deviation of what a load takes.
