@@ -9,7 +9,7 @@ EPOCH_S = bags.START_NS / 1e9
 INPUTS = [
     (0, "/battery_budget", budget(16)),
     (0, "/reward_grid", grid(PUBLISHED)),
-    (0, "/tf", link("map", "base_link", 0, 0)),
+    *((n / 4, "/tf", link("map", "base_link", 0, 0)) for n in range(36)),
 ]
 
 
@@ -17,7 +17,7 @@ def reports(folder, incidents):
     """The reports by file name, for a robot that never leaves the dock."""
     events = [(time, "/mission_events", event(EPOCH_S + time, what)) for time, what in incidents]
     bag = write(folder / "day", [*INPUTS, *events, (9, "/other", budget(0))])
-    parameters = bags.parameter_file(folder, drive=True, pose_timeout_s=60)
+    parameters = bags.parameter_file(folder, drive=True)
     oasp("replay", bag, "--params", parameters, "--report", folder / "day.json")
     return {path.name: json.loads(path.read_text()) for path in folder.glob("*.json")}
 

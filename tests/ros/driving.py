@@ -10,7 +10,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Float64
 from std_srvs.srv import Trigger
 
-from fake_nav2 import FakeNav2, FakeRobot
+from fake_nav2 import FakeNav2, FakeRobot, seconds
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 DOCK = (0, 0)
@@ -18,10 +18,13 @@ DOCK = (0, 0)
 REWARDS = {(2, 0): 10, (1, 1): 20, (5, 1): 30, (3, 2): 40}
 # Between the two rewarded stops of row 1.
 MID_ROW = (2.5, 1)
-# No time-out runs out on a busy machine, except the one that a test shortens.
-LENIENT = {"pose_timeout_s": 60, "battery_timeout_s": 60, "server_timeout_s": 60, "max_jump_m": 1}
+# The default battery_reserve.
+RESERVE = 0.15
 SHORT_S = 3
-PASSING_STATES = ("waiting", "ready", "driving", "working", "going_home", "charging")
+# For tests of what a person does after a fault, and of a lane that closes without a wait.
+WAITS_FOR_A_PERSON = {"resume_within_s": 0}
+CLOSES_AT_ONCE = {"blocked_wait_s": 0, "reopen_after_s": 0}
+PASSING_STATES = ("waiting", "planning", "ready", "driving", "working", "going_home", "charging")
 
 
 def wait_until(condition, what, timeout_s=40):
@@ -69,13 +72,21 @@ class Operator:
         self.node.create_subscription(kind, topic, lambda message: messages.append(message), qos)
         return messages
 
+    @property
+    def time_s(self):
+        return time.time()
+
+    @property
+    def parameters(self):
+        return {"drive": True, "state_file": str(self.state_file)}
+
     def launch(self, **parameters):
         """Returns once the node has planned, from the inputs that were sent before."""
         for heard in (self.statuses, self.plans, self.paths):
             heard.clear()
-        given = {"drive": True, "state_file": self.state_file, **LENIENT, **parameters}
-        self.planner = self._start("planner_node", given)
+        self.planner = self._start("planner_node", self.parameters | parameters)
         wait_until(lambda: self.plans and self.paths and self.statuses, "the first plan")
+        self.wait_for_next_status()
 
     def send_rewards(self, rewards, rows=3):
         self._grids.publish(grid(rewards, rows))
@@ -105,22 +116,22 @@ class Operator:
         self.wait_for_next_status()
 
     def wait_for_next_status(self):
-        now = self.node.get_clock().now().seconds_nanoseconds()
-
-        def is_newer():
-            stamp = self.status.header.stamp
-            return (stamp.sec, stamp.nanosec) > now
-
-        wait_until(is_newer, "a new status")
+        now_s = self.time_s
+        wait_until(lambda: seconds(self.status.header.stamp) > now_s, "a new status")
 
     @property
     def status(self):
         return self.statuses[-1]
 
-    def wait_for_state(self, state, timeout_s=40):
+    def wait_for_state(self, state, timeout_s=40, despite=None):
+        """Fails if the robot stops first, unless `despite` names the cause."""
+
         def reached():
             status = self.status
-            assert status.state in (state, *PASSING_STATES), f"{status.state}: {status.detail}"
+            is_excused = despite is not None and despite in status.detail
+            assert is_excused or status.state in (state, *PASSING_STATES), (
+                f"{status.state}: {status.detail}"
+            )
             return status if status.state == state else None
 
         return wait_until(reached, f"the state {state}", timeout_s)
@@ -150,14 +161,25 @@ class Operator:
 
 
 class Rig(Operator):
-    """An operator with a fake robot, and the rewards and a generous budget already sent."""
+    """An operator with a fake robot on simulated time. Rewards and a generous budget are sent."""
 
     def __init__(self, node, start, state_file):
         super().__init__(node, start, state_file)
-        self.robot = FakeRobot(node)
+        self.robot = FakeRobot(node, self._has_seen)
         self.nav2 = None
         self.send_rewards(REWARDS)
         self.send_budget(100)
+
+    @property
+    def time_s(self):
+        return self.robot.time_s
+
+    @property
+    def parameters(self):
+        return super().parameters | {"use_sim_time": True}
+
+    def _has_seen(self, time_s):
+        return any(seconds(status.header.stamp) >= time_s for status in self.statuses[-1:])
 
     def start_nav2(self):
         self.nav2 = FakeNav2(self.node, self.robot)

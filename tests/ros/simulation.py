@@ -5,7 +5,9 @@ machine makes a test slower, but never makes a pose stale.
 """
 
 import json
+import math
 import signal
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -22,11 +24,11 @@ from std_msgs.msg import Float64
 from std_srvs.srv import Trigger
 
 from driving import LATCHED
-from field_robot import DOCK, SPEED_M_PER_S, STEP_S, FieldRobot, Nav2AmongPeople
+from fake_nav2 import STEP_S, seconds
+from field_robot import DOCK, SPEED_M_PER_S, FieldRobot, Nav2AmongPeople
 
-FIELD_ROBOT = Path(__file__).parents[2] / "config" / "field_robot.yaml"
-# The battery_reserve of that file.
-RESERVE = 0.25
+# For a robot that charges between trips, and goes out again.
+CHARGES = {"resume_charge": 0.95}
 # Row "A" lies along y = 0. There is a stop at every even x.
 ROWS = {"A": 0, "B": 3, "C": 6, "D": 9, "E": 12, "F": 15}
 TWELVE_STOPS = {(x, y): 10 for x in (20, 40) for y in ROWS.values()}
@@ -43,8 +45,30 @@ def every_stop(row_m):
     return {(x, y): 10 for x in range(2, row_m + 1, 2) for y in ROWS.values()}
 
 
-def seconds(stamp):
-    return stamp.sec + stamp.nanosec / 1e9
+class Tool:
+    """Does the tasks of current_stop in turn, whatever else it is told, and calls `done` for each.
+
+    The first tasks take `first_s`, and all others a second.
+    """
+
+    def __init__(self, sim, *first_s):
+        # The tasks that it has finished, and how far the robot drove while it worked.
+        self.worked, self.dragged_m = [], 0.0
+        self._sim, self._first_s, self._worked_s = sim, first_s, 0.0
+        self._position = sim.robot.position
+        sim.on_step = self._work
+
+    def _work(self):
+        sim, index = self._sim, len(self.worked)
+        before, self._position = self._position, sim.robot.position
+        if index == len(sim.halts):
+            return
+        self.dragged_m += math.dist(before, self._position) if self._worked_s else 0
+        self._worked_s += STEP_S
+        if self._worked_s >= (self._first_s[index] if index < len(self._first_s) else 1):
+            self.worked.append((sim.halts[index].row, sim.halts[index].stop))
+            self._worked_s, sim.robot.is_tool_on = 0.0, False
+            sim.call("done")
 
 
 class Simulation:
@@ -64,14 +88,14 @@ class Simulation:
             name: calling_node.create_client(Trigger, f"oasp_planner/{name}") for name in SERVICES
         }
         context = calling_node.context
-        self._node = node = rclpy.create_node(
+        self.node = node = rclpy.create_node(
             "simulation", context=context, start_parameter_services=False, enable_rosout=False
         )
         self._executor = SingleThreadedExecutor(context=context)
         self._executor.add_node(node)
         self.robot = FieldRobot(node)
         self.nav2 = None
-        self.has_nav2 = True
+        self.has_nav2, self.controller = True, Nav2AmongPeople
         history = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         node.create_subscription(MissionStatus, "mission_status", self._take_status, 100)
         node.create_subscription(DiagnosticArray, "/diagnostics", self._take_diagnostics, 100)
@@ -86,22 +110,22 @@ class Simulation:
         if self.planner:
             self.shut_down()
         self._executor.shutdown()
-        for waitable in list(self._node.waitables):
+        for waitable in list(self.node.waitables):
             if isinstance(waitable, ActionServer):
                 waitable.destroy()
-        self._node.destroy_node()
+        self.node.destroy_node()
 
     # Inputs
 
-    def lay_out(self, row_m=40, *, two_headlands=False, must_visit=None, energy=None):
+    def lay_out(self, row_m=40, *, two_headlands=False, must_visit=None, **keys):
         rows = [{"name": name, "entrance": [0, y], "end": [row_m, y]} for name, y in ROWS.items()]
         for row in rows:
             row["must_visit"] = (must_visit or {}).get(row["name"], [])
             if two_headlands:
                 row["exit"] = [row_m + 2, row["end"][1]]
-        field = {"version": 2 if two_headlands or energy else 1, "dock": DOCK, "stop_spacing": 2}
+        field = {"version": 2 if two_headlands or keys else 1, "dock": DOCK, "stop_spacing": 2}
         field |= {"timing": {"speed_m_per_s": SPEED_M_PER_S}, "rows": rows}
-        self.field_file.write_text(json.dumps(field | ({"energy": energy} if energy else {})))
+        self.field_file.write_text(json.dumps(field | keys))
         self._row_m = row_m
 
     def send_rewards(self, rewards):
@@ -116,18 +140,34 @@ class Simulation:
     def send_budget(self, metres):
         self._budgets.publish(Float64(data=float(metres)))
 
+    def restart_budget_publisher(self, metres):
+        self.node.destroy_publisher(self._budgets)
+        self._budgets = self.node.create_publisher(Float64, "battery_budget", LATCHED)
+        self.send_budget(metres)
+        self.hold_until(self._budgets.get_subscription_count, "the node to find the publisher")
+        self.hold(0.2)
+
+    def start_nav2(self):
+        self.nav2, self._requests_at_launch = self.controller(self.node, self.robot), 0
+
+    def report(self):
+        """Of the latest mission. Shutdown waits until it is written."""
+        assert self.shut_down() == 0
+        return json.loads(max(self.state_file.parent.glob("reports/*.json")).read_text())
+
     # The node
 
     def launch(self, rewards, **parameters):
-        """Starts the node with config/field_robot.yaml, and returns once it has planned."""
+        """Starts the node on its default parameters, and returns once it has planned."""
         if self.has_nav2:
-            self.nav2 = Nav2AmongPeople(self._node, self.robot)
+            self.start_nav2()
         self.send_rewards(rewards)
         self._parameters = {
+            "drive": True,
             "use_sim_time": True,
             "field_file": self.field_file,
             "state_file": self.state_file,
-            "battery_range_m": self.robot.range_m,
+            **({"battery_range_m": self.robot.range_m} if self.robot.sends_battery else {}),
             **parameters,
         }
         self.launch_again()
@@ -137,19 +177,15 @@ class Simulation:
         self.robot.time_s += STEP_S
         launched_s, plans = self.robot.time_s, len(self.plans)
         self._requests_at_launch = self.nav2.requests if self.nav2 else 0
-        arguments = ["--ros-args", "--params-file", str(FIELD_ROBOT)]
-        self.planner = self._start(
-            "planner_node", self._parameters, arguments=arguments, lifetime_s=600
-        )
+        self.notices = ""
+        self.planner = self._start("planner_node", self._parameters, lifetime_s=600)
 
         def is_up():
             self.robot.publish()
             self.hold(0.05)
-            return (
-                self._has_seen(launched_s)
-                and len(self.plans) > plans
-                and self._is_heard_and_hearing()
-            )
+            # A node that comes up with a disk that fails has no use for a plan.
+            has_planned = len(self.plans) > plans or "cannot be saved" in self.notices
+            return self._has_seen(launched_s) and has_planned and self._is_heard_and_hearing()
 
         self.hold_until(is_up, "the node to plan")
         self.run_for(1)
@@ -177,8 +213,11 @@ class Simulation:
         while before != (before := self.state_file.stat().st_mtime_ns):
             self.hold(1)
 
-    def restart(self):
+    def restart(self, after_s=0):
+        """Nav2 drives on with the goal that it has, until the node is back."""
         self.kill()
+        for _ in range(round(after_s / STEP_S)):
+            self.robot.step()
         self.launch_again()
 
     def call_async(self, service):
@@ -226,12 +265,17 @@ class Simulation:
     def run_to_point(self, point):
         self.run_until(lambda: self.robot.is_at(point, 0.3), f"the robot to reach {point}")
 
-    def run_to_dock(self):
+    def assert_stands_for(self, duration_s):
+        before = (self.robot.driven_m, self.nav2.requests)
+        self.run_for(duration_s)
+        assert (self.robot.driven_m, self.nav2.requests) == before
+
+    def run_to_dock(self, then=("charging", "finished")):
         """Lets a trip run to its end. Returns the true charge that the robot came home with."""
         self.run_until(lambda: not self.robot.is_at(DOCK, 1), "the robot to leave")
         self.run_until(lambda: self.robot.is_at(DOCK, 0.2), "the robot to come home")
         charge = self.robot.charge
-        self.run_to_state("charging", "finished", within_s=30)
+        self.run_to_state(*then, within_s=30)
         return charge
 
     def finish(self, within_s=900):
@@ -268,11 +312,11 @@ class Simulation:
         return any(text in warning for warning in self.warnings | self.errors)
 
     def _has_seen(self, time_s):
-        return self.status is not None and seconds(self.status.header.stamp) >= time_s
+        return self.status is not None and seconds(self.status.header.stamp) == time_s
 
     def _is_heard_and_hearing(self):
         ready = self._clients["start"].service_is_ready()
-        return ready and self.notices and self._node.count_subscribers("/tf") > 0
+        return ready and self.notices and self.node.count_subscribers("/tf") > 0
 
     def _take_status(self, status):
         self.status = status
@@ -296,7 +340,9 @@ class Simulation:
 
 
 @pytest.fixture(name="sim")
-def sim_fixture(node, start, tmp_path):
-    simulation = Simulation(node, start, tmp_path)
-    yield simulation
-    simulation.close()
+def sim_fixture(node, start):
+    # In memory: the tenth of a second that a busy disk takes would be ten simulated seconds.
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
+        simulation = Simulation(node, start, Path(folder))
+        yield simulation
+        simulation.close()

@@ -1,14 +1,23 @@
 """A mission that sim_robot drives, recorded over DDS. tests/bags/driven is one such recording."""
 
-import yaml
 from oasp_planner.msg import MissionStatus
 from std_srvs.srv import Trigger
 
+from driving import CLOSES_AT_ONCE
 from node_support import grid, wait_until
 from replay import bags
 from replay.dds import LATCHED, Recorder
 
-PARAMETERS = bags.ROOT / "tests/bags/driven.yaml"
+# sim_robot has no /clock, so a busy machine makes its pose stale. The node would go on by itself,
+# but a replay ticks at other moments, and need not stop where the node did.
+ON_THE_WALL_CLOCK = {"pose_timeout_s": 5}
+PARAMETERS = {
+    "drive": True,
+    "battery_range_m": 60,
+    "leg_retries": 0,
+    **CLOSES_AT_ONCE,
+    **ON_THE_WALL_CLOCK,
+}
 TOPICS = {
     "/reward_grid": "nav_msgs/msg/OccupancyGrid",
     "/battery_state": "sensor_msgs/msg/BatteryState",
@@ -29,9 +38,8 @@ def test_a_driven_mission_replays_to_its_end_and_its_recorded_plans_check(
     starter = node.create_client(Trigger, "oasp_planner/start")
     grids = client.publisher("reward_grid", latched=True)
     grids.publish(grid(BEFORE, origin=(-0.5, -0.5)))
-    parameters = yaml.safe_load(PARAMETERS.read_text())["/**"]["ros__parameters"]
     start("sim_robot", {"speedup": 5, "battery_range_m": 60, "obstacles": [2.5, 1.0, 0.2]})
-    start("planner_node", {**parameters, "state_file": tmp_path / "mission.json"})
+    start("planner_node", {**PARAMETERS, "state_file": tmp_path / "mission.json"})
     wait_until(lambda: recorder.decoded("/plan_summary"), "the first plan")
     wait_until(lambda: recorder.decoded("/tf") and recorder.decoded("/battery_state"), "the robot")
 
@@ -47,7 +55,8 @@ def test_a_driven_mission_replays_to_its_end_and_its_recorded_plans_check(
     wait_until(lambda: "docked" in [p.reason for p in recorder.decoded("/plan_summary")], "a plan")
     bag = recorder.save(tmp_path / "driven")
 
-    result = bags.oasp("replay", bag, "--params", PARAMETERS, "--check-recorded")
+    parameters = bags.parameter_file(tmp_path, **PARAMETERS)
+    result = bags.oasp("replay", bag, "--params", parameters, "--check-recorded")
     print(result.stdout, result.stderr)
     solved = [p for p in bags.read(bag) if p[1] == "/plan_summary" and not p[2].adjusted]
     assert f"{len(solved)} the same, 0 different" in result.stderr

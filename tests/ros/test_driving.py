@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from driving import DOCK, MID_ROW, REWARDS, rig_fixture, wait_until  # noqa: F401
+from driving import DOCK, MID_ROW, RESERVE, REWARDS, rig_fixture, wait_until  # noqa: F401
 
 
 def test_a_whole_mission_is_one_straight_leg_at_a_time_backing_out_of_rows(rig):
@@ -20,7 +20,7 @@ def test_a_whole_mission_is_one_straight_leg_at_a_time_backing_out_of_rows(rig):
     backwards = [leg for leg in nav2.legs if leg.controller == "ReversePath"]
     assert [(leg.end, leg.yaw) for leg in backwards] == [((0, 0), 0), ((0, 1), 0), ((0, 2), 0)]
     assert (status.stops_served, status.reward_collected, status.progress) == (4, 100, 1)
-    assert status.margin == pytest.approx(100 - 24)
+    assert status.margin == pytest.approx(100 * (1 - RESERVE) - 24)
 
 
 def test_a_robot_that_turns_leaves_rows_facing_out(rig):
@@ -46,13 +46,6 @@ def test_it_halts_at_each_stop_until_done_is_called(rig):
         rig.order("done")
     assert rig.finish().reward_collected == 100
     assert not rig.call("done").success
-
-
-def test_it_goes_on_when_nobody_calls_done(rig):
-    rig.start_nav2()
-    rig.set_off(halt_at_stops=True, work_timeout_s=0.2)
-    assert rig.finish().stops_served == 4
-    assert rig.planner.log.count("nobody called done") == 4
 
 
 def test_pause_cancels_the_leg_and_resume_goes_on_from_there(rig):

@@ -5,11 +5,11 @@ import json
 from oasp_planner.msg import MissionStatus, StopTask
 from std_srvs.srv import Trigger
 
-from driving import LENIENT
+from driving import CLOSES_AT_ONCE
 from node_support import grid, wait_until
 from replay import bags
 from replay.dds import LATCHED, Recorder
-from test_bag_play_driven import TOPICS
+from test_bag_play_driven import ON_THE_WALL_CLOCK, TOPICS
 
 ROWS = [
     {"name": name, "entrance": [0, y], "end": [7, y], "exit": [8, y]}
@@ -25,19 +25,24 @@ def test_it_goes_round_a_blocked_row_serves_the_far_side_and_replays(node, start
     field, state_file = tmp_path / "field.yaml", tmp_path / "mission.json"
     field.write_text(json.dumps(FIELD))
     parameters = {
-        **LENIENT,
-        "max_jump_m": 5,
+        **ON_THE_WALL_CLOCK,
+        **CLOSES_AT_ONCE,
         "drive": True,
         "field_file": str(field),
         "time_limit_s": 0,
         "battery_range_m": 100,
         "leg_retries": 0,
         "halt_at_stops": True,
-        "work_timeout_s": 0,
     }
     recorder = Recorder(node, TOPICS, latched=(*LATCHED, "/reward_grid"))
     statuses, halts = client.collect(MissionStatus, "mission_status"), []
-    node.create_subscription(StopTask, "current_stop", lambda halt: halts.append(halt), 100)
+    done = node.create_client(Trigger, "oasp_planner/done")
+
+    def work(halt):
+        halts.append(halt)
+        done.call_async(Trigger.Request())
+
+    node.create_subscription(StopTask, "current_stop", work, 100)
     starter = node.create_client(Trigger, "oasp_planner/start")
     client.publisher("reward_grid", latched=True).publish(grid(REWARDS, origin=(-0.5, -0.5)))
     start("sim_robot", {"speedup": 10, "battery_range_m": 100, "obstacles": OBSTACLE})
@@ -55,7 +60,7 @@ def test_it_goes_round_a_blocked_row_serves_the_far_side_and_replays(node, start
     wait_until(is_in("finished", "stopped"), "the end of the mission")
     assert (statuses[-1].state, statuses[-1].reward_collected) == ("finished", 30)
     assert [(halt.row, halt.stop) for halt in halts] == [("B", 2), ("B", 7), ("B", 6)]
-    assert json.loads(state_file.read_text())["version"] == 2
+    assert json.loads(state_file.read_text())["version"] == 3
 
     wait_until(lambda: "docked" in [p.reason for p in recorder.decoded("/plan_summary")], "a plan")
     bag = recorder.save(tmp_path / "driven")

@@ -8,7 +8,7 @@ from nav2_msgs.action import FollowPath
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 
-from driving import LATCHED, MID_ROW, SHORT_S, rig_fixture, wait_until  # noqa: F401
+from driving import LATCHED, MID_ROW, SHORT_S, WAITS_FOR_A_PERSON, rig_fixture, wait_until  # noqa: F401
 
 
 def closed_rows(rig):
@@ -34,7 +34,7 @@ def test_an_inactive_server_stops_the_mission_until_it_is_active(rig):
     rig.wait_for_stop("rejects goals")
 
     nav2.is_active = True
-    rig.order("resume")
+    wait_until(lambda: nav2.legs, "the robot to go on by itself")
     assert rig.finish().reward_collected == 100
 
 
@@ -49,7 +49,7 @@ def test_a_server_that_is_deactivated_in_a_row_closes_no_row(rig):
 def test_a_goal_that_is_accepted_after_the_time_out_is_cancelled(rig):
     nav2 = rig.start_nav2()
     nav2.answer_gate, nav2.waits_at = Future(), (1, 0)
-    rig.set_off(server_timeout_s=SHORT_S)
+    rig.set_off(server_timeout_s=SHORT_S, **WAITS_FOR_A_PERSON)
     rig.wait_for_stop("does not answer the goal")
 
     nav2.answer_gate.set_result(None)
@@ -88,7 +88,7 @@ def test_a_goal_whose_answer_never_comes_is_cancelled_without_its_handle(rig):
 @pytest.mark.parametrize("sends_feedback", [True, False])
 def test_a_server_that_dies_in_a_row_stops_the_mission_and_closes_no_row(rig, sends_feedback):
     rig.start_nav2().sends_feedback = sends_feedback
-    rig.drive_to(MID_ROW, server_timeout_s=SHORT_S)
+    rig.drive_to(MID_ROW, server_timeout_s=SHORT_S, **WAITS_FOR_A_PERSON)
     rig.nav2.die()
     rig.wait_for_stop("server died")
     assert closed_rows(rig) == {}
@@ -101,7 +101,7 @@ def test_a_server_that_dies_in_a_row_stops_the_mission_and_closes_no_row(rig, se
 def test_success_without_arriving_is_not_believed(rig):
     nav2 = rig.start_nav2()
     nav2.is_lying = True
-    rig.set_off(leg_retries=1)
+    rig.set_off(leg_retries=1, **WAITS_FOR_A_PERSON)
     rig.wait_for_stop("reported success 2 m from the leg's end")
     assert [leg.end for leg in nav2.legs] == [(2, 0)] * 2
     assert (rig.status.stops_served, closed_rows(rig)) == (0, {})

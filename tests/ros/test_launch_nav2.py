@@ -7,7 +7,7 @@ import pytest
 import rclpy
 import yaml
 
-from driving import LENIENT, MID_ROW, rig_fixture, wait_until  # noqa: F401
+from driving import MID_ROW, rig_fixture, wait_until  # noqa: F401
 from fake_manager import FakeManager
 from fake_nav2 import FakeNav2
 from stand_ins.launch_tools import LaunchContext, launch
@@ -31,7 +31,7 @@ def test_a_killed_planner_stops_the_robot_and_a_new_one_is_taken_back(
     rig, start, tmp_path, beside_nav2, action
 ):
     file = tmp_path / "robot.yaml"
-    parameters = {"state_file": str(rig.state_file), "autostart": True, **LENIENT}
+    parameters = {"state_file": str(rig.state_file), "autostart": True, "use_sim_time": True}
     file.write_text(yaml.safe_dump({"/**": {"ros__parameters": parameters}}))
     planner, _, managing = launch(LAUNCH_FILE, params_file=str(file), beside_nav2=beside_nav2)
     rig.nav2 = FakeNav2(rig.node, rig.robot, action)

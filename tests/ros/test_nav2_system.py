@@ -21,7 +21,7 @@ from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
-from driving import LENIENT, MID_ROW, rig_fixture, wait_until  # noqa: F401
+from driving import MID_ROW, rig_fixture, wait_until  # noqa: F401
 from fake_docking import CHARGER, FakeDockingServer
 from fake_nav2 import FakeNav2
 from stand_ins.launch_tools import launch
@@ -99,8 +99,7 @@ def test_a_lifecycle_manager_starts_the_node_bonds_with_it_and_stops_the_robot(r
         collect(node, TransitionEvent, "oasp_planner/transition_event"),
     )
     rig.start_nav2().waits_at = MID_ROW
-    given = {"drive": True, "autostart": False, "state_file": rig.state_file, **LENIENT}
-    start("planner_node", given)
+    start("planner_node", rig.parameters | {"autostart": False})
     wait_until(lambda: rig.statuses and "not active" in rig.status.detail, "the node")
     assert state().current_state.id == State.PRIMARY_STATE_UNCONFIGURED
     assert [t.transition.label for t in available().available_transitions] == [
@@ -208,7 +207,7 @@ def test_the_node_hears_when_the_collision_monitor_loses_a_sensor_and_has_it_bac
 
 def test_the_robot_undocks_drives_and_docks_at_the_second_try(rig):
     server = FakeDockingServer(rig.node, rig.robot, {"home": "charger"})
-    server.failures = [904]
+    server.knows_the_dock, server.failures = True, [904]
     rig.robot.position = CHARGER
     rig.start_nav2()
     rig.set_off(dock_id="home")

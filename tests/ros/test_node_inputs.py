@@ -52,7 +52,7 @@ def test_the_node_says_which_topic_it_waits_for(start, client, first, missing):
     client.status(f"waiting for {missing}", level=WARN)
     assert not client.summaries
     client.send(grid(PUBLISHED), budget=16)
-    assert client.status(level=OK).message == "planning"
+    assert client.status("ready", level=OK).message == "ready"
 
 
 def test_each_bad_grid_is_refused_with_its_cause_and_the_last_good_one_stands(start, client):

@@ -3,12 +3,12 @@
 import json
 import re
 
-from driving import MID_ROW, rig_fixture, wait_until  # noqa: F401
+from driving import CLOSES_AT_ONCE, MID_ROW, rig_fixture, wait_until  # noqa: F401
 
 
 def test_a_finished_mission_is_reported_beside_the_state_file(rig):
     rig.start_nav2().obstacle = (3.5, 1)
-    rig.set_off(leg_retries=0)
+    rig.set_off(leg_retries=0, **CLOSES_AT_ONCE)
     rig.finish()
     # Shutdown waits for the report.
     assert rig.planner.stop() == 0

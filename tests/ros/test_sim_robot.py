@@ -12,7 +12,7 @@ from rclpy.action import ActionClient
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import BatteryState
 
-from driving import DOCK, REWARDS, Operator, wait_until
+from driving import CLOSES_AT_ONCE, DOCK, REWARDS, Operator, wait_until
 
 
 class Sim:
@@ -119,7 +119,8 @@ def drive_mission(node, start, tmp_path, rewards, robot, planner):
     operator.send_rewards(rewards)
     operator.launch(battery_range_m=robot["battery_range_m"], **planner)
     operator.order("start")
-    status = operator.wait_for_state("finished", timeout_s=90)
+    # sim_robot runs on the wall clock. A busy machine stops the mission, which goes on by itself.
+    status = operator.wait_for_state("finished", timeout_s=90, despite="the pose is stale")
     assert math.dist(sim.standing_point(), DOCK) < 0.2
     assert max(min(abs(x), abs(y - round(y))) for x, y in sim.track) < 0.15
     return sim, operator, status
@@ -142,7 +143,9 @@ def test_the_planner_serves_a_field_on_three_charges(node, start, tmp_path):
 
 def test_the_planner_backs_away_from_an_obstacle_and_serves_the_rest(node, start, tmp_path):
     robot = {"battery_range_m": 100, "obstacles": [4.0, 1.0, 0.4]}
-    _, _, status = drive_mission(node, start, tmp_path, REWARDS, robot, {"leg_retries": 1})
+    _, _, status = drive_mission(
+        node, start, tmp_path, REWARDS, robot, {"leg_retries": 1, **CLOSES_AT_ONCE}
+    )
     assert status.reward_collected == 10 + 20 + 40
 
 
