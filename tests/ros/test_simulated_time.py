@@ -2,6 +2,8 @@
 
 import math
 
+import pytest
+
 from simulation import sim_fixture  # noqa: F401
 
 FAR_STOP = {(40, 0): 10}
@@ -61,3 +63,14 @@ def test_shutdown_repeats_a_refused_cancel_while_time_stands_still(sim):
     sim.nav2.refuses_cancels = 1
     assert sim.shut_down() == 0
     assert sim.nav2.legs[-1].outcome == "cancelled"
+
+
+def test_the_robot_carries_on_when_nav2_is_back_after_25_s(sim):
+    sim.set_off({(20, 0): 10})
+    sim.run_to_point((10, 0))
+    sim.nav2.die()
+    sim.run_for(25)
+    assert sim.has_warned("server died")
+    sim.start_nav2()
+    assert sim.finish().stops_served == 1
+    assert sim.robot.driven_m == pytest.approx(2 * 22)

@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from simulation import RESERVE, TWELVE_STOPS, sim_fixture  # noqa: F401
+from driving import RESERVE
+from simulation import TWELVE_STOPS, Tool, sim_fixture  # noqa: F401
 
 TWO_STOPS = {(4, 0): 10, (20, 0): 10}
 
@@ -18,7 +19,7 @@ def lose_tf(sim, gap_s):
     sim.robot.sends_tf = True
 
 
-@pytest.mark.parametrize("gap_s", [1.5, 8])
+@pytest.mark.parametrize("gap_s", [2, 8])
 def test_the_robot_goes_on_by_itself_after_a_gap_in_tf(sim, gap_s):
     sim.set_off(TWO_STOPS)
     lose_tf(sim, gap_s)
@@ -27,7 +28,7 @@ def test_the_robot_goes_on_by_itself_after_a_gap_in_tf(sim, gap_s):
     assert "stale" not in sim.status.detail
 
 
-def test_without_resume_within_s_it_stands_and_says_that_the_pose_is_back(sim):
+def test_with_resume_within_s_at_0_it_stands_and_says_that_the_pose_is_back(sim):
     sim.set_off(TWO_STOPS, resume_within_s=0)
     lose_tf(sim, 1.5)
     sim.run_for(20)
@@ -53,12 +54,47 @@ def test_a_stopped_robot_says_how_long_it_can_wait(sim):
 
 
 def test_after_sigkill_in_mid_trip_it_goes_on_by_itself_and_serves_no_stop_twice(sim):
-    sim.set_off(TWO_STOPS, halt_at_stops=True, work_timeout_s=1)
+    Tool(sim)
+    sim.set_off(TWO_STOPS, halt_at_stops=True)
     sim.run_to_point((10, 0))
     sim.wait_until_saved()
-    sim.restart()
+    sim.restart(after_s=3)
     assert sim.finish().stops_served == 2
     assert [halt.stop for halt in sim.halts] == [2, 10]
+
+
+@pytest.mark.parametrize("how", ["pause", "ctrl-c"])
+def test_after_pause_or_ctrl_c_a_restart_moves_nothing_and_says_why_first(sim, how):
+    sim.set_off(TWO_STOPS)
+    sim.run_to_point((10, 0))
+    if how == "pause":
+        sim.order("pause")
+        sim.run_until(lambda: not sim.nav2.is_driving, "the robot to stand")
+        sim.kill()
+    else:
+        assert sim.shut_down() == 0
+    # A reward that lies far from every row gives the node something else to say.
+    sim.send_rewards(TWO_STOPS | {(0, 7): 10})
+    sim.launch_again()
+    sim.assert_stands_for(60)
+    assert sim.status.state == "paused"
+    assert sim.status.detail.startswith("restored a mission with 1 stop")
+    assert "paused until resume" in sim.status.detail
+    assert " | " in sim.notices
+    sim.order("resume")
+    assert sim.finish().stops_served == 2
+
+
+def test_after_a_pose_that_was_wrong_for_6_minutes_the_robot_goes_home(sim):
+    sim.set_off(TWO_STOPS)
+    sim.run_to_point((10, 0))
+    sim.robot.error = (6, 0)
+    sim.run_until(lambda: not sim.nav2.is_driving, "the robot to stand", within_s=5)
+    sim.assert_stands_for(360)
+    sim.robot.error = (0, 0)
+    status = sim.finish(within_s=60)
+    assert status.stops_served == 1
+    assert "fault" in status.detail
 
 
 def test_relocate_brings_home_a_robot_that_an_old_state_file_has_elsewhere(sim):
