@@ -1,8 +1,11 @@
-// For LD_PRELOAD: a disk that is slow on demand, and whose permissions also bind root.
+// For LD_PRELOAD: a disk that is slow or full on demand, and whose permissions also bind root.
 #define _GNU_SOURCE
+#include <errno.h>
 #include <fcntl.h>
 #include <linux/capability.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -13,6 +16,19 @@ int fsync(int file) {
         usleep(5000);
     }
     return syscall(SYS_fsync, file);
+}
+
+// While the file $DISK_FULL exists, files under $DISK_FOLDER can be made but take no bytes.
+ssize_t write(int file, const void *bytes, size_t count) {
+    char link[32], path[4096] = "";
+    const char *folder = getenv("DISK_FOLDER");
+    snprintf(link, sizeof link, "/proc/self/fd/%d", file);
+    if (access(getenv("DISK_FULL"), F_OK) == 0 && readlink(link, path, sizeof path - 1) > 0 &&
+        strncmp(path, folder, strlen(folder)) == 0) {
+        errno = ENOSPC;
+        return -1;
+    }
+    return syscall(SYS_write, file, bytes, count);
 }
 
 // Gives up root's right to write into a read-only folder. Other users never had it.

@@ -1,6 +1,6 @@
-"""Reward grids that keep coming do not keep the robot from its work."""
+"""New reward grids, and grids that keep coming, do not keep the robot from its work."""
 
-from simulation import sim_fixture  # noqa: F401
+from simulation import ROWS, sim_fixture  # noqa: F401
 
 
 def test_grids_that_alternate_every_second_get_their_stops_served(sim):
@@ -27,3 +27,23 @@ def test_a_new_plan_that_keeps_the_present_leg_sends_no_new_goal(sim):
     sim.run_to_point((38, 0))
     assert (sim.nav2.requests, sim.nav2.cancels) == (requests, 0)
     assert sim.finish().reward_collected == 70
+
+
+def test_a_week_later_start_is_refused_with_the_remedy_or_serves_the_new_work(sim):
+    six_stops = {(2, y): 10 for y in ROWS.values()}
+    sim.set_off(six_stops)
+    assert sim.finish().stops_served == 6
+    assert sim.shut_down() == 0
+
+    sim.robot.time_s += 7 * 24 * 3600
+    sim.send_rewards(dict.fromkeys(six_stops, 20))
+    sim.launch_again()
+    refusal = sim.call("start")
+    assert not refusal.success
+    assert "6 stops with a reward were served earlier; call reset" in refusal.message
+    sim.assert_stands_for(5)
+
+    sim.order("reset")
+    sim.order("start")
+    status = sim.finish()
+    assert (status.stops_served, status.reward_collected) == (6, 120)
