@@ -8,7 +8,9 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 const ORCHARD: &str = "tests/bags/orchard --params tests/bags/orchard.yaml";
-const DRIVEN: &str = "tests/bags/driven --params tests/bags/driven.yaml";
+/// The node that made this bag closed a blocked lane at once and for good. The bag does not say so.
+const DRIVEN: &str = "tests/bags/driven --params tests/bags/driven.yaml \
+                      --set blocked_wait_s=0 --set reopen_after_s=0";
 const BASELINE: &str = "tests/bags/orchard.jsonl";
 const REAL_BAGS: &str = "../shared/data/bags";
 
@@ -54,8 +56,7 @@ fn the_orchard_bag_matches_its_baseline() {
 /// The live node made this bag's plans, and `sim_robot` drove them into a blocked row.
 #[test]
 fn a_driven_mission_replays_to_its_end_and_its_recorded_plans_check() {
-    let (timeline, verdict) =
-        replay("tests/bags/driven --params tests/bags/driven.yaml --check-recorded", None, 0);
+    let (timeline, verdict) = replay(&format!("{DRIVEN} --check-recorded"), None, 0);
     assert!(timeline.contains("finished at the dock: 4 stops served, reward 80"), "{timeline}");
     assert!(verdict.contains("5 the same, 0 different"), "{verdict}");
 }
@@ -137,10 +138,10 @@ fn a_baseline_that_is_damaged_or_newer_is_bad_input_and_no_difference() {
 fn the_planners_own_section_of_a_parameter_file_beats_an_earlier_general_one() {
     let text = "
 /**: {ros__parameters: {battery_range_m: 1, budget_threshold: 0.1}}
-/robot: {oasp_planner: {ros__parameters: {battery_range_m: 400, battery_reserv: 0.5}}}
+/robot: {oasp_planner: {ros__parameters: {battery_range_m: 400, wheel_base: 0.5}}}
 sim_robot: {ros__parameters: {battery_range_m: 7}}";
     let warnings = with_file(&format!("tests/bags/orchard --check {BASELINE} --params"), text, 0);
-    assert!(warnings.contains("did you mean battery_reserve?"), "{warnings}");
+    assert!(warnings.contains("wheel_base"), "{warnings}");
     assert!(warnings.contains("battery_range_m under /sim_robot is ignored"), "{warnings}");
 }
 
@@ -154,6 +155,7 @@ fn a_parameter_file_that_is_not_plainly_for_one_planner_is_refused() {
             "several planners",
         ),
         ("/**: {ros__parameters: {battery_reserve: 15}}", "battery_reserve is 15"),
+        ("/**: {ros__parameters: {battery_reserv: 0.5}}", "did you mean battery_reserve?"),
     ] {
         let message = with_file("tests/bags/orchard --params", text, 2);
         assert!(message.contains(words), "{message}");
