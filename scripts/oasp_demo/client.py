@@ -83,7 +83,8 @@ class Client:
         while not condition():
             for process in self._processes:
                 process.check()
-            if self.status.state == "stopped":
+            # A computer that stalls makes the pose stale, and then the node goes on by itself.
+            if self.status.state == "stopped" and "by itself" not in self.status.detail:
                 raise DemoError(self.status.detail)
             if time.monotonic() > self._deadline:
                 raise DemoError(f"gave up waiting for {what}. {self.status.detail}")

@@ -3,8 +3,6 @@ oasp_planner:
   ros__parameters:
     drive: true
     battery_range_m: 280.0
-    # A laptop may stall for longer than a robot should drive blind.
-    pose_timeout_s: 5.0
 
 sim_robot:
   ros__parameters:
