@@ -48,7 +48,7 @@ def test_a_must_visit_stop_that_a_closed_row_cuts_off_is_reported_and_the_rest_i
     field = {"version": 2, "dock": DOCK, "stop_spacing": 2, "rows": rows}
     sim.field_file.write_text(json.dumps(json.loads(sim.field_file.read_text()) | field))
     sim.launch({(4, 6): 10})
-    named = "must-visit stop 3 of row"
+    named = 'must-visit stop 3 of row "A"'
     assert (sim.plans[-1].shortfall, named in sim.plans[-1].note) == (math.inf, True)
     assert sim.has_warned(named)
 

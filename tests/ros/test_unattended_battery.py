@@ -114,16 +114,10 @@ def test_a_count_of_charge_shows_drain_that_a_coarse_percentage_hides(sim):
 
 
 def test_a_robot_that_sets_off_for_a_far_stop_serves_it_if_nothing_goes_wrong(sim):
-    # The trip takes 80 m of the 85 m above the reserve. The node may refuse it, but not begin it
-    # and then turn back.
+    # The trip takes 80 m of the 85 m above the reserve.
     sim.robot.range_m = 100
-    sim.launch({(38, 0): 10})
-    reply = sim.call("start")
-    if reply.success:
-        assert sim.finish().stops_served == 1
-    else:
-        assert "the nearest stop takes" in reply.message
-        sim.assert_stands_for(5)
+    sim.set_off({(38, 0): 10})
+    assert sim.finish().stops_served == 1
 
 
 def test_a_battery_that_is_silent_for_12_s_costs_no_stop(sim):
@@ -141,7 +135,8 @@ def test_a_battery_that_stays_silent_is_waited_for_at_the_dock(sim):
     sim.robot.sends_battery = False
     sim.run_to_state("waiting")
     sim.run_for(1)
-    assert (sim.robot.is_at(DOCK), "battery_state" in sim.status.detail) == (True, True)
+    assert sim.robot.is_at(DOCK)
+    assert sim.status.detail == "waiting at the dock because the battery fell silent"
     assert sim.status.stops_served < 3
     sim.assert_stands_for(30)
     sim.robot.sends_battery = True
@@ -174,11 +169,8 @@ def set_off_on_a_budget(sim, metres, range_m):
 
 
 def assert_spent(driven_m, budget_m, error_m=0):
-    """Never the reserve. Far out, the node holds back half of that and half the way home instead,
-    so the way out is 1 part in 2.5 of the rest. One more stop would take 4 m.
-    """
-    least_m = 2 * budget_m * (1 - RESERVE / 2) / 2.5 - 4
-    assert least_m < round(driven_m, 3) <= budget_m * (1 - RESERVE) + error_m
+    """All but the reserve, to within the 4 m that one more stop takes."""
+    assert -error_m <= budget_m * (1 - RESERVE) - round(driven_m, 3) < 4 + error_m
 
 
 def test_a_budget_that_is_repeated_every_second_renews_nothing_while_the_robot_is_out(sim):

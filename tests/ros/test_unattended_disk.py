@@ -167,6 +167,11 @@ def test_a_restart_after_a_full_disk_works_no_stop_twice_and_reports_the_one_in_
     left = {left["reason"]: left["rows"] for left in sim.report()["left"]}
     assert left["unconfirmed"] == [{"row": "A", "stops": [[3, 3]]}]
 
+    sim.launch_again()
+    sim.order("start")
+    assert sim.finish().stops_served == 7
+    assert sorted(tool.worked) == [("A", stop) for stop in range(1, 9)]
+
 
 def test_after_a_kill_while_the_disk_is_full_the_robot_gets_home_and_finishes_there(sim, disk):
     tool = fill_the_disk_during_the_third_task(sim, disk)

@@ -87,7 +87,7 @@ def test_finished_names_a_must_visit_stop_that_stayed_blocked(sim):
     sim.order("start")
     status = sim.finish()
     assert status.stops_served == 1
-    for words in ("1 stop", "must", "row B", "7", "blockage"):
+    for words in ("1 stop", "must", 'row "B"', "7", "blockage"):
         assert words in status.detail
 
 
