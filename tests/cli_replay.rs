@@ -8,9 +8,7 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 const ORCHARD: &str = "tests/bags/orchard --params tests/bags/orchard.yaml";
-/// The node that made this bag closed a blocked lane at once and for good. The bag does not say so.
-const DRIVEN: &str = "tests/bags/driven --params tests/bags/driven.yaml \
-                      --set blocked_wait_s=0 --set reopen_after_s=0";
+const DRIVEN: &str = "tests/bags/driven --params tests/bags/driven.yaml";
 const BASELINE: &str = "tests/bags/orchard.jsonl";
 const REAL_BAGS: &str = "../shared/data/bags";
 

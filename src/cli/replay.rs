@@ -179,7 +179,8 @@ fn setup(arguments: &Arguments, bag: &Bag) -> Result<Setup> {
     let remapping = Remapping(arguments.remap.clone());
     let recorded = configuration::first_in(bag, &remapping);
     let overrides = Overrides::new(of_file, &arguments.set, recorded.is_some());
-    let (recorded, field_text) = recorded.map(|it| (it.settings, it.field)).unwrap_or_default();
+    let (recorded, field_text) =
+        recorded.map_or_else(|| (configuration::unrecorded(), None), |it| (it.settings, it.field));
     let settings = overrides.on_top_of(&recorded)?;
     let field_file =
         if overrides.names_field_file() { &settings.field_file } else { &recorded.field_file };

@@ -327,7 +327,7 @@ impl LegExecutor {
             let cause = "no turn fits from here; drive the robot clear, or raise headland_width";
             return self
                 .steered(&way, progress, pose)
-                .ok_or_else(|| FaultKind::Lasting.because(cause));
+                .ok_or_else(|| FaultKind::WalledIn.because(cause));
         }
         let ahead = stretch.to.clamp(stretch.from - Metres(0.5), stretch.from + Metres(0.5));
         let heading = network.line(stretch.track).point(ahead) - network.point(stretch.start());

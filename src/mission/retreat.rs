@@ -14,6 +14,8 @@ const LONGEST_M: f64 = 12.0;
 /// A shorter way back is not worth a goal.
 const SHORTEST_M: f64 = 0.4;
 const OFF_THE_DOCK: Metres = Metres(1.0);
+/// The way off the dock is the start of the way to one of so many rows.
+const MAX_WAYS_OUT: usize = 8;
 /// An obstacle is taken to stand this far along the leg from where the robot stopped.
 const OBSTACLE_AHEAD: Metres = Metres(0.5);
 const MAX_OBSTACLES: usize = 4;
@@ -87,17 +89,18 @@ impl Retreat {
     /// A car reverses. Any other robot drives out along its way in, if it can turn round there.
     pub fn leave_dock(&mut self, progress: &Progress, pose: Pose, budget: Cost) {
         let network = progress.network();
-        let first_stop = network.rows().keys().next().map(|row| network.place_of(row.stop(1)));
-        let way = first_stop.and_then(|stop| progress.router().way(Location::default(), stop));
+        let ways = network.rows().keys().take(MAX_WAYS_OUT).filter_map(|row| {
+            progress.router().way(Location::default(), network.place_of(row.stop(1)))
+        });
+        let outs: Vec<_> = ways.filter_map(|way| way.first().copied()).collect();
+        let may_turn = |out: &&Stretch| network.tracks().rules(out.track).allows_turning();
         // From a lane where it cannot turn, the robot comes back by a loop.
-        let may_return = |out: &&Stretch| {
+        let may_loop = |out: &&Stretch| {
             let beyond = Location { place: out.end(), heading: out.direction() };
-            network.tracks().rules(out.track).allows_turning()
-                || (network.cost_of_way(Location::default(), &[**out])
-                    + progress.router().cost_home(beyond))
-                .fits(budget)
+            let cost = network.cost_of_way(Location::default(), &[**out]);
+            (cost + progress.router().cost_home(beyond)).fits(budget)
         };
-        let Some(out) = way.as_ref().and_then(|way| way.first().filter(may_return)) else { return };
+        let Some(out) = outs.iter().find(may_turn).or(outs.iter().find(may_loop)) else { return };
         let step = |tenth: u32| {
             let run = OFF_THE_DOCK * (f64::from(tenth) / 10.0);
             let along = out.from + run.min(out.length()) * out.direction().sign();

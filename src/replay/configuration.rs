@@ -39,6 +39,18 @@ impl Overrides {
     }
 }
 
+/// What a bag is replayed on that holds no parameters: the defaults of the release that wrote such.
+pub fn unrecorded() -> Settings {
+    Settings {
+        blocked_wait_s: 0.0,
+        reopen_after_s: 0.0,
+        resume_within_s: 0.0,
+        battery_timeout_s: 10.0,
+        work_timeout_s: 30.0,
+        ..Settings::default()
+    }
+}
+
 /// The first that the node recorded. Whatever is wrong with the bag is left for the replay to report.
 pub fn first_in(bag: &Bag, remapping: &Remapping) -> Option<Box<Configuration>> {
     let (mut found, mut first_plan_ns) = (None, None);
