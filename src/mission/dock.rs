@@ -195,10 +195,10 @@ impl Dock {
             return;
         }
         self.stay = Stay::default();
-        if std::mem::replace(&mut self.served_before, served) != served {
-            self.fruitless_trips = 0.0;
-        } else {
+        if std::mem::replace(&mut self.served_before, served) == served {
             self.fruitless_trips += if self.was_blocked { BLOCKED_TRIP } else { 1.0 };
+        } else {
+            self.fruitless_trips = 0.0;
         }
         self.was_blocked = false;
     }

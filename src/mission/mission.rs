@@ -377,7 +377,7 @@ impl Mission {
         match self.state {
             State::Planning { .. } | State::Ready | State::Docked { .. } | State::Finished => {
                 let was_out = progress.is_out();
-                let fix = self.tracker.follow_freely(progress, motion, !self.settings.drive);
+                let fix = self.tracker.follow_freely(progress, &motion, !self.settings.drive);
                 let text = "the robot is off the graph; plans start where it was last on it, or at the dock";
                 self.out.warn_while(Subject::Pose, (fix == Fix::OffNetwork).then_some(text));
                 if fix == Fix::Relocated {
@@ -389,7 +389,7 @@ impl Mission {
             }
             State::Driving(_) => {
                 let (serving, drive) = (self.executor.serving(), self.executor.drive_under_way());
-                match self.tracker.follow_driven(progress, motion, drive, serving) {
+                match self.tracker.follow_driven(progress, &motion, drive, serving) {
                     Ok(true) => {
                         self.blockages.note_place(progress, &mut self.out);
                         self.executor.note_progress(self.clock.now);
@@ -397,7 +397,7 @@ impl Mission {
                     }
                     Ok(false) => {}
                     Err(fault) if fault.kind == FaultKind::Strayed => {
-                        self.on_strayed(fault, motion.point())
+                        self.on_strayed(fault, motion.point());
                     }
                     Err(fault) => self.stop(fault),
                 }
@@ -765,7 +765,7 @@ impl Mission {
                 self.replies.close(Ok(message), self.store.next_write() - 1, &mut self.out);
             }
             Err(_) if self.energy.forget_unlikely_drain() => {
-                self.replanner.replan_afresh(Reason::Started)
+                self.replanner.replan_afresh(Reason::Started);
             }
             Err(cause) => self.refuse_start(cause),
         }

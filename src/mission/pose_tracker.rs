@@ -63,7 +63,7 @@ pub(super) enum Fix {
 }
 
 impl Motion {
-    pub fn point(self) -> Point {
+    pub fn point(&self) -> Point {
         self.pose.point
     }
 }
@@ -239,7 +239,7 @@ impl PoseTracker {
     /// The pose, if it is fresh and on a line where the mission can have left the robot.
     pub fn good_pose(&self, progress: &Progress, now: Seconds) -> Option<GoodPose> {
         let point = self.fresh_pose(&progress.field, now).ok()?.point;
-        let is_on_line = self.offset_from_own_line(progress, point) <= self.max_offset
+        let is_on_line = offset_from_own_line(progress, point) <= self.max_offset
             || self.expected_stretch_at(progress, point).is_some()
             || self.track_round_the_corner(progress, point).is_some()
             || self.may_rejoin(progress, point);
@@ -250,11 +250,6 @@ impl PoseTracker {
             _ => return None,
         };
         Some(GoodPose { point, trust })
-    }
-
-    /// Beyond what a turn explains.
-    fn offset_from_own_line(&self, progress: &Progress, point: Point) -> Metres {
-        progress.network().line(progress.place().track).nearest(point).1 - swing(progress)
     }
 
     /// A robot that has rolled on after it strayed, or that a wrong pose has led aside, may drive
@@ -268,7 +263,7 @@ impl PoseTracker {
                 || progress.distance(own, nearest) <= self.max_offset * 4.0
         };
         self.trust_at(point) == Trust::Sure
-            && self.offset_from_own_line(progress, point) <= self.max_offset * 2.0
+            && offset_from_own_line(progress, point) <= self.max_offset * 2.0
             && is_in_no_other_row()
     }
 
@@ -335,7 +330,7 @@ impl PoseTracker {
             progress.advance(self.expected[index].start(), Serving::No);
         }
         if self.may_rejoin(progress, point) {
-            let excess = self.offset_from_own_line(progress, point) - self.max_offset;
+            let excess = offset_from_own_line(progress, point) - self.max_offset;
             self.rejoining = (excess + self.arrival_tolerance).max(Metres::ZERO);
         }
         if let Err(fault) = self.follow_standing(progress, point) {
@@ -399,7 +394,7 @@ impl PoseTracker {
     }
 
     /// For a robot that someone else drives. With `serves`, it serves the planned stops that it passes.
-    pub fn follow_freely(&mut self, progress: &mut Progress, motion: Motion, serves: bool) -> Fix {
+    pub fn follow_freely(&mut self, progress: &mut Progress, motion: &Motion, serves: bool) -> Fix {
         let (from, tolerance) = (progress.place(), self.arrival_tolerance);
         let Some(nearest) = self.match_to_network(progress, motion.pose.point) else {
             self.on_track = false;
@@ -453,7 +448,7 @@ impl PoseTracker {
     pub fn follow_driven(
         &mut self,
         progress: &mut Progress,
-        motion: Motion,
+        motion: &Motion,
         drive: Option<&mut Drive>,
         serving: Serving,
     ) -> Result<bool, Fault> {
@@ -517,6 +512,11 @@ fn check_offset(
     let tracks = progress.network().tracks();
     ensure!(distance <= allowed, "the robot has strayed {distance} m from {}", tracks.label(track));
     Ok(())
+}
+
+/// Beyond what a turn explains.
+fn offset_from_own_line(progress: &Progress, point: Point) -> Metres {
+    progress.network().line(progress.place().track).nearest(point).1 - swing(progress)
 }
 
 /// How far off its track a robot that steers may be, since it may be in a turn.

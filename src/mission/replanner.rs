@@ -392,8 +392,10 @@ impl Replanner {
     ) -> Planned {
         let situation = course.progress.situation().clone();
         let unnamed = plan.cut_off.names(&map.field).filter(|names| !note.contains(names));
-        let note =
-            unnamed.map_or(note.clone(), |names| format!("a closure cuts off {names}; {note}"));
+        let note = match unnamed {
+            Some(names) => format!("a closure cuts off {names}; {note}"),
+            None => note,
+        };
         Planned { number: self.next_number(), reason, plan, map, situation, adjusted: true, note }
     }
 

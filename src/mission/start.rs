@@ -29,7 +29,7 @@ pub(super) fn verdict(
     let unconfirmed = Some(progress.unconfirmed.len()).filter(|&count| count > 0).map(|count| {
         format!("stops where the work is unconfirmed ({count}) are left out until reset")
     });
-    let remark: String = earlier.iter().chain(&unconfirmed).map(|it| format!("; {it}")).collect();
+    let remark = earlier.iter().chain(&unconfirmed).fold(String::new(), |all, it| all + "; " + it);
     let is_in_reach = |(cost, budget): (Cost, Cost)| cost <= budget;
     if !progress.cursor.is_empty() {
         Ok(format!("started{remark}"))

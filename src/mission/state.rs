@@ -93,7 +93,7 @@ impl State {
             }
             Command::Pause => ensure!(self.is_under_way(), "no mission is under way"),
             Command::Resume => {
-                ensure!(stands || self.is_paused(), "no mission is paused or stopped")
+                ensure!(stands || self.is_paused(), "no mission is paused or stopped");
             }
             Command::Relocate => ensure!(stands, "no trip is paused or stopped"),
             Command::Reset => ensure!(!self.is_driving(), "the robot is driving; pause it first"),

@@ -140,7 +140,7 @@ fn blocked_in_a_turn_it_backs_out_the_way_it_came_and_gets_home() {
         let mut world = car(true, more, Settings::default(), 1000.0);
         world.until(|world| world.robot.position.x > 22.5);
         let points = |world: &World| {
-            Vec::from_iter(world.legs.last().unwrap().poses.iter().map(|it| it.point))
+            world.legs.last().unwrap().poses.iter().map(|it| it.point).collect::<Vec<_>>()
         };
         let turn = points(&world);
         world.put_obstacle(*turn.iter().filter(|point| point.x > 22.0).nth(35).unwrap());

@@ -45,6 +45,7 @@ pub enum Server {
     Hung,
 }
 
+#[allow(clippy::struct_excessive_bools, reason = "each is a fact of its own")]
 pub struct World {
     pub mission: Mission,
     pub settings: Settings,

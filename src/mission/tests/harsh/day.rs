@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::docking::DockingServer;
 use super::grids::GridStream;
 use super::judge::{Fault, NEAR_M};
 use super::node::Node;
@@ -105,7 +106,7 @@ impl Day<'_> {
 
     fn step(&mut self) {
         let is_standing = self.world.controller.destination().is_none()
-            && !self.world.docking.as_ref().is_some_and(|server| server.is_busy())
+            && !self.world.docking.as_ref().is_some_and(DockingServer::is_busy)
             && (self.state() == "charging" || self.world.tool.seconds_left() >= STANDING_STEP_S);
         let seconds = if is_standing { STANDING_STEP_S } else { STEP_S };
         let mut inputs = self.world.step(seconds, self.node.is_some());
@@ -204,8 +205,8 @@ impl Day<'_> {
             (self.world.scenario.conditions.charges, self.world.scenario.site.dock);
         self.is_out |= (self.world.robot.position.xy() - dock).norm() > 2.0;
         let has_started = self.world.operator.has_started;
-        let has_finished = state == "finished"
-            || (state == "ready" && self.outcome.trips > 0 || self.is_out && state == "ready");
+        let has_finished =
+            state == "finished" || (state == "ready" && (self.outcome.trips > 0 || self.is_out));
         if self.is_out && is_home && (has_finished || state == "charging") {
             self.is_out = false;
             self.outcome.trips += 1;

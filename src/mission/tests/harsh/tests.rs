@@ -121,7 +121,7 @@ fn the_judge_catches_what_a_node_must_not_send() {
         Drive::new(trajectory).leg(LegId(1), "map", 0.0)
     };
     let sends = |judge: &mut Judge, gear, another_runs| {
-        judge.goal_sent(&leg(gear), another_runs, &scenario.site)
+        judge.goal_sent(&leg(gear), another_runs, &scenario.site);
     };
     assert_eq!(faults(&|judge| sends(judge, Gear::Forward, false)), []);
     assert_eq!(faults(&|judge| sends(judge, Gear::Forward, true)), [Fault::GoalOverGoal]);

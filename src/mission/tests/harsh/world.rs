@@ -40,6 +40,7 @@ const LARGEST_CORRECTION_M: f64 = 1.25;
 /// A car's controller runs this often in a step.
 const CAR_CYCLES: u32 = 4;
 
+#[allow(clippy::struct_excessive_bools, reason = "each is a fact of its own")]
 pub struct World<'a> {
     pub scenario: &'a Scenario,
     pub rng: ChaCha8Rng,
