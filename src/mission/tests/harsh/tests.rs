@@ -1,7 +1,9 @@
 use std::ops::Range;
 
 use super::day;
+use super::grids::GridStream;
 use super::judge::{Fault, Judge};
+use super::post_mortem::Doom;
 use super::scenario::Scenario;
 use super::tally::Tally;
 use super::troubles::Trouble;
@@ -55,21 +57,42 @@ fn in_a_hundred_thousand_missions_too() {
 
 // The rest shows that the judge can fail.
 
-/// The faults of the first mission on a kind of site, after a change that the node is not told of.
+/// The first day on a kind of site for a robot with a gauge that turns on the spot, less its troubles.
+fn calm_day(kind: Kind) -> Scenario {
+    let is_plain = |Scenario { conditions, settings, .. }: &Scenario| {
+        conditions.kind == kind
+            && conditions.base.turning_radius_m == 0.0
+            && conditions.supply.gauge().is_some()
+            && conditions.grids == GridStream::Steady
+            && !settings.halt_at_stops
+    };
+    let mut scenario = (0..).map(Scenario::seeded).find(is_plain).unwrap();
+    (scenario.conditions.rates, scenario.conditions.obstacles) = Default::default();
+    scenario
+}
+
+/// After a change that the node is not told of.
 fn faults_on(kind: Kind, change: impl Fn(&mut Scenario)) -> Vec<Fault> {
-    let mut scenarios = (0..).map(Scenario::seeded);
-    let mut scenario = scenarios.find(|scenario| scenario.conditions.kind == kind).unwrap();
+    let mut scenario = calm_day(kind);
     change(&mut scenario);
     day::run(&scenario, false).faults.into_iter().collect()
 }
 
 #[test]
-fn a_way_home_that_takes_ten_times_the_energy_strands_the_robot() {
-    let faults = faults_on(Kind::LongRows, |scenario| {
-        let truth = &mut scenario.conditions.truth;
-        truth.homeward = 10.0;
-    });
-    assert!(faults.contains(&Fault::RanEmpty), "{faults:?}");
+fn a_way_home_that_takes_ten_times_the_energy_is_beyond_saving() {
+    let mut scenario = calm_day(Kind::LongRows);
+    scenario.conditions.truth.homeward = 10.0;
+    assert_eq!(day::run(&scenario, false).doom, Some(Doom::Overdrawn));
+}
+
+#[test]
+fn a_robot_that_stands_for_want_of_a_person_could_have_been_saved() {
+    let is_stranded = |mut scenario: Scenario| {
+        scenario.settings.resume_within_s = 0.0;
+        let faults = day::run(&scenario, false).faults;
+        faults.contains(&Fault::NotHomeInTime) || faults.contains(&Fault::RanEmpty)
+    };
+    assert!((0..20).map(Scenario::seeded).map(is_stranded).filter(|&it| it).count() >= 5);
 }
 
 #[test]
@@ -90,7 +113,6 @@ fn a_robot_is_caught_breaking_rules_that_it_was_not_told() {
 #[test]
 fn a_robot_that_serves_nothing_in_reach_is_caught() {
     let faults = faults_on(Kind::SixRows, |scenario| {
-        scenario.conditions.obstacles.clear();
         (scenario.settings.battery_range_m, scenario.settings.battery_capacity_wh) = (0.1, 0.1);
     });
     assert!(faults.contains(&Fault::NothingServed), "{faults:?}");
@@ -98,8 +120,7 @@ fn a_robot_that_serves_nothing_in_reach_is_caught() {
 
 #[test]
 fn the_judge_catches_what_a_node_must_not_send() {
-    let mut scenarios = (0..).map(Scenario::seeded);
-    let scenario = scenarios.find(|scenario| scenario.conditions.kind == Kind::SixRows).unwrap();
+    let scenario = calm_day(Kind::SixRows);
     let faults = |sends: &dyn Fn(&mut Judge)| {
         let mut judge = Judge::new(&scenario.field, false);
         sends(&mut judge);
