@@ -69,7 +69,13 @@ impl Docking {
         !self.is_asked() && now >= self.retry_at
     }
 
-    /// Whether a robot that has come in, and is at `point`, is on its charger, or on its way between that and the network.
+    /// By the server's word.
+    pub fn has_docked(&self) -> bool {
+        self.stage == Stage::Docked
+    }
+
+    /// Whether a robot that has come in, and is at `point`, is on its charger, or on its way between
+    /// that and the network.
     pub fn holds(&self, progress: &Progress, point: Point, is_plugged_in: bool) -> bool {
         let is_near = (point - progress.field.dock()).xy().norm() <= REACH_M;
         let is_off_network = || progress.network().nearest_place(point).1 > self.tolerance;

@@ -369,8 +369,10 @@ impl Mission {
     fn follow_robot(&mut self) {
         let Some(progress) = &mut self.progress else { return };
         let Some(motion) = self.tracker.update(&progress.field) else { return };
+        let is_plugged_in = self.energy.says_it_is_charging();
+        let has_jumped_in_dock = self.docking.has_docked() && self.tracker.before_jump().is_some();
         if !progress.is_out()
-            && self.docking.holds(progress, motion.point(), self.energy.says_it_is_charging())
+            && (has_jumped_in_dock || self.docking.holds(progress, motion.point(), is_plugged_in))
         {
             return;
         }

@@ -22,6 +22,8 @@ const STICKINESS: Metres = Metres(0.25);
 /// While it goes on sending it, odometry is trusted for this far.
 const UNCORRECTED_M: f64 = 3.0;
 const ROW_MOUTH: Metres = Metres(1.0);
+/// The cosine of 15°.
+const ALIGNED: f64 = 0.966;
 
 pub(super) struct PoseTracker {
     /// The pose when the localiser's stamp last changed.
@@ -262,7 +264,17 @@ impl PoseTracker {
                 || network.row_around(nearest).is_none()
                 || progress.distance(own, nearest) <= self.max_offset * 4.0
         };
+        // A car that stands askew would swing further out, among the plants.
+        let can_steer_back = || {
+            let (network, place) = (progress.network(), progress.place());
+            let line = network.line(place.track);
+            let along = line.nearest(point).0;
+            let ahead = (line.point(along + ROW_MOUTH) - line.point(along - ROW_MOUTH)).xy();
+            let is_aligned = |pose: Pose| pose.facing.dot(&ahead).abs() >= ALIGNED * ahead.norm();
+            network.steering().is_none() || self.pose.is_some_and(is_aligned)
+        };
         self.trust_at(point) == Trust::Sure
+            && can_steer_back()
             && offset_from_own_line(progress, point) <= self.max_offset * 2.0
             && is_in_no_other_row()
     }

@@ -5,7 +5,7 @@ use nalgebra::Point2;
 
 use super::progress::Progress;
 use super::transforms::Pose;
-use crate::network::{Location, Place, Point, Stretch};
+use crate::network::{Location, Place, Point, Stretch, Track};
 use crate::path::{Drive, Gear, PathPoint, Trajectory};
 use crate::units::{Cost, Metres};
 
@@ -107,6 +107,8 @@ impl Retreat {
             let place = Place { track: out.track, along };
             if network.steering().is_some() {
                 let point = pose.point - pose.facing.push(0.0) * run.0;
+                // It backs away from a row that begins at the dock.
+                let place = if matches!(out.track, Track::Row(_)) { Place::DOCK } else { place };
                 PathPoint { point, gear: Gear::Reverse, place }
             } else {
                 PathPoint { point: network.point(place), gear: Gear::Forward, place }
