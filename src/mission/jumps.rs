@@ -11,7 +11,7 @@ pub(super) struct Jumps {
     doubt: Option<Doubt>,
     /// The last one that was believed. It may yet turn out wrong, and be undone.
     believed: Vector2<f64>,
-    /// After a restart, a jump says nothing until a pose has been believed.
+    /// After a restart, a jump says nothing until the robot has been found.
     is_adrift: bool,
 }
 
@@ -73,6 +73,10 @@ impl Jumps {
     pub fn restore(&mut self, last_believed: Option<Point>) {
         self.doubt = last_believed.map(|before| Doubt { before, sum: Vector2::zeros() });
         self.is_adrift = last_believed.is_none();
+    }
+
+    pub fn note_found(&mut self) {
+        self.is_adrift = false;
     }
 
     /// How far they may have moved a pose that is now at `point`. The robot may have `rolled` since.

@@ -408,7 +408,9 @@ impl Mission {
             State::Paused(_) if self.tracker.before_jump().is_none() => {
                 drop(self.tracker.follow_standing(progress, motion.point()));
             }
-            State::Paused(_) | State::Stopped { .. } => {}
+            State::Paused(_) | State::Stopped { .. } => {
+                self.tracker.look_for_robot(progress, motion.point());
+            }
         }
     }
 

@@ -138,6 +138,13 @@ impl PoseTracker {
         self.jumps.restore(before_jump);
     }
 
+    /// For a robot that stands. Once it is on the line where it was left, a restart excuses no jump.
+    pub fn look_for_robot(&mut self, progress: &Progress, point: Point) {
+        if offset_from_own_line(progress, point) <= self.max_offset {
+            self.jumps.note_found();
+        }
+    }
+
     /// Where the robot was before a jump that is not believed.
     pub fn before_jump(&self) -> Option<Point> {
         let is_sure = self.last_point().is_some_and(|point| self.trust_at(point) == Trust::Sure);

@@ -103,6 +103,22 @@ fn a_pose_that_is_wrong_for_six_minutes_is_outwaited() {
 }
 
 #[test]
+fn a_pose_that_jumps_just_after_a_restart_is_not_believed() {
+    let mut world = in_row_b(Settings::default());
+    world.kill();
+    world.restart();
+    world.send(grid_for(TWO_ROWS));
+    world.send(Event::Budget(Cost(80.0)));
+    world.wait(1.0);
+    let (legs, error) = (world.legs.len(), Vector3::new(2.5, 0.0, 0.0));
+    world.robot.position += error;
+    world.wait(60.0);
+    assert_eq!(world.legs.len(), legs);
+    world.robot.position -= error;
+    world.assert_finishes(12);
+}
+
+#[test]
 fn a_controller_that_steers_round_an_obstacle_has_met_a_blockage() {
     let mut world = in_row_b(Settings::default());
     while !world.said(Level::Warn, "row B is blocked") {

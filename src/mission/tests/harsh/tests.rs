@@ -52,7 +52,7 @@ fn an_unattended_robot_comes_home_keeps_the_rules_and_earns_nearly_what_an_oracl
 #[test]
 #[ignore = "takes minutes; run it in a release build"]
 fn in_a_hundred_thousand_missions_too() {
-    assert_all_is_well(1_000_000..1_100_000);
+    assert_all_is_well(2_000_000..2_100_000);
 }
 
 // The rest shows that the judge can fail.
@@ -66,7 +66,7 @@ fn calm_day(kind: Kind) -> Scenario {
             && conditions.grids == GridStream::Steady
             && !settings.halt_at_stops
     };
-    let mut scenario = (0..).map(Scenario::seeded).find(is_plain).unwrap();
+    let mut scenario = (0..1000).map(Scenario::seeded).find(is_plain).unwrap();
     (scenario.conditions.rates, scenario.conditions.obstacles) = Default::default();
     scenario
 }
