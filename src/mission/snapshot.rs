@@ -18,7 +18,7 @@ pub struct Snapshot {
     /// Where the robot was before a jump of its pose that is not believed.
     pub before_jump: Option<Point>,
     pub task: Option<TaskSnapshot>,
-    /// Stops where the tool may or may not have done its work. This mission leaves them alone.
+    /// Stops where the tool may or may not have done its work. No plan takes them.
     pub unconfirmed: StopSet,
     /// How many stops were still to come.
     pub stops_left: usize,
