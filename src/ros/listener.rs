@@ -108,12 +108,15 @@ impl<T: WrappedTypesupport + Send + 'static> Listener<T> {
         Ok(())
     }
 
-    /// Whether a message waits that may be a newcomer's history. If so, match publishers before taking it.
-    pub fn has_latched_message(&mut self) -> bool {
+    /// Whether to match publishers before taking more: a message waits that may be a newcomer's
+    /// history, or one was just heard that such a history must not pass for a copy of.
+    pub fn needs_look(&mut self) -> bool {
+        let has_heard = self.count > self.count_at_last_look;
         let mut latched =
             self.subscriptions.iter_mut().filter(|subscription| subscription.kind.latched);
         latched.any(|subscription| {
-            Pin::new(&mut subscription.messages).peek().now_or_never().flatten().is_some()
+            has_heard
+                || Pin::new(&mut subscription.messages).peek().now_or_never().flatten().is_some()
         })
     }
 

@@ -110,7 +110,7 @@ fn spin(node: &mut Node, topics: &mut Topics, inbox: &Inbox) {
     loop {
         node.spin_once(SPIN);
         let since_tick = last_tick.elapsed().as_secs_f64();
-        if last_look.elapsed().as_secs_f64() >= TICK_S || topics.has_latched_message() {
+        if last_look.elapsed().as_secs_f64() >= TICK_S || topics.needs_look() {
             last_look = Instant::now();
             if let Err(error) = topics.match_publishers(node) {
                 log::warn!("cannot look up publishers: {error:#}");
@@ -138,10 +138,8 @@ impl Topics {
         self.batteries.match_publishers(node)
     }
 
-    fn has_latched_message(&mut self) -> bool {
-        self.grids.has_latched_message()
-            || self.budgets.has_latched_message()
-            || self.batteries.has_latched_message()
+    fn needs_look(&mut self) -> bool {
+        self.grids.needs_look() || self.budgets.needs_look() || self.batteries.needs_look()
     }
 
     fn take(&mut self) -> Vec<Event> {
