@@ -18,7 +18,7 @@ use crate::walk::{Cursor, Step, Visit};
 pub(super) struct Progress {
     pub field: Arc<Field>,
     pub cursor: Cursor,
-    /// Stops where the tool may or may not have done its work. This mission leaves them alone.
+    /// Stops where the tool may or may not have done its work. No plan takes them.
     pub unconfirmed: StopSet,
     /// How many stops the walk still had when the robot was sent home.
     pub given_up: usize,
@@ -285,11 +285,7 @@ impl Progress {
     }
 
     pub fn try_again(&mut self, stop: StopId) {
-        let others: Vec<_> = self.unconfirmed.iter().filter(|&it| it != stop).collect();
-        self.unconfirmed = StopSet::default();
-        for other in others {
-            self.unconfirmed.insert(other);
-        }
+        self.unconfirmed = self.unconfirmed.iter().filter(|&it| it != stop).collect();
     }
 
     /// Drops what is left of the walk, where a new closure may have broken it. `reopened` is what

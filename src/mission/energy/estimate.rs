@@ -19,7 +19,7 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    /// For a new plan.
+    /// The balance as a budget for a plan.
     pub fn budget(self) -> Cost {
         self.available().tidy()
     }

@@ -2,13 +2,13 @@
 
 use serde_json::{Value, json};
 
-use super::world::{World, grid_for};
+use super::world::{World, grid_for, uniform_grid};
 use crate::mission::controller::ControllerSetup;
 use crate::mission::event::{BatteryMessage, Command, Configuration, Event, Incident, Transform};
 use crate::parameters::{LeaveRow, Settings};
 use crate::plan::tests::field_from;
 use crate::quaternion;
-use crate::rewards::grid::{GridMessage, GridUpdate};
+use crate::rewards::grid::GridUpdate;
 use crate::units::Cost;
 
 const FAR_STOP: [[i8; 6]; 3] = [[0, 0, 0, 0, 0, 9], [0; 6], [0; 6]];
@@ -322,15 +322,7 @@ rows: [{name: A, entrance: [0, 0], end: [4, 0]}]",
     let plugins = world.mission.plugins();
     assert_eq!((&*plugins.goal_checker, &*plugins.heading_checker), ("any_way", "facing"));
 
-    world.send(Event::Grid(GridMessage {
-        frame: "map".into(),
-        width: 1,
-        height: 1,
-        resolution: 100.0,
-        origin: [-50.0, -50.0, 0.0],
-        data: vec![1],
-        ..GridMessage::default()
-    }));
+    world.send(uniform_grid());
     world.send(Event::Budget(Cost(50.0)));
     world.step();
     world.call(Command::Start).unwrap();

@@ -1,12 +1,11 @@
 //! Missions of a robot that steers like a car, with inertia and latency.
 
-use super::world::{World, without_reserve};
+use super::world::{World, uniform_grid, without_reserve};
 use crate::mission::event::{Command, Event};
 use crate::network::Point;
 use crate::parameters::Settings;
 use crate::path::Gear;
 use crate::plan::tests::field_from;
-use crate::rewards::grid::GridMessage;
 use crate::units::Cost;
 
 const ROWS: u32 = 6;
@@ -27,15 +26,7 @@ fn car(is_open: bool, more: &str, settings: Settings, budget: f64) -> World {
     (robot.turning_radius_m, robot.latency_s) = (2.0, 0.1);
     (robot.acceleration_m_per_s2, robot.braking_m_per_s2) = (0.6, 1.0);
     (world.tuning.speed_m_per_s, world.tool_time_s) = (0.5, Some(2.0));
-    world.send(Event::Grid(GridMessage {
-        frame: "map".into(),
-        width: 1,
-        height: 1,
-        resolution: 100.0,
-        origin: [-50.0, -50.0, 0.0],
-        data: vec![1],
-        ..GridMessage::default()
-    }));
+    world.send(uniform_grid());
     world.send(Event::Budget(Cost(budget)));
     world.step();
     world.call(Command::Start).unwrap();

@@ -133,6 +133,19 @@ pub fn grid_for(rows: [[i8; 6]; 3]) -> Event {
     })
 }
 
+/// A grid that gives 1 to every stop within 50 m of the origin.
+pub fn uniform_grid() -> Event {
+    Event::Grid(GridMessage {
+        frame: "map".into(),
+        width: 1,
+        height: 1,
+        resolution: 100.0,
+        origin: [-50.0, -50.0, 0.0],
+        data: vec![1],
+        ..GridMessage::default()
+    })
+}
+
 /// A robot that is as the planner takes it to be. Its dock has no power, and where the planner
 /// knows of no battery, it has one that never runs down.
 fn robot_for(settings: &Settings, field: Option<&Field>) -> Robot {
