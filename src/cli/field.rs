@@ -16,7 +16,7 @@ use crate::files::write_atomically;
 pub enum Command {
     /// Make a field of straight, equal rows from a few numbers
     New(field_new::Arguments),
-    /// Make a field from a survey of plants or row lines, a Nav2 route graph or a topological map
+    /// Make a field from a survey of plants or row lines, or from the graph of Nav2, topological_navigation, Open-RMF or VDA 5050
     Import(field_import::Arguments),
     /// Name rows that cross, repeat, have no stop, cannot be reached or left, or run into an obstacle, and draw the field
     Check(field_check::Arguments),

@@ -9,11 +9,11 @@ use super::field_new::{datum, metres};
 use super::field_output::{Destination, description};
 use super::outcome::Outcome;
 use crate::field::file::{FieldFile, SamplingName};
-use crate::field::route_graph::{self, Drawn};
+use crate::field::route_graph::{self, Choices, Dock, Drawn};
 use crate::field::survey::{self, Lanes, Layout, Naming, Side, Survey};
 use crate::field::{Problem, check};
 use crate::files::Reading;
-use crate::geo::{Datum, LatLon, Selection, Xy};
+use crate::geo::{Datum, LatLon, Selection};
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -47,14 +47,26 @@ pub struct Arguments {
     /// Where blocks use the same row names: the column that names the block, to go before each row's name
     #[arg(long, value_name = "NAME")]
     block_column: Option<String>,
+    /// The column that numbers the plants in each row, or none to count them from the entrance [default: the one whose numbers run along the rows]
+    #[arg(long, value_name = "NAME")]
+    plant_column: Option<String>,
+    /// Every point is a plant and every line a row, although some look like posts or tracks
+    #[arg(long)]
+    keep_all: bool,
     #[command(flatten)]
     selection: Selection,
     /// The origin of the robot's map frame [default: the survey's south-west corner]
     #[arg(long, value_name = "LAT,LON[,ALTITUDE]", value_parser = datum, allow_hyphen_values = true)]
     datum: Option<Datum>,
-    /// Where the dock is; X,Y if the file is in the map's metres [default: the first entrance, or a graph's first node on a road]
-    #[arg(long, value_name = "LAT,LON", value_parser = pair, allow_hyphen_values = true)]
-    dock: Option<Xy>,
+    /// Where the dock is; X,Y if the file is in the map's metres, or the name of a graph's node [default: the first entrance, or a graph's charger]
+    #[arg(long, value_name = "LAT,LON", value_parser = dock, allow_hyphen_values = true)]
+    dock: Option<Dock>,
+    /// The robot's type, where a graph restricts edges to some types; any ignores the restrictions. May be repeated
+    #[arg(long, value_name = "TYPE")]
+    robot_type: Vec<String>,
+    /// The frame that a topological map's poses are in [default: what its nodes say]
+    #[arg(long, value_name = "FRAME")]
+    pose_frame: Option<String>,
     /// The TF frame whose origin is the datum [default: the one that a graph names, or map]
     #[arg(long)]
     frame: Option<String>,
@@ -74,8 +86,8 @@ enum LanesName {
     AsGiven,
 }
 
-const FILE_HELP: &str = "Plants or row lines in a table, GeoJSON, GeoPackage, shapefile, KML or GML; or a Nav2 route graph \
-or a topological map";
+const FILE_HELP: &str = "Plants or row lines in a table, GeoJSON, GeoPackage, shapefile, KML or GML; or a Nav2 route graph, \
+a topological map, an Open-RMF navigation graph or a VDA 5050 LIF layout";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -83,19 +95,30 @@ Examples:
   oasp field import plants.csv --lanes left --offset 1.2 --open-side both --headland 6 --robot-width 0.8 --plot field.png
   oasp field import examples/warehouse_graph.geojson --stop-spacing 1.2 --output field.yaml";
 
-fn pair(text: &str) -> Result<Xy> {
+fn dock(text: &str) -> Result<Dock> {
+    if !text.contains(',') {
+        return Ok(Dock::Node(text.trim().to_owned()));
+    }
     let numbers: Option<Vec<f64>> = text
         .split(',')
         .map(|it| it.trim().parse().ok().filter(|it: &f64| it.is_finite()))
         .collect();
     numbers
         .and_then(|numbers| numbers.try_into().ok())
+        .map(Dock::At)
         .context("write two numbers with decimal points, such as 53.268,-0.524")
 }
 
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     let origin = arguments.file.display().to_string();
-    let graph = route_graph::read(&arguments.file, arguments.row_column.as_deref())?;
+    let choices = Choices {
+        row_key: arguments.row_column.as_deref(),
+        level: arguments.selection.table.sheet.as_deref(),
+        robot_types: &arguments.robot_type,
+        frame: arguments.frame.as_deref(),
+        pose_frame: arguments.pose_frame.as_deref(),
+    };
+    let graph = route_graph::read(&arguments.file, choices)?;
     let (file, reading) = match &graph {
         Some(graph) => arguments.import_graph(graph, &origin)?,
         None => arguments.import_survey(&origin)?,
@@ -135,12 +158,14 @@ impl Arguments {
             ("--lanes", self.lanes.is_some_and(|lanes| lanes != LanesName::AsGiven)),
             ("--offset", self.offset.is_some()),
             ("--where", !self.selection.filters.is_empty()),
-            ("--sheet", self.selection.sheet.is_some()),
+            ("--plant-column", self.plant_column.is_some()),
+            ("--keep-all", self.keep_all),
             ("--block-column", self.block_column.is_some()),
         ];
-        if let Some((flag, _)) = unused.iter().find(|(_, is_given)| *is_given) {
+        let unused = unused.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag));
+        if let Some(flag) = unused.or(self.selection.table.for_tables_only()) {
             bail!(
-                "{origin} is a route graph or a topological map, which says where the robot drives, so {flag} does not apply; leave it out"
+                "{origin} is a graph, which says where the robot drives, so {flag} does not apply; leave it out"
             );
         }
         if self.headland.is_some_and(|width| width != 0.0) || self.robot_width.is_some() {
@@ -151,9 +176,10 @@ impl Arguments {
         let layout = route_graph::Layout {
             open_side: self.open_side,
             stop_spacing_m: self.stop_spacing,
+            may_be_survey: self.lanes.is_some(),
             crs: self.selection.crs.as_ref(),
             datum: self.datum,
-            dock: self.dock,
+            dock: self.dock.as_ref(),
         };
         route_graph::import(graph, &layout, origin).context(origin.to_owned())
     }
@@ -163,8 +189,9 @@ impl Arguments {
         let naming = Naming {
             row_column: self.row_column.as_deref(),
             block_column: self.block_column.as_deref(),
+            plant_column: self.plant_column.as_deref(),
         };
-        survey::import(Survey::read(&self.file, &self.selection, naming)?, &layout)
+        survey::import(Survey::read(&self.file, &self.selection, naming, self.keep_all)?, &layout)
             .context(origin.to_owned())
     }
 
@@ -197,6 +224,17 @@ impl Arguments {
                 "with --lanes as-given the robot drives on the surveyed lines, and no clearance is checked"
             );
         }
+        let dock = match &self.dock {
+            Some(Dock::Node(_)) => {
+                bail!("a survey has no nodes; give --dock two numbers, such as 53.268,-0.524")
+            }
+            Some(Dock::At(at)) => Some(*at),
+            None => None,
+        };
+        ensure!(
+            self.robot_type.is_empty() && self.pose_frame.is_none(),
+            "a survey is no graph, so --robot-type and --pose-frame do not apply; leave them out"
+        );
         Ok(Layout {
             lanes,
             open_side,
@@ -204,7 +242,8 @@ impl Arguments {
             robot_width_m: self.robot_width.filter(|_| !as_given),
             stop_spacing_m: self.stop_spacing,
             datum: self.datum,
-            dock: self.dock,
+            keeps_all: self.keep_all,
+            dock,
         })
     }
 }

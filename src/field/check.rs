@@ -64,7 +64,8 @@ pub fn conflicts(field: &Field) -> Vec<Fault> {
         let nearby =
             tree.locate_in_envelope_intersecting(entry.envelope()).map(|other| &pieces[other.data]);
         for other in nearby.filter(|other| other.track < piece.track) {
-            let conflict = meeting(piece, other).filter(|&(how, _)| !is_meant(field, how, other));
+            let conflict = meeting(piece, other)
+                .filter(|&(how, _)| !is_meant(field, how, piece.track, other.track));
             if let Some((how, at)) = conflict {
                 // A row's conflict with a road is told first.
                 let key = (row, !matches!(other.track, Track::Road(_)), other.track);
@@ -82,11 +83,11 @@ pub fn conflicts(field: &Field) -> Vec<Fault> {
     found.into_values().chain(cut_off_by_closures(&field.network)).collect()
 }
 
-/// A road that the file lists may cross any row: it is a cross aisle.
-fn is_meant(field: &Field, how: Meeting, other: &Piece) -> bool {
-    how == Meeting::Crossing
-        && matches!(other.track, Track::Road(_))
-        && !field.road_names.is_empty()
+/// A road that the file lists may cross any row: it is a cross aisle. Lanes with nodes say where they meet.
+fn is_meant(field: &Field, how: Meeting, row: Track, other: Track) -> bool {
+    let is_listed_road = matches!(other, Track::Road(_)) && !field.road_names.is_empty();
+    (how == Meeting::Crossing && is_listed_road)
+        || (field.nodes.are_on(row) && field.nodes.are_on(other))
 }
 
 fn cause_and_fix(field: &Field, how: Meeting, other: Track) -> String {

@@ -5,6 +5,7 @@ use nalgebra::{Rotation3, Vector3};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
+use super::nodes::Nodes;
 use crate::network::{Line, Place, Point, Road, RoadId, Row, RowId, Track, project};
 use crate::units::Metres;
 
@@ -36,7 +37,12 @@ struct Piece<'a> {
 }
 
 /// Every contact, some of them more than once. `exits` has each row's exit as it is drawn.
-pub fn contacts(rows: &[Row], exits: &[Option<Point>], roads: &[Road]) -> Result<Vec<Contact>> {
+pub fn contacts(
+    rows: &[Row],
+    exits: &[Option<Point>],
+    roads: &[Road],
+    nodes: &Nodes,
+) -> Result<Vec<Contact>> {
     let turn = along_the_x_axis(&rows[0].line);
     let road_pieces: Vec<_> = roads.iter().enumerate().flat_map(road_pieces).collect();
     let boxes = road_pieces.iter().enumerate().map(|(index, piece)| {
@@ -44,12 +50,14 @@ pub fn contacts(rows: &[Row], exits: &[Option<Point>], roads: &[Road]) -> Result
     });
     let tree = RTree::bulk_load(boxes.collect());
 
-    let (mut contacts, mut pairs_tried) = (Vec::new(), 0);
+    let (mut contacts, mut pairs_tried) = (nodes.contacts(rows, roads)?, 0);
     let mut search = |other: &Piece, first_road_piece: usize| {
         for found in tree.locate_in_envelope_intersecting(other.envelope(&turn)) {
             pairs_tried += 1;
-            if found.data >= first_road_piece {
-                road_pieces[found.data].add_contacts(other, &mut contacts);
+            let piece = &road_pieces[found.data];
+            let join_by_nodes = nodes.are_on(piece.track) && nodes.are_on(other.track);
+            if found.data >= first_road_piece && !join_by_nodes {
+                piece.add_contacts(other, &mut contacts);
             }
         }
         ensure!(

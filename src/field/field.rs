@@ -6,6 +6,7 @@ use std::sync::Arc;
 use nalgebra::Vector3;
 use typed_index_collections::TiSlice;
 
+use super::nodes::Nodes;
 use super::plants::Plants;
 use crate::geo::Datum;
 use crate::network::{Energy, Line, Network, Place, Point, Prices, Road, Row, RowId, Timing};
@@ -34,7 +35,10 @@ pub struct Field {
     pub in_minutes: bool,
     /// What the rows serve, as far as a survey has told.
     pub plants: Arc<[Plants]>,
+    pub nodes: Arc<Nodes>,
     pub sampling: Sampling,
+    /// Whether the file says how to sample, and that is not just the default.
+    pub has_chosen_sampling: bool,
     /// The side of a lane, looking into the row, whose plants it serves.
     pub plant_side: Option<PlantSide>,
     /// The cost that integer costs are counted in millionths of. Where all edges are equally long
@@ -103,7 +107,9 @@ impl Field {
             timing: Timing::default(),
             in_minutes: false,
             plants: Arc::default(),
+            nodes: Arc::default(),
             sampling: Sampling::Cell,
+            has_chosen_sampling: false,
             plant_side: None,
             cost_scale: spacing.0,
         }

@@ -11,6 +11,7 @@ use ordered_float::OrderedFloat;
 use typed_index_collections::TiVec;
 
 use super::contacts::{Contact, SAME_CONTACT, TOUCH, contacts};
+use super::nodes::Nodes;
 use crate::network::{
     JointId, Line, Network, Place, Point, Prices, Road, RoadId, Row, SAME_PLACE, Track, Tracks,
 };
@@ -40,10 +41,11 @@ pub fn join(
     rows: Vec<Row>,
     exits: &[Option<Point>],
     mut roads: Vec<Road>,
+    nodes: &Nodes,
     dock: Point,
     prices: Prices,
 ) -> Result<Network> {
-    let mut contacts = contacts(&rows, exits, &roads)?;
+    let mut contacts = contacts(&rows, exits, &roads, nodes)?;
     let courses = roads.iter().map(|road| Course::new(&road.line)).collect();
     let mut joiner = Joiner { joints: TiVec::new(), courses };
     joiner.join_rows(&rows, &contacts);
@@ -55,7 +57,7 @@ pub fn join(
         }
     }
 
-    let dock_joint = joiner.join_roads(&nearest_roads(&roads, dock));
+    let dock_joint = joiner.join_roads(&nearest_roads(&roads, nodes, dock));
     let (mouth, _) = joiner.joints[dock_joint];
     let is_on_road = (dock - mouth).norm() <= TOUCH.0;
     let spur = Line::through(if is_on_road { vec![mouth] } else { vec![dock, mouth] });
@@ -71,8 +73,8 @@ pub fn join(
     ))
 }
 
-/// The place on a road that is nearest to the dock, and then the other roads that pass there.
-fn nearest_roads(roads: &[Road], dock: Point) -> Vec<(RoadId, Metres)> {
+/// The place on a road that is nearest to the dock, and then the other roads that it joins there.
+fn nearest_roads(roads: &[Road], nodes: &Nodes, dock: Point) -> Vec<(RoadId, Metres)> {
     let mut best = (0, (Metres::ZERO, Metres::INFINITY));
     for (index, road) in roads.iter().enumerate() {
         let nearest = road.line.nearest(dock);
@@ -86,7 +88,14 @@ fn nearest_roads(roads: &[Road], dock: Point) -> Vec<(RoadId, Metres)> {
         let (along, distance) = road.line.nearest(mouth);
         (index != first && distance <= TOUCH).then_some((RoadId(index), along))
     });
-    [(RoadId(first), along)].into_iter().chain(others).collect()
+    let (by_nodes, mut joined): (Vec<_>, Vec<_>) = [(RoadId(first), along)]
+        .into_iter()
+        .chain(others)
+        .partition(|&(road, _)| nodes.are_on(Track::Road(road)));
+    // Roads with nodes may only pass over each other, so the dock joins one: that with a node there.
+    let at_node = by_nodes.iter().find(|&&(road, _)| nodes.is_at(Track::Road(road), mouth));
+    joined.extend(at_node.or(by_nodes.first()));
+    joined
 }
 
 /// The position of the nearest stop, entrance or exit, if one is within reach.

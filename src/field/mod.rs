@@ -6,6 +6,7 @@ mod contacts;
 mod field;
 pub mod file;
 mod joining;
+mod nodes;
 mod plants;
 pub mod route_graph;
 mod row_order;

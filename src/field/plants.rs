@@ -23,6 +23,8 @@ pub struct Plants {
     pub is_line: bool,
     /// The survey's number for each plant; empty where they count from 1 at the entrance.
     pub numbers: Vec<usize>,
+    /// The heading that the survey has its numbers under.
+    pub numbered_by: Option<String>,
 }
 
 /// Whether a column with this name numbers plants, like `Vine no.` or `tree`.

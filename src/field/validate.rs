@@ -11,6 +11,7 @@ use super::contacts::TOUCH;
 use super::field::{Field, MAX_ROWS, MAX_STOPS, Sampling};
 use super::file::{FieldFile, PlantsEntry, Position, RoadEntry, RowEntry, SamplingName};
 use super::joining;
+use super::nodes::Nodes;
 use super::plants::Plants;
 use super::row_order::along_headland;
 use crate::geo::Frame;
@@ -22,6 +23,8 @@ use crate::units::Metres;
 const PRECISION_M: f64 = 1e-3;
 /// Each plant looks at every cell within reach.
 const MAX_PLANT_REACH_M: f64 = 20.0;
+/// From the nearest road. A dock further off is in other coordinates, or was left at 0, 0.
+const FURTHEST_DOCK: Metres = Metres(20_000.0);
 const MAX_PROBLEMS_SHOWN: usize = 20;
 const MAX_ROADS: usize = 10_000;
 /// Of all listed roads together.
@@ -69,11 +72,22 @@ pub fn validate_leniently(file: &FieldFile, origin: &str) -> Result<(Field, Vec<
     let timing = file.timing.unwrap_or_default().into();
     let energy = file.energy.map(|energy| energy.priced(timing));
     let prices = energy.map_or(Prices::METRES, Prices::from);
+    let nodes = Nodes::new(file);
     let network = if file.is_single_access() {
         single_access(file, rows, prices)
     } else {
-        joined(file, rows, prices, origin, &mut problems).context(origin.to_owned())?
+        joined(file, rows, &nodes, prices, origin, &mut problems).context(origin.to_owned())?
     };
+    let to_road = network.tracks().spur.length();
+    ensure!(
+        to_road <= FURTHEST_DOCK,
+        "{origin}: the `dock` at ({}, {}) is {:.0} km from the nearest road, past the limit of {} km; give it in the \
+         same coordinates as the rows",
+        file.dock.x,
+        file.dock.y,
+        to_road.0 / 1e3,
+        FURTHEST_DOCK.0 / 1e3
+    );
     let network = network.with_dock_heading(file.dock_heading_deg.map(yaw));
     let network = match file.turning_radius.filter(|&radius| radius > 0.0) {
         Some(radius) => network.steered(Metres(radius), file.headland_width.map(Metres)),
@@ -89,7 +103,9 @@ pub fn validate_leniently(file: &FieldFile, origin: &str) -> Result<(Field, Vec<
         timing,
         in_minutes: false,
         plants: plants(file).context(origin.to_owned())?.into(),
+        nodes: nodes.into(),
         sampling,
+        has_chosen_sampling: file.sampling.is_some(),
         plant_side: file.plant_side.map(Into::into),
         cost_scale: 1.0,
     };
@@ -130,6 +146,7 @@ fn single_access(file: &FieldFile, rows: Vec<Row>, prices: Prices) -> Network {
 fn joined(
     file: &FieldFile,
     rows: Vec<Row>,
+    nodes: &Nodes,
     prices: Prices,
     origin: &str,
     problems: &mut Vec<Problem>,
@@ -139,7 +156,7 @@ fn joined(
         None => (implied_roads(file), Vec::new()),
     };
     let exits: Vec<_> = file.rows.iter().map(|row| row.exit.map(Position::point)).collect();
-    let network = joining::join(rows, &exits, roads, file.dock.point(), prices)?;
+    let network = joining::join(rows, &exits, roads, nodes, file.dock.point(), prices)?;
     // A faulty road would cut off rows that are not at fault.
     if road_problems.is_empty() {
         let faults = access::faults(&network, &exits);
@@ -184,7 +201,14 @@ fn plants(file: &FieldFile) -> Result<Vec<Plants>> {
             "the plants {name:?} need as many different `numbers` as `points`"
         );
         let points = entry.points.iter().chain(&entry.line).map(|it| it.point()).collect();
-        Ok(Plants { name, row, points, is_line: entry.points.is_empty(), numbers })
+        Ok(Plants {
+            name,
+            row,
+            points,
+            is_line: entry.points.is_empty(),
+            numbers,
+            numbered_by: entry.numbered_by.clone(),
+        })
     };
     let served = file.plants.iter().filter_map(|entry| Some((entry, *rows.get(entry.row.trim())?)));
     let plants: Vec<_> = served.map(line).collect::<Result<_>>()?;
@@ -224,6 +248,9 @@ fn listed_roads(
 
 fn road_line(file: &FieldFile, entry: &RoadEntry) -> Result<Line> {
     check_name_and_heights(file, &entry.name, &entry.points)?;
+    if let ([only], false) = (&entry.points[..], entry.nodes.is_empty()) {
+        return Ok(Line::through(vec![only.point()]));
+    }
     ensure!(entry.points.len() >= 2, "has fewer than two `points`; give where it begins and ends");
     let line = Line::through(entry.points.iter().copied().map(Position::point).collect());
     ensure!(

@@ -23,7 +23,9 @@ pub struct Columns<'a> {
 impl<'a> Columns<'a> {
     /// Takes for the header the first of `top` with the most of `names`, and else the first of the widest.
     pub fn find(sheet: &'a Sheet, top: &[Record], names: &[&str]) -> Self {
-        if sheet.is_of_items() {
+        if let Some(header) = sheet.header.clone() {
+            return Self { sheet, header };
+        } else if sheet.is_of_items() {
             let header = top.first().filter(|record| record.line == 1).cloned();
             return Self { sheet, header: header.unwrap_or_else(|| Record::new(1, [""])) };
         }
@@ -84,11 +86,14 @@ impl<'a> Columns<'a> {
 
     /// The start of a message on something that the header lacks.
     pub fn lacks(&self, what: &str) -> String {
-        format!(
-            "{}: there is no {what} among {}",
-            self.place(),
-            listed(self.named().map(|column| self.name(column)))
-        )
+        let names = listed(self.named().map(|column| self.name(column)));
+        let has_numbers = self.header.line > 0 && self.header.cells().any(is_number);
+        let doubt = if has_numbers {
+            " (if the table has no header, give one with --header NAME,NAME,...)"
+        } else {
+            ""
+        };
+        format!("{}: there is no {what} among {names}{doubt}", self.place())
     }
 
     /// Whether a record stands below the header.
@@ -114,7 +119,7 @@ impl<'a> Columns<'a> {
         let tests: Vec<(usize, &Filter)> = tests.collect::<Result<_>>()?;
         let (mut records, width) =
             (self.sheet.records().with_progress(), self.header.width().max(1));
-        let (mut seen, mut kept) = (0, 0);
+        let (mut seen, mut kept, mut unmet) = (0, 0, tests.clone());
         while let Some(record) = records.read()? {
             if !self.is_data(record) {
                 continue;
@@ -138,6 +143,7 @@ impl<'a> Columns<'a> {
                 record.width()
             );
             seen += 1;
+            unmet.retain(|(column, filter)| !filter.matches(record.cell(*column)));
             let passes = |&(column, filter): &(usize, &Filter)| {
                 let cell = record.cell(column);
                 let keeps = |&(other, it): &(usize, &Filter)| {
@@ -160,6 +166,12 @@ impl<'a> Columns<'a> {
             "{}: none of the {seen} records passes --where; check the value's spelling",
             self.sheet.origin
         );
+        for (_, filter) in unmet {
+            log::warn!(
+                "{}: no record has {filter}; check the spelling of --where",
+                self.sheet.origin
+            );
+        }
         Ok(Counts { kept, dropped: seen - kept })
     }
 

@@ -1,10 +1,12 @@
 //! The value of `--where`.
 
+use std::fmt;
 use std::str::FromStr;
 
 use anyhow::{Context, Result};
 
-/// `COLUMN=VALUE` keeps the records that hold this value, and `COLUMN!=VALUE` drops them.
+/// `COLUMN=VALUE` keeps the records that hold this value, and `COLUMN!=VALUE` drops them. A `*` at
+/// both ends of the value stands for any text.
 #[derive(Clone, Debug)]
 pub struct Filter {
     pub column: String,
@@ -23,6 +25,12 @@ impl FromStr for Filter {
     }
 }
 
+impl fmt::Display for Filter {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{} {:?}", self.column, self.value)
+    }
+}
+
 impl Filter {
     /// Whether it says which values of this column to keep.
     pub fn keeps_only(&self, column: &str) -> bool {
@@ -31,7 +39,10 @@ impl Filter {
 
     pub(super) fn matches(&self, cell: &str) -> bool {
         let number = |text: &str| text.replace(',', ".").parse::<f64>().ok();
-        cell.to_lowercase() == self.value.to_lowercase()
+        let (lower, value) = (cell.to_lowercase(), self.value.to_lowercase());
+        let part = value.strip_prefix('*').and_then(|rest| rest.strip_suffix('*'));
+        lower == value
+            || part.is_some_and(|part| !part.trim_matches('*').is_empty() && lower.contains(part))
             || (cell.contains(['.', ','])
                 && number(cell).is_some_and(|it| Some(it) == number(&self.value)))
     }

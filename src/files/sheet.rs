@@ -8,6 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::number::{Written, classify};
 use super::read::{read_bytes, read_to_end};
+use super::table_options::{DecimalMark, TableOptions};
 use super::text::text_of;
 use super::{Progress, quoted, separator, workbook};
 
@@ -25,6 +26,8 @@ pub struct Sheet {
     /// Set where the records were made from another format's items, such as "feature".
     item: Option<&'static str>,
     decimal_mark: OnceCell<Option<char>>,
+    /// The one that the user gives, if the file has none.
+    pub header: Option<Record>,
 }
 
 /// One line of cells.
@@ -45,25 +48,27 @@ pub struct Records<'a> {
 }
 
 impl Sheet {
-    /// A text file, standard input for `-`, or a workbook's only sheet or the one named `sheet`.
-    pub fn read(path: &Path, sheet: Option<&str>) -> Result<Self> {
+    /// A text file, standard input for `-`, or a workbook's only sheet or the one that is named.
+    pub fn read(path: &Path, options: &TableOptions) -> Result<Self> {
         let (bytes, origin) = if path == Path::new("-") {
             let origin = "standard input";
             (read_to_end(std::io::stdin(), 0, origin, MAX_BYTES)?, origin.to_owned())
         } else {
             (read_bytes(path, MAX_BYTES)?, path.display().to_string())
         };
+        let header = options.header.as_ref().map(|names| Record::new(0, names.split(',')));
         if workbook::is_workbook(&bytes) {
             let (name, text) =
-                workbook::read(&bytes, sheet, MAX_BYTES as usize).context(origin.clone())?;
+                workbook::read(&bytes, options, MAX_BYTES as usize).context(origin.clone())?;
             let (origin, decimal_mark) = (format!("{origin}[{name}]"), Some('.').into());
-            return Ok(Self { origin, text, separator: b'\t', item: None, decimal_mark });
+            return Ok(Self { origin, text, separator: b'\t', item: None, decimal_mark, header });
         }
         ensure!(
-            sheet.is_none(),
-            "{origin} is no workbook, so --sheet does not apply; leave it out"
+            options.sheet.is_none() && options.hidden_rows.is_none(),
+            "{origin} is no workbook, so --sheet and --hidden-rows do not apply; leave them out"
         );
-        let mut text = text_of(bytes, &origin)?;
+        let mut text = text_of(&bytes, &origin)?;
+        drop(bytes);
         let is_too_long = |line: &str| {
             line.len() > MAX_LINE_BYTES
                 || (line.len() > MAX_LINE_CELLS
@@ -87,7 +92,10 @@ impl Sheet {
                 b'\t'
             }),
         };
-        Ok(Self { origin, text, separator, item: None, decimal_mark: OnceCell::new() })
+        let mark =
+            options.decimal_mark.map(|mark| if mark == DecimalMark::Point { '.' } else { ',' });
+        let decimal_mark = mark.map_or_else(OnceCell::new, |mark| Some(mark).into());
+        Ok(Self { origin, text, separator, item: None, decimal_mark, header })
     }
 
     /// A header and one record for each `item` of another format, whose numbers have decimal points.
@@ -105,7 +113,14 @@ impl Sheet {
                 + "\n"
         };
         let (origin, text) = (origin.to_owned(), records.map(line).collect());
-        Self { origin, text, separator: b'\t', item: Some(item), decimal_mark: Some('.').into() }
+        Self {
+            origin,
+            text,
+            separator: b'\t',
+            item: Some(item),
+            decimal_mark: Some('.').into(),
+            header: None,
+        }
     }
 
     pub fn is_of_items(&self) -> bool {
@@ -188,11 +203,12 @@ impl Sheet {
             Written::Missing => Ok(None),
             Written::Certain(value, _) => Ok(Some(value)),
             Written::Either { value, mark } => {
-                match *self.decimal_mark.get_or_init(|| self.find_decimal_mark(cell, mark)) {
+                match *self.decimal_mark.get_or_init(|| self.find_decimal_mark()) {
                     Some(decimal) if decimal == mark => Ok(Some(value)),
                     Some(_) => Ok(Some((value * 1e3).round())),
                     None => bail!(
-                        "{} is ambiguous: it may be {value} or {}; save the file with decimal points and no thousands separators",
+                        "{} is ambiguous: it may be {value}, or {} with a mark for thousands; give --decimal-mark point or \
+                         --decimal-mark comma",
                         quoted(cell),
                         (value * 1e3).round()
                     ),
@@ -207,33 +223,30 @@ impl Sheet {
         }
     }
 
-    /// The decimal mark that the other cells prove, or else the one that is usual with the separator.
-    fn find_decimal_mark(&self, cell: &str, its_mark: char) -> Option<char> {
-        if its_mark == '.'
-            && (!self.text.contains(',') || (self.separator == b',' && !self.text.contains('"')))
-            && self.separator != b';'
-        {
+    /// The decimal mark that cells such as `2,5` prove. Without those, it is the one that is usual with
+    /// the separator, unless a cell such as `840` suggests that `1.240` has thousands.
+    fn find_decimal_mark(&self) -> Option<char> {
+        if self.separator == b',' && !self.text.contains('"') {
             return Some('.');
         }
-        let (mut records, mut proven) = (self.records(), None);
-        while let Ok(Some(record)) = records.read() {
+        let usual = if self.separator == b';' { ',' } else { '.' };
+        let has_both_marks = self.text.contains('.') && self.text.contains(',');
+        let (mut records, mut proven, mut is_in_doubt) = (self.records(), None, false);
+        while (has_both_marks || proven.is_none())
+            && let Ok(Some(record)) = records.read()
+        {
             for cell in record.cells() {
-                if let Written::Certain(_, Some(mark)) = classify(cell)
-                    && proven.replace(mark).is_some_and(|other| other != mark)
-                {
-                    return None;
+                match classify(cell) {
+                    Written::Certain(_, Some(mark)) if *proven.get_or_insert(mark) != mark => {
+                        return None;
+                    }
+                    Written::Certain(100.0..1000.0, None) => is_in_doubt |= self.separator != b',',
+                    Written::Either { mark, .. } => is_in_doubt |= mark != usual,
+                    _ => {}
                 }
             }
         }
-        if proven.is_none() && self.separator == b';' {
-            log::warn!(
-                "{}: {its_mark:?} in {} is read as a decimal mark; if it separates thousands, save the file without it",
-                self.origin,
-                quoted(cell)
-            );
-            return Some(its_mark);
-        }
-        proven.or((its_mark == '.').then_some('.'))
+        proven.or((!is_in_doubt).then_some(usual))
     }
 }
 
@@ -286,7 +299,9 @@ impl Record {
     pub fn cell(&self, column: usize) -> &str {
         let cell = self.cells.get(column).unwrap_or_default().trim();
         // After padding, the CSV reader no longer takes a quote for one.
-        cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map_or(cell, str::trim)
+        let cell =
+            cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map_or(cell, str::trim);
+        cell.strip_prefix('\'').filter(|rest| starts_like_formula(rest)).unwrap_or(cell)
     }
 
     /// The number of cells up to the last that holds anything.
@@ -299,6 +314,11 @@ impl Record {
     pub fn cells(&self) -> impl Iterator<Item = &str> {
         (0..self.width()).map(|column| self.cell(column))
     }
+}
+
+/// A spreadsheet runs such a cell, so writers put an apostrophe before it, and readers take one off.
+pub fn starts_like_formula(text: &str) -> bool {
+    text.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@'])
 }
 
 /// Whether a cell holds a number, in any spelling.

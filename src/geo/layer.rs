@@ -12,7 +12,7 @@ use super::lat_lon::LatLon;
 use super::positions::{self, PositionColumns, is_coordinate};
 use crate::files::columns::{Columns, Counts};
 use crate::files::sheet::{Record, Sheet};
-use crate::files::{Filter, listed};
+use crate::files::{Filter, TableOptions, listed};
 
 /// Every feature gets a cell for every property that any has.
 const MAX_PROPERTIES: usize = 200;
@@ -21,15 +21,11 @@ const MAX_PROPERTIES: usize = 200;
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(skip)]
 pub struct Selection {
-    /// Read only the lines or features with this value, such as year=2024, or with != all others; may be repeated
+    /// Read only the lines or features with this value, such as year=2024, or with != all others; *TEXT* finds a part. May be repeated
     #[arg(long = "where", value_name = "COLUMN=VALUE")]
     pub filters: Vec<Filter>,
-    #[arg(
-        long,
-        value_name = "NAME",
-        help = "The sheet of a workbook, or the layer of a GeoPackage or an archive"
-    )]
-    pub sheet: Option<String>,
+    #[command(flatten)]
+    pub table: TableOptions,
     /// The file's coordinates: EPSG:N, or local for metres in the field's frame [default: what the file says]
     #[arg(long)]
     pub crs: Option<CrsName>,
@@ -51,11 +47,14 @@ impl<'a> Layer<'a> {
         is_wanted: fn(&Geometry) -> bool,
     ) -> Result<Self> {
         if !is_gis_file(path) {
-            let sheet = Sheet::read(path, selection.sheet.as_deref())?;
+            let sheet = Sheet::read(path, &selection.table)?;
             return Ok(Self { sheet, selection, geometries: None, crs: None });
         }
         let origin = path.display().to_string();
-        let Features { all, crs } = features::read(path, selection.sheet.as_deref())?;
+        if let Some(option) = selection.table.for_tables_only() {
+            anyhow::bail!("{origin} is no table, so {option} does not apply; leave it out");
+        }
+        let Features { all, crs } = features::read(path, selection.table.sheet.as_deref())?;
         ensure!(!all.is_empty(), "{origin} has no features; export the layer that has them");
         let mut keys: Vec<&str> = Vec::new();
         let wanted = all.iter().filter(|feature| feature.parts.iter().any(is_wanted));

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use crate::field::Field;
+use crate::files::sheet::starts_like_formula;
 use crate::network::Point;
 use crate::path::{self, Detail};
 use crate::walk::Walk;
@@ -59,13 +60,8 @@ fn write<'a, Records: Iterator<Item = [String; 6]>>(
     writer.flush()
 }
 
-/// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
 fn as_text(name: &str) -> String {
-    if name.trim_start().starts_with(['=', '+', '-', '@']) {
-        format!("'{name}")
-    } else {
-        name.to_owned()
-    }
+    if starts_like_formula(name) { format!("'{name}") } else { name.to_owned() }
 }
 
 fn coordinates(point: Point) -> [String; 3] {

@@ -1,5 +1,6 @@
 //! Location codes such as `A-12-3`, which hold a row and a stop.
 
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -8,6 +9,8 @@ use crate::files::quoted;
 
 const MAX_CODE_BYTES: usize = 100;
 const MAX_PARTS: usize = 20;
+const MONTHS: &str = "jan feb mar apr may jun jul aug sep oct nov dec";
+const AS_TEXT: &str = "enter the codes again, in a column that is formatted as text";
 
 #[derive(Clone, Debug)]
 pub struct LocationPattern {
@@ -53,15 +56,52 @@ impl FromStr for LocationPattern {
     }
 }
 
+/// A spreadsheet turns `02-05-01` into a date, and saves that as `2001-02-05`, `2/5/2001` or `05-Feb`.
+/// Which number was the row cannot be told any more.
+pub fn refuse_date(code: &str) -> Result<()> {
+    let is_in =
+        |part: &str, range: RangeInclusive<u32>| part.parse().is_ok_and(|it| range.contains(&it));
+    let is_year = |part: &str| part.len() == 4 && is_in(part, 1900..=2099);
+    let is_month = |part: &str| MONTHS.split(' ').any(|month| month.eq_ignore_ascii_case(part));
+    let without_time =
+        if code.contains(':') { code.split([' ', 'T']).next().unwrap_or(code) } else { code };
+    let mut parts = without_time.split(['-', '/', '.', ' ']).filter(|part| !part.is_empty());
+    let is_date = match [(); 4].map(|()| parts.next()) {
+        [Some(a), Some(b), None, _] => {
+            (is_month(a) && is_in(b, 0..=99)) || (is_in(a, 1..=31) && is_month(b))
+        }
+        [Some(a), Some(b), Some(c), None] => {
+            let is_day = |part| is_in(part, 1..=31);
+            (is_day(b) && ((is_year(a) && is_day(c)) || (is_day(a) && is_year(c))))
+                || (is_day(a) && is_month(b))
+        }
+        _ => false,
+    };
+    ensure!(
+        !is_date,
+        "{} is a date, which a spreadsheet has made of a code; {AS_TEXT}",
+        quoted(code)
+    );
+    Ok(())
+}
+
 impl LocationPattern {
     /// The row and the stop in a code.
     pub fn split<'a>(&self, code: &'a str) -> Result<[&'a str; 2]> {
+        if !self.parts.iter().any(|it| matches!(it, Part::Value { width: Some(4), .. })) {
+            refuse_date(code)?;
+        }
         // Only a row's name may hold a separator, or both letters and digits, so only its end is searched for.
         let ends = code.char_indices().map(|(at, letter)| at + letter.len_utf8());
         let found: Vec<_> =
             ends.take(MAX_CODE_BYTES).filter_map(|end| self.read(code, end)).collect();
         match found[..] {
             [only] => Ok(only),
+            [] if code.len() == 5 && code.parse::<u32>().is_ok() => bail!(
+                "{code} does not fit --location-pattern {}, and may be the number of a date that a spreadsheet has made \
+                 of the code; {AS_TEXT}",
+                self.text
+            ),
             [] => bail!(
                 "{} does not fit --location-pattern {}; correct one of them, or leave the line out with --where COLUMN!=VALUE",
                 quoted(code),

@@ -17,6 +17,8 @@ use crate::files::{check_image_size, read_bytes, yaml};
 use crate::network::Point;
 
 const MAX_IMAGE_BYTES: u64 = 512 << 20;
+/// What `map_saver` paints ground that the robot has not seen.
+const UNKNOWN_GREY: usize = 205;
 
 #[derive(Deserialize)]
 #[allow(clippy::zero_sized_map_values, reason = "serde gathers unknown keys only into a map")]
@@ -41,30 +43,32 @@ enum Negate {
 }
 
 pub fn read(path: &Path) -> Result<Grid> {
-    Ok(read_with_mode(path)?.0)
+    Ok(read_with_settings(path)?.0)
 }
 
-/// The same, with a warning if it is the kind of map that a robot navigates by.
+/// The same, unless it is the kind of map that a robot navigates by.
 pub fn read_rewards(path: &Path) -> Result<Grid> {
-    let (grid, mode) = read_with_mode(path)?;
-    let count = |wanted: fn(i8) -> bool| grid.data.iter().filter(|&&value| wanted(value)).count();
-    let (occupied, shaded) = (count(|it| it == OCCUPIED), count(|it| it > 0 && it < OCCUPIED));
-    if !mode.eq_ignore_ascii_case("raw") && occupied > 10 * shaded {
-        log::warn!(
-            "{}: its cells are only free or occupied, like a map of walls and obstacles, and each occupied \
-             one is taken for a reward of 100; a robot's own map belongs to `oasp field check --map`",
-            path.display()
-        );
-    }
+    let (grid, file) = read_with_settings(path)?;
+    let unknown = file.values_of_greys()?.0[UNKNOWN_GREY];
+    let count =
+        |wanted: &dyn Fn(i8) -> bool| grid.data.iter().filter(|&&value| wanted(value)).count();
+    let occupied = count(&|it| it == OCCUPIED);
+    let shaded = count(&|it| it > 0 && it < OCCUPIED && it != unknown);
+    ensure!(
+        file.mode.eq_ignore_ascii_case("raw") || occupied <= 10 * shaded,
+        "{}: its cells are only free or occupied, so it may be the robot's map of walls and obstacles, which belongs to \
+         `oasp field check --map`; give --reward-occupied if each occupied cell is work that is worth 100",
+        path.display()
+    );
     Ok(grid)
 }
 
-fn read_with_mode(path: &Path) -> Result<(Grid, String)> {
+fn read_with_settings(path: &Path) -> Result<(Grid, MapFile)> {
     let file: MapFile = yaml::read(path).context("not a valid map_server map")?;
     for key in file.others.keys() {
         log::warn!("{}: the key {key:?} is ignored, as map_server ignores it", path.display());
     }
-    Ok((to_grid(&file, path).with_context(|| path.display().to_string())?, file.mode))
+    Ok((to_grid(&file, path).with_context(|| path.display().to_string())?, file))
 }
 
 fn to_grid(file: &MapFile, path: &Path) -> Result<Grid> {

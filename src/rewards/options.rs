@@ -21,8 +21,8 @@ pub struct Options {
     /// The column that holds the reward or the measured value [default: reward]
     #[arg(long, value_name = "NAME")]
     pub reward_column: Option<String>,
-    /// One column that holds both row and stop, in codes such as A-12-3
-    #[arg(long, value_name = "NAME", requires = "location_pattern", conflicts_with_all = ["row_column", "stop_column"])]
+    /// One column that holds both row and stop, in codes such as A-12-3; without a pattern, the names of a graph's nodes
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["row_column", "stop_column"])]
     pub location_column: Option<String>,
     /// How those codes are made, such as '{row}-{stop}-{level}', or '{row:2}{stop:3}' for fixed widths
     #[arg(long, value_name = "PATTERN", requires = "location_column")]
@@ -30,6 +30,12 @@ pub struct Options {
     /// The number of each row's first stop in a long table [default: 1]
     #[arg(long, value_name = "N")]
     pub first_stop: Option<usize>,
+    /// Odd and even bays face each other across the aisle: bays 1 and 2 are at stop 1
+    #[arg(long)]
+    pub facing_bays: bool,
+    /// Whether a table counts stops from the entrance, or has the survey's numbers of plants [default: what its heading says]
+    #[arg(long, value_enum, ignore_case = true, value_name = "KIND")]
+    pub numbers_are: Option<NumbersAre>,
     /// Add up the lines of a long table that name the same stop, as in an order list
     #[arg(long)]
     pub sum_repeats: bool,
@@ -50,7 +56,10 @@ pub struct Options {
     /// The band of a raster, from 1
     #[arg(long, value_name = "N")]
     pub band: Option<usize>,
-    /// A value that means "not measured", such as -9999; may be repeated
+    /// A map's occupied cells are the work, each worth 100, and no walls
+    #[arg(long)]
+    pub reward_occupied: bool,
+    /// A value that means "not measured", such as -9999; may be repeated. nan says that there is none
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     pub no_data: Vec<f64>,
     /// The values are measurements, and the reward is their distance from T
@@ -82,6 +91,12 @@ pub enum Labels {
 pub enum RowsAre {
     Lines,
     Columns,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum NumbersAre {
+    Stops,
+    Plants,
 }
 
 impl Options {
@@ -122,7 +137,13 @@ impl Options {
             ("--labels", self.labels.is_some()),
             ("--rows-are", self.rows_are.is_some()),
             ("--where", !self.selection.filters.is_empty()),
-            ("--sheet", self.selection.sheet.is_some()),
+            ("--sheet", self.selection.table.sheet.is_some()),
+            ("--header", self.selection.table.header.is_some()),
+            ("--decimal-mark", self.selection.table.decimal_mark.is_some()),
+            ("--hidden-rows", self.selection.table.hidden_rows.is_some()),
+            ("--facing-bays", self.facing_bays),
+            ("--numbers-are", self.numbers_are.is_some()),
+            ("--reward-occupied", self.reward_occupied),
             ("--crs", self.selection.crs.is_some()),
             ("--band", self.band.is_some()),
             ("--no-data", !self.no_data.is_empty()),

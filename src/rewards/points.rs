@@ -8,12 +8,11 @@ use super::no_data::NoData;
 use super::options::{MAX_VALUE, Options, PointKind};
 use super::placing::place;
 use super::stop_index::{StopIndex, bounds};
-use super::value_column::ValueColumn;
+use super::value_column::{ValueColumn, has_numbers};
 use super::values::Values;
 use crate::field::{Field, PlantSide, Sampling};
 use crate::files::Reading;
 use crate::files::columns::Columns;
-use crate::files::sheet::is_number;
 use crate::geo::{Coordinates, Geometry, Layer, Xy};
 use crate::network::{Point, StopId};
 
@@ -109,6 +108,7 @@ fn entries(
         other.count < counts.kept,
         "{origin} has no points; export the layer that has them, or give --points zones for polygons"
     );
+    value_column.ensure_any(columns, counts.kept - other.count - empty.count)?;
     no_data.judge(origin)?;
     let what = if kind == PointKind::Samples { "samples" } else { "plants" };
     let (placed, values) = (layer.describe(columns, &coordinates), value_column.describe(columns));
@@ -130,14 +130,13 @@ fn value_column(
     kind: PointKind,
     options: &Options,
 ) -> Result<ValueColumn> {
-    let (top, mut others) = (columns.sheet.top()?, layer.properties(columns)?);
-    others.retain(|&column| top.iter().any(|it| columns.is_data(it) && is_number(it.cell(column))));
+    let others = layer.properties(columns)?;
     if kind == PointKind::Samples {
         return ValueColumn::choose(columns, &others, options);
     }
-    let has_no_values =
-        others.is_empty() && options.target.is_none() && options.reward_column.is_none();
-    if has_no_values && columns.optional(&["reward"])?.is_none() {
+    let wants_values = options.target.is_some() || options.reward_column.is_some();
+    if !wants_values && columns.optional(&["reward"])?.is_none() && !has_numbers(columns, &others)?
+    {
         return Ok(ValueColumn::Count);
     }
     // For plants, a lone number is as likely to be the row's or the plant's as a value.

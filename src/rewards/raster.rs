@@ -22,6 +22,8 @@ use crate::network::Point;
 const SMALL: usize = 1 << 20;
 /// Ground around the field that a picture may show.
 const MARGIN_M: f64 = 10.0;
+/// Smaller pixels tell plants from ground, wherever the plants stand.
+const FINE_PIXEL_M: f64 = 0.25;
 
 /// A raster's band in a field's frame.
 pub struct Overlay<'a> {
@@ -51,27 +53,33 @@ pub fn read(
         raster.coordinates.name()
     );
     let mut reading = Reading::new(&origin, kind);
-    overlay.count_pixels(&origin, &mut reading)?;
-    let mut sampled = sample(&field, &overlay);
+    overlay.count_pixels(&field, &origin, &mut reading)?;
+    let sampled = sample(&field, &overlay);
     ensure!(
         sampled.stops_outside < field.stop_count()
             || sampled.values.iter().flatten().any(|&value| value > 0.0),
         overlay.covers_nothing(&origin)
     );
-    if field.sampling == Sampling::Cell
-        && field.distance_to_plants().is_some_and(|distance| size < distance.0)
-    {
-        log::warn!(
-            "{origin}: its pixels of {size:.2} m tell plants from ground, and each stop takes the ground under \
-             the robot; to take the plants, give the field `sampling: plants` and a `reach` such as 0.4"
-        );
-        reading.leave_out(
-            std::mem::take(&mut sampled.cells_unreached),
-            "rewarded pixels under no stop",
-        );
+    if !field.has_chosen_sampling {
+        ensure_coarse(&field, size, &origin)?;
     }
     let values = sampled.report(&origin, &mut reading);
     Ok((field, values, reading))
+}
+
+/// Refuses pixels that tell plants from ground, since the one under a stop may show the bare lane.
+fn ensure_coarse(field: &Field, pixel_m: f64, origin: &str) -> Result<()> {
+    let (coarse_m, first) = match field.distance_to_plants() {
+        Some(distance) => (distance.0, ""),
+        None => (FINE_PIXEL_M, "import the field from a survey of the plants, and "),
+    };
+    ensure!(
+        pixel_m >= coarse_m * 0.99,
+        "{origin}: its pixels of {pixel_m:.2} m tell plants from ground, so a stop may take the plants beside it, or the \
+         lane under it; for the plants, {first}give the field `sampling: plants` and a `reach` such as 0.4, and for the \
+         lane `sampling: cell`"
+    );
+    Ok(())
 }
 
 impl<'a> Overlay<'a> {
@@ -104,9 +112,11 @@ impl<'a> Overlay<'a> {
     }
 
     /// Counts the rewarded pixels, and speaks of those that cannot be used.
-    fn count_pixels(&mut self, origin: &str, reading: &mut Reading) -> Result<()> {
-        let (mut no_data, [mut masked, mut negative, mut not_finite]) =
-            (NoData::new(self.options), [0_usize; 3]);
+    fn count_pixels(&mut self, field: &Field, origin: &str, reading: &mut Reading) -> Result<()> {
+        let is_averaged = matches!(field.sampling, Sampling::Plants { .. });
+        let mut no_data =
+            if is_averaged { NoData::for_means(self.options) } else { NoData::new(self.options) };
+        let [mut masked, mut negative, mut not_finite] = [0_usize; 3];
         for line in self.window[1].clone() {
             for column in self.window[0].clone() {
                 match no_data.screen(self.band.stored(column, line)).map(|it| self.band.scaled(it))

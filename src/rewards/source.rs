@@ -19,19 +19,19 @@ pub fn load(path: &Path, field: Option<Field>, options: &Options) -> Result<(Fie
         "--target is not a finite number; give one"
     );
     ensure!(
-        !has_extension(path, &["pgm", "png", "bmp"]),
-        "{origin} is an image; give the map's YAML file, which says where it lies"
+        !has_extension(path, &["pgm", "png", "bmp", "jpg", "jpeg"]),
+        "{origin} is a picture; if it is a map's, give the map's YAML file, which says where it lies. A coloured NDVI \
+         picture holds no index values: export the index as a GeoTIFF of one band"
     );
     let (field, rewards, reading) = if has_extension(path, &["yaml", "yml"]) {
-        options.allow_only("", &origin, "a map")?;
-        from_map(path, field)?
+        options.allow_only("--reward-occupied", &origin, "a map")?;
+        from_map(path, field, options)?
     } else {
         let (field, values, reading) = if has_extension(path, &["tif", "tiff"]) {
             options.allow_only("--target --band --no-data --crs", &origin, "a raster")?;
             raster::read(path, field, options)?
         } else if let Some(kind) = options.points {
-            let allowed =
-                "--points --reward-column --count-lines --where --sheet --crs --no-data --target";
+            let allowed = "--points --reward-column --count-lines --where --sheet --header --decimal-mark --hidden-rows --crs --no-data --target";
             options.allow_only(allowed, &origin, "read by its positions")?;
             from_positions(path, field, kind, options)?
         } else {
@@ -45,8 +45,12 @@ pub fn load(path: &Path, field: Option<Field>, options: &Options) -> Result<(Fie
     Ok((field, rewards))
 }
 
-fn from_map(path: &Path, field: Option<Field>) -> Result<(Field, Rewards, Reading)> {
-    let map = map::read_rewards(path)?;
+fn from_map(
+    path: &Path,
+    field: Option<Field>,
+    options: &Options,
+) -> Result<(Field, Rewards, Reading)> {
+    let map = if options.reward_occupied { map::read(path) } else { map::read_rewards(path) }?;
     let (width, height, size) = (map.layout.width, map.layout.height, map.layout.resolution);
     let mut reading =
         Reading::new(path.display(), format!("a map of {width} x {height} cells of {size} m"));

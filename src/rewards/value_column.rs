@@ -1,38 +1,25 @@
-//! Which column holds the values.
+//! Which column holds the values. A number is one only if the user says so, or it can be nothing else.
 
-use anyhow::{Context, Result};
+use anyhow::{Result, bail, ensure};
 
 use super::options::Options;
 use crate::files::columns::{Columns, words};
-use crate::files::sheet::{Record, is_number};
-use crate::files::{as_argument, quoted};
+use crate::files::sheet::{Record, is_number, is_text};
+use crate::files::{as_argument, listed, quoted};
 
-/// A column whose name ends in one of these identifies its line, and measures nothing.
-const IDENTIFIERS: [&str; 23] = [
-    "id",
-    "fid",
-    "oid",
-    "gid",
-    "objectid",
-    "index",
-    "idx",
-    "unnamed",
-    "no",
-    "nr",
-    "number",
-    "seq",
-    "sequence",
-    "line",
-    "order",
-    "sku",
-    "item",
-    "code",
-    "level",
-    "year",
-    "date",
-    "time",
-    "timestamp",
-];
+/// A heading that ends in one of these says which thing its line is of, and not what that is worth.
+const IDENTIFIERS: &str = "id fid oid gid objectid idx unnamed no nr seq sequence line order sku item code class \
+    category type year date timestamp";
+/// These say so only on their own: a water level and kilograms per vine are values.
+const LABELS: &str = "index level number time gridcode zone block plot row aisle stop bay plant vine tree tag variety \
+    month week day x y z lat latitude lon longitude easting northing elevation altitude note notes comment comments \
+    remark remarks";
+/// A heading with one of these may be the size of a zone, or a measurement such as a leaf area.
+const SIZES: &str = "area acres hectares perimeter shape";
+/// What a prescription calls its values.
+const RATES: &str = "rate dose";
+/// Fewer numbers may count up by chance.
+const LEAST_COUNT: usize = 4;
 
 pub enum ValueColumn {
     Column(usize),
@@ -40,50 +27,67 @@ pub enum ValueColumn {
     Count,
 }
 
+/// What a column holds.
+#[derive(Default)]
+struct Contents {
+    numbers: usize,
+    has_text: bool,
+    /// Its whole numbers, until one comes twice in a row or another kind comes.
+    whole: Vec<u64>,
+}
+
 impl ValueColumn {
     /// The column that the options name, or `reward`, or else the only one of `others` that can be it.
     pub fn choose(columns: &Columns, others: &[usize], options: &Options) -> Result<Self> {
+        const FIX: &str = "--reward-column, or give --count-lines if each line is worth 1";
         let [.., name] = options.column_names();
         if options.count_lines {
             return Ok(Self::Count);
         } else if options.reward_column.is_some() || columns.optional(&[name])?.is_some() {
             return columns.required(name, "--reward-column").map(Self::Column);
         }
-        let top = columns.sheet.top()?;
-        let data: Vec<&Record> = top.iter().filter(|record| columns.is_data(record)).collect();
-        let is_identifier = |column: usize| {
-            let words: Vec<_> = words(columns.name(column)).collect();
-            // A water level or a Brix index is a value, unlike a shelf's level or a bare index.
-            let is_alone = words.len() == 1;
-            words.last().is_none_or(|word| {
-                IDENTIFIERS.contains(&word.as_str())
-                    && (is_alone || !["level", "index", "time", "number"].contains(&word.as_str()))
-            }) && columns.name(column).parse::<f64>().is_err()
-        };
-        let may_be_it = |&column: &usize| {
-            !is_identifier(column)
-                && (others.len() == 1 || data.iter().any(|it| is_number(it.cell(column))))
-        };
-        let candidates: Vec<_> = others.iter().copied().filter(may_be_it).collect();
-        let only = candidates.first().copied().filter(|_| candidates.len() == 1).with_context(|| {
-            let lack = columns.lacks("column \"reward\"");
-            format!("{lack}; name one with --reward-column, or give --count-lines if each line is worth 1")
-        })?;
-        let numbers: Vec<Option<u64>> = data.iter().map(|it| it.cell(only).parse().ok()).collect();
-        if numbers.len() >= 4
-            && numbers.windows(2).all(|pair| {
-                pair[0].is_some() && pair[0] == pair[1].and_then(|it| it.checked_sub(1))
-            })
-        {
-            log::warn!(
-                "{}: {} is taken for the rewards, but looks like a running number; give --count-lines if \
-                 each line is worth 1, or --reward-column {} if it is right",
-                columns.sheet.origin,
-                quoted(columns.name(only)),
-                as_argument(columns.name(only))
-            );
+        let others: Vec<_> =
+            others.iter().copied().filter(|&it| !is_label(columns.name(it))).collect();
+        let contents = contents(columns, &others)?;
+        // An empty column may be the rewards, with their values missing.
+        let may_be_it = |(_, it): &(&usize, Contents)| it.numbers > 0 || !it.has_text;
+        let candidates: Vec<_> = others.iter().zip(contents).filter(may_be_it).collect();
+        let names = listed(candidates.iter().map(|it| columns.name(*it.0)));
+        match &candidates[..] {
+            [] => bail!("{}; name one with {FIX}", columns.lacks("column \"reward\"")),
+            [(only, contents)] => {
+                let is_size = words(columns.name(**only)).any(|word| is_in(SIZES, &word));
+                let other = if is_size { "a size" } else { "a running number" };
+                ensure!(
+                    !is_size && !contents.numbers_the_lines(),
+                    "{}: {names} may be the rewards, or {other}; give --reward-column {} if they are the \
+                     rewards, or --count-lines if each line is worth 1",
+                    columns.sheet.origin,
+                    as_argument(columns.name(**only))
+                );
+                Ok(Self::Column(**only))
+            }
+            _ => bail!(
+                "{}: each of {names} may be the rewards; name one with {FIX}",
+                columns.sheet.origin
+            ),
         }
-        Ok(Self::Column(only))
+    }
+
+    /// The same for zones, to which a GIS adds areas and numbers under headings of any language.
+    pub fn choose_rate(columns: &Columns, others: &[usize], options: &Options) -> Result<Self> {
+        let is_rate = |column: &usize| {
+            let name = columns.name(*column);
+            words(name).any(|word| is_in(RATES, &word))
+                && !words(name).any(|word| word == "id" || word == "class")
+        };
+        let is_told = options.count_lines
+            || options.reward_column.is_some()
+            || columns.optional(&["reward"])?.is_some();
+        match others.iter().copied().filter(is_rate).collect::<Vec<_>>()[..] {
+            [only] if !is_told => Ok(Self::Column(only)),
+            _ => Self::choose(columns, &[], options),
+        }
     }
 
     pub fn read(&self, columns: &Columns, record: &Record) -> Result<Option<f64>> {
@@ -93,10 +97,78 @@ impl ValueColumn {
         }
     }
 
+    /// `found` is how many records have a value.
+    pub fn ensure_any(&self, columns: &Columns, found: usize) -> Result<()> {
+        let Self::Column(column) = *self else { return Ok(()) };
+        ensure!(
+            found > 0,
+            "{}: the column {} is empty throughout; fill it in, or name another with --reward-column, or give \
+             --count-lines if each line is worth 1",
+            columns.sheet.origin,
+            quoted(columns.name(column))
+        );
+        Ok(())
+    }
+
     pub fn describe(&self, columns: &Columns) -> String {
         match *self {
             Self::Column(column) => format!("values from {}", quoted(columns.name(column))),
             Self::Count => "each worth 1".to_owned(),
         }
+    }
+}
+
+/// Whether any of these columns has a number.
+pub fn has_numbers(columns: &Columns, among: &[usize]) -> Result<bool> {
+    Ok(contents(columns, among)?.iter().any(|it| it.numbers > 0))
+}
+
+fn is_in(list: &str, word: &str) -> bool {
+    list.split_whitespace().any(|known| known == word)
+}
+
+fn is_label(heading: &str) -> bool {
+    // A unit in brackets does not count.
+    match &words(heading.split(['(', '[']).next().unwrap_or_default()).collect::<Vec<_>>()[..] {
+        [] => heading.parse::<f64>().is_err(),
+        [only] => [IDENTIFIERS, LABELS, SIZES].iter().any(|list| is_in(list, only)),
+        [.., before, last] => {
+            is_in(IDENTIFIERS, last)
+                || (is_in(LABELS, before) && ["number", "num", "index"].contains(&last.as_str()))
+        }
+    }
+}
+
+fn contents(columns: &Columns, wanted: &[usize]) -> Result<Vec<Contents>> {
+    let mut all: Vec<_> = wanted.iter().map(|_| Contents::default()).collect();
+    let mut records = columns.sheet.records();
+    // Once each has shown that it holds values, the rest cannot change that.
+    while all.iter().any(|it| it.whole.len() == it.numbers)
+        && let Some(record) = records.read()?
+    {
+        for (contents, &column) in all.iter_mut().zip(wanted).filter(|_| columns.is_data(record)) {
+            let cell = record.cell(column);
+            let is_new = |number: &u64| {
+                contents.whole.len() == contents.numbers && contents.whole.last() != Some(number)
+            };
+            contents.whole.extend(cell.parse().ok().filter(is_new));
+            contents.numbers += usize::from(is_number(cell));
+            contents.has_text |= is_text(cell);
+        }
+    }
+    Ok(all)
+}
+
+impl Contents {
+    /// Whether each line has a whole number of its own, and they have no gaps, or rise from line to line.
+    fn numbers_the_lines(&self) -> bool {
+        let mut sorted = self.whole.clone();
+        sorted.sort_unstable();
+        sorted.dedup();
+        let [first, .., last] = sorted[..] else { return false };
+        let has_no_gaps = last - first == sorted.len() as u64 - 1;
+        sorted.len() == self.numbers
+            && ((has_no_gaps && sorted.len() >= LEAST_COUNT)
+                || (sorted == self.whole && sorted.len() >= 2 * LEAST_COUNT))
     }
 }

@@ -1,19 +1,20 @@
-//! Polygons with a value, which each stop inside earns.
+//! Polygons with a value, which each stop earns whose plants stand inside.
 
 use anyhow::{Context, Result, ensure};
 use nalgebra::Point2;
-use rstar::primitives::Line as Edge;
+use rstar::primitives::{GeomWithData, Line as Edge};
 use rstar::{AABB, RTree};
 
 use super::no_data::NoData;
 use super::options::Options;
 use super::placing::place;
-use super::stop_index::StopIndex;
+use super::stop_index::stops;
 use super::value_column::ValueColumn;
 use super::values::Values;
-use crate::field::Field;
+use crate::field::{Field, Sampling};
 use crate::files::Reading;
 use crate::geo::{Geometry, Layer, Projection, Xy};
+use crate::network::StopId;
 
 /// One polygon in the field's frame.
 struct Zone {
@@ -27,7 +28,7 @@ pub fn read(
     options: &Options,
 ) -> Result<(Field, Values, Reading)> {
     let (columns, origin) = (&layer.columns()?, &layer.sheet.origin);
-    let value_column = ValueColumn::choose(columns, &layer.properties(columns)?, options)?;
+    let value_column = ValueColumn::choose_rate(columns, &layer.properties(columns)?, options)?;
     let (mut areas, mut no_data, mut others, mut empty) = (Vec::new(), NoData::new(options), 0, 0);
     let (coordinates, counts) = layer.for_each(columns, &mut |record, parts| {
         let rings = |part: &Geometry| {
@@ -44,6 +45,9 @@ pub fn read(
         }
         Ok(())
     })?;
+    if empty > 0 {
+        value_column.ensure_any(columns, areas.len())?;
+    }
     no_data.judge(origin)?;
     let first = areas.iter().find_map(|(rings, ..)| rings.first()?.first().copied());
     let first = first.with_context(|| {
@@ -83,26 +87,48 @@ fn at_stops(mut zones: Vec<Zone>, field: &Field) -> (Values, usize, usize) {
     let area = |zone: &Zone| rstar::Envelope::area(&zone.edges.root().envelope());
     zones.retain(|zone| zone.edges.size() > 0);
     zones.sort_by(|a, b| area(a).total_cmp(&area(b)));
-    let mut values: Vec<Vec<Option<f64>>> =
-        field.rows().iter().map(|row| vec![None; row.stop_count]).collect();
-    let (index, mut overlaps) = (StopIndex::new(field), 0);
+    let places = places(field);
+    let index = places.iter().zip(0..).map(|(place, index)| GeomWithData::new(place.1, index));
+    let index: RTree<GeomWithData<Xy, usize>> = RTree::bulk_load(index.collect());
+    let (mut rates, mut overlaps) = (vec![None; places.len()], 0);
     for zone in &zones {
-        for (stop, _) in
-            index.in_box(zone.edges.root().envelope()).filter(|&(_, at)| zone.contains(at))
-        {
-            let value = values[stop.row.0][stop.number - 1].get_or_insert(zone.reward);
-            overlaps += usize::from(value.total_cmp(&zone.reward).is_ne());
+        let near = index.locate_in_envelope(zone.edges.root().envelope());
+        for place in near.filter(|place| zone.contains((*place.geom()).into())) {
+            let rate = rates[place.data].get_or_insert(zone.reward);
+            overlaps += usize::from(rate.total_cmp(&zone.reward).is_ne());
         }
     }
-    let inside = values.iter().flatten().flatten().count();
-    (
-        values
-            .into_iter()
-            .map(|row| row.into_iter().map(Option::unwrap_or_default).collect())
-            .collect(),
-        inside,
-        overlaps,
-    )
+    let mut values: Values = field.rows().iter().map(|row| vec![0.0; row.stop_count]).collect();
+    let (mut rates, mut inside) = (rates.into_iter(), 0);
+    for of_stop in places.chunk_by(|a, b| a.0 == b.0) {
+        let found: Vec<f64> = rates.by_ref().take(of_stop.len()).flatten().collect();
+        inside += usize::from(!found.is_empty());
+        let stop = of_stop[0].0;
+        values[stop.row.0][stop.number - 1] = found.iter().sum::<f64>() / of_stop.len() as f64;
+    }
+    (values, inside, overlaps)
+}
+
+/// Where each stop's work lies, in the order of the stops: beside it on each line of plants that it
+/// serves, or else under it.
+fn places(field: &Field) -> Vec<(StopId, Xy)> {
+    let takes_lane = field.has_chosen_sampling && field.sampling == Sampling::Cell;
+    let mut lines = vec![Vec::new(); field.rows().len()];
+    for plants in field.plants.iter().filter(|_| !takes_lane) {
+        let points: Vec<Xy> = plants.points.iter().map(|point| point.xy().into()).collect();
+        let pieces =
+            points.iter().zip(points.iter().skip(1)).map(|(&from, &to)| Edge::new(from, to));
+        lines[plants.row.0].push((points[0], RTree::bulk_load(pieces.collect())));
+    }
+    let mut places = Vec::with_capacity(field.stop_count());
+    for (stop, at) in stops(field) {
+        let (at, lines): (Xy, _) = (at.xy().into(), &lines[stop.row.0]);
+        places.extend(lines.is_empty().then_some((stop, at)));
+        places.extend(lines.iter().map(|(first, pieces)| {
+            (stop, pieces.nearest_neighbor(at).map_or(*first, |piece| piece.nearest_point(&at)))
+        }));
+    }
+    places
 }
 
 impl Zone {

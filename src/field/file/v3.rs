@@ -1,6 +1,7 @@
 //! Version 3. Older files are read into it: version 2 added exits, roads, plants and rules for
 //! driving, and is the same but for the keys of version 3.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Error, Result, anyhow, bail};
@@ -13,7 +14,7 @@ use super::entries::{
 use super::v1;
 use crate::files::yaml;
 
-const KEYS_OF_VERSION_3: [&str; 1] = ["dock_heading_deg"];
+const KEYS_OF_VERSION_3: [&str; 3] = ["dock_heading_deg", "nodes", "numbered_by"];
 const KEYS_OF_VERSION_2: [&str; 8] = [
     "plants",
     "exit",
@@ -89,6 +90,8 @@ pub struct RowEntry {
     /// The first stop that may not be driven to.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub closed_from: Option<usize>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub nodes: NodesEntry,
     /// Where the row stands in the file; 0 if it was not read from one.
     #[serde(skip)]
     pub line: u64,
@@ -102,10 +105,15 @@ pub struct RoadEntry {
     pub points: Vec<Position>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub one_way: bool,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub nodes: NodesEntry,
     /// Where the road stands in the file; 0 if it was not read from one.
     #[serde(skip)]
     pub line: u64,
 }
+
+/// The named places on a lane.
+pub type NodesEntry = BTreeMap<String, Position>;
 
 /// A surveyed line of plants.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -123,6 +131,9 @@ pub struct PlantsEntry {
     pub line: Vec<Position>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub numbers: Vec<usize>,
+    /// The heading of the survey's column that has the `numbers`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub numbered_by: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -154,12 +165,6 @@ struct Header {
     version: Spanned<u64>,
 }
 
-/// Where a file has the key of version 3.
-#[derive(Deserialize)]
-struct Heading {
-    dock_heading_deg: Spanned<f64>,
-}
-
 impl FieldFile {
     pub fn read(path: &Path) -> Result<Self> {
         Self::parse(&yaml::read_text(path)?, &path.display().to_string())
@@ -175,12 +180,13 @@ impl FieldFile {
             Ok(file) if file.version == Version::One => {
                 return Err(with_advice_on_new_keys(as_version_1));
             }
-            Ok(file) if file.version == Version::Two && file.needs_version_3() => {
-                let line = yaml::parse(text, origin)
-                    .map_or(0, |it: Heading| it.dock_heading_deg.referenced.line());
-                bail!("{}: {}", place(origin, line), too_new("dock_heading_deg", 2, 3));
+            Ok(file) => {
+                let too_new_key = file.key_of_version_3().filter(|_| file.version == Version::Two);
+                let Some(key) = too_new_key else { return Ok(file) };
+                let line = text.lines().position(|line| line.contains(&format!("{key}:")));
+                let place = place(origin, line.map_or(0, |index| index as u64 + 1));
+                bail!("{place}: {}", too_new(key, 2, 3));
             }
-            Ok(file) => return Ok(file),
             Err(error) => error,
         };
         let Ok(Header { version }) = yaml::parse(text, origin) else { return Err(as_newest) };
@@ -198,15 +204,26 @@ impl FieldFile {
         self.roads.is_none() && self.rows.iter().all(is_plain)
     }
 
-    fn needs_version_3(&self) -> bool {
-        self.dock_heading_deg.is_some()
+    /// One that the file uses.
+    fn key_of_version_3(&self) -> Option<&'static str> {
+        let has_nodes = self.rows.iter().any(|row| !row.nodes.is_empty())
+            || self.roads.iter().flatten().any(|road| !road.nodes.is_empty());
+        let are_used = [
+            self.dock_heading_deg.is_some(),
+            has_nodes,
+            self.plants.iter().any(|plants| plants.numbered_by.is_some()),
+        ];
+        KEYS_OF_VERSION_3
+            .into_iter()
+            .zip(are_used)
+            .find_map(|(key, is_used)| is_used.then_some(key))
     }
 
     /// The text, in the oldest version that can say everything.
     pub fn to_yaml(&self) -> Result<String> {
         let mut file = Self { version: Version::Two, ..self.clone() };
         let has_standby = self.energy.is_some_and(|energy| energy.standby_w.is_some());
-        if self.needs_version_3() {
+        if self.key_of_version_3().is_some() {
             file.version = Version::Three;
         } else if self.is_single_access()
             && !has_standby

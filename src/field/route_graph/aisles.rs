@@ -1,109 +1,142 @@
 //! Tells a graph's aisles, which get stops, from the roads that join them.
 
+use std::collections::HashSet;
 use std::f64::consts::PI;
 
 use nalgebra::Vector2;
 
 use super::chains::{Chain, chains};
-use super::graph::Graph;
+use super::graph::{Edge, Graph};
 use crate::field::survey::Side;
 
 /// An edge within 30 degrees of the aisles' direction is part of one.
 const LEAST_PARALLEL: f64 = 0.866;
-const MOUTH_M: f64 = 0.05;
 
 pub(super) struct Aisles {
-    /// Each starts on a road, if there are any.
+    /// Each starts at a joint, if it has one.
     pub rows: Vec<Chain>,
     pub roads: Vec<Chain>,
-    pub is_on_road: Vec<bool>,
+    /// For each node: whether lanes meet there, or the dock stands there.
+    pub is_joint: Vec<bool>,
 }
 
-/// Rows are the edges that the file names so, or else those that run the way that most of the graph
+/// Rows are the edges that the file marks so, or else those that run the way that most of the graph
 /// does, and then the bays: dead ends to the side.
-pub(super) fn find(graph: &mut Graph, open_side: Option<Side>) -> Aisles {
-    let inwards = direction(graph, open_side);
-    let has_names = graph.edges.iter().any(|edge| edge.row.is_some());
+pub(super) fn find(graph: &Graph, open_side: Option<Side>, dock: Option<usize>) -> Aisles {
+    let (inwards, incidence) = (direction(graph, open_side), graph.incidence());
+    let has_marks = graph.edges.iter().any(|edge| edge.row.is_some());
     let is_aisle = |edge| graph.step(edge).normalize().dot(&inwards).abs() >= LEAST_PARALLEL;
-    let is_row: Vec<_> = graph
-        .edges
-        .iter()
-        .map(|edge| if has_names { edge.row.is_some() } else { is_aisle(edge) })
-        .collect();
-    let mut roads = chains(graph, &is_row.iter().map(|it| !it).collect::<Vec<_>>());
-    let mut is_on_road = vec![false; graph.points.len()];
-    roads.iter().flat_map(|road| &road.nodes).for_each(|&node| is_on_road[node] = true);
-    let (mut candidates, mut rows, incidence) =
-        (chains(graph, &is_row), Vec::new(), graph.incidence());
-    candidates.sort_by(|a, b| a.span(graph).norm().total_cmp(&b.span(graph).norm()));
-    for chain in candidates {
-        // Only a road joins rows, so where two meet without one, the shorter becomes it.
-        if chain.ends().into_iter().any(|node| !is_on_road[node] && incidence[node].len() > 1) {
-            chain.nodes.iter().for_each(|&node| is_on_road[node] = true);
-            roads.push(chain);
-        } else {
-            rows.push(chain);
+    let is_row = |edge: &Edge, is_aisle: bool| {
+        edge.may_have_stops && if has_marks { edge.row.is_some() } else { is_aisle }
+    };
+    let [mut rows, mut roads] = [true, false].map(|wanted| {
+        let is_wanted = graph.edges.iter().map(|edge| is_row(edge, is_aisle(edge)) == wanted);
+        chains(graph, &is_wanted.collect::<Vec<_>>())
+    });
+    let mut bays = Vec::new();
+    if !has_marks && !rows.is_empty() {
+        make_roads_of_links(&mut rows, &mut roads, graph, &incidence);
+        let is_bay = |road: &mut Chain| {
+            let is_dead_end = |node: usize| incidence[node].len() == 1;
+            let [first, last] = road.ends();
+            let edges = |&node: &usize| incidence[node].iter().map(|&edge| &graph.edges[edge]);
+            let inner = &road.nodes[1..road.nodes.len() - 1];
+            is_dead_end(first) != is_dead_end(last)
+                && !road.ends().iter().any(|&end| is_dead_end(end) && dock == Some(end))
+                && inner.iter().all(|&node| incidence[node].len() == 2)
+                && inner.iter().flat_map(edges).all(|edge| edge.may_have_stops)
+        };
+        bays = roads.extract_if(.., is_bay).collect();
+    }
+    let mut lanes_at = vec![0_usize; graph.points.len()];
+    let lanes = rows.iter().chain(&roads).chain(&bays);
+    lanes.flat_map(|lane| &lane.nodes).chain(&dock).for_each(|&node| lanes_at[node] += 1);
+    let is_joint: Vec<_> = lanes_at.into_iter().map(|count| count > 1).collect();
+
+    let are_named_by_nodes = name_after_nodes(&mut rows, graph);
+    let goes_by_names = are_named_by_nodes && open_side.is_none();
+    let mut all = Vec::new();
+    for group in [rows, bays] {
+        let first = all.len();
+        for mut row in group {
+            if !row.one_way && runs_outwards(&row, graph, inwards, goes_by_names) {
+                row.nodes.reverse();
+            }
+            all.extend(entered(row, &is_joint));
         }
+        sort(&mut all[first..], graph, inwards);
     }
-    let mut rows: Vec<_> =
-        rows.into_iter().flat_map(|row| entered(row, graph, inwards, &is_on_road)).collect();
-    sort(&mut rows, graph, inwards);
-    let mut aisles = Aisles { rows, roads, is_on_road };
-    if !has_names && !aisles.rows.is_empty() {
-        aisles.add_bays(graph, &incidence, inwards);
-    }
-    aisles
+    Aisles { rows: all, roads, is_joint }
 }
 
-impl Aisles {
-    /// Each becomes a row, all but its first centimetres, which stay the road that it starts on.
-    fn add_bays(&mut self, graph: &mut Graph, incidence: &[Vec<usize>], inwards: Vector2<f64>) {
-        let mut bays = Vec::new();
-        for road in self.roads.iter_mut().filter(|road| !road.one_way) {
-            let is_bay =
-                road.nodes[1..road.nodes.len() - 1].iter().all(|&node| incidence[node].len() == 2);
-            match road.ends().map(|node| incidence[node].len() == 1) {
-                [true, false] if is_bay => road.nodes.reverse(),
-                [false, true] if is_bay => {}
-                _ => continue,
-            }
-            let [from, to] = [0, 1].map(|index| graph.points[road.nodes[index]]);
-            if (to - from).norm() > 4.0 * MOUTH_M {
-                let mouth = graph.add_node(from + (to - from).normalize() * MOUTH_M);
-                self.is_on_road.push(true);
-                let mut nodes = road.nodes.split_off(1);
-                for &node in &nodes {
-                    self.is_on_road[node] = false;
-                }
-                nodes.insert(0, mouth);
-                road.nodes.push(mouth);
-                bays.push(Chain { nodes, one_way: false, row: None });
-            }
+/// Where two aisles meet and no road passes, the shorter is the way to the other.
+fn make_roads_of_links(
+    rows: &mut Vec<Chain>,
+    roads: &mut Vec<Chain>,
+    graph: &Graph,
+    incidence: &[Vec<usize>],
+) {
+    let mut on_road: HashSet<_> = roads.iter().flat_map(|road| road.nodes.clone()).collect();
+    rows.sort_by(|a, b| a.span(graph).norm().total_cmp(&b.span(graph).norm()));
+    roads.extend(rows.extract_if(.., |row| {
+        let is_link =
+            row.ends().iter().any(|end| !on_road.contains(end) && incidence[*end].len() > 1);
+        on_road.extend(row.nodes.iter().filter(|_| is_link));
+        is_link
+    }));
+}
+
+/// The nodes between a row's ends, or its ends if there are none.
+fn own_nodes(row: &Chain) -> &[usize] {
+    if row.nodes.len() > 2 { &row.nodes[1..row.nodes.len() - 1] } else { &row.nodes }
+}
+
+/// Names each row as its nodes are named, if that tells most rows apart. Says whether it did.
+fn name_after_nodes(rows: &mut [Chain], graph: &Graph) -> bool {
+    let shared_stem = |row: &Chain| {
+        let mut stems = own_nodes(row).iter().map(|&node| stem(&graph.names[node]));
+        let first = stems.next().filter(|first| !first.is_empty() && row.row.is_none())?;
+        stems.all(|stem| stem == first).then_some(first)
+    };
+    let stems: Vec<_> = rows.iter().map(shared_stem).collect();
+    let tells_apart = 2 * stems.iter().flatten().collect::<HashSet<_>>().len() > rows.len().max(2);
+    for (row, stem) in rows.iter_mut().zip(stems).filter(|(_, stem)| tells_apart && stem.is_some())
+    {
+        row.row = stem.map(str::to_owned);
+    }
+    tells_apart
+}
+
+/// A node's name without its last part: `r5.7` of `r5.7-c2`, `r1` of `r1c2`, and `A` of `A12`.
+fn stem(name: &str) -> &str {
+    let is_digit = |c: char| c.is_ascii_digit();
+    match (name.rsplit_once(['-', '_', '/', ' ', '.']), name.trim_end_matches(is_digit)) {
+        (Some((stem, _)), _) => stem,
+        (None, stem) if stem.contains(is_digit) => stem.trim_end_matches(|c| !is_digit(c)),
+        (None, stem) => stem.trim_start_matches('#'),
+    }
+}
+
+/// By the numbers of its stops, or by the names of its nodes, or else by its direction.
+fn runs_outwards(row: &Chain, graph: &Graph, inwards: Vector2<f64>, goes_by_names: bool) -> bool {
+    let stops: Vec<_> = row.nodes.iter().filter_map(|&node| graph.stops[node]).collect();
+    match (&stops[..], own_nodes(row)) {
+        ([first, second, ..], _) => first > second,
+        (_, &[first, .., last]) if goes_by_names && row.row.is_some() => {
+            natord::compare(&graph.names[first], &graph.names[last]).is_gt()
         }
-        sort(&mut bays, graph, inwards);
-        self.rows.extend(bays);
+        _ => row.span(graph).dot(&inwards) < 0.0,
     }
 }
 
 /// An aisle from its entrance. One that a road crosses, with a dead end on each side, is two rows.
-fn entered(
-    mut row: Chain,
-    graph: &Graph,
-    inwards: Vector2<f64>,
-    is_on_road: &[bool],
-) -> Vec<Chain> {
-    let stops: Vec<_> = row.nodes.iter().filter_map(|&node| graph.stops[node]).collect();
-    let runs_outwards =
-        if stops.len() > 1 { stops[0] > stops[1] } else { row.span(graph).dot(&inwards) < 0.0 };
-    if runs_outwards && !row.one_way {
-        row.nodes.reverse();
-    }
-    match row.nodes.iter().position(|&node| is_on_road[node]) {
+fn entered(mut row: Chain, is_joint: &[bool]) -> Vec<Chain> {
+    match row.nodes.iter().position(|&node| is_joint[node]) {
         None | Some(0) => {}
-        Some(_) if is_on_road[row.ends()[1]] => row.nodes.reverse(),
-        Some(first_road) => {
-            let nodes = row.nodes[..=first_road].iter().rev().copied().collect();
-            row.nodes.drain(..first_road);
+        Some(_) if is_joint[row.ends()[1]] => row.nodes.reverse(),
+        Some(first_joint) => {
+            let nodes = row.nodes[..=first_joint].iter().rev().copied().collect();
+            row.nodes.drain(..first_joint);
             let other_side = Chain { nodes, one_way: false, row: row.row.clone() };
             return vec![row, other_side];
         }
@@ -139,11 +172,11 @@ fn direction(graph: &Graph, open_side: Option<Side>) -> Vector2<f64> {
     let unit = |degree: usize| {
         Vector2::new((degree as f64 * PI / 180.0).cos(), (degree as f64 * PI / 180.0).sin())
     };
-    let has_names = graph.edges.iter().any(|edge| edge.row.is_some());
+    let has_marks = graph.edges.iter().any(|edge| edge.row.is_some());
     for step in graph
         .edges
         .iter()
-        .filter(|edge| edge.row.is_some() == has_names)
+        .filter(|edge| edge.row.is_some() == has_marks)
         .map(|edge| graph.step(edge))
     {
         let degree = (step.y.atan2(step.x).to_degrees().round() as i64).rem_euclid(180) as usize;

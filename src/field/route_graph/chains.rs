@@ -9,7 +9,7 @@ const LEAST_STRAIGHTNESS: f64 = 0.707;
 
 /// Edges of one kind, end to end.
 pub(super) struct Chain {
-    /// Two or more, the first of them not the last.
+    /// No node comes twice. A road of one node joins rows that meet there.
     pub nodes: Vec<usize>,
     pub one_way: bool,
     pub row: Option<String>,
@@ -35,6 +35,7 @@ pub(super) fn chains(graph: &Graph, is_wanted: &[bool]) -> Vec<Chain> {
         if !std::mem::take(&mut is_free[index]) {
             continue;
         }
+        let is_named = edge.row.as_ref().is_some_and(|name| !name.is_empty());
         let mut nodes = vec![edge.ends[1], edge.ends[0]];
         // First backwards, and then forwards.
         for from in [1, 0] {
@@ -47,9 +48,10 @@ pub(super) fn chains(graph: &Graph, is_wanted: &[bool]) -> Vec<Chain> {
                     let straightness =
                         ahead.dot(&(graph.points[to] - graph.points[node]).normalize());
                     let is_alike = other.row == edge.row
+                        && other.may_have_stops == edge.may_have_stops
                         && other.one_way == edge.one_way
                         && (!edge.one_way || other.ends[from] == node);
-                    let is_straight = edge.row.is_some() || straightness >= LEAST_STRAIGHTNESS;
+                    let is_straight = is_named || straightness >= LEAST_STRAIGHTNESS;
                     (is_free[next] && is_alike && is_straight && to != nodes[0]).then_some((
                         straightness,
                         next,
@@ -58,7 +60,7 @@ pub(super) fn chains(graph: &Graph, is_wanted: &[bool]) -> Vec<Chain> {
                 };
                 let best =
                     incidence[node].iter().filter_map(goes_on).max_by(|a, b| a.0.total_cmp(&b.0));
-                // A line that came back to itself would not be joined there.
+                // A lane has each of its nodes once.
                 let Some((_, next, to)) =
                     best.filter(|best| incidence[best.2].len() < 3 || !nodes.contains(&best.2))
                 else {
@@ -71,7 +73,11 @@ pub(super) fn chains(graph: &Graph, is_wanted: &[bool]) -> Vec<Chain> {
                 nodes.reverse();
             }
         }
-        chains.push(Chain { nodes, one_way: edge.one_way, row: edge.row.clone() });
+        chains.push(Chain {
+            nodes,
+            one_way: edge.one_way,
+            row: edge.row.clone().filter(|_| is_named),
+        });
     }
     chains
 }

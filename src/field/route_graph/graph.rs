@@ -1,4 +1,4 @@
-//! A graph as a file draws it, and as plain ways between places.
+//! A drawn graph as plain ways between places. Ways meet only at the nodes that they share.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -8,102 +8,161 @@ use pathfinding::directed::bfs::bfs_reach;
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 
+use super::drawn::{Drawn, DrawnEdge};
 use crate::field::MAX_COORDINATE_M;
 use crate::field::contacts::TOUCH;
 use crate::files::quoted;
 use crate::geo::{Projection, Xy};
 
-/// Of nodes, and of edges.
-pub(super) const MAX_ITEMS: usize = 500_000;
-
-pub struct Drawn {
-    /// As in "a Nav2 route graph".
-    pub(super) kind: &'static str,
-    pub frame: Option<String>,
-    pub(super) nodes: Vec<Node>,
-    pub(super) edges: Vec<DrawnEdge>,
-}
-
-pub(super) struct Node {
-    pub id: String,
-    pub at: Xy,
-    /// Its number, if the file marks it as a stop.
-    pub stop: Option<u64>,
-}
-
-pub(super) struct DrawnEdge {
-    pub ends: [String; 2],
-    /// The row that the file puts it in.
-    pub row: Option<String>,
-}
-
-/// No two nodes lie at one place, and no node lies inside an edge.
-#[derive(Clone)]
+/// The file's nodes come first, in its order, and then the points of its curves.
 pub(super) struct Graph {
     pub points: Vec<Point2<f64>>,
+    pub names: Vec<String>,
     pub stops: Vec<Option<u64>>,
+    /// The node that stands for each: itself, or one that an edge without length leads to.
+    pub stands_for: Vec<usize>,
     pub edges: Vec<Edge>,
 }
 
-#[derive(Clone)]
 pub(super) struct Edge {
     pub ends: [usize; 2],
     /// Whether it is only driven from its first end.
     pub one_way: bool,
+    /// As in [`DrawnEdge`].
     pub row: Option<String>,
+    /// False for a piece of a curve, and for an edge that lies on top of shorter ones.
+    pub may_have_stops: bool,
 }
 
 impl Graph {
     pub fn new(drawn: &Drawn, projection: &Projection) -> Result<Self> {
-        let (mut points, mut stops, mut index, mut tree) =
-            (Vec::new(), Vec::new(), HashMap::new(), RTree::new());
+        let mut graph = Self {
+            points: Vec::new(),
+            names: Vec::new(),
+            stops: Vec::new(),
+            stands_for: Vec::new(),
+            edges: Vec::new(),
+        };
+        let mut index = HashMap::new();
         for node in &drawn.nodes {
-            let place = || format!("node {}", quoted(&node.id));
+            let number = graph.add_node(&node.id, node.at, node.stop, projection)?;
+            let first = *index.entry(&node.id).or_insert(number);
             ensure!(
-                node.at.iter().all(|it| it.abs() <= MAX_COORDINATE_M),
-                "{} is not within {MAX_COORDINATE_M:e} m of the origin; give metres",
-                place()
-            );
-            let at = projection.to_metres_on_site(node.at).with_context(place)?;
-            let same = tree
-                .locate_within_distance(at.into(), TOUCH.0 * TOUCH.0)
-                .next()
-                .map(|it: &GeomWithData<Xy, usize>| it.data);
-            let number = same.unwrap_or_else(|| {
-                tree.insert(GeomWithData::new(at.into(), points.len()));
-                points.push(at);
-                stops.push(node.stop);
-                points.len() - 1
-            });
-            ensure!(
-                index.insert(&node.id, number).is_none_or(|other| other == number),
+                graph.is_one_place([first, number]),
                 "two nodes have the id {}; give each its own",
                 quoted(&node.id)
             );
         }
+        let node = |id: &String| {
+            index.get(id).copied().with_context(|| {
+                let id = quoted(id);
+                format!(
+                    "an edge leads to the node {id}, which is not there; add it, or remove the edge"
+                )
+            })
+        };
+        let (mut steps, mut curves) = (Vec::new(), HashMap::new());
+        for edge @ DrawnEdge { ends, via, .. } in &drawn.edges {
+            let mut nodes = vec![node(&ends[0])?];
+            for (&at, number) in via.iter().zip(1_usize..) {
+                // The way back along the same curve shares its points.
+                let key =
+                    (ends.iter().min(), ends.iter().max(), at.map(|it| (it * 1e4).round() as i64));
+                let name = format!("{} to {} #{number}", ends[0], ends[1]);
+                let known = curves.get(&key).copied();
+                let point =
+                    known.map_or_else(|| graph.add_node(&name, at, None, projection), Ok)?;
+                curves.insert(key, point);
+                nodes.push(point);
+            }
+            nodes.push(node(&ends[1])?);
+            steps.extend(nodes.windows(2).map(|pair| ([pair[0], pair[1]], edge)));
+        }
+        graph.merge_nodes(steps.iter().map(|step| step.0));
+        graph.add_edges(&steps);
+        ensure!(!graph.edges.is_empty(), "it has no edge that the robot may drive; join its nodes");
+        graph.find_overlaps();
+        Ok(graph)
+    }
+
+    fn add_node(
+        &mut self,
+        name: &str,
+        at: Xy,
+        stop: Option<u64>,
+        projection: &Projection,
+    ) -> Result<usize> {
+        let place = || format!("node {}", quoted(name));
+        ensure!(
+            at.iter().all(|it| it.abs() <= MAX_COORDINATE_M),
+            "{} is not within {MAX_COORDINATE_M:e} m of the origin; give metres",
+            place()
+        );
+        self.points.push(projection.to_metres_on_site(at).with_context(place)?);
+        self.names.push(name.to_owned());
+        self.stops.push(stop);
+        self.stands_for.push(self.points.len() - 1);
+        Ok(self.points.len() - 1)
+    }
+
+    fn is_one_place(&self, [a, b]: [usize; 2]) -> bool {
+        // With room for rounding to millimetres.
+        (self.points[a] - self.points[b]).norm() <= TOUCH.0 + 0.002
+    }
+
+    /// Makes one of nodes that an edge without length joins.
+    fn merge_nodes(&mut self, steps: impl Iterator<Item = [usize; 2]>) {
+        let mut twins = vec![Vec::new(); self.points.len()];
+        for [a, b] in steps.filter(|&ends| self.is_one_place(ends)) {
+            twins[a].push(b);
+            twins[b].push(a);
+        }
+        for first in 0..self.points.len() {
+            if self.stands_for[first] == first && !twins[first].is_empty() {
+                for twin in bfs_reach(first, |&node| twins[node].clone()) {
+                    self.stands_for[twin] = first;
+                    self.stops[first] = self.stops[first].or(self.stops[twin]);
+                }
+            }
+        }
+    }
+
+    /// An edge and its reverse become one.
+    fn add_edges(&mut self, steps: &[([usize; 2], &DrawnEdge)]) {
         let mut edges = BTreeMap::new();
-        for DrawnEdge { ends, row } in &drawn.edges {
-            let node = |id: &String| {
-                index.get(id).copied().with_context(|| format!("an edge leads to the node {}, which is not there; add it, or remove the edge", quoted(id)))
-            };
-            let nodes = nodes_along([node(&ends[0])?, node(&ends[1])?], &points, &tree);
-            for pair in nodes.windows(2) {
-                let ends = [pair[0], pair[1]];
-                let edge = edges
-                    .entry([pair[0].min(pair[1]), pair[0].max(pair[1])])
-                    .or_insert(Edge { ends, one_way: true, row: None });
+        for (ends, DrawnEdge { row, via, .. }) in steps {
+            let ends @ [from, to] = ends.map(|node| self.stands_for[node]);
+            if from != to {
+                let new = Edge { ends, one_way: true, row: None, may_have_stops: via.is_empty() };
+                let edge = edges.entry([from.min(to), from.max(to)]).or_insert(new);
                 edge.one_way &= edge.ends == ends;
                 edge.row = edge.row.take().or_else(|| row.clone());
             }
         }
-        ensure!(!edges.is_empty(), "it has no edge between two places; join its nodes");
-        Ok(Self { points, stops, edges: edges.into_values().collect() })
+        self.edges = edges.into_values().collect();
     }
 
-    pub fn add_node(&mut self, point: Point2<f64>) -> usize {
-        self.points.push(point);
-        self.stops.push(None);
-        self.points.len() - 1
+    /// Finds the edges that skip nodes of the line that they run along. As rows they would repeat its stops.
+    fn find_overlaps(&mut self) {
+        let nodes =
+            self.points.iter().zip(0..).map(|(&at, node)| GeomWithData::new(at.into(), node));
+        let (tree, incidence): (RTree<GeomWithData<Xy, usize>>, _) =
+            (RTree::bulk_load(nodes.collect()), self.incidence());
+        for index in 0..self.edges.len() {
+            let [a, b] = self.edges[index].ends.map(|node| self.points[node]);
+            let (ahead, margin) = ((b - a).normalize(), Vector2::repeat(TOUCH.0));
+            let is_in_line = |node: usize| ahead.perp(&(self.points[node] - a)).abs() <= TOUCH.0;
+            let is_skipped = |node: usize| {
+                let runs_along =
+                    |&other: &usize| self.edges[other].ends.into_iter().all(is_in_line);
+                (TOUCH.0..(b - a).norm() - TOUCH.0).contains(&ahead.dot(&(self.points[node] - a)))
+                    && incidence[node].iter().any(runs_along)
+            };
+            let around =
+                AABB::from_corners((a.inf(&b) - margin).into(), (a.sup(&b) + margin).into());
+            let overlaps = tree.locate_in_envelope(around).any(|it| is_skipped(it.data));
+            self.edges[index].may_have_stops &= !overlaps;
+        }
     }
 
     pub fn step(&self, edge: &Edge) -> Vector2<f64> {
@@ -119,7 +178,7 @@ impl Graph {
         at
     }
 
-    /// The nodes that can be driven to from this one, and back: its strongly connected component.
+    /// For each edge, whether it can be driven to from this node, and back.
     pub fn round_trips(&self, start: usize, incidence: &[Vec<usize>]) -> Vec<bool> {
         let [out, back] = [0, 1].map(|from| {
             let next = |&node: &usize| {
@@ -132,31 +191,6 @@ impl Graph {
             bfs_reach(start, next).for_each(|node| is_reached[node] = true);
             is_reached
         });
-        out.into_iter().zip(back).map(|(out, back)| out && back).collect()
+        self.edges.iter().map(|edge| out[edge.ends[0]] && back[edge.ends[1]]).collect()
     }
-}
-
-/// The nodes on the straight line between two, in order, and none if the two are one.
-fn nodes_along(
-    [from, to]: [usize; 2],
-    points: &[Point2<f64>],
-    tree: &RTree<GeomWithData<Xy, usize>>,
-) -> Vec<usize> {
-    let (a, b, margin) = (points[from], points[to], Vector2::repeat(TOUCH.0));
-    let Some(ahead) = (b - a).try_normalize(0.0) else { return Vec::new() };
-    let around = AABB::from_corners((a.inf(&b) - margin).into(), (a.sup(&b) + margin).into());
-    let along = |node: usize| ahead.dot(&(points[node] - a));
-    let is_inside = |&node: &usize| {
-        ahead.perp(&(points[node] - a)).abs() <= TOUCH.0 / 2.0
-            && along(node) > 0.0
-            && along(node) < along(to)
-    };
-    let mut nodes: Vec<_> = tree
-        .locate_in_envelope(around)
-        .map(|it| it.data)
-        .filter(is_inside)
-        .chain([from, to])
-        .collect();
-    nodes.sort_by(|&a, &b| along(a).total_cmp(&along(b)));
-    nodes
 }

@@ -101,7 +101,11 @@ impl Block {
         })
     }
 
-    pub fn plant_entries(&self, marks_plants: bool) -> impl Iterator<Item = PlantsEntry> {
+    pub fn plant_entries(
+        &self,
+        marks_plants: bool,
+        numbered_by: Option<&str>,
+    ) -> impl Iterator<Item = PlantsEntry> {
         let served = self
             .lanes
             .iter()
@@ -118,6 +122,7 @@ impl Block {
                 row: lane.name.clone(),
                 points,
                 line: drawn,
+                numbered_by: numbered_by.filter(|_| !numbers.is_empty()).map(str::to_owned),
                 numbers,
             }
         })

@@ -1,8 +1,9 @@
 //! Gaps in a survey that suggest that it is not what it seems.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::course::Course;
+use super::kinds::KEEP_ALL;
 use super::plant_line::PlantLine;
 
 /// A narrower gap is no road.
@@ -48,22 +49,22 @@ pub(super) fn check_holes(
     Ok(())
 }
 
-/// Warns if the points seem to be posts, and the user wants a stop at each.
-pub(super) fn check_for_plants(lines: &[PlantLine], has_only_posts: bool) {
+/// For a field with a stop at each point: refuses points that may be posts.
+pub(super) fn ensure_plants(lines: &[PlantLine], has_only_posts: bool) -> Result<()> {
     let (step, most) = (usual_step(lines), lines.iter().map(|line| line.points.len()).max());
+    ensure!(
+        !has_only_posts && most > Some(2) && step <= WIDEST_PLANTING_M,
+        "the points of a row are {step:.1} m apart, and may be its posts or its plants; give --stop-spacing for the \
+         distance between plants, or --keep-all for a stop at each point and none between"
+    );
     let is_crowded =
-        |line: &PlantLine| line.points.windows(2).any(|pair| pair[1].x - pair[0].x < 0.55 * step);
-    if has_only_posts || most == Some(2) || step > WIDEST_PLANTING_M {
-        log::warn!(
-            "the points of a row are {step:.1} m apart, like its posts, and there is a stop at each and none between; \
-             give --stop-spacing for the distance between plants"
-        );
-    } else if lines.iter().all(is_crowded) {
-        log::warn!(
-            "every row has points much nearer together than the usual {step:.1} m, like posts among its plants, and each \
-             gets a stop; choose the plants with --where, or give --stop-spacing"
-        );
-    }
+        |line: &&PlantLine| line.points.windows(2).any(|pair| pair[1].x - pair[0].x < 0.55 * step);
+    ensure!(
+        2 * lines.iter().filter(is_crowded).count() <= lines.len(),
+        "most rows have points much nearer together than the usual {step:.1} m, which may be posts among the plants; \
+         choose the plants with --where, or give --stop-spacing, {KEEP_ALL}"
+    );
+    Ok(())
 }
 
 fn usual_step(lines: &[PlantLine]) -> f64 {

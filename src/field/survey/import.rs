@@ -4,6 +4,7 @@ use anyhow::{Context, Error, Result, anyhow, ensure};
 use nalgebra::{Point2, Rotation2};
 
 use super::block::Block;
+use super::kinds::KEEP_ALL;
 use super::layout::{Lanes, Layout, Side};
 use super::lines::Survey;
 use super::plant_line::{PlantLine, Surveyed, axis};
@@ -22,7 +23,7 @@ const LINK_MARGIN_M: f64 = 0.1;
 type Way = Vec<Point2<f64>>;
 
 /// The field, and how the survey was read.
-pub fn import(mut survey: Survey, layout: &Layout) -> Result<(FieldFile, Reading)> {
+pub fn import(survey: Survey, layout: &Layout) -> Result<(FieldFile, Reading)> {
     ensure!(
         survey.marks_plants || layout.stop_spacing_m.is_some(),
         "it has lines and no single plants to stop at; give --stop-spacing"
@@ -31,8 +32,10 @@ pub fn import(mut survey: Survey, layout: &Layout) -> Result<(FieldFile, Reading
     let projection = survey.coordinates.projection_around(layout.datum, &mut positions())?;
     let datum = projection.datum;
     let dock = layout.dock.map(|dock| projection.typed(dock).context("the dock")).transpose()?;
-    let mut groups = blocks::by_direction(in_metres(&survey, &projection)?);
-    leave_out_strays(&mut groups, &mut survey.reading);
+    let groups = blocks::by_direction(in_metres(&survey, &projection)?);
+    if !layout.keeps_all {
+        ensure_no_strays(&groups)?;
+    }
     let mut blocks = lay_out(&groups, &survey, layout)?;
     blocks.sort_by(|a, b| natord::compare(a.first_name(), b.first_name()));
     let roads = roads(&blocks, layout)?;
@@ -46,8 +49,9 @@ pub fn import(mut survey: Survey, layout: &Layout) -> Result<(FieldFile, Reading
     };
     // Posts stand for the line between them.
     let are_plants = survey.marks_plants
-        && !survey.has_only_posts
-        && survey.lines.iter().any(|line| line.pieces[0].len() > 2);
+        && (layout.keeps_all
+            || (!survey.has_only_posts
+                && survey.lines.iter().any(|line| line.pieces[0].len() > 2)));
     let side = blocks[0]
         .plant_side
         .filter(|_| blocks.iter().all(|block| block.plant_side == blocks[0].plant_side));
@@ -57,7 +61,10 @@ pub fn import(mut survey: Survey, layout: &Layout) -> Result<(FieldFile, Reading
         plant_side: side.map(Into::into),
         rows: blocks.iter().flat_map(Block::row_entries).collect(),
         roads: (blocks.len() > 1).then(|| roads.iter().map(entry).collect()),
-        plants: blocks.iter().flat_map(|block| block.plant_entries(are_plants)).collect(),
+        plants: blocks
+            .iter()
+            .flat_map(|block| block.plant_entries(are_plants, survey.numbered_by.as_deref()))
+            .collect(),
         ..FieldFile::default()
     };
     Ok((file, survey.reading))
@@ -77,18 +84,16 @@ fn in_metres(survey: &Survey, projection: &Projection) -> Result<Vec<Surveyed>> 
     Ok(lines)
 }
 
-/// A single line that runs across a block of rows is a drain or a track.
-fn leave_out_strays(groups: &mut Vec<Vec<Surveyed>>, reading: &mut Reading) {
-    let has_block = groups[0].len() > 2;
-    let strays: Vec<_> =
-        groups.extract_if(.., |group| has_block && group.len() == 1).flatten().collect();
-    if !strays.is_empty() {
-        reading.leave_out(strays.len(), "lines across the rows");
-        let names = listed(strays.iter().map(|line| line.name.as_str()));
-        log::warn!(
-            "these run across the rows, each on its own, and are left out: {names}; check their points if they are rows"
-        );
-    }
+/// A single line that runs across a block of rows may be a drain or a track.
+fn ensure_no_strays(groups: &[Vec<Surveyed>]) -> Result<()> {
+    let strays = || groups.iter().filter(|group| groups[0].len() > 2 && group.len() == 1).flatten();
+    ensure!(
+        strays().next().is_none(),
+        "these run across the others, each on its own, and may be rows or tracks: {}; leave them out with --where \
+         COLUMN!=VALUE, {KEEP_ALL}",
+        listed(strays().map(|line| line.name.as_str()))
+    );
+    Ok(())
 }
 
 /// The heading of lines that run the same way, and the lines turned to run along x.
@@ -121,8 +126,8 @@ fn lay_out(groups: &[Vec<Surveyed>], survey: &Survey, layout: &Layout) -> Result
         turned.map_err(|error| survey.shared_names.clone().map_or(error, Error::msg))?
     {
         gaps::check_holes(&lines, survey.marks_plants, survey.shared_names.as_deref())?;
-        if survey.marks_plants && layout.stop_spacing_m.is_none() {
-            gaps::check_for_plants(&lines, survey.has_only_posts);
+        if survey.marks_plants && layout.stop_spacing_m.is_none() && !layout.keeps_all {
+            gaps::ensure_plants(&lines, survey.has_only_posts)?;
         }
         parts.extend(blocks::side_by_side(lines).into_iter().map(|lines| (heading, lines)));
     }

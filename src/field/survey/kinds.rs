@@ -1,111 +1,115 @@
-//! Tells what a survey lists beside its plants and rows: posts, drains, tracks.
+//! Signs that a survey lists more than its plants or rows: posts, drains, tracks. They only ever
+//! stop the import, since the user alone knows which records count.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
+
+use anyhow::{Result, bail, ensure};
 
 use crate::files::columns::{Columns, words};
-use crate::files::sheet::Record;
-use crate::files::{Filter, Reading, as_argument, listed, quoted};
+use crate::files::sheet::{Record, is_number};
+use crate::files::{Filter, as_argument, listed};
 
-/// In the names of columns that say what a record is.
-const KINDS: &str =
-    "type typ tipo kind class category feature object code desc description layer name";
-const POSTS: &str = "post endpost pole anchor strainer stake";
-const OTHERS: &str = "trellis gate valve hydrant sprinkler sensor probe marker gcp benchmark drain drainage \
-    ditch track road path fence hedge wall pipe boundary outline building shed dock";
-const PLANTS: &str = "vine plant tree row bush";
+pub(super) const KEEP_ALL: &str = "or give --keep-all if all of them count";
+/// The last words of headings that say what a record is.
+const KINDS: &str = "type typ tipo kind class category feature object code desc description layer";
+const POSTS: &str = "post posts endpost pole poles anchor strainer stake";
 /// A column with more values holds names, and not kinds.
 const MAX_KINDS: usize = 5;
 
+/// What each column says of the records so far.
 pub(super) struct Kinds {
-    columns: Vec<usize>,
-    named: Option<usize>,
-    /// For each column: its first values, each with the rows that have it.
-    values: Vec<BTreeMap<String, HashSet<String>>>,
+    columns: Vec<Column>,
+    records: usize,
 }
 
-/// The column and the value that show a record to be no plant.
-pub(super) type Kind = (usize, String);
+struct Column {
+    index: usize,
+    /// Whether its heading says that it tells kinds apart.
+    names_kinds: bool,
+    /// The first few values, by their letters, as each was first written.
+    values: BTreeMap<String, String>,
+    /// How many records it calls a post, and by which word.
+    posts: (usize, String),
+    /// Whether the user has chosen among its values.
+    is_chosen: bool,
+}
 
 impl Kinds {
-    /// `named` is the column that names rows or plants. What the user filters on is their choice.
-    pub fn new(columns: &Columns, named: Option<usize>, filters: &[Filter]) -> Self {
-        let tells_kind = |&column: &usize| {
-            let name = columns.name(column);
-            let is_chosen = filters.iter().any(|filter| filter.keeps_only(name));
-            !is_chosen
-                && (named == Some(column)
-                    || words(name).next_back().is_some_and(|word| is_in(KINDS, &word)))
+    /// `naming` are the columns of the rows' and blocks' names.
+    pub fn new(
+        columns: &Columns,
+        properties: &[usize],
+        naming: &[Option<usize>],
+        filters: &[Filter],
+    ) -> Self {
+        let column = |&index: &usize| Column {
+            index,
+            names_kinds: !naming.contains(&Some(index))
+                && words(columns.name(index)).next_back().is_some_and(|word| is_in(KINDS, &word)),
+            values: BTreeMap::new(),
+            posts: (0, String::new()),
+            is_chosen: filters.iter().any(|filter| filter.keeps_only(columns.name(index))),
         };
-        let columns: Vec<_> = columns.named().filter(tells_kind).collect();
-        Self { values: vec![BTreeMap::new(); columns.len()], columns, named }
+        Self { columns: properties.iter().map(column).collect(), records: 0 }
     }
 
-    /// `None` for what may be a plant.
-    pub fn of(&mut self, record: &Record) -> Option<Kind> {
-        let (kind, row) =
-            (self.other_than_plant(record), self.named.map_or("", |it| record.cell(it)));
-        for (&column, values) in self.columns.iter().zip(&mut self.values) {
-            if kind.is_none() && values.len() <= MAX_KINDS {
-                values.entry(record.cell(column).to_owned()).or_default().insert(row.to_owned());
+    pub fn add(&mut self, record: &Record) {
+        self.records += 1;
+        for column in &mut self.columns {
+            let cell = record.cell(column.index);
+            if column.names_kinds && column.values.len() <= MAX_KINDS {
+                let kind = if is_number(cell) { cell.to_owned() } else { words(cell).collect() };
+                column.values.entry(kind).or_insert_with(|| cell.to_owned());
+            }
+            // `Post 3 vine 2` is a vine.
+            if let Some(word) = words(cell).next_back().filter(|word| is_in(POSTS, word)) {
+                column.posts = (column.posts.0 + 1, word);
             }
         }
-        kind
     }
 
-    /// For kinds in words that we do not know.
-    pub fn warn_of_mixed_rows(&self, columns: &Columns) {
-        for (&column, values) in self.columns.iter().zip(&self.values) {
-            let rows = || values.values().flatten();
-            if values.len() <= MAX_KINDS && rows().collect::<HashSet<_>>().len() < rows().count() {
-                let name = columns.name(column);
-                log::warn!(
-                    "{}: rows mix points with {name} {}, and all are taken for plants; give --where {} for each value that is one",
-                    columns.sheet.origin,
-                    listed(values.keys().map(String::as_str)),
-                    as_argument(&format!("{name}=VALUE"))
+    pub fn are_all_posts(&self) -> bool {
+        self.columns.iter().any(|column| column.posts.0 == self.records)
+    }
+
+    /// `rows` is how many the survey has. A column with a value for each of them names them.
+    pub fn ensure_one(&self, columns: &Columns, rows: usize) -> Result<()> {
+        for Column { index, values, posts: (posts, word), .. } in
+            self.columns.iter().filter(|it| !it.is_chosen)
+        {
+            let (name, origin) = (columns.name(*index), &columns.sheet.origin);
+            if (1..self.records).contains(posts) {
+                let filter = as_argument(&format!("{name}!=*{word}*"));
+                bail!(
+                    "{origin}: {posts} of its records may be posts, as {name:?} says; leave them out with --where {filter}, {KEEP_ALL}"
                 );
             }
+            ensure!(
+                !(2..=MAX_KINDS).contains(&values.len())
+                    || (values.len() == rows && rows == self.records),
+                "{origin}: its records have the {name} {}, so some may be no plants or rows; give --where {} for each value \
+                 that is one, {KEEP_ALL}",
+                listed(values.values().map(String::as_str)),
+                as_argument(&format!("{name}=VALUE"))
+            );
         }
-    }
-
-    fn other_than_plant(&self, record: &Record) -> Option<Kind> {
-        self.columns.iter().find_map(|&column| {
-            let cell = record.cell(column);
-            // `ROW01POST2` is a post, and `Road 3`, with its number, may well be a row.
-            let is_plant = |word: &String| is_in(PLANTS, word);
-            let is_other = |word: &String| is_in(POSTS, word) || is_in(OTHERS, word);
-            let word =
-                words(cell).rev().find(|word| is_plant(word) || is_other(word)).filter(is_other)?;
-            let is_numbered = cell.contains(|c: char| c.is_ascii_digit());
-            (!is_numbered || is_in(POSTS, &word))
-                .then(|| (column, if is_numbered { word } else { cell.to_owned() }))
-        })
+        Ok(())
     }
 }
 
-/// Whether a word, or its singular, is one of a list.
+/// Among numbered rows, a long name without a number may be that of something else.
+pub(super) fn ensure_named_alike(names: &[&str], column: &str, origin: &str) -> Result<()> {
+    let (numbered, others): (Vec<&str>, Vec<&str>) =
+        names.iter().partition(|name| name.contains(|c: char| c.is_ascii_digit()));
+    ensure!(
+        others.iter().all(|name| name.len() <= 2) || numbered.len() <= 2 * others.len(),
+        "{origin}: these are not named like the others, and may be rows or something else: {}; leave each out as with --where {}, {KEEP_ALL}",
+        listed(others.iter().copied()),
+        as_argument(&format!("{column}!={}", others[0]))
+    );
+    Ok(())
+}
+
 fn is_in(list: &str, word: &str) -> bool {
-    list.split(' ').any(|known| known == word || Some(known) == word.strip_suffix('s'))
-}
-
-/// Warns of the records that were left out for their kind.
-pub(super) fn report<'a>(
-    others: impl Iterator<Item = &'a Kind>,
-    columns: &Columns,
-    reading: &mut Reading,
-) {
-    let mut counts = BTreeMap::new();
-    for kind in others {
-        *counts.entry(kind).or_insert(0) += 1;
-    }
-    for ((column, value), count) in counts {
-        let name = columns.name(*column);
-        reading.leave_out(count, &format!("records with {name} {}", quoted(value)));
-        log::warn!(
-            "{}: records with {name} {} are taken for no plants, and are left out ({count} in all); to choose yourself, give --where {} for each value to keep",
-            columns.sheet.origin,
-            quoted(value),
-            as_argument(&format!("{name}=VALUE"))
-        );
-    }
+    list.split(' ').any(|known| known == word)
 }

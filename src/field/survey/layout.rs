@@ -12,6 +12,8 @@ pub struct Layout {
     pub robot_width_m: Option<f64>,
     /// Without it, there is a stop at each plant.
     pub stop_spacing_m: Option<f64>,
+    /// Whether every record is a plant or a row, whatever it looks like.
+    pub keeps_all: bool,
     pub datum: Option<Datum>,
     /// Latitude and longitude, or x and y if the survey is local.
     pub dock: Option<Xy>,

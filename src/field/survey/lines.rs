@@ -5,8 +5,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::kinds::{self, Kind, Kinds};
-use super::names::{self, ROW_COLUMNS, number_in, row_in};
+use super::kinds::{self, Kinds};
+use super::names::{self, ROW_COLUMNS, row_in};
+use super::numbers::Numbers;
 use crate::field::{MAX_ROWS, names_plants};
 use crate::files::columns::Columns;
 use crate::files::sheet::Record;
@@ -22,6 +23,7 @@ pub struct Naming<'a> {
     pub row_column: Option<&'a str>,
     /// Its values go before the rows' names.
     pub block_column: Option<&'a str>,
+    pub plant_column: Option<&'a str>,
 }
 
 pub struct Survey {
@@ -31,6 +33,8 @@ pub struct Survey {
     pub(super) marks_plants: bool,
     /// Whether those points are all said to be posts, or the like.
     pub(super) has_only_posts: bool,
+    /// The heading of the plants' numbers, unless any table's reader would know it for one.
+    pub(super) numbered_by: Option<String>,
     pub(super) coordinates: Coordinates,
     /// What to do about a name that several blocks use, if any does.
     pub(super) shared_names: Option<String>,
@@ -43,7 +47,7 @@ pub(super) struct SurveyedLine {
     pub name: String,
     /// The drawn lines of this name, or all its plants as one.
     pub pieces: Vec<Vec<Xy>>,
-    /// Of the plants, as far as they have one.
+    /// One for each plant, or none.
     pub numbers: Vec<usize>,
 }
 
@@ -51,7 +55,7 @@ pub(super) struct SurveyedLine {
 #[derive(Default)]
 struct Contents {
     plants: Vec<Plant>,
-    lines: Vec<(Record, Vec<Vec<Xy>>, Option<Kind>)>,
+    lines: Vec<(Record, Vec<Vec<Xy>>)>,
     /// The lines of the file that have no position, or 0, 0.
     without_fix: Vec<usize>,
     areas: usize,
@@ -62,9 +66,9 @@ struct Plant {
     at: Xy,
     name: Box<str>,
     block: Box<str>,
-    number: Option<usize>,
+    /// Among all points of the file.
+    index: usize,
     line: usize,
-    other: Option<Box<Kind>>,
 }
 
 /// Gathers what has one name.
@@ -76,7 +80,12 @@ struct Rows {
 }
 
 impl Survey {
-    pub fn read(path: &Path, selection: &Selection, naming: Naming) -> Result<Self> {
+    pub fn read(
+        path: &Path,
+        selection: &Selection,
+        naming: Naming,
+        keeps_all: bool,
+    ) -> Result<Self> {
         let layer = Layer::read(path, selection, |it| !matches!(it, Geometry::Area(_)))?;
         let (columns, origin) = (layer.columns()?, &layer.sheet.origin);
         let required =
@@ -87,11 +96,17 @@ impl Survey {
             given.map_or_else(|| columns.optional(&ROW_COLUMNS), |column| Ok(Some(column)))?;
         let plant_name = row.map_or_else(|| names::of_plants(&columns), Ok);
         let named = plant_name.as_ref().ok().copied();
-        let number = columns.named().find(|&column| names_plants(columns.name(column)));
-        let (mut kinds, mut contents) =
-            (Kinds::new(&columns, named, &selection.filters), Contents::default());
+        let properties = layer.properties(&columns)?;
+        let new_kinds =
+            |name| Kinds::new(&columns, &properties, &[name, block], &selection.filters);
+        let (mut kinds, mut contents) = (new_kinds(named), Contents::default());
+        let mut numbers = Numbers::new(&columns, &properties, naming.plant_column)?;
         let (coordinates, counts) = layer.for_each(&columns, &mut |record, parts| {
-            contents.add(record, parts, [named, block, number], kinds.of(record))
+            for _ in parts.iter().filter(|part| matches!(part, Geometry::Point(_))) {
+                kinds.add(record);
+                numbers.add(record);
+            }
+            contents.add(record, parts, [named, block])
         })?;
         ensure!(
             !matches!(coordinates, Coordinates::Unstated),
@@ -121,18 +136,37 @@ impl Survey {
             lines: BTreeMap::new(),
             shared: None,
         };
+        let mut plants = Vec::new();
         if marks_plants {
             reading.leave_out(contents.lines.len(), "lines");
-            kinds.warn_of_mixed_rows(&columns);
-            contents.group_plants(&columns, row.is_some(), &mut rows, &mut reading)?;
+            plants = contents.group_plants(&columns, row.is_some(), &mut rows)?;
         } else {
             reading.leave_out(contents.plants.len(), "points");
-            contents.group_lines(&columns, [name_column, block], &mut rows, &mut reading);
+            kinds = new_kinds(name_column);
+            contents.group_lines(
+                &columns,
+                [name_column, block],
+                &mut rows,
+                &mut kinds,
+                &mut reading,
+            );
         }
         ensure!(
             !rows.lines.is_empty(),
             "{origin} has no plants or lines with a position; export the layer that has them"
         );
+        if !keeps_all {
+            kinds.ensure_one(&columns, rows.lines.len())?;
+            let names: Vec<_> = rows.lines.values().map(|(line, _)| line.name.as_str()).collect();
+            kinds::ensure_named_alike(
+                &names,
+                name_column.map_or("", |it| columns.name(it)),
+                origin,
+            )?;
+        }
+        let has_only_posts = marks_plants && kinds.are_all_posts();
+        let numbered_by =
+            if has_only_posts { None } else { rows.number(&plants, numbers, &columns)? };
         let shared_names = rows.shared.zip(block).map(|([row, first, second], column)| {
             let column = columns.name(column);
             format!(
@@ -143,13 +177,12 @@ impl Survey {
             )
         });
         let lines: Vec<_> = rows.lines.into_values().map(|(line, _)| line).collect();
-        names::warn_of_odd_ones(lines.iter().map(|line| line.name.as_str()), origin);
-        let distinct_columns = contents.distinct_columns(&layer.properties(&columns)?, &columns);
-        let has_only_posts = contents.plants.iter().all(|plant| plant.other.is_some());
+        let distinct_columns = contents.distinct_columns(&properties, &columns);
         Ok(Self {
             lines,
             marks_plants,
             has_only_posts,
+            numbered_by: numbered_by.filter(|name| !names_plants(name)),
             coordinates,
             shared_names,
             distinct_columns,
@@ -167,8 +200,7 @@ impl Contents {
         &mut self,
         record: &Record,
         parts: &[Geometry],
-        [name, block, number]: [Option<usize>; 3],
-        other: Option<Kind>,
+        [name, block]: [Option<usize>; 2],
     ) -> Result<()> {
         let mut pieces = Vec::new();
         for part in parts {
@@ -177,9 +209,8 @@ impl Contents {
                     at: *at,
                     name: cell(record, name).into(),
                     block: cell(record, block).into(),
-                    number: number_in(cell(record, number)),
+                    index: self.plants.len(),
                     line: record.line,
-                    other: other.clone().map(Box::new),
                 }),
                 Geometry::Line(points) => pieces.push(points.clone()),
                 Geometry::Area(_) => self.areas += 1,
@@ -189,7 +220,7 @@ impl Contents {
         if parts.is_empty() {
             self.without_fix.push(record.line);
         } else if !pieces.is_empty() {
-            self.lines.push((record.clone(), pieces, other));
+            self.lines.push((record.clone(), pieces));
         }
         ensure!(
             self.points <= MAX_POINTS && self.lines.len() <= MAX_ROWS,
@@ -200,9 +231,7 @@ impl Contents {
 
     /// Lines count before points, unless they are a few without a row among plants that have one.
     fn marks_plants(&self, named: Option<usize>) -> bool {
-        let has_row = |(record, _, other): &(Record, _, Option<Kind>)| {
-            other.is_none() && !cell(record, named).is_empty()
-        };
+        let has_row = |(record, _): &(Record, _)| !cell(record, named).is_empty();
         let plants = self.plants.iter().filter(|plant| !plant.name.is_empty()).count();
         self.lines.is_empty() || (plants > 4 * self.lines.len() && !self.lines.iter().any(has_row))
     }
@@ -221,7 +250,7 @@ impl Contents {
         self.without_fix
             .extend(self.plants.iter().filter(|plant| !has_fix(&plant.at)).map(|plant| plant.line));
         self.plants.retain(|plant| has_fix(&plant.at));
-        for (record, pieces, _) in &mut self.lines {
+        for (record, pieces) in &mut self.lines {
             self.without_fix
                 .extend(pieces.iter().flatten().filter(|at| !has_fix(at)).map(|_| record.line));
             for points in pieces {
@@ -241,30 +270,20 @@ impl Contents {
         }
     }
 
-    /// `names_rows` is whether the column of the names is headed as one of rows.
+    /// Gives the plants of each row, in the order of `rows`. `names_rows` is whether the column of the
+    /// names is headed as one of rows.
     fn group_plants(
         &self,
         columns: &Columns,
         names_rows: bool,
         rows: &mut Rows,
-        reading: &mut Reading,
-    ) -> Result<()> {
-        let mut plants: Vec<_> = self.plants.iter().filter(|plant| plant.other.is_none()).collect();
-        // Posts alone mark the rows well enough.
-        if plants.is_empty() {
-            plants = self.plants.iter().collect();
-        } else {
-            kinds::report(
-                self.plants.iter().filter_map(|plant| plant.other.as_deref()),
-                columns,
-                reading,
-            );
-        }
+    ) -> Result<Vec<Vec<&Plant>>> {
+        let (plants, mut groups) = (&self.plants, BTreeMap::<_, Vec<_>>::new());
         // A row has two plants or more, so where most names are a single plant's, they are not rows' names.
         let distinct =
             plants.iter().map(|plant| (&plant.block, &plant.name)).collect::<HashSet<_>>().len();
         let names_plants = !names_rows || 2 * distinct > plants.len();
-        for plant in &plants {
+        for plant in plants {
             let place = || columns.sheet.place(plant.line);
             ensure!(
                 !plant.name.is_empty(),
@@ -279,11 +298,10 @@ impl Contents {
                     quoted(&plant.name)
                 );
             };
-            let line = rows.named(row, &plant.block);
+            let (key, line) = rows.named(row, &plant.block);
             line.pieces.resize_with(1, Vec::new);
             line.pieces[0].push(plant.at);
-            line.numbers
-                .extend(plant.number.or_else(|| number_in(&plant.name).filter(|_| names_plants)));
+            groups.entry(key).or_default().push(plant);
         }
         if let Some(first) = plants.first().filter(|_| names_plants) {
             let row = row_in(&first.name).context("the first plant names no row")?;
@@ -292,7 +310,7 @@ impl Contents {
                 first.name
             );
         }
-        Ok(())
+        Ok(groups.into_values().collect())
     }
 
     fn group_lines(
@@ -300,19 +318,17 @@ impl Contents {
         columns: &Columns,
         [name, block]: [Option<usize>; 2],
         rows: &mut Rows,
+        kinds: &mut Kinds,
         reading: &mut Reading,
     ) {
-        let (mut lines, mut others): (Vec<_>, Vec<_>) =
-            self.lines.iter().partition(|line| line.2.is_none());
-        if lines.is_empty() {
-            std::mem::swap(&mut lines, &mut others);
-        }
-        kinds::report(others.iter().filter_map(|line| line.2.as_ref()), columns, reading);
         let mut unnamed = Vec::new();
-        for ((record, pieces, _), number) in lines.into_iter().zip(1_usize..) {
+        for ((record, pieces), number) in self.lines.iter().zip(1_usize..) {
             match name.map_or_else(|| number.to_string(), |column| record.cell(column).to_owned()) {
                 name if name.is_empty() => unnamed.push(record),
-                name => rows.named(&name, cell(record, block)).pieces.extend_from_slice(pieces),
+                name => {
+                    kinds.add(record);
+                    rows.named(&name, cell(record, block)).1.pieces.extend_from_slice(pieces);
+                }
             }
         }
         if let Some((first, name)) = unnamed.first().zip(name) {
@@ -333,14 +349,13 @@ impl Contents {
     }
 
     fn distinct_columns(&self, properties: &[usize], columns: &Columns) -> Vec<String> {
-        let rows = || self.lines.iter().filter(|line| line.2.is_none());
         let is_distinct = |&&column: &&usize| {
             let mut counts = HashMap::new();
-            for (record, ..) in rows() {
+            for (record, _) in &self.lines {
                 *counts.entry(record.cell(column)).or_insert(0) += 1;
             }
             // Some rows may be in pieces.
-            counts.len() > 1 && 4 * counts.len() >= 3 * rows().count()
+            counts.len() > 1 && 4 * counts.len() >= 3 * self.lines.len()
         };
         properties
             .iter()
@@ -351,7 +366,28 @@ impl Contents {
 }
 
 impl Rows {
-    fn named(&mut self, row: &str, block: &str) -> &mut SurveyedLine {
+    /// Gives each plant its own number, if a column has them, and says which.
+    fn number(
+        &mut self,
+        plants: &[Vec<&Plant>],
+        numbers: Numbers,
+        columns: &Columns,
+    ) -> Result<Option<String>> {
+        let positions = plants.iter().map(|row| row.iter().map(|it| (it.at, it.index)).collect());
+        let Some(chosen) = numbers.choose(positions.collect(), columns)? else { return Ok(None) };
+        for ((line, _), plants) in self.lines.values_mut().zip(plants) {
+            line.numbers = plants
+                .iter()
+                .map(|it| chosen.of(it.index, it.line, columns))
+                .collect::<Result<_>>()?;
+        }
+        let heading = columns.name(chosen.column);
+        log::info!("note: the plants' numbers are taken from {}", quoted(heading));
+        Ok(Some(heading.to_owned()))
+    }
+
+    /// With the key that it is filed under.
+    fn named(&mut self, row: &str, block: &str) -> (String, &mut SurveyedLine) {
         let name = if self.prefixes_blocks && !block.is_empty() {
             format!("{block} {row}")
         } else {
@@ -360,10 +396,10 @@ impl Rows {
         let key = row_names::key(&name);
         let empty =
             || (SurveyedLine { name, pieces: Vec::new(), numbers: Vec::new() }, block.to_owned());
-        let (line, first) = self.lines.entry(key).or_insert_with(empty);
+        let (line, first) = self.lines.entry(key.clone()).or_insert_with(empty);
         if first != block && self.shared.is_none() && !self.prefixes_blocks {
             self.shared = Some([row, first, block].map(str::to_owned));
         }
-        line
+        (key, line)
     }
 }

@@ -12,6 +12,7 @@ mod layout;
 mod lines;
 mod links;
 mod names;
+mod numbers;
 mod plant_line;
 
 pub use import::import;

@@ -1,11 +1,10 @@
-//! Finds the columns that name a survey's rows and blocks, and number its plants.
+//! Finds the columns that name a survey's rows and blocks.
 
 use std::collections::HashSet;
 
 use anyhow::{Result, bail};
 
 use crate::files::columns::{Columns, words};
-use crate::files::listed;
 use crate::files::sheet::is_text;
 
 pub(super) const ROW_COLUMNS: [&str; 5] = ["row", "row_number", "row_id", "row_name", "line"];
@@ -46,28 +45,10 @@ pub(super) fn of_plants(columns: &Columns) -> Result<usize> {
     }
 }
 
-/// Among numbered rows, a long name without a number is likely that of something else.
-pub(super) fn warn_of_odd_ones<'a>(names: impl Iterator<Item = &'a str>, origin: &str) {
-    let (numbered, others): (Vec<_>, Vec<_>) =
-        names.partition(|name| name.contains(|c: char| c.is_ascii_digit()));
-    if numbered.len() > 2 * others.len() && others.iter().any(|name| name.len() > 2) {
-        log::warn!(
-            "{origin}: these are taken for rows, but are not named like the others: {}; leave them out with --where COLUMN!=VALUE if they are none",
-            listed(others)
-        );
-    }
-}
-
 /// All up to the last number but one: `ROW01` in `ROW01VINE07`.
 pub(super) fn row_in(plant: &str) -> Option<&str> {
     let is_digit = |c: char| c.is_ascii_digit();
     let row =
         plant.strip_suffix(is_digit)?.trim_end_matches(is_digit).trim_end_matches(|c| !is_digit(c));
     (!row.is_empty()).then_some(row)
-}
-
-/// The number that a name ends in.
-pub(super) fn number_in(plant: &str) -> Option<usize> {
-    let plant = plant.strip_suffix(".0").unwrap_or(plant);
-    plant[plant.trim_end_matches(|c: char| c.is_ascii_digit()).len()..].parse().ok()
 }

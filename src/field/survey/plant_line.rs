@@ -1,7 +1,11 @@
 //! One line of plants, in metres.
 
-use anyhow::{Result, ensure};
+use std::collections::HashSet;
+
+use anyhow::{Result, bail, ensure};
 use nalgebra::{Matrix2, Point2, Rotation2, Vector2};
+
+use super::numbers::NONE;
 
 /// Points this near are one.
 const SAME_M: f64 = 0.01;
@@ -56,7 +60,7 @@ impl PlantLine {
             .map(|points| points.iter().map(|point| rotation * point).collect())
             .collect();
         let (points, numbers, longest_gap_m) = if marks_plants {
-            let (points, numbers) = in_order(&pieces[0], line);
+            let (points, numbers) = in_order(&pieces[0], line)?;
             let longest = points.windows(2).map(|pair| pair[1].x - pair[0].x).fold(0.0, f64::max);
             (points, numbers, longest)
         } else {
@@ -105,8 +109,8 @@ impl PlantLine {
     }
 }
 
-/// Plants as they rise in x, and their numbers if each has its own.
-fn in_order(points: &[Point2<f64>], line: &Surveyed) -> (Vec<Point2<f64>>, Vec<usize>) {
+/// Plants as they rise in x, and their numbers if they have any.
+fn in_order(points: &[Point2<f64>], line: &Surveyed) -> Result<(Vec<Point2<f64>>, Vec<usize>)> {
     let mut order: Vec<_> = (0..points.len()).collect();
     order.sort_by(|&a, &b| points[a].x.total_cmp(&points[b].x));
     order.dedup_by(|a, b| (points[*a] - points[*b]).norm() < SAME_M);
@@ -117,16 +121,14 @@ fn in_order(points: &[Point2<f64>], line: &Surveyed) -> (Vec<Point2<f64>>, Vec<u
             points.len() - order.len()
         );
     }
-    let mut numbers = Vec::new();
-    if line.numbers.len() == points.len() {
-        numbers.extend(order.iter().map(|&index| line.numbers[index]));
-        if numbers.iter().collect::<std::collections::HashSet<_>>().len() < numbers.len() {
-            log::warn!(
-                "line {:?} has plants with the same number, so its plants count from 1 at the entrance",
-                line.name
-            );
-            numbers.clear();
-        }
+    let numbers: Vec<_> =
+        order.iter().filter_map(|&index| line.numbers.get(index).copied()).collect();
+    let mut seen = HashSet::new();
+    if let Some(number) = numbers.iter().find(|&number| !seen.insert(number)) {
+        bail!(
+            "line {:?} has two plants with the number {number}; correct the numbers, or choose one block with --where, or give {NONE}",
+            line.name
+        );
     }
-    (order.iter().map(|&index| points[index]).collect(), numbers)
+    Ok((order.iter().map(|&index| points[index]).collect(), numbers))
 }

@@ -4,12 +4,14 @@
 
 use std::collections::HashMap;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
-use crate::field::{Field, Plants};
+use crate::field::{Field, Plants, names_plants};
+use crate::files::columns::words;
 use crate::files::row_names::key;
 use crate::files::{listed, quoted};
 use crate::network::RowId;
+use crate::rewards::options::{NumbersAre, Options};
 use crate::rewards::values::Values;
 
 pub struct Addresses<'a> {
@@ -31,6 +33,32 @@ struct Address<'a> {
 }
 
 impl<'a> Addresses<'a> {
+    /// For a table whose numbers stand under this heading. Fails if they may be those of stops or of plants.
+    pub fn for_heading(field: &'a Field, heading: &str, options: &Options) -> Result<Self> {
+        let is_surveys = |plants: &Plants| {
+            plants.numbered_by.as_deref().is_some_and(|it| words(it).eq(words(heading)))
+        };
+        let of_plants = names_plants(heading) || field.plants.iter().any(is_surveys);
+        let of_stops = words(heading).any(|word| word == "stop");
+        let differs = |plants: &&Plants| {
+            let row = &field.rows()[plants.row];
+            let counts_alike = || {
+                plants.name != row.name || plants.stops(row).into_iter().eq(1..=plants.points.len())
+            };
+            !plants.is_line && (!plants.numbers.is_empty() || !counts_alike())
+        };
+        if options.numbers_are.is_none() && of_plants == of_stops {
+            let differing = field.plants.iter().find(differs).map(|plants| quoted(&plants.name));
+            ensure!(
+                differing.is_none(),
+                "its numbers may count the stops from the entrance, or be the survey's numbers of the plants, and in row {} \
+                 these differ; give --numbers-are stops or --numbers-are plants",
+                differing.unwrap_or_default()
+            );
+        }
+        Ok(Self::new(field, options.numbers_are.map_or(of_plants, |it| it == NumbersAre::Plants)))
+    }
+
     /// `by_plant` says that the table numbers plants, and not stops.
     pub fn new(field: &'a Field, by_plant: bool) -> Self {
         let mut this =
@@ -108,16 +136,21 @@ impl<'a> Addresses<'a> {
             (&self.rows[index], self.length(index));
         if !by_number.is_empty() {
             return by_number.get(&number).copied().with_context(|| {
-                format!("row {name:?} has no plant {number} in the survey; write NA for it, or survey it")
+                format!("row {name:?} has no plant {number} in the survey; write NA for it, or survey it, or give --numbers-are stops if the table counts from the entrance")
             });
         }
         let what = if plants.is_some() { "plant" } else { "stop" };
         number.checked_sub(first).filter(|&place| place < length).with_context(|| {
             let last = first.saturating_add(length - 1);
-            let hint = if plants.is_none() && self.field.plants.iter().any(|it| !it.numbers.is_empty()) {
-                ". A column named plant, vine or tree would go by the survey's numbers"
-            } else {
-                ""
+            let hint = match plants {
+                None if self.field.plants.is_empty() && number.saturating_sub(first) < 2 * length => {
+                    ". If odd and even bays face each other across the aisle, give --facing-bays"
+                }
+                _ if self.field.plants.is_empty() => "",
+                None if self.field.plants.iter().any(|it| !it.numbers.is_empty()) => {
+                    ". If these are the survey's numbers of plants, give --numbers-are plants"
+                }
+                _ => ". If the survey has these numbers, import it with --plant-column",
             };
             format!("row {name:?} has no {what} {number}; in the field its {what}s are {first} to {last}{hint}")
         })

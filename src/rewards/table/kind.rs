@@ -13,8 +13,8 @@ use crate::rewards::options::Options;
 use crate::rewards::values::Values;
 use crate::units::Metres;
 
-const OF_ANY: &str = "--sheet --no-data --target";
-const OF_LONG: &str = "--row-column --stop-column --reward-column --location-column --first-stop --sum-repeats --count-lines --where";
+const OF_ANY: &str = "--sheet --decimal-mark --hidden-rows --no-data --target --numbers-are";
+const OF_LONG: &str = "--row-column --stop-column --reward-column --location-column --first-stop --sum-repeats --count-lines --where --header --facing-bays";
 
 /// `has_geometries` is for the attributes of a GIS file.
 pub fn read(
@@ -37,6 +37,7 @@ pub fn read(
         .all(|it| it.parse::<u16>().is_ok());
     let is_matrix = options.labels.is_some() || options.rows_are.is_some();
     let is_long = has_geometries
+        || sheet.header.is_some()
         || by_number
         || location.is_some()
         || (!is_matrix && top.iter().any(is_header));

@@ -1,6 +1,6 @@
 //! Finds the labels along a matrix's top and left edge, and from them how it lies.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::addresses::Addresses;
 use super::series::{Series, Subject, subject};
@@ -36,7 +36,9 @@ pub fn find(
     options: &Options,
 ) -> Result<Option<Layout>> {
     let Some(first) = first_values(top) else { return Ok(None) };
-    let above = top[..first].last().filter(|above| above.width() > 1 && !top[first].after_blank);
+    // A blank line sets a title apart, but a header stays one.
+    let is_header = |above: &&Record| !top[first].after_blank || above.width() > 2;
+    let above = top[..first].last().filter(|above| above.width() > 1).filter(is_header);
     let above = above.map(|above| sheet.over_row_names(above.clone(), top));
     let is_wide = |above: &Record| above.width() >= top[first].width();
     let (above, names) = (above.filter(is_wide), field.map(|field| Addresses::new(field, false)));
@@ -56,7 +58,7 @@ pub fn find(
         sheet.origin
     );
     if let Some(header) = header {
-        let layout = finder.under(header, body);
+        let layout = finder.under(header, body)?;
         // A title of several words is no header, though it may be as wide as one.
         let is_title = top[..first].last().is_some_and(|it| it.width() < top[first].width());
         if layout.is_some() || !is_title {
@@ -138,7 +140,7 @@ impl Finder<'_> {
         }
     }
 
-    fn under(&self, header: &Record, body: &[Record]) -> Option<Layout> {
+    fn under(&self, header: &Record, body: &[Record]) -> Result<Option<Layout>> {
         let (margin, left) = (margin(body), left_labels(body));
         let mut labels: Vec<&str> = header.cells().skip(margin).collect();
         let is_one_series = Series::leading(labels.iter().copied()).numbers.len() >= 2;
@@ -172,7 +174,7 @@ impl Finder<'_> {
             || (!is_told
                 && (has_columns_named || !(is_series || are_letters || self.are_rows(&labels))))
         {
-            return None;
+            return Ok(None);
         }
         if labels.len() < all.len() {
             let (place, dropped) =
@@ -182,15 +184,15 @@ impl Finder<'_> {
             );
         }
         let left = if has_left { left } else { Vec::new() };
-        Some(Layout {
+        Ok(Some(Layout {
             start: body[0].line,
             first_column: margin + usize::from(has_left),
             has_left,
-            rows_are: self.orientation(corner, &labels, &left),
+            rows_are: self.orientation(corner, &labels, &left)?,
             skipped_columns: all.len() - labels.len(),
             header: Some(labels.into_iter().map(str::to_owned).collect()),
             corner: corner.to_owned(),
-        })
+        }))
     }
 
     /// Whether labels are the field's names. Plain numbers could be anything.
@@ -200,7 +202,7 @@ impl Finder<'_> {
         !labels.is_empty() && labels.iter().filter(|it| !is_total(it)).all(is_name)
     }
 
-    fn orientation(&self, corner: &str, top: &[&str], left: &[&str]) -> RowsAre {
+    fn orientation(&self, corner: &str, top: &[&str], left: &[&str]) -> Result<RowsAre> {
         let of = |labels: &[&str]| {
             if self.are_rows(labels) { Some(Subject::Rows) } else { subject(labels.first()?) }
         };
@@ -212,16 +214,17 @@ impl Finder<'_> {
             Subject::Rows => Some(RowsAre::Columns),
             Subject::Stops => Some(RowsAre::Lines),
         };
-        self.options.rows_are.or_else(by_left).or_else(by_top).unwrap_or_else(|| {
-            if is_text(top[0]) {
-                log::warn!(
-                    "{}: the header does not say whether {} is a stop or a row, and each line is taken for a \
-                     row; give --rows-are lines or --rows-are columns",
-                    self.sheet.origin,
-                    quoted(top[0])
-                );
-            }
-            RowsAre::Lines
+        // R calls columns without a name V1 or X1.
+        let are_unnamed = !is_text(top[0])
+            || Series::of(top).is_some_and(|it| ["v", "x"].contains(&it.stem.as_str()));
+        let by_default = (are_unnamed || top.len() == 1).then_some(RowsAre::Lines);
+        self.options.rows_are.or_else(by_left).or_else(by_top).or(by_default).with_context(|| {
+            format!(
+                "{}: {} in the header may be a stop or a row; give --rows-are lines if it is a stop, or --rows-are \
+                 columns if it is a row",
+                self.sheet.origin,
+                quoted(top[0])
+            )
         })
     }
 }

@@ -5,10 +5,11 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, ensure};
 
 use super::addresses::Addresses;
-use crate::field::{Field, MAX_ROWS, MAX_STOPS, names_plants};
+use crate::field::{Field, MAX_ROWS, MAX_STOPS};
 use crate::files::columns::Columns;
 use crate::files::row_names::{gaps, key, natural_order};
 use crate::files::{Reading, as_argument, listed, quoted};
+use crate::rewards::location::refuse_date;
 use crate::rewards::no_data::NoData;
 use crate::rewards::options::Options;
 use crate::rewards::value_column::ValueColumn;
@@ -16,8 +17,8 @@ use crate::rewards::values::Values;
 
 struct Entry {
     row: u32,
-    /// From 0.
-    place: u32,
+    /// From 0. It is the stop, unless bays face each other.
+    bay: u32,
     line: u32,
     reward: f64,
 }
@@ -44,33 +45,58 @@ pub fn read(
     options: &Options,
 ) -> Result<(Vec<String>, Values, Reading)> {
     let (places, value_column) = choose(columns, options)?;
-    let stop_column = places[places.len() - 1];
-    let by_plant = names_plants(columns.name(stop_column));
-    let mut rows = field.map_or_else(
-        || Rows::New(NewRows::default()),
-        |it| Rows::OfField(Addresses::new(it, by_plant)),
+    let (stop_column, origin) = (places[places.len() - 1], &columns.sheet.origin);
+    let by_node = options.location_column.is_some() && options.location_pattern.is_none();
+    let nodes = field.filter(|field| by_node && !field.nodes.is_empty());
+    ensure!(
+        nodes.is_some() == by_node,
+        "--location-column needs a --location-pattern, or a --field that was imported from a graph"
     );
+    let mut rows = match field {
+        Some(field) => {
+            let heading = if by_node { "stop" } else { columns.name(stop_column) };
+            Rows::OfField(Addresses::for_heading(field, heading, options).context(origin.clone())?)
+        }
+        None => Rows::New(NewRows::default()),
+    };
+    let (first, sides) = (options.first_stop.unwrap_or(1), sides(options));
     let (mut entries, mut no_data, mut empty) = (Vec::new(), NoData::new(options), 0);
     let counts = columns.for_each(&options.selection.filters, |record| {
-        ensure!(entries.len() < MAX_STOPS, "there are more lines than the limit of {MAX_STOPS}; split the table");
-        let [row, stop] = match &options.location_pattern {
-            Some(pattern) => pattern.split(record.cell(places[0]))?,
-            None => [record.cell(places[0]), record.cell(stop_column)],
+        ensure!(
+            entries.len() < MAX_STOPS,
+            "there are more lines than the limit of {MAX_STOPS}; split the table"
+        );
+        let (row, number) = if let Some(field) = nodes {
+            let stop = field.nodes.stop(record.cell(stop_column), &field.network)?;
+            (stop.row.0, first + (stop.number - 1) * sides)
+        } else {
+            let [row, stop] = match &options.location_pattern {
+                Some(pattern) => pattern.split(record.cell(places[0]))?,
+                None => [record.cell(places[0]), record.cell(stop_column)],
+            };
+            let number = stop_number(columns, stop, stop_column)?;
+            (rows.index(row)?, number)
         };
-        let number = columns.sheet.number(stop).with_context(|| format!("column {}", quoted(columns.name(stop_column))))?;
-        let number = number.filter(|number| *number >= 0.0 && number.fract() == 0.0).with_context(|| {
-            format!("the stop is {}; number the stops from 1, at the entrance, and remove totals and notes", quoted(stop))
-        })?;
-        let value = no_data.screen(value_column.read(columns, record)?).filter(|value| !value.is_nan());
+        let value =
+            no_data.screen(value_column.read(columns, record)?).filter(|value| !value.is_nan());
         empty += usize::from(value.is_none());
-        let row = rows.index(row)?;
-        match rows.place(row, number as usize, options.first_stop.unwrap_or(1)) {
+        let bay = number.saturating_sub(first);
+        match rows.place(row, number - bay + bay / sides, first) {
             // A dead plant is often listed without a value, and was not surveyed.
             Err(_) if value.is_none_or(|it| it == 0.0) && rows.has_own_numbers(row) => {}
-            place => entries.push(Entry { row: row as u32, place: place? as u32, line: record.line as u32, reward: options.reward(value)? }),
+            place => {
+                let bay = (place? * sides + bay % sides) as u32;
+                entries.push(Entry {
+                    row: row as u32,
+                    bay,
+                    line: record.line as u32,
+                    reward: options.reward(value)?,
+                });
+            }
         }
         Ok(())
     })?;
+    value_column.ensure_any(columns, counts.kept - empty)?;
     no_data.judge(&columns.sheet.origin)?;
     let values = add_up(&entries, &rows, columns, options)?;
 
@@ -90,6 +116,20 @@ pub fn read(
         Rows::New(rows) => in_natural_order(&rows.names, values, &columns.sheet.origin),
     };
     Ok((names, values, reading))
+}
+
+/// How many bays a stop has.
+fn sides(options: &Options) -> usize {
+    if options.facing_bays { 2 } else { 1 }
+}
+
+fn stop_number(columns: &Columns, stop: &str, column: usize) -> Result<usize> {
+    let number = columns.sheet.number(stop).or_else(|error| refuse_date(stop).and(Err(error)));
+    let number = number.with_context(|| format!("column {}", quoted(columns.name(column))))?;
+    let number = number.filter(|number| *number >= 0.0 && number.fract() == 0.0).with_context(|| {
+        format!("the stop is {}; number the stops from 1, at the entrance, and remove totals and notes", quoted(stop))
+    })?;
+    Ok(number as usize)
 }
 
 pub fn in_natural_order(
@@ -156,20 +196,21 @@ fn add_up(entries: &[Entry], rows: &Rows, columns: &Columns, options: &Options) 
         Rows::New(rows) => rows.stops.clone(),
     };
     let mut values: Values = lengths.iter().map(|&stops| vec![0.0; stops]).collect();
-    let mut lines: Vec<Vec<u32>> = lengths.iter().map(|&stops| vec![0; stops]).collect();
+    let sides = sides(options);
+    let mut lines: Vec<Vec<u32>> = lengths.iter().map(|&stops| vec![0; stops * sides]).collect();
     for entry in entries {
-        let (row, place) = (entry.row as usize, entry.place as usize);
-        let first = std::mem::replace(&mut lines[row][place], entry.line);
+        let (row, bay) = (entry.row as usize, entry.bay as usize);
+        let first = std::mem::replace(&mut lines[row][bay], entry.line);
         ensure!(
             first == 0 || options.sum_repeats || options.count_lines,
             "{}: row {:?}, stop {} is on line {first} and on line {}; add repeats up with --sum-repeats, or choose \
              among them with --where COLUMN=VALUE",
             columns.sheet.place(entry.line as usize),
             rows.name(row),
-            place + 1,
+            bay + 1,
             entry.line
         );
-        values[row][place] += entry.reward;
+        values[row][bay / sides] += entry.reward;
     }
     Ok(values)
 }
@@ -190,6 +231,7 @@ impl Rows<'_> {
             "the row is {}; name it on every line, in plain text and without merged cells",
             quoted(name)
         );
+        refuse_date(name)?;
         match self {
             Self::OfField(addresses) => addresses.index(name),
             Self::New(rows) => rows.add(name),

@@ -1,57 +1,104 @@
 //! Tables of numbers alone that may be something other than a matrix of rewards.
 
-use super::series::Series;
-use crate::files::sheet::Record;
+use anyhow::{Result, bail, ensure};
+
+use crate::field::Field;
+use crate::files::sheet::{Record, Sheet};
 
 pub const AS_LONG_TABLE: &str =
-    "for a long table without a header, number its columns, as in --row-column 1 --stop-column 2";
-/// Fewer numbers may count up by chance.
-const LEAST_COUNT: usize = 4;
+    "for a long table without a header, name its columns, as in --header row,stop,reward";
+const IF_NOT: &str = "or --labels none if all are rewards";
+/// Shorter lines and columns may rise by chance, unless their steps are all equal.
+const LONG: usize = 6;
+const WIDEST_LIST: usize = 5;
 const LEAST_LINES_OF_A_LIST: usize = 10;
 
-fn counts_up<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
-    let cells: Vec<_> = cells.take(100).collect();
-    let least = if cells.first() == Some(&"0") { LEAST_COUNT - 1 } else { LEAST_COUNT };
-    cells.len() >= least && Series::of(&cells).is_some_and(|series| series.is_index())
-}
-
-/// Whether the first line counts up, unlike the next.
-pub fn starts_with_header(lines: &[&Record]) -> bool {
-    lines.len() > 1 && counts_up(lines[0].cells()) && !counts_up(lines[1].cells())
-}
-
-/// What else the first lines may be, and what settles it.
-pub fn doubt(lines: &[&Record]) -> Option<String> {
-    const IF_NOT: &str = "or --labels none if all are rewards";
-    if is_long_table(lines) {
-        return Some(format!(
-            "it is read as a matrix, but looks like row, stop and reward on each line; {AS_LONG_TABLE}, {IF_NOT}"
-        ));
-    }
-    let has_header = starts_with_header(lines);
-    let has_index = counts_up(lines[usize::from(has_header)..].iter().map(|line| line.cell(0)));
-    let (what, edges) = match (has_header, has_index) {
-        (true, true) => (
-            "its first line and column are read as rewards, but count up like a header and an index",
-            "both",
-        ),
-        (true, false) => ("its first line is read as rewards, but counts up like a header", "top"),
-        (false, true) => (
-            "its first column is read as rewards, but counts up like an index without a header",
-            "left",
-        ),
-        (false, false) => return None,
+/// Whether the first line can only be a header. Fails if any numbers may be either labels or rewards.
+/// `lines` are the first of the table's `count`.
+pub fn has_header(
+    sheet: &Sheet,
+    lines: &[Record],
+    count: usize,
+    field: Option<&Field>,
+) -> Result<bool> {
+    let origin = &sheet.origin;
+    let stops = |row: usize| field.and_then(|it| it.rows().raw.get(row)).map(|it| it.stop_count);
+    let rows = field.map(|field| field.rows().len());
+    let fills_field = rows == Some(count)
+        && lines.iter().enumerate().all(|(row, line)| stops(row) == Some(line.width()));
+    ensure!(
+        fills_field || !is_long_table(lines),
+        "{origin} may be a matrix of rewards, or have a row, a stop and a reward on each line; {AS_LONG_TABLE}, {IF_NOT}"
+    );
+    let [first, second, ..] = lines else { return Ok(false) };
+    let number = |cell: &str| sheet.number(cell).ok().flatten();
+    let line =
+        |line: &Record, skipped: usize| line.cells().skip(skipped).take(100).map(number).collect();
+    let column = |column: usize, skipped: usize| {
+        lines[skipped..].iter().map(|it| number(it.cell(column))).collect()
     };
-    Some(format!("{what}; give --labels {edges} if so, {IF_NOT}"))
+    // The corner may hold anything. In a field that rises evenly, the next line counts up as well.
+    let margin =
+        lines.iter().map(|it| it.cells().take_while(|it| it.is_empty()).count()).min().unwrap_or(0);
+    let is_top =
+        |skipped| counts(line(first, margin + skipped)) && !counts(line(second, margin + skipped));
+    let has_top =
+        rows != Some(count) && (is_top(0) || (first.width() > margin + LONG && is_top(1)));
+    let skipped = usize::from(has_top);
+    let has_left = lines.iter().all(|it| it.width() > margin + 1)
+        && counts(column(margin, skipped))
+        && !counts(column(margin + 1, skipped));
+    let is_title =
+        second.after_blank && first.width() < second.width().min(3) && rows != Some(count);
+    let (what, edges) = match (has_top || is_title, has_left) {
+        (false, false) => return Ok(false),
+        (true, false) if has_top && rows == Some(count - 1) => return Ok(true),
+        (true, false) if !has_top => bail!(
+            "{}: this short line may be a title, or the rewards of a row; remove it if it is a title, or give --labels none",
+            sheet.place(first.line)
+        ),
+        (true, false) => ("line may be rewards, or a header that numbers the stops", "top"),
+        (false, true) => {
+            ("column may be rewards, or labels that number the rows, with no header above", "left")
+        }
+        (true, true) => {
+            ("line and column may be rewards, or a header and labels that number them", "both")
+        }
+    };
+    bail!("{origin}: its first {what}; give --labels {edges} if so, {IF_NOT}")
 }
 
-fn is_long_table(lines: &[&Record]) -> bool {
-    let pair = |line: &&Record| {
-        let numbers = line.cell(0).parse::<u32>().ok().zip(line.cell(1).parse::<u32>().ok());
-        numbers.filter(|_| (2..=3).contains(&line.width()))
-    };
-    let Some(pairs) = lines.iter().map(pair).collect::<Option<Vec<_>>>() else { return false };
-    let repeats_a_row = pairs.windows(2).any(|it| it[0].0 == it[1].0);
-    let is_sorted = pairs.len() >= LEAST_COUNT && pairs.is_sorted_by(|a, b| a < b) && repeats_a_row;
-    is_sorted || pairs.len() >= LEAST_LINES_OF_A_LIST
+/// Whether numbers run as labels do: 1, 2, 3; or 10, 20, 30, 40; or 9, 8, 7, 5, 4, 2.
+fn counts(numbers: Option<Vec<f64>>) -> bool {
+    let numbers = numbers.unwrap_or_default();
+    let steps: Vec<_> = numbers.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let Some(&first) = steps.first() else { return false };
+    let count =
+        |size: f64| steps.iter().filter(|step| (step.abs() - size).abs() < 1e-6 * size).count();
+    steps.iter().all(|step| step * first > 0.0)
+        && match numbers.len() {
+            ..3 => false,
+            3 => count(1.0) == 2 && first > 0.0 && numbers[0] <= 1.0,
+            ..LONG => count(first.abs()) == steps.len(),
+            _ => count(first.abs()) == steps.len() || 2 * count(1.0) >= steps.len(),
+        }
+}
+
+/// Whether two neighbouring columns may name rows and stops: they are in order, or there are few columns and many lines.
+fn is_long_table(lines: &[Record]) -> bool {
+    let width = lines.iter().map(Record::width).max().unwrap_or(0);
+    (0..width.min(3).saturating_sub(1)).filter(|_| width <= WIDEST_LIST).any(|column| {
+        let pair = |line: &Record| {
+            line.cell(column).parse::<u32>().ok().zip(line.cell(column + 1).parse::<u32>().ok())
+        };
+        let Some(pairs) = lines.iter().map(pair).collect::<Option<Vec<_>>>() else { return false };
+        let is_in_order = |pairs: &[(u32, u32)]| {
+            pairs.len() >= 4
+                && pairs.is_sorted_by(|a, b| a < b)
+                && pairs.windows(2).any(|it| it[0].0 == it[1].0)
+        };
+        is_in_order(&pairs)
+            || is_in_order(&pairs.iter().map(|&(a, b)| (b, a)).collect::<Vec<_>>())
+            || (width <= 3 && pairs.len() >= LEAST_LINES_OF_A_LIST)
+    })
 }

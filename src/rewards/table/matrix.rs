@@ -9,7 +9,7 @@ use super::labels::Layout;
 use super::long::in_natural_order;
 use super::look_alikes::{self, AS_LONG_TABLE};
 use super::series::{Series, Subject, subject};
-use crate::field::{Field, MAX_ROWS, MAX_STOPS, names_plants};
+use crate::field::{Field, MAX_ROWS, MAX_STOPS};
 use crate::files::columns::is_total;
 use crate::files::row_names::{key, tell_order};
 use crate::files::sheet::{Record, Sheet};
@@ -42,20 +42,15 @@ pub fn read(
     options: &Options,
 ) -> Result<(Vec<String>, Values, Reading)> {
     let origin = &sheet.origin;
-    let (mut matrix, missing) = Matrix::read(sheet, layout, options)?;
+    let (mut matrix, [missing, blanks]) = Matrix::read(sheet, layout, field, options)?;
     let mut has_header = layout.header.is_some();
-    let lines = matrix.rows.len();
-    let rows_in_field = field.map(|field| field.rows().len());
-    if options.labels.is_none() && !has_header && !layout.has_left && rows_in_field != Some(lines) {
-        let body: Vec<_> = top.iter().filter(|record| record.line >= layout.start).collect();
-        has_header = look_alikes::starts_with_header(&body)
-            && rows_in_field == Some(lines - 1)
-            && layout.rows_are == RowsAre::Lines;
+    if options.labels.is_none() && !has_header && !layout.has_left {
+        let body = &top[top.partition_point(|record| record.line < layout.start)..];
+        let shape = field.filter(|_| layout.rows_are == RowsAre::Lines);
+        has_header = look_alikes::has_header(sheet, body, matrix.rows.len(), shape)?;
         if has_header {
             matrix.rows.remove(0);
             matrix.places.remove(0);
-        } else if let Some(doubt) = look_alikes::doubt(&body) {
-            log::warn!("{origin}: {doubt}");
         }
     }
     if layout.rows_are == RowsAre::Columns {
@@ -79,10 +74,16 @@ pub fn read(
         .take(1)
         .chain(corner)
         .find(|it| subject(it) == Some(Subject::Stops));
-    let by_plant = called.is_some_and(|label| names_plants(label));
     let numbering = matrix.numbering(called.is_some(), options).context(origin.clone())?;
     let (names, values) = match field {
-        Some(field) => (Vec::new(), matrix.onto(field, by_plant, numbering.as_ref(), sheet)?),
+        Some(field) => (Vec::new(), {
+            // Numbers from 0 are the default of a program, and say nothing.
+            let is_numbered = numbering.as_ref().is_some_and(|it| it.first == 1);
+            let heading = called.map_or(if is_numbered { "" } else { "stop" }, String::as_str);
+            let addresses =
+                Addresses::for_heading(field, heading, options).context(origin.clone())?;
+            matrix.onto(field, &addresses, numbering.as_ref(), sheet)?
+        }),
         None => matrix.alone(numbering.as_ref(), origin)?,
     };
     let labels = match (has_header, layout.has_left) {
@@ -94,13 +95,19 @@ pub fn read(
     let each = if layout.rows_are == RowsAre::Lines { "line" } else { "column" };
     let mut reading =
         Reading::new(origin, format!("a matrix with a {each} for each row, and {labels}"));
+    reading.leave_out(blanks, "blank lines between rows");
     reading.leave_out(missing, "cells without a value");
     Ok((names, values, reading))
 }
 
 impl Matrix {
-    /// Line by line, with NaN for an empty cell; and how many values are missing.
-    fn read(sheet: &Sheet, layout: &Layout, options: &Options) -> Result<(Self, usize)> {
+    /// Line by line, with NaN for an empty cell; and how many values are missing, and gaps between lines.
+    fn read(
+        sheet: &Sheet,
+        layout: &Layout,
+        field: Option<&Field>,
+        options: &Options,
+    ) -> Result<(Self, [usize; 2])> {
         let (origin, first) = (&sheet.origin, layout.first_column);
         ensure!(
             sheet.cell_count(layout.start, first) <= MAX_STOPS,
@@ -108,7 +115,7 @@ impl Matrix {
         );
         let (mut records, mut no_data) = (sheet.records().with_progress(), NoData::new(options));
         let (mut rows, mut places, mut labels) = (Values::new(), Vec::new(), Vec::new());
-        let (mut margin, mut missing, mut above) = (usize::MAX, 0, Vec::new());
+        let (mut margin, [mut missing, mut blanks], mut above) = (usize::MAX, [0; 2], Vec::new());
         while let Some(record) = records.read()? {
             let place = || sheet.place(record.line);
             if record.line < layout.start {
@@ -118,11 +125,7 @@ impl Matrix {
                 log::warn!("{}: skipped as a line of totals", place());
                 continue;
             }
-            ensure!(
-                rows.is_empty() || !record.after_blank || layout.has_left,
-                "{}: a blank line between rows is ambiguous; write 0 for an empty row, or remove the line",
-                sheet.place(record.line - 1)
-            );
+            blanks += usize::from(record.after_blank && !rows.is_empty());
             ensure!(
                 rows.len() < MAX_ROWS,
                 "{}: there are more lines than the limit of {MAX_ROWS}; split the field",
@@ -148,12 +151,18 @@ impl Matrix {
             rows.push(row);
             places.push(record.line);
         }
-        ensure!(!rows.is_empty(), "{origin} has no values; check that it was saved whole");
+        ensure!(
+            rows.iter().map(Vec::len).sum::<usize>() > missing,
+            "{origin} has no values; check that it was saved whole"
+        );
         no_data.judge(origin)?;
         for place in &above[..above.len() - usize::from(layout.header.is_some())] {
             log::warn!("{place}: skipped as a title");
         }
-        if margin > 0 && first == 0 && layout.header.is_none() {
+        // Where the field has just so many stops, the empty columns are some of them.
+        let longest = field.and_then(|field| field.rows().iter().map(|row| row.stop_count).max());
+        let is_margin = margin > 0 && longest != rows.iter().map(Vec::len).max();
+        if is_margin && first == 0 && layout.header.is_none() {
             log::warn!(
                 "{origin}: the first {margin} columns are empty and skipped as a margin; write 0 if they are stops"
             );
@@ -163,7 +172,10 @@ impl Matrix {
             }
         }
         let row_labels = layout.has_left.then_some(labels);
-        Ok((Self { rows, places, row_labels, stop_labels: layout.header.clone() }, missing))
+        Ok((
+            Self { rows, places, row_labels, stop_labels: layout.header.clone() },
+            [missing, blanks],
+        ))
     }
 
     fn transposed(self, layout: &Layout) -> Result<Self> {
@@ -267,12 +279,11 @@ impl Matrix {
     fn onto(
         self,
         field: &Field,
-        by_plant: bool,
+        addresses: &Addresses,
         numbering: Option<&Numbering>,
         sheet: &Sheet,
     ) -> Result<Values> {
-        let addresses = Addresses::new(field, by_plant);
-        let (indices, lengths) = (self.addresses(&addresses, field, sheet)?, addresses.lengths());
+        let (indices, lengths) = (self.addresses(addresses, field, sheet)?, addresses.lengths());
         let longest = lengths.iter().copied().max().unwrap_or(0);
         let (mut values, mut short) = (vec![Vec::new(); lengths.len()], Vec::new());
         for ((mut row, index), line) in self.rows.into_iter().zip(indices).zip(self.places) {

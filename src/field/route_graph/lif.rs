@@ -1,0 +1,193 @@
+//! The Layout Interchange Format (LIF) of VDA 5050 fleets.
+
+use std::collections::HashSet;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use nalgebra::{Point2, Vector3};
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::drawn::{Choices, Drawn, DrawnEdge, MAX_ITEMS, Node, choose_level, name_of};
+use super::restriction::Restriction;
+use crate::files::quoted;
+use crate::geo::Xy;
+
+/// A curve that keeps this near its chord is straight.
+const STRAIGHT_M: f64 = 0.005;
+/// A quarter circle of so many straight pieces is short by one part in 2,500.
+const PIECES_A_SPAN: usize = 16;
+const MAX_DEGREE: usize = 20;
+
+#[derive(Deserialize)]
+struct File {
+    layouts: Vec<Layout>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Layout {
+    #[serde(default, rename = "layoutId")]
+    id: String,
+    nodes: Vec<LayoutNode>,
+    #[serde(default)]
+    edges: Vec<Edge>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct LayoutNode {
+    node_id: String,
+    map_id: Option<String>,
+    node_position: Position,
+    #[serde(default)]
+    vehicle_type_node_properties: Vec<ForVehicle>,
+}
+
+#[derive(Deserialize)]
+struct Position {
+    x: f64,
+    y: f64,
+    weight: Option<f64>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Edge {
+    start_node_id: String,
+    end_node_id: String,
+    #[serde(default, rename = "vehicleTypeEdgeProperties")]
+    vehicles: Vec<ForVehicle>,
+    #[serde(flatten)]
+    others: Value,
+}
+
+/// A type of vehicle that may use a node or an edge, and how.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct ForVehicle {
+    vehicle_type_id: String,
+    #[serde(default)]
+    actions: Vec<Value>,
+    #[serde(default)]
+    load_restriction: Value,
+    trajectory: Option<Nurbs>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Nurbs {
+    degree: Option<f64>,
+    knot_vector: Vec<f64>,
+    control_points: Vec<Position>,
+}
+
+pub(super) fn parse(text: &str, choices: Choices) -> Result<Drawn> {
+    let File { layouts } = serde_json::from_str(text).map_err(|error| {
+        anyhow!("{error}; export it again in the Layout Interchange Format of VDA 5050")
+    })?;
+    // Layouts on one map are parts of one level, and edges lead from one to another.
+    let level_of =
+        |layout: &Layout, node: &LayoutNode| node.map_id.as_ref().unwrap_or(&layout.id).clone();
+    let nodes =
+        || layouts.iter().flat_map(|it| it.nodes.iter().map(|node| (level_of(it, node), node)));
+    let levels: std::collections::BTreeSet<_> = nodes().map(|(level, _)| level).collect();
+    let level =
+        choose_level(levels.into_iter().map(|it| (it.clone(), it)).collect(), choices.level)?;
+    let (here, elsewhere): (Vec<_>, Vec<_>) = nodes().partition(|(own, _)| *own == level);
+    let elsewhere: HashSet<_> = elsewhere.iter().map(|(_, node)| &node.node_id).collect();
+
+    let nodes = here.iter().map(|(_, node)| node.drawn()).collect();
+    let mut drawn = Drawn { kind: "a VDA 5050 LIF layout", nodes, ..Drawn::default() };
+    let mut curve_points = 0;
+    for edge in layouts.iter().flat_map(|layout| &layout.edges) {
+        let ends = [edge.start_node_id.clone(), edge.end_node_id.clone()];
+        if ends.iter().any(|end| elsewhere.contains(end)) {
+            continue;
+        }
+        let row = choices.row_key.and_then(|key| name_of(&edge.others[key]));
+        let plain = || DrawnEdge { ends: ends.clone(), row: row.clone(), ..DrawnEdge::default() };
+        drawn.edges.extend(edge.vehicles.is_empty().then(plain));
+        for vehicle in &edge.vehicles {
+            let place = || format!("the edge from {} to {}", quoted(&ends[0]), quoted(&ends[1]));
+            let via = vehicle.trajectory.as_ref().map(Nurbs::inner_points).transpose();
+            let via = via.with_context(place)?.unwrap_or_default();
+            curve_points += via.len();
+            ensure!(
+                curve_points <= MAX_ITEMS,
+                "its curves take more than {MAX_ITEMS} points; split the site"
+            );
+            // A tour does not know when the robot is loaded.
+            let is_always_open =
+                ["loaded", "unloaded"].iter().all(|key| vehicle.load_restriction[key] != false);
+            let types = is_always_open.then(|| Restriction::to_type(&vehicle.vehicle_type_id));
+            let restriction = Restriction::Any(Vec::from_iter(types));
+            drawn.edges.push(DrawnEdge { via, restriction, ..plain() });
+        }
+    }
+    Ok(drawn)
+}
+
+impl LayoutNode {
+    fn drawn(&self) -> Node {
+        let vehicles = &self.vehicle_type_node_properties;
+        let types = vehicles.iter().map(|it| Restriction::to_type(&it.vehicle_type_id)).collect();
+        let mut actions = vehicles.iter().flat_map(|it| &it.actions);
+        Node {
+            id: self.node_id.clone(),
+            at: [self.node_position.x, self.node_position.y],
+            stop: None,
+            is_dock: actions.any(|action| action["actionType"] == "startCharging"),
+            restriction: if vehicles.is_empty() {
+                Restriction::None
+            } else {
+                Restriction::Any(types)
+            },
+        }
+    }
+}
+
+impl Nurbs {
+    /// Points on the curve between its ends; none if it is straight.
+    fn inner_points(&self) -> Result<Vec<Xy>> {
+        let (degree, knots) = (self.degree.unwrap_or(1.0) as usize, &self.knot_vector);
+        let count = self.control_points.len();
+        let corner =
+            |index: usize| Point2::new(self.control_points[index].x, self.control_points[index].y);
+        let off_chord = |index: usize| {
+            (corner(count - 1) - corner(0)).normalize().perp(&(corner(index) - corner(0))).abs()
+        };
+        if count <= 2 || (0..count).all(|index| off_chord(index) <= STRAIGHT_M) {
+            return Ok(Vec::new());
+        }
+        ensure!(
+            (1..count.min(MAX_DEGREE + 1)).contains(&degree)
+                && knots.len() == count + degree + 1
+                && knots.is_sorted(),
+            "its trajectory is no NURBS; give it a degree up to {MAX_DEGREE}, and rising knots, as many as its degree \
+             and its control points and one more"
+        );
+        let pieces = if degree == 1 { 1 } else { PIECES_A_SPAN };
+        let spans = (degree..count).filter(|&span| knots[span] < knots[span + 1]);
+        let steps = spans.flat_map(|span| (0..pieces).map(move |piece| (span, piece)));
+        let points = steps.skip(1).take(MAX_ITEMS + 1).map(|(span, piece)| {
+            let share = piece as f64 / pieces as f64;
+            self.point(degree, span, knots[span] + (knots[span + 1] - knots[span]) * share)
+        });
+        Ok(points.collect())
+    }
+
+    /// De Boor's algorithm, in homogeneous coordinates.
+    fn point(&self, degree: usize, span: usize, at: f64) -> Xy {
+        let weighted = |it: &Position| Vector3::new(it.x, it.y, 1.0) * it.weight.unwrap_or(1.0);
+        let mut points: Vec<_> =
+            self.control_points[span - degree..=span].iter().map(weighted).collect();
+        for round in 1..=degree {
+            for index in (round..=degree).rev() {
+                let [from, to] = [span + index - degree, span + index + 1 - round]
+                    .map(|it| self.knot_vector[it]);
+                points[index] = points[index - 1].lerp(&points[index], (at - from) / (to - from));
+            }
+        }
+        (points[degree].xy() / points[degree].z).into()
+    }
+}

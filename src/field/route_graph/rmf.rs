@@ -1,0 +1,56 @@
+//! The navigation graphs of Open-RMF, as `building_map_generator nav` writes them.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result};
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::drawn::{Choices, Drawn, DrawnEdge, Node, choose_level, name_of};
+use crate::files::yaml;
+
+#[derive(Deserialize)]
+struct Building {
+    levels: BTreeMap<String, Level>,
+}
+
+#[derive(Deserialize)]
+struct Level {
+    vertices: Vec<(f64, f64, Vertex)>,
+    /// Each runs one way, between two indices of vertices.
+    lanes: Vec<(usize, usize, Value)>,
+}
+
+#[derive(Deserialize)]
+struct Vertex {
+    #[serde(default)]
+    name: Value,
+    #[serde(default)]
+    is_charger: bool,
+}
+
+pub(super) fn parse(text: &str, origin: &str, choices: Choices) -> Result<Drawn> {
+    let Building { levels } = yaml::parse(text, origin).context(
+        "it is no Open-RMF navigation graph; if it is a .building.yaml, make one from it with `building_map_generator nav`",
+    )?;
+    let levels = levels.into_iter().filter(|(_, level)| !level.lanes.is_empty()).collect();
+    let Level { vertices, lanes } =
+        choose_level(levels, choices.level).context(origin.to_owned())?;
+    let id = |index: usize| {
+        let name = vertices.get(index).and_then(|(.., vertex)| name_of(&vertex.name));
+        name.unwrap_or_else(|| format!("#{index}"))
+    };
+    let nodes = vertices.iter().enumerate().map(|(index, (x, y, vertex))| Node {
+        id: id(index),
+        at: [*x, *y],
+        is_dock: vertex.is_charger,
+        ..Node::default()
+    });
+    let edges = lanes.iter().map(|(from, to, options)| DrawnEdge {
+        ends: [id(*from), id(*to)],
+        row: choices.row_key.and_then(|key| name_of(&options[key])),
+        ..DrawnEdge::default()
+    });
+    let (nodes, edges) = (nodes.collect(), edges.collect());
+    Ok(Drawn { kind: "an Open-RMF navigation graph", nodes, edges, ..Drawn::default() })
+}

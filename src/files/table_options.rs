@@ -1,0 +1,46 @@
+//! What the user says of a table or a workbook, where the file itself does not tell.
+
+/// How to read the cells of a table.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[group(skip)]
+pub struct TableOptions {
+    #[arg(
+        long,
+        value_name = "NAME",
+        help = "The sheet of a workbook, the layer of a GeoPackage or an archive, or the level of a graph"
+    )]
+    pub sheet: Option<String>,
+    /// The names of the columns, for a table without a header, such as row,stop,reward
+    #[arg(long, value_name = "NAMES")]
+    pub header: Option<String>,
+    /// The mark between whole numbers and decimals [default: what the numbers show]
+    #[arg(long, value_enum, ignore_case = true, value_name = "MARK")]
+    pub decimal_mark: Option<DecimalMark>,
+    /// What to do with the hidden rows of a workbook [default: skip those that a filter hides]
+    #[arg(long, value_enum, ignore_case = true, value_name = "ACTION")]
+    pub hidden_rows: Option<HiddenRows>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum DecimalMark {
+    Point,
+    Comma,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum HiddenRows {
+    Read,
+    Skip,
+}
+
+impl TableOptions {
+    /// The first option that is given and only applies to tables.
+    pub fn for_tables_only(&self) -> Option<&'static str> {
+        let options = [
+            ("--header", self.header.is_some()),
+            ("--decimal-mark", self.decimal_mark.is_some()),
+            ("--hidden-rows", self.hidden_rows.is_some()),
+        ];
+        options.into_iter().find_map(|(name, is_given)| is_given.then_some(name))
+    }
+}
