@@ -93,7 +93,7 @@ fn nearest_roads(roads: &[Road], nodes: &Nodes, dock: Point) -> Vec<(RoadId, Met
         .chain(others)
         .partition(|&(road, _)| nodes.are_on(Track::Road(road)));
     // Roads with nodes may only pass over each other, so the dock joins one: that with a node there.
-    let at_node = by_nodes.iter().find(|&&(road, _)| nodes.is_at(Track::Road(road), mouth));
+    let at_node = by_nodes.iter().find(|&&(road, _)| nodes.name_at(Track::Road(road), mouth).is_some());
     joined.extend(at_node.or(by_nodes.first()));
     joined
 }

@@ -1,6 +1,6 @@
 //! The named places on lanes. Two lanes that have some join at those that they share, and nowhere else.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, ensure};
 
@@ -13,7 +13,8 @@ use crate::network::{Network, Place, Point, Road, RoadId, Row, RowId, StopId, Tr
 pub struct Nodes {
     /// The lanes that list each, roads first, and where they put it.
     by_name: BTreeMap<String, Vec<(Track, Point)>>,
-    tracks: BTreeSet<Track>,
+    /// The names on each lane, by their place in millimetres.
+    by_track: BTreeMap<Track, BTreeMap<[i64; 2], String>>,
 }
 
 impl Nodes {
@@ -26,25 +27,23 @@ impl Nodes {
         for (track, listed) in roads.chain(rows) {
             for (name, at) in listed {
                 nodes.by_name.entry(name.clone()).or_default().push((track, at.point()));
-                nodes.tracks.insert(track);
+                nodes.by_track.entry(track).or_default().insert(millimetres(at.point()), name.clone());
             }
         }
         nodes
     }
 
     pub fn is_empty(&self) -> bool {
-        self.tracks.is_empty()
+        self.by_track.is_empty()
     }
 
     pub fn are_on(&self, track: Track) -> bool {
-        self.tracks.contains(&track)
+        self.by_track.contains_key(&track)
     }
 
-    /// Whether a lane has one at this point.
-    pub fn is_at(&self, track: Track, point: Point) -> bool {
-        let is_here =
-            |&(own, at): &(Track, Point)| own == track && (at - point).xy().norm() <= TOUCH.0;
-        self.by_name.values().flatten().any(is_here)
+    /// The name of a lane's node at this point.
+    pub fn name_at(&self, track: Track, point: Point) -> Option<&str> {
+        self.by_track.get(&track)?.get(&millimetres(point)).map(String::as_str)
     }
 
     /// Where lanes meet at a node: each with the first road that has it.
@@ -99,4 +98,8 @@ impl Nodes {
             )
         })
     }
+}
+
+fn millimetres(point: Point) -> [i64; 2] {
+    [point.x, point.y].map(|metres| (metres * 1e3).round() as i64)
 }

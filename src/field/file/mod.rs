@@ -7,4 +7,4 @@ mod v3;
 #[cfg_attr(not(test), allow(unused_imports, reason = "only tests name it"))]
 pub use entries::EnergyEntry;
 pub use entries::{Position, SamplingName};
-pub use v3::{FieldFile, NodesEntry, PlantsEntry, RoadEntry, RowEntry};
+pub use v3::{FieldFile, PlantsEntry, RoadEntry, RowEntry};

@@ -59,7 +59,11 @@ pub fn export(field: &Field) -> Result<String> {
                 .zip(line.vertex_at(along))
                 .filter(|(row, stop)| (1..=row.stop_count).contains(stop))
             {
-                nodes[id]["properties"]["metadata"] = json!({ "row": row.name, "stop": stop });
+                let metadata = &mut nodes[id]["properties"]["metadata"];
+                (metadata["row"], metadata["stop"]) = (json!(row.name), json!(stop));
+            }
+            if let Some(name) = field.nodes.name_at(track, point) {
+                nodes[id]["properties"]["metadata"]["name"] = json!(name);
             }
             if let Some(from) = before.replace((id, at)) {
                 let ways = [[from, (id, at)], [(id, at), from]];

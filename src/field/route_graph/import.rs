@@ -9,7 +9,7 @@ use super::drawn::Drawn;
 use super::graph::Graph;
 use super::rows;
 use crate::field::contacts::TOUCH;
-use crate::field::file::{FieldFile, NodesEntry, Position, RoadEntry};
+use crate::field::file::{FieldFile, Position, RoadEntry};
 use crate::field::survey::Side;
 use crate::files::{Reading, listed, quoted};
 use crate::geo::{CrsName, Datum, Projection, Spread, Xy};
@@ -203,7 +203,6 @@ fn keep_round_trips(
 /// Adds the roads, and gives each lane its nodes, so that lanes join where the graph has them join.
 fn join_at_nodes(file: &mut FieldFile, graph: &Graph, aisles: Aisles) {
     let Aisles { rows, mut roads, is_joint: mut needs_road } = aisles;
-    let is_joint = needs_road.clone();
     rows.iter().for_each(|row| needs_road[row.nodes[0]] = true);
     roads.iter().flat_map(|road| &road.nodes).for_each(|&node| needs_road[node] = false);
     let unjoined = (0..graph.points.len()).filter(|&node| needs_road[node]);
@@ -214,15 +213,12 @@ fn join_at_nodes(file: &mut FieldFile, graph: &Graph, aisles: Aisles) {
     for (entry, row) in file.rows.iter_mut().zip(&rows) {
         entry.nodes = row.nodes.iter().map(named).collect();
     }
-    let entry = |(road, number): (&Chain, usize)| {
-        let is_listed = |node: &&usize| is_joint[**node] || road.ends().contains(node);
-        RoadEntry {
-            name: format!("road {number}"),
-            points: road.nodes.iter().copied().map(position).collect(),
-            one_way: road.one_way,
-            nodes: road.nodes.iter().filter(is_listed).map(named).collect::<NodesEntry>(),
-            ..RoadEntry::default()
-        }
+    let entry = |(road, number): (&Chain, usize)| RoadEntry {
+        name: format!("road {number}"),
+        points: road.nodes.iter().copied().map(position).collect(),
+        one_way: road.one_way,
+        nodes: road.nodes.iter().map(named).collect(),
+        ..RoadEntry::default()
     };
     file.roads = Some(roads.iter().zip(1..).map(entry).collect());
 }
