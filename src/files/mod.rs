@@ -23,5 +23,5 @@ pub use progress::Progress;
 pub use quote::{as_argument, listed, quoted};
 pub use read::{check_file_size, check_image_size, has_extension, read_bytes};
 pub use reading::Reading;
-pub use text::{open_text, read_text};
+pub use text::{open_text, read_text, text_of};
 pub use write::write_atomically;

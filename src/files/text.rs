@@ -20,7 +20,7 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String> {
     text_of(read_bytes(path, limit)?, &path.display().to_string())
 }
 
-pub(super) fn text_of(bytes: Vec<u8>, origin: &str) -> Result<String> {
+pub fn text_of(bytes: Vec<u8>, origin: &str) -> Result<String> {
     let mut text = decode(bytes);
     ensure!(!text.contains('\0'), "{origin} is not a text file; save it as UTF-8 text");
     if text.contains('\r') {

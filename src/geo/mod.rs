@@ -2,9 +2,12 @@
 
 mod advice;
 mod angle;
+mod beside;
+mod code_page;
 mod coordinates;
 mod crs;
 mod crs_name;
+mod dbf;
 mod features;
 mod frame;
 mod geometry;

@@ -132,3 +132,113 @@ def test_a_workbook_gives_the_sheet_that_is_named(tmp_path):
     assert "--sheet Sheet" in oasp("plan", path, "--budget=9", status=2).stderr
     assert list(visit_all(path, "--sheet=sheet")[0][:, 2]) == [1.234, 1500]
     assert "formula" in oasp("plan", path, "--budget=9", "--sheet=2025", status=2).stderr
+
+
+DATUM = (44.9, -0.55)
+STRIPS = [[(x - 1, -1), (x + 1, -1), (x + 1, 1), (x - 1, 1), (x - 1, -1)] for x in (2, 4, 6)]
+
+
+def write_strips(folder, names=("a", "b", "c")):
+    """A zone around each of the three stops of `rates_along_the_row`."""
+    columns = {"rate": np.array([10.0, 20, 30]), "name": np.array(names, dtype=object)}
+    return write(folder / "zones.shp", STRIPS, columns, DATUM, 32630, "ESRI Shapefile")
+
+
+def zone_inputs(path):
+    field = path.parent / "f.yaml"
+    if not field.exists():
+        new_field(field, DATUM, rows=1, length=6, row_spacing=3, stop_spacing=2)
+    return [path, "--points=zones", "--reward-column=rate", "--field", field]
+
+
+def rates_along_the_row(path, *options):
+    return {x: rate for x, _, rate in visit_all(*zone_inputs(path), *options)[0]}
+
+
+def refusal(path):
+    return oasp("plan", *zone_inputs(path), "--budget=9", status=2).stderr
+
+
+def patch(path, at, new):
+    old = path.read_bytes()
+    path.write_bytes(old[:at] + new + old[at + len(new) :])
+
+
+@pytest.mark.parametrize("has_index", [True, False])
+def test_a_deleted_record_is_left_out_with_its_shape(tmp_path, has_index):
+    path = write_strips(tmp_path)
+    first, size = struct.unpack_from("<HH", path.with_suffix(".dbf").read_bytes(), 8)
+    patch(path.with_suffix(".dbf"), first + size, b"*")
+    assert list(pyogrio.raw.read(path)[3][0]) == [10, 30]
+    if not has_index:
+        path.with_suffix(".shx").unlink()
+    assert rates_along_the_row(path) == {2: 10, 6: 30}
+
+
+def test_the_index_tells_an_edited_shape_from_its_stale_copy(tmp_path):
+    path = write_strips(tmp_path)
+    shapes, index = path.read_bytes(), path.with_suffix(".shx")
+    size = (len(shapes) - 100) // 3
+    # The first zone is moved to where the third was, and the third to where the first was.
+    path.write_bytes(shapes + shapes[100:104] + shapes[104 + 2 * size :])
+    patch(path, 24, struct.pack(">i", (len(shapes) + size) // 2))
+    patch(index, 100, struct.pack(">i", len(shapes) // 2))
+    patch(index, 116, struct.pack(">i", 50))
+    assert list(np.argsort(pyogrio.read_bounds(path)[1][0])) == [2, 1, 0]
+    assert rates_along_the_row(path) == {2: 30, 4: 20, 6: 10}
+
+    patch(index, 108, struct.pack(">i", 1 << 29))
+    assert "damaged" in refusal(path)
+    index.unlink()
+    assert "4 shapes, but 3 records" in refusal(path)
+
+
+def write_coded_name(folder, name, cpg, language_driver):
+    path = write_strips(folder, ("a", "#" * len(name), "c"))
+    table = path.with_suffix(".dbf")
+    patch(table, table.read_bytes().rindex(b"#" * len(name)), name)
+    patch(table, 29, bytes([language_driver]))
+    path.with_suffix(".cpg").unlink()
+    if cpg is not None:
+        path.with_suffix(".CPG").write_text(cpg)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "cpg", "language_driver"),
+    [
+        ("Sémillon", "cp1252", "1252", 0),
+        ("Sémillon", "cp1252", "ANSI 1252\r\n", 201),
+        ("Sémillon", "latin1", "88591", 0),
+        ("Sémillon", "latin1", "System", 0),
+        ("Sémillon", "latin1", None, 0),
+        ("Sémillon", "latin1", None, 87),
+        ("Sémillon", "cp850", None, 2),
+        ("Sémillon", "cp437", "OEM 437", 0),
+        ("Sémillon", "utf8", "utf8", 87),
+        ("Sémillon", "utf8", None, 0),
+        ("Sémillon", "utf8", None, 87),
+        ("Fetească", "cp1250", "Windows-1250", 0),
+        ("Fetească", "cp1250", None, 200),
+        ("Fetească", "iso8859_2", "ISO 8859-2", 0),
+        ("Œillade", "iso8859_15", "885915", 0),
+        ("Саперави", "cp1251", None, 201),
+        ("甲州ソ", "cp932", "SJIS", 0),
+        ("Merlot", "ascii", "no such page", 0),
+    ],
+)
+def test_text_is_read_in_its_code_page(tmp_path, name, encoding, cpg, language_driver):
+    path = write_coded_name(tmp_path, name.encode(encoding), cpg, language_driver)
+    assert rates_along_the_row(path, f"--where=name!={name}") == {2: 10, 6: 30}
+
+
+@pytest.mark.parametrize(("cpg", "cause"), [("9999", "is unknown"), ("UTF-8", "not in the code")])
+def test_an_unknown_or_wrong_code_page_is_refused(tmp_path, cpg, cause):
+    said = refusal(write_coded_name(tmp_path, "Rosé".encode("latin1"), cpg, 0))
+    assert cause in said
+    assert ".cpg" in said
+
+
+def test_text_that_is_cut_inside_its_last_character_is_read(tmp_path):
+    path = write_coded_name(tmp_path, ("a" + "é" * 40).encode()[:80], "UTF-8", 0)
+    assert rates_along_the_row(path, "--where=name=a" + "é" * 39) == {4: 20}

@@ -1,76 +1,68 @@
-//! A shapefile, with the `.dbf`, `.cpg` and `.prj` files beside it.
+//! A shapefile, with the `.shx`, `.dbf`, `.cpg` and `.prj` files beside it.
 
 use std::io::Cursor;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use shapefile::dbase::encoding::DynEncoding;
-use shapefile::dbase::{FieldValue, ReaderBuilder};
 use shapefile::{Shape, ShapeReader};
 
 use super::feature::{Feature, Features, MAX_BYTES};
 use crate::files::{read_bytes, read_text};
+use crate::geo::beside::beside;
 use crate::geo::crs_name::CrsName;
+use crate::geo::dbf::Dbf;
 use crate::geo::geometry::Geometry;
 
 const DAMAGED: &str = "it is damaged; export it again";
+const BYTES_OF_A_POSITION: usize = 16;
 
 pub fn read(path: &Path) -> Result<Features> {
-    let beside = |extension: &str| {
-        [extension.to_owned(), extension.to_uppercase()]
-            .map(|it| path.with_extension(it))
-            .into_iter()
-            .find(|it| it.exists())
-    };
-    let text_beside =
-        |extension| beside(extension).map(|path| read_text(&path, 1 << 20)).transpose();
-    let shapes = ShapeReader::new(Cursor::new(read_bytes(path, MAX_BYTES)?))
-        .and_then(ShapeReader::read)
-        .context(DAMAGED)?;
-
-    let table =
-        beside("dbf").context("its .dbf file is missing; copy all files of that name together")?;
-    let mut builder = ReaderBuilder::new();
-    if let Some(encoding) = text_beside("cpg")?.and_then(|name| DynEncoding::from_name(name.trim()))
-    {
-        builder = builder.with_encoding(encoding);
-    }
-    let mut table = builder.build(Cursor::new(read_bytes(&table, MAX_BYTES)?)).context(DAMAGED)?;
-    let names: Vec<String> = table.fields().iter().map(|field| field.name().to_owned()).collect();
-    let records = table.read().context(DAMAGED)?;
-    // Deleted records are skipped, and their shapes are not.
-    ensure!(
-        records.len() == shapes.len(),
-        "it has {} shapes, but {} records in its .dbf file; export it again",
-        shapes.len(),
-        records.len()
-    );
-    let all = shapes.iter().zip(records).map(|(shape, record)| {
-        let properties =
-            names.iter().filter_map(|name| Some((name.clone(), text(record.get(name)?)?)));
-        Ok(Feature { parts: parts(shape)?, properties: properties.collect() })
+    let table = beside(path, "dbf")
+        .context("its .dbf file is missing; copy all files of that name together")?;
+    let Dbf { names, records } = Dbf::read(&table, MAX_BYTES)?;
+    let is_kept: Vec<_> = records.iter().map(Option::is_some).collect();
+    let kept = kept_shapes(path, &is_kept)?.into_iter().zip(records.into_iter().flatten());
+    let all = kept.map(|(parts, cells)| Feature {
+        parts,
+        properties: names.iter().cloned().zip(cells).filter(|it| !it.1.is_empty()).collect(),
     });
-    let crs = text_beside("prj")?.filter(|wkt| !wkt.trim().is_empty());
-    Ok(Features {
-        all: all.collect::<Result<_>>()?,
-        crs: crs.as_deref().map(CrsName::from_wkt).transpose(),
-    })
+    let wkt = beside(path, "prj").map(|prj| read_text(&prj, 1 << 20)).transpose()?;
+    let wkt = wkt.filter(|wkt| !wkt.trim().is_empty());
+    Ok(Features { all: all.collect(), crs: wkt.as_deref().map(CrsName::from_wkt).transpose() })
 }
 
-fn text(value: &FieldValue) -> Option<String> {
-    match value {
-        FieldValue::Character(text) => text.clone(),
-        FieldValue::Memo(text) => Some(text.clone()),
-        FieldValue::Numeric(number) => number.map(|it| it.to_string()),
-        FieldValue::Float(number) => number.map(|it| it.to_string()),
-        FieldValue::Integer(number) => Some(number.to_string()),
-        FieldValue::Currency(number) | FieldValue::Double(number) => Some(number.to_string()),
-        FieldValue::Logical(flag) => flag.map(|it| it.to_string()),
-        FieldValue::Date(date) => {
-            date.map(|it| format!("{}-{:02}-{:02}", it.year(), it.month(), it.day()))
-        }
-        FieldValue::DateTime(_) => None,
-    }
+/// The shapes of the records that are not deleted. An editor adds a changed shape at the end and
+/// leaves the old one in place, so only the index says which is whose.
+fn kept_shapes(path: &Path, is_kept: &[bool]) -> Result<Vec<Vec<Geometry>>> {
+    let check_count = |shapes: usize| {
+        ensure!(
+            shapes == is_kept.len(),
+            "it has {shapes} shapes, but {} records in its .dbf file; copy all files of that name together, or export it again",
+            is_kept.len()
+        );
+        Ok(())
+    };
+    let (bytes, kept) =
+        (read_bytes(path, MAX_BYTES)?, (0..is_kept.len()).filter(|&it| is_kept[it]));
+    let Some(index) = beside(path, "shx") else {
+        let shapes =
+            ShapeReader::new(Cursor::new(&bytes)).and_then(ShapeReader::read).context(DAMAGED)?;
+        check_count(shapes.len())?;
+        return kept.map(|record| parts(&shapes[record])).collect();
+    };
+    let damaged = "it or its .shx file is damaged; export it again";
+    let index = read_bytes(&index, MAX_BYTES)?;
+    let mut shapes = ShapeReader::with_shx(Cursor::new(&bytes), &index[..]).context(damaged)?;
+    check_count(shapes.shape_count()?)?;
+    // A damaged index may name one large shape over and over.
+    let mut room = bytes.len() / BYTES_OF_A_POSITION;
+    kept.map(|record| {
+        let parts = parts(&shapes.read_nth_shape(record).context(damaged)?.context(damaged)?)?;
+        let size = parts.iter().map(|part| part.positions().count().max(1)).sum();
+        room = room.checked_sub(size).context(damaged)?;
+        Ok(parts)
+    })
+    .collect()
 }
 
 fn parts(shape: &Shape) -> Result<Vec<Geometry>> {
