@@ -42,7 +42,8 @@ pub fn read(
     field: Option<Field>,
     options: &Options,
 ) -> Result<(Field, Values, Reading)> {
-    let (raster, origin) = (open(path, options)?, path.display().to_string());
+    let (column, origin) = (options.reward_column.as_deref(), path.display().to_string());
+    let raster = open(path, options)?.with_values(column, options.band.is_some())?;
     let (field, mut overlay) = Overlay::new(&raster, field, options, &origin)?;
     let ([width, height], size) = (raster.size, overlay.cell_size());
     let kind = format!(

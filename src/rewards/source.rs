@@ -27,7 +27,11 @@ pub fn load(path: &Path, field: Option<Field>, options: &Options) -> Result<(Fie
         from_map(path, field)?
     } else {
         let (field, values, reading) = if has_extension(path, &["tif", "tiff"]) {
-            options.allow_only("--target --band --no-data --crs", &origin, "a raster")?;
+            options.allow_only(
+                "--target --band --no-data --crs --reward-column",
+                &origin,
+                "a raster",
+            )?;
             raster::read(path, field, options)?
         } else if let Some(kind) = options.points {
             let allowed =

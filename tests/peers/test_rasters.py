@@ -1,6 +1,7 @@
 """GeoTIFF as GDAL writes it, sampled where pyproj says."""
 
 import numpy as np
+import pyogrio.raw
 import pyproj
 import pytest
 import rasterio
@@ -43,6 +44,10 @@ def assert_sampled_like_gdal(path, field, datum):
             matches |= np.isclose(stops[:, 2], expected, rtol=1e-6, atol=0)
     assert matches.all()
     return len(stops)
+
+
+def refusal(path, *options):
+    return oasp("plan", path, "--budget=9", *options, status=2).stderr
 
 
 @pytest.fixture
@@ -149,9 +154,6 @@ def test_negative_and_infinite_pixels_are_counted(tmp_path, field):
 
 
 def test_what_cannot_be_used_is_refused_with_its_cause(tmp_path, field):
-    def refusal(path, *options):
-        return oasp("plan", path, "--budget=9", *options, status=2).stderr
-
     path = tmp_path / "values.tif"
     assert "oasp field new --datum 44.89" in refusal(write(path, ramp()))
     assert "covers none" in refusal(write(path, ramp(), datum=(45, -1)), "--field", field)
@@ -171,3 +173,130 @@ def test_the_published_yield_raster_is_sampled_in_place(tmp_path):
     layout = {"rows": 60, "length": 400, "row_spacing": 3, "stop_spacing": 1.5, "heading": 35}
     field = new_field(tmp_path / "field.yaml", datum, **layout)
     assert assert_sampled_like_gdal(raster, field, datum) > 10_000
+
+
+CODES = (1 + np.arange(SIZE * SIZE) // 7 % 3).astype("uint8")
+RATES = {1: 200, 2: 40.5, 3: 120}
+GENERIC, PIXEL_COUNT, NAME, MIN, MAX, MIN_MAX = range(6)
+
+
+def attribute_table(columns, rows, attributes=""):
+    fields = "".join(
+        f'<FieldDefn index="{index}"><Name>{name}</Name><Type>2</Type>'
+        f"<Usage>{usage}</Usage></FieldDefn>"
+        for index, (name, usage) in enumerate(columns.items())
+    )
+    lines = "".join(f"<Row>{''.join(f'<F>{cell}</F>' for cell in row)}</Row>" for row in rows)
+    return f"<GDALRasterAttributeTable {attributes}>{fields}{lines}</GDALRasterAttributeTable>"
+
+
+def write_classes(folder, about_band=None):
+    path = write(folder / "classes.tif", CODES)
+    if about_band:
+        band = f'<PAMDataset><PAMRasterBand band="1">{about_band}</PAMRasterBand></PAMDataset>'
+        (folder / "classes.tif.aux.xml").write_text(band)
+    return path
+
+
+def assert_earns(path, field, options, by_code):
+    """What a raster of the values themselves earns."""
+    values = np.vectorize(lambda code: float(by_code[code]))(CODES)
+    expected, _ = visit_all(write(path.with_name("values.tif"), values), "--field", field)
+    assert np.array_equal(visit_all(path, "--field", field, *options)[0], expected)
+
+
+BY_VALUE = attribute_table(
+    {"Value": MIN_MAX, "Name": NAME, "rate": GENERIC},
+    [(3, "médiocre", 120), (1, "weak", 200), (2, "strong", 40.5)],
+)
+
+
+def with_table_inside(folder):
+    # This GDAL is too old to write the table there, so it takes the place of a text as long.
+    item = f'<Item name="DEFAULT_RASTER_ATTRIBUTE_TABLE" sample="0" role="rat">{BY_VALUE}</Item>'
+    new = f"</Item>{item}<Item>".encode()
+    path = write(folder / "classes.tif", CODES, tags={"room": "#" * len(new)})
+    path.write_bytes(path.read_bytes().replace(b"#" * len(new), new))
+    return path
+
+
+def with_table_of_arcgis(folder):
+    path = write_classes(folder)
+    columns = [np.array(list(RATES)), np.array([9, 9, 9]), np.array(list(RATES.values()))]
+    names = ["VALUE", "COUNT", "rate"]
+    pyogrio.raw.write(f"{path}.vat.dbf", None, columns, names, driver="ESRI Shapefile")
+    return path
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        BY_VALUE,
+        attribute_table({"rate": GENERIC}, [[0], [200], [40.5], [120]]),
+        attribute_table({"rate": GENERIC}, [[200], [40.5], [120]], 'Row0Min="1" BinSize="1"'),
+        attribute_table(
+            {"from": MIN, "to": MAX, "rate": GENERIC}, [(0, 1, 200), (1, 2.5, 40.5), (2.5, 9, 120)]
+        ),
+        with_table_inside,
+        with_table_of_arcgis,
+    ],
+    ids=["by value", "by row", "by bin", "by range", "inside", "ArcGIS"],
+)
+def test_classes_earn_what_the_named_column_of_their_table_says(tmp_path, field, source):
+    path = source(tmp_path) if callable(source) else write_classes(tmp_path, source)
+    said = refusal(path, "--field", field)
+    assert "class numbers" in said
+    assert '"rate"' in said
+    assert_earns(path, field, ["--reward-column=Rate"], RATES)
+    assert_earns(path, field, ["--reward-column=value"], {code: code for code in RATES})
+    oasp("field", "check", field, "--raster", path, "--plot", tmp_path / "field.svg")
+
+
+def test_a_class_table_that_does_not_give_each_pixel_one_number_is_refused(tmp_path, field):
+    def with_rows(*rows):
+        return write_classes(tmp_path, attribute_table({"Value": MIN_MAX, "rate": GENERIC}, rows))
+
+    options = ["--field", field, "--reward-column=rate"]
+    assert '"high"' in refusal(with_rows((1, "high")), *options)
+    assert "two rows" in refusal(with_rows((1, 5), (1, 6)), *options)
+    assert "no column" in refusal(with_rows((1, 5)), "--field", field, "--reward-column=dose")
+    assert "--no-data 3" in refusal(with_rows((1, 5), (2, "")), *options)
+    assert_earns(with_rows((1, 5), (2, "")), field, [options[2], "--no-data=3"], {1: 5, 2: 0, 3: 0})
+    path = with_rows((1, 2), (2, 1), (3, 9))
+    assert_earns(path, field, [options[2], "--no-data=1"], {1: 2, 2: 0, 3: 9})
+
+
+def test_category_names_mark_classes_and_a_histogram_does_not(tmp_path, field):
+    names = "".join(f"<Category>{name}</Category>" for name in ("", "weak", "strong", "fair"))
+    path = write_classes(tmp_path, f"<CategoryNames>{names}</CategoryNames>")
+    assert "--reward-column Value" in refusal(path, "--field", field, "--band=1")
+    counts = attribute_table({"Value": MIN_MAX, "N": PIXEL_COUNT}, [(1, 9), (2, 9), (3, 9)])
+    path = write_classes(tmp_path, counts)
+    assert assert_sampled_like_gdal(path, field, DATUM) == 12 * 26
+    assert "does not apply" in refusal(path, "--field", field, "--reward-column=N")
+
+
+def test_palette_indices_are_taken_only_with_their_band(tmp_path, field):
+    path = write(tmp_path / "classes.tif", CODES, photometric="palette")
+    with rasterio.open(path, "r+") as raster:
+        raster.write_colormap(1, {1: (255, 0, 0), 2: (0, 255, 0), 3: (255, 255, 0)})
+    said = refusal(path, "--field", field)
+    assert "palette" in said
+    assert "--band 1" in said
+    assert_earns(path, field, ["--band=1"], {code: code for code in RATES})
+    oasp("field", "check", field, "--raster", path, "--plot", tmp_path / "field.svg")
+
+
+@pytest.mark.parametrize(
+    ("bands", "dtype", "profile", "cause"),
+    [
+        (3, "uint8", {}, "coloured picture"),
+        (4, "uint8", {"photometric": "rgb", "alpha": "yes"}, "coloured picture"),
+        (3, "uint8", {"photometric": "ycbcr", "compress": "jpeg"}, "coloured picture"),
+        (3, "uint8", {"photometric": "minisblack"}, "choose the one"),
+        (3, "uint16", {"photometric": "rgb"}, "choose the one"),
+    ],
+)
+def test_a_coloured_picture_is_called_so(tmp_path, field, bands, dtype, profile, cause):
+    path = write(tmp_path / "map.tif", np.tile(CODES, bands).astype(dtype), **profile)
+    assert cause in refusal(path, "--field", field)

@@ -6,6 +6,7 @@ use anyhow::{Context, Result};
 use roxmltree::{Document, Node};
 use tiff::tags::Tag;
 
+use super::attribute_table::AttributeTable;
 use super::tiff_file::{Tiff, text};
 use crate::files::read_text;
 
@@ -20,6 +21,9 @@ pub struct Metadata {
     /// Well-known text.
     pub crs: Option<String>,
     pub geo_transform: Option<Vec<f64>>,
+    /// Those that override others come first.
+    pub tables: Vec<AttributeTable>,
+    pub has_palette: bool,
 }
 
 /// The file whose name is the raster's with an ending added, if there is one.
@@ -33,16 +37,19 @@ impl Metadata {
     /// `band` counts from 0.
     pub fn read(tiff: &mut Tiff, path: &Path, band: usize) -> Result<Self> {
         let no_data = text(tiff, Tag::GdalNodata)?.as_deref().map(number).transpose()?;
-        let mut metadata = Self { no_data, ..Self::default() };
+        let has_palette = tiff.image_ifd().directory().contains(Tag::ColorMap);
+        let mut metadata = Self { no_data, has_palette, ..Self::default() };
         let items = text(tiff, GDAL_METADATA)?.unwrap_or_default();
         if let Ok(items) = Document::parse(&items) {
             let item = |role: &str| {
                 let is_of_band =
                     |item: &Node| item.attribute("sample").unwrap_or("0") == band.to_string();
                 let mut items = items.descendants().filter(is_of_band);
-                number(items.find(|item| item.attribute("role") == Some(role))?.text()?).ok()
+                items.find(|item| item.attribute("role") == Some(role))
             };
-            (metadata.scale, metadata.offset) = (item("scale"), item("offset"));
+            let value = |role: &str| number(item(role)?.text()?).ok();
+            (metadata.scale, metadata.offset) = (value("scale"), value("offset"));
+            metadata.tables.extend(item("rat").into_iter().flat_map(AttributeTable::all_in));
         }
         if let Some(path) = side_file(path, ".aux.xml") {
             let xml = read_text(&path, MAX_SIDE_FILE_BYTES)?;
@@ -74,6 +81,8 @@ impl Metadata {
             for (name, value) in values {
                 *value = child(band, name).as_deref().map(number).transpose()?.or(*value);
             }
+            self.tables.splice(..0, AttributeTable::all_in(band));
+            self.has_palette |= band.children().any(|child| child.has_tag_name("ColorTable"));
         }
         Ok(())
     }

@@ -1,5 +1,7 @@
 //! One band of a GeoTIFF: its values, and where each pixel lies.
 
+mod attribute_table;
+mod classes;
 mod geo_keys;
 mod metadata;
 mod pixels;

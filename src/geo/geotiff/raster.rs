@@ -7,11 +7,12 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use nalgebra::{Matrix3, Point2};
 use tiff::tags::Tag;
 
+use super::classes::Classes;
 use super::geo_keys::GeoKeys;
 use super::metadata::{MAX_SIDE_FILE_BYTES, Metadata, side_file};
 use super::pixels::Pixels;
 use super::placement::placement;
-use super::tiff_file::{self, Tiff};
+use super::tiff_file::{self, COLOURED_PICTURE, Tiff};
 use crate::files::{check_image_size, read_text};
 use crate::geo::coordinates::Coordinates;
 use crate::geo::crs::Crs;
@@ -35,6 +36,8 @@ pub struct GeoTiff {
     path: PathBuf,
     alpha: Option<usize>,
     metadata: Metadata,
+    /// What the pixels stand for, if not for themselves.
+    classes: Option<Classes>,
     placement: Matrix3<f64>,
     inverse: Matrix3<f64>,
 }
@@ -45,6 +48,7 @@ pub struct Band {
     /// An alpha band or a mask, which is 0 where there is no value.
     masks: Vec<Pixels>,
     no_data: Vec<f64>,
+    classes: Option<Classes>,
     scale: f64,
     offset: f64,
 }
@@ -86,7 +90,24 @@ impl GeoTiff {
             name => Coordinates::Earth(Crs::new(&name, centre.into())?.into()),
         };
         let (size, path) = ([width as usize, height as usize], path.to_owned());
-        Ok(Self { size, band, coordinates, path, alpha, metadata, placement, inverse })
+        Ok(Self {
+            size,
+            band,
+            coordinates,
+            path,
+            alpha,
+            metadata,
+            classes: None,
+            placement,
+            inverse,
+        })
+    }
+
+    /// Refuses pixels that are codes, unless `column` of their table gives their values. The indices
+    /// of a palette pass if the user `has_chosen_band`.
+    pub fn with_values(self, column: Option<&str>, has_chosen_band: bool) -> Result<Self> {
+        let classes = Classes::of(&self.path, self.band, &self.metadata, column, has_chosen_band);
+        Ok(Self { classes: classes.with_context(|| self.path.display().to_string())?, ..self })
     }
 
     /// The coordinates at a column and line, where whole numbers are the corners of pixels.
@@ -121,18 +142,43 @@ impl GeoTiff {
         }
         // A marker is decimal text, and the pixels hold its nearest single-precision number.
         let is_single = values.is_single_precision();
-        let markers = no_data.iter().copied().chain(self.metadata.no_data);
+        let classes = self.classes.as_ref().map(|classes| classes.without(no_data));
+        // A marker names a class's value, and a number only if that is no class.
+        let is_no_class = |&code: &f64| classes.as_ref().is_none_or(|it| it.find(code).is_none());
+        let markers = no_data.iter().copied().filter(is_no_class).chain(self.metadata.no_data);
         let no_data =
             markers.map(|value| if is_single { f64::from(value as f32) } else { value }).collect();
-        let (scale, offset) =
-            (self.metadata.scale.unwrap_or(1.0), self.metadata.offset.unwrap_or(0.0));
-        Ok(Band { values, masks, no_data, scale, offset })
+        let [scale, offset] =
+            [self.metadata.scale, self.metadata.offset].map(|it| it.filter(|_| classes.is_none()));
+        let (scale, offset) = (scale.unwrap_or(1.0), offset.unwrap_or(0.0));
+        let band = Band { values, masks, no_data, classes, scale, offset };
+        band.check_classes(window)?;
+        Ok(band)
     }
 }
 
 impl Band {
-    /// As stored, unless it is masked or a no-data value.
+    /// As stored in the pixel or for its class, unless it is masked or a no-data value.
     pub fn stored(&self, column: usize, line: usize) -> Option<f64> {
+        let pixel = self.pixel(column, line)?;
+        self.classes.as_ref().map_or(Some(pixel), |classes| classes.find(pixel)?.value)
+    }
+
+    fn check_classes(&self, [columns, lines]: &Window) -> Result<()> {
+        let Some(classes) = &self.classes else { return Ok(()) };
+        for line in lines.clone() {
+            let mut codes = columns.clone().filter_map(|column| self.pixel(column, line));
+            if let Some(code) = codes.find(|&code| !code.is_nan() && classes.find(code).is_none()) {
+                bail!(
+                    "some pixels are {code}, which is no class in its attribute table; add the class, or \
+                     give --no-data {code} if it means \"not measured\""
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn pixel(&self, column: usize, line: usize) -> Option<f64> {
         let stored = self.values.get(column, line)?;
         #[expect(clippy::float_cmp, reason = "a no-data value is a marker, not a measurement")]
         let is_marker = |&marker: &f64| marker == stored || (marker.is_nan() && stored.is_nan());
@@ -153,9 +199,13 @@ fn choose_band(tiff: &mut Tiff, wanted: Option<usize>) -> Result<(usize, Option<
         .iter()
         .position(|kind| ALPHA.contains(kind))
         .and_then(|it| (count + it).checked_sub(extra.len()));
+    let shown = count.saturating_sub(alpha.is_some().into());
     let band = match wanted {
         Some(band) if (1..=count).contains(&band) => band - 1,
-        None if count - usize::from(alpha.is_some()) == 1 => 0,
+        None if shown == 1 => 0,
+        None if shown == 3 && tiff_file::has_8_bit_colours(tiff)? => {
+            bail!("{COLOURED_PICTURE}, or give --band N to take one of its {count} bands as it is")
+        }
         _ => bail!(
             "it has {count} bands; choose the one with the values by --band, from 1 to {count}"
         ),

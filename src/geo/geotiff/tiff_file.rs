@@ -17,7 +17,12 @@ pub const MAX_PIXEL_BYTES: usize = 1 << 30;
 const BLACK_IS_ZERO: u16 = 1;
 /// Colours, a palette and a mask.
 const ALSO_PLAIN_SAMPLES: [u16; 3] = [2, 3, 4];
+const LUMA_AND_CHROMA: u16 = 6;
 const BIG_TIFF: u8 = 43;
+
+pub const COLOURED_PICTURE: &str = "it is a coloured picture, such as a coloured NDVI map, which holds no index values; \
+    export the index or the reflectance as a GeoTIFF of one band (Pix4D: the index map; WebODM: \"GeoTIFF (Raw)\"; \
+    QGIS: \"Raw data\")";
 
 pub type Tiff = Decoder<BufReader<Patched>>;
 
@@ -34,6 +39,7 @@ pub fn open(path: &Path, image: usize) -> Result<Tiff> {
     if kind == BLACK_IS_ZERO {
         return Ok(tiff);
     }
+    ensure!(kind != LUMA_AND_CHROMA, COLOURED_PICTURE);
     ensure!(
         ALSO_PLAIN_SAMPLES.contains(&kind),
         "it holds a picture, not values; convert it with `gdal_translate -ot Float32`"
@@ -83,6 +89,11 @@ impl Seek for Patched {
         self.position = self.file.seek(to)?;
         Ok(self.position)
     }
+}
+
+/// Whether the samples have 8 bits, and the file does not call them grey.
+pub fn has_8_bit_colours(tiff: &mut Tiff) -> Result<bool> {
+    Ok(tiff.inner().get_ref().patch.is_some() && tiff.colortype()?.bit_depth() == 8)
 }
 
 /// The numbers of a tag; none if it is absent.
