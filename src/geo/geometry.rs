@@ -6,6 +6,8 @@ use geozero::wkb::GpkgWkb;
 use geozero::wkt::Wkt;
 use geozero::{GeomProcessor, GeozeroGeometry};
 
+use super::arcs::Arcs;
+
 /// Easting and northing, longitude and latitude, or x and y.
 pub type Xy = [f64; 2];
 
@@ -18,12 +20,14 @@ pub enum Geometry {
 }
 
 /// Gathers the parts of one geometry.
-#[derive(Default)]
-struct Parts {
+struct Parts<'a> {
     found: Vec<Geometry>,
-    in_line: bool,
+    /// The positions so far of the line string or circular string that is being read.
+    string: Option<Vec<Xy>>,
     in_area: bool,
+    in_compound_curve: bool,
     collections: usize,
+    arcs: &'a mut Arcs,
 }
 
 /// What a receiver without a fix writes.
@@ -45,36 +49,57 @@ impl Geometry {
     pub fn from_wkt(text: &str) -> Result<Vec<Self>> {
         const FIX: &str =
             "the geometry is not well-known text, such as POINT (7.1 45.2); export it again";
+        let upper = text.to_uppercase();
+        ensure!(
+            !["CIRCULARSTRING", "CURVE", "MULTISURFACE"].iter().any(|word| upper.contains(word)),
+            "the geometry is of a type with arcs, which are not read from well-known text; export a \
+             GeoPackage, or convert it with `ogr2ogr -nlt CONVERT_TO_LINEAR`"
+        );
         // Only collections nest, and the parser recurses.
-        ensure!(text.to_uppercase().matches("COLLECTION").count() <= 1, FIX);
-        Parts::of(&Wkt(text)).context(FIX)
+        ensure!(upper.matches("COLLECTION").count() <= 1, FIX);
+        Parts::of(&Wkt(text), &mut Arcs::default()).context(FIX)
     }
 
-    pub fn from_geopackage(blob: &[u8]) -> Result<Vec<Self>> {
-        Parts::of(&GpkgWkb(blob)).context("its geometry cannot be read; export the layer again")
+    pub(super) fn from_geopackage(blob: &[u8], arcs: &mut Arcs) -> Result<Vec<Self>> {
+        Parts::of(&GpkgWkb(blob), arcs)
+            .context("its geometry cannot be read; export the layer again")
     }
 }
 
-impl Parts {
-    fn of(geometry: &impl GeozeroGeometry) -> Processed<Vec<Geometry>> {
-        let mut parts = Self::default();
+impl<'a> Parts<'a> {
+    fn of(geometry: &impl GeozeroGeometry, arcs: &'a mut Arcs) -> Processed<Vec<Geometry>> {
+        let mut parts = Self {
+            found: Vec::new(),
+            string: None,
+            in_area: false,
+            in_compound_curve: false,
+            collections: 0,
+            arcs,
+        };
         geometry.process_geom(&mut parts)?;
         Ok(parts.found)
     }
+
+    /// Adds a line, or a ring of the area, or a stretch of the compound curve.
+    fn add(&mut self, line: Vec<Xy>) {
+        let curve = match self.found.last_mut() {
+            Some(Geometry::Line(curve)) if self.in_compound_curve => Some(curve),
+            Some(Geometry::Area(rings)) if self.in_compound_curve => rings.last_mut(),
+            Some(Geometry::Area(rings)) if self.in_area => return rings.push(line),
+            _ => return self.found.push(Geometry::Line(line)),
+        };
+        if let Some(curve) = curve {
+            let is_shared = curve.last() == line.first();
+            curve.extend(line.into_iter().skip(is_shared.into()));
+        }
+    }
 }
 
-fn curved() -> Processed<()> {
-    Err(GeozeroError::Geometry("arcs must be turned into straight segments".to_owned()))
-}
-
-impl GeomProcessor for Parts {
+impl GeomProcessor for Parts<'_> {
     fn xy(&mut self, x: f64, y: f64, _: usize) -> Processed<()> {
-        match self.found.last_mut().filter(|_| self.in_line) {
-            Some(Geometry::Line(line)) => line.push([x, y]),
-            Some(Geometry::Area(rings)) => {
-                rings.last_mut().into_iter().for_each(|ring| ring.push([x, y]));
-            }
-            _ => self.found.push(Geometry::Point([x, y])),
+        match &mut self.string {
+            Some(string) => string.push([x, y]),
+            None => self.found.push(Geometry::Point([x, y])),
         }
         Ok(())
     }
@@ -84,16 +109,13 @@ impl GeomProcessor for Parts {
     }
 
     fn linestring_begin(&mut self, _: bool, _: usize, _: usize) -> Processed<()> {
-        self.in_line = true;
-        match self.found.last_mut() {
-            Some(Geometry::Area(rings)) if self.in_area => rings.push(Vec::new()),
-            _ => self.found.push(Geometry::Line(Vec::new())),
-        }
+        self.string = Some(Vec::new());
         Ok(())
     }
 
     fn linestring_end(&mut self, _: bool, _: usize) -> Processed<()> {
-        self.in_line = false;
+        let line = self.string.take().unwrap_or_default();
+        self.add(line);
         Ok(())
     }
 
@@ -116,11 +138,34 @@ impl GeomProcessor for Parts {
         Ok(())
     }
 
-    fn circularstring_begin(&mut self, _: usize, _: usize) -> Processed<()> {
-        curved()
+    fn circularstring_begin(&mut self, size: usize, index: usize) -> Processed<()> {
+        self.linestring_begin(false, size, index)
     }
 
-    fn curvepolygon_begin(&mut self, _: usize, _: usize) -> Processed<()> {
-        curved()
+    fn circularstring_end(&mut self, _: usize) -> Processed<()> {
+        if let Some(string) = self.string.take().filter(|string| !string.is_empty()) {
+            let line = self.arcs.string(&string);
+            self.add(line.map_err(|error| GeozeroError::Geometry(error.to_string()))?);
+        }
+        Ok(())
+    }
+
+    fn compoundcurve_begin(&mut self, _: usize, _: usize) -> Processed<()> {
+        self.add(Vec::new());
+        self.in_compound_curve = true;
+        Ok(())
+    }
+
+    fn compoundcurve_end(&mut self, _: usize) -> Processed<()> {
+        self.in_compound_curve = false;
+        Ok(())
+    }
+
+    fn curvepolygon_begin(&mut self, size: usize, index: usize) -> Processed<()> {
+        self.polygon_begin(false, size, index)
+    }
+
+    fn curvepolygon_end(&mut self, index: usize) -> Processed<()> {
+        self.polygon_end(false, index)
     }
 }

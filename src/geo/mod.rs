@@ -2,6 +2,7 @@
 
 mod advice;
 mod angle;
+mod arcs;
 mod beside;
 mod code_page;
 mod coordinates;

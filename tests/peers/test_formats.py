@@ -1,5 +1,6 @@
 """Surveys and zones as GDAL writes them, and workbooks as openpyxl does."""
 
+import sqlite3
 import struct
 import zipfile
 
@@ -242,3 +243,151 @@ def test_an_unknown_or_wrong_code_page_is_refused(tmp_path, cpg, cause):
 def test_text_that_is_cut_inside_its_last_character_is_read(tmp_path):
     path = write_coded_name(tmp_path, ("a" + "é" * 40).encode()[:80], "UTF-8", 0)
     assert rates_along_the_row(path, "--where=name=a" + "é" * 39) == {4: 20}
+
+
+def write_gml(path, geometry, srs_name="map"):
+    path.write_text(
+        '<f:all xmlns:f="urn:farm" xmlns="http://www.opengis.net/gml/3.2"'
+        ' xmlns:xlink="http://www.w3.org/1999/xlink"><featureMember><f:Curve>'
+        "<f:row>A</f:row><f:rate>7</f:rate><f:shape>"
+        + geometry.replace(">", f' srsName="{srs_name}">', 1)
+        + "</f:shape></f:Curve></featureMember></f:all>"
+    )
+    return path
+
+
+def segment(kind, *points):
+    numbers = " ".join(map(str, np.ravel(points)))
+    return f"<{kind}><posList>{numbers}</posList></{kind}>"
+
+
+def curve(*segments):
+    return f"<Curve><segments>{''.join(segments)}</segments></Curve>"
+
+
+def members(kind, *curves):
+    return f"<{kind}>{''.join(f'<curveMember>{it}</curveMember>' for it in curves)}</{kind}>"
+
+
+def stops_of_lane(path, *options):
+    """Where a plan stops, each metre along the one lane of a survey."""
+    field, rewards = path.parent / "lane.yaml", path.parent / "rewards.csv"
+    oasp("field", "import", path, *SITE[:-1], "--stop-spacing=1", *options, "--output", field)
+    rewards.write_text(",".join(["1"] * 40))
+    return visit_all(rewards, "--field", field)[0][:, :2]
+
+
+def assert_goes_north_and_then_bends_right(stops):
+    """For 10 m, and then on a circle of radius 20 around (20, 10)."""
+    x, y = stops[np.argsort(stops[:, 1])].T
+    assert np.abs(np.where(y < 10, x, np.hypot(x - 20, y - 10) - 20)).max() < 0.002
+    assert np.allclose([x[-1], y[-1]], [20 - 20 * np.cos(1.5), 10 + 20 * np.sin(1.5)], atol=0.01)
+
+
+STRAIGHT, BEND = [(0, 0), (0, 10)], [(0, 10), (4, 22), (20, 30)]
+REVERSED = '<OrientableCurve orientation="-"><baseCurve>{}</baseCurve></OrientableCurve>'
+
+
+@pytest.mark.parametrize(
+    "lane",
+    [
+        curve(segment("LineStringSegment", *STRAIGHT), segment("Arc", *BEND)),
+        curve(
+            segment("ArcString", (0, 0), (0, 5), (0, 10), (4, 22), (8, 26), (14.4, 29.2), BEND[2])
+        ),
+        members("CompositeCurve", segment("LineString", *STRAIGHT), curve(segment("Arc", *BEND))),
+        members(
+            "CompositeCurve",
+            segment("LineString", *STRAIGHT),
+            REVERSED.format(curve(segment("Arc", *BEND[::-1]))),
+        ),
+    ],
+)
+def test_a_lane_follows_the_arcs_of_gml(tmp_path, lane):
+    assert_goes_north_and_then_bends_right(stops_of_lane(write_gml(tmp_path / "a.gml", lane)))
+
+
+def test_an_arc_in_degrees_is_followed_as_closely(tmp_path):
+    radius = 3e-4
+    points = np.array([(-1, 0), (-0.8, 0.6), (0, 1)]) * radius + DATUM[::-1]
+    path = write_gml(tmp_path / "a.gml", curve(segment("Arc", *points)), "EPSG:4326")
+    lon, lat = LocalFrame(*DATUM).degrees(stops_of_lane(path, "--datum={},{}".format(*DATUM)))
+    assert np.abs(np.hypot(lon - DATUM[1], lat - DATUM[0]) - radius).max() * 111_000 < 0.002
+
+
+@pytest.mark.parametrize(
+    ("lane", "cause"),
+    [
+        (curve(segment("CubicSpline", *BEND)), "gml:CubicSpline"),
+        (curve(segment("ArcByBulge", *STRAIGHT)), "gml:ArcByBulge"),
+        (segment("ArcByCenterPoint", (0, 0)), "gml:ArcByCenterPoint"),
+        (curve(segment("Arc", *STRAIGHT)), "3 positions"),
+        (curve(segment("Circle", (0, 0), (1e12, 0), (0, 1e12))), "limit"),
+        (curve(segment("Arc", *BEND), segment("LineStringSegment", *STRAIGHT)), "does not start"),
+        ('<CompositeCurve><curveMember xlink:href="#a"/></CompositeCurve>', "a link"),
+    ],
+)
+def test_other_curves_are_refused_by_name(tmp_path, lane, cause):
+    path = write_gml(tmp_path / "a.gml", lane)
+    assert cause in oasp("field", "import", path, *SITE, status=2).stderr
+
+
+def wkb(kind, *content):
+    """Of points, or of other geometries."""
+    body = b"".join(it if isinstance(it, bytes) else struct.pack("<dd", *it) for it in content)
+    return struct.pack("<BII", 1, kind, len(content)) + body
+
+
+def write_geopackage(path, geometry):
+    columns = {"row": np.array(["A"], dtype=object), "rate": np.array([7.0])}
+    write(path, [STRAIGHT], columns, DATUM, 32630, "GPKG")
+    with sqlite3.connect(path) as database:
+        for (name,) in database.execute(
+            "SELECT name FROM sqlite_master WHERE type='trigger'"
+        ).fetchall():
+            database.execute(f'DROP TRIGGER "{name}"')
+        database.execute(f"UPDATE {path.stem} SET geom = ?", [b"GP\0\1" + bytes(4) + geometry])
+    database.close()
+    return path
+
+
+LINE_STRING, CIRCULAR_STRING, COMPOUND_CURVE, CURVE_POLYGON = 2, 8, 9, 10
+
+
+def test_a_lane_follows_the_arcs_of_a_geopackage(tmp_path):
+    lane = wkb(COMPOUND_CURVE, wkb(LINE_STRING, *STRAIGHT), wkb(CIRCULAR_STRING, *BEND))
+    path = write_geopackage(tmp_path / "a.gpkg", lane)
+    assert_goes_north_and_then_bends_right(stops_of_lane(path, "--crs=local"))
+
+
+@pytest.mark.parametrize("name", ["zone.gml", "zone.gpkg"])
+def test_a_zone_is_bounded_by_its_arcs(tmp_path, name):
+    """The half disc north of y = 3.5 within 9.7 of (10, 3.5), less a disc."""
+    arc, chord = [(0.3, 3.5), (10, 13.2), (19.7, 3.5)], [(19.7, 3.5), (0.3, 3.5)]
+    if name.endswith("gml"):
+        outline = members("Ring", curve(segment("Arc", *arc)), segment("LineString", *chord))
+        hole = members("Ring", curve(segment("Circle", (7.5, 8), (10, 10.5), (12.5, 8))))
+        rings = f"<exterior>{outline}</exterior><interior>{hole}</interior>"
+        patches = f"<Surface><patches><PolygonPatch>{rings}</PolygonPatch></patches></Surface>"
+        path = write_gml(tmp_path / name, patches)
+    else:
+        outline = wkb(COMPOUND_CURVE, wkb(CIRCULAR_STRING, *arc), wkb(LINE_STRING, *chord))
+        hole = wkb(CIRCULAR_STRING, (7.5, 8), (12.5, 8), (7.5, 8))
+        path = write_geopackage(tmp_path / name, wkb(CURVE_POLYGON, outline, hole))
+    new_field(tmp_path / "f.yaml", DATUM, rows=15, length=20, row_spacing=1, stop_spacing=1)
+
+    stops, said = visit_all(*zone_inputs(path), "--crs=local")
+
+    assert {(x, y) for x, y, _ in stops} == {
+        (x, y)
+        for x in range(21)
+        for y in range(4, 15)
+        if np.hypot(x - 10, y - 3.5) < 9.7 and np.hypot(x - 10, y - 8) > 2.5
+    }
+    assert "left out: nothing" in said
+
+
+def test_arcs_in_well_known_text_are_refused(tmp_path):
+    path = tmp_path / "lanes.csv"
+    path.write_text('row,wkt\nA,"CircularString (0 10, 4 22, 20 30)"\n')
+    assert "arcs" in oasp("field", "import", path, *SITE, "--crs=local", status=2).stderr

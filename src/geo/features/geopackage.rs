@@ -8,6 +8,7 @@ use rusqlite::{Connection, OpenFlags};
 
 use super::feature::{Feature, Features};
 use crate::files::{listed, quoted};
+use crate::geo::arcs::Arcs;
 use crate::geo::crs_name::CrsName;
 use crate::geo::geometry::Geometry;
 
@@ -76,13 +77,13 @@ fn features(database: &Connection, table: &Table) -> Result<Vec<Feature>> {
     let mut statement =
         database.prepare(&format!("SELECT * FROM \"{}\"", table.name.replace('"', "\"\"")))?;
     let names: Vec<String> = statement.column_names().map(str::to_owned).collect();
-    let (mut rows, mut all) = (statement.query([])?, Vec::new());
+    let (mut rows, mut all, mut arcs) = (statement.query([])?, Vec::new(), Arcs::default());
     while let Some(row) = rows.next()? {
         let mut feature = Feature::default();
         for (column, name) in names.iter().enumerate() {
             let text = match row.get_ref(column)? {
                 ValueRef::Blob(blob) if name.eq_ignore_ascii_case(&table.geometry_column) => {
-                    feature.parts = Geometry::from_geopackage(blob)
+                    feature.parts = Geometry::from_geopackage(blob, &mut arcs)
                         .with_context(|| format!("feature {}", all.len() + 1))?;
                     continue;
                 }

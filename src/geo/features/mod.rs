@@ -6,6 +6,8 @@ mod geopackage;
 mod open;
 mod shapefile;
 mod xml;
+mod xml_geometry;
+mod xml_tree;
 
 pub use feature::Features;
 pub use open::{is_gis_file, read};

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::feature::{Features, MAX_BYTES};
-use super::{geojson, geopackage, shapefile, xml};
+use super::{geojson, geopackage, shapefile, xml, xml_tree};
 use crate::files::{archive, check_file_size, has_extension, listed, read_text};
 
 const PLAIN: [&str; 7] = ["geojson", "json", "gpkg", "shp", "kml", "gml", "xml"];
@@ -31,7 +31,7 @@ pub fn read(path: &Path, layer: Option<&str>) -> Result<Features> {
     } else if has_extension(path, &["geojson", "json"]) {
         geojson::parse(&read_text(path, MAX_BYTES)?)
     } else {
-        xml::parse(&read_text(path, MAX_BYTES)?)
+        xml_tree::parse(&read_text(path, MAX_BYTES)?).and_then(|it| xml::parse(&it))
     };
     features.with_context(|| path.display().to_string())
 }

@@ -1,24 +1,15 @@
 //! KML and GML, which name their geometries alike.
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result};
 use proj_core::AxisOrder;
-use roxmltree::{Document, Node, ParsingOptions};
+use roxmltree::{Document, Node};
 
 use super::feature::{Feature, Features};
-use crate::files::quoted;
+use super::xml_geometry::{Shapes, is_geometry};
+use super::xml_tree::{name, place};
 use crate::geo::crs_name::CrsName;
-use crate::geo::geometry::{Geometry, Xy};
 
-const MAX_NODES: u32 = 5_000_000;
-const MAX_DEPTH: usize = 64;
-const SINGLE: [&str; 5] = ["Point", "LineString", "Curve", "Polygon", "Surface"];
-const LISTS: [&str; 3] = ["coordinates", "pos", "posList"];
-
-pub fn parse(text: &str) -> Result<Features> {
-    let options = ParsingOptions { nodes_limit: MAX_NODES, ..ParsingOptions::default() };
-    let document = Document::parse_with_options(text.trim_start(), options).map_err(|error| {
-        anyhow!("{error}; export it again as KML or GML, with no DTD and within the limit of {MAX_NODES} nodes")
-    })?;
+pub fn parse(document: &Document) -> Result<Features> {
     let root = document.root_element();
     let srs_name = root.descendants().find_map(|node| node.attribute("srsName"));
     let crs = match srs_name {
@@ -33,13 +24,14 @@ pub fn parse(text: &str) -> Result<Features> {
             && proj_core::lookup_authority_axis_order(code) == Some(AxisOrder::NorthEast));
 
     let (mut all, mut last_owner) = (Vec::<Feature>::new(), None);
-    for geometry in root.descendants().filter(|&node| SINGLE.contains(&name(node))) {
-        let line = || document.text_pos_at(geometry.range().start).row;
-        ensure!(
-            geometry.ancestors().nth(MAX_DEPTH).is_none(),
-            "it nests deeper than the limit of {MAX_DEPTH} levels; export it again"
-        );
-        let part = part(geometry, is_north_first).with_context(|| format!("line {}", line()))?;
+    let (mut shapes, mut read_up_to) = (Shapes::new(is_north_first), 0);
+    for geometry in root.descendants().filter(|&node| is_geometry(node)) {
+        // The curves of a ring, say, are no features of their own.
+        if geometry.range().start < read_up_to {
+            continue;
+        }
+        read_up_to = geometry.range().end;
+        let part = shapes.read(geometry).with_context(|| place(geometry))?;
         let owner = owner(geometry);
         if last_owner.replace(owner) != Some(owner) {
             all.push(Feature { parts: Vec::new(), properties: properties(owner) });
@@ -50,13 +42,10 @@ pub fn parse(text: &str) -> Result<Features> {
     Ok(Features { all, crs: Ok(crs) })
 }
 
-fn name<'a>(node: Node<'a, '_>) -> &'a str {
-    node.tag_name().name()
-}
-
 /// KML's placemark, or in GML the element whose property holds the geometry.
 fn owner<'a, 'input>(geometry: Node<'a, 'input>) -> Node<'a, 'input> {
-    let is_collection = |node: &Node| name(*node).starts_with("Multi");
+    let is_collection =
+        |node: &Node| name(*node).starts_with("Multi") || name(*node) == "CompositeSurface";
     let whole = geometry.ancestors().take(4).filter(is_collection).last().unwrap_or(geometry);
     let placemark = geometry.ancestors().find(|&node| name(node) == "Placemark");
     placemark.or_else(|| whole.parent_element()?.parent_element()).unwrap_or(geometry)
@@ -84,46 +73,4 @@ fn properties(owner: Node) -> Vec<(String, String)> {
         properties.push(("element".to_owned(), name(owner).to_owned()));
     }
     properties
-}
-
-fn part(geometry: Node, is_north_first: bool) -> Result<Geometry> {
-    let positions_in = |node: Node| -> Result<Vec<Xy>> {
-        let lists = node.descendants().filter(|&node| LISTS.contains(&name(node)));
-        let all = lists.map(positions).collect::<Result<Vec<_>>>()?.concat();
-        Ok(all.into_iter().map(|[a, b]| if is_north_first { [b, a] } else { [a, b] }).collect())
-    };
-    Ok(match name(geometry) {
-        "Point" => Geometry::Point(
-            *positions_in(geometry)?.first().context("a point has no position; remove it")?,
-        ),
-        "LineString" | "Curve" => Geometry::Line(positions_in(geometry)?),
-        _ => {
-            let rings =
-                geometry.descendants().filter(|&node| ["LinearRing", "Ring"].contains(&name(node)));
-            Geometry::Area(rings.map(positions_in).collect::<Result<_>>()?)
-        }
-    })
-}
-
-fn positions(list: Node) -> Result<Vec<Xy>> {
-    let text = list.text().unwrap_or_default().replace(", ", ",");
-    let numbers = text.split([',', ' ', '\t', '\n']).filter(|word| !word.is_empty());
-    let numbers: Vec<f64> = numbers
-        .map(|word| {
-            word.parse().with_context(|| format!("{} is no coordinate; correct it", quoted(word)))
-        })
-        .collect::<Result<_>>()?;
-    let dimensions = match name(list) {
-        "coordinates" => text.split_whitespace().next().map_or(2, |first| first.split(',').count()),
-        "pos" => numbers.len(),
-        _ => list
-            .ancestors()
-            .find_map(|node| node.attribute("srsDimension")?.parse().ok())
-            .unwrap_or(2),
-    };
-    ensure!(
-        dimensions >= 2 && numbers.len().is_multiple_of(dimensions),
-        "its positions do not all have the same two or three numbers; export it again"
-    );
-    Ok(numbers.chunks(dimensions).map(|position| [position[0], position[1]]).collect())
 }
