@@ -8,6 +8,7 @@ mod maps;
 mod networks;
 mod planning;
 mod points;
+mod prescriptions;
 mod real_data;
 mod route_graphs;
 mod steering;

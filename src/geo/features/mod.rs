@@ -3,6 +3,7 @@
 mod feature;
 mod geojson;
 mod geopackage;
+mod isoxml;
 mod open;
 mod shapefile;
 mod xml;
