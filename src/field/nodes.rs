@@ -27,7 +27,11 @@ impl Nodes {
         for (track, listed) in roads.chain(rows) {
             for (name, at) in listed {
                 nodes.by_name.entry(name.clone()).or_default().push((track, at.point()));
-                nodes.by_track.entry(track).or_default().insert(millimetres(at.point()), name.clone());
+                nodes
+                    .by_track
+                    .entry(track)
+                    .or_default()
+                    .insert(millimetres(at.point()), name.clone());
             }
         }
         nodes

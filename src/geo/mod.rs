@@ -2,9 +2,13 @@
 
 mod advice;
 mod angle;
+mod arcs;
+mod beside;
+mod code_page;
 mod coordinates;
 mod crs;
 mod crs_name;
+mod dbf;
 mod features;
 mod frame;
 mod geometry;

@@ -3,9 +3,12 @@
 mod feature;
 mod geojson;
 mod geopackage;
+mod isoxml;
 mod open;
 mod shapefile;
 mod xml;
+mod xml_geometry;
+mod xml_tree;
 
 pub use feature::Features;
 pub use open::{is_gis_file, read};
