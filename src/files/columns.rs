@@ -125,7 +125,7 @@ impl<'a> Columns<'a> {
                 continue;
             }
             let place = || self.sheet.place(record.line);
-            if seen == 0 && !record.cells().any(is_number) && !self.has_codes(record) {
+            if seen == 0 && self.is_of_units(record) {
                 log::warn!(
                     "{}: skipped, as it holds no number and so seems to be part of the header",
                     place()
@@ -175,13 +175,18 @@ impl<'a> Columns<'a> {
         Ok(Counts { kept, dropped: seen - kept })
     }
 
-    /// Whether a record of text alone is like the one after it, and so no line of units.
-    fn has_codes(&self, record: &Record) -> bool {
+    /// Whether a record has no digit, but for that of `m2` or `m3`, while the next one has numbers.
+    fn is_of_units(&self, record: &Record) -> bool {
+        let has_digit = |cell: &str| {
+            cell.replace("m2", "").replace("m3", "").contains(|c: char| c.is_ascii_digit())
+        };
         let top = self.sheet.top().unwrap_or_default();
-        top.iter()
-            .find(|next| next.line > record.line)
-            .is_some_and(|next| !next.cells().any(is_number))
-            && record.cells().any(|cell| cell.contains(|c: char| c.is_ascii_digit()))
+        !self.sheet.is_of_items()
+            && !record.cells().any(has_digit)
+            && top
+                .iter()
+                .find(|next| next.line > record.line)
+                .is_some_and(|next| next.cells().any(is_number))
     }
 
     fn place(&self) -> String {

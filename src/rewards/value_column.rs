@@ -84,7 +84,8 @@ impl ValueColumn {
         let is_told = options.count_lines
             || options.reward_column.is_some()
             || columns.optional(&["reward"])?.is_some();
-        match others.iter().copied().filter(is_rate).collect::<Vec<_>>()[..] {
+        let plain = columns.optional(&["rate"])?.map(|column| vec![column]);
+        match plain.unwrap_or_else(|| others.iter().copied().filter(is_rate).collect())[..] {
             [only] if !is_told => Ok(Self::Column(only)),
             _ => Self::choose(columns, &[], options),
         }

@@ -203,3 +203,15 @@ fn waypoints_name_the_stops_entrances_exits_and_crossings_passed() {
         properties.filter(|of| of["kind"] == "road").map(|of| &of["name"]).collect();
     assert_eq!(roads, ["west", "cross", "east"]);
 }
+
+#[test]
+fn a_dock_in_other_coordinates_than_the_rows_is_refused() {
+    for robot in ["", "turning_radius: 1.5\n"] {
+        let field = format!(
+            "version: 2\ndock: [0, 0]\nstop_spacing: 2\n{robot}rows:
+  - {{name: A, entrance: [500000, 5000000], end: [500000, 5000020]}}"
+        );
+        let folder = Folder::new().with("f.yaml", field).with("t.csv", "1\n");
+        folder.visit_all("t.csv --field f.yaml").is_refused(&["`dock` at (0, 0)", "5025 km"]);
+    }
+}

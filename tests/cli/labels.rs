@@ -1,4 +1,4 @@
-//! Tables whose labels, codes and markers are no rewards.
+//! Tables whose labels are no rewards.
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -21,27 +21,45 @@ fn the_labels_of_a_matrix_are_not_rewards() {
         "Row,1,2,3\n1,7,8,9\n2,4,5,6\n",
         "Row;Vine 1;Vine 2;Vine 3\nA;7;8;9\nB;4;5;6\n",
         "A,7,8,9\nB,4,5,6\n",
+        "\"V1\" \"V2\" \"V3\"\n\"1\" 7 8 9\n\"2\" 4 5 6\n",
+        "Row,Vine 1,Vine 2,Vine 3\n\nA,7,8,9\n\nB,4,5,6\n",
         "Vine,Row 1,Row 2\n1,7,4\n2,8,5\n3,9,6\n",
     ];
     for table in tables {
         assert_eq!(values(visit(table, "").warns_of_nothing()), "7 8 9 4 5 6", "{table}");
     }
-    let from_r = visit("\"V1\" \"V2\" \"V3\"\n\"1\" 7 8 9\n\"2\" 4 5 6\n", "");
-    assert_eq!(values(from_r.says(&["--rows-are"])), "7 8 9 4 5 6");
 }
 
 #[test]
-fn numbers_that_may_be_labels_get_a_warning_whose_advice_works() {
+fn numbers_that_may_be_labels_stop_the_plan_with_advice_that_works() {
+    let header = "--header row,stop,reward";
     let cases = [
-        ("0,1,2\n7,8,9\n4,5,6\n", "--labels top"),
-        ("1,1,7\n1,2,8\n1,3,9\n2,1,4\n2,2,5\n2,3,6\n", "--row-column 1 --stop-column 2"),
+        ("0,1,2\n7,9,8\n4,6,5\n", "--labels top", "7 9 8 4 6 5"),
+        ("2,4,6,8\n7,9,8,1\n", "--labels top", "7 9 8 1"),
+        ("1,7,9\n2,8,4\n3,6,5\n", "--labels left", "7 9 8 4 6 5"),
+        ("101,7\n102,9\n104,8\n105,4\n106,6\n109,5\n", "--labels left", "7 9 8 4 6 5"),
+        ("0,1,2\n1,7,9\n2,8,4\n3,6,5\n", "--labels both", "7 9 8 4 6 5"),
+        ("1,1,7\n1,2,9\n1,3,8\n2,1,4\n2,2,6\n2,3,5\n", header, "7 9 8 4 6 5"),
+        ("1,1,7\n2,1,4\n1,2,9\n2,2,6\n1,3,8\n2,3,5\n", header, "7 9 8 4 6 5"),
     ];
-    for (table, advice) in cases {
-        visit(table, "").succeeds().says(&["warning", advice]);
-        assert_eq!(values(visit(table, advice).warns_of_nothing()), "7 8 9 4 5 6");
+    for (table, advice, expected) in cases {
+        visit(table, "").is_refused(&[advice, "--labels none"]);
+        assert_eq!(values(visit(table, advice).succeeds()), expected, "{table}");
         visit(table, "--labels none").warns_of_nothing();
     }
+    assert_eq!(
+        values(&visit(cases[5].0, "--row-column 1 --stop-column 2 --reward-column 3")),
+        cases[5].2
+    );
     assert_eq!(values(&visit("7,4\n8,5\n9,6\n", "--rows-are columns")), "7 8 9 4 5 6");
+    visit("2024\n\n7,9,8\n4,6,5\n", "").is_refused(&["t.csv:1", "title"]);
+}
+
+#[test]
+fn a_header_in_unknown_words_does_not_say_how_the_rows_lie() {
+    let table = ",Reihe 1,Reihe 2\n1,7,4\n2,9,6\n";
+    visit(table, "").is_refused(&["\"Reihe 1\"", "--rows-are lines", "--rows-are columns"]);
+    assert_eq!(values(&visit(table, "--rows-are columns")), "7 9 4 6");
 }
 
 #[test]
@@ -49,23 +67,6 @@ fn stops_may_count_from_zero() {
     let table = "row,stop,reward\nA,0,5\nA,1,6\n";
     visit(table, "").is_refused(&["--first-stop 0"]);
     assert_eq!(visit(table, "--first-stop 0").rewards(), "A/1=5 A/2=6");
-}
-
-#[test]
-fn order_lines_are_counted_at_their_location_codes() {
-    let table = "order,location\n1001,A-02-1\n1001,B-01-3\n1002,A-02-4\n";
-    visit(table, "").is_refused(&["--location-column location"]);
-    let codes = "--location-column location --location-pattern {row}-{stop}-{level}";
-    visit(table, codes).is_refused(&["--count-lines"]);
-    assert_eq!(visit(table, &format!("{codes} --count-lines")).rewards(), "A/2=2 B/1=1");
-}
-
-#[test]
-fn a_marker_for_no_data_earns_nothing_once_it_is_named() {
-    let table = "row,stop,moisture\nA,1,25\nA,2,-9999\nA,3,33\nA,4,NaN\n";
-    visit(table, "--target 30").is_refused(&["--no-data -9999"]);
-    let run = visit(table, "--target 30 --no-data -9999");
-    assert_eq!(run.says(&["left out: lines without a value (2)"]).rewards(), "A/1=5 A/3=3");
 }
 
 #[test]

@@ -2,20 +2,25 @@
 
 mod blocks;
 mod field_files;
+mod fleet_graphs;
 mod labels;
 mod limits;
 mod maps;
 mod networks;
 mod planning;
+mod plant_numbers;
 mod points;
 mod prescriptions;
 mod real_data;
+mod reward_columns;
 mod route_graphs;
 mod steering;
 mod survey_faults;
 mod surveys;
 mod tables;
 mod walk_throughs;
+mod warehouses;
+mod workbooks;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

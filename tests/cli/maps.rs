@@ -25,11 +25,30 @@ fn each_mode_gives_the_values_of_map_server() {
         let folder = Folder::new().with("f.yaml", ROW).with("m.yaml", yaml("m.pgm", mode, negate));
         let folder = folder.with("m.pgm", "P2\n# comment\n6 1\n255\n0 40 100 103 205 255\n");
         assert_eq!(
-            folder.visit_all("m.yaml --field f.yaml").rewards(),
+            folder.visit_all("m.yaml --field f.yaml --reward-occupied").rewards(),
             expected,
             "{mode}, negate {negate}"
         );
     }
+}
+
+#[test]
+fn a_map_of_walls_is_no_map_of_rewards() {
+    for mode in ["trinary", "scale"] {
+        let folder = Folder::new().with("m.yaml", yaml("m.pgm", mode, 0));
+        let folder = folder.with("m.pgm", "P2 4 2 255  205 0 0 205  205 254 0 205");
+        folder.visit_all("m.yaml").is_refused(&["walls", "--reward-occupied"]);
+    }
+    let folder = Folder::new().with("m.yaml", yaml("m.pgm", "scale", 0));
+    folder.with("m.pgm", "P2 4 1 255  254 0 100 205").visit_all("m.yaml").warns_of_nothing();
+}
+
+#[test]
+fn a_picture_is_refused_with_the_export_that_has_the_values() {
+    Folder::new()
+        .with("ndvi.jpg", "")
+        .visit_all("ndvi.jpg")
+        .is_refused(&["no index values", "GeoTIFF"]);
 }
 
 #[test]
@@ -38,7 +57,10 @@ fn a_transparent_pixel_is_unknown() {
     let image = image::GrayAlphaImage::from_raw(3, 1, vec![0, 255, 0, 254, 0, 0]).unwrap();
     image.save(folder.path("m.png")).unwrap();
     assert_eq!(
-        folder.visit_all("m.yaml --field f.yaml").says(&["3 of 6 stops lie outside"]).rewards(),
+        folder
+            .visit_all("m.yaml --field f.yaml --reward-occupied")
+            .says(&["3 of 6 stops lie outside"])
+            .rewards(),
         "A/1=100"
     );
 }

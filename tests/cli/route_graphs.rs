@@ -1,4 +1,4 @@
-//! Nav2's route graphs and topological maps, in and out.
+//! Nav2's route graphs, in and out. The Python tests hold the routes against `SciPy`'s.
 
 use std::fmt::Write;
 
@@ -65,7 +65,7 @@ fn one_way_edges_and_bays_are_kept() {
         let (folder, metres) = metres_to(folder, [0.0, 2.0]);
         assert!((metres - 32.0).abs() < 0.01, "{metres}");
         let (_, metres) = metres_to(folder, [6.0, 6.0]);
-        assert!((metres - 32.0 - 2.0 * 2.05).abs() < 0.01, "{metres}");
+        assert!((metres - 32.0 - 2.0 * 2.0).abs() < 0.01, "{metres}");
     }
 }
 
@@ -73,17 +73,42 @@ fn one_way_edges_and_bays_are_kept() {
 fn what_the_robot_could_not_return_from_is_left_out() {
     let folder = Folder::new().with("g.geojson", graph(&NODES, &EDGES[..9]));
     let run = folder.run("field import g.geojson --stop-spacing 2");
-    run.succeeds().says(&["warning", "(4.00, 6.00) to (7.00, 6.00)", "2 rows"]);
+    run.succeeds().says(&["warning", "from \"4\" to \"6\"", "2 rows"]);
 }
 
 #[test]
-fn aisles_that_nothing_joins_get_a_road_and_a_warning() {
+fn aisles_that_nothing_joins_get_a_road_only_if_they_are_said_to_be_the_lanes() {
     let folder = Folder::new().with("g.geojson", graph(&NODES, &[[0, 2], [3, 5]]));
+    folder.run("field import g.geojson").is_refused(&["no way back", "--lanes as-given"]);
     folder
-        .run("field import g.geojson --stop-spacing 3 --output f.yaml")
-        .succeeds()
-        .says(&["both ways", "invented"]);
+        .run("field import g.geojson --lanes as-given --stop-spacing 3 --output f.yaml")
+        .succeeds();
     assert!((metres_to(folder, [4.0, 9.0]).1 - 26.0).abs() < 0.01);
+}
+
+#[test]
+fn edges_join_only_at_the_nodes_that_they_share() {
+    // A ring round a dead-end aisle at x = 2, whose tip it crosses, and a twin of that tip on the ring.
+    let ring = [[0.0, 0.0], [2.0, 0.0], [4.0, 0.0], [4.0, 8.0], [2.0, 8.0], [0.0, 8.0]];
+    let nodes = [&ring[..], &[[2.0, 8.0], [2.0, 9.0]]].concat();
+    let ways = [[0, 1], [1, 2], [2, 3], [3, 4], [4, 5], [5, 0], [1, 6], [6, 7]];
+    let edges: Vec<_> = ways.into_iter().flat_map(|[a, b]| [[a, b], [b, a]]).collect();
+    let folder = Folder::new().with("g.geojson", graph(&nodes, &edges));
+    folder.run("field import g.geojson --dock 4 --output f.yaml").warns_of_nothing();
+    assert!(folder.run("field check f.yaml").succeeds().out.contains("problems found: 0"));
+    // Half way round the ring, up the aisle, and back.
+    assert!((metres_to(folder, [2.0, 9.0]).1 - 2.0 * (12.0 + 9.0)).abs() < 0.01);
+}
+
+#[test]
+fn a_node_that_was_moved_off_its_lane_is_named() {
+    let folder = Folder::new().with("g.geojson", graph(&NODES, &EDGES));
+    let field = folder.run("field import g.geojson").succeeds().out.clone();
+    let folder =
+        folder.with("f.yaml", field.replace("entrance: [0.0, 0.0]", "entrance: [-1.0, 0.0]"));
+    folder.run("field check f.yaml").is_refused(&["row 1 has the node \"0\""]);
+    let folder = folder.with("f.yaml", field.replace("version: 3", "version: 2"));
+    folder.run("field check f.yaml").is_refused(&["`nodes`", "version: 3"]);
 }
 
 #[test]

@@ -39,40 +39,76 @@ fn assert_two_plain_rows(folder: &Folder) {
 }
 
 #[test]
-fn posts_are_left_out_unless_the_user_keeps_them() {
-    let folder = plants("R1,0,9,End post,\nR1,0,13,Post,\n");
-    import(&folder, "s.csv").succeeds().says(&["warning", "\"Post\"", "--where type=VALUE"]);
-    assert_two_plain_rows(&folder);
-    import(&folder, "s.csv --where type=vine").warns_of_nothing();
-    assert_two_plain_rows(&folder);
-    import(&folder, "s.csv --where type=vine --where type=post").succeeds();
-    assert!(folder.text("f.yaml").contains("[1.0, 12.0], [1.0, 13.0], [1.0, 14.0]"));
+fn posts_among_the_plants_stop_the_import_in_any_language() {
+    for post in ["End post", "Pfahl", "2", ""] {
+        let folder = plants(&format!("R1,0,8,{post},\n"));
+        import(&folder, "s.csv").is_refused(&["--where", "--keep-all"]);
+        import(&folder, "s.csv --where type=vine").warns_of_nothing();
+        assert_two_plain_rows(&folder);
+        import(&folder, "s.csv --keep-all --plant-column none").succeeds();
+        assert!(folder.text("f.yaml").contains("[1.0, 8.0], [1.0, 10.0], [1.0, 12.0]"));
+    }
 }
 
 #[test]
-fn what_may_be_posts_or_a_track_in_another_language_gets_a_warning() {
-    import(&plants("R1,0,8,Pfahl,\n"), "s.csv")
-        .succeeds()
-        .says(&["\"Pfahl\", \"vine\"", "--where type=VALUE"]);
-    import(&plants("R1,0,15,vine,\nR2,3,15,vine,\n"), "s.csv")
-        .succeeds()
-        .says(&["like posts among its plants"]);
+fn posts_show_by_their_names_or_by_crowding_the_plants() {
+    let survey = |post: &str| {
+        let row = |row| format!("{row}V1,10\n{row}V2,12\n{row}{post},12.5\n{row}V3,14\n");
+        let lines = row("R1").replace(',', ",0,") + &row("R2").replace(',', ",3,");
+        Folder::new().with("s.csv", format!("name,x,y\n{lines}"))
+    };
+    let folder = survey("POST1");
+    import(&folder, "s.csv").is_refused(&["--where 'name!=*post*'"]);
+    import(&folder, "s.csv --where name!=*post*").warns_of_nothing();
+    assert_two_plain_rows(&folder);
+    import(&survey("P9"), "s.csv").is_refused(&["posts among the plants", "--where"]);
+}
+
+#[test]
+fn a_line_that_is_named_or_runs_unlike_the_rows_stops_the_import() {
     let line = |(name, x): (&str, i32)| (json!({"name": name}), json!([[x, 10], [x, 14]]));
-    let folder = lines(&[("R1", 0), ("R2", 3), ("R3", 6), ("Feldweg", 9)].map(line));
-    import(&folder, "s.geojson --stop-spacing 2")
-        .succeeds()
-        .says(&["not named like the others: \"Feldweg\""]);
+    let rows = [("R1", 0), ("R2", 3), ("R3", 6)].map(line);
+    let folder = lines(&[&rows[..], &[line(("Feldweg", 9))]].concat());
+    import(&folder, "s.geojson --stop-spacing 2").is_refused(&["--where 'name!=Feldweg'"]);
     import(&folder, "s.geojson --stop-spacing 2 --where name!=Feldweg").warns_of_nothing();
+    import(&folder, "s.geojson --stop-spacing 2 --keep-all").says(&["4 rows"]);
+    let across = (json!({"name": "D1"}), json!([[0, 20], [8, 20]]));
+    import(&lines(&[&rows[..], &[across]].concat()), "s.geojson --stop-spacing 2")
+        .is_refused(&["run across", "\"D1\""]);
 }
 
 #[test]
 fn end_posts_alone_need_a_spacing() {
     let folder = Folder::new().with("s.csv", "row,x,y\nR1,0,10\nR1,0,14\nR2,3,10\nR2,3,14\n");
-    import(&folder, "s.csv").succeeds().says(&["warning", "--stop-spacing"]);
+    import(&folder, "s.csv").is_refused(&["--stop-spacing", "--keep-all"]);
+    import(&folder, "s.csv --keep-all").says(&["4 stops"]);
     import(&folder, "s.csv --stop-spacing 2").warns_of_nothing();
     assert_two_plain_rows(&folder);
     let folder = folder.with("s.csv", "row,x,y,type\nA,0,0,post\nA,0,6,post\nA,0,12,post\n");
-    import(&folder, "s.csv").succeeds().says(&["warning", "--stop-spacing"]);
+    import(&folder, "s.csv").is_refused(&["--stop-spacing"]);
+    let folder = folder.with("s.csv", "row,x,y,tree\nA,0,0,1\nA,0,18,2\n");
+    import(&folder, "s.csv").warns_of_nothing();
+}
+
+#[test]
+fn a_survey_without_a_header_is_read_once_its_columns_are_named() {
+    let points = "7,10,0,R1\n8,12,0,R1\n9,14,0,R1\n10,10,3,R2\n11,12,3,R2\n12,14,3,R2\n";
+    let folder = Folder::new().with("s.csv", points);
+    import(&folder, "s.csv").is_refused(&["--header"]);
+    import(&folder, "s.csv --header point,northing,easting,row").warns_of_nothing();
+    assert_two_plain_rows(&folder);
+}
+
+#[test]
+fn a_zone_counts_where_the_plants_stand_and_not_where_the_lane_runs() {
+    // It holds the line R2, and the lane of R1 alone.
+    let folder =
+        plants("").with("z.csv", "wkt,rate\n\"POLYGON((0.5 0,3.5 0,3.5 13,0.5 13,0.5 0))\",7\n");
+    import(&folder, "s.csv").succeeds();
+    let inputs = "z.csv --points zones --field f.yaml";
+    assert_eq!(folder.visit_all(inputs).rewards(), "R2/1=7 R2/2=7");
+    let under_the_robot = format!("sampling: cell\n{}", folder.text("f.yaml"));
+    assert_eq!(folder.with("f.yaml", under_the_robot).visit_all(inputs).rewards(), "R1/1=7 R1/2=7");
 }
 
 #[test]
@@ -118,7 +154,7 @@ fn scatter_does_not_bend_a_lane_and_a_curve_does() {
 }
 
 #[test]
-fn pieces_are_joined_and_stray_lines_left_out() {
+fn pieces_are_joined_and_lines_without_a_name_left_out() {
     let folder = lines(&[
         (json!({"row": "R1"}), json!([[0, 14], [0, 12.5]])),
         (json!({"row": "R2"}), json!([[3, 10], [3, 14]])),
@@ -126,7 +162,10 @@ fn pieces_are_joined_and_stray_lines_left_out() {
         (json!({"note": "to the barn"}), json!([[6, 10], [6, 14]])),
         (json!({"row": "R3", "type": "drain"}), json!([[9, 10], [9, 14]])),
     ]);
-    import(&folder, "s.geojson --stop-spacing 2").succeeds().says(&["to the barn", "\"drain\""]);
+    import(&folder, "s.geojson --stop-spacing 2").is_refused(&["\"drain\"", "--where"]);
+    import(&folder, "s.geojson --stop-spacing 2 --where type!=drain")
+        .succeeds()
+        .says(&["to the barn"]);
     assert_two_plain_rows(&folder);
 }
 

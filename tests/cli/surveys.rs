@@ -155,7 +155,7 @@ fn with_both_ends_open_each_lane_has_an_exit_past_the_plants_beside_it() {
         let ends = [(1, 10.0 * f64::from(line)), (2, 40.0)];
         ends.map(|(plant, north)| (format!("R{line}V{plant}"), 3.0 * f64::from(line), north))
     }));
-    let narrow = both.replace('4', "0.8");
+    let narrow = both.replace('4', "0.8") + " --keep-all";
     import(&folder, &narrow.replace("both", "south")).succeeds();
     import(&folder, &narrow).is_refused(&["the road through the exits", "--headland"]);
 }

@@ -27,7 +27,8 @@ fn a_plain_table_reads_the_same_however_it_was_saved() {
         "Block 3; north side\n\n1.5,0,1200\n4\n",
         "Rows,2\n\n1.5,0,1200\n4\n",
         ",1.5,0,1200\n,4\n",
-        "```csv\n1.5,0,1200\n4\n```\n",
+        "1.5,0,1200\n\n4\n",
+        "1.5,0,1200\n,,\n4\n",
     ];
     for text in saved {
         assert_eq!(visit(text, "").rewards(), "1/1=1.5 1/3=1200 2/1=4", "{text:?}");
@@ -47,7 +48,6 @@ fn a_long_table_reads_the_same_however_it_was_saved() {
     .map(Vec::from)
     .to_vec();
     saved.push(clean.chars().map(|c| c as u8).collect());
-    saved.push(clean.encode_utf16().flat_map(u16::to_le_bytes).collect());
     saved.push(format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_be_bytes).collect());
     for bytes in saved {
         assert_eq!(
@@ -60,6 +60,41 @@ fn a_long_table_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn short_names_keep_their_accents_in_the_encoding_of_a_western_spreadsheet() {
+    for name in ["É1", "Süd", "Côte", "N°1", "Peña", "Øst", "m³", "São", "Weiß", "à"] {
+        let table = format!("row,stop,reward\n{name},1,5\n");
+        let bytes: Vec<u8> = table.chars().map(|c| c as u8).collect();
+        assert_eq!(visit(bytes, "").rewards(), format!("{name}/1=5"));
+    }
+}
+
+#[test]
+fn a_mark_that_may_be_for_thousands_stops_the_plan_unless_another_number_tells() {
+    for table in ["840;1.240\n", "840\t1.240\n", "2.400;1.240\n", "840;1,240\n"] {
+        visit(table, "").is_refused(&["ambiguous", "--decimal-mark point", "--decimal-mark comma"]);
+    }
+    assert_eq!(visit("840;1.240\n", "--decimal-mark comma").rewards(), "1/1=840 1/2=1240");
+    assert_eq!(visit("840;1.240\n", "--decimal-mark point").rewards(), "1/1=840 1/2=1.24");
+    for (table, second) in
+        [("2,5;1.240", 1240.0), ("2.5;1.240", 1.24), ("2;1,240", 1.24), ("840,1.240", 1.24)]
+    {
+        assert!(visit(table, "").warns_of_nothing().rewards().ends_with(&format!("1/2={second}")));
+    }
+}
+
+#[test]
+fn a_task_list_reads_back_whatever_its_rows_are_named() {
+    for name in ["-2", "+A", "=B1", "@C", "'-D", "'E"] {
+        let field = FIELD.replace("North", &format!("\"{name}\""));
+        let folder = Folder::new().with("f.yaml", field).with("t.csv", "0,3,5\n7\n");
+        let written = folder.visit_all("t.csv --field f.yaml");
+        assert!(!written.succeeds().out.lines().any(|line| line.starts_with(['-', '+', '=', '@'])));
+        let read = folder.with("t.csv", &written.out).visit_all("t.csv --field f.yaml");
+        assert_eq!(read.succeeds().out, written.out, "{name}");
+    }
+}
+
+#[test]
 fn commas_separate_the_values_of_a_file_of_numbers() {
     assert_eq!(visit("1,5\n2,500\n", "").rewards(), "1/1=1 1/2=5 2/1=2 2/2=500");
 }
@@ -68,8 +103,8 @@ fn commas_separate_the_values_of_a_file_of_numbers() {
 fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
     let cases: [(&str, &[&str]); 18] = [
         ("", &["t.csv is empty"]),
-        ("1,2\n\n3,4\n", &["t.csv:2", "blank line"]),
-        ("1,2\n,\n3,4\n", &["t.csv:2", "blank line"]),
+        ("1\0,\x002\0", &["UTF-8"]),
+        ("NA,NA\n", &["no values"]),
         ("1,2\n3,-4\n", &["t.csv:2", "value 2", "negative"]),
         ("1,-inf\n", &["t.csv:1", "not finite"]),
         ("1,2\ninf,1\n", &["t.csv:2", "not finite"]),

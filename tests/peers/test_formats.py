@@ -391,3 +391,25 @@ def test_arcs_in_well_known_text_are_refused(tmp_path):
     path = tmp_path / "lanes.csv"
     path.write_text('row,wkt\nA,"CircularString (0 10, 4 22, 20 30)"\n')
     assert "arcs" in oasp("field", "import", path, *SITE, "--crs=local", status=2).stderr
+
+
+@pytest.mark.parametrize("as_table", [False, True])
+def test_rows_that_a_filter_hides_on_the_sheet_after_the_notes_are_left_out(tmp_path, as_table):
+    book, path = openpyxl.Workbook(), tmp_path / "work.xlsx"
+    book.active.append(["Exported on Monday"])
+    sheet = book.create_sheet("Jobs & more")
+    for line in [("row", "stop", "reward"), ("A", 1, 7), ("A", 2, 9), ("A", 3, 4)]:
+        sheet.append(line)
+    sheet.row_dimensions[3].hidden = True
+    book.save(path)
+    assert "--hidden-rows" in oasp("plan", path, "--budget=9", status=2).stderr
+    chosen = openpyxl.worksheet.filters.AutoFilter(ref="A1:C4")
+    chosen.add_filter_column(2, ["7", "4"])
+    if as_table:
+        table = openpyxl.worksheet.table.Table(displayName="Jobs", ref="A1:C4", autoFilter=chosen)
+        sheet.add_table(table)
+    else:
+        sheet.auto_filter = chosen
+    book.save(path)
+    assert list(visit_all(path)[0][:, 2]) == [7, 4]
+    assert list(visit_all(path, "--hidden-rows=read")[0][:, 2]) == [7, 9, 4]

@@ -8,8 +8,8 @@ use super::lanes::{self, Lane};
 use super::layout::Layout;
 use super::links::Outline;
 use super::plant_line::PlantLine;
-use crate::field::PlantSide;
 use crate::field::file::{PlantsEntry, Position, RowEntry};
+use crate::field::{PlantSide, names_plants};
 
 pub(super) struct Block {
     /// From the block's own frame, in which x runs into the rows, to the field's.
@@ -122,7 +122,9 @@ impl Block {
                 row: lane.name.clone(),
                 points,
                 line: drawn,
-                numbered_by: numbered_by.filter(|_| !numbers.is_empty()).map(str::to_owned),
+                numbered_by: numbered_by
+                    .filter(|heading| !numbers.is_empty() && !names_plants(heading))
+                    .map(str::to_owned),
                 numbers,
             }
         })

@@ -10,6 +10,7 @@ use super::lines::Survey;
 use super::plant_line::{PlantLine, Surveyed, axis};
 use super::{blocks, gaps, links};
 use crate::field::file::{FieldFile, Position, RoadEntry};
+use crate::field::names_plants;
 use crate::files::{Reading, listed};
 use crate::geo::Projection;
 use crate::network::{Line, Point};
@@ -49,7 +50,7 @@ pub fn import(survey: Survey, layout: &Layout) -> Result<(FieldFile, Reading)> {
     };
     // Posts stand for the line between them.
     let are_plants = survey.marks_plants
-        && (layout.keeps_all
+        && (are_said_to_be_plants(&survey, layout)
             || (!survey.has_only_posts
                 && survey.lines.iter().any(|line| line.pieces[0].len() > 2)));
     let side = blocks[0]
@@ -68,6 +69,11 @@ pub fn import(survey: Survey, layout: &Layout) -> Result<(FieldFile, Reading)> {
         ..FieldFile::default()
     };
     Ok((file, survey.reading))
+}
+
+/// By the user, or by a column such as `tree` that numbers every point.
+fn are_said_to_be_plants(survey: &Survey, layout: &Layout) -> bool {
+    layout.keeps_all || survey.numbered_by.as_deref().is_some_and(names_plants)
 }
 
 fn in_metres(survey: &Survey, projection: &Projection) -> Result<Vec<Surveyed>> {
@@ -126,7 +132,10 @@ fn lay_out(groups: &[Vec<Surveyed>], survey: &Survey, layout: &Layout) -> Result
         turned.map_err(|error| survey.shared_names.clone().map_or(error, Error::msg))?
     {
         gaps::check_holes(&lines, survey.marks_plants, survey.shared_names.as_deref())?;
-        if survey.marks_plants && layout.stop_spacing_m.is_none() && !layout.keeps_all {
+        if survey.marks_plants
+            && layout.stop_spacing_m.is_none()
+            && !are_said_to_be_plants(survey, layout)
+        {
             gaps::ensure_plants(&lines, survey.has_only_posts)?;
         }
         parts.extend(blocks::side_by_side(lines).into_iter().map(|lines| (heading, lines)));

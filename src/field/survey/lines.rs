@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::kinds::{self, Kinds};
 use super::names::{self, ROW_COLUMNS, row_in};
 use super::numbers::Numbers;
-use crate::field::{MAX_ROWS, names_plants};
+use crate::field::MAX_ROWS;
 use crate::files::columns::Columns;
 use crate::files::sheet::Record;
 use crate::files::{Reading, as_argument, listed, quoted, row_names};
@@ -33,7 +33,7 @@ pub struct Survey {
     pub(super) marks_plants: bool,
     /// Whether those points are all said to be posts, or the like.
     pub(super) has_only_posts: bool,
-    /// The heading of the plants' numbers, unless any table's reader would know it for one.
+    /// The heading of the plants' numbers.
     pub(super) numbered_by: Option<String>,
     pub(super) coordinates: Coordinates,
     /// What to do about a name that several blocks use, if any does.
@@ -182,7 +182,7 @@ impl Survey {
             lines,
             marks_plants,
             has_only_posts,
-            numbered_by: numbered_by.filter(|name| !names_plants(name)),
+            numbered_by,
             coordinates,
             shared_names,
             distinct_columns,
