@@ -16,8 +16,8 @@ use crate::files::write_atomically;
 pub enum Command {
     /// Make a field of straight, equal rows from a few numbers
     New(field_new::Arguments),
-    /// Make a field from a survey of plants or row lines, or from the graph of Nav2, topological_navigation, Open-RMF or VDA 5050
-    Import(field_import::Arguments),
+    /// Make a field from a survey of plants or row lines, or from a graph of nodes and edges
+    Import(Box<field_import::Arguments>),
     /// Name rows that cross, repeat, have no stop, cannot be reached or left, or run into an obstacle, and draw the field
     Check(field_check::Arguments),
     /// Write a field as a Nav2 route graph

@@ -187,9 +187,9 @@ impl Arguments {
     fn import_survey(&self, origin: &str) -> Result<(FieldFile, Reading)> {
         let layout = self.layout()?;
         let naming = Naming {
-            row_column: self.row_column.as_deref(),
-            block_column: self.block_column.as_deref(),
-            plant_column: self.plant_column.as_deref(),
+            row: self.row_column.as_deref(),
+            block: self.block_column.as_deref(),
+            plant: self.plant_column.as_deref(),
         };
         survey::import(Survey::read(&self.file, &self.selection, naming, self.keep_all)?, &layout)
             .context(origin.to_owned())

@@ -11,6 +11,7 @@ pub(super) const MAX_VALUE: f64 = 1e100;
 /// How to read a file of rewards.
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(skip)]
+#[allow(clippy::struct_excessive_bools, reason = "each is a flag of the command")]
 pub struct Options {
     /// The column of a long table that names the row; without a header, its number [default: row]
     #[arg(long, value_name = "NAME")]

@@ -123,7 +123,7 @@ fn a_robot_keeps_to_the_edges_of_its_type() {
     {
         import(name, &graph, "")
             .1
-            .is_refused(&["restrictions", "--robot-type one of \"lift\", \"tug\""]);
+            .is_refused(&["restrictions", "--robot-type for each of \"lift\", \"tug\""]);
         import(name, &graph, "--robot-type tugg").1.is_refused(&["\"tugg\""]);
         assert_tour(import(name, &graph, "--robot-type Tug"), ROUND_THE_ROWS);
         assert_tour(import(name, &graph, "--robot-type lift"), IN_AND_OUT);
@@ -133,7 +133,11 @@ fn a_robot_keeps_to_the_edges_of_its_type() {
     assert_tour(import("m.yaml", &topological_map("robot_tug"), "--robot-type other"), IN_AND_OUT);
     assert_tour(import("m.yaml", &topological_map("False"), ""), IN_AND_OUT);
     let when_empty = |_| json!([{"vehicleTypeId": "tug", "loadRestriction": {"loaded": false, "unloaded": true}}]);
-    assert_tour(import("l.json", &layout(when_empty), ""), IN_AND_OUT);
+    assert_tour(import("l.json", &layout(when_empty), "--robot-type tug"), IN_AND_OUT);
+    assert_tour(
+        import("l.json", &layout(when_empty), "--robot-type tug --robot-type unloaded"),
+        ROUND_THE_ROWS,
+    );
 }
 
 #[test]

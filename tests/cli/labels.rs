@@ -63,6 +63,13 @@ fn a_header_in_unknown_words_does_not_say_how_the_rows_lie() {
 }
 
 #[test]
+fn only_remarks_and_sums_may_follow_the_stops_of_a_matrix() {
+    assert_eq!(values(&visit("Row,Vine 1,Vine 2,Row total\nA,7,9,16\nB,4,6,10\n", "")), "7 9 4 6");
+    visit("Vine 1,Vine 2,Row\n7,9,B\n4,6,A\n", "").is_refused(&["t.csv:1", "\"Row\""]);
+    visit("Row,Vine 1,Vine 2,Note,Vine 3\nA,7,9,,8\n", "").is_refused(&["\"Vine 3\""]);
+}
+
+#[test]
 fn stops_may_count_from_zero() {
     let table = "row,stop,reward\nA,0,5\nA,1,6\n";
     visit(table, "").is_refused(&["--first-stop 0"]);

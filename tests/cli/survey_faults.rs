@@ -78,6 +78,15 @@ fn a_line_that_is_named_or_runs_unlike_the_rows_stops_the_import() {
 }
 
 #[test]
+fn a_named_line_does_not_take_the_place_of_the_plants() {
+    let points = (0..9).map(|it| format!("R{},POINT({} {})\n", it / 3, it / 3 * 3, it % 3 * 2));
+    let text = format!("row,wkt\n{}D1,\"LINESTRING(9 0,9 4)\"\n", points.collect::<String>());
+    let folder = Folder::new().with("s.csv", text);
+    import(&folder, "s.csv --stop-spacing 2").is_refused(&["points name 3 rows", "--where"]);
+    import(&folder, "s.csv --where row!=D1").succeeds().says(&["3 rows, 9 stops"]);
+}
+
+#[test]
 fn end_posts_alone_need_a_spacing() {
     let folder = Folder::new().with("s.csv", "row,x,y\nR1,0,10\nR1,0,14\nR2,3,10\nR2,3,14\n");
     import(&folder, "s.csv").is_refused(&["--stop-spacing", "--keep-all"]);
@@ -112,11 +121,18 @@ fn a_zone_counts_where_the_plants_stand_and_not_where_the_lane_runs() {
 }
 
 #[test]
-fn a_point_without_a_fix_is_left_out() {
-    let text = "row,lat,lon\nA,45.00000,7\nA,0,0\nA,45.00002,7\nA,,\nA,45.00004,7\n";
+fn a_point_without_a_fix_is_left_out_only_if_that_shifts_no_other_plant() {
+    let text = "row,lat,lon,vine\nA,45.00000,7,1\nA,0,0,2\nA,45.00002,7,3\nA,,,4\nA,45.00004,7,5\n";
     let folder = Folder::new().with("s.csv", text);
-    let run = folder.run("field import s.csv --lanes as-given --open-side south --headland 4");
-    run.succeeds().says(&["s.csv:3: no fix", "1 rows, 3 stops", "without a fix (2)"]);
+    let import = "field import s.csv --lanes as-given --open-side south --headland 4";
+    folder.run(import).succeeds().says(&[
+        "s.csv:3: no fix",
+        "1 rows, 3 stops",
+        "without a fix (2)",
+    ]);
+    let counted = format!("{import} --plant-column none");
+    folder.run(&counted).is_refused(&["s.csv:3: no fix", "--where"]);
+    folder.run(&format!("{counted} --where lat!=0 --where lat!=")).warns_of_nothing();
 }
 
 #[test]

@@ -97,7 +97,7 @@ impl Drawn {
             restriction.add_types(&mut known);
         }
         let advice = format!(
-            "give --robot-type one of {}, or {OTHER} for a type that it does not name, or {ANY} to ignore the restrictions",
+            "give --robot-type for each of {} that the robot is, or {OTHER} for a type that it does not name, or {ANY} to ignore the restrictions",
             listed(known.iter().copied())
         );
         if let Some(name) = given.iter().find(|name| **name != OTHER && !known.contains(*name)) {

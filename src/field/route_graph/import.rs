@@ -203,7 +203,9 @@ fn keep_round_trips(
 /// Adds the roads, and gives each lane its nodes, so that lanes join where the graph has them join.
 fn join_at_nodes(file: &mut FieldFile, graph: &Graph, aisles: Aisles) {
     let Aisles { rows, mut roads, is_joint: mut needs_road } = aisles;
-    rows.iter().for_each(|row| needs_road[row.nodes[0]] = true);
+    for row in &rows {
+        needs_road[row.nodes[0]] = true;
+    }
     roads.iter().flat_map(|road| &road.nodes).for_each(|&node| needs_road[node] = false);
     let unjoined = (0..graph.points.len()).filter(|&node| needs_road[node]);
     roads.extend(unjoined.map(|node| Chain { nodes: vec![node], one_way: false, row: None }));

@@ -116,11 +116,7 @@ pub(super) fn parse(text: &str, choices: Choices) -> Result<Drawn> {
                 curve_points <= MAX_ITEMS,
                 "its curves take more than {MAX_ITEMS} points; split the site"
             );
-            // A tour does not know when the robot is loaded.
-            let is_always_open =
-                ["loaded", "unloaded"].iter().all(|key| vehicle.load_restriction[key] != false);
-            let types = is_always_open.then(|| Restriction::to_type(&vehicle.vehicle_type_id));
-            let restriction = Restriction::Any(Vec::from_iter(types));
+            let restriction = vehicle.restriction();
             drawn.edges.push(DrawnEdge { via, restriction, ..plain() });
         }
     }
@@ -143,6 +139,18 @@ impl LayoutNode {
                 Restriction::Any(types)
             },
         }
+    }
+}
+
+impl ForVehicle {
+    /// A tour does not know when the robot is loaded, so `loaded` and `unloaded` count as types.
+    fn restriction(&self) -> Restriction {
+        let states = ["loaded", "unloaded"]
+            .into_iter()
+            .filter(|state| self.load_restriction[state] != false);
+        let states: Vec<_> = states.map(Restriction::to_type).collect();
+        let load = if states.len() == 2 { Restriction::None } else { Restriction::Any(states) };
+        Restriction::All(vec![Restriction::to_type(&self.vehicle_type_id), load])
     }
 }
 

@@ -51,6 +51,10 @@ pub(super) fn parse(text: &str, origin: &str, choices: Choices) -> Result<Drawn>
         row: choices.row_key.and_then(|key| name_of(&options[key])),
         ..DrawnEdge::default()
     });
+    log::info!(
+        "note: {origin} is in the building's frame; if the fleet's `reference_coordinates` put the robot's map \
+         elsewhere, give --frame a TF frame that lies as the building does"
+    );
     let (nodes, edges) = (nodes.collect(), edges.collect());
     Ok(Drawn { kind: "an Open-RMF navigation graph", nodes, edges, ..Drawn::default() })
 }

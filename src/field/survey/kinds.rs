@@ -98,9 +98,13 @@ impl Kinds {
 }
 
 /// Among numbered rows, a long name without a number may be that of something else.
-pub(super) fn ensure_named_alike(names: &[&str], column: &str, origin: &str) -> Result<()> {
+pub(super) fn ensure_named_alike<'a>(
+    names: impl Iterator<Item = &'a str>,
+    column: &str,
+    origin: &str,
+) -> Result<()> {
     let (numbered, others): (Vec<&str>, Vec<&str>) =
-        names.iter().partition(|name| name.contains(|c: char| c.is_ascii_digit()));
+        names.partition(|name| name.contains(|c: char| c.is_ascii_digit()));
     ensure!(
         others.iter().all(|name| name.len() <= 2) || numbered.len() <= 2 * others.len(),
         "{origin}: these are not named like the others, and may be rows or something else: {}; leave each out as with --where {}, {KEEP_ALL}",

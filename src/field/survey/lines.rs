@@ -20,10 +20,10 @@ const MAX_POINTS: usize = 5_000_000;
 /// The columns that the user names.
 #[derive(Clone, Copy, Default)]
 pub struct Naming<'a> {
-    pub row_column: Option<&'a str>,
+    pub row: Option<&'a str>,
     /// Its values go before the rows' names.
-    pub block_column: Option<&'a str>,
-    pub plant_column: Option<&'a str>,
+    pub block: Option<&'a str>,
+    pub plant: Option<&'a str>,
 }
 
 pub struct Survey {
@@ -56,8 +56,8 @@ pub(super) struct SurveyedLine {
 struct Contents {
     plants: Vec<Plant>,
     lines: Vec<(Record, Vec<Vec<Xy>>)>,
-    /// The lines of the file that have no position, or 0, 0.
-    without_fix: Vec<usize>,
+    /// The lines of the file that have no position, or 0, 0, and whether each is a point with a name.
+    without_fix: Vec<(usize, bool)>,
     areas: usize,
     points: usize,
 }
@@ -90,8 +90,8 @@ impl Survey {
         let (columns, origin) = (layer.columns()?, &layer.sheet.origin);
         let required =
             |name: Option<&str>, flag| name.map(|name| columns.required(name, flag)).transpose();
-        let given = required(naming.row_column, "--row-column")?;
-        let block = required(naming.block_column, "--block-column")?.or(names::of_blocks(&columns));
+        let given = required(naming.row, "--row-column")?;
+        let block = required(naming.block, "--block-column")?.or(names::of_blocks(&columns));
         let row =
             given.map_or_else(|| columns.optional(&ROW_COLUMNS), |column| Ok(Some(column)))?;
         let plant_name = row.map_or_else(|| names::of_plants(&columns), Ok);
@@ -100,7 +100,7 @@ impl Survey {
         let new_kinds =
             |name| Kinds::new(&columns, &properties, &[name, block], &selection.filters);
         let (mut kinds, mut contents) = (new_kinds(named), Contents::default());
-        let mut numbers = Numbers::new(&columns, &properties, naming.plant_column)?;
+        let mut numbers = Numbers::new(&columns, &properties, naming.plant)?;
         let (coordinates, counts) = layer.for_each(&columns, &mut |record, parts| {
             for _ in parts.iter().filter(|part| matches!(part, Geometry::Point(_))) {
                 kinds.add(record);
@@ -130,17 +130,14 @@ impl Survey {
         );
         reading.leave_out(counts.dropped, "records by --where");
         reading.leave_out(contents.areas, "polygons");
-        contents.report_without_fix(&columns, &mut reading);
-        let mut rows = Rows {
-            prefixes_blocks: naming.block_column.is_some(),
-            lines: BTreeMap::new(),
-            shared: None,
-        };
+        let mut rows =
+            Rows { prefixes_blocks: naming.block.is_some(), lines: BTreeMap::new(), shared: None };
         let mut plants = Vec::new();
         if marks_plants {
             reading.leave_out(contents.lines.len(), "lines");
             plants = contents.group_plants(&columns, row.is_some(), &mut rows)?;
         } else {
+            row.map_or(Ok(()), |_| contents.ensure_lines_cover_points(origin))?;
             reading.leave_out(contents.plants.len(), "points");
             kinds = new_kinds(name_column);
             contents.group_lines(
@@ -157,25 +154,20 @@ impl Survey {
         );
         if !keeps_all {
             kinds.ensure_one(&columns, rows.lines.len())?;
-            let names: Vec<_> = rows.lines.values().map(|(line, _)| line.name.as_str()).collect();
-            kinds::ensure_named_alike(
-                &names,
-                name_column.map_or("", |it| columns.name(it)),
-                origin,
-            )?;
+            let all = rows.lines.values().map(|(line, _)| line.name.as_str());
+            kinds::ensure_named_alike(all, name_column.map_or("", |it| columns.name(it)), origin)?;
         }
         let has_only_posts = marks_plants && kinds.are_all_posts();
         let numbered_by =
             if has_only_posts { None } else { rows.number(&plants, numbers, &columns)? };
-        let shared_names = rows.shared.zip(block).map(|([row, first, second], column)| {
-            let column = columns.name(column);
-            format!(
-                "{column} {first:?} and {second:?} each have a row {row:?}; choose one with --where {}, or take all with \
-                 --block-column {}",
-                as_argument(&format!("{column}={first}")),
-                as_argument(column)
-            )
-        });
+        ensure!(
+            numbered_by.is_some() || naming.plant.is_none_or(|it| it.eq_ignore_ascii_case("none")),
+            "{origin}: no plant has a number in the --plant-column; name another, or leave the option out"
+        );
+        let are_counted = marks_plants && !has_only_posts && numbered_by.is_none();
+        contents.report_without_fix(&columns, are_counted, &mut reading)?;
+        let shared_names =
+            block.and_then(|column| rows.advice_on_shared_names(columns.name(column)));
         let lines: Vec<_> = rows.lines.into_values().map(|(line, _)| line).collect();
         let distinct_columns = contents.distinct_columns(&properties, &columns);
         Ok(Self {
@@ -218,7 +210,7 @@ impl Contents {
             self.points += part.positions().count();
         }
         if parts.is_empty() {
-            self.without_fix.push(record.line);
+            self.without_fix.push((record.line, !cell(record, name).is_empty()));
         } else if !pieces.is_empty() {
             self.lines.push((record.clone(), pieces));
         }
@@ -236,6 +228,15 @@ impl Contents {
         self.lines.is_empty() || (plants > 4 * self.lines.len() && !self.lines.iter().any(has_row))
     }
 
+    fn ensure_lines_cover_points(&self, origin: &str) -> Result<()> {
+        let rows = self.plants.iter().map(|plant| &plant.name).collect::<HashSet<_>>().len();
+        ensure!(
+            rows <= self.lines.len() + 1,
+            "{origin}: its points name {rows} rows and its lines fewer, so either may be the survey; leave the others out with --where"
+        );
+        Ok(())
+    }
+
     /// The first column that has a name for half the lines, or else for any.
     fn names_most_lines(&self, choices: &[usize]) -> Option<usize> {
         let count = |column: usize| {
@@ -247,27 +248,43 @@ impl Contents {
 
     fn drop_null_island(&mut self) {
         let has_fix = |at: &Xy| !is_origin(*at);
-        self.without_fix
-            .extend(self.plants.iter().filter(|plant| !has_fix(&plant.at)).map(|plant| plant.line));
+        self.without_fix.extend(
+            self.plants.iter().filter(|plant| !has_fix(&plant.at)).map(|plant| (plant.line, true)),
+        );
         self.plants.retain(|plant| has_fix(&plant.at));
         for (record, pieces) in &mut self.lines {
-            self.without_fix
-                .extend(pieces.iter().flatten().filter(|at| !has_fix(at)).map(|_| record.line));
+            self.without_fix.extend(
+                pieces.iter().flatten().filter(|at| !has_fix(at)).map(|_| (record.line, false)),
+            );
             for points in pieces {
                 points.retain(has_fix);
             }
         }
     }
 
-    fn report_without_fix(&self, columns: &Columns, reading: &mut Reading) {
-        if let Some(&first) = self.without_fix.iter().min() {
+    /// Where plants `are_counted` from the entrance, one that is left out shifts all after it.
+    fn report_without_fix(
+        &self,
+        columns: &Columns,
+        are_counted: bool,
+        reading: &mut Reading,
+    ) -> Result<()> {
+        let place = |&(line, _): &(usize, bool)| columns.sheet.place(line);
+        if let Some(plant) = self.without_fix.iter().filter(|it| are_counted && it.1).min() {
+            bail!(
+                "{}: no fix, so it may be a plant that is missing from its row, or one that was taken again; give it its \
+                 position, or remove the line or leave it out with --where",
+                place(plant)
+            );
+        } else if let Some(first) = self.without_fix.iter().min() {
             let count = self.without_fix.len();
             log::warn!(
                 "{}: no fix, so it is left out ({count} in all); survey it again if it is a plant",
-                columns.sheet.place(first)
+                place(first)
             );
             reading.leave_out(count, "points without a fix");
         }
+        Ok(())
     }
 
     /// Gives the plants of each row, in the order of `rows`. `names_rows` is whether the column of the
@@ -366,6 +383,17 @@ impl Contents {
 }
 
 impl Rows {
+    /// `column` names the blocks.
+    fn advice_on_shared_names(&self, column: &str) -> Option<String> {
+        let [row, first, second] = self.shared.as_ref()?;
+        Some(format!(
+            "{column} {first:?} and {second:?} each have a row {row:?}; choose one with --where {}, or take all with \
+             --block-column {}",
+            as_argument(&format!("{column}={first}")),
+            as_argument(column)
+        ))
+    }
+
     /// Gives each plant its own number, if a column has them, and says which.
     fn number(
         &mut self,

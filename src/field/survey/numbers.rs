@@ -53,7 +53,9 @@ impl Numbers {
         mut rows: Vec<Vec<(Xy, usize)>>,
         columns: &Columns,
     ) -> Result<Option<Candidate>> {
-        rows.iter_mut().for_each(|row| sort_along(row));
+        for row in &mut rows {
+            sort_along(row);
+        }
         let plants = || rows.iter().flatten().map(|&(_, index)| index);
         self.candidates.retain(|it| plants().any(|plant| it.numbers[plant].is_some()));
         let any_is_named = self.candidates.iter().any(|it| it.is_named);

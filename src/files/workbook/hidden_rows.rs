@@ -58,7 +58,7 @@ impl Hidden {
                     }
                     "sheetPr" => hidden.by_filter |= is_set("filterMode"),
                     "filters" | "customFilters" | "top10" | "dynamicFilter" | "colorFilter" => {
-                        hidden.by_filter = true
+                        hidden.by_filter = true;
                     }
                     _ => {}
                 }

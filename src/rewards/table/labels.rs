@@ -1,6 +1,6 @@
 //! Finds the labels along a matrix's top and left edge, and from them how it lies.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::addresses::Addresses;
 use super::series::{Series, Subject, subject};
@@ -176,7 +176,19 @@ impl Finder<'_> {
         {
             return Ok(None);
         }
-        if labels.len() < all.len() {
+        let counts = |label: &&&str| {
+            subject(label).is_some_and(|it| {
+                (it == Subject::Rows && !has_left) || label.contains(char::is_numeric)
+            })
+        };
+        if let Some(label) = all[labels.len()..].iter().find(counts) {
+            bail!(
+                "{}: the column {} stands after those of the stops, and may name the rows, be a stop, or be a remark; move \
+                 it to its place, or remove it",
+                self.sheet.place(header.line),
+                quoted(label)
+            );
+        } else if labels.len() < all.len() {
             let (place, dropped) =
                 (self.sheet.place(header.line), listed(all[labels.len()..].iter().copied()));
             log::warn!(

@@ -79,7 +79,7 @@ fn counts(numbers: Option<Vec<f64>>) -> bool {
         && match numbers.len() {
             ..3 => false,
             3 => count(1.0) == 2 && first > 0.0 && numbers[0] <= 1.0,
-            ..LONG => count(first.abs()) == steps.len(),
+            4..LONG => count(first.abs()) == steps.len(),
             _ => count(first.abs()) == steps.len() || 2 * count(1.0) >= steps.len(),
         }
 }
