@@ -10,7 +10,7 @@ pub fn advice_on_fields(places: &[LatLon]) -> Result<String> {
     let frame = Frame::new(corner.into())?;
     let mut size = nalgebra::Vector2::new(1.5, 0.0);
     for &place in places {
-        size = size.sup(&frame.to_metres(place)?.coords);
+        size = size.sup(&frame.to_metres(place).coords);
     }
     Ok(format!(
         "give --field with a `datum`. `oasp field import` makes one from a survey, and this covers the whole file: \

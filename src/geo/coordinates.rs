@@ -3,17 +3,16 @@
 use anyhow::{Context, Result, ensure};
 use nalgebra::Point2;
 
-use super::crs::Crs;
+use super::crs::{Crs, NAME_IT};
 use super::crs_name::CrsName;
 use super::frame::{Datum, Frame};
 use super::geometry::{Xy, is_origin};
 use super::lat_lon::LatLon;
+use super::shift::{self, Shift, WGS_84};
 
 const SAMPLE_SIZE: usize = 2048;
 /// No site is this small in metres, and none is larger in degrees.
 const SPREAD_OF_DEGREES: f64 = 0.1;
-/// Web Mercator has only sea this near its origin.
-const NULL_ISLAND_M: f64 = 100_000.0;
 
 pub enum Coordinates {
     Earth(Box<Crs>),
@@ -34,7 +33,14 @@ pub struct Spread {
 /// From a file's positions to metres in a field's frame.
 pub struct Projection<'a> {
     pub datum: Option<Datum>,
-    earth: Option<(&'a Crs, Frame)>,
+    earth: Option<OnEarth<'a>>,
+}
+
+/// A position becomes degrees on the file's geodetic datum, then on the field's, and then metres.
+struct OnEarth<'a> {
+    crs: &'a Crs,
+    shift: Shift,
+    frame: Frame,
 }
 
 impl Spread {
@@ -78,11 +84,6 @@ impl Spread {
         own: Option<&CrsName>,
     ) -> Result<Coordinates> {
         let [x, y] = self.median();
-        ensure!(
-            given.is_some() || own != Some(&CrsName::Epsg(3857)) || x.hypot(y) > NULL_ISLAND_M,
-            "it is labelled EPSG:3857, which puts it in the Atlantic; give --crs local if it is in \
-             metres of the robot's map"
-        );
         Ok(match given.or(own) {
             Some(CrsName::Local) => Coordinates::Local,
             Some(name) => Coordinates::Earth(Crs::new(name, [x, y])?.into()),
@@ -102,75 +103,106 @@ impl Coordinates {
         }
     }
 
-    /// Where positions lie on the Earth; nowhere, for local ones.
+    /// Where positions lie on WGS 84; nowhere, for local ones.
     pub fn places(&self, positions: &mut dyn Iterator<Item = Xy>) -> Result<Vec<LatLon>> {
         let Self::Earth(crs) = self else { return Ok(Vec::new()) };
-        positions.map(|at| crs.to_degrees(at)).collect()
+        places_on(WGS_84, crs, positions)
     }
 
     /// `None` if the positions lie on the Earth, and there is no datum.
     pub fn projection(&self, datum: Option<Datum>) -> Result<Option<Projection<'_>>> {
-        Ok(match (self, datum) {
-            (Self::Earth(_), None) => None,
-            (Self::Earth(crs), Some(at)) => {
-                Some(Projection { datum, earth: Some((crs, Frame::new(at)?)) })
-            }
-            _ => Some(Projection { datum, earth: None }),
-        })
+        let Self::Earth(crs) = self else { return Ok(Some(Projection { datum, earth: None })) };
+        let Some(at) = datum else { return Ok(None) };
+        let frame = Frame::new(at)?;
+        // Numbers that land on the site are in the right system, wherever that is meant to be used.
+        if !frame.covers(crs.place()?) {
+            crs.ensure_fits()?;
+        }
+        let shift_at = |place| Shift::new(crs.datum(), at.crs, place);
+        let shift = shift_at(at.place()).or_else(|_| shift_at(crs.place()?))?;
+        shift.report();
+        Ok(Some(Projection { datum, earth: Some(OnEarth { crs, shift, frame }) }))
     }
 
     /// For a new field, whose datum is the south-west corner of its positions unless one is given.
+    /// The field stays on the survey's geodetic datum, unless that is an old one.
     pub fn projection_around(
         &self,
         datum: Option<Datum>,
         positions: &mut dyn Iterator<Item = Xy>,
     ) -> Result<Projection<'_>> {
-        let datum = match (self, datum) {
-            (Self::Earth(_), None) => Some(LatLon::south_west(self.places(positions)?).into()),
-            _ => datum,
+        let Self::Earth(crs) = self else { return Ok(Projection { datum, earth: None }) };
+        let is_kept = shift::is_of_satellite_age(crs.datum(), crs.place()?);
+        let code = crs.datum().crs.filter(|_| is_kept).unwrap_or(WGS_84);
+        let datum = match datum {
+            Some(given) => given,
+            None => LatLon::south_west(places_on(code, crs, positions)?).into(),
         };
-        self.projection(datum)?.context("there is no datum; give --datum")
+        self.projection(Some(Datum { crs: code, ..datum }))?
+            .context("there is no datum; give --datum")
     }
 }
 
 impl Projection<'_> {
     pub fn to_metres(&self, at: Xy) -> Result<Point2<f64>> {
-        self.earth
-            .as_ref()
-            .map_or(Ok(at.into()), |(crs, frame)| frame.to_metres(crs.to_degrees(at)?))
+        let Some(earth) = &self.earth else { return Ok(at.into()) };
+        Ok(earth.frame.to_metres(earth.place(at)?))
     }
 
     /// The other way round.
     pub fn position_of(&self, point: Point2<f64>) -> Result<Xy> {
-        self.earth
-            .as_ref()
-            .map_or(Ok(point.into()), |(crs, frame)| crs.coordinates(frame.to_degrees(point)?))
+        let Some(OnEarth { crs, shift, frame }) = &self.earth else { return Ok(point.into()) };
+        crs.coordinates(shift.back(frame.to_degrees(point)?)?)
     }
 
     /// Refuses a position that is too far from the datum to be mapped.
     pub fn to_metres_on_site(&self, at: Xy) -> Result<Point2<f64>> {
-        self.earth
-            .as_ref()
-            .map_or(Ok(at.into()), |(crs, frame)| on_site(frame, crs.to_degrees(at)?))
+        let Some(earth) = &self.earth else { return Ok(at.into()) };
+        let place = earth.place(at)?;
+        ensure!(
+            earth.frame.covers(place),
+            "it is too far from the datum; {}",
+            self.why_elsewhere(at)
+        );
+        Ok(earth.frame.to_metres(place))
     }
 
     /// The same for what a user types: latitude and longitude, or x and y if the file is local.
     pub fn typed(&self, [first, second]: Xy) -> Result<Point2<f64>> {
-        let Some((_, frame)) = &self.earth else { return Ok(Point2::new(first, second)) };
-        on_site(frame, LatLon::new(first, second)?)
+        let Some(OnEarth { frame, .. }) = &self.earth else {
+            return Ok(Point2::new(first, second));
+        };
+        let place = LatLon::new(first, second)?;
+        ensure!(
+            frame.covers(place),
+            "it is too far from the datum; {}",
+            frame.why_elsewhere(place)
+        );
+        Ok(frame.to_metres(place))
     }
 
     /// Why a position is not where the field is, and what to do.
     pub fn why_elsewhere(&self, at: Xy) -> String {
-        let Some((crs, frame)) = &self.earth else {
+        let Some(earth) = &self.earth else {
             return "x and y are taken for metres in the field's frame; give --crs EPSG:N if they are not".to_owned();
         };
-        crs.to_degrees(at)
-            .map_or_else(|error| error.to_string(), |place| frame.why_elsewhere(place))
+        let explained = |place| {
+            let why = earth.frame.why_elsewhere(place);
+            format!("{why}. If the file is not in {}, {NAME_IT}", earth.crs.name)
+        };
+        earth.place(at).map_or_else(|error| error.to_string(), explained)
     }
 }
 
-fn on_site(frame: &Frame, place: LatLon) -> Result<Point2<f64>> {
-    ensure!(frame.covers(place), "it is too far from the datum; {}", frame.why_elsewhere(place));
-    frame.to_metres(place)
+impl OnEarth<'_> {
+    fn place(&self, at: Xy) -> Result<LatLon> {
+        self.shift.forward(self.crs.to_degrees(at)?)
+    }
+}
+
+/// In the geographic system with this EPSG code. No field confirms the place, so it must fit `crs`.
+fn places_on(code: u32, crs: &Crs, positions: &mut dyn Iterator<Item = Xy>) -> Result<Vec<LatLon>> {
+    crs.ensure_fits()?;
+    let shift = Shift::new(crs.datum(), code, crs.place()?)?;
+    positions.map(|at| shift.forward(crs.to_degrees(at)?)).collect()
 }

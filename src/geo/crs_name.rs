@@ -3,59 +3,61 @@
 use std::fmt;
 use std::str::FromStr;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, bail};
 
-/// Real definitions nest five or six deep, and the parser recurses.
-const MAX_WKT_BRACKETS: usize = 200;
+use super::definition::Definition;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum CrsName {
     /// Metres in the field's frame.
     Local,
     Epsg(u32),
-    /// A PROJ string, and the EPSG code of its geodetic datum.
-    Defined {
-        proj: String,
-        datum: Option<u32>,
-    },
+    Defined(Box<Definition>),
 }
 
 impl CrsName {
     pub const WGS_84: Self = Self::Epsg(4326);
 
-    /// From `EPSG:4326`, or from the URNs and URLs of the OGC.
+    /// From `EPSG:4326`, or from the URNs and URLs of the OGC. Of `EPSG:25832+7837` and other
+    /// compounds, the first part is the horizontal one.
     pub fn from_identifier(text: &str) -> Option<Self> {
         let text = text.trim().to_uppercase();
-        if text.ends_with("CRS84") || text.replace(' ', "") == "WGS84" {
+        let text = text.trim_start_matches("URN:OGC:DEF:CRS,");
+        let text = text.split(['+', '&']).next()?.split(",CRS:").next()?.trim();
+        if text.ends_with("CRS84") || text.ends_with("CRS84H") || text.replace(' ', "") == "WGS84" {
             return Some(Self::WGS_84);
         }
         let code = text.rsplit([':', '/', '#']).next()?;
-        (text.contains("EPSG") || code == text).then_some(Self::Epsg(code.parse().ok()?))
+        (text.contains("EPSG") || code == text)
+            .then_some(Self::Epsg(code.trim().trim_end_matches(".0").parse().ok()?))
     }
 
-    /// From well-known text, as in a `.prj` file.
-    pub fn from_wkt(wkt: &str) -> Result<Self> {
-        const FIX: &str = "name it with --crs EPSG:N";
-        let wkt = wkt.trim();
-        if wkt.starts_with("LOCAL_CS") || wkt.starts_with("ENGCRS") {
-            return Ok(Self::Local);
+    /// A code, and the metres in the unit that a file gives beside it. The file's unit counts.
+    pub(super) fn with_unit(code: u32, metres: Option<f64>) -> Self {
+        match Definition::of_code(code).zip(metres) {
+            Some((own, unit)) if own.has_other_unit(unit) => {
+                Self::Defined(Definition { unit, ..own }.into())
+            }
+            _ => Self::Epsg(code),
         }
-        // A code of its own is the last thing before its last bracket.
-        let last = wkt.strip_suffix("]]").and_then(|rest| rest.rsplit_once("[\"EPSG\","));
-        if let Some(code) = last.and_then(|(_, code)| code.trim_matches(['"', ' ']).parse().ok()) {
-            return Ok(Self::Epsg(code));
+    }
+
+    /// Whether it is in latitude and longitude.
+    pub(super) fn is_geographic(&self) -> bool {
+        self.definition().is_ok_and(|it| it.method.is_none())
+    }
+
+    pub(super) fn definition(&self) -> Result<Definition> {
+        match self {
+            Self::Epsg(code) => Definition::of_code(*code).with_context(|| {
+                format!(
+                    "{self} is not known, or its projection is not supported; check the code, or \
+                     reproject the file to EPSG:4326 or UTM"
+                )
+            }),
+            Self::Defined(definition) => Ok((**definition).clone()),
+            Self::Local => bail!("local metres are not placed on the Earth"),
         }
-        if wkt.contains("Mercator_Auxiliary_Sphere") {
-            return Ok(Self::Epsg(3857));
-        }
-        ensure!(
-            wkt.matches(['[', '(']).count() <= MAX_WKT_BRACKETS,
-            "its coordinate system is too long to be one; {FIX}"
-        );
-        let proj = proj4wkt::wkt_to_projstring(wkt)
-            .map_err(|_| anyhow!("its coordinate system cannot be read; {FIX}"))?;
-        let datum = wkt.split_once("DATUM[\"").and_then(|(_, rest)| rest.split('"').next());
-        Ok(Self::Defined { proj, datum: datum.and_then(proj_core::lookup_datum_code_for_name) })
     }
 }
 
@@ -77,7 +79,7 @@ impl fmt::Display for CrsName {
             Self::Local => write!(out, "local metres"),
             Self::Epsg(4326) => write!(out, "degrees"),
             Self::Epsg(code) => write!(out, "EPSG:{code}"),
-            Self::Defined { .. } => write!(out, "the file's own coordinate system"),
+            Self::Defined(_) => write!(out, "the file's own coordinate system"),
         }
     }
 }

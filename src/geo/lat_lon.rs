@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use anyhow::{Context, Result, ensure};
 
-/// Degrees on WGS 84.
+/// Degrees, on WGS 84 unless a file or a field names another geodetic datum.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LatLon {
     pub latitude: f64,

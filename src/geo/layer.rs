@@ -96,7 +96,7 @@ impl<'a> Layer<'a> {
 
     /// The columns that hold no part of a position.
     pub fn properties(&self, columns: &Columns) -> Result<Vec<usize>> {
-        let own = self.positions(columns)?.map(PositionColumns::columns).unwrap_or_default();
+        let own = self.positions(columns)?.map(PositionColumns::all_columns).unwrap_or_default();
         Ok(columns.named().filter(|column| !own.contains(column)).collect())
     }
 
@@ -139,8 +139,13 @@ impl<'a> Layer<'a> {
             }
             visit(record, parts)
         })?;
-        let coordinates =
+        let mut coordinates =
             spread.coordinates(given, own.as_ref()).context(self.sheet.origin.clone())?;
+        if let (Coordinates::Earth(crs), Some(unit)) =
+            (&mut coordinates, positions.and_then(PositionColumns::unit))
+        {
+            crs.use_unit(unit).context(self.sheet.origin.clone())?;
+        }
         ensure!(
             !(matches!(coordinates, Coordinates::Unstated)
                 && positions.is_some_and(PositionColumns::is_projected)),

@@ -5,13 +5,18 @@ mod angle;
 mod coordinates;
 mod crs;
 mod crs_name;
+mod definition;
 mod features;
 mod frame;
+mod geodetic_datum;
 mod geometry;
 pub mod geotiff;
 mod lat_lon;
 mod layer;
 pub mod positions;
+mod shift;
+mod unit;
+mod wkt;
 
 pub use advice::advice_on_fields;
 pub use coordinates::{Coordinates, Projection, Spread};

@@ -1,10 +1,11 @@
 //! The columns of a table that say where each record was taken.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::angle;
 use super::crs_name::CrsName;
 use super::geometry::Geometry;
+use super::unit::Unit;
 use crate::files::columns::{Columns, is_named, words};
 use crate::files::quoted;
 use crate::files::sheet::{Record, is_text};
@@ -29,24 +30,24 @@ pub const NAMES: [&str; 11] = [
     NORTHING[0],
     WKT[0],
 ];
-const METRES_IN: [(&str, f64); 6] =
-    [("m", 1.0), ("cm", 0.01), ("mm", 0.001), ("km", 1000.0), ("ft", 0.3048), ("in", 0.0254)];
 
 #[derive(Clone, Copy)]
 pub struct PositionColumns {
     kind: Kind,
     /// The column that names the coordinate system.
     crs: Option<usize>,
+    /// Those that say the same once more, or that the user overrules.
+    spare: [Option<usize>; 3],
 }
 
 /// Pairs of columns have the one that runs east first.
 #[derive(Clone, Copy)]
 enum Kind {
-    Degrees([usize; 2]),
+    /// With whether anything names their coordinate system.
+    Degrees([usize; 2], bool),
     /// Eastings and northings of a map projection.
-    Projected([usize; 2]),
-    /// With the metres in a unit of each.
-    Plane([usize; 2], [f64; 2]),
+    Projected([usize; 2], Option<Unit>),
+    Plane([usize; 2], Option<Unit>),
     Wkt(usize),
 }
 
@@ -56,46 +57,60 @@ pub fn is_coordinate(name: &str) -> bool {
 }
 
 impl PositionColumns {
-    /// `given` is the coordinate system that the user names, which tells among several pairs.
+    /// `given` is the coordinate system that the user names. It, or else the table's own, tells
+    /// among several pairs.
     pub fn find(columns: &Columns, given: Option<&CrsName>) -> Result<Option<Self>> {
         let pair = |east: &[&str], north: &[&str]| -> Result<_> {
             Ok(column(columns, east)?.zip(column(columns, north)?).map(<[usize; 2]>::from))
         };
         let crs = columns.optional(&CRS)?;
-        let is_local = given.map_or(crs.is_none(), |name| *name == CrsName::Local);
-        let plane = |pair: [usize; 2]| -> Result<Kind> {
-            let [x, y] = pair.map(|column| metres_in_unit(columns.name(column)));
-            Ok(Kind::Plane(pair, if is_local { [x?, y?] } else { [1.0; 2] }))
+        let name = given.cloned().or_else(|| first_named(columns, crs?));
+        let is_local = name.as_ref().is_none_or(|name| *name == CrsName::Local);
+        let (degrees, projected) = (pair(&LONGITUDE, &LATITUDE)?, pair(&EASTING, &NORTHING)?);
+        let in_degrees = degrees.map(|pair| Kind::Degrees(pair, name.is_some()));
+        let (kind, [x, y]) = if degrees.is_some()
+            && name.as_ref().is_none_or(CrsName::is_geographic)
+        {
+            (in_degrees, projected.map_or([None; 2], |pair| pair.map(Some)))
+        } else {
+            let kind = match (projected, pair(&["x"], &["y"])?) {
+                (Some(_), Some(pair)) if is_local => Some(Kind::Plane(pair, unit(columns, pair)?)),
+                (Some(pair), _) => Some(Kind::Projected(pair, unit(columns, pair)?)),
+                (None, Some(pair)) => Some(Kind::Plane(pair, unit(columns, pair)?)),
+                (None, None) => columns.optional(&WKT)?.map(Kind::Wkt).or(in_degrees),
+            };
+            (kind, degrees.map_or([None; 2], |pair| pair.map(Some)))
         };
-        // The EPSG registry has its systems in degrees from 4000 on, and a few projections among them.
-        let wants_degrees = given.is_none_or(|name| matches!(name, CrsName::Epsg(4000..5000)));
-        let kind = match (pair(&LONGITUDE, &LATITUDE)?, pair(&EASTING, &NORTHING)?) {
-            (Some(pair), _) if wants_degrees => Some(Kind::Degrees(pair)),
-            (degrees, projected) => match (projected, pair(&["x"], &["y"])?) {
-                (Some(_), Some(pair)) if is_local => Some(plane(pair)?),
-                (Some(pair), _) => Some(Kind::Projected(pair)),
-                (None, Some(pair)) => Some(plane(pair)?),
-                (None, None) => {
-                    degrees.map(Kind::Projected).or(columns.optional(&WKT)?.map(Kind::Wkt))
-                }
-            },
-        };
-        let crs = crs.filter(|_| given.is_none() && !matches!(kind, Some(Kind::Degrees(_))));
-        Ok(kind.map(|kind| Self { kind, crs }))
+        Ok(kind.map(|kind| Self { kind, crs: crs.filter(|_| given.is_none()), spare: [x, y, crs] }))
     }
 
     /// Those of the position, and that of its coordinate system.
     pub fn columns(self) -> Vec<usize> {
         let own = match self.kind {
-            Kind::Degrees(pair) | Kind::Projected(pair) | Kind::Plane(pair, _) => pair.to_vec(),
+            Kind::Degrees(pair, _) | Kind::Projected(pair, _) | Kind::Plane(pair, _) => {
+                pair.to_vec()
+            }
             Kind::Wkt(column) => vec![column],
         };
         own.into_iter().chain(self.crs).collect()
     }
 
+    /// The same, and the spare ones.
+    pub fn all_columns(self) -> Vec<usize> {
+        self.columns().into_iter().chain(self.spare.into_iter().flatten()).collect()
+    }
+
     /// Whether the columns' names rule out the field's own frame.
     pub fn is_projected(self) -> bool {
-        matches!(self.kind, Kind::Projected(_))
+        matches!(self.kind, Kind::Projected(..))
+    }
+
+    /// The unit in the headings. Positions that have one are read in metres.
+    pub(super) fn unit(self) -> Option<Unit> {
+        match self.kind {
+            Kind::Projected(_, unit) | Kind::Plane(_, unit) => unit,
+            Kind::Degrees(..) | Kind::Wkt(_) => None,
+        }
     }
 
     /// A record's geometry, which is empty if it has none, and the coordinate system that it names.
@@ -109,25 +124,23 @@ impl PositionColumns {
                 format!("{} is no EPSG code; name the coordinates with --crs", quoted(text))
             })
         };
-        let mut crs = self
-            .crs
-            .map(|column| record.cell(column))
-            .filter(|cell| !cell.is_empty())
-            .map(named)
-            .transpose()?;
+        let cell = self.crs.map(|column| record.cell(column));
+        let mut crs = cell.filter(|cell| !cell.is_empty()).map(named).transpose()?;
         let [x, y] = match self.kind {
-            Kind::Degrees([east, north]) => {
-                crs = Some(CrsName::WGS_84);
+            Kind::Degrees([east, north], is_named) => {
+                crs = crs.or((!is_named).then_some(CrsName::WGS_84));
                 [
                     degrees(columns, record, east, ['E', 'W'])?,
                     degrees(columns, record, north, ['N', 'S'])?,
                 ]
             }
-            Kind::Projected([x, y]) => [columns.number(record, x)?, columns.number(record, y)?],
-            Kind::Plane([x, y], [wide, high]) => [
-                columns.number(record, x)?.map(|x| x * wide),
-                columns.number(record, y)?.map(|y| y * high),
-            ],
+            Kind::Projected([x, y], unit) | Kind::Plane([x, y], unit) => {
+                let in_metres = |length: f64| length * unit.map_or(1.0, Unit::metres);
+                [
+                    columns.number(record, x)?.map(in_metres),
+                    columns.number(record, y)?.map(in_metres),
+                ]
+            }
             Kind::Wkt(column) => {
                 let mut text = record.cell(column);
                 if let Some((code, rest)) =
@@ -145,6 +158,13 @@ impl PositionColumns {
         let at = x.zip(y).filter(|(x, y)| !x.is_nan() && !y.is_nan());
         Ok((at.map(|at| Geometry::Point(at.into())).into_iter().collect(), crs))
     }
+}
+
+/// The first coordinate system that a column names at the top of the table.
+fn first_named(columns: &Columns, column: usize) -> Option<CrsName> {
+    let top = columns.sheet.top().ok()?;
+    let mut records = top.iter().filter(|record| columns.is_data(record));
+    records.find_map(|record| CrsName::from_identifier(record.cell(column)))
 }
 
 /// The column with one of these names, or else the only one with it as a word: `field.latitude`,
@@ -183,19 +203,17 @@ fn column(columns: &Columns, names: &[&str]) -> Result<Option<usize>> {
     Ok(found.first().copied().filter(|_| found.len() == 1))
 }
 
-fn metres_in_unit(name: &str) -> Result<f64> {
-    let unit = words(name).next_back().unwrap_or_default();
-    let unit = match unit.trim_end_matches('s') {
-        "feet" | "foot" => "ft",
-        "inch" | "inche" => "in",
-        "centimetre" | "centimeter" => "cm",
-        "millimetre" | "millimeter" => "mm",
-        "px" | "pixel" | "cell" => {
-            bail!("the column {} is not in a unit of length; give x and y in metres", quoted(name))
-        }
-        other => other,
-    };
-    Ok(METRES_IN.iter().find(|(known, _)| *known == unit).map_or(1.0, |&(_, metres)| metres))
+fn unit(columns: &Columns, pair: [usize; 2]) -> Result<Option<Unit>> {
+    let [x, y] = pair.map(|column| columns.name(column));
+    let unit = Unit::of_heading(x)?;
+    ensure!(
+        unit == Unit::of_heading(y)?,
+        "{}: the columns {} and {} do not name the same unit; write it in both headings",
+        columns.sheet.origin,
+        quoted(x),
+        quoted(y)
+    );
+    Ok(unit)
 }
 
 /// The hemisphere may stand in the cell, in the column's name, or in a column of its own that follows.

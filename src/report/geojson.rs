@@ -1,4 +1,4 @@
-//! Tours and their stops as GeoJSON, which a GIS opens in place.
+//! Tours and their stops as GeoJSON on WGS 84, which a GIS opens in place.
 
 use std::io::{self, Write};
 
@@ -23,11 +23,13 @@ pub fn tours(out: &mut dyn Write, walks: &[&Walk], field: &Field) -> io::Result<
 
 /// Made whole before any of it is written, since a point may turn out to be off the map.
 fn collection(walks: &[&Walk], field: &Field) -> Result<String> {
-    let frame = Frame::new(field.datum.context(
+    let datum = field.datum.context(
         "GeoJSON is in latitude and longitude, so it needs a --field with a `datum`; add one, or use --format csv",
-    )?)?;
+    )?;
+    let (frame, shift) = (Frame::new(datum)?, datum.shift_to_wgs_84()?);
+    shift.report();
     let position = |point: Point| -> Result<Position> {
-        let place = frame.to_degrees(point.xy())?;
+        let place = shift.forward(frame.to_degrees(point.xy())?)?;
         // Nine decimals are a tenth of a millimetre.
         Ok([place.longitude, place.latitude].map(|degrees| (degrees * 1e9).round() / 1e9).into())
     };

@@ -1,6 +1,6 @@
 //! Puts a file that has positions, and no rows of its own, over a field.
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 
 use crate::field::Field;
 use crate::geo::{Coordinates, Projection, Xy, advice_on_fields};
@@ -12,13 +12,14 @@ pub fn place<'a>(
     field: Option<Field>,
     origin: &str,
 ) -> Result<(Field, Projection<'a>)> {
-    match (coordinates.projection(field.as_ref().and_then(|field| field.datum))?, field) {
+    let projection = coordinates.projection(field.as_ref().and_then(|field| field.datum));
+    match (projection.context(origin.to_owned())?, field) {
         (Some(projection), Some(field)) => Ok((field, projection)),
         (Some(_), None) => bail!("{origin} has positions, and no rows of its own; give --field"),
         (None, _) => bail!(
             "{origin} is in {}, and has no rows of its own; give --crs local if it is in metres of the field's frame, or else {}",
             coordinates.name(),
-            advice_on_fields(&coordinates.places(positions)?)?
+            advice_on_fields(&coordinates.places(positions).context(origin.to_owned())?)?
         ),
     }
 }

@@ -1,6 +1,7 @@
 //! The `oasp` command as users run it: planning, and the files that people have.
 
 mod blocks;
+mod coordinates;
 mod field_files;
 mod labels;
 mod limits;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use serde_saphyr::FlowSeq;
 
 use crate::field::field::{MAX_COORDINATE_M, PlantSide};
-use crate::geo::Datum;
+use crate::geo::{CrsName, Datum, LatLon};
 use crate::network::{Energy, Point, Timing};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -30,7 +30,15 @@ pub struct DatumEntry {
     pub longitude: f64,
     #[serde(default)]
     pub altitude: f64,
+    /// From version 3 on. Without it, the latitude and longitude are on WGS 84.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub crs: Option<EpsgCode>,
 }
+
+/// `EPSG:7844`
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct EpsgCode(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -87,14 +95,33 @@ impl From<PlantSide> for SideName {
 }
 
 impl From<DatumEntry> for Datum {
-    fn from(DatumEntry { latitude, longitude, altitude }: DatumEntry) -> Self {
-        Self { latitude, longitude, altitude }
+    fn from(DatumEntry { latitude, longitude, altitude, crs }: DatumEntry) -> Self {
+        let plain = Self::from(LatLon { latitude, longitude });
+        Self { altitude, crs: crs.map_or(plain.crs, |code| code.0), ..plain }
     }
 }
 
 impl From<Datum> for DatumEntry {
-    fn from(Datum { latitude, longitude, altitude }: Datum) -> Self {
-        Self { latitude, longitude, altitude }
+    fn from(Datum { latitude, longitude, altitude, crs }: Datum) -> Self {
+        let crs = (CrsName::Epsg(crs) != CrsName::WGS_84).then_some(EpsgCode(crs));
+        Self { latitude, longitude, altitude, crs }
+    }
+}
+
+impl TryFrom<String> for EpsgCode {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        match CrsName::from_identifier(&text) {
+            Some(CrsName::Epsg(code)) => Ok(Self(code)),
+            _ => Err("`crs` is no EPSG code; write one such as EPSG:4258"),
+        }
+    }
+}
+
+impl From<EpsgCode> for String {
+    fn from(EpsgCode(code): EpsgCode) -> Self {
+        format!("EPSG:{code}")
     }
 }
 

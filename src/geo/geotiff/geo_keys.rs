@@ -1,12 +1,13 @@
 //! The keys in which a GeoTIFF names its coordinate system, or spells it out.
 
-use std::fmt::Write;
-
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
+use proj_core::ProjectionMethod;
 use tiff::tags::Tag;
 
 use super::tiff_file::{Tiff, numbers, text};
 use crate::geo::crs_name::CrsName;
+use crate::geo::definition::{Axes, Definition, FOOT_M, Parameters, US_SURVEY_FOOT_M};
+use crate::geo::geodetic_datum::{GeodeticDatum, helmert};
 
 const MODEL_TYPE: u16 = 1024;
 const GEOGRAPHIC_MODEL: u16 = 2;
@@ -14,6 +15,8 @@ const RASTER_TYPE: u16 = 1025;
 const PIXEL_IS_POINT: u16 = 2;
 const GEOGRAPHIC_CRS: u16 = 2048;
 const DATUM: u16 = 2050;
+const ANGULAR_UNIT: u16 = 2054;
+const DEGREES: [u16; 2] = [9102, 9122];
 const ELLIPSOID: u16 = 2056;
 const SEMI_MAJOR_AXIS: u16 = 2057;
 const SEMI_MINOR_AXIS: u16 = 2058;
@@ -26,29 +29,25 @@ const METHOD: u16 = 3075;
 const LINEAR_UNIT: u16 = 3076;
 const LINEAR_UNIT_SIZE: u16 = 3077;
 const USER_DEFINED: u16 = 32767;
+const SOUTH_ORIENTATED: u16 = 27;
 
-/// GeoTIFF's codes of projection methods, with their names in PROJ.
-const METHODS: [(u16, &str); 10] = [
-    (1, "tmerc"),
-    (7, "merc"),
-    (8, "lcc"),
-    (9, "lcc"),
-    (10, "laea"),
-    (11, "aea"),
-    (12, "aeqd"),
-    (16, "sterea"),
-    (18, "cass"),
-    (24, "sinu"),
-];
-/// PROJ's parameters, each with the keys that may hold it.
-const PARAMETERS: [(&str, &[u16]); 7] = [
-    ("lat_1", &[3078]),
-    ("lat_2", &[3079]),
-    ("lon_0", &[3080, 3084, 3088]),
-    ("lat_0", &[3081, 3085, 3089]),
-    ("x_0", &[3082, 3086, 3090]),
-    ("y_0", &[3083, 3087, 3091]),
-    ("k_0", &[3092, 3093]),
+/// GeoTIFF's codes of units, with their metres.
+const UNITS: [(u16, f64); 3] = [(9001, 1.0), (9002, FOOT_M), (9003, US_SURVEY_FOOT_M)];
+/// GeoTIFF's codes of projection methods, with their names in well-known text.
+const METHODS: [(u16, &str); 13] = [
+    (1, "transversemercator"),
+    (3, "hotineobliquemercatorvarianta"),
+    (7, "mercator"),
+    (8, "lambertconformalconic"),
+    (9, "lambertconformalconic"),
+    (10, "lambertazimuthalequalarea"),
+    (11, "albers"),
+    (12, "azimuthalequidistant"),
+    (16, "obliquestereographic"),
+    (18, "cassini"),
+    (22, "polyconic"),
+    (SOUTH_ORIENTATED, "transversemercator"),
+    (9815, "hotineobliquemercatorvariantb"),
 ];
 
 pub struct GeoKeys {
@@ -75,91 +74,80 @@ impl GeoKeys {
     pub fn crs(&self) -> Result<Option<CrsName>> {
         let is_geographic = self.code(MODEL_TYPE) == Some(GEOGRAPHIC_MODEL);
         if let Some(code) = self.code(if is_geographic { GEOGRAPHIC_CRS } else { PROJECTED_CRS }) {
-            return Ok(Some(CrsName::Epsg(code.into())));
+            // A rare unit, such as Clarke's foot, is taken for that of a code that has a rare one.
+            let is_rare = |it: Definition| UNITS.iter().all(|unit| it.has_other_unit(unit.1));
+            let has_own = is_geographic || Definition::of_code(code.into()).is_some_and(is_rare);
+            let unit = if has_own { self.unit().unwrap_or(None) } else { self.unit()? };
+            return Ok(Some(CrsName::with_unit(code.into(), unit)));
         }
         if let Some((_, wkt)) = self.text.split_once("ESRI PE String = ") {
             return CrsName::from_wkt(wkt.split('|').next().unwrap_or(wkt)).map(Some);
         }
-        let projection = match self.code(PROJECTION).map(|code| (code / 100, code % 100)) {
-            _ if is_geographic => "+proj=longlat".to_owned(),
-            Some((160, zone @ 1..=60)) => {
-                format!("+proj=utm +zone={zone} +to_meter={}", self.unit()?)
-            }
-            Some((161, zone @ 1..=60)) => {
-                format!("+proj=utm +zone={zone} +south +to_meter={}", self.unit()?)
-            }
-            None if self.code(METHOD).is_none() => return Ok(None),
-            _ => self.projection()?,
-        };
-        let of_crs = || proj_core::lookup_datum_code_for_crs(self.code(GEOGRAPHIC_CRS)?.into());
-        let datum = self.code(DATUM).map(u32::from).or_else(of_crs);
-        Ok(Some(CrsName::Defined { proj: format!("{projection} {}", self.datum(datum)?), datum }))
-    }
-
-    fn projection(&self) -> Result<String> {
-        let method = METHODS.iter().find(|(code, _)| Some(*code) == self.code(METHOD));
-        let (_, method) = method.context(
-            "its projection has no EPSG code and is not supported; reproject it with `gdalwarp -t_srs EPSG:4326`",
+        if !is_geographic && self.code(PROJECTION).or(self.code(METHOD)).is_none() {
+            return Ok(None);
+        }
+        let unit = if is_geographic { 1.0 } else { self.unit()?.unwrap_or(1.0) };
+        let method = if is_geographic { Some(None) } else { self.projection(unit).map(Some) };
+        // Writers differ on whether another unit of angles holds for the parameters too.
+        let is_in_degrees = self.code(ANGULAR_UNIT).is_none_or(|code| DEGREES.contains(&code));
+        let method = method.filter(|_| is_in_degrees).context(
+            "its coordinate system has no EPSG code and is not supported; give --crs EPSG:N, or \
+             reproject it with `gdalwarp -t_srs EPSG:4326`",
         )?;
-        let (unit, mut text) = (self.unit()?, format!("+proj={method}"));
-        for (name, keys) in PARAMETERS {
-            let Some(value) = keys.iter().find_map(|&key| self.number(key)) else { continue };
-            match (name, *method) {
-                ("x_0" | "y_0", _) => write!(text, " +{name}={}", value * unit)?,
-                ("lat_1", "merc") => write!(text, " +lat_ts={value}")?,
-                // A cone that touches the Earth does so at its origin.
-                ("lat_0", "lcc") if self.number(3078).is_none() => {
-                    write!(text, " +lat_0={value} +lat_1={value}")?;
-                }
-                _ => write!(text, " +{name}={value}")?,
-            }
+        let is_turned = self.code(METHOD) == Some(SOUTH_ORIENTATED);
+        let axes = if is_turned { Axes::WestSouth } else { Axes::EastNorth };
+        let datum = self.datum().context("it names no datum; give --crs EPSG:N")?;
+        Ok(Some(CrsName::Defined(Definition { datum, method, unit, axes }.into())))
+    }
+
+    fn projection(&self, unit: f64) -> Option<ProjectionMethod> {
+        // UTM's zones, north and south, have the projections of those on WGS 84.
+        if let Some(code @ (16_001..=16_060 | 16_101..=16_160)) = self.code(PROJECTION) {
+            return Definition::of_code(u32::from(code) + 16_600)?.method;
         }
-        Ok(format!("{text} +to_meter={unit}"))
-    }
-
-    fn unit(&self) -> Result<f64> {
-        Ok(match (self.code(LINEAR_UNIT), self.number(LINEAR_UNIT_SIZE)) {
-            (_, Some(metres)) => metres,
-            (None | Some(9001), _) => 1.0,
-            (Some(9002), _) => 0.3048,
-            (Some(9003), _) => 1200.0 / 3937.0,
-            _ => bail!(
-                "its unit is neither metres nor feet; reproject it with `gdalwarp -t_srs EPSG:4326`"
-            ),
-        })
-    }
-
-    fn datum(&self, code: Option<u32>) -> Result<String> {
-        let of_datum = || {
-            let ellipsoid = proj_core::lookup_datum_epsg(code?)?.ellipsoid();
-            Some(format!("+a={} +b={}", ellipsoid.semi_major_axis(), ellipsoid.b()))
+        let (code, method) = METHODS.iter().find(|(code, _)| Some(*code) == self.code(METHOD))?;
+        let any = |keys: &[u16]| keys.iter().find_map(|&key| self.number(key));
+        let unit = if *code == SOUTH_ORIENTATED { -unit } else { unit };
+        let parameters = Parameters {
+            parallels: [any(&[3078]), any(&[3079])],
+            longitude: any(&[3080, 3084, 3088]),
+            latitude: any(&[3081, 3085, 3089]),
+            false_easting: any(&[3082, 3086, 3090]).map(|it| it * unit),
+            false_northing: any(&[3083, 3087, 3091]).map(|it| it * unit),
+            scale: any(&[3092, 3093]),
+            azimuth: any(&[3094]),
+            skew: any(&[3096]),
         };
+        parameters.of(method)
+    }
+
+    /// In metres, if the keys give one.
+    fn unit(&self) -> Result<Option<f64>> {
+        let Some(code) = self.code(LINEAR_UNIT) else {
+            return Ok(self.number(LINEAR_UNIT_SIZE).filter(|&metres| metres > 0.0));
+        };
+        let (_, metres) = UNITS.iter().find(|unit| unit.0 == code).context(
+            "its unit is neither metres nor feet; reproject it with `gdalwarp -t_srs EPSG:4326`",
+        )?;
+        Ok(Some(*metres))
+    }
+
+    fn datum(&self) -> Option<GeodeticDatum> {
+        let registered = self.code(DATUM).and_then(|code| GeodeticDatum::registered(code.into()));
+        let of_crs = || GeodeticDatum::of_crs(self.code(GEOGRAPHIC_CRS)?.into());
         let spelt_out = || {
-            let flattening = self
-                .number(INVERSE_FLATTENING)
-                .filter(|&it| it > 0.0)
-                .map(|it| format!("+rf={it}"));
             let radius = self.number(SEMI_MAJOR_AXIS)?;
-            let minor = || format!("+b={}", self.number(SEMI_MINOR_AXIS).unwrap_or(radius));
-            Some(format!("+a={radius} {}", flattening.unwrap_or_else(minor)))
+            let of_axes = || Some(radius / (radius - self.number(SEMI_MINOR_AXIS)?));
+            Some((radius, self.number(INVERSE_FLATTENING).or_else(of_axes).unwrap_or(0.0)))
         };
-        let named =
-            || matches!(self.code(ELLIPSOID), Some(7019 | 7030)).then(|| "+ellps=GRS80".to_owned());
-        let mut text = spelt_out()
-            .or_else(of_datum)
-            .or_else(named)
-            .context("it names no datum; give --crs EPSG:N")?;
-        if let Some(meridian) = self.number(PRIME_MERIDIAN).filter(|&it| it != 0.0) {
-            write!(text, " +pm={meridian}")?;
-        }
-        if let Some(shift) = self.numbers_of(TO_WGS_84) {
-            write!(
-                text,
-                " +towgs84={}",
-                shift.iter().map(f64::to_string).collect::<Vec<_>>().join(",")
-            )?;
-        }
-        Ok(text)
+        let grs_80 = matches!(self.code(ELLIPSOID), Some(7019 | 7030));
+        let own = spelt_out().or(grs_80.then_some((6_378_137.0, 298.257_222_101)));
+        let own =
+            own.map(|(radius, inverse)| GeodeticDatum::unregistered("unnamed", radius, inverse));
+        let datum = registered.or_else(of_crs).or(own)?;
+        let to_wgs_84 = self.numbers_of(TO_WGS_84).and_then(helmert);
+        let prime_meridian = self.number(PRIME_MERIDIAN).unwrap_or(datum.prime_meridian);
+        Some(GeodeticDatum { prime_meridian, to_wgs_84, ..datum })
     }
 
     fn entry(&self, key: u16, tag: u16) -> Option<&[u16]> {
