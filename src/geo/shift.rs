@@ -143,7 +143,7 @@ pub fn is_used_near(datum: &GeodeticDatum, place: LatLon, margin: f64) -> bool {
     areas.is_empty() || areas.iter().any(|area| contains(area, place))
 }
 
-/// The most accurate operation on land at a place. Of equals, that of the smallest area, then a null
+/// The most accurate operation at a place. Of equals, that of the smallest area, then a null
 /// shift, then the latest. Where all are superseded, as for CH1903, the latest.
 fn direct(from: &GeodeticDatum, to: &GeodeticDatum, place: LatLon) -> Option<Way> {
     let within_ensemble = ENSEMBLES.iter().find_map(|&(ensemble, start, metres)| {
@@ -166,10 +166,9 @@ fn direct(from: &GeodeticDatum, to: &GeodeticDatum, place: LatLon) -> Option<Way
         let way = Way::new(there, operation.accuracy.map(|it| it.meters), place)?;
         let variant = operation.name.strip_suffix(')').and_then(|name| name.rsplit_once('('));
         let age = Reverse(variant.and_then(|(_, number)| number.parse::<u32>().ok()));
-        let (superseded, is_at_sea) =
-            (operation.superseded.then_some(age), area.name.contains("- offshore"));
+        let superseded = operation.superseded.then_some(age);
         let accuracy = way.accuracy_m.unwrap_or(f64::MAX);
-        Some(((superseded, is_at_sea, accuracy, size, way.steps.len(), age), way))
+        Some(((superseded, accuracy, size, way.steps.len(), age), way))
     });
     ranked.reduce(|best, next| if next.0 < best.0 { next } else { best }).map(|(_, way)| way)
 }

@@ -2,7 +2,6 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::crs_name::CrsName;
 use super::definition::{Axes, Definition, Parameters};
 use super::geodetic_datum::{GeodeticDatum, helmert, prime_meridian};
 
@@ -21,30 +20,34 @@ struct Node<'a> {
     children: Vec<Node<'a>>,
 }
 
-impl CrsName {
-    /// From well-known text, as in a `.prj` file. Of a compound system, the horizontal part counts.
-    pub fn from_wkt(text: &str) -> Result<Self> {
-        let root =
-            parse(text).context("its coordinate system cannot be read; give --crs EPSG:N")?;
-        let mut crs = &root;
-        while let Some(first) = crs.children.first().filter(|_| crs.is(&WRAPPERS)) {
-            crs = first;
-        }
-        if crs.is(&["LOCAL_CS", "ENGCRS"]) {
-            ensure!(
-                crs.unit().is_none_or(|metres| (metres - 1.0).abs() < 1e-9),
-                "its local coordinates are not in metres; convert them, and give --crs local"
-            );
-            return Ok(Self::Local);
-        }
-        let is_web_mercator = ["Mercator_Auxiliary_Sphere", "Pseudo-Mercator", "+nadgrids=@null"];
-        let code = crs.code().filter(|&code| Definition::of_code(code).is_some());
-        let code = code.or(is_web_mercator.iter().any(|it| text.contains(it)).then_some(3857));
-        let defined = || Some(Self::Defined(definition(crs)?.into()));
-        code.map(|code| Self::with_unit(code, crs.unit())).or_else(defined).context(
+pub enum System {
+    Local,
+    /// With the size of the unit in the text.
+    Code(u32, Option<f64>),
+    Defined(Definition),
+}
+
+/// Of a compound system, the horizontal part counts.
+pub fn read(text: &str) -> Result<System> {
+    let root = parse(text).context("its coordinate system cannot be read; give --crs EPSG:N")?;
+    let mut crs = &root;
+    while let Some(first) = crs.children.first().filter(|_| crs.is(&WRAPPERS)) {
+        crs = first;
+    }
+    if crs.is(&["LOCAL_CS", "ENGCRS"]) {
+        ensure!(
+            crs.unit().is_none_or(|metres| (metres - 1.0).abs() < 1e-9),
+            "its local coordinates are not in metres; convert them, and give --crs local"
+        );
+        return Ok(System::Local);
+    }
+    let is_web_mercator = ["Mercator_Auxiliary_Sphere", "Pseudo-Mercator", "+nadgrids=@null"];
+    let code = crs.code().filter(|&code| Definition::of_code(code).is_some());
+    let code = code.or(is_web_mercator.iter().any(|it| text.contains(it)).then_some(3857));
+    let defined = || Some(System::Defined(definition(crs)?));
+    code.map(|code| System::Code(code, crs.unit())).or_else(defined).context(
         "its coordinate system is not supported; give --crs EPSG:N, or reproject the file to EPSG:4326 or UTM",
     )
-    }
 }
 
 fn definition(crs: &Node) -> Option<Definition> {
@@ -62,6 +65,7 @@ fn definition(crs: &Node) -> Option<Definition> {
             (value * own.map_or(degrees, in_degrees), value * own.unwrap_or(unit));
         let has = |words: &[&str]| words.iter().any(|word| name.contains(word));
         match () {
+            () if has(&["rotation"]) && method.starts_with("rectified") => given.skew = Some(angle),
             () if has(&["xscale", "yscale", "xyplanerotation"]) => turn.push(value),
             () if has(&["scalefactor"]) => given.scale = Some(value),
             () if has(&["easting"]) => given.false_easting = Some(length),

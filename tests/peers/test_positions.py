@@ -202,7 +202,9 @@ def test_a_raster_is_shifted_to_the_datum_of_the_survey(tmp_path, survey, reward
     plants = np.array([[0, y] for y in range(0, 6, 2)])
     lon, lat = LocalFrame(*place[::-1]).degrees(plants)
     table = tmp_path / "plants.csv"
-    table.write_text("row,lon,lat\n" + "".join(f"A,{x},{y}\n" for x, y in zip(lon, lat, strict=True)))
+    table.write_text(
+        "row,lon,lat\n" + "".join(f"A,{x},{y}\n" for x, y in zip(lon, lat, strict=True))
+    )
     site = ["--lanes=as-given", "--open-side=south", "--headland=4", f"--crs=EPSG:{survey}"]
     oasp("field", "import", table, *site, "--output", field := tmp_path / "field.yaml")
     # One pixel of about 10 cm, around the middle plant.
