@@ -14,7 +14,7 @@ use super::entries::{
 use super::v1;
 use crate::files::yaml;
 
-const KEYS_OF_VERSION_3: [&str; 3] = ["dock_heading_deg", "nodes", "numbered_by"];
+const KEYS_OF_VERSION_3: [&str; 4] = ["dock_heading_deg", "crs", "nodes", "numbered_by"];
 const KEYS_OF_VERSION_2: [&str; 8] = [
     "plants",
     "exit",
@@ -172,21 +172,22 @@ impl FieldFile {
 
     /// Reads any known version. `origin` names the text in errors.
     pub fn parse(text: &str, origin: &str) -> Result<Self> {
+        let in_version = |file: Self, version: Version| {
+            let too_new_key = file.key_of_version_3().filter(|_| version != Version::Three);
+            let Some(key) = too_new_key else { return Ok(file) };
+            let line = text.lines().position(|line| line.contains(&format!("{key}:")));
+            let place = place(origin, line.map_or(0, |index| index as u64 + 1));
+            bail!("{place}: {}", too_new(key, version.into(), 3));
+        };
         let as_version_1 = match yaml::parse::<v1::FieldFile>(text, origin) {
-            Ok(file) => return Ok(file.into()),
+            Ok(file) => return in_version(file.into(), Version::One),
             Err(error) => error,
         };
         let as_newest = match yaml::parse::<Self>(text, origin) {
             Ok(file) if file.version == Version::One => {
                 return Err(with_advice_on_new_keys(as_version_1));
             }
-            Ok(file) => {
-                let too_new_key = file.key_of_version_3().filter(|_| file.version == Version::Two);
-                let Some(key) = too_new_key else { return Ok(file) };
-                let line = text.lines().position(|line| line.contains(&format!("{key}:")));
-                let place = place(origin, line.map_or(0, |index| index as u64 + 1));
-                bail!("{place}: {}", too_new(key, 2, 3));
-            }
+            Ok(file @ Self { version, .. }) => return in_version(file, version),
             Err(error) => error,
         };
         let Ok(Header { version }) = yaml::parse(text, origin) else { return Err(as_newest) };
@@ -210,6 +211,7 @@ impl FieldFile {
             || self.roads.iter().flatten().any(|road| !road.nodes.is_empty());
         let are_used = [
             self.dock_heading_deg.is_some(),
+            self.datum.is_some_and(|datum| datum.crs.is_some()),
             has_nodes,
             self.plants.iter().any(|plants| plants.numbered_by.is_some()),
         ];
