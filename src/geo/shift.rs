@@ -46,10 +46,17 @@ impl Shift {
         };
         // Two modern datums may agree to centimetres, while only one of them has a rough shift to the hub.
         let is_sound = |way: &Way| {
-            way.steps.is_empty() || way.accuracy_m.is_some_and(|it| it <= 1.0)
+            way.steps.is_empty()
+                || way.accuracy_m.is_some_and(|it| it <= 1.0)
                 || !is_of_satellite_age(from, place)
         };
-        let indirect = || [WGS_84, ETRS89].into_iter().filter_map(through).filter(is_sound).min_by(Way::by_accuracy);
+        let indirect = || {
+            [WGS_84, ETRS89]
+                .into_iter()
+                .filter_map(through)
+                .filter(is_sound)
+                .min_by(Way::by_accuracy)
+        };
         let declared = || {
             let hub = &GeodeticDatum::of_crs(WGS_84)?;
             let method = OperationMethod::Helmert { params: from.to_wgs_84? };

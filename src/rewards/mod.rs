@@ -1,5 +1,6 @@
 //! A value for each stop, from a grid, a table, a map, a raster, points or zones.
 
+mod bare_lanes;
 mod cells;
 pub mod grid;
 mod kriging;

@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use nalgebra::{Point2, Vector2};
 
+use super::bare_lanes;
 use super::cells::Cells;
 use super::no_data::NoData;
 use super::options::{MAX_VALUE, Options};
@@ -22,8 +23,6 @@ use crate::network::Point;
 const SMALL: usize = 1 << 20;
 /// Ground around the field that a picture may show.
 const MARGIN_M: f64 = 10.0;
-/// Smaller pixels tell plants from ground, wherever the plants stand.
-const FINE_PIXEL_M: f64 = 0.25;
 
 /// A raster's band in a field's frame.
 pub struct Overlay<'a> {
@@ -62,25 +61,10 @@ pub fn read(
         overlay.covers_nothing(&origin)
     );
     if !field.has_chosen_sampling {
-        ensure_coarse(&field, size, &origin)?;
+        bare_lanes::ensure_none(&field, &overlay, &origin)?;
     }
     let values = sampled.report(&origin, &mut reading);
     Ok((field, values, reading))
-}
-
-/// Refuses pixels that tell plants from ground, since the one under a stop may show the bare lane.
-fn ensure_coarse(field: &Field, pixel_m: f64, origin: &str) -> Result<()> {
-    let (coarse_m, first) = match field.distance_to_plants() {
-        Some(distance) => (distance.0, ""),
-        None => (FINE_PIXEL_M, "import the field from a survey of the plants, and "),
-    };
-    ensure!(
-        pixel_m >= coarse_m * 0.99,
-        "{origin}: its pixels of {pixel_m:.2} m tell plants from ground, so a stop may take the plants beside it, or the \
-         lane under it; for the plants, {first}give the field `sampling: plants` and a `reach` such as 0.4, and for the \
-         lane `sampling: cell`"
-    );
-    Ok(())
 }
 
 impl<'a> Overlay<'a> {

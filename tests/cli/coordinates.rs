@@ -162,6 +162,13 @@ fn datums_without_a_direct_shift_meet_through_a_third() {
 fn datums_without_a_known_shift_are_refused_by_name() {
     plant_on("latitude: 49.87, longitude: 7.93, crs: EPSG:4258", "7.93,49.87", "--crs EPSG:9000")
         .is_refused(&["p.csv", "no shift from ITRF2014 to ETRS89", "reproject"]);
+    // Through WGS 84 these two would lie 1.3 m apart.
+    plant_on(
+        "latitude: 38.41, longitude: -122.37, crs: EPSG:6318",
+        "-122.37,38.41",
+        "--crs EPSG:4152",
+    )
+    .is_refused(&["no shift from NAD83(HARN) to NAD83(2011)"]);
 }
 
 #[test]

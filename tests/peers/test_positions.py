@@ -45,7 +45,7 @@ GRIDS = {
 
 
 def imported_stops(survey, *options):
-    site = ["--lanes=as-given", "--open-side=south", "--headland=4"]
+    site = ["--lanes=as-given", "--open-side=south", "--headland=4", "--keep-all"]
     field = yaml.safe_load(oasp("field", "import", survey, *site, *options).stdout)
     stops = np.array([stop for row in field["rows"] for stop in row["stops"]])
     return stops, LocalFrame(**field["datum"])
@@ -194,7 +194,6 @@ def test_the_unit_key_of_a_geotiff_overrides_that_of_its_code(tmp_path, epsg, ow
         (4151, 2056, GRIDS[2056]),
         (4258, 21781, GRIDS[2056]),
         (4171, 27572, GRIDS[27572]),
-        (6318, 3740, GRIDS[2226]),
         (4167, 4272, GRIDS[2193]),
     ],
 )
@@ -207,6 +206,7 @@ def test_a_raster_is_shifted_to_the_datum_of_the_survey(tmp_path, survey, reward
     )
     site = ["--lanes=as-given", "--open-side=south", "--headland=4", f"--crs=EPSG:{survey}"]
     oasp("field", "import", table, *site, "--output", field := tmp_path / "field.yaml")
+    field.write_text("sampling: cell\n" + field.read_text())
     # One pixel of about 10 cm, around the middle plant.
     x, y = pyproj.Transformer.from_crs(survey, rewards, always_xy=True).transform(lon[1], lat[1])
     size = 1e-6 if pyproj.CRS(rewards).is_geographic else 0.1

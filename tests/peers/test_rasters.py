@@ -127,6 +127,22 @@ def test_stops_take_the_mean_around_their_plants_and_not_the_ground(tmp_path):
     assert sorted(map(tuple, stops)) == [(x - 1.5, y, x + y) for x, y in plants]
 
 
+def test_without_plants_a_fine_raster_stops_the_plan_only_if_the_lanes_show(tmp_path):
+    field = new_field(tmp_path / "f.yaml", DATUM, rows=3, length=8, row_spacing=2, stop_spacing=1)
+    north = np.broadcast_to(7.6 - 0.1 * (np.arange(SIZE)[:, None] + 0.5), (SIZE, SIZE))
+    placement = Affine.translation(0, 7.6) @ Affine.scale(0.1, -0.1)
+    vines = np.where(abs(north % 2 - 1) < 0.3, 0.8, 0.2)
+    noise = np.random.default_rng(1).uniform(1, 9, north.shape)
+    path, options = tmp_path / "values.tif", ["--crs=local", "--field", field]
+    for values in [north + 9, noise]:
+        write(path, values, crs=None, transform=placement)
+        assert len(visit_all(path, *options)[0]) == 24
+    write(path, vines, crs=None, transform=placement)
+    assert "`sampling: plants`" in refusal(path, *options)
+    field.write_text("sampling: cell\n" + field.read_text())
+    assert set(visit_all(path, *options)[0][:, 2]) == {0.2}
+
+
 def test_scale_and_offset_apply(tmp_path, field):
     path = write(tmp_path / "values.tif", ramp("uint16"))
     with rasterio.open(path, "r+") as raster:
