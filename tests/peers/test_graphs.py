@@ -17,7 +17,7 @@ def tangle(seed):
     aisles, depth = random.integers(3, 6), random.integers(4, 7)
     noise = 0.1 * (seed % 2)
     nodes = {
-        f"r{x}-c{y}": np.round([3 * x, 4 * y] + random.normal(0, noise, 2), 3).tolist()
+        f"r{x}-c{y}": np.round(random.normal([3 * x, 4 * y], noise), 3).tolist()
         for x, y in itertools.product(range(aisles), range(depth))
     }
     near = [(f"r{x}-c0", f"r{x + 1}-c0") for x in range(aisles - 1)]
@@ -75,7 +75,9 @@ def as_open_rmf(nodes, edges):
 
 def as_lif(nodes, edges):
     layout = {
-        "nodes": [{"nodeId": name, "nodePosition": {"x": x, "y": y}} for name, (x, y) in nodes.items()],
+        "nodes": [
+            {"nodeId": name, "nodePosition": {"x": x, "y": y}} for name, (x, y) in nodes.items()
+        ],
         "edges": [{"startNodeId": a, "endNodeId": b} for a, b in edges],
     }
     return "g.json", json.dumps({"layouts": [layout]})
@@ -83,7 +85,9 @@ def as_lif(nodes, edges):
 
 def read_nav2(text):
     features = [(it["properties"], it["geometry"]) for it in json.loads(text)["features"]]
-    nodes = {it["id"]: shape["coordinates"][:2] for it, shape in features if shape["type"] == "Point"}
+    nodes = {
+        it["id"]: shape["coordinates"][:2] for it, shape in features if shape["type"] == "Point"
+    }
     return nodes, [(it["startid"], it["endid"]) for it, _ in features if "startid" in it]
 
 
@@ -101,7 +105,9 @@ def assert_same_routes(nodes, edges, names, field):
     kept = np.flatnonzero(np.isfinite(expected[0] + expected[:, 0]))
     exported = oasp("field", "export", field).stdout
     properties = [feature["properties"] for feature in json.loads(exported)["features"]]
-    ids = {it["metadata"]["name"]: it["id"] for it in properties if "name" in it.get("metadata", {})}
+    ids = {
+        it["metadata"]["name"]: it["id"] for it in properties if "name" in it.get("metadata", {})
+    }
     assert set(ids) == {names[node] for node in kept}
     twins = [ids[names[node]] for node in kept]
     found = distances(*read_nav2(exported))[np.ix_(twins, twins)]
@@ -131,11 +137,15 @@ def test_the_tour_to_a_stop_is_the_shortest_round_trip_in_the_source(tmp_path, s
         stop = np.array(row["stops"][-1])
         # The stop becomes a node of its edge, at which the robot may also turn.
         ends = sorted(row["nodes"], key=lambda node: np.linalg.norm(nodes[node] - stop))[:2]
-        pieces = [way for a, b in edges if {a, b} == set(ends) for way in [(a, "stop"), ("stop", b)]]
+        pieces = [
+            way for a, b in edges if {a, b} == set(ends) for way in [(a, "stop"), ("stop", b)]
+        ]
         lengths = distances(nodes | {"stop": stop}, edges + pieces)
         (tmp_path / "t.csv").write_text(f"row,stop,reward\n{row['name']},{len(row['stops'])},1\n")
         run = oasp("plan", tmp_path / "t.csv", "--field", field, "--budget=999", "--format=json")
-        assert json.loads(run.stdout)["metres"] == pytest.approx(lengths[0, -1] + lengths[-1, 0], abs=0.02)
+        assert json.loads(run.stdout)["metres"] == pytest.approx(
+            lengths[0, -1] + lengths[-1, 0], abs=0.02
+        )
 
 
 @pytest.mark.parametrize("name", ["warehouse_graph.geojson", "depot_graph.geojson"])

@@ -121,7 +121,8 @@ def test_stops_take_the_mean_around_their_plants_and_not_the_ground(tmp_path):
     inputs = [write(tmp_path / "ndvi.tif", values, crs=None, transform=placement), "--crs=local"]
 
     said = oasp("plan", *inputs, "--field", field, "--budget=9", status=2).stderr
-    assert "`sampling: plants`" in said and "`sampling: cell`" in said
+    assert "`sampling: plants`" in said
+    assert "`sampling: cell`" in said
     field.write_text(field.read_text() + "sampling: plants\nreach: 0.4\n")
     stops, _ = visit_all(*inputs, "--field", field)
     assert sorted(map(tuple, stops)) == [(x - 1.5, y, x + y) for x, y in plants]
