@@ -6,6 +6,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use super::nodes::Nodes;
+use crate::files::quoted;
 use crate::network::{Line, Place, Point, Road, RoadId, Row, RowId, Track, project};
 use crate::units::Metres;
 
@@ -50,7 +51,7 @@ pub fn contacts(
     });
     let tree = RTree::bulk_load(boxes.collect());
 
-    let (mut contacts, mut pairs_tried) = (nodes.contacts(rows, roads)?, 0);
+    let (mut contacts, mut pairs_tried) = (at_nodes(nodes, rows, roads)?, 0);
     let mut search = |other: &Piece, first_road_piece: usize| {
         for found in tree.locate_in_envelope_intersecting(other.envelope(&turn)) {
             pairs_tried += 1;
@@ -72,6 +73,37 @@ pub fn contacts(
     }
     for (index, piece) in road_pieces.iter().enumerate() {
         search(piece, index + 1)?;
+    }
+    Ok(contacts)
+}
+
+/// Where lanes meet at a node: each with the first road that has it.
+fn at_nodes(nodes: &Nodes, rows: &[Row], roads: &[Road]) -> Result<Vec<Contact>> {
+    let mut contacts = Vec::new();
+    for (name, lanes) in nodes.shared() {
+        let (first, at) = lanes[0];
+        let place = |track: Track| {
+            let (line, label) = match track {
+                Track::Row(row) => (&rows[row.0].line, format!("row {}", rows[row.0].name)),
+                Track::Road(road) => (&roads[road.0].line, roads[road.0].label.clone()),
+                Track::Spur => unreachable!("the dock has no nodes"),
+            };
+            let (along, distance) = line.nearest(at);
+            // A faulty lane is cut back to a point, and has a message of its own.
+            ensure!(
+                distance <= TOUCH || line.last_vertex() == 0,
+                "{label} has the node {}, but passes {distance} m from it; move one of them, or remove the node from its `nodes`",
+                quoted(name)
+            );
+            Ok((distance <= TOUCH).then_some(Place { track, along }))
+        };
+        let (Track::Road(road), Some(hub)) = (first, place(first)?) else { continue };
+        for &(track, _) in &lanes[1..] {
+            contacts.extend(place(track)?.map(|other| match track {
+                Track::Road(later) => Contact { road: later, along: other.along, other: hub },
+                _ => Contact { road, along: hub.along, other },
+            }));
+        }
     }
     Ok(contacts)
 }

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
-use super::contacts::{Contact, TOUCH};
-use super::file::FieldFile;
 use crate::files::quoted;
-use crate::network::{Network, Place, Point, Road, RoadId, Row, RowId, StopId, Track};
+use crate::network::{Network, Point, StopId, Track};
+
+/// A stop this near a node is at that node.
+const AT_NODE_M: f64 = 0.05;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Nodes {
@@ -18,23 +19,10 @@ pub struct Nodes {
 }
 
 impl Nodes {
-    pub fn new(file: &FieldFile) -> Self {
-        let roads = file.roads.iter().flatten().enumerate();
-        let roads = roads.map(|(index, road)| (Track::Road(RoadId(index)), &road.nodes));
-        let rows = file.rows.iter().enumerate();
-        let rows = rows.map(|(index, row)| (Track::Row(RowId(index)), &row.nodes));
-        let mut nodes = Self::default();
-        for (track, listed) in roads.chain(rows) {
-            for (name, at) in listed {
-                nodes.by_name.entry(name.clone()).or_default().push((track, at.point()));
-                nodes
-                    .by_track
-                    .entry(track)
-                    .or_default()
-                    .insert(millimetres(at.point()), name.clone());
-            }
-        }
-        nodes
+    /// The roads have to come before the rows.
+    pub fn add(&mut self, track: Track, name: &str, at: Point) {
+        self.by_name.entry(name.to_owned()).or_default().push((track, at));
+        self.by_track.entry(track).or_default().insert(millimetres(at), name.to_owned());
     }
 
     pub fn is_empty(&self) -> bool {
@@ -50,35 +38,9 @@ impl Nodes {
         self.by_track.get(&track)?.get(&millimetres(point)).map(String::as_str)
     }
 
-    /// Where lanes meet at a node: each with the first road that has it.
-    pub fn contacts(&self, rows: &[Row], roads: &[Road]) -> Result<Vec<Contact>> {
-        let mut contacts = Vec::new();
-        for (name, lanes) in self.by_name.iter().filter(|(_, lanes)| lanes.len() > 1) {
-            let (first, at) = lanes[0];
-            let place = |track: Track| {
-                let (line, label) = match track {
-                    Track::Row(row) => (&rows[row.0].line, format!("row {}", rows[row.0].name)),
-                    Track::Road(road) => (&roads[road.0].line, roads[road.0].label.clone()),
-                    Track::Spur => unreachable!("the dock has no nodes"),
-                };
-                let (along, distance) = line.nearest(at);
-                // A faulty lane is cut back to a point, and has a message of its own.
-                ensure!(
-                    distance <= TOUCH || line.last_vertex() == 0,
-                    "{label} has the node {}, but passes {distance} m from it; move one of them, or remove the node from its `nodes`",
-                    quoted(name)
-                );
-                Ok((distance <= TOUCH).then_some(Place { track, along }))
-            };
-            let (Track::Road(road), Some(hub)) = (first, place(first)?) else { continue };
-            for &(track, _) in &lanes[1..] {
-                contacts.extend(place(track)?.map(|other| match track {
-                    Track::Road(later) => Contact { road: later, along: other.along, other: hub },
-                    _ => Contact { road, along: hub.along, other },
-                }));
-            }
-        }
-        Ok(contacts)
+    /// Those that several lanes list, with these lanes.
+    pub fn shared(&self) -> impl Iterator<Item = (&String, &Vec<(Track, Point)>)> {
+        self.by_name.iter().filter(|(_, lanes)| lanes.len() > 1)
     }
 
     /// The stop at a node.
@@ -92,7 +54,7 @@ impl Nodes {
         let stop = |&(track, at): &(Track, Point)| {
             let Track::Row(id) = track else { return None };
             let row = &network.rows()[id];
-            let is_at = |&stop: &usize| (row.line.vertex(stop) - at).xy().norm() <= TOUCH.0;
+            let is_at = |&stop: &usize| (row.line.vertex(stop) - at).xy().norm() <= AT_NODE_M;
             (1..=row.stop_count).find(is_at).map(|number| id.stop(number))
         };
         lanes.iter().find_map(stop).with_context(|| {

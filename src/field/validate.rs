@@ -15,7 +15,7 @@ use super::nodes::Nodes;
 use super::plants::Plants;
 use super::row_order::along_headland;
 use crate::geo::Frame;
-use crate::network::{Line, Network, Point, Prices, Road, Row, RowId, Rules};
+use crate::network::{Line, Network, Point, Prices, Road, RoadId, Row, RowId, Rules, Track};
 use crate::units::Metres;
 
 /// Surveyed points are written to the millimetre, so nothing closer is told apart: a stop may lie
@@ -72,7 +72,7 @@ pub fn validate_leniently(file: &FieldFile, origin: &str) -> Result<(Field, Vec<
     let timing = file.timing.unwrap_or_default().into();
     let energy = file.energy.map(|energy| energy.priced(timing));
     let prices = energy.map_or(Prices::METRES, Prices::from);
-    let nodes = Nodes::new(file);
+    let nodes = nodes(file);
     let network = if file.is_single_access() {
         single_access(file, rows, prices)
     } else {
@@ -115,6 +115,23 @@ pub fn validate_leniently(file: &FieldFile, origin: &str) -> Result<(Field, Vec<
         "{origin}: {stops} stops are more than the limit of {MAX_STOPS}; space them wider"
     );
     Ok((field, problems))
+}
+
+fn nodes(file: &FieldFile) -> Nodes {
+    let roads = file
+        .roads
+        .iter()
+        .flatten()
+        .zip(0..)
+        .map(|(road, id)| (Track::Road(RoadId(id)), &road.nodes));
+    let rows = file.rows.iter().zip(0..).map(|(row, id)| (Track::Row(RowId(id)), &row.nodes));
+    let mut nodes = Nodes::default();
+    for (track, listed) in roads.chain(rows) {
+        for (name, at) in listed {
+            nodes.add(track, name, at.point());
+        }
+    }
+    nodes
 }
 
 /// In radians, above -π and up to π.

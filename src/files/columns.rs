@@ -3,16 +3,25 @@
 use anyhow::{Context, Result, bail, ensure};
 
 use super::sheet::{Record, Sheet, is_number, is_text};
-use super::{Filter, listed, quoted};
+use super::{Filter, Reading, listed, quoted};
 
 /// What a spreadsheet's line of sums starts with.
-const TOTALS: [&str; 5] = ["total", "totals", "grand total", "subtotal", "sum"];
+const TOTALS: [&str; 7] = ["total", "totals", "grand total", "subtotal", "sum", "mean", "average"];
 
 /// How many records were visited, and how many the filters dropped.
 #[derive(Clone, Copy)]
 pub struct Counts {
     pub kept: usize,
-    pub dropped: usize,
+    dropped: usize,
+    hidden: usize,
+}
+
+impl Counts {
+    /// `what` is the word for the records.
+    pub fn report(self, what: &str, reading: &mut Reading) {
+        reading.leave_out(self.hidden, "hidden rows");
+        reading.leave_out(self.dropped, &format!("{what} by --where"));
+    }
 }
 
 pub struct Columns<'a> {
@@ -172,7 +181,7 @@ impl<'a> Columns<'a> {
                 self.sheet.origin
             );
         }
-        Ok(Counts { kept, dropped: seen - kept })
+        Ok(Counts { kept, dropped: seen - kept, hidden: self.sheet.hidden_rows })
     }
 
     /// Whether a record has no digit, but for that of `m2` or `m3`, while the next one has numbers.

@@ -42,6 +42,17 @@ pub fn tell_order(keys: &[String]) -> bool {
     keys.windows(2).all(|pair| stem(&pair[0]) == stem(&pair[1])) || ranks_of_letters(keys).is_some()
 }
 
+/// The few words among names that are otherwise codes: `Sum` among `A`, `B` and `C`, or `Track` among `R1` and `R2`.
+pub fn odd_ones<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let is_code = |name: &&str| {
+        name.contains(char::is_numeric)
+            || name.chars().count() <= 2
+            || roman(&name.to_lowercase()).is_some()
+    };
+    let (codes, words): (Vec<_>, Vec<_>) = names.partition(is_code);
+    if codes.len() >= 2 * words.len() { words } else { Vec::new() }
+}
+
 /// The neighbours, among names in natural order, that have numbers or letters left out between them.
 pub fn gaps(names: &[String]) -> Vec<&[String]> {
     let keys: Vec<_> = names.iter().map(|name| key(name)).collect();

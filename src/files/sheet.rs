@@ -28,6 +28,8 @@ pub struct Sheet {
     decimal_mark: OnceCell<Option<char>>,
     /// The one that the user gives, if the file has none.
     pub header: Option<Record>,
+    /// How many rows of a workbook are left out.
+    pub hidden_rows: usize,
 }
 
 /// One line of cells.
@@ -58,10 +60,18 @@ impl Sheet {
         };
         let header = options.header.as_ref().map(|names| Record::new(0, names.split(',')));
         if workbook::is_workbook(&bytes) {
-            let (name, text) =
+            let (name, text, hidden_rows) =
                 workbook::read(&bytes, options, MAX_BYTES as usize).context(origin.clone())?;
             let (origin, decimal_mark) = (format!("{origin}[{name}]"), Some('.').into());
-            return Ok(Self { origin, text, separator: b'\t', item: None, decimal_mark, header });
+            return Ok(Self {
+                origin,
+                text,
+                separator: b'\t',
+                item: None,
+                decimal_mark,
+                header,
+                hidden_rows,
+            });
         }
         ensure!(
             options.sheet.is_none() && options.hidden_rows.is_none(),
@@ -95,7 +105,7 @@ impl Sheet {
         let mark =
             options.decimal_mark.map(|mark| if mark == DecimalMark::Point { '.' } else { ',' });
         let decimal_mark = mark.map_or_else(OnceCell::new, |mark| Some(mark).into());
-        Ok(Self { origin, text, separator, item: None, decimal_mark, header })
+        Ok(Self { origin, text, separator, item: None, decimal_mark, header, hidden_rows: 0 })
     }
 
     /// A header and one record for each `item` of another format, whose numbers have decimal points.
@@ -120,6 +130,7 @@ impl Sheet {
             item: Some(item),
             decimal_mark: Some('.').into(),
             header: None,
+            hidden_rows: 0,
         }
     }
 

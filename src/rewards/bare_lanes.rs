@@ -7,9 +7,13 @@ use super::cells::Cells;
 use super::stop_index::stops;
 use crate::field::Field;
 
-/// The steps in which the ground is looked at across a lane. Larger pixels do not show its plants.
+/// Larger pixels do not tell a lane from its plants.
+const COARSEST_M: f64 = 0.51;
+/// The steps in which the ground is looked at across a lane.
 const STEP_M: f64 = 0.25;
 const STEPS_TO_A_SIDE: i32 = 6;
+/// Fewer stops may agree by chance.
+const LEAST_STOPS: usize = 8;
 const STOPS_TRIED: usize = 1000;
 /// The share by which a lane has to differ from the ground beside it.
 const LEAST_CONTRAST: f64 = 0.05;
@@ -21,7 +25,7 @@ pub fn ensure_none(field: &Field, pixels: &impl Cells, origin: &str) -> Result<(
     let (may_be_bare, first) = match field.distance_to_plants() {
         Some(distance) => (size < 0.99 * distance.0, ""),
         None => (
-            size <= STEP_M && lanes_show(field, pixels),
+            size <= COARSEST_M && lanes_show(field, pixels),
             "import the field from a survey of the plants, and ",
         ),
     };
@@ -34,10 +38,10 @@ pub fn ensure_none(field: &Field, pixels: &impl Cells, origin: &str) -> Result<(
     Ok(())
 }
 
-/// Whether the values under the stops are mostly lower than the mean across their lane, or mostly higher.
+/// Whether three stops in four lie on a lower value than the mean across their lane, or on a higher one.
 fn lanes_show(field: &Field, pixels: &impl Cells) -> bool {
     let value = |at| pixels.cell_under(at).and_then(|(x, y)| pixels.value(x, y));
-    let [mut sum, mut absolute, mut level] = [0.0; 3];
+    let [mut lower, mut higher, mut seen] = [0; 3];
     for (stop, at) in stops(field).step_by(field.stop_count().div_ceil(STOPS_TRIED)) {
         let ahead = at - field.rows()[stop.row].line.vertex(stop.number - 1);
         let step = Vector3::z().cross(&ahead).normalize() * STEP_M;
@@ -48,9 +52,10 @@ fn lanes_show(field: &Field, pixels: &impl Cells) -> bool {
             // The ground between the plants is often masked.
             let mean = across.iter().sum::<f64>() / across.len() as f64;
             let difference = mean - value(at).unwrap_or(0.0);
-            [sum, absolute, level] =
-                [sum + difference, absolute + difference.abs(), level + mean.abs()];
+            lower += usize::from(difference > LEAST_CONTRAST * mean.abs());
+            higher += usize::from(-difference > LEAST_CONTRAST * mean.abs());
+            seen += 1;
         }
     }
-    sum.abs() > LEAST_CONTRAST * level && sum.abs() > 0.8 * absolute
+    seen >= LEAST_STOPS && 4 * lower.max(higher) >= 3 * seen
 }

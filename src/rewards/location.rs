@@ -9,7 +9,8 @@ use crate::files::quoted;
 
 const MAX_CODE_BYTES: usize = 100;
 const MAX_PARTS: usize = 20;
-const MONTHS: &str = "jan feb mar apr may jun jul aug sep oct nov dec";
+const MONTHS: &str =
+    "jan feb mar apr may jun jul aug sep oct nov dec mrz mai okt dez ene abr ago dic";
 const AS_TEXT: &str = "enter the codes again, in a column that is formatted as text";
 
 #[derive(Clone, Debug)]
@@ -62,13 +63,17 @@ pub fn refuse_date(code: &str) -> Result<()> {
     let is_in =
         |part: &str, range: RangeInclusive<u32>| part.parse().is_ok_and(|it| range.contains(&it));
     let is_year = |part: &str| part.len() == 4 && is_in(part, 1900..=2099);
-    let is_month = |part: &str| MONTHS.split(' ').any(|month| month.eq_ignore_ascii_case(part));
+    // `MAR-1` is the code of a block. A spreadsheet writes `Mar-01`.
+    let is_month = |part: &str| {
+        part.ends_with(char::is_lowercase)
+            && MONTHS.split(' ').any(|month| month.eq_ignore_ascii_case(part))
+    };
     let without_time =
         if code.contains(':') { code.split([' ', 'T']).next().unwrap_or(code) } else { code };
     let mut parts = without_time.split(['-', '/', '.', ' ']).filter(|part| !part.is_empty());
     let is_date = match [(); 4].map(|()| parts.next()) {
         [Some(a), Some(b), None, _] => {
-            (is_month(a) && is_in(b, 0..=99)) || (is_in(a, 1..=31) && is_month(b))
+            (is_month(a) && b.len() == 2 && is_in(b, 0..=99)) || (is_in(a, 1..=31) && is_month(b))
         }
         [Some(a), Some(b), Some(c), None] => {
             let is_day = |part| is_in(part, 1..=31);

@@ -78,12 +78,12 @@ impl<'a> NoData<'a> {
                 ..99.0 => others >= LEAST_OTHERS && count > 1 && low - value > high - low,
                 _ if value < 0.0 => size >= 2.0 * largest || low >= 0.0,
                 ..255.0 => others >= LEAST_OTHERS && count > 1 && size >= 10.0 * largest,
-                _ => size >= 2.0 * largest,
+                _ => size >= largest * if others >= LEAST_OTHERS { 2.0 } else { 10.0 },
             };
             let marker = if size < HUGE { short(value) } else { format!("{value:e}") };
             ensure!(
                 !is_far,
-                "{origin}: {count} values are {marker}, while all others lie from {} to {}; give --no-data {marker} if it \
+                "{origin}: it has the value {marker} ({count} in all), while the others lie from {} to {}; give --no-data {marker} if it \
                  means \"not measured\", or --no-data nan if it is a value like the others",
                 low as f32,
                 high as f32

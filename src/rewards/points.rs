@@ -114,7 +114,7 @@ fn entries(
     let (placed, values) = (layer.describe(columns, &coordinates), value_column.describe(columns));
     let mut reading =
         Reading::new(origin, format!("{} {what} ({placed}; {values})", entries.len()));
-    reading.leave_out(counts.dropped, "records by --where");
+    counts.report("records", &mut reading);
     other.report(columns, "are lines or polygons", &mut reading);
     unplaced.report(columns, "have no position", &mut reading);
     empty.report(columns, "have no value", &mut reading);

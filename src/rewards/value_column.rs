@@ -9,10 +9,10 @@ use crate::files::{as_argument, listed, quoted};
 
 /// A heading that ends in one of these says which thing its line is of, and not what that is worth.
 const IDENTIFIERS: &str = "id fid oid gid objectid idx unnamed no nr seq sequence line order sku item code class \
-    category type year date timestamp";
+    ean barcode category type year date timestamp";
 /// These say so only on their own: a water level and kilograms per vine are values.
 const LABELS: &str = "index level number time gridcode zone block plot row aisle stop bay plant vine tree tag variety \
-    month week day x y z lat latitude lon longitude easting northing elevation altitude note notes comment comments \
+    clone hdop pdop month week day x y z lat latitude lon longitude easting northing elevation altitude note notes comment comments \
     remark remarks";
 /// A heading with one of these may be the size of a zone, or a measurement such as a leaf area.
 const SIZES: &str = "area acres hectares perimeter shape";
@@ -20,6 +20,7 @@ const SIZES: &str = "area acres hectares perimeter shape";
 const RATES: &str = "rate dose";
 /// Fewer numbers may count up by chance.
 const LEAST_COUNT: usize = 4;
+const LEAST_CODE: u64 = 100_000;
 
 pub enum ValueColumn {
     Column(usize),
@@ -49,15 +50,14 @@ impl ValueColumn {
         let others: Vec<_> =
             others.iter().copied().filter(|&it| !is_label(columns.name(it))).collect();
         let contents = contents(columns, &others)?;
-        // An empty column may be the rewards, with their values missing.
-        let may_be_it = |(_, it): &(&usize, Contents)| it.numbers > 0 || !it.has_text;
-        let candidates: Vec<_> = others.iter().zip(contents).filter(may_be_it).collect();
+        let candidates: Vec<_> =
+            others.iter().zip(contents).filter(|it| it.1.may_be_numbers()).collect();
         let names = listed(candidates.iter().map(|it| columns.name(*it.0)));
         match &candidates[..] {
             [] => bail!("{}; name one with {FIX}", columns.lacks("column \"reward\"")),
             [(only, contents)] => {
                 let is_size = words(columns.name(**only)).any(|word| is_in(SIZES, &word));
-                let other = if is_size { "a size" } else { "a running number" };
+                let other = if is_size { "a size" } else { "a running number or a code" };
                 ensure!(
                     !is_size && !contents.numbers_the_lines(),
                     "{}: {names} may be the rewards, or {other}; give --reward-column {} if they are the \
@@ -84,8 +84,11 @@ impl ValueColumn {
         let is_told = options.count_lines
             || options.reward_column.is_some()
             || columns.optional(&["reward"])?.is_some();
+        let rates: Vec<_> = others.iter().copied().filter(is_rate).collect();
+        let are_numbers =
+            rates.iter().zip(contents(columns, &rates)?).filter(|(_, it)| it.may_be_numbers());
         let plain = columns.optional(&["rate"])?.map(|column| vec![column]);
-        match plain.unwrap_or_else(|| others.iter().copied().filter(is_rate).collect())[..] {
+        match plain.unwrap_or_else(|| are_numbers.map(|it| *it.0).collect())[..] {
             [only] if !is_told => Ok(Self::Column(only)),
             _ => Self::choose(columns, &[], options),
         }
@@ -161,15 +164,25 @@ fn contents(columns: &Columns, wanted: &[usize]) -> Result<Vec<Contents>> {
 }
 
 impl Contents {
-    /// Whether each line has a whole number of its own, and they have no gaps, or rise from line to line.
+    /// An empty column may be the rewards, with their values missing.
+    fn may_be_numbers(&self) -> bool {
+        self.numbers > 0 || !self.has_text
+    }
+
+    /// Whether each line has a whole number of its own, and they have no gaps, or rise from line to line,
+    /// or are all equally long codes.
     fn numbers_the_lines(&self) -> bool {
         let mut sorted = self.whole.clone();
         sorted.sort_unstable();
         sorted.dedup();
         let [first, .., last] = sorted[..] else { return false };
         let has_no_gaps = last - first == sorted.len() as u64 - 1;
-        sorted.len() == self.numbers
-            && ((has_no_gaps && sorted.len() >= LEAST_COUNT)
-                || (sorted == self.whole && sorted.len() >= 2 * LEAST_COUNT))
+        let are_codes = first >= LEAST_CODE
+            && first.ilog10() == last.ilog10()
+            && self.whole.len() == self.numbers;
+        are_codes
+            || sorted.len() == self.numbers
+                && ((has_no_gaps && sorted.len() >= LEAST_COUNT)
+                    || (sorted == self.whole && sorted.len() >= 2 * LEAST_COUNT))
     }
 }

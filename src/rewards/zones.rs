@@ -76,7 +76,7 @@ pub fn read(
     let (placed, from) = (layer.describe(columns, &coordinates), value_column.describe(columns));
     let mut reading =
         Reading::new(origin, format!("{} zones ({placed}; {from})", counts.kept - others - empty));
-    reading.leave_out(counts.dropped, "features by --where");
+    counts.report("features", &mut reading);
     reading.leave_out(others, "features that are no polygons");
     reading.leave_out(empty, "zones without a value");
     Ok((field, values, reading))

@@ -106,6 +106,24 @@ fn each_format_gives_its_dock() {
 }
 
 #[test]
+fn names_and_the_dock_pass_through_a_nav2_graph() {
+    let exported =
+        import("m.yaml", &topological_map("True"), "").0.run("field export f.yaml").json();
+    assert_tour(import("g.geojson", &exported, ""), ROUND_THE_ROWS);
+}
+
+#[test]
+fn a_layouts_charging_station_is_its_dock_and_an_edge_for_no_vehicle_is_closed() {
+    let layout = layout(|_| json!([])).to_string().replace("startCharging", "wait");
+    let mut layout: Value = serde_json::from_str(&layout).unwrap();
+    layout["layouts"][0]["stations"] = json!([
+        {"stationId": "S1", "stationName": "Charging station", "interactionNodeIds": ["gate"]},
+        {"stationId": "Dock 2", "interactionNodeIds": ["dock-0"]},
+    ]);
+    assert_tour(import("l.json", &layout, ""), IN_AND_OUT - 6.0);
+}
+
+#[test]
 fn of_several_docks_the_user_chooses_one() {
     let map = topological_map("True").to_string().replace("gate", "charger_1");
     let map = serde_json::from_str(&map).unwrap();
@@ -123,7 +141,7 @@ fn a_robot_keeps_to_the_edges_of_its_type() {
     {
         import(name, &graph, "")
             .1
-            .is_refused(&["restrictions", "--robot-type for each of \"lift\", \"tug\""]);
+            .is_refused(&["restrictions", "fits the robot: \"lift\", \"tug\""]);
         import(name, &graph, "--robot-type tugg").1.is_refused(&["\"tugg\""]);
         assert_tour(import(name, &graph, "--robot-type Tug"), ROUND_THE_ROWS);
         assert_tour(import(name, &graph, "--robot-type lift"), IN_AND_OUT);

@@ -21,6 +21,7 @@ fn the_labels_of_a_matrix_are_not_rewards() {
         "Row,1,2,3\n1,7,8,9\n2,4,5,6\n",
         "Row;Vine 1;Vine 2;Vine 3\nA;7;8;9\nB;4;5;6\n",
         "A,7,8,9\nB,4,5,6\n",
+        "Reihe;1;2;3\n1;7;8;9\n2;4;5;6\n",
         "\"V1\" \"V2\" \"V3\"\n\"1\" 7 8 9\n\"2\" 4 5 6\n",
         "Row,Vine 1,Vine 2,Vine 3\n\nA,7,8,9\n\nB,4,5,6\n",
         "Vine,Row 1,Row 2\n1,7,4\n2,8,5\n3,9,6\n",
@@ -38,6 +39,7 @@ fn numbers_that_may_be_labels_stop_the_plan_with_advice_that_works() {
         ("2,4,6,8\n7,9,8,1\n", "--labels top", "7 9 8 1"),
         ("1,7,9\n2,8,4\n3,6,5\n", "--labels left", "7 9 8 4 6 5"),
         ("101,7\n102,9\n104,8\n105,4\n106,6\n109,5\n", "--labels left", "7 9 8 4 6 5"),
+        ("101,7\n102,9\n104,8\n105,4\n", "--labels left", "7 9 8 4"),
         ("0,1,2\n1,7,9\n2,8,4\n3,6,5\n", "--labels both", "7 9 8 4 6 5"),
         ("1,1,7\n1,2,9\n1,3,8\n2,1,4\n2,2,6\n2,3,5\n", header, "7 9 8 4 6 5"),
         ("1,1,7\n2,1,4\n1,2,9\n2,2,6\n1,3,8\n2,3,5\n", header, "7 9 8 4 6 5"),
@@ -48,11 +50,32 @@ fn numbers_that_may_be_labels_stop_the_plan_with_advice_that_works() {
         visit(table, "--labels none").warns_of_nothing();
     }
     assert_eq!(
-        values(&visit(cases[5].0, "--row-column 1 --stop-column 2 --reward-column 3")),
-        cases[5].2
+        values(&visit(cases[6].0, "--row-column 1 --stop-column 2 --reward-column 3")),
+        cases[6].2
     );
     assert_eq!(values(&visit("7,4\n8,5\n9,6\n", "--rows-are columns")), "7 8 9 4 5 6");
-    visit("2024\n\n7,9,8\n4,6,5\n", "").is_refused(&["t.csv:1", "title"]);
+    visit("2024\n7,9,8\n4,6,5\n", "").is_refused(&["t.csv:1", "title"]);
+    visit("3\n\n7,9,8\n4,6,5\n", "").is_refused(&["t.csv:1", "title"]);
+    visit("A-01-03,5\nB-04-02,7\n", "").is_refused(&["--header", "--labels left"]);
+}
+
+#[test]
+fn a_first_column_with_the_names_of_the_fields_rows_stops_the_plan() {
+    let folder = Folder::new().with("t.csv", "3,7,9,8\n1,4,6,5\n2,2,0,0\n");
+    folder
+        .run("field new --rows 3 --length 10 --row-spacing 3 --stop-spacing 2 -o f.yaml")
+        .succeeds();
+    folder.visit_all("t.csv --field f.yaml").is_refused(&["--labels left"]);
+    assert_eq!(values(&folder.visit_all("t.csv --field f.yaml --labels left")), "4 6 5 2 7 9 8");
+}
+
+#[test]
+fn sums_in_any_language_or_without_a_label_are_no_row() {
+    visit("A,7,9,8\nB,4,6,5\nSumme,11,15,13\n", "").is_refused(&["\"Summe\"", "--field"]);
+    visit("row,stop,kg\n1,1,7\n2,1,4\nGesamt,2,11\n", "").is_refused(&["\"Gesamt\""]);
+    visit("7,9,8\n4,6,5\n11,15,13\n", "").is_refused(&["last row", "sums"]);
+    visit("7,9,16\n4,6,10\n8,1,9\n", "").is_refused(&["last column", "sums"]);
+    assert_eq!(values(&visit("A,7,9,8\nB,4,6,5\nMean,5.5,7.5,6.5\n", "")), "7 9 8 4 6 5");
 }
 
 #[test]

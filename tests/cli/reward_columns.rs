@@ -34,7 +34,11 @@ fn ids_codes_and_sizes_are_no_rewards() {
     {
         visit(heading, "7 3", "").is_refused(&["--reward-column", "--count-lines"]);
     }
-    for numbers in ["3 1 2 4", "70114 70120 70121 70187 70190 70203 70240 70251"] {
+    for numbers in [
+        "3 1 2 4",
+        "4006381333931 4000417025005",
+        "70114 70120 70121 70187 70190 70203 70240 70251",
+    ] {
         visit("Auftrag", numbers, "").is_refused(&["running number", "--reward-column Auftrag"]);
         visit("Auftrag", numbers, "--reward-column Auftrag").warns_of_nothing();
     }
@@ -64,7 +68,7 @@ fn only_a_rate_is_a_zones_reward_unless_the_user_names_another() {
             .succeeds();
         folder.visit_all(&format!("z.csv --points zones --field f.yaml {options}"))
     };
-    assert_eq!(visit("zone,Tgt_Rate,Flaeche", "1,40,6", "").rewards(), "1/1=40");
+    assert_eq!(visit("zone,Tgt_Rate,rate_unit,Flaeche", "1,40,kg,6", "").rewards(), "1/1=40");
     visit("Flaeche", "6", "").is_refused(&["--reward-column"]);
     assert_eq!(visit("N", "6", "--reward-column N").rewards(), "1/1=6");
     visit("rate", "", "").is_refused(&["empty throughout"]);
@@ -90,7 +94,7 @@ fn a_usual_marker_far_from_all_other_values_stops_the_plan_until_the_user_says_w
     }
     visit("wet", &format!("{others} 9999 -999"), "--target 30 --no-data -999")
         .is_refused(&["9999"]);
-    for cells in ["3 700 999", "0 0 3 7", "1 2 99"] {
+    for cells in ["3 450 999", "0 0 3 7", "1 2 99"] {
         visit("wet", cells, "").warns_of_nothing();
     }
 }

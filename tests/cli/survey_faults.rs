@@ -65,6 +65,23 @@ fn posts_show_by_their_names_or_by_crowding_the_plants() {
 }
 
 #[test]
+fn a_value_at_both_ends_of_the_rows_may_mean_a_post_under_any_heading() {
+    let survey = |heading: &str, cells: [&str; 5]| {
+        let line = |it: usize| {
+            format!("R{},{},{},{}\n", it / 5 + 1, it / 5 * 3, 8 + it % 5 * 2, cells[it % 5])
+        };
+        Folder::new()
+            .with("s.csv", format!("row,x,y,{heading}\n{}", (0..10).map(line).collect::<String>()))
+    };
+    let folder = survey("Art", ["Pfahl", "Rebe", "Rebe", "Rebe", "Pfahl"]);
+    import(&folder, "s.csv").is_refused(&["\"Pfahl\"", "--where"]);
+    import(&folder, "s.csv --where Art=Rebe").warns_of_nothing();
+    assert_two_plain_rows(&folder);
+    import(&survey("fix type", ["fixed", "float", "fixed", "fixed", "fixed"]), "s.csv")
+        .warns_of_nothing();
+}
+
+#[test]
 fn a_line_that_is_named_or_runs_unlike_the_rows_stops_the_import() {
     let line = |(name, x): (&str, i32)| (json!({"name": name}), json!([[x, 10], [x, 14]]));
     let rows = [("R1", 0), ("R2", 3), ("R3", 6)].map(line);

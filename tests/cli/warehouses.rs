@@ -55,6 +55,7 @@ fn codes_that_a_spreadsheet_has_made_dates_are_said_to_be_that() {
         visit(&table, CODES).is_refused(&["t.csv:3", "date", "formatted as text"]);
     }
     visit("row,stop,pieces\n2-Jan,1,4\n", "").is_refused(&["date"]);
+    assert_eq!(visit("row,stop,pieces\nMAR-1,1,4\n", "").rewards(), "MAR-1/1=4");
     let long_names = CODES.replace("{row}", "{row:4}");
     assert_eq!(visit("location,pieces\n2001-02-05,7\n", &long_names).rewards(), "2001/2=7");
 }

@@ -67,7 +67,7 @@ fn xls(is_filtered: bool) -> Vec<u8> {
 #[test]
 fn rows_that_a_filter_hides_are_left_out() {
     for book in [ods, xls] {
-        assert_eq!(visit(book(true), "").says(&["1 hidden rows"]).rewards(), "1/1=7 2/1=4");
+        assert_eq!(visit(book(true), "").says(&["hidden rows (1)"]).rewards(), "1/1=7 2/1=4");
         assert_eq!(visit(book(true), "--hidden-rows read").rewards(), "1/1=7 2/1=9 3/1=4");
     }
 }

@@ -6,6 +6,7 @@ use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
 use super::restriction::Restriction;
+use crate::files::columns::words;
 use crate::files::{listed, quoted};
 use crate::geo::Xy;
 
@@ -69,6 +70,12 @@ pub(super) fn name_of(value: &Value) -> Option<String> {
     }
 }
 
+/// Whether a node's name says that the robot charges there.
+pub(super) fn names_dock(name: &str) -> bool {
+    let is_dock = |word: String| word.starts_with("charg") || word == "dock" || word == "docking";
+    words(name).any(is_dock) && !words(name).any(|word| word.ends_with("loading"))
+}
+
 /// The level that was asked for, or else the only one.
 pub(super) fn choose_level<T>(mut levels: Vec<(String, T)>, wanted: Option<&str>) -> Result<T> {
     let chosen = match wanted {
@@ -97,7 +104,7 @@ impl Drawn {
             restriction.add_types(&mut known);
         }
         let advice = format!(
-            "give --robot-type for each of {} that the robot is, or {OTHER} for a type that it does not name, or {ANY} to ignore the restrictions",
+            "give --robot-type once for each of these that fits the robot: {}. Give {OTHER} for a type that it does not name, or {ANY} to ignore the restrictions",
             listed(known.iter().copied())
         );
         if let Some(name) = given.iter().find(|name| **name != OTHER && !known.contains(*name)) {
@@ -117,6 +124,10 @@ impl Drawn {
         }
         let mut is_allowed = self.allowed(&given).into_iter();
         self.forbidden = self.edges.extract_if(.., |_| is_allowed.next() == Some(false)).count();
+        ensure!(
+            self.forbidden == 0 || !self.edges.is_empty(),
+            "its restrictions leave this robot no edge; {advice}"
+        );
         Ok(())
     }
 

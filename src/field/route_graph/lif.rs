@@ -31,6 +31,8 @@ struct Layout {
     nodes: Vec<LayoutNode>,
     #[serde(default)]
     edges: Vec<Edge>,
+    #[serde(default)]
+    stations: Vec<Value>,
 }
 
 #[derive(Deserialize)]
@@ -96,17 +98,24 @@ pub(super) fn parse(text: &str, choices: Choices) -> Result<Drawn> {
     let (here, elsewhere): (Vec<_>, Vec<_>) = nodes().partition(|(own, _)| *own == level);
     let elsewhere: HashSet<_> = elsewhere.iter().map(|(_, node)| &node.node_id).collect();
 
-    let nodes = here.iter().map(|(_, node)| node.drawn()).collect();
+    // Some programs list no vehicles at all. In any other file, an empty list lets none pass.
+    let edges = || layouts.iter().flat_map(|layout| &layout.edges);
+    let is_for_all = edges().all(|edge| edge.vehicles.is_empty());
+    let are_nodes_for_all =
+        here.iter().all(|(_, node)| node.vehicle_type_node_properties.is_empty());
+    let chargers: HashSet<_> =
+        layouts.iter().flat_map(|layout| &layout.stations).flat_map(nodes_to_charge_at).collect();
+    let nodes = here.iter().map(|(_, node)| node.drawn(are_nodes_for_all, &chargers)).collect();
     let mut drawn = Drawn { kind: "a VDA 5050 LIF layout", nodes, ..Drawn::default() };
     let mut curve_points = 0;
-    for edge in layouts.iter().flat_map(|layout| &layout.edges) {
+    for edge in edges() {
         let ends = [edge.start_node_id.clone(), edge.end_node_id.clone()];
         if ends.iter().any(|end| elsewhere.contains(end)) {
             continue;
         }
         let row = choices.row_key.and_then(|key| name_of(&edge.others[key]));
         let plain = || DrawnEdge { ends: ends.clone(), row: row.clone(), ..DrawnEdge::default() };
-        drawn.edges.extend(edge.vehicles.is_empty().then(plain));
+        drawn.edges.extend(is_for_all.then(plain));
         for vehicle in &edge.vehicles {
             let place = || format!("the edge from {} to {}", quoted(&ends[0]), quoted(&ends[1]));
             let via = vehicle.trajectory.as_ref().map(Nurbs::inner_points).transpose();
@@ -123,8 +132,21 @@ pub(super) fn parse(text: &str, choices: Choices) -> Result<Drawn> {
     Ok(drawn)
 }
 
+/// Those of a station that is named like a charger. A dock, in a warehouse, is for lorries.
+fn nodes_to_charge_at(station: &Value) -> impl Iterator<Item = &str> {
+    let says =
+        |key: &&str| station[key].as_str().is_some_and(|it| it.to_lowercase().contains("charg"));
+    let is_charger = ["stationId", "stationName"].iter().any(says);
+    station["interactionNodeIds"]
+        .as_array()
+        .filter(|_| is_charger)
+        .into_iter()
+        .flatten()
+        .filter_map(Value::as_str)
+}
+
 impl LayoutNode {
-    fn drawn(&self) -> Node {
+    fn drawn(&self, is_for_all: bool, chargers: &HashSet<&str>) -> Node {
         let vehicles = &self.vehicle_type_node_properties;
         let types = vehicles.iter().map(|it| Restriction::to_type(&it.vehicle_type_id)).collect();
         let mut actions = vehicles.iter().flat_map(|it| &it.actions);
@@ -132,24 +154,26 @@ impl LayoutNode {
             id: self.node_id.clone(),
             at: [self.node_position.x, self.node_position.y],
             stop: None,
-            is_dock: actions.any(|action| action["actionType"] == "startCharging"),
-            restriction: if vehicles.is_empty() {
-                Restriction::None
-            } else {
-                Restriction::Any(types)
-            },
+            is_dock: actions.any(|action| action["actionType"] == "startCharging")
+                || chargers.contains(self.node_id.as_str()),
+            restriction: if is_for_all { Restriction::None } else { Restriction::Any(types) },
         }
     }
 }
 
 impl ForVehicle {
-    /// A tour does not know when the robot is loaded, so `loaded` and `unloaded` count as types.
+    /// A tour does not know what the robot carries, so `loaded`, `unloaded` and the names of load sets count as types.
     fn restriction(&self) -> Restriction {
-        let states = ["loaded", "unloaded"]
-            .into_iter()
-            .filter(|state| self.load_restriction[state] != false);
-        let states: Vec<_> = states.map(Restriction::to_type).collect();
-        let load = if states.len() == 2 { Restriction::None } else { Restriction::Any(states) };
+        let allows = |state: &&str| self.load_restriction[state] != false;
+        let sets = self.load_restriction["loadSetNames"].as_array().into_iter().flatten();
+        let sets: Vec<_> = sets.filter_map(Value::as_str).collect();
+        let mut states: Vec<_> = ["unloaded", "loaded"].into_iter().filter(allows).collect();
+        let is_open = states.len() == 2 && sets.is_empty();
+        if states.pop_if(|state| *state == "loaded" && !sets.is_empty()).is_some() {
+            states.extend(sets);
+        }
+        let states = states.into_iter().map(Restriction::to_type);
+        let load = if is_open { Restriction::None } else { Restriction::Any(states.collect()) };
         Restriction::All(vec![Restriction::to_type(&self.vehicle_type_id), load])
     }
 }

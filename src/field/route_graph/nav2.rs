@@ -1,10 +1,12 @@
 //! The GeoJSON that Nav2's route server loads.
 
+use std::collections::{HashMap, HashSet};
+
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::drawn::{Choices, Drawn, DrawnEdge, Node, name_of};
+use super::drawn::{Choices, Drawn, DrawnEdge, Node, name_of, names_dock};
 
 #[derive(Deserialize)]
 struct Collection {
@@ -24,11 +26,14 @@ pub(super) fn parse(text: &str, choices: Choices) -> Result<Drawn> {
     let Collection { features } = serde_json::from_str(text)
         .map_err(|error| anyhow!("{error}; export it again as a GeoJSON FeatureCollection"))?;
     let mut drawn = Drawn { kind: "a Nav2 route graph", ..Drawn::default() };
+    let mut names = HashMap::new();
     for (Feature { properties, geometry }, number) in features.iter().zip(1_usize..) {
         let id = |key: &str| {
             name_of(&properties[key])
                 .with_context(|| format!("feature {number} has no `{key}`; add it"))
         };
+        let text =
+            |key: &str| name_of(&properties[key]).or_else(|| name_of(&properties["metadata"][key]));
         if geometry["type"] == "Point" {
             let [x, y] = [0, 1].map(|axis| geometry["coordinates"][axis].as_f64());
             let at = x
@@ -41,12 +46,21 @@ pub(super) fn parse(text: &str, choices: Choices) -> Result<Drawn> {
                 "feature {number} has another `frame` than the first; give all nodes in one frame"
             );
             let stop = properties["metadata"]["stop"].as_u64();
-            drawn.nodes.push(Node { id: id("id")?, at: at.into(), stop, ..Node::default() });
+            let (id, name) = (id("id")?, text("name"));
+            let is_dock = name.as_deref().is_some_and(names_dock);
+            names.insert(id.clone(), name.unwrap_or_else(|| id.clone()));
+            drawn.nodes.push(Node { id, at: at.into(), stop, is_dock, ..Node::default() });
         } else if geometry["type"] == "LineString" || geometry["type"] == "MultiLineString" {
-            let key = choices.row_key.unwrap_or("row");
-            let row = name_of(&properties[key]).or_else(|| name_of(&properties["metadata"][key]));
+            let row = choices.row_key.map_or_else(|| text("row").or_else(|| text("aisle")), text);
             let ends = [id("startid")?, id("endid")?];
             drawn.edges.push(DrawnEdge { ends, row, ..DrawnEdge::default() });
+        }
+    }
+    // Names take the place of the ids, if they tell the nodes apart.
+    if names.values().collect::<HashSet<_>>().len() == names.len() {
+        let of_nodes = drawn.nodes.iter_mut().map(|node| &mut node.id);
+        for id in of_nodes.chain(drawn.edges.iter_mut().flat_map(|edge| &mut edge.ends)) {
+            *id = names.get(id).unwrap_or(id).clone();
         }
     }
     Ok(drawn)

@@ -7,14 +7,12 @@ use nalgebra::{Isometry3, Point3, Quaternion, Translation3, UnitQuaternion};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::drawn::{Choices, Drawn, DrawnEdge, Node, name_of};
+use super::drawn::{Choices, Drawn, DrawnEdge, Node, name_of, names_dock};
 use super::restriction::Restriction;
-use crate::files::columns::words;
 use crate::files::{as_argument, quoted, yaml};
 
 /// The action of the edges inside a row.
 const IN_ROW: &str = "row_traversal";
-const DOCK_WORDS: [&str; 5] = ["dock", "docking", "charger", "charging", "chargingpoint"];
 /// How newer maps name the frame that their `transformation` defines.
 const OWN_FRAME: &str = "${transformation.topo_frame_id}";
 
@@ -99,7 +97,7 @@ pub(super) fn parse(text: &str, origin: &str, choices: Choices) -> Result<Drawn>
             drawn.edges.push(DrawnEdge { ends, row, restriction, ..DrawnEdge::default() });
         }
         let Numbers { x, y, z, .. } = node.pose.position;
-        let is_dock = words(&node.name).any(|word| DOCK_WORDS.contains(&word.as_str()));
+        let is_dock = names_dock(&node.name);
         drawn.nodes.push(Node {
             at: (to_frame * Point3::new(x, y, z)).xy().into(),
             restriction: restriction(&node.restrictions_planning)?,

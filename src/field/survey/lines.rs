@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::kinds::{self, Kinds};
 use super::names::{self, ROW_COLUMNS, row_in};
-use super::numbers::Numbers;
+use super::numbers::{Candidate, Numbers};
 use crate::field::MAX_ROWS;
 use crate::files::columns::Columns;
 use crate::files::sheet::Record;
@@ -128,7 +128,7 @@ impl Survey {
             origin,
             format!("{what} {}, with rows {by}", layer.describe(&columns, &coordinates)),
         );
-        reading.leave_out(counts.dropped, "records by --where");
+        counts.report("records", &mut reading);
         reading.leave_out(contents.areas, "polygons");
         let mut rows =
             Rows { prefixes_blocks: naming.block.is_some(), lines: BTreeMap::new(), shared: None };
@@ -152,14 +152,18 @@ impl Survey {
             !rows.lines.is_empty(),
             "{origin} has no plants or lines with a position; export the layer that has them"
         );
+        let in_order: Vec<_> = plants.iter().map(|row| from_end_to_end(row)).collect();
         if !keeps_all {
-            kinds.ensure_one(&columns, rows.lines.len())?;
+            kinds.ensure_one(&columns, &in_order, rows.lines.len())?;
             let all = rows.lines.values().map(|(line, _)| line.name.as_str());
             kinds::ensure_named_alike(all, name_column.map_or("", |it| columns.name(it)), origin)?;
         }
         let has_only_posts = marks_plants && kinds.are_all_posts();
-        let numbered_by =
-            if has_only_posts { None } else { rows.number(&plants, numbers, &columns)? };
+        let numbered_by = if has_only_posts {
+            None
+        } else {
+            rows.number(&plants, numbers.choose(&in_order, &columns)?, &columns)?
+        };
         ensure!(
             numbered_by.is_some() || naming.plant.is_none_or(|it| it.eq_ignore_ascii_case("none")),
             "{origin}: no plant has a number in the --plant-column; name another, or leave the option out"
@@ -181,6 +185,17 @@ impl Survey {
             reading,
         })
     }
+}
+
+/// The plants' indices, along the axis in which their row is longer.
+fn from_end_to_end(row: &[&Plant]) -> Vec<usize> {
+    let [wide, high] = [0, 1].map(|axis| {
+        let along = || row.iter().map(|plant| plant.at[axis]);
+        along().fold(f64::NEG_INFINITY, f64::max) - along().fold(f64::INFINITY, f64::min)
+    });
+    let (mut row, axis) = (row.to_vec(), usize::from(high > wide));
+    row.sort_by(|a, b| a.at[axis].total_cmp(&b.at[axis]));
+    row.iter().map(|plant| plant.index).collect()
 }
 
 fn cell(record: &Record, column: Option<usize>) -> &str {
@@ -398,11 +413,10 @@ impl Rows {
     fn number(
         &mut self,
         plants: &[Vec<&Plant>],
-        numbers: Numbers,
+        chosen: Option<Candidate>,
         columns: &Columns,
     ) -> Result<Option<String>> {
-        let positions = plants.iter().map(|row| row.iter().map(|it| (it.at, it.index)).collect());
-        let Some(chosen) = numbers.choose(positions.collect(), columns)? else { return Ok(None) };
+        let Some(chosen) = chosen else { return Ok(None) };
         for ((line, _), plants) in self.lines.values_mut().zip(plants) {
             line.numbers = plants
                 .iter()

@@ -8,7 +8,6 @@ use crate::field::names_plants;
 use crate::files::columns::Columns;
 use crate::files::sheet::{Record, is_number};
 use crate::files::{listed, quoted};
-use crate::geo::Xy;
 
 pub(super) const NONE: &str = "--plant-column none to count the plants from the entrance";
 
@@ -47,19 +46,12 @@ impl Numbers {
     }
 
     /// The column whose heading says so, or else the one whose numbers run along each row and start
-    /// anew in the next. `rows` has the position and the index of each plant of each row.
-    pub fn choose(
-        mut self,
-        mut rows: Vec<Vec<(Xy, usize)>>,
-        columns: &Columns,
-    ) -> Result<Option<Candidate>> {
-        for row in &mut rows {
-            sort_along(row);
-        }
-        let plants = || rows.iter().flatten().map(|&(_, index)| index);
+    /// anew in the next. `rows` has the plants of each row in their order along it.
+    pub fn choose(mut self, rows: &[Vec<usize>], columns: &Columns) -> Result<Option<Candidate>> {
+        let plants = || rows.iter().flatten().copied();
         self.candidates.retain(|it| plants().any(|plant| it.numbers[plant].is_some()));
         let any_is_named = self.candidates.iter().any(|it| it.is_named);
-        self.candidates.retain(|it| if any_is_named { it.is_named } else { it.runs_along(&rows) });
+        self.candidates.retain(|it| if any_is_named { it.is_named } else { it.runs_along(rows) });
         let differ =
             |pair: &[Candidate]| plants().any(|it| pair[0].numbers[it] != pair[1].numbers[it]);
         if self.candidates.windows(2).any(differ) {
@@ -75,11 +67,10 @@ impl Numbers {
 
 impl Candidate {
     /// Most steps have to fit, and not all: a slip in a survey must not hide its numbers.
-    fn runs_along(&self, rows: &[Vec<(Xy, usize)>]) -> bool {
+    fn runs_along(&self, rows: &[Vec<usize>]) -> bool {
         let (mut steps, mut fitting, mut distinct, mut in_rows) = (0, 0, HashSet::new(), 0);
         for row in rows {
-            let numbers: Vec<_> =
-                row.iter().filter_map(|&(_, plant)| self.numbers[plant]).collect();
+            let numbers: Vec<_> = row.iter().filter_map(|&plant| self.numbers[plant]).collect();
             let count = |fits: fn(&[u32]) -> bool| numbers.windows(2).filter(|it| fits(it)).count();
             fitting += count(|pair| pair[0] < pair[1]).max(count(|pair| pair[0] > pair[1]));
             steps += row.len() - 1;
@@ -101,16 +92,6 @@ impl Candidate {
         };
         Ok(number as usize)
     }
-}
-
-/// From one end to the other, along the axis in which the row is longer.
-fn sort_along(row: &mut [(Xy, usize)]) {
-    let [wide, high] = [0, 1].map(|axis| {
-        let along = || row.iter().map(|(at, _)| at[axis]);
-        along().fold(f64::NEG_INFINITY, f64::max) - along().fold(f64::INFINITY, f64::min)
-    });
-    let axis = usize::from(high > wide);
-    row.sort_by(|a, b| a.0[axis].total_cmp(&b.0[axis]));
 }
 
 /// A whole number, or the number that a name ends in.

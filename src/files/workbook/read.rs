@@ -33,8 +33,8 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
     archive::is_archive(bytes) || bytes.starts_with(b"\xD0\xCF\x11\xE0")
 }
 
-/// The sheet's name, and its text of at most `limit` bytes. Numbers get decimal points.
-pub fn read(bytes: &[u8], options: &TableOptions, limit: usize) -> Result<(String, String)> {
+/// The sheet's name, its text of at most `limit` bytes, and how many hidden rows that lacks. Numbers get decimal points.
+pub fn read(bytes: &[u8], options: &TableOptions, limit: usize) -> Result<(String, String, usize)> {
     const UNREADABLE: &str =
         "it is no workbook that can be read; save it as XLSX without a password, or as CSV";
     let new_text = || Text { written: String::new(), limit, at: (0, 0), has_number: false };
@@ -66,30 +66,28 @@ pub fn read(bytes: &[u8], options: &TableOptions, limit: usize) -> Result<(Strin
         (sheets[index].name.clone(), text, Hidden::of_xlsx(bytes, &sheets[index].name))
     };
     if options.hidden_rows == Some(HiddenRows::Read) {
-        return Ok((name, text));
+        return Ok((name, text, 0));
     }
-    let shown = without(&text, &hidden.context(UNREADABLE)?, &name, options.hidden_rows.is_some())?;
-    Ok((name, shown))
+    let (shown, count) =
+        without(&text, &hidden.context(UNREADABLE)?, &name, options.hidden_rows.is_some())?;
+    Ok((name, shown, count))
 }
 
 /// The text with each hidden row left empty. A filter chooses rows, but people also hide rows that count.
-fn without(text: &str, hidden: &Hidden, sheet: &str, is_told_to: bool) -> Result<String> {
+fn without(text: &str, hidden: &Hidden, sheet: &str, is_told_to: bool) -> Result<(String, usize)> {
     let lines = || text.split('\n').zip(0..);
     let is_lost = |&(line, row): &(&str, u32)| hidden.contains(row) && !line.trim().is_empty();
+    let (count, sheet) = (lines().filter(is_lost).count(), quoted(sheet));
     if let Some((_, first)) = lines().find(is_lost) {
-        let (count, sheet) = (lines().filter(is_lost).count(), quoted(sheet));
         ensure!(
             hidden.by_filter || is_told_to,
             "sheet {sheet} has {count} hidden rows from row {} on, which may count or not; give --hidden-rows read or \
              --hidden-rows skip",
             first + 1
         );
-        log::info!(
-            "note: {count} hidden rows of sheet {sheet} are left out; --hidden-rows read takes them too"
-        );
     }
     let shown = lines().map(|(line, row)| if hidden.contains(row) { "" } else { line });
-    Ok(shown.collect::<Vec<_>>().join("\n"))
+    Ok((shown.collect::<Vec<_>>().join("\n"), count))
 }
 
 /// A few bytes can repeat a cell a million times, and `calamine` takes memory for all up to the last.

@@ -105,7 +105,8 @@ fn is_numeric_header(record: &Record, body: &[Record]) -> bool {
             _ => {
                 is_word
                     && !is_like_labels
-                    && (subject(corner).is_some() || (counts && numbers.numbers.len() >= 4))
+                    && (subject(corner).is_some()
+                        || (counts && (has_labels || numbers.numbers.len() >= 4)))
             }
         }
 }

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, ensure};
 
 use super::addresses::Addresses;
+use super::look_alikes::ensure_named_alike;
 use crate::field::{Field, MAX_ROWS, MAX_STOPS};
 use crate::files::columns::Columns;
 use crate::files::row_names::{gaps, key, natural_order};
@@ -109,11 +110,14 @@ pub fn read(
         counts.kept
     );
     let mut reading = Reading::new(&columns.sheet.origin, kind);
-    reading.leave_out(counts.dropped, "lines by --where");
+    counts.report("lines", &mut reading);
     reading.leave_out(empty, "lines without a value");
     let (names, values) = match rows {
         Rows::OfField(addresses) => (Vec::new(), addresses.gather(values)),
-        Rows::New(rows) => in_natural_order(&rows.names, values, &columns.sheet.origin),
+        Rows::New(rows) => {
+            ensure_named_alike(&rows.names, origin)?;
+            in_natural_order(&rows.names, values, origin)
+        }
     };
     Ok((names, values, reading))
 }

@@ -44,8 +44,10 @@ pub fn read(
     let origin = &sheet.origin;
     let (mut matrix, [missing, blanks]) = Matrix::read(sheet, layout, field, options)?;
     let mut has_header = layout.header.is_some();
-    if options.labels.is_none() && !has_header && !layout.has_left {
-        let body = &top[top.partition_point(|record| record.line < layout.start)..];
+    let body = &top[top.partition_point(|record| record.line < layout.start)..];
+    if options.labels.is_none() && !has_header && layout.has_left {
+        look_alikes::ensure_no_list(&matrix.rows, field, origin)?;
+    } else if options.labels.is_none() && !has_header {
         let shape = field.filter(|_| layout.rows_are == RowsAre::Lines);
         has_header = look_alikes::has_header(sheet, body, matrix.rows.len(), shape)?;
         if has_header {
@@ -84,7 +86,14 @@ pub fn read(
                 Addresses::for_heading(field, heading, options).context(origin.clone())?;
             matrix.onto(field, &addresses, numbering.as_ref(), sheet)?
         }),
-        None => matrix.alone(numbering.as_ref(), origin)?,
+        None => {
+            look_alikes::ensure_named_alike(
+                matrix.row_labels.as_deref().unwrap_or_default(),
+                origin,
+            )?;
+            look_alikes::ensure_no_sums(&matrix.rows, origin)?;
+            matrix.alone(numbering.as_ref(), origin)?
+        }
     };
     let labels = match (has_header, layout.has_left) {
         (false, false) => "no labels",
@@ -95,6 +104,7 @@ pub fn read(
     let each = if layout.rows_are == RowsAre::Lines { "line" } else { "column" };
     let mut reading =
         Reading::new(origin, format!("a matrix with a {each} for each row, and {labels}"));
+    reading.leave_out(sheet.hidden_rows, "hidden rows");
     reading.leave_out(blanks, "blank lines between rows");
     reading.leave_out(missing, "cells without a value");
     Ok((names, values, reading))
@@ -203,7 +213,7 @@ impl Matrix {
             let place = sheet.place(line);
             ensure!(
                 !label.is_empty() && !label.contains(char::is_control),
-                "{place}: a row is labelled {}; name each in plain text",
+                "{place}: a row is labelled {}; name each in plain text, and remove sums and notes",
                 quoted(label)
             );
             ensure!(
