@@ -36,6 +36,7 @@ fn numbers_that_may_be_labels_stop_the_plan_with_advice_that_works() {
     let header = "--header row,stop,reward";
     let cases = [
         ("0,1,2\n7,9,8\n4,6,5\n", "--labels top", "7 9 8 4 6 5"),
+        ("1,2,3,4\n10,20,30,40\n", "--labels top", "10 20 30 40"),
         ("2,4,6,8\n7,9,8,1\n", "--labels top", "7 9 8 1"),
         ("1,7,9\n2,8,4\n3,6,5\n", "--labels left", "7 9 8 4 6 5"),
         ("101,7\n102,9\n104,8\n105,4\n106,6\n109,5\n", "--labels left", "7 9 8 4 6 5"),
@@ -50,13 +51,20 @@ fn numbers_that_may_be_labels_stop_the_plan_with_advice_that_works() {
         visit(table, "--labels none").warns_of_nothing();
     }
     assert_eq!(
-        values(&visit(cases[6].0, "--row-column 1 --stop-column 2 --reward-column 3")),
-        cases[6].2
+        values(&visit(cases[7].0, "--row-column 1 --stop-column 2 --reward-column 3")),
+        cases[7].2
     );
     assert_eq!(values(&visit("7,4\n8,5\n9,6\n", "--rows-are columns")), "7 8 9 4 5 6");
     visit("2024\n7,9,8\n4,6,5\n", "").is_refused(&["t.csv:1", "title"]);
     visit("3\n\n7,9,8\n4,6,5\n", "").is_refused(&["t.csv:1", "title"]);
     visit("A-01-03,5\nB-04-02,7\n", "").is_refused(&["--header", "--labels left"]);
+}
+
+#[test]
+fn a_field_that_rises_smoothly_needs_no_option() {
+    for table in ["1,2,3\n4,5,6\n", "76,75,74,73\n75,75,74,73\n75,75,74,72\n"] {
+        visit(table, "").warns_of_nothing();
+    }
 }
 
 #[test]

@@ -41,17 +41,17 @@ pub fn has_header(
     let column = |column: usize, skipped: usize| {
         lines[skipped..].iter().map(|it| number(it.cell(column))).collect()
     };
-    // The corner may hold anything. In a field that rises evenly, the next line counts up as well.
+    // The corner may hold anything.
     let margin =
         lines.iter().map(|it| it.cells().take_while(|it| it.is_empty()).count()).min().unwrap_or(0);
     let is_top =
-        |skipped| counts(line(first, margin + skipped)) && !counts(line(second, margin + skipped));
+        |skipped| are_labels(line(first, margin + skipped), line(second, margin + skipped));
     let has_top = rows != Some(count) && (is_top(0) || (first.width() > margin + 4 && is_top(1)));
     let skipped = usize::from(has_top);
     let may_be_chance = fills_field && count <= 3 && first.cell(margin).len() == 1;
     let has_left = lines.iter().all(|it| it.width() > margin + 1)
         && (name_rows(&lines[skipped..], margin, field.filter(|_| !may_be_chance))
-            || (counts(column(margin, skipped)) && !counts(column(margin + 1, skipped))));
+            || are_labels(column(margin, skipped), column(margin + 1, skipped)));
     let is_year = number(first.cell(0)).is_some_and(|it| (1900.0..2100.0).contains(&it));
     let is_title = (second.after_blank || (is_year && first.width() == 1))
         && first.width() < second.width().min(3)
@@ -121,17 +121,26 @@ pub fn ensure_no_sums(rows: &[Vec<f64>], origin: &str) -> Result<()> {
     };
     let is_line = others.len() > 1
         && are_sums(&mut last.iter().enumerate().map(|(stop, &it)| (down(stop), it)));
+    let is_column = last.len() > 2 && are_sums(&mut rows.iter().map(across));
     ensure!(
-        !is_line && !(last.len() > 2 && are_sums(&mut rows.iter().map(across))),
+        !is_line && !is_column,
         "{origin}: its last {} may be rewards, or the sums of the others; remove the sums, or give a --field if they are rewards",
         if is_line { "row" } else { "column" }
     );
     Ok(())
 }
 
+/// Whether the numbers along an edge count, and the next ones do not follow them as they do in a smooth field.
+fn are_labels(edge: Option<Vec<f64>>, next: Option<Vec<f64>>) -> bool {
+    let (edge, next) = (edge.unwrap_or_default(), next.unwrap_or_default());
+    let pairs = || edge.iter().zip(&next);
+    let is_parallel = || pairs().all(|(a, b)| ((a - b) - (edge[0] - next[0])).abs() < 1e-9);
+    let is_near = || edge[0] >= 10.0 && pairs().all(|(a, b)| (a - b).abs() <= 2.0);
+    counts(&edge) && (next.len() < 3 || !(is_parallel() || is_near()))
+}
+
 /// Whether numbers run as labels do: 1, 2, 3; or 10, 20, 30, 40; or 9, 8, 7, 5, 4, 2.
-fn counts(numbers: Option<Vec<f64>>) -> bool {
-    let numbers = numbers.unwrap_or_default();
+fn counts(numbers: &[f64]) -> bool {
     let steps: Vec<_> = numbers.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let Some(&first) = steps.first() else { return false };
     let count =

@@ -77,23 +77,16 @@ pub fn read(
         .chain(corner)
         .find(|it| subject(it) == Some(Subject::Stops));
     let numbering = matrix.numbering(called.is_some(), options).context(origin.clone())?;
-    let (names, values) = match field {
-        Some(field) => (Vec::new(), {
-            // Numbers from 0 are the default of a program, and say nothing.
-            let is_numbered = numbering.as_ref().is_some_and(|it| it.first == 1);
-            let heading = called.map_or(if is_numbered { "" } else { "stop" }, String::as_str);
-            let addresses =
-                Addresses::for_heading(field, heading, options).context(origin.clone())?;
-            matrix.onto(field, &addresses, numbering.as_ref(), sheet)?
-        }),
-        None => {
-            look_alikes::ensure_named_alike(
-                matrix.row_labels.as_deref().unwrap_or_default(),
-                origin,
-            )?;
-            look_alikes::ensure_no_sums(&matrix.rows, origin)?;
-            matrix.alone(numbering.as_ref(), origin)?
-        }
+    let (names, values) = if let Some(field) = field {
+        // Numbers from 0 are the default of a program, and say nothing.
+        let is_numbered = numbering.as_ref().is_some_and(|it| it.first == 1);
+        let heading = called.map_or(if is_numbered { "" } else { "stop" }, String::as_str);
+        let addresses = Addresses::for_heading(field, heading, options).context(origin.clone())?;
+        (Vec::new(), matrix.onto(field, &addresses, numbering.as_ref(), sheet)?)
+    } else {
+        look_alikes::ensure_named_alike(matrix.row_labels.as_deref().unwrap_or_default(), origin)?;
+        look_alikes::ensure_no_sums(&matrix.rows, origin)?;
+        matrix.alone(numbering.as_ref(), origin)?
     };
     let labels = match (has_header, layout.has_left) {
         (false, false) => "no labels",
