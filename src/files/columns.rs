@@ -220,3 +220,8 @@ pub fn is_total(label: &str) -> bool {
 pub fn words(name: &str) -> impl DoubleEndedIterator<Item = String> {
     name.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).map(str::to_lowercase)
 }
+
+/// Whether a word is among those that spaces separate in `list`.
+pub fn is_in(list: &str, word: &str) -> bool {
+    list.split_whitespace().any(|known| known == word)
+}

@@ -34,13 +34,17 @@ pub enum HiddenRows {
 }
 
 impl TableOptions {
-    /// The first option that is given and only applies to tables.
-    pub fn for_tables_only(&self) -> Option<&'static str> {
-        let options = [
+    /// Each option that only applies to tables, and whether it is given.
+    pub fn flags(&self) -> [(&'static str, bool); 3] {
+        [
             ("--header", self.header.is_some()),
             ("--decimal-mark", self.decimal_mark.is_some()),
             ("--hidden-rows", self.hidden_rows.is_some()),
-        ];
-        options.into_iter().find_map(|(name, is_given)| is_given.then_some(name))
+        ]
+    }
+
+    /// The first of those that is given.
+    pub fn for_tables_only(&self) -> Option<&'static str> {
+        self.flags().into_iter().find_map(|(name, is_given)| is_given.then_some(name))
     }
 }

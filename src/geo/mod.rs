@@ -21,6 +21,7 @@ pub mod positions;
 mod shift;
 mod unit;
 mod wkt;
+mod xml_tree;
 
 pub use advice::advice_on_fields;
 pub use coordinates::{Coordinates, Projection, Spread};

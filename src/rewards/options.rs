@@ -128,6 +128,7 @@ impl Options {
 
     /// An option that would do nothing is a misunderstanding, so it is refused. Spaces separate those `allowed`.
     pub(super) fn allow_only(&self, allowed: &str, origin: &str, kind: &str) -> Result<()> {
+        let [header, decimal_mark, hidden_rows] = self.selection.table.flags();
         let given = [
             ("--row-column", self.row_column.is_some()),
             ("--stop-column", self.stop_column.is_some()),
@@ -139,9 +140,9 @@ impl Options {
             ("--rows-are", self.rows_are.is_some()),
             ("--where", !self.selection.filters.is_empty()),
             ("--sheet", self.selection.table.sheet.is_some()),
-            ("--header", self.selection.table.header.is_some()),
-            ("--decimal-mark", self.selection.table.decimal_mark.is_some()),
-            ("--hidden-rows", self.selection.table.hidden_rows.is_some()),
+            header,
+            decimal_mark,
+            hidden_rows,
             ("--facing-bays", self.facing_bays),
             ("--numbers-are", self.numbers_are.is_some()),
             ("--reward-occupied", self.reward_occupied),

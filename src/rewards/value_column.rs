@@ -3,7 +3,7 @@
 use anyhow::{Result, bail, ensure};
 
 use super::options::Options;
-use crate::files::columns::{Columns, words};
+use crate::files::columns::{Columns, is_in, words};
 use crate::files::sheet::{Record, is_number, is_text};
 use crate::files::{as_argument, listed, quoted};
 
@@ -125,10 +125,6 @@ impl ValueColumn {
 /// Whether any of these columns has a number.
 pub fn has_numbers(columns: &Columns, among: &[usize]) -> Result<bool> {
     Ok(contents(columns, among)?.iter().any(|it| it.numbers > 0))
-}
-
-fn is_in(list: &str, word: &str) -> bool {
-    list.split_whitespace().any(|known| known == word)
 }
 
 fn is_label(heading: &str) -> bool {

@@ -23,8 +23,8 @@ pub(super) struct Aisles {
 /// Rows are the edges that the file marks so, or else those that run the way that most of the graph
 /// does, and then the bays: dead ends to the side.
 pub(super) fn find(graph: &Graph, open_side: Option<Side>, dock: Option<usize>) -> Aisles {
-    let (inwards, incidence) = (direction(graph, open_side), graph.incidence());
     let has_marks = graph.edges.iter().any(|edge| edge.row.is_some());
+    let (inwards, incidence) = (direction(graph, open_side, has_marks), graph.incidence());
     let is_aisle = |edge| graph.step(edge).normalize().dot(&inwards).abs() >= LEAST_PARALLEL;
     let is_row = |edge: &Edge, is_aisle: bool| {
         edge.may_have_stops && if has_marks { edge.row.is_some() } else { is_aisle }
@@ -160,7 +160,7 @@ fn sort(rows: &mut [Chain], graph: &Graph, inwards: Vector2<f64>) {
 }
 
 /// The direction that the greatest length of edges runs in, away from the open side.
-fn direction(graph: &Graph, open_side: Option<Side>) -> Vector2<f64> {
+fn direction(graph: &Graph, open_side: Option<Side>, has_marks: bool) -> Vector2<f64> {
     let facing = match open_side {
         Some(Side::North) => Some(-Vector2::y()),
         Some(Side::South) => Some(Vector2::y()),
@@ -172,7 +172,6 @@ fn direction(graph: &Graph, open_side: Option<Side>) -> Vector2<f64> {
     let unit = |degree: usize| {
         Vector2::new((degree as f64 * PI / 180.0).cos(), (degree as f64 * PI / 180.0).sin())
     };
-    let has_marks = graph.edges.iter().any(|edge| edge.row.is_some());
     for step in graph
         .edges
         .iter()

@@ -32,7 +32,7 @@ pub(super) fn entries(
         let mut stops = match spacing {
             Some(spacing) => spaced(&line, spacing),
             None if marked.is_empty() => inner.map(along).collect(),
-            None => with_bends(&line, marked.into_iter().map(along).collect()),
+            None => with_bends(&bends(&line), marked.into_iter().map(along).collect()),
         };
         // A dead end ends at its last stop, and has to reach its last joint.
         let last_joint = row.nodes.iter().rposition(|&node| aisles.is_joint[node]).map(along);
@@ -63,8 +63,8 @@ fn bends(line: &Line) -> Vec<Metres> {
     ends.filter(|&end| end < line.length() - STRAIGHT).collect()
 }
 
-fn with_bends(line: &Line, mut stops: Vec<Metres>) -> Vec<Metres> {
-    stops.extend(bends(line));
+fn with_bends(bends: &[Metres], mut stops: Vec<Metres>) -> Vec<Metres> {
+    stops.extend(bends);
     stops.sort_by(|a, b| a.0.total_cmp(&b.0));
     stops.dedup_by(|a, b| *a - *b <= STRAIGHT);
     stops
@@ -79,5 +79,5 @@ fn spaced(line: &Line, spacing: Metres) -> Vec<Metres> {
     };
     let even = (1..=((length.0 + 0.01) / spacing.0) as usize)
         .map(|step| (spacing * step as f64).min(length));
-    with_bends(line, even.filter(is_free).collect())
+    with_bends(&bends, even.filter(is_free).collect())
 }

@@ -3,7 +3,7 @@
 
 use anyhow::{Result, bail, ensure};
 
-use crate::files::columns::{Columns, words};
+use crate::files::columns::{Columns, is_in, words};
 use crate::files::row_names::odd_ones;
 use crate::files::sheet::{Record, is_number};
 use crate::files::{Filter, as_argument, listed, quoted};
@@ -150,8 +150,4 @@ impl Column {
             .find(is_at_ends)?;
         Some(&self.values[usize::from(kind)].1)
     }
-}
-
-fn is_in(list: &str, word: &str) -> bool {
-    list.split(' ').any(|known| known == word)
 }

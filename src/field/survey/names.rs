@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use anyhow::{Result, bail};
 
-use crate::files::columns::{Columns, words};
+use crate::files::columns::{Columns, is_in, words};
 use crate::files::sheet::is_text;
 
 pub(super) const ROW_COLUMNS: [&str; 5] = ["row", "row_number", "row_id", "row_name", "line"];
@@ -17,7 +17,7 @@ pub(super) fn of_lines(columns: &Columns) -> Result<Vec<usize>> {
 }
 
 pub(super) fn of_blocks(columns: &Columns) -> Option<usize> {
-    let is_block = |word: String| BLOCK_WORDS.split(' ').any(|known| known == word);
+    let is_block = |word: String| is_in(BLOCK_WORDS, &word);
     let is_label = |word: String| ["name", "id", "no", "number", "code"].contains(&word.as_str());
     columns.named().find(|&column| {
         let mut words = words(columns.name(column));

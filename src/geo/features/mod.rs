@@ -8,7 +8,6 @@ mod open;
 mod shapefile;
 mod xml;
 mod xml_geometry;
-mod xml_tree;
 
 pub use feature::Features;
 pub use open::{is_gis_file, read};

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::feature::{Features, MAX_BYTES};
-use super::{geojson, geopackage, isoxml, shapefile, xml, xml_tree};
+use super::{geojson, geopackage, isoxml, shapefile, xml};
 use crate::files::{archive, check_file_size, has_extension, listed, read_text};
+use crate::geo::xml_tree;
 
 const PLAIN: [&str; 7] = ["geojson", "json", "gpkg", "shp", "kml", "gml", "xml"];
 const PACKED: [&str; 2] = ["zip", "kmz"];

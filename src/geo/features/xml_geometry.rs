@@ -3,10 +3,10 @@
 use anyhow::{Context, Result, bail, ensure};
 use roxmltree::Node;
 
-use super::xml_tree::{children, name};
 use crate::files::quoted;
 use crate::geo::arcs::Arcs;
 use crate::geo::geometry::{Geometry, Xy};
+use crate::geo::xml_tree::{children, name};
 
 const CURVES: [&str; 4] = ["LineString", "Curve", "CompositeCurve", "OrientableCurve"];
 const OTHERS: [&str; 3] = ["Point", "Polygon", "Surface"];

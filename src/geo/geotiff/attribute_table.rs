@@ -6,6 +6,7 @@ use anyhow::Result;
 use roxmltree::Node;
 
 use crate::geo::dbf::Dbf;
+use crate::geo::xml_tree::children;
 
 pub struct AttributeTable {
     pub columns: Vec<(String, Usage)>,
@@ -79,13 +80,6 @@ impl Usage {
             _ => Self::Attribute,
         }
     }
-}
-
-fn children<'a, 'input>(
-    node: Node<'a, 'input>,
-    name: &'static str,
-) -> impl Iterator<Item = Node<'a, 'input>> {
-    node.children().filter(move |child| child.has_tag_name(name))
 }
 
 fn text(node: Node) -> String {

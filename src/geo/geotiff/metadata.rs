@@ -9,6 +9,7 @@ use tiff::tags::Tag;
 use super::attribute_table::AttributeTable;
 use super::tiff_file::{Tiff, text};
 use crate::files::read_text;
+use crate::geo::xml_tree::children;
 
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
 pub const MAX_SIDE_FILE_BYTES: u64 = 16 << 20;
@@ -62,9 +63,7 @@ impl Metadata {
 
     fn override_by(&mut self, xml: &str, band: usize) -> Result<()> {
         let document = Document::parse(xml)?;
-        let child = |node: Node, name: &str| {
-            node.children().find(|child| child.has_tag_name(name))?.text().map(str::to_owned)
-        };
+        let child = |node: Node, name| children(node, name).next()?.text().map(str::to_owned);
         let dataset = document.root_element();
         self.crs = child(dataset, "SRS");
         self.geo_transform = child(dataset, "GeoTransform")
@@ -82,7 +81,7 @@ impl Metadata {
                 *value = child(band, name).as_deref().map(number).transpose()?.or(*value);
             }
             self.tables.splice(..0, AttributeTable::all_in(band));
-            self.has_palette |= band.children().any(|child| child.has_tag_name("ColorTable"));
+            self.has_palette |= children(band, "ColorTable").next().is_some();
         }
         Ok(())
     }

@@ -7,9 +7,9 @@ use anyhow::{Context, Result, ensure};
 use roxmltree::Node;
 
 use crate::files::quoted;
-use crate::geo::features::xml_tree::{children, name, place};
 use crate::geo::geometry::Xy;
 use crate::geo::lat_lon::LatLon;
+use crate::geo::xml_tree::{children, name, place};
 
 /// The types of a line string that bound a polygon.
 const EXTERIOR: u8 = 1;

@@ -11,9 +11,9 @@ use super::element::{number, position, text};
 use crate::files::{quoted, read_bytes};
 use crate::geo::beside::named_beside;
 use crate::geo::features::feature::MAX_BYTES;
-use crate::geo::features::xml_tree::place;
 use crate::geo::geometry::{Geometry, Xy};
 use crate::geo::lat_lon::LatLon;
+use crate::geo::xml_tree::place;
 
 const MAX_CELLS: u64 = 25_000_000;
 const MAX_RUNS: usize = 1_000_000;

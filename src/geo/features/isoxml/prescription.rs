@@ -18,8 +18,8 @@ use super::grid::Grid;
 use super::variables::Variables;
 use crate::files::quoted;
 use crate::geo::features::feature::Feature;
-use crate::geo::features::xml_tree::{children, place};
 use crate::geo::geometry::{Geometry, Xy};
+use crate::geo::xml_tree::{children, place};
 
 const FIELD_BOUNDARY: &str = "1";
 /// What programs write in a cell that is in no zone.
@@ -110,9 +110,7 @@ impl<'a> Prescription<'a> {
                 zones.push(zone);
                 areas.push(parts);
             } else if !NO_ZONE.contains(&code) {
-                bail!(
-                    "its grid names the treatment zone {code}, which it lacks; export the ISOXML task again"
-                );
+                bail!(lacks_zone(code));
             }
         }
         let variables = Variables::of(&zones, ids)?;
@@ -129,9 +127,7 @@ impl<'a> Prescription<'a> {
     /// Each cell has four bytes for each variable of one zone, whose own values do not count.
     fn grid_of_values(&self, grid: Node, ids: &Ids, path: &Path) -> Result<Map<'a>> {
         let code = number(grid, "J", "treatment zone")?;
-        let zone = self.zones_by_code()?.remove(&code).with_context(|| {
-            format!("its grid names the treatment zone {code}, which it lacks; export the ISOXML task again")
-        })?;
+        let zone = self.zones_by_code()?.remove(&code).with_context(|| lacks_zone(code))?;
         let variables = Variables::of(&[zone], ids)?;
         let grid = Grid::read(grid, path, 4 * variables.count())?;
         let features = grid.areas()?.into_iter().map(|(cell, parts)| {
@@ -184,6 +180,12 @@ impl<'a> Prescription<'a> {
         }
         Ok(zones)
     }
+}
+
+fn lacks_zone(code: u8) -> String {
+    format!(
+        "its grid names the treatment zone {code}, which it lacks; export the ISOXML task again"
+    )
 }
 
 fn has_polygons(zone: Node) -> bool {

@@ -11,7 +11,7 @@ use crate::files::{listed, quoted, read_text};
 use crate::geo::beside::named_beside;
 use crate::geo::crs_name::CrsName;
 use crate::geo::features::feature::{Features, MAX_BYTES};
-use crate::geo::features::xml_tree::{self, children, name};
+use crate::geo::xml_tree::{self, children, name};
 
 const MAIN: &str = "ISO11783_TaskData";
 const EXTERNAL: &str = "XFC";
