@@ -3,18 +3,14 @@
 //! `cargo bench --bench teams` runs both parts; `-- small` or `-- vineyard` runs one. The small
 //! fields need `highspy` in the Python that `OASP_BENCH_PYTHON` names, or else in `python3`.
 
-#[path = "../src/experiment/generate.rs"]
-#[allow(dead_code, reason = "this benchmark builds its own graphs")]
-mod generate;
-
 use std::error::Error;
 use std::io::Write;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use generate::{Draws, Kind};
-use oasp_planner::graph::{self, AisleGraph, Row, Start, Stop};
+use oasp_planner::graph::{AisleGraph, Row, Start, Stop};
 use oasp_planner::solver::{Algorithm, Team, TeamSolution, solve, solve_team};
+use oasp_solver::experiment::generate::{self, Draws, Kind};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 

@@ -1,56 +1,29 @@
 //! Route planning for a robot that cannot reach every plant or shelf on one charge.
 //!
-//! Build an [`AisleGraph`](graph::AisleGraph) and [`solve`](solver::solve) it for a budget. Those two
-//! modules are the library's interface; fields, readers and missions are reached through the `oasp`
-//! command and the ROS node.
+//! Build an [`AisleGraph`](graph::AisleGraph) and [`solve`](solver::solve) it for a budget. These two
+//! modules are the library's interface. Field files, readers and missions are reached through the
+//! `oasp` command and the ROS node.
 
-pub mod graph;
-pub mod solver;
+/// The aisle graph of a site with one headland, in integers, and its tours.
+pub mod graph {
+    pub use oasp_solver::graph::{AisleGraph, GraphError, Row, Start, Stop, Tour, TourFault};
+}
 
-mod arguments;
-mod bag;
-mod cli;
-mod experiment;
-mod field;
-mod files;
-#[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "only the node writes them"))]
-mod formats;
-mod geo;
-#[cfg(feature = "ros")]
-mod lifecycle;
-mod messages;
-#[cfg_attr(
-    not(feature = "ros"),
-    allow(dead_code, reason = "only the node drives, saves and reports")
-)]
-mod mission;
-mod network;
-#[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "only the nodes serve parameters"))]
-mod parameters;
-#[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "only the node sends legs"))]
-mod path;
-mod plan;
-mod quaternion;
-mod replay;
-mod report;
-mod rewards;
-#[cfg(feature = "ros")]
-mod ros;
-#[cfg(any(feature = "ros", test))]
-#[cfg_attr(not(feature = "ros"), allow(dead_code, reason = "only sim_robot runs it"))]
-mod sim;
-mod stopwatch;
-mod units;
-mod walk;
-
-/// The entry points of this package's own executables. Not for other programs.
-#[doc(hidden)]
-pub mod executables {
-    pub use crate::cli::main as oasp;
-    #[cfg(feature = "ros")]
-    pub use crate::ros::planner::main as planner_node;
-    #[cfg(feature = "ros")]
-    pub use crate::ros::reward_publisher::main as reward_publisher;
-    #[cfg(feature = "ros")]
-    pub use crate::ros::sim_robot::main as sim_robot;
+/// The algorithms that choose a tour of an aisle graph.
+///
+/// ```
+/// use oasp_planner::graph::AisleGraph;
+/// use oasp_planner::solver::{Algorithm, solve};
+///
+/// let graph = AisleGraph::unit(&[[3, 1, 4, 1], [1, 1, 9, 6], [3, 7, 9, 9], [1, 1, 1, 1]])?;
+/// let solution = solve(&graph, 16, Algorithm::ApxMrc)?;
+/// assert_eq!(solution.tour.depths(), [2, 0, 4, 0]);
+/// assert_eq!(solution.tour.reward(), 32);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub mod solver {
+    pub use oasp_solver::{
+        Algorithm, Solution, SolveError, Team, TeamError, TeamSolution, UnknownAlgorithm, solve,
+        solve_team, solve_until,
+    };
 }

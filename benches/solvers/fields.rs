@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::{fmt, fs};
 
-use crate::generate::{self, Draws, Kind};
+use oasp_solver::experiment::generate::{self, Draws, Kind};
+
 use crate::graph::{AisleGraph, Row, Start, Stop};
 use crate::{Result, memory};
 

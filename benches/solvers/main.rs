@@ -3,9 +3,6 @@
 
 mod baselines;
 mod fields;
-#[path = "../../src/experiment/generate.rs"]
-#[allow(dead_code, reason = "the benchmark has no clustered fields")]
-mod generate;
 mod memory;
 mod peers;
 mod timing;

@@ -1,5 +1,5 @@
 //! The `oasp` command.
 
 fn main() -> std::process::ExitCode {
-    oasp_planner::executables::oasp()
+    oasp_cli::main()
 }

@@ -1,5 +1,5 @@
 //! The ROS 2 planner node.
 
 fn main() -> std::process::ExitCode {
-    oasp_planner::executables::planner_node()
+    oasp_ros::planner::main()
 }

@@ -1,5 +1,5 @@
 //! Publishes a file of rewards for the planner node.
 
 fn main() -> std::process::ExitCode {
-    oasp_planner::executables::reward_publisher()
+    oasp_ros::reward_publisher::main()
 }

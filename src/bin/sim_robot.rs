@@ -1,5 +1,5 @@
 //! A simulated robot for the planner node to drive.
 
 fn main() -> std::process::ExitCode {
-    oasp_planner::executables::sim_robot()
+    oasp_ros::sim_robot::main()
 }

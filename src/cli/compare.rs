@@ -3,19 +3,19 @@
 use std::io::Write;
 
 use anyhow::Result;
+use oasp_core::network::Situation;
+use oasp_core::plan::{Job, NoSingleAccessTour, Problem};
+use oasp_core::units::Seconds;
+use oasp_io::stopwatch;
+use oasp_report::{json, text};
+use oasp_solver::{Algorithm, SolveError};
 use serde_json::Value;
 
-use super::must_visits;
-use super::outcome::Outcome;
-use super::plan::{hinting_clock, plan_in_full, search, seconds};
-use super::watch::{self, Watch};
 use crate::arguments::{Budget, Inputs};
-use crate::network::Situation;
-use crate::plan::{Job, NoSingleAccessTour, Problem};
-use crate::report::{json, text};
-use crate::solver::{Algorithm, SolveError};
-use crate::stopwatch;
-use crate::units::Seconds;
+use crate::must_visits;
+use crate::outcome::Outcome;
+use crate::plan::{hinting_clock, plan_in_full, search, seconds};
+use crate::watch::{self, Watch};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  oasp compare examples/orchard.csv --budget 30%")]
@@ -43,7 +43,7 @@ enum Format {
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     let (field, rewards) = arguments.inputs.load()?;
     let field = Budget::price(&[arguments.budget], field)?;
-    let job = Job { field: &field, rewards: &rewards, situation: &Situation::default() };
+    let job = Job { site: &field, tasks: &rewards, situation: &Situation::default() };
     let (watch, began) = (Watch::new(&field), stopwatch::seconds());
     let problem = Problem::new(job)?;
     must_visits::ensure_in_reach(&problem, &field)?;

@@ -4,20 +4,20 @@ use std::io::Write;
 
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use oasp_core::network::Situation;
+use oasp_core::plan::{Job, PricedComb, Problem, Search};
+use oasp_core::tasks::Tasks;
+use oasp_core::units::{Cost, Seconds, figure};
+use oasp_io::stopwatch;
+use oasp_report::chart::{self, Chart, Mark, Series};
+use oasp_report::image::ImageFile;
+use oasp_report::text::share;
+use oasp_solver::experiment::curve::{Curve, Sample, Span};
+use oasp_solver::{Algorithm, SolveError, solve_until};
 
-use super::must_visits;
-use super::outcome::Outcome;
 use crate::arguments::Inputs;
-use crate::experiment::curve::{Curve, Sample, Span};
-use crate::network::Situation;
-use crate::plan::{Job, PricedComb, Problem, Search};
-use crate::report::chart::{self, Chart, Mark, Series};
-use crate::report::image::ImageFile;
-use crate::report::text::share;
-use crate::rewards::Rewards;
-use crate::solver::{Algorithm, SolveError, solve_until};
-use crate::stopwatch;
-use crate::units::{Cost, Seconds, figure};
+use crate::must_visits;
+use crate::outcome::Outcome;
 
 const DEFAULT_SAMPLES: u32 = 100;
 /// Fewer, since each may well take its whole time limit.
@@ -78,11 +78,11 @@ fn percent(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
-    let (field, rewards) = arguments.inputs.load()?;
+    let (site, rewards) = arguments.inputs.load()?;
     let situation = Situation::default();
-    let job = Job { field: &field, rewards: &rewards, situation: &situation };
+    let job = Job { site: &site, tasks: &rewards, situation: &situation };
     let problem = Problem::new(job)?;
-    must_visits::ensure_in_reach(&problem, &field)?;
+    must_visits::ensure_in_reach(&problem, &site)?;
     match problem.priced_comb() {
         Some(priced) => on_comb(arguments, job, priced, out)?,
         None => on_network(arguments, job, &problem, out)?,
@@ -119,8 +119,8 @@ fn on_comb(
         cost: &|units| priced.cost(units),
         full: graph.full_cost(),
         total: graph.total_reward(),
-        rewards: job.rewards,
-        unit: job.field.unit(),
+        rewards: job.tasks,
+        unit: job.site.unit(),
     };
     print(arguments, &report, &report.answers(&arguments.share)?, out)
 }
@@ -155,8 +155,8 @@ fn on_network(
     };
     let span = Span::Between { least, full, resolution: RESOLUTION };
     let count = arguments.samples.unwrap_or(DEFAULT_SAMPLES_ON_NETWORKS);
-    let (curve, unit) = (Curve::sampled(span, count, &sampler)?, job.field.unit());
-    let report = Report { curve, cost: &cost, full, total, rewards: job.rewards, unit };
+    let (curve, unit) = (Curve::sampled(span, count, &sampler)?, job.site.unit());
+    let report = Report { curve, cost: &cost, full, total, rewards: job.tasks, unit };
     let answers = report.answers(&arguments.share)?;
     progress.finish_and_clear();
     print(arguments, &report, &answers, out)
@@ -202,7 +202,7 @@ struct Report<'a> {
     full: u64,
     /// All reward.
     total: u64,
-    rewards: &'a Rewards,
+    rewards: &'a Tasks,
     unit: &'a str,
 }
 

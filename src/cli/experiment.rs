@@ -6,15 +6,15 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::ValueEnum;
 use indicatif::{ProgressBar, ProgressStyle};
+use oasp_io::files::write_atomically;
+use oasp_report::chart::{self, Chart, Mark, Series};
+use oasp_report::image::ImageFile;
+use oasp_solver::Algorithm;
+use oasp_solver::experiment::generate::{Draws, Kind};
+use oasp_solver::experiment::statistics::Estimate;
+use oasp_solver::experiment::study::{ALGORITHMS, Level, Study};
 
-use super::outcome::Outcome;
-use crate::experiment::generate::{Draws, Kind};
-use crate::experiment::statistics::Estimate;
-use crate::experiment::study::{ALGORITHMS, Level, Study};
-use crate::files::write_atomically;
-use crate::report::chart::{self, Chart, Mark, Series};
-use crate::report::image::ImageFile;
-use crate::solver::Algorithm;
+use crate::outcome::Outcome;
 
 const THETAS: [f64; 4] = [0.0, 0.9, 1.8, 2.7];
 /// The publication's A(m, n) counts the junction, so it has n - 1 stops in a row.

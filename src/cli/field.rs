@@ -4,13 +4,13 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use oasp_io::field::route_graph;
+use oasp_io::files::write_atomically;
 
-use super::field_output::description;
-use super::outcome::Outcome;
-use super::{field_check, field_import, field_new};
 use crate::arguments::read_field;
-use crate::field::route_graph;
-use crate::files::write_atomically;
+use crate::field_output::description;
+use crate::outcome::Outcome;
+use crate::{field_check, field_import, field_new};
 
 #[derive(clap::Subcommand)]
 pub enum Command {

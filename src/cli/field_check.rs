@@ -4,23 +4,23 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use oasp_core::network::{Point, SAME_PLACE, Track};
+use oasp_core::quote::listed;
+use oasp_core::site::Site;
+use oasp_core::units::Metres;
+use oasp_io::field::file::FieldFile;
+use oasp_io::field::turns::{self, RowTurn};
+use oasp_io::field::{Problem, check};
+use oasp_io::geo::{CrsName, Selection};
+use oasp_io::rewards::obstacles::{self, Finding};
+use oasp_io::rewards::raster::{self, Overlay};
+use oasp_io::rewards::{Options, map};
+use oasp_report::image::ImageFile;
+use oasp_report::picture::Underlay;
 
-use super::field_new;
-use super::field_output::{description, draw};
-use super::must_visits;
-use super::outcome::Outcome;
-use crate::field::file::FieldFile;
-use crate::field::turns::{self, RowTurn};
-use crate::field::{Field, Problem, check};
-use crate::files::listed;
-use crate::geo::{CrsName, Selection};
-use crate::network::{Point, SAME_PLACE, Track};
-use crate::report::image::ImageFile;
-use crate::report::picture::Underlay;
-use crate::rewards::obstacles::{self, Finding};
-use crate::rewards::raster::{self, Overlay};
-use crate::rewards::{Options, map};
-use crate::units::Metres;
+use crate::field_output::{description, draw};
+use crate::outcome::Outcome;
+use crate::{field_new, must_visits};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  oasp field check examples/vineyard.yaml --plot field.png")]
@@ -49,30 +49,29 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     let (file, origin) = (FieldFile::read(&arguments.file)?, arguments.file.display().to_string());
-    let (field, mut problems) = crate::field::validate_leniently(&file, &origin)?;
+    let (site, mut problems) = oasp_io::field::validate_leniently(&file, &origin)?;
     // A faulty row or road would cut off stops that no closure does.
     if problems.is_empty() {
-        problems = must_visits::problems(&field, &file, &origin)?;
+        problems = must_visits::problems(&site, &file, &origin)?;
     }
-    let conflicts = check::conflicts(&field);
+    let conflicts = check::conflicts(&site);
     problems.extend(conflicts.iter().map(|fault| Problem::of_row(fault, &file, &origin)));
-    let turns = turns::between_neighbours(&field);
+    let turns = turns::between_neighbours(&site);
     let mut touches = vec![None; turns.len()];
     let map = arguments.map.as_deref().map(map::read).transpose()?;
     if let Some((map, path)) = map.as_ref().zip(arguments.map.as_ref()) {
         let width = arguments.robot_width.unwrap_or(0.0);
-        let findings = obstacles::check(&field, map, width);
+        let findings = obstacles::check(&site, map, width);
         if !turns.is_empty() {
             touches = obstacles::first_touches(map, width, turns.iter().map(RowTurn::points));
         }
-        problems.extend(
-            findings.iter().filter_map(|finding| obstacle(finding, &field, &file, &origin)),
-        );
-        warn_of_unmapped_ground(&findings, &field, path);
+        problems
+            .extend(findings.iter().filter_map(|finding| obstacle(finding, &site, &file, &origin)));
+        warn_of_unmapped_ground(&findings, &site, path);
     }
     let unfit = turns.iter().zip(touches).filter_map(|(it, at)| unfit_turn(it, at, &file, &origin));
     problems.extend(unfit);
-    if let Some(note) = check::note_on_order(&field) {
+    if let Some(note) = check::note_on_order(&site) {
         log::info!("note: {origin}: {note}");
     }
     if let Some(path) = &arguments.raster {
@@ -80,10 +79,10 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
         let options = Options { band: arguments.band, selection, ..Options::default() };
         let raster = raster::open(path, &options)?;
         let (_, overlay) =
-            Overlay::new(&raster, Some(field.clone()), &options, &path.display().to_string())?;
-        draw(arguments.plot.as_ref(), &field, &problems, Some(Underlay::Raster(&overlay)))?;
+            Overlay::new(&raster, Some(site.clone()), &options, &path.display().to_string())?;
+        draw(arguments.plot.as_ref(), &site, &problems, Some(Underlay::Raster(&overlay)))?;
     } else {
-        draw(arguments.plot.as_ref(), &field, &problems, map.as_ref().map(Underlay::Map))?;
+        draw(arguments.plot.as_ref(), &site, &problems, map.as_ref().map(Underlay::Map))?;
     }
     for problem in &problems {
         writeln!(out, "{}", problem.text)?;
@@ -95,7 +94,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
             depth.0
         )?;
     }
-    writeln!(out, "{origin}: {}; problems found: {}", description(&field), problems.len())?;
+    writeln!(out, "{origin}: {}; problems found: {}", description(&site), problems.len())?;
     Ok(if problems.is_empty() { Outcome::Done } else { Outcome::CheckFailed })
 }
 
@@ -123,9 +122,9 @@ fn unfit_turn(
     Some(Problem { text: format!("{from} has a turn into row {to:?} that {cause}"), at })
 }
 
-fn obstacle(finding: &Finding, field: &Field, file: &FieldFile, origin: &str) -> Option<Problem> {
-    let (along, line) = (finding.blocked_at?, field.network.line(finding.track));
-    let is_comb = field.network.comb().is_some();
+fn obstacle(finding: &Finding, site: &Site, file: &FieldFile, origin: &str) -> Option<Problem> {
+    let (along, line) = (finding.blocked_at?, site.network.line(finding.track));
+    let is_comb = site.network.comb().is_some();
     let (what, fix) = match (finding.track, &file.roads) {
         (Track::Spur, _) => {
             let road = if is_comb { "junction line" } else { "nearest road" };
@@ -136,11 +135,11 @@ fn obstacle(finding: &Finding, field: &Field, file: &FieldFile, origin: &str) ->
         }
         (Track::Road(_), None) => {
             let fix = if is_comb { "move the entrances" } else { "move them, or list the `roads`" };
-            (format!("{origin}: {}", field.network.tracks().label(finding.track)), fix.to_owned())
+            (format!("{origin}: {}", site.network.tracks().label(finding.track)), fix.to_owned())
         }
         (Track::Row(row), _) => {
             let first_closed = line.vertex_up_to(along - SAME_PLACE * 2.0) + 1;
-            let fix = if first_closed > field.rows()[row].stop_count {
+            let fix = if first_closed > site.rows()[row].stop_count {
                 "move its `exit`, or remove that".to_owned()
             } else {
                 format!("move it, or give it `closed_from: {first_closed}`")
@@ -153,14 +152,12 @@ fn obstacle(finding: &Finding, field: &Field, file: &FieldFile, origin: &str) ->
     Some(Problem { text, at })
 }
 
-fn warn_of_unmapped_ground(findings: &[Finding], field: &Field, map: &Path) {
+fn warn_of_unmapped_ground(findings: &[Finding], site: &Site, map: &Path) {
     let names =
         findings.iter().filter(|finding| finding.unmapped).map(|finding| match finding.track {
             Track::Spur => "dock",
-            Track::Road(road) => {
-                field.network.tracks().roads[road].label.trim_start_matches("the ")
-            }
-            Track::Row(row) => &field.rows()[row].name,
+            Track::Road(road) => site.network.tracks().roads[road].label.trim_start_matches("the "),
+            Track::Row(row) => &site.rows()[row].name,
         });
     let names = listed(names);
     if !names.is_empty() {

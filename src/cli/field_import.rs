@@ -4,16 +4,17 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
+use oasp_core::site::Datum;
+use oasp_io::field::file::{FieldFile, SamplingName};
+use oasp_io::field::route_graph::{self, Choices, Dock, Drawn};
+use oasp_io::field::survey::{self, Lanes, Layout, Naming, Side, Survey};
+use oasp_io::field::{Problem, check};
+use oasp_io::files::Reading;
+use oasp_io::geo::{LatLon, Selection};
 
-use super::field_new::{datum, metres};
-use super::field_output::{Destination, description};
-use super::outcome::Outcome;
-use crate::field::file::{FieldFile, SamplingName};
-use crate::field::route_graph::{self, Choices, Dock, Drawn};
-use crate::field::survey::{self, Lanes, Layout, Naming, Side, Survey};
-use crate::field::{Problem, check};
-use crate::files::Reading;
-use crate::geo::{Datum, LatLon, Selection};
+use crate::field_new::{datum, metres};
+use crate::field_output::{Destination, description};
+use crate::outcome::Outcome;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -134,7 +135,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
         reach: arguments.plant_reach,
         ..file
     };
-    let field = crate::field::validate(&file, &origin)?;
+    let field = oasp_io::field::validate(&file, &origin)?;
     if let Some(conflict) = check::conflicts(&field).first() {
         let problem = Problem::of_row(conflict, &file, &origin).text;
         // A graph says where the robot drives, also where that is odd.

@@ -3,12 +3,12 @@
 use std::io::Write;
 
 use anyhow::{Context, Result, anyhow, ensure};
+use oasp_core::site::{Datum, MAX_COORDINATE_M, MAX_ROWS};
+use oasp_io::field::file::{FieldFile, Position, RoadEntry, RowEntry};
+use oasp_io::geo::LatLon;
 
-use super::field_output::Destination;
-use super::outcome::Outcome;
-use crate::field::file::{FieldFile, Position, RoadEntry, RowEntry};
-use crate::field::{MAX_COORDINATE_M, MAX_ROWS};
-use crate::geo::{Datum, LatLon};
+use crate::field_output::Destination;
+use crate::outcome::Outcome;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]

@@ -4,14 +4,15 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use oasp_core::site::Site;
+use oasp_core::units::Metres;
+use oasp_io::field::Problem;
+use oasp_io::field::file::FieldFile;
+use oasp_io::files::write_atomically;
+use oasp_report::image::ImageFile;
+use oasp_report::picture::{Picture, Underlay};
 
-use super::outcome::Outcome;
-use crate::field::file::FieldFile;
-use crate::field::{Field, Problem};
-use crate::files::write_atomically;
-use crate::report::image::ImageFile;
-use crate::report::picture::{Picture, Underlay};
-use crate::units::Metres;
+use crate::outcome::Outcome;
 
 /// Where a new field goes.
 #[derive(clap::Args)]
@@ -26,8 +27,8 @@ pub struct Destination {
 
 impl Destination {
     pub fn deliver(&self, file: &FieldFile, out: &mut dyn Write) -> Result<Outcome> {
-        let field = crate::field::validate(file, "the new field")?;
-        draw(self.plot.as_ref(), &field, &[], None)?;
+        let site = oasp_io::field::validate(file, "the new field")?;
+        draw(self.plot.as_ref(), &site, &[], None)?;
         match &self.output {
             Some(path) => write_atomically(path, file.to_yaml()?.as_bytes())?,
             None => out.write_all(file.to_yaml()?.as_bytes())?,
@@ -38,26 +39,26 @@ impl Destination {
 
 pub fn draw(
     file: Option<&ImageFile>,
-    field: &Field,
+    site: &Site,
     problems: &[Problem],
     underlay: Option<Underlay>,
 ) -> Result<()> {
-    let picture = Picture { title: description(field), field, rewards: None, tours: Vec::new() };
+    let picture = Picture { title: description(site), site, tasks: None, tours: Vec::new() };
     let places: Vec<_> = problems.iter().map(|problem| problem.at).collect();
     file.map_or(Ok(()), |file| file.save(&picture.svg_over(underlay, &places)))
 }
 
-pub fn description(field: &Field) -> String {
-    let lanes: Metres = field.rows().iter().map(|row| row.line.length()).sum();
-    let roads = match (field.network.comb(), field.network.tracks().roads.len()) {
+pub fn description(site: &Site) -> String {
+    let lanes: Metres = site.rows().iter().map(|row| row.line.length()).sum();
+    let roads = match (site.network.comb(), site.network.tracks().roads.len()) {
         (Some(_), _) => String::new(),
         (None, 1) => "1 road, ".to_owned(),
         (None, count) => format!("{count} roads, "),
     };
     format!(
         "{} rows, {} stops, {lanes} m of lanes, {roads}budget in {}",
-        field.rows().len(),
-        field.stop_count(),
-        field.unit()
+        site.rows().len(),
+        site.stop_count(),
+        site.unit()
     )
 }

@@ -4,12 +4,12 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use oasp_core::site::{MAX_ROWS, MAX_STOPS};
+use oasp_io::field::file::{FieldFile, Position, RowEntry};
+use oasp_io::files::write_atomically;
+use oasp_solver::experiment::generate::{self, Draws, Kind};
 
-use super::outcome::Outcome;
-use crate::experiment::generate::{self, Draws, Kind};
-use crate::field::file::{FieldFile, Position, RowEntry};
-use crate::field::{MAX_ROWS, MAX_STOPS};
-use crate::files::write_atomically;
+use crate::outcome::Outcome;
 
 const DEFAULT_THETA: f64 = 0.9;
 /// A field file lists each uneven stop, and must stay small enough to be read again.

@@ -4,23 +4,23 @@ use std::cell::Cell;
 use std::io::Write;
 
 use anyhow::{Result, anyhow};
+use oasp_core::network::Situation;
+use oasp_core::path::Detail;
+use oasp_core::plan::{Job, Plan, Problem, Search, TeamPlan};
+use oasp_core::site::Site;
+use oasp_core::units::{Cost, Seconds};
+use oasp_io::stopwatch;
+use oasp_report::image::ImageFile;
+use oasp_report::picture::Picture;
+use oasp_report::{geojson, json, tables, text};
+use oasp_solver::{Algorithm, AlgorithmChoice};
 use serde_json::Value;
 
-use super::must_visits;
-use super::outcome::Outcome;
-use super::plan_team::TeamArguments;
-use super::watch::{self, Watch};
 use crate::arguments::{Budget, Inputs};
-use crate::field::Field;
-use crate::network::Situation;
-use crate::path::Detail;
-use crate::plan::{Job, Plan, Problem, Search, TeamPlan};
-use crate::report::image::ImageFile;
-use crate::report::picture::Picture;
-use crate::report::{geojson, json, tables, text};
-use crate::solver::{Algorithm, AlgorithmChoice};
-use crate::stopwatch;
-use crate::units::{Cost, Seconds};
+use crate::must_visits;
+use crate::outcome::Outcome;
+use crate::plan_team::TeamArguments;
+use crate::watch::{self, Watch};
 
 const LONG_SEARCH: Seconds = Seconds(5.0);
 
@@ -90,17 +90,17 @@ pub fn seconds(text: &str) -> Result<Seconds, &'static str> {
 
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     let is_team = arguments.team.is_wanted(arguments.budget.len())?;
-    let (field, rewards) = arguments.inputs.load()?;
-    let field = Budget::price(&arguments.budget, field)?;
-    let job = Job { field: &field, rewards: &rewards, situation: &Situation::default() };
-    let (watch, began) = (Watch::new(&field), stopwatch::seconds());
+    let (site, rewards) = arguments.inputs.load()?;
+    let site = Budget::price(&arguments.budget, site)?;
+    let job = Job { site: &site, tasks: &rewards, situation: &Situation::default() };
+    let (watch, began) = (Watch::new(&site), stopwatch::seconds());
     let problem = if is_team { Problem::for_team(job)? } else { Problem::new(job)? };
-    must_visits::ensure_in_reach(&problem, &field)?;
+    must_visits::ensure_in_reach(&problem, &site)?;
     let budgets: Vec<Cost> =
         arguments.budget.iter().map(|budget| budget.amount(&problem)).collect();
     let problem = problem.prepared_in(stopwatch::seconds() - began).observed_by(&watch);
     let algorithm = job.algorithm(arguments.algorithm);
-    let time_limit = watch::time_limit(arguments.time_limit, &field);
+    let time_limit = watch::time_limit(arguments.time_limit, &site);
     let clock = hinting_clock(time_limit);
     let search = search(algorithm, time_limit, &clock);
     if is_team {
@@ -111,10 +111,10 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
         }
         let member = if budgets.len() > 1 { "Robot" } else { "Charge" };
         let team = watch.during(|| problem.plan_team(&arguments.team.crew(budgets), search))?;
-        arguments.team.write_robot_fields(arguments.inputs.field_path(), &field, &team)?;
+        arguments.team.write_robot_fields(arguments.inputs.field_path(), &site, &team)?;
         report(arguments, job, &team.whole, Some((&team, member)), out)?;
     } else {
-        let plan = plan_in_full(&problem, budgets[0], search, &watch, &field)?;
+        let plan = plan_in_full(&problem, budgets[0], search, &watch, &site)?;
         if let Some(restriction) = problem.restriction(algorithm) {
             log::warn!("{restriction}");
         }
@@ -155,7 +155,7 @@ pub fn plan_in_full(
     budget: Cost,
     search: Search,
     watch: &Watch,
-    field: &Field,
+    site: &Site,
 ) -> Result<Plan> {
     let refusal = |needed: Cost| {
         if needed == Cost::INFINITY {
@@ -164,7 +164,7 @@ pub fn plan_in_full(
                  `must_visit`"
             );
         }
-        let (missing, Cost(needed), unit) = (needed - budget, needed, field.unit());
+        let (missing, Cost(needed), unit) = (needed - budget, needed, site.unit());
         anyhow!(
             "the must-visit stops need {needed} {unit}, so {missing} {unit} are missing; raise \
              --budget or drop some from `must_visit`"
@@ -189,8 +189,8 @@ fn report(
     team: Option<(&TeamPlan, &str)>,
     out: &mut dyn Write,
 ) -> Result<()> {
-    let field = job.field;
-    if let Some(note) = plan.note(field) {
+    let site = job.site;
+    if let Some(note) = plan.note(site) {
         log::info!("note: {note}");
     }
     let walks = team
@@ -203,21 +203,20 @@ fn report(
         };
         let tours = (1..).map(label).zip(walks.iter().copied()).collect();
         file.save(
-            &Picture { title: plan.headline(field), field, rewards: Some(job.rewards), tours }
-                .svg(),
+            &Picture { title: plan.headline(site), site, tasks: Some(job.tasks), tours }.svg(),
         )?;
     }
     let detail = if arguments.corners { Detail::Corners } else { Detail::EveryVertex };
     match (arguments.format, team) {
-        (Format::Text, None) => text::plan(out, plan, field)?,
-        (Format::Text, Some((team, member))) => text::team(out, team, member, field)?,
-        (Format::Json, None) => writeln!(out, "{}", Value::from(json::plan(plan, field)))?,
+        (Format::Text, None) => text::plan(out, plan, site)?,
+        (Format::Text, Some((team, member))) => text::team(out, team, member, site)?,
+        (Format::Json, None) => writeln!(out, "{}", Value::from(json::plan(plan, site)))?,
         (Format::Json, Some((team, _))) => {
-            writeln!(out, "{}", Value::from(json::team(team, field)))?;
+            writeln!(out, "{}", Value::from(json::team(team, site)))?;
         }
-        (Format::Csv, _) => tables::waypoints(out, &walks, field, detail)?,
-        (Format::Tasks, _) => tables::tasks(out, &walks, field)?,
-        (Format::Geojson, _) => geojson::tours(out, &walks, field)?,
+        (Format::Csv, _) => tables::waypoints(out, &walks, site, detail)?,
+        (Format::Tasks, _) => tables::tasks(out, &walks, site)?,
+        (Format::Geojson, _) => geojson::tours(out, &walks, site)?,
     }
     Ok(())
 }

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::{Context, Result, ensure};
-
-use crate::field::file::FieldFile;
-use crate::field::{Field, cut_off_by_closures, validate};
-use crate::files::write_atomically;
-use crate::network::RowId;
-use crate::plan::{Crew, TeamPlan};
-use crate::units::Cost;
+use oasp_core::network::RowId;
+use oasp_core::plan::{Crew, TeamPlan};
+use oasp_core::site::Site;
+use oasp_core::units::Cost;
+use oasp_io::field::file::FieldFile;
+use oasp_io::field::{cut_off_by_closures, validate};
+use oasp_io::files::write_atomically;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Several tours")]
@@ -69,12 +69,12 @@ impl TeamArguments {
     pub fn write_robot_fields(
         &self,
         source: Option<&Path>,
-        field: &Field,
+        site: &Site,
         team: &TeamPlan,
     ) -> Result<()> {
         let Some((folder, source)) = self.robot_fields.as_ref().zip(source) else { return Ok(()) };
         let shared = FieldFile::read(source)?;
-        let owners = owners(&shared, field, team)?;
+        let owners = owners(&shared, site, team)?;
         std::fs::create_dir_all(folder)
             .with_context(|| format!("cannot make the folder {}", folder.display()))?;
         let paths: Vec<_> = (1..=team.tours.len())
@@ -95,12 +95,12 @@ impl TeamArguments {
 
 /// Whose each row is. On a network a robot may need another's row to reach or leave one that nobody
 /// enters. Such a row goes to the next robot, and to none if none can use it.
-fn owners(shared: &FieldFile, field: &Field, team: &TeamPlan) -> Result<Vec<Option<usize>>> {
-    let mut owners: Vec<_> = team.owners(field).into_iter().map(Some).collect();
-    if field.network.comb().is_some() {
+fn owners(shared: &FieldFile, site: &Site, team: &TeamPlan) -> Result<Vec<Option<usize>>> {
+    let mut owners: Vec<_> = team.owners(site).into_iter().map(Some).collect();
+    if site.network.comb().is_some() {
         return Ok(owners);
     }
-    let entered: BTreeSet<_> = team.whole.walk.rows_entered(&field.network).into_iter().collect();
+    let entered: BTreeSet<_> = team.whole.walk.rows_entered(&site.network).into_iter().collect();
     let (robots, mut refusals) = (team.tours.len(), vec![0; owners.len()]);
     loop {
         let before = owners.clone();

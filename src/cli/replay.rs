@@ -4,25 +4,25 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use oasp_core::units::Cost;
+use oasp_io::field::file::FieldFile;
+use oasp_mission::parameters::{Parameters, Settings};
+use oasp_replay::bag::Bag;
+use oasp_replay::bag::topics::{Remap, Remapping};
+use oasp_replay::bag::writer::BagWriter;
+use oasp_replay::baseline::{Checker, Saver};
+use oasp_replay::chart::History;
+use oasp_replay::configuration::{self, Overrides};
+use oasp_replay::messages::Role;
+use oasp_replay::reports::{ReportFile, Reports};
+use oasp_replay::timeline::Timeline;
+use oasp_replay::{Setup, parameters, recorded, replay};
+use oasp_report::image::ImageFile;
+use oasp_solver::AlgorithmChoice;
 use serde_json::Value;
 
-use super::outcome::Outcome;
 use crate::arguments::read_field;
-use crate::bag::Bag;
-use crate::bag::topics::{Remap, Remapping};
-use crate::bag::writer::BagWriter;
-use crate::field::file::FieldFile;
-use crate::messages::Role;
-use crate::parameters::{Parameters, Settings};
-use crate::replay::baseline::{Checker, Saver};
-use crate::replay::chart::History;
-use crate::replay::configuration::{self, Overrides};
-use crate::replay::reports::{ReportFile, Reports};
-use crate::replay::timeline::Timeline;
-use crate::replay::{Setup, parameters, recorded, replay};
-use crate::report::image::ImageFile;
-use crate::solver::AlgorithmChoice;
-use crate::units::Cost;
+use crate::outcome::Outcome;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -95,7 +95,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     targets.extend(arguments.report.iter().map(ReportFile::path));
     targets.iter().try_for_each(|target| bag.ensure_outside(target))?;
     let mut checker = arguments.check.as_deref().map(Checker::open).transpose()?;
-    let saver_to = |path| Saver::create(path, setup.field.as_ref());
+    let saver_to = |path| Saver::create(path, setup.site.as_ref());
     let mut saver = arguments.save_baseline.as_deref().map(saver_to).transpose()?;
     let mut output = arguments.output.as_deref().map(BagWriter::create).transpose()?;
     let mut history = arguments.plot.as_ref().map(|_| History::default());
@@ -184,11 +184,11 @@ fn setup(arguments: &Arguments, bag: &Bag) -> Result<Setup> {
     let settings = overrides.on_top_of(&recorded)?;
     let field_file =
         if overrides.names_field_file() { &settings.field_file } else { &recorded.field_file };
-    let field = match (&arguments.field, field_text) {
+    let site = match (&arguments.field, field_text) {
         (Some(path), _) => Some(read_field(path)?),
         (None, Some(text)) if !overrides.names_field_file() => {
             let origin = "the bag's field";
-            Some(crate::field::validate(&FieldFile::parse(&text, origin)?, origin)?)
+            Some(oasp_io::field::validate(&FieldFile::parse(&text, origin)?, origin)?)
         }
         _ if field_file.is_empty() => None,
         _ => Some(
@@ -197,7 +197,7 @@ fn setup(arguments: &Arguments, bag: &Bag) -> Result<Setup> {
         ),
     };
     let (budget, algorithm) = (arguments.budget, arguments.algorithm);
-    Ok(Setup { settings, overrides, budget, field, remapping, algorithm })
+    Ok(Setup { settings, overrides, budget, site, remapping, algorithm })
 }
 
 fn check_baseline(checker: Checker, path: &Path) -> Result<bool> {

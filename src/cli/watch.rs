@@ -7,13 +7,12 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
+use oasp_core::plan::Observer;
+use oasp_core::site::Site;
+use oasp_core::units::{Seconds, figure};
+use oasp_report::text::share;
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
-
-use crate::field::Field;
-use crate::plan::Observer;
-use crate::report::text::share;
-use crate::units::{Seconds, figure};
 
 /// A network can be too wide for a proof, and the last tenths of a percent take the longest.
 const DEFAULT_LIMIT_ON_NETWORKS: Seconds = Seconds(5.0);
@@ -26,8 +25,8 @@ pub fn time_limit_help() -> String {
     )
 }
 
-pub fn time_limit(given: Option<Seconds>, field: &Field) -> Option<Seconds> {
-    given.or(field.network.comb().is_none().then_some(DEFAULT_LIMIT_ON_NETWORKS))
+pub fn time_limit(given: Option<Seconds>, site: &Site) -> Option<Seconds> {
+    given.or(site.network.comb().is_none().then_some(DEFAULT_LIMIT_ON_NETWORKS))
 }
 
 pub struct Watch {
@@ -38,8 +37,8 @@ pub struct Watch {
 
 impl Watch {
     /// Only the search of a network reports its progress.
-    pub fn new(field: &Field) -> Self {
-        let is_shown = field.network.comb().is_none() && io::stderr().is_terminal();
+    pub fn new(site: &Site) -> Self {
+        let is_shown = site.network.comb().is_none() && io::stderr().is_terminal();
         let progress = if is_shown { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
         Self { interrupted: Arc::default(), progress }
     }

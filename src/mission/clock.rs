@@ -1,13 +1,13 @@
 //! The mission's own time.
 
-use crate::units::Seconds;
+use oasp_core::units::Seconds;
 
 /// Ticks come many times a second, so a longer step is the clock being set, and no time has passed.
 const LONGEST_STEP: Seconds = Seconds(5.0);
 
 /// Counts the time that has passed. All time-outs use this, so they survive a clock that is set.
 #[derive(Default)]
-pub(super) struct Clock {
+pub(crate) struct Clock {
     pub now: Seconds,
     /// What the caller's clock read last.
     callers: Option<Seconds>,

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use super::notices::Level;
-use super::planned::Planned;
-use super::request::Request;
-use super::snapshot::Snapshot;
-use super::summary::MissionSummary;
-use crate::field::Field;
-use crate::network::Point;
-use crate::path::Leg;
-use crate::walk::Visit;
+use oasp_core::network::Point;
+use oasp_core::path::Leg;
+use oasp_core::site::Site;
+use oasp_core::walk::Task;
+
+use crate::history::summary::MissionSummary;
+use crate::notices::Level;
+use crate::planner::planned::Planned;
+use crate::planner::request::Request;
+use crate::storage::snapshot::Snapshot;
 
 pub enum Effect {
     /// Run [`Request::solve`], on any thread, and hand the answer back. Never two at a time.
@@ -73,8 +74,8 @@ pub struct Halt {
 }
 
 impl Halt {
-    pub(super) fn at(Visit { stop, reward }: Visit, field: &Field) -> Self {
-        let (row, point) = (field.rows()[stop.row].name.clone(), field.network.point_of(stop));
-        Self { frame: field.frame.clone(), row, stop: stop.number, point, reward }
+    pub(crate) fn at(Task { stop, reward }: Task, site: &Site) -> Self {
+        let (row, point) = (site.rows()[stop.row].name.clone(), site.network.point_of(stop));
+        Self { frame: site.frame.clone(), row, stop: stop.number, point, reward }
     }
 }

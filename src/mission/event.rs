@@ -1,12 +1,13 @@
 //! Everything that can happen to a mission.
 
-use super::controller::ControllerSetup;
-use super::request::Solved;
-use super::snapshot::Snapshot;
+use oasp_core::path::LegId;
+use oasp_core::tasks::grid::{GridMessage, GridUpdate};
+use oasp_core::units::Cost;
+
+use crate::executor::legs::controller::ControllerSetup;
 use crate::parameters::Settings;
-use crate::path::LegId;
-use crate::rewards::grid::{GridMessage, GridUpdate};
-use crate::units::Cost;
+use crate::planner::request::Solved;
+use crate::storage::snapshot::Snapshot;
 
 pub enum Event {
     /// From `reward_grid`.

@@ -3,44 +3,44 @@
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use oasp_core::network::{Location, Place, Point, Situation, Stretch};
+use oasp_core::path::LegId;
+use oasp_core::site::Site;
+use oasp_core::tasks::grid::{Grid, GridUpdate};
+use oasp_core::units::{Cost, Metres, Seconds, figure};
+use oasp_core::walk::Cursor;
 
-use super::blockages::{Blockages, Closing};
-use super::clock::Clock;
-use super::controller::{ControllerSetup, Plugins};
-use super::course::Course;
-use super::dock::{Decision, Dock, Prospect};
-use super::docking::Docking;
-use super::effect::{Berthing, Effect, Halt};
-use super::energy::{Activity, EnergyEstimator};
-use super::event::{Command, Event, GoalNews, Incident};
-use super::fault::{Fault, FaultKind};
-use super::journal::Journal;
-use super::leftovers::Why;
-use super::leg_executor::{LegExecutor, Next, Outcome, STRETCHES_IN_A_LEG};
-use super::notices::{Level, Subject};
-use super::outbox::Outbox;
-use super::planned::{Reason, RewardMap};
-use super::pose_tracker::{Fix, PoseTracker, describe};
-use super::progress::{Odometer, Progress, Serving};
-use super::recovery::{GoodPose, Recovery, Trust, Verdict, explain, with_time_to_spare};
-use super::replanner::Replanner;
-use super::replies::Replies;
-use super::request::Solved;
-use super::restart::Restart;
-use super::snapshot::{Phase, Snapshot};
-use super::start;
-use super::state::{Recall, State, Trip};
-use super::state_store::{Checkpoint, StateStore};
-use super::status::Status;
-use super::summary::{Ending, MissionSummary};
-use super::tool::{Answer, Tool};
-use crate::field::Field;
-use crate::network::{Location, Place, Point, Situation, Stretch};
+use crate::clock::Clock;
+use crate::effect::{Berthing, Effect, Halt};
+use crate::energy::{Activity, EnergyEstimator};
+use crate::event::{Command, Event, GoalNews, Incident};
+use crate::executor::dock::dock::{Decision, Dock, Prospect};
+use crate::executor::dock::docking::Docking;
+use crate::executor::fault::{Fault, FaultKind};
+use crate::executor::legs::controller::{ControllerSetup, Plugins};
+use crate::executor::legs::legs::{LegExecutor, Next, Outcome, STRETCHES_IN_A_LEG};
+use crate::executor::recovery::{GoodPose, Recovery, Trust, Verdict, explain, with_time_to_spare};
+use crate::executor::restart::Restart;
+use crate::executor::start;
+use crate::executor::state::{Recall, State, Trip};
+use crate::executor::tool::{Answer, Tool};
+use crate::history::journal::Journal;
+use crate::history::leftovers::Why;
+use crate::history::summary::{Ending, MissionSummary};
+use crate::notices::{Level, Subject};
+use crate::outbox::Outbox;
 use crate::parameters::Settings;
-use crate::path::LegId;
-use crate::rewards::grid::{Grid, GridUpdate};
-use crate::units::{Cost, Metres, Seconds, figure};
-use crate::walk::Cursor;
+use crate::planner::blockages::{Blockages, Closing};
+use crate::planner::course::Course;
+use crate::planner::planned::{Reason, RewardMap};
+use crate::planner::progress::{Odometer, Progress, Serving};
+use crate::planner::replanner::Replanner;
+use crate::planner::request::Solved;
+use crate::pose::tracker::{Fix, PoseTracker, describe};
+use crate::status::Status;
+use crate::storage::replies::Replies;
+use crate::storage::snapshot::{Phase, Snapshot};
+use crate::storage::state_store::{Checkpoint, StateStore};
 
 /// The state file tells so many stretches of the walk, which the robot may drive unsaved.
 const STRETCHES_AHEAD: usize = 4;
@@ -84,14 +84,14 @@ pub struct Mission {
 }
 
 impl Mission {
-    pub fn new(settings: Settings, field: Option<Field>) -> Self {
+    pub fn new(settings: Settings, site: Option<Site>) -> Self {
         let mut mission = Self {
-            has_field_file: field.is_some(),
+            has_field_file: site.is_some(),
             clock: Clock::default(),
             state: State::initial(settings.drive),
             before_start: None,
-            energy: EnergyEstimator::new(&settings, field.as_ref()),
-            progress: field.map(|field| Progress::new(Arc::new(field))),
+            energy: EnergyEstimator::new(&settings, site.as_ref()),
+            progress: site.map(|site| Progress::new(Arc::new(site))),
             tracker: PoseTracker::new(&settings),
             replanner: Replanner::new(&settings),
             executor: LegExecutor::new(&settings),
@@ -329,17 +329,17 @@ impl Mission {
         }
         let same_layout = earlier
             .is_some_and(|earlier| earlier.layout == grid.layout && earlier.frame == grid.frame);
-        let field = match self.progress.as_ref().map(|progress| progress.field.clone()) {
-            Some(field) if self.has_field_file => grid.check_frame(&field).map(|()| field)?,
-            Some(field) if same_layout => field,
+        let site = match self.progress.as_ref().map(|progress| progress.site.clone()) {
+            Some(site) if self.has_field_file => grid.check_frame(&site).map(|()| site)?,
+            Some(site) if same_layout => site,
             _ => self.change_field(grid.as_field()?)?,
         };
-        self.replanner.set_map(RewardMap::new(field, grid, !self.has_field_file), self.clock.now);
+        self.replanner.set_map(RewardMap::new(site, grid, !self.has_field_file), self.clock.now);
         Ok(())
     }
 
     /// Without a field file, a grid of another shape or pose is another field.
-    fn change_field(&mut self, field: Field) -> Result<Arc<Field>> {
+    fn change_field(&mut self, site: Site) -> Result<Arc<Site>> {
         ensure!(
             !self.state.is_under_way() && self.leg_under_way().is_none(),
             "its size, pose or frame differs from the grid that the mission is driven on; keep \
@@ -351,9 +351,9 @@ impl Mission {
                 "the grid's size, pose or frame changed, so its served stops are forgotten",
             );
         }
-        let field = Arc::new(field);
-        let progress = self.progress.get_or_insert_with(|| Progress::new(field.clone()));
-        progress.change_field(field.clone());
+        let site = Arc::new(site);
+        let progress = self.progress.get_or_insert_with(|| Progress::new(site.clone()));
+        progress.change_field(site.clone());
         self.blockages.begin_from(progress, self.clock.now, &mut self.out);
         self.state.end_recall();
         self.replanner.outdate();
@@ -363,12 +363,12 @@ impl Mission {
             self.take_up_snapshot();
         }
         self.follow_robot();
-        Ok(field)
+        Ok(site)
     }
 
     fn follow_robot(&mut self) {
         let Some(progress) = &mut self.progress else { return };
-        let Some(motion) = self.tracker.update(&progress.field) else { return };
+        let Some(motion) = self.tracker.update(&progress.site) else { return };
         let is_plugged_in = self.energy.says_it_is_charging();
         let has_jumped_in_dock = self.docking.has_docked() && self.tracker.before_jump().is_some();
         if !progress.is_out()
@@ -464,7 +464,7 @@ impl Mission {
         let Some(progress) = &self.progress else { return };
         match self.state {
             State::Driving(_) => {
-                if let Err(cause) = self.tracker.fresh_pose(&progress.field, now) {
+                if let Err(cause) = self.tracker.fresh_pose(&progress.site, now) {
                     self.stop(FaultKind::Pose.because(cause));
                 }
             }
@@ -562,7 +562,7 @@ impl Mission {
         let now = self.clock.now;
         let on_charger = || {
             let is_docked = self.is_on_charger() && self.is_at_dock();
-            is_docked.then(|| GoodPose { point: progress.field.dock(), trust: Trust::Sure })
+            is_docked.then(|| GoodPose { point: progress.site.dock(), trust: Trust::Sure })
         };
         let pose = on_charger().or_else(|| self.tracker.good_pose(progress, now));
         let pose = pose.filter(|_| self.leg_under_way().is_none() && self.is_active);
@@ -988,7 +988,7 @@ impl Mission {
         else {
             return;
         };
-        let Halt { stop, row, .. } = Halt::at(visit, &progress.field);
+        let Halt { stop, row, .. } = Halt::at(visit, &progress.site);
         self.out.log(
             Level::Warn,
             format!("the halt at stop {stop} of row {row} is cut short ({cause})"),
@@ -1023,7 +1023,7 @@ impl Mission {
             self.progress.as_ref().filter(|_| self.store.holds_task(self.tool.snapshot()))
         {
             let may_work = self.state.is_driving() && self.store.failure().is_none();
-            self.tool.tell(may_work, &progress.field, self.clock.now, &mut self.out);
+            self.tool.tell(may_work, &progress.site, self.clock.now, &mut self.out);
         }
     }
 
@@ -1057,7 +1057,7 @@ impl Mission {
             return Err(FaultKind::Server.because(refusal));
         }
         // The next tick stops the mission if the pose really is stale.
-        let Ok(pose) = self.tracker.fresh_pose(&progress.field, now) else { return Ok(()) };
+        let Ok(pose) = self.tracker.fresh_pose(&progress.site, now) else { return Ok(()) };
         let is_held = !progress.is_out()
             && self.docking.holds(progress, pose.point, self.energy.says_it_is_charging());
         if !(is_held && progress.cursor.is_empty()) {
@@ -1142,7 +1142,7 @@ impl Mission {
         let text = "the robot has left the dock between two trips; bring it back, or call go_home";
         self.out.warn_while(Subject::Undocked, progress.is_out().then_some(text));
         let is_beside = (progress.is_out() || !is_at_dock) && !self.energy.says_it_is_charging();
-        let beside = self.tracker.distance_from_dock(&progress.field, now).filter(|_| is_beside);
+        let beside = self.tracker.distance_from_dock(&progress.site, now).filter(|_| is_beside);
         if self.dock.has_fallen_short(beside, now) && self.recovery.is_on() {
             return self.redock("the robot stands beside the dock; driving on to it");
         }
@@ -1160,7 +1160,7 @@ impl Mission {
             Decision::Replan => self.replanner.replan(Reason::BudgetChanged),
             Decision::Redock if may_leave => {
                 if !self.docking.redock()
-                    && let Ok(pose) = self.tracker.fresh_pose(&progress.field, now)
+                    && let Ok(pose) = self.tracker.fresh_pose(&progress.site, now)
                 {
                     let budget = self.energy.estimate().unwrap_or_default().budget();
                     self.executor.back_off_dock(progress, pose, budget);
@@ -1208,8 +1208,7 @@ impl Mission {
             Level::Info,
             format!("finished at the dock: {stops_served} stops served, reward {reward}"),
         );
-        if let Some((level, text)) =
-            self.close_journal(why).and_then(|it| it.left.notice(&it.field))
+        if let Some((level, text)) = self.close_journal(why).and_then(|it| it.left.notice(&it.site))
         {
             self.out.notice(Subject::Outcome, level, text);
         }
@@ -1310,7 +1309,7 @@ impl Mission {
     /// Goes on from the snapshot that was read, once the field is known.
     fn take_up_snapshot(&mut self) {
         let Some(progress) = &self.progress else { return };
-        match self.store.check_against(&progress.field) {
+        match self.store.check_against(&progress.site) {
             None => {}
             Some(Err(cause)) => self.refuse_state_file(cause),
             Some(Ok(snapshot)) => self.go_on_from(*snapshot),
@@ -1384,7 +1383,7 @@ impl Mission {
             expected => expected.to_vec(),
         };
         let snapshot = Snapshot {
-            layout_digest: progress.field.layout_digest(),
+            layout_digest: progress.site.layout_digest(),
             phase: self.state.phase(
                 self.clock.time(),
                 self.executor.waiting_since().map(|since| now - since),
@@ -1422,7 +1421,7 @@ impl Mission {
 
     /// By a fresh pose that is not doubtful.
     fn is_at_dock(&self) -> bool {
-        let distance = |it: &Progress| self.tracker.distance_from_dock(&it.field, self.clock.now);
+        let distance = |it: &Progress| self.tracker.distance_from_dock(&it.site, self.clock.now);
         let is_near = |it: Metres| it.0 <= self.settings.max_offset_m || self.is_on_charger();
         self.progress.as_ref().and_then(distance).is_some_and(is_near)
     }
@@ -1433,7 +1432,7 @@ impl Mission {
             |progress| {
                 // After a restart, the file may be from before the robot came in.
                 let may_be_in = !progress.is_out() || self.tracker.is_restored();
-                let pose = self.tracker.fresh_pose(&progress.field, self.clock.now);
+                let pose = self.tracker.fresh_pose(&progress.site, self.clock.now);
                 may_be_in
                     && pose.is_ok_and(|pose| {
                         self.docking.holds(progress, pose.point, self.energy.says_it_is_charging())
@@ -1450,8 +1449,8 @@ impl Mission {
     fn awaited(&self) -> Option<String> {
         let without_pose = || {
             let progress = self.progress.as_ref().filter(|_| self.state == State::Ready)?;
-            self.tracker.fresh_pose(&progress.field, self.clock.now).err()?;
-            let (frame, robot) = (&progress.field.frame, &self.settings.robot_frame);
+            self.tracker.fresh_pose(&progress.site, self.clock.now).err()?;
+            let (frame, robot) = (&progress.site.frame, &self.settings.robot_frame);
             Some(format!("waiting for a pose: TF from {frame} to {robot} on {}", self.tf_topic))
         };
         let inactive = (!self.is_active).then_some(NOT_ACTIVE);

@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::effect::Effect;
-use super::notices::{Level, Subject};
+use crate::effect::Effect;
+use crate::notices::{Level, Subject};
 
 #[derive(Default)]
-pub(super) struct Outbox {
+pub(crate) struct Outbox {
     effects: Vec<Effect>,
     notices: BTreeMap<Subject, (Level, String)>,
     /// The warnings and errors that the journal has not had yet.

@@ -1,10 +1,11 @@
 //! How the mission stands, for the status topic.
 
-use super::energy::{EnergyEstimator, Estimate};
-use super::progress::Progress;
-use super::state::State;
-use crate::units::Cost;
-use crate::walk::Visit;
+use oasp_core::units::Cost;
+use oasp_core::walk::Task;
+
+use crate::energy::{EnergyEstimator, Estimate};
+use crate::executor::state::State;
+use crate::planner::progress::Progress;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Status {
@@ -25,17 +26,17 @@ pub struct Status {
 }
 
 impl Status {
-    pub(super) fn new(
+    pub(crate) fn new(
         name: &'static str,
         state: &State,
-        in_hand: Option<Visit>,
+        in_hand: Option<Task>,
         progress: Option<&Progress>,
         energy: &EnergyEstimator,
     ) -> Self {
         let estimate = energy.estimate();
         let row = progress.and_then(|progress| {
             let row = progress.network().row_around(progress.place())?;
-            Some(progress.field.rows()[row].name.clone())
+            Some(progress.site.rows()[row].name.clone())
         });
         // A finished mission has a plan too, for the next start; it is no part of this one's progress.
         let cursor =
@@ -49,7 +50,7 @@ impl Status {
             stops_given_up: progress.map_or(0, |it| it.given_up + it.unconfirmed.len()),
             reward_collected: progress.map_or(0.0, Progress::reward_collected),
             reward_planned: reward + in_hand.map_or(0.0, |visit| visit.reward),
-            unit: progress.map_or("m", |progress| progress.field.unit()),
+            unit: progress.map_or("m", |progress| progress.site.unit()),
             budget: estimate.map(Estimate::budget),
             margin: estimate
                 .zip(progress)

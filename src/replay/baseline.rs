@@ -8,18 +8,17 @@ use std::io::{BufRead, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
+use oasp_core::site::Site;
+use oasp_io::files::{open_text, printable};
 use serde::{Deserialize, Serialize};
 use serde_json::Deserializer;
 use serde_json::de::IoRead;
 use tempfile::NamedTempFile;
 
-use super::entry::{Entry, EntryKind};
-use super::outcome::{Kind, Outcome};
-use super::{baseline_v1 as v1, baseline_v2 as v2};
 use crate::bag::folder;
-use crate::field::Field;
-use crate::files::open_text;
-use crate::files::printable;
+use crate::entry::{Entry, EntryKind};
+use crate::outcome::{Kind, Outcome};
+use crate::{baseline_v1 as v1, baseline_v2 as v2};
 
 /// Writes a baseline, which replaces the file only once it is whole.
 pub struct Saver {
@@ -30,7 +29,7 @@ pub struct Saver {
 
 impl Saver {
     /// Without a field, each grid is a comb.
-    pub fn create(path: &Path, field: Option<&Field>) -> Result<Self> {
+    pub fn create(path: &Path, site: Option<&Site>) -> Result<Self> {
         let target = std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         ensure!(
             !target.exists() || target.is_file(),
@@ -39,7 +38,7 @@ impl Saver {
         );
         let draft = tempfile::Builder::new()
             .make_in(folder::parent(&target), |path| File::create_new(path));
-        let is_comb = field.is_none_or(|field| field.network.comb().is_some());
+        let is_comb = site.is_none_or(|site| site.network.comb().is_some());
         let version = if is_comb { v1::VERSION } else { v2::VERSION };
         let mut saver = Self {
             draft: BufWriter::new(draft.with_context(|| cannot_write(path))?),
@@ -123,7 +122,7 @@ impl Checker {
                 Kind::Plan { plan, .. },
                 EntryKind::Plan(planned),
             ) => {
-                let changes = plan.changes_since(&was, &planned.map.field).join("; ");
+                let changes = plan.changes_since(&was, &planned.map.site).join("; ");
                 (!changes.is_empty())
                     .then(|| format!("in plan {} at {} s, {changes}", planned.number, now.time_s))
             }

@@ -3,9 +3,8 @@
 //!
 //! Users keep these files, so no key here may change.
 
+use oasp_mission::formats::stretch::StretchV2;
 use serde::{Deserialize, Serialize};
-
-use crate::formats::stretch::StretchV2;
 
 pub const VERSION: u64 = 2;
 

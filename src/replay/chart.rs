@@ -1,9 +1,9 @@
 //! The plans of a replay over time, as a picture.
 
 use anyhow::Result;
+use oasp_report::chart::{self, Chart, Mark, Series};
 
-use super::entry::{Entry, EntryKind};
-use crate::report::chart::{self, Chart, Mark, Series};
+use crate::entry::{Entry, EntryKind};
 
 #[derive(Default)]
 pub struct History {
@@ -18,7 +18,7 @@ impl History {
             let plan = &planned.plan;
             self.plans
                 .push((entry.time, [plan.budget.0, plan.cost.0, plan.upper_bound, plan.reward]));
-            self.unit = planned.map.field.unit();
+            self.unit = planned.map.site.unit();
         }
     }
 

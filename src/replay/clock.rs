@@ -1,6 +1,6 @@
 //! The time of a replay, and when the mission's ticks are due.
 
-use crate::mission::event::TICK_S;
+use oasp_mission::event::TICK_S;
 
 const TICK_NS: u64 = (TICK_S * 1e9) as u64;
 /// After so many ticks of silence they thin out, so that a gap of years takes only thousands.

@@ -1,14 +1,14 @@
 //! The parameters that a bag is replayed with: those that it holds, and the user's on top.
 
 use anyhow::{Result, bail};
+use oasp_mission::event::{Configuration, Incident};
+use oasp_mission::parameters::{Parameters, Settings};
 use serde_json::{Map, Value};
 
 use crate::bag::Bag;
 use crate::bag::topics::Remapping;
 use crate::messages::Role;
 use crate::messages::decode::{Decoded, decode};
-use crate::mission::event::{Configuration, Incident};
-use crate::parameters::{Parameters, Settings};
 
 /// They tell how a bag came about. A launch argument may have set them, whatever the file says.
 const OF_THE_RECORDING: [&str; 3] = ["drive", "use_sim_time", "autostart"];

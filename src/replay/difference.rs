@@ -1,9 +1,10 @@
 //! What counts when two plans are compared, and how they differ in plain words.
 
-use crate::field::Field;
+use oasp_core::network::{SAME_PLACE, Stretch};
+use oasp_core::plan::Plan;
+use oasp_core::site::Site;
+
 use crate::messages::summary::Summary;
-use crate::network::{SAME_PLACE, Stretch};
-use crate::plan::Plan;
 
 /// The figures and the route of a plan.
 #[derive(Debug)]
@@ -28,21 +29,21 @@ impl From<Summary> for Essentials {
 }
 
 impl Essentials {
-    pub fn of(plan: &Plan, field: &Field) -> Self {
+    pub fn of(plan: &Plan, site: &Site) -> Self {
         Self {
             algorithm: plan.algorithm.name().to_owned(),
             budget: plan.budget.0,
             cost: plan.cost.0,
             reward: plan.reward,
             upper_bound: plan.upper_bound,
-            depths: plan.depths(field).into_iter().map(|depth| depth as u32).collect(),
-            rows_entered: plan.rows_entered(field),
-            walk: field.network.comb().is_none().then(|| plan.walk.stretches().to_vec()),
+            depths: plan.depths(site).into_iter().map(|depth| depth as u32).collect(),
+            rows_entered: plan.rows_entered(site),
+            walk: site.network.comb().is_none().then(|| plan.walk.stretches().to_vec()),
         }
     }
 
     /// How this plan on `field` departs from an earlier one; empty if it does not.
-    pub fn changes_since(&self, earlier: &Self, field: &Field) -> Vec<String> {
+    pub fn changes_since(&self, earlier: &Self, site: &Site) -> Vec<String> {
         let mut changes = Vec::new();
         if self.algorithm != earlier.algorithm {
             changes
@@ -58,11 +59,11 @@ impl Essentials {
             let is_same = (now - was).abs() <= 1e-9 * now.abs().max(1.0);
             changes.extend((!is_same).then(|| format!("the {name} is {now} but was {was}")));
         }
-        changes.extend(self.change_of_route(earlier, field));
+        changes.extend(self.change_of_route(earlier, site));
         changes
     }
 
-    fn change_of_route(&self, earlier: &Self, field: &Field) -> Option<String> {
+    fn change_of_route(&self, earlier: &Self, site: &Site) -> Option<String> {
         if self.depths.len() != earlier.depths.len() {
             return Some(format!(
                 "the field has {} rows but had {}",
@@ -70,7 +71,7 @@ impl Essentials {
                 earlier.depths.len()
             ));
         }
-        let mut rows = field.rows().iter().zip(self.depths.iter().zip(&earlier.depths));
+        let mut rows = site.rows().iter().zip(self.depths.iter().zip(&earlier.depths));
         if let Some((row, (now, was))) = rows.find(|(_, (now, was))| now != was) {
             return Some(format!("row {} is entered for {now} stops but was for {was}", row.name));
         }
@@ -79,18 +80,18 @@ impl Essentials {
             let (now, was) = (now.join(" "), was.join(" "));
             return Some(format!("the rows come in the order {now} but came as {was}"));
         }
-        change_of_walk(self.walk.as_ref()?, earlier.walk.as_ref()?, field)
+        change_of_walk(self.walk.as_ref()?, earlier.walk.as_ref()?, site)
     }
 }
 
-fn change_of_walk(now: &[Stretch], was: &[Stretch], field: &Field) -> Option<String> {
+fn change_of_walk(now: &[Stretch], was: &[Stretch], site: &Site) -> Option<String> {
     let is_same = |(a, b): &(&Stretch, &Stretch)| {
         a.track == b.track && (a.from - b.from).abs().max((a.to - b.to).abs()) <= SAME_PLACE
     };
     let shared = now.iter().zip(was).take_while(is_same).count();
     let describe = |walk: &[Stretch]| match walk.get(shared) {
-        Some(&Stretch { track, from, to }) if field.network.tracks().contains(track) => {
-            format!("{} from {from} m to {to} m", field.network.tracks().label(track))
+        Some(&Stretch { track, from, to }) if site.network.tracks().contains(track) => {
+            format!("{} from {from} m to {to} m", site.network.tracks().label(track))
         }
         Some(_) => "on a track that the field does not have".to_owned(),
         None => "absent".to_owned(),

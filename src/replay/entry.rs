@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::mission::notices::Level;
-use crate::mission::planned::Planned;
-use crate::mission::summary::MissionSummary;
+use oasp_mission::history::summary::MissionSummary;
+use oasp_mission::notices::Level;
+use oasp_mission::planner::planned::Planned;
 
 /// One line of the timeline.
 pub struct Entry {

@@ -1,12 +1,12 @@
 //! What a baseline keeps of an entry, and its line in each version of the file.
 
 use anyhow::{Result, bail};
+use oasp_core::network::Stretch;
+use oasp_mission::formats::stretch::StretchV2;
 
-use super::difference::Essentials;
-use super::entry::{Entry, EntryKind};
-use super::{baseline_v1 as v1, baseline_v2 as v2};
-use crate::formats::stretch::StretchV2;
-use crate::network::Stretch;
+use crate::difference::Essentials;
+use crate::entry::{Entry, EntryKind};
+use crate::{baseline_v1 as v1, baseline_v2 as v2};
 
 const SAME_TIME_S: f64 = 1e-6;
 
@@ -28,7 +28,7 @@ impl Outcome {
         let kind = match &entry.kind {
             EntryKind::Plan(planned) => Kind::Plan {
                 reason: planned.reason.name().to_owned(),
-                plan: Essentials::of(&planned.plan, &planned.map.field),
+                plan: Essentials::of(&planned.plan, &planned.map.site),
             },
             EntryKind::Refusal { topic, .. } => Kind::Refusal { topic: (*topic).to_owned() },
             EntryKind::Log(..) | EntryKind::Report(_) => return None,

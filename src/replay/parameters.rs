@@ -3,16 +3,15 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use oasp_io::parameter_file::{self, KEY, Section};
+use oasp_mission::parameters::{Parameters, Settings};
 use serde_json::{Map, Value};
-
-use crate::parameters::file::{self, KEY, Section};
-use crate::parameters::{Parameters, Settings};
 
 const NODE: &str = "oasp_planner";
 
 /// The values that it gives, and what to warn of. Later sections beat earlier ones, as in ROS.
 pub fn read(path: &Path) -> Result<(Map<String, Value>, Vec<String>)> {
-    settings(&file::read(path)?).with_context(|| path.display().to_string())
+    settings(&parameter_file::read(path)?).with_context(|| path.display().to_string())
 }
 
 fn settings(sections: &[Section]) -> Result<(Map<String, Value>, Vec<String>)> {
@@ -70,7 +69,7 @@ mod tests {
     #[test]
     fn a_near_miss_is_refused_as_the_node_refuses_it() {
         let tree = json!({"/**": {KEY: {"battery_range": 400}}});
-        let refusal = settings(&file::sections(&tree).unwrap()).unwrap_err();
+        let refusal = settings(&parameter_file::sections(&tree).unwrap()).unwrap_err();
         assert!(refusal.to_string().contains("did you mean battery_range_m?"));
     }
 }

@@ -7,22 +7,22 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
+use oasp_core::plan::{Job, Problem, Search};
+use oasp_core::site::Site;
+use oasp_core::tasks::grid::Grid;
+use oasp_core::units::Cost;
+use oasp_io::files::printable;
+use oasp_io::stopwatch;
+use oasp_mission::event::Event;
+use oasp_mission::formats::situation;
+use oasp_mission::planner::planned::RewardMap;
 
-use super::difference::Essentials;
-use super::setup::Setup;
 use crate::bag::{Bag, Message};
-use crate::field::Field;
-use crate::files::printable;
-use crate::formats::situation;
+use crate::difference::Essentials;
 use crate::messages::Role;
 use crate::messages::decode::{Decoded, decode};
 use crate::messages::summary::Summary;
-use crate::mission::event::Event;
-use crate::mission::planned::RewardMap;
-use crate::plan::{Job, Problem, Search};
-use crate::rewards::grid::Grid;
-use crate::stopwatch;
-use crate::units::Cost;
+use crate::setup::Setup;
 
 /// How many recorded plans fared in each way.
 #[derive(Default)]
@@ -58,7 +58,7 @@ pub fn check(bag: &Bag, setup: &Setup) -> Result<Tally> {
     contents.topics.ensure_one_of(&[Role::Summary])?;
 
     let (has_updates, mut latest) = (contents.topics.has(Role::GridUpdate), None);
-    let (field, mut first_ns) = (setup.field.clone().map(Arc::new), None);
+    let (site, mut first_ns) = (setup.site.clone().map(Arc::new), None);
     bag.read(&setup.remapping, &mut |message| {
         let time =
             message.time_ns.saturating_sub(*first_ns.get_or_insert(message.time_ns)) as f64 / 1e9;
@@ -79,7 +79,7 @@ pub fn check(bag: &Bag, setup: &Setup) -> Result<Tally> {
         };
         wanted.waiting.extend(summary.map(|summary| (time, summary)));
         if let Some(grid) = grid.filter(|_| wanted.map.is_none()) {
-            wanted.map = Some(Box::new(map(grid, field.clone())));
+            wanted.map = Some(Box::new(map(grid, site.clone())));
         }
         if let Some(map) = &wanted.map {
             for (time, summary) in wanted.waiting.drain(..) {
@@ -124,7 +124,7 @@ fn solve_again(summary: Summary, map: &RewardMap) -> Result<Vec<String>> {
     let (situation, walk) =
         situation::parse(&summary.situation).context("its situation cannot be read")?;
     ensure!(
-        situation.belongs_to(&map.field.network) && summary.depths.len() == map.field.rows().len(),
+        situation.belongs_to(&map.site.network) && summary.depths.len() == map.site.rows().len(),
         "the field is another; give the one that the node had, with --params or --field"
     );
     ensure!(
@@ -132,7 +132,7 @@ fn solve_again(summary: Summary, map: &RewardMap) -> Result<Vec<String>> {
         "its budget is {}",
         summary.budget
     );
-    let job = Job { field: &map.field, rewards: &map.rewards()?.0, situation: &situation };
+    let job = Job { site: &map.site, tasks: &map.tasks()?.0, situation: &situation };
     let search = Search {
         algorithm: summary.algorithm.parse()?,
         time_limit: None,
@@ -140,16 +140,12 @@ fn solve_again(summary: Summary, map: &RewardMap) -> Result<Vec<String>> {
     };
     let plan = Problem::new(job)?.plan(Cost(summary.budget), search)?;
     let recorded = Essentials { walk, ..summary.into() };
-    Ok(Essentials::of(&plan, &map.field).changes_since(&recorded, &map.field))
+    Ok(Essentials::of(&plan, &map.site).changes_since(&recorded, &map.site))
 }
 
-fn map(grid: Grid, field: Option<Arc<Field>>) -> Result<RewardMap> {
-    let grid_is_field = field.is_none();
-    Ok(RewardMap::new(
-        field.map_or_else(|| grid.as_field().map(Arc::new), Ok)?,
-        grid,
-        grid_is_field,
-    ))
+fn map(grid: Grid, site: Option<Arc<Site>>) -> Result<RewardMap> {
+    let grid_is_field = site.is_none();
+    Ok(RewardMap::new(site.map_or_else(|| grid.as_field().map(Arc::new), Ok)?, grid, grid_is_field))
 }
 
 fn decoded(message: &Message, role: Role) -> Result<Option<Decoded>> {

@@ -5,13 +5,13 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use anyhow::{Result, bail, ensure};
+use oasp_io::files::{has_extension, write_atomically};
+use oasp_mission::history::summary::MissionSummary;
+use oasp_report::image::ImageFile;
+use oasp_report::mission::json;
+use oasp_report::picture;
 
-use super::entry::{Entry, EntryKind};
-use crate::files::{has_extension, write_atomically};
-use crate::mission::summary::MissionSummary;
-use crate::report::image::ImageFile;
-use crate::report::mission::json;
-use crate::report::picture;
+use crate::entry::{Entry, EntryKind};
 
 /// A file name that ends in `.json`, `.svg` or `.png`.
 #[derive(Clone, Debug)]

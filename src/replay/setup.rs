@@ -1,11 +1,12 @@
 //! The node's configuration, as a replay stands in for it.
 
-use super::configuration::Overrides;
+use oasp_core::site::Site;
+use oasp_core::units::Cost;
+use oasp_mission::parameters::Settings;
+use oasp_solver::AlgorithmChoice;
+
 use crate::bag::topics::Remapping;
-use crate::field::Field;
-use crate::parameters::Settings;
-use crate::solver::AlgorithmChoice;
-use crate::units::Cost;
+use crate::configuration::Overrides;
 
 /// What a bag is replayed with.
 pub struct Setup {
@@ -14,7 +15,7 @@ pub struct Setup {
     pub overrides: Overrides,
     /// Given once, in place of the recorded budgets and battery.
     pub budget: Option<Cost>,
-    pub field: Option<Field>,
+    pub site: Option<Site>,
     pub remapping: Remapping,
     /// Beats the settings, and any change of algorithm that was recorded.
     pub algorithm: Option<AlgorithmChoice>,

@@ -2,14 +2,14 @@
 
 use std::io::{self, Write};
 
+use oasp_core::units::figure;
+use oasp_io::files::printable;
+use oasp_mission::notices::Level;
+use oasp_mission::planner::planned::Planned;
+use oasp_report::json;
 use serde_json::{Map, Value, json};
 
-use super::entry::{Entry, EntryKind};
-use crate::files::printable;
-use crate::mission::notices::Level;
-use crate::mission::planned::Planned;
-use crate::report::json;
-use crate::units::figure;
+use crate::entry::{Entry, EntryKind};
 
 pub struct Timeline<'a> {
     out: &'a mut dyn Write,
@@ -129,7 +129,7 @@ fn columns(why: &str, [budget, cost, reward, bound]: [impl std::fmt::Display; 4]
 }
 
 fn plan_keys(planned: &Planned) -> Map<String, Value> {
-    let mut keys = json::plan(&planned.plan, &planned.map.field);
+    let mut keys = json::plan(&planned.plan, &planned.map.site);
     keys.insert("reason".to_owned(), json!(planned.reason.name()));
     keys.insert("adjusted".to_owned(), json!(planned.adjusted));
     keys

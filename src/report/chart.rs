@@ -63,7 +63,7 @@ impl Chart {
             .x_label_area_size(42)
             .y_label_area_size(56)
             .build_cartesian_2d(self.x_range.clone(), self.y_range.clone())?;
-        let short = |value: &f64| crate::units::figure(*value);
+        let short = |value: &f64| oasp_core::units::figure(*value);
         plot.configure_mesh()
             .max_light_lines(0)
             .bold_line_style(BLACK.mix(0.1))

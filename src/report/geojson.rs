@@ -4,29 +4,30 @@ use std::io::{self, Write};
 
 use anyhow::{Context, Result};
 use geojson::{Feature, Geometry, GeometryValue, Position};
+use oasp_core::network::Point;
+use oasp_core::path::{self, Detail};
+use oasp_core::site::Site;
+use oasp_core::walk::Walk;
+use oasp_io::geo::Frame;
 use serde_json::{Value, json};
 
-use super::json::{number, road_name};
-use crate::field::Field;
-use crate::geo::Frame;
-use crate::network::Point;
-use crate::path::{self, Detail};
-use crate::walk::Walk;
+use crate::json::{number, road_name};
 
 /// A point for the dock, a line for each walk that leaves it, and a point for each stop served.
 /// Unless the field is single-access, there is a line for each road too.
 /// The property `kind` tells them apart, and `tour` numbers the walks from 1.
-pub fn tours(out: &mut dyn Write, walks: &[&Walk], field: &Field) -> io::Result<()> {
-    let text = collection(walks, field).map_err(|error| io::Error::other(format!("{error:#}")))?;
+pub fn tours(out: &mut dyn Write, walks: &[&Walk], site: &Site) -> io::Result<()> {
+    let text = collection(walks, site).map_err(|error| io::Error::other(format!("{error:#}")))?;
     out.write_all(text.as_bytes())
 }
 
 /// Made whole before any of it is written, since a point may turn out to be off the map.
-fn collection(walks: &[&Walk], field: &Field) -> Result<String> {
-    let datum = field.datum.context(
+fn collection(walks: &[&Walk], site: &Site) -> Result<String> {
+    let datum = site.datum.context(
         "GeoJSON is in latitude and longitude, so it needs a --field with a `datum`; add one, or use --format csv",
     )?;
-    let (frame, shift) = (Frame::new(datum)?, datum.shift_to_wgs_84()?);
+    let frame = Frame::new(datum)?;
+    let shift = frame.shift_to_wgs_84()?;
     shift.report();
     let position = |point: Point| -> Result<Position> {
         let place = shift.forward(frame.to_degrees(point.xy())?)?;
@@ -34,36 +35,36 @@ fn collection(walks: &[&Walk], field: &Field) -> Result<String> {
         Ok([place.longitude, place.latitude].map(|degrees| (degrees * 1e9).round() / 1e9).into())
     };
     let mut features = vec![feature(
-        GeometryValue::Point { coordinates: position(field.dock())? },
+        GeometryValue::Point { coordinates: position(site.dock())? },
         json!({"kind": "dock"}),
     )?];
-    let roads = field.network.tracks().roads.iter().filter(|_| field.network.comb().is_none());
+    let roads = site.network.tracks().roads.iter().filter(|_| site.network.comb().is_none());
     for (index, road) in roads.enumerate().filter(|(_, road)| road.line.last_vertex() > 0) {
         let coordinates = road.line.vertices().map(position).collect::<Result<_>>()?;
-        let name = road_name(field, index.into());
+        let name = road_name(site, index.into());
         let properties = json!({"kind": "road", "name": name, "one_way": road.rules.one_way});
         features.push(feature(GeometryValue::LineString { coordinates }, properties)?);
     }
     for (walk, tour) in walks.iter().zip(1_usize..) {
-        let corners = path::waypoints(walk, &field.network, Detail::Corners)
+        let corners = path::waypoints(walk, &site.network, Detail::Corners)
             .into_iter()
             .map(|waypoint| position(waypoint.point));
         let coordinates: Vec<_> = corners.collect::<Result<_>>()?;
         if coordinates.len() > 1 {
             let reward: f64 = walk.visits().iter().map(|visit| visit.reward).sum();
             let [metres, reward] =
-                [walk.usage().driven.0, reward].map(|value| number(crate::units::tidy(value)));
+                [walk.usage().driven.0, reward].map(|value| number(oasp_core::units::tidy(value)));
             let properties =
                 json!({"kind": "tour", "tour": tour, "metres": metres, "reward": reward});
             features.push(feature(GeometryValue::LineString { coordinates }, properties)?);
         }
         for (visit, order) in walk.visits().iter().zip(1_usize..) {
-            let row = &field.rows()[visit.stop.row];
+            let row = &site.rows()[visit.stop.row];
             let properties = json!({
                 "kind": "stop", "tour": tour, "order": order, "row": row.name, "stop": visit.stop.number, "reward": number(visit.reward),
             });
             features.push(feature(
-                GeometryValue::Point { coordinates: position(field.network.point_of(visit.stop))? },
+                GeometryValue::Point { coordinates: position(site.network.point_of(visit.stop))? },
                 properties,
             )?);
         }

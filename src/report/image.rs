@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::{Context, Result, bail};
+use oasp_io::files::write_atomically;
 use resvg::{tiny_skia, usvg};
-
-use crate::files::write_atomically;
 
 /// Built in, so that a PNG has its text on a machine without fonts.
 const FONT: &str = "DejaVu Sans";

@@ -1,14 +1,13 @@
 //! A plan as JSON.
 
+use oasp_core::network::{RoadId, Stretch, Track};
+use oasp_core::plan::{Plan, TeamPlan};
+use oasp_core::site::Site;
+use oasp_core::walk::{Task, Walk};
 use serde_json::{Map, Value, json};
 
-use crate::field::Field;
-use crate::network::{RoadId, Stretch, Track};
-use crate::plan::{Plan, TeamPlan};
-use crate::walk::{Visit, Walk};
-
 /// The keys of a plan. They are a promise: add, but never rename or remove.
-pub fn plan(plan: &Plan, field: &Field) -> Map<String, Value> {
+pub fn plan(plan: &Plan, site: &Site) -> Map<String, Value> {
     let entries = [
         ("algorithm", json!(plan.algorithm.name())),
         ("budget", number(plan.budget.0)),
@@ -17,21 +16,21 @@ pub fn plan(plan: &Plan, field: &Field) -> Map<String, Value> {
         ("total_reward", number(plan.total_reward)),
         ("upper_bound", number(plan.upper_bound)),
         ("optimal", json!(plan.optimal)),
-        ("depths", json!(plan.depths(field))),
+        ("depths", json!(plan.depths(site))),
         ("solve_seconds", json!(plan.solve_time.0)),
         ("time_limited", json!(plan.time_limited)),
-        ("rows_entered", json!(plan.rows_entered(field))),
-        ("unit", json!(field.unit())),
+        ("rows_entered", json!(plan.rows_entered(site))),
+        ("unit", json!(site.unit())),
         ("metres", number(plan.length().0)),
-        ("watt_hours", plan.watt_hours(field).map_or(Value::Null, number)),
-        ("minutes", number(plan.minutes(field))),
-        ("walk", walk(&plan.walk, field)),
+        ("watt_hours", plan.watt_hours(site).map_or(Value::Null, number)),
+        ("minutes", number(plan.minutes(site))),
+        ("walk", walk(&plan.walk, site)),
     ];
     entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
 }
 
 /// The keys of [`plan`] for the whole, and `tours`.
-pub fn team(team: &TeamPlan, field: &Field) -> Map<String, Value> {
+pub fn team(team: &TeamPlan, site: &Site) -> Map<String, Value> {
     let of_a_tour = [
         "budget",
         "cost",
@@ -44,13 +43,13 @@ pub fn team(team: &TeamPlan, field: &Field) -> Map<String, Value> {
         "walk",
     ];
     let tour = |tour: &Plan| {
-        plan(tour, field)
+        plan(tour, site)
             .into_iter()
             .filter(|(key, _)| of_a_tour.contains(&key.as_str()))
             .collect::<Map<_, _>>()
     };
-    let mut keys = plan(&team.whole, field);
-    keys.insert("rows_entered".to_owned(), json!(team.rows_entered(field)));
+    let mut keys = plan(&team.whole, site);
+    keys.insert("rows_entered".to_owned(), json!(team.rows_entered(site)));
     keys.insert("tours".to_owned(), team.tours.iter().map(tour).collect());
     keys.extend(team.least_charges.map(|least| ("charges_lower_bound".to_owned(), json!(least))));
     keys
@@ -58,13 +57,13 @@ pub fn team(team: &TeamPlan, field: &Field) -> Map<String, Value> {
 
 /// The stretches in driving order. A stop that lies on a joint may be served from another track, so
 /// stops come with their row.
-fn walk(walk: &Walk, field: &Field) -> Value {
-    let of_one_row = |visits: &[Visit]| {
+fn walk(walk: &Walk, site: &Site) -> Value {
+    let of_one_row = |visits: &[Task]| {
         let stops: Value = visits.iter().map(|visit| visit.stop.number).collect();
-        object([("row", json!(field.rows()[visits[0].stop.row].name)), ("stops", stops)])
+        object([("row", json!(site.rows()[visits[0].stop.row].name)), ("stops", stops)])
     };
-    let stretch = |(Stretch { track, from, to }, visits): (Stretch, &[Visit])| {
-        let (kind, name) = kind_and_name(field, track);
+    let stretch = |(Stretch { track, from, to }, visits): (Stretch, &[Task])| {
+        let (kind, name) = kind_and_name(site, track);
         let serves = visits.chunk_by(|a, b| a.stop.row == b.stop.row).map(of_one_row);
         object([
             ("kind", json!(kind)),
@@ -77,18 +76,18 @@ fn walk(walk: &Walk, field: &Field) -> Value {
     walk.passes().map(stretch).collect()
 }
 
-pub(super) fn kind_and_name(field: &Field, track: Track) -> (&'static str, Option<&str>) {
+pub(crate) fn kind_and_name(site: &Site, track: Track) -> (&'static str, Option<&str>) {
     match track {
         Track::Spur => ("dock", None),
-        Track::Road(road) => ("road", Some(road_name(field, road))),
-        Track::Row(row) => ("row", Some(&field.rows()[row].name)),
+        Track::Road(road) => ("road", Some(road_name(site, road))),
+        Track::Row(row) => ("row", Some(&site.rows()[row].name)),
     }
 }
 
 /// Without `roads` in the field file, there is one through the entrances and one through the exits.
-pub(super) fn road_name(field: &Field, road: RoadId) -> &str {
+pub(crate) fn road_name(site: &Site, road: RoadId) -> &str {
     let implied = if road.0 == 0 { "entrances" } else { "exits" };
-    field.road_names.get(road.0).map_or(implied, String::as_str)
+    site.road_names.get(road.0).map_or(implied, String::as_str)
 }
 
 /// Takes the values as they are, where `json!` would copy them.

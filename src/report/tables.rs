@@ -2,24 +2,24 @@
 
 use std::io::{self, Write};
 
-use crate::field::Field;
-use crate::files::sheet::starts_like_formula;
-use crate::network::Point;
-use crate::path::{self, Detail};
-use crate::walk::Walk;
+use oasp_core::network::Point;
+use oasp_core::path::{self, Detail};
+use oasp_core::site::Site;
+use oasp_core::walk::Walk;
+use oasp_io::files::sheet::starts_like_formula;
 
 /// `x,y,z,yaw,row,stop`: stop 0 is a row's entrance, and an exit or a crossing between stops has a
 /// row and no stop. Several walks get a first column `tour`.
 pub fn waypoints(
     out: &mut dyn Write,
     walks: &[&Walk],
-    field: &Field,
+    site: &Site,
     detail: Detail,
 ) -> io::Result<()> {
     write(out, walks, ["x", "y", "z", "yaw", "row", "stop"], |walk| {
-        path::waypoints(walk, &field.network, detail).into_iter().map(|waypoint| {
+        path::waypoints(walk, &site.network, detail).into_iter().map(|waypoint| {
             let [x, y, z] = coordinates(waypoint.point);
-            let row = waypoint.row.map(|row| as_text(&field.rows()[row].name));
+            let row = waypoint.row.map(|row| as_text(&site.rows()[row].name));
             let stop = waypoint.stop.map(|stop| stop.to_string());
             [x, y, z, decimal(waypoint.yaw), row.unwrap_or_default(), stop.unwrap_or_default()]
         })
@@ -27,11 +27,11 @@ pub fn waypoints(
 }
 
 /// `row,stop,x,y,z,reward`, in the order of service. Several walks get a first column `tour`.
-pub fn tasks(out: &mut dyn Write, walks: &[&Walk], field: &Field) -> io::Result<()> {
+pub fn tasks(out: &mut dyn Write, walks: &[&Walk], site: &Site) -> io::Result<()> {
     write(out, walks, ["row", "stop", "x", "y", "z", "reward"], |walk| {
         walk.visits().iter().map(|visit| {
-            let row = &field.rows()[visit.stop.row];
-            let [x, y, z] = coordinates(field.network.point_of(visit.stop));
+            let row = &site.rows()[visit.stop.row];
+            let [x, y, z] = coordinates(site.network.point_of(visit.stop));
             [as_text(&row.name), visit.stop.number.to_string(), x, y, z, visit.reward.to_string()]
         })
     })

@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use crate::field::Field;
-use crate::network::{Network, Place, Row, RowId, SAME_PLACE, Stretch, Track};
-use crate::plan::{Plan, TeamPlan};
-use crate::units::figure;
-use crate::walk::{Visit, Walk};
+use oasp_core::network::{Network, Place, Row, RowId, SAME_PLACE, Stretch, Track};
+use oasp_core::plan::{Plan, TeamPlan};
+use oasp_core::site::Site;
+use oasp_core::units::figure;
+use oasp_core::walk::{Task, Walk};
 
 const MAX_ROWS_LISTED: usize = 40;
 
@@ -15,13 +15,13 @@ pub fn share(part: f64, whole: f64) -> String {
     format!("{:.1}%", if whole > 0.0 { (part / whole * 1e3 + 1e-9).floor() / 10.0 } else { 100.0 })
 }
 
-pub fn plan(out: &mut dyn Write, plan: &Plan, field: &Field) -> io::Result<()> {
+pub fn plan(out: &mut dyn Write, plan: &Plan, site: &Site) -> io::Result<()> {
     outcome(out, plan)?;
-    tour(out, plan, field)
+    tour(out, plan, site)
 }
 
 /// `member` is what each tour belongs to: a charge or a robot.
-pub fn team(out: &mut dyn Write, team: &TeamPlan, member: &str, field: &Field) -> io::Result<()> {
+pub fn team(out: &mut dyn Write, team: &TeamPlan, member: &str, site: &Site) -> io::Result<()> {
     outcome(out, &team.whole)?;
     if let Some(least) = team.least_charges {
         writeln!(
@@ -32,7 +32,7 @@ pub fn team(out: &mut dyn Write, team: &TeamPlan, member: &str, field: &Field) -
     }
     for (plan, number) in team.tours.iter().zip(1..) {
         writeln!(out, "\n{:<12} reward {}", format!("{member} {number}"), figure(plan.reward))?;
-        tour(out, plan, field)?;
+        tour(out, plan, site)?;
     }
     Ok(())
 }
@@ -57,13 +57,13 @@ fn outcome(out: &mut dyn Write, plan: &Plan) -> io::Result<()> {
 }
 
 /// What a plan costs and where it goes.
-fn tour(out: &mut dyn Write, plan: &Plan, field: &Field) -> io::Result<()> {
-    writeln!(out, "Cost         {} of {} {}", plan.cost, plan.budget, field.unit())?;
-    let (metres, speed) = (plan.length(), figure(field.timing.speed_m_per_s));
-    writeln!(out, "Drive        {metres} m, about {:.1} min at {speed} m/s", plan.minutes(field))?;
-    let (rows, stops) = (plan.walk.rows_entered(&field.network), plan.walk.visits().len());
-    writeln!(out, "Serves       {stops} stops in {} of {} rows", rows.len(), field.rows().len())?;
-    let lines = itinerary(&plan.walk, &field.network);
+fn tour(out: &mut dyn Write, plan: &Plan, site: &Site) -> io::Result<()> {
+    writeln!(out, "Cost         {} of {} {}", plan.cost, plan.budget, site.unit())?;
+    let (metres, speed) = (plan.length(), figure(site.timing.speed_m_per_s));
+    writeln!(out, "Drive        {metres} m, about {:.1} min at {speed} m/s", plan.minutes(site))?;
+    let (rows, stops) = (plan.walk.rows_entered(&site.network), plan.walk.visits().len());
+    writeln!(out, "Serves       {stops} stops in {} of {} rows", rows.len(), site.rows().len())?;
+    let lines = itinerary(&plan.walk, &site.network);
     for line in lines.iter().take(MAX_ROWS_LISTED) {
         writeln!(out, "  {line}")?;
     }
@@ -84,7 +84,7 @@ fn itinerary(walk: &Walk, network: &Network) -> Vec<String> {
         return walk.rows_entered(network).into_iter().map(line).collect();
     }
     let passes: Vec<_> = walk.passes().collect();
-    let line = |passes: &[(Stretch, &[Visit])]| {
+    let line = |passes: &[(Stretch, &[Task])]| {
         let (track, served) = (passes[0].0.track, passes.iter().map(|pass| pass.1.len()).sum());
         let label = network.tracks().label(track);
         match (track, served) {
@@ -128,10 +128,10 @@ fn way_in_row(network: &Network, id: RowId, stretches: &[Stretch]) -> String {
 }
 
 /// A table of plans for the same job.
-pub fn comparison(out: &mut dyn Write, plans: &[Plan], field: &Field) -> io::Result<()> {
+pub fn comparison(out: &mut dyn Write, plans: &[Plan], site: &Site) -> io::Result<()> {
     let bound = plans.iter().map(|plan| plan.upper_bound).fold(f64::INFINITY, f64::min);
     let against = if plans.iter().any(|plan| plan.optimal) { "of optimum" } else { "of bound" };
-    let cost = format!("cost ({})", field.unit());
+    let cost = format!("cost ({})", site.unit());
     writeln!(
         out,
         "{:<9} {:>14} {against:>10} {:>7} {cost:>12} {:>6} {:>11}",
@@ -146,7 +146,7 @@ pub fn comparison(out: &mut dyn Write, plans: &[Plan], field: &Field) -> io::Res
             share(plan.reward, bound),
             share(plan.reward, plan.total_reward),
             plan.cost,
-            plan.walk.rows_entered(&field.network).len(),
+            plan.walk.rows_entered(&site.network).len(),
             plan.solve_time.0 * 1e3
         )?;
     }

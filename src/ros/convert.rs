@@ -1,10 +1,9 @@
 //! Between ROS geometry and ours.
 
+use oasp_core::network::Point;
+use oasp_core::quaternion;
 use r2r::builtin_interfaces::msg::Time;
 use r2r::geometry_msgs::msg as geometry;
-
-use crate::network::Point;
-use crate::quaternion;
 
 pub fn point(point: Point) -> geometry::Point {
     geometry::Point { x: point.x, y: point.y, z: point.z }

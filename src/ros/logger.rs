@@ -5,11 +5,11 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
 use log::{Level, LevelFilter};
+use oasp_io::files::printable_lines;
 use r2r::rcl_interfaces::msg::Log;
 use r2r::{Node, Publisher, QosProfile};
 
-use crate::files::printable_lines;
-use crate::parameters::arguments;
+use crate::arguments;
 
 struct RosLogger {
     name: String,
@@ -40,7 +40,7 @@ impl log::Log for RosLogger {
     fn log(&self, record: &log::Record) {
         // r2r panics on a NUL, and its own complaints are about its internals.
         let text = printable_lines(&record.args().to_string());
-        if !record.target().starts_with("oasp_planner") {
+        if !record.target().starts_with("oasp_") {
             return r2r::log_debug!(&self.name, "{text}");
         }
         let (severity, level) = match record.level() {

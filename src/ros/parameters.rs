@@ -4,6 +4,7 @@
 use anyhow::Result;
 use futures::StreamExt;
 use futures::future::BoxFuture;
+use oasp_mission::parameters::Parameters;
 use r2r::rcl_interfaces::msg::{
     FloatingPointRange, IntegerRange, ListParametersResult, Parameter, ParameterDescriptor,
     SetParametersResult,
@@ -16,9 +17,9 @@ use r2r::{Node, QosProfile};
 use serde_json::Value;
 use tokio::sync::watch;
 
-use super::parameter_value::{from_message, from_rcl, to_message};
-use super::process::{answer, serve_with};
-use crate::parameters::{Parameters, arguments};
+use crate::arguments;
+use crate::parameter_value::{from_message, from_rcl, to_message};
+use crate::process::{answer, serve_with};
 
 /// Is asked before the settings change from the first to the second.
 pub type Approval<P> = Box<dyn Fn(&P, &P) -> BoxFuture<'static, Result<()>> + Send + Sync>;

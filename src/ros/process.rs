@@ -10,7 +10,7 @@ use r2r::builtin_interfaces::msg::Time;
 use r2r::{Node, QosProfile, ServiceRequest, WrappedServiceTypeSupport};
 use tokio::signal::unix::{SignalKind, signal};
 
-use super::passed_time::PassedTime;
+use crate::passed_time::PassedTime;
 
 /// Kept for subscribers that come later.
 pub const LATCHED: QosProfile = QosProfile::default().transient_local().keep_last(1);

@@ -8,7 +8,7 @@ use r2r::{Client, Node, QosProfile};
 use serde_json::Value;
 use tokio::time::timeout;
 
-use super::parameter_value::from_message;
+use crate::parameter_value::from_message;
 
 /// The graph is looked at with every spin.
 const DISCOVERY: Duration = Duration::from_millis(50);

@@ -8,18 +8,18 @@ use anyhow::Result;
 use clap::Parser;
 use futures::FutureExt;
 use futures::future::BoxFuture;
+use oasp_cli::arguments::{Budget, Inputs};
+use oasp_core::network::Situation;
+use oasp_core::plan::{Job, Problem};
+use oasp_core::tasks::grid::GridMessage;
+use oasp_io::rewards::to_grid;
 use r2r::Node;
 use r2r::geometry_msgs::msg::{Pose, Quaternion};
 use r2r::nav_msgs::msg::{MapMetaData, OccupancyGrid};
 use r2r::std_msgs::msg::{Float64, Header};
 
-use super::convert;
-use super::process::{self, LATCHED};
-use crate::arguments::{Budget, Inputs};
-use crate::network::Situation;
-use crate::plan::{Job, Problem};
-use crate::rewards::grid::GridMessage;
-use crate::rewards::to_grid;
+use crate::convert;
+use crate::process::{self, LATCHED};
 
 const SPIN: Duration = Duration::from_millis(100);
 
@@ -87,7 +87,7 @@ fn read(arguments: &Arguments) -> Result<(GridMessage, Option<f64>)> {
         Some(_) => to_grid::over_field(&field, &rewards)?,
         None => to_grid::as_aisle_graph(&field, &rewards)?,
     };
-    let job = Job { field: &field, rewards: &rewards, situation: &Situation::default() };
+    let job = Job { site: &field, tasks: &rewards, situation: &Situation::default() };
     let budget = arguments
         .budget
         .map(|budget| Problem::new(job).map(|problem| budget.amount(&problem).0))

@@ -64,7 +64,7 @@ pub struct UnknownAlgorithm(String);
 
 /// What a user asks for: an algorithm, or the one that suits the field.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum AlgorithmChoice {
+pub enum AlgorithmChoice {
     #[default]
     Auto,
     Named(Algorithm),
@@ -117,7 +117,7 @@ impl FromStr for AlgorithmChoice {
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("unknown algorithm {:?}; use one of {}", .0, AlgorithmChoice::all_names())]
-pub(crate) struct UnknownChoice(String);
+pub struct UnknownChoice(String);
 
 fn all_names() -> String {
     let names: Vec<_> = Algorithm::ALL.iter().map(|algorithm| algorithm.name()).collect();

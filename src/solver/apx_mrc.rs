@@ -1,14 +1,14 @@
 //! `ApxMRC`, in O(m) memory beside the graph.
 
-use super::best_ratio::{self, Gain};
-use super::lagrangian::Subproblems;
-use super::partial_tour::{Candidate, PartialTour};
-use super::warm_start::warm_start;
+use crate::best_ratio::{self, Gain};
 use crate::graph::Choices;
+use crate::lagrangian::Subproblems;
+use crate::partial_tour::{Candidate, PartialTour};
+use crate::warm_start::warm_start;
 
 /// Repeatedly takes the stop with the most newly collected reward per extra cost. The second tour
 /// is the richest reachable prefix of one row.
-pub(super) fn choose(subproblems: &mut Subproblems) -> Vec<usize> {
+pub(crate) fn choose(subproblems: &mut Subproblems) -> Vec<usize> {
     let (tour, hint) = warm_start(subproblems);
     let deepest = subproblems.deepest();
     let greedy = best_ratio::grow::<NewReward>(tour, deepest, &hint);

@@ -1,13 +1,13 @@
 //! `ApxMRE`, in O(m) memory beside the graph.
 
-use super::best_ratio::{self, Gain};
-use super::lagrangian::Subproblems;
-use super::partial_tour::{Candidate, PartialTour};
+use crate::best_ratio::{self, Gain};
 use crate::graph::Choices;
+use crate::lagrangian::Subproblems;
+use crate::partial_tour::{Candidate, PartialTour};
 
 /// Repeatedly takes the stop with the highest own reward per extra cost. The second tour goes to
 /// the richest reachable stop.
-pub(super) fn choose(subproblems: &Subproblems) -> Vec<usize> {
+pub(crate) fn choose(subproblems: &Subproblems) -> Vec<usize> {
     let (graph, deepest) = (subproblems.graph, subproblems.deepest());
     let empty = PartialTour::new(graph, subproblems.capacity);
     let greedy = best_ratio::grow::<OwnReward>(empty.clone(), deepest, deepest);

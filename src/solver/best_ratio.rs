@@ -8,16 +8,16 @@ use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 use std::marker::PhantomData;
 
-use super::lagrangian::RowOptima;
-use super::partial_tour::PartialTour;
-use super::unreached_rows::{ROWS_IN_A_GROUP, UnreachedRows};
 use crate::graph::{Choices, Side};
+use crate::lagrangian::RowOptima;
+use crate::partial_tour::PartialTour;
+use crate::unreached_rows::{ROWS_IN_A_GROUP, UnreachedRows};
 
 /// How many parts a stretch of stops is cut into, and how many are read one by one.
 const PARTS: usize = 8;
 
 /// What a step is worth.
-pub(super) trait Gain {
+pub(crate) trait Gain {
     /// Whether a step gains as much as its parts. Then a run of tied steps can be taken as one.
     const ADDS_UP: bool;
 
@@ -30,7 +30,7 @@ pub(super) trait Gain {
 ///
 /// `deepest` are the optima at λ = 0. The steps outwards are found sooner if they are likely to
 /// beat the multiplier of `hint`; any hint gives the same tour.
-pub(super) fn grow<'a, G: Gain>(
+pub(crate) fn grow<'a, G: Gain>(
     tour: PartialTour<'a>,
     deepest: &RowOptima,
     hint: &RowOptima,

@@ -2,15 +2,15 @@
 
 use std::cell::Cell;
 
-use super::{Algorithm, Solution, SolveError, solve_until};
 use crate::graph::AisleGraph;
+use crate::{Algorithm, Solution, SolveError, solve_until};
 
 /// How often all further searches together may ask for the time: some hundredths of a second.
 const MAX_CHECKS: usize = 2000;
 
 /// [`Algorithm::Optimal`], and then a bisection for the least budget that earns as much. Ties are
 /// rare, so every other try is just below the best cost so far, which mostly ends it.
-pub(crate) fn solve_cheapest(
+pub fn solve_cheapest(
     graph: &AisleGraph,
     budget: u64,
     time_is_up: &dyn Fn() -> bool,

@@ -3,7 +3,7 @@
 use crate::graph::TourFault;
 
 /// The most memory that the kept lines of `opt_sa`'s table may take, in bytes.
-pub(super) const TABLE_MEMORY_LIMIT: u64 = 1 << 30;
+pub(crate) const TABLE_MEMORY_LIMIT: u64 = 1 << 30;
 
 /// Why there is no tour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -3,12 +3,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::partial_tour::PartialTour;
 use crate::graph::AisleGraph;
+use crate::partial_tour::PartialTour;
 
 /// Keeps one candidate for each row in a heap by reward. The top is taken if it fits, which
 /// finishes its row; otherwise it goes back shorter. Each turn takes O(log m + log n).
-pub(super) fn choose(graph: &AisleGraph, capacity: u64) -> Vec<usize> {
+pub(crate) fn choose(graph: &AisleGraph, capacity: u64) -> Vec<usize> {
     let mut tour = PartialTour::new(graph, capacity);
     // Shortening straight to what fits skips only candidates that would be put back anyway.
     let candidate = |tour: &PartialTour, row| {

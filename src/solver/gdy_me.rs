@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::partial_tour::PartialTour;
 use crate::graph::AisleGraph;
+use crate::partial_tour::PartialTour;
 
 /// Goes through the stops by falling reward, and takes each whose extra cost fits.
-pub(super) fn choose(graph: &AisleGraph, capacity: u64) -> Vec<usize> {
+pub(crate) fn choose(graph: &AisleGraph, capacity: u64) -> Vec<usize> {
     let mut tour = PartialTour::new(graph, capacity);
     let mut targets: Vec<_> = (0..graph.row_count()).map(|row| targets_in(&tour, row)).collect();
     let next = |row: usize, targets: &mut Vec<usize>| {

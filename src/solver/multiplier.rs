@@ -9,7 +9,7 @@ use std::ops::{Add, Sub};
 
 /// A cost and the reward that it buys.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Point {
+pub struct Point {
     pub cost: u64,
     pub reward: u64,
 }
@@ -39,7 +39,7 @@ impl Sub for Point {
 
 /// λ, the reward that a step of cost is charged, as the fraction `reward / cost`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Multiplier {
+pub struct Multiplier {
     pub reward: u64,
     pub cost: u64,
 }

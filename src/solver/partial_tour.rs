@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use crate::graph::AisleGraph;
 
 /// A choice in a row, and what a rule values it at.
-pub(super) struct Candidate {
+pub(crate) struct Candidate {
     pub value: u64,
     pub row: usize,
     pub choice: usize,
@@ -14,7 +14,7 @@ pub(super) struct Candidate {
 /// A choice that does not fit now never will: whatever lowers its extra cost is paid for out of
 /// what is left.
 #[derive(Clone)]
-pub(super) struct PartialTour<'a> {
+pub(crate) struct PartialTour<'a> {
     pub graph: &'a AisleGraph,
     pub choices: Vec<usize>,
     pub reward: u64,

@@ -22,7 +22,7 @@ impl Solution {
 }
 
 /// A [`Solution`] in the solvers' terms: a choice for each row, and a bound in steps of reward.
-pub(super) struct Outcome {
+pub(crate) struct Outcome {
     pub choices: Vec<usize>,
     pub upper_bound: u64,
     pub time_limited: bool,

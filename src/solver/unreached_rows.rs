@@ -3,22 +3,22 @@
 //! A step into a row x further out can have a ratio ρ above some multiplier only if the row's
 //! Lagrangian profit at that multiplier is at least ρ·x. At λ = 0, that is the row's whole reward.
 
-use super::lagrangian::RowOptima;
-use super::multiplier::Multiplier;
-use super::partial_tour::PartialTour;
 use crate::graph::Side;
+use crate::lagrangian::RowOptima;
+use crate::multiplier::Multiplier;
+use crate::partial_tour::PartialTour;
 
 /// How many rows can be ruled out at once.
-pub(super) const ROWS_IN_A_GROUP: usize = 32;
+pub(crate) const ROWS_IN_A_GROUP: usize = 32;
 
 /// The rows on one side that have a profit at `multiplier`, the nearest last.
-pub(super) struct UnreachedRows {
+pub(crate) struct UnreachedRows {
     pub side: Side,
     pub multiplier: Multiplier,
     pub rows: Vec<UnreachedRow>,
 }
 
-pub(super) struct UnreachedRow {
+pub(crate) struct UnreachedRow {
     pub row: usize,
     pub reach: u64,
     /// In steps of reward, rounded up.

@@ -7,17 +7,17 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::lagrangian::{RowOptima, Subproblems};
-use super::multiplier::{Multiplier, Point};
-use super::partial_tour::PartialTour;
 use crate::graph::AisleGraph;
+use crate::lagrangian::{RowOptima, Subproblems};
+use crate::multiplier::{Multiplier, Point};
+use crate::partial_tour::PartialTour;
 
 /// The multipliers of the bound are close already, and any whose tour fits is right.
 const MOST_NEW_MULTIPLIERS: usize = 8;
 
 /// A tour that `ApxMRC` passes through, as late as is cheap to find; and the optima at a multiplier
 /// that its steps go on to beat until the budget runs short.
-pub(super) fn warm_start<'a>(
+pub(crate) fn warm_start<'a>(
     subproblems: &mut Subproblems<'a>,
 ) -> (PartialTour<'a>, Rc<RowOptima>) {
     let (graph, capacity, solved) = (subproblems.graph, subproblems.capacity, subproblems.solved());

@@ -3,12 +3,13 @@
 //! A gauge may be coarse, noisy, bent or stuck, or go by voltage. So it is believed when it falls
 //! faster than the model says, and never when it falls slower: dead reckoning is a ceiling.
 
+use oasp_core::units::Seconds;
+
 use super::coulomb_counter::CoulombCounter;
 use super::filter::{DRIVING, Filter, HOMEWARD, Load, Rates, STANDING, WORKING};
 use super::gauge::Gauge;
 use super::relaxation::Relaxation;
-use crate::mission::snapshot::{ChargeSnapshot, Learnt};
-use crate::units::Seconds;
+use crate::storage::snapshot::{ChargeSnapshot, Learnt};
 
 /// The error of a reading that has just changed, noise and steps aside.
 const READING_DEVIATION: f64 = 0.002;

@@ -4,9 +4,9 @@
 //! and counts anew only between trips. Values that fall as the robot drives show its real drain.
 
 use anyhow::{Result, ensure};
+use oasp_core::units::Cost;
 
-use crate::mission::snapshot::BudgetSnapshot;
-use crate::units::Cost;
+use crate::storage::snapshot::BudgetSnapshot;
 
 /// For a driven robot, a value that is within this share of the last new one is the same.
 const SAME_SHARE: f64 = 0.02;

@@ -2,8 +2,9 @@
 //!
 //! Only differences count, so a `charge` that is wrong by a constant does no harm.
 
-use crate::mission::event::BatteryMessage;
-use crate::units::Seconds;
+use oasp_core::units::Seconds;
+
+use crate::event::BatteryMessage;
 
 /// More than this many times the power of driving is a wrong unit, such as mA.
 const MOST_POWER: f64 = 20.0;

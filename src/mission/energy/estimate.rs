@@ -1,6 +1,6 @@
 //! What may still be spent, in the field's prices.
 
-use crate::units::Cost;
+use oasp_core::units::Cost;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Estimate {

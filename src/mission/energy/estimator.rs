@@ -1,22 +1,22 @@
 //! Keeps account of what the robot does, and turns budget and battery into one [`Estimate`].
 
 use anyhow::{Result, ensure};
+use oasp_core::network::Timing;
+use oasp_core::site::Site;
+use oasp_core::units::{Cost, Metres, Seconds};
 
 use super::battery::{Battery, Doubt};
 use super::budget::Budget;
 use super::estimate::Estimate;
 use super::filter::{DRIVING, HOMEWARD, Load, Rates, STANDING, WORKING};
 use super::gauge;
-use crate::field::Field;
-use crate::mission::charging::GaugeLevel;
-use crate::mission::event::BatteryMessage;
-use crate::mission::notices::Subject;
-use crate::mission::outbox::Outbox;
-use crate::mission::progress::Odometer;
-use crate::mission::snapshot::EnergySnapshot;
-use crate::network::Timing;
+use crate::event::BatteryMessage;
+use crate::executor::dock::charging::GaugeLevel;
+use crate::notices::Subject;
+use crate::outbox::Outbox;
 use crate::parameters::Settings;
-use crate::units::{Cost, Metres, Seconds};
+use crate::planner::progress::Odometer;
+use crate::storage::snapshot::EnergySnapshot;
 
 /// A robot that gets no further for longer than a turn takes is standing.
 const TURN_TIME: Seconds = Seconds(3.0);
@@ -86,9 +86,9 @@ struct Account {
 }
 
 impl Model {
-    fn new(settings: &Settings, field: Option<&Field>) -> Self {
-        let energy = field.and_then(|field| field.energy);
-        let timing = field.map_or_else(Timing::default, |field| field.timing);
+    fn new(settings: &Settings, site: Option<&Site>) -> Self {
+        let energy = site.and_then(|site| site.energy);
+        let timing = site.map_or_else(Timing::default, |site| site.timing);
         let metre = Cost(energy.map_or(1.0, |energy| energy.drive_wh_per_m));
         Self {
             full: Cost(energy.map_or(settings.battery_range_m, |_| settings.battery_capacity_wh)),
@@ -109,8 +109,8 @@ impl Model {
 
 impl EnergyEstimator {
     /// Without a field, costs are metres.
-    pub fn new(settings: &Settings, field: Option<&Field>) -> Self {
-        let model = Model::new(settings, field);
+    pub fn new(settings: &Settings, site: Option<&Site>) -> Self {
+        let model = Model::new(settings, site);
         Self {
             model,
             is_driven: settings.drive,

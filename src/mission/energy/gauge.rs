@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail, ensure};
 
-use crate::mission::event::BatteryMessage;
+use crate::event::BatteryMessage;
 
 /// How far past full a percentage may be before its scale is doubted.
 const OVERFULL: f64 = 1.05;

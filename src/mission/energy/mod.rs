@@ -21,6 +21,6 @@ mod relaxation;
 #[cfg(test)]
 mod tests;
 
-pub(super) use battery::Doubt;
-pub(super) use estimate::Estimate;
-pub(super) use estimator::{Activity, EnergyEstimator};
+pub(crate) use battery::Doubt;
+pub(crate) use estimate::Estimate;
+pub(crate) use estimator::{Activity, EnergyEstimator};

@@ -3,7 +3,7 @@
 //! A gauge that goes by voltage reads low under load and high on the charger, and takes from a
 //! second to many minutes to follow. Any such lag is close to a sum of a few exponential ones.
 
-use crate::units::Seconds;
+use oasp_core::units::Seconds;
 
 const TIME_CONSTANTS_S: [f64; 4] = [1.0, 6.0, 36.0, 216.0];
 pub const LIFTS: usize = TIME_CONSTANTS_S.len();

@@ -1,17 +1,17 @@
 //! The estimator alone, on a robot that drives 1 m/s with 1,000 m in a full charge. Expected
 //! values are the robot's own, or follow from them by hand.
 
+use oasp_core::site::Site;
+use oasp_core::units::{Cost, Seconds};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{Activity, Doubt, EnergyEstimator};
-use crate::field::Field;
-use crate::mission::event::BatteryMessage;
-use crate::mission::progress::Odometer;
-use crate::mission::snapshot::Learnt;
+use crate::event::BatteryMessage;
 use crate::parameters::Settings;
-use crate::plan::tests::field_from;
-use crate::units::{Cost, Seconds};
+use crate::planner::progress::Odometer;
+use crate::storage::snapshot::Learnt;
+use crate::tests::field_from;
 
 const RANGE_M: f64 = 1000.0;
 const CAPACITY_AH: f64 = 20.0;
@@ -26,7 +26,7 @@ struct Robot {
     gives_current: bool,
 }
 
-fn field(standby_w: f64) -> Field {
+fn field(standby_w: f64) -> Site {
     field_from(&format!(
         "version: 2\ndock: [0, 0]\nstop_spacing: 1\ntiming: {{speed_m_per_s: 1}}
 energy: {{drive_wh_per_m: 1, standby_w: {standby_w}}}

@@ -1,11 +1,12 @@
 //! Robots that have `battery_budget` and no gauge, and what `start` makes of a budget.
 
+use oasp_core::units::Cost;
+
 use super::world::{World, grid_for, three_rows};
+use crate::event::{Command, Event};
 use crate::formats::mission_state;
-use crate::mission::event::{Command, Event};
-use crate::mission::snapshot::Learnt;
 use crate::parameters::Settings;
-use crate::units::Cost;
+use crate::storage::snapshot::Learnt;
 
 /// A full visit takes 44 m.
 const ALL: [[i8; 6]; 3] = [[10; 6]; 3];

@@ -1,10 +1,11 @@
 //! A disk that is full.
 
+use oasp_core::units::Cost;
+
 use super::world::{World, grid_for};
-use crate::mission::event::{Command, Event};
-use crate::mission::leftovers::Why;
+use crate::event::{Command, Event};
+use crate::history::leftovers::Why;
 use crate::parameters::Settings;
-use crate::units::Cost;
 
 const TWO_ROWS: [[i8; 6]; 3] = [[0; 6], [10; 6], [10; 6]];
 

@@ -1,10 +1,11 @@
 //! Docking and undocking through Nav2's docking server.
 
+use oasp_core::network::Point;
+
 use super::world::World;
-use crate::mission::effect::Berthing::{Dock, Undock};
-use crate::mission::event::{Command, Event, GoalNews, Incident};
-use crate::mission::notices::Level;
-use crate::network::Point;
+use crate::effect::Berthing::{Dock, Undock};
+use crate::event::{Command, Event, GoalNews, Incident};
+use crate::notices::Level;
 use crate::parameters::Settings;
 
 const ONE_STOP: [[i8; 6]; 3] = [[0, 9, 0, 0, 0, 0], [0; 6], [0; 6]];

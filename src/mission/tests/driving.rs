@@ -1,12 +1,13 @@
 //! Missions in which nothing breaks.
 
+use oasp_core::network::Point;
+use oasp_core::path::Gear;
+use oasp_core::units::Cost;
+
 use super::world::{World, ends, grid_for, three_rows, without_reserve};
-use crate::mission::event::{Command, Event};
-use crate::mission::notices::Level;
-use crate::network::Point;
+use crate::event::{Command, Event};
+use crate::notices::Level;
 use crate::parameters::{LeaveRow, Settings};
-use crate::path::Gear;
-use crate::units::Cost;
 
 const SPARSE: [[i8; 6]; 3] = [[0, 4, 0, 0, 0, 0], [0; 6], [1, 0, 2, 0, 0, 0]];
 const ONLY_B: [[i8; 6]; 3] = [[0; 6], [10; 6], [0; 6]];
@@ -68,7 +69,7 @@ fn a_goal_has_a_pose_every_tenth_of_a_metre_and_faces_the_way_that_the_robot_doe
 
 #[test]
 fn stops_closer_together_than_the_tolerance_do_not_leave_the_robot_behind() {
-    let field = crate::plan::tests::field_from(
+    let field = crate::tests::field_from(
         "version: 1\ndock: [0, 0]\nstop_spacing: 0.05\nrows: [{name: A, entrance: [0, 0], end: [3, 0]}]",
     );
     let mut world = World::new(

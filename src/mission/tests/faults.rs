@@ -1,12 +1,13 @@
 //! Each fault, and the safe reaction of a robot that waits for a person.
 
+use oasp_core::network::Point;
+use oasp_core::units::Cost;
+
 use super::world::{Server, World, attended, grid_for, three_rows};
+use crate::event::{Command, Event, GoalNews, Incident, Transform};
 use crate::formats::mission_state;
-use crate::mission::event::{Command, Event, GoalNews, Incident, Transform};
-use crate::mission::notices::Level;
-use crate::network::Point;
+use crate::notices::Level;
 use crate::parameters::Settings;
-use crate::units::Cost;
 
 fn started() -> World {
     World::started(attended(), [[0; 6], [10; 6], [10; 6]], 50.0)

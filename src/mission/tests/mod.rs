@@ -7,6 +7,12 @@ mod docking;
 mod driving;
 mod faults;
 mod harsh;
+#[path = "../../core/tests/ladder.rs"]
+#[allow(dead_code, reason = "shared with the tests of the core")]
+pub mod ladder;
+#[path = "../../core/tests/layout.rs"]
+#[allow(dead_code, reason = "shared with the tests of the core")]
+mod layout;
 mod nav2;
 mod networks;
 mod replanning;
@@ -16,3 +22,7 @@ mod steering;
 mod tool;
 mod unattended;
 mod world;
+
+pub fn field_from(yaml: &str) -> oasp_core::site::Site {
+    oasp_io::field::parse(yaml, "test").unwrap()
+}

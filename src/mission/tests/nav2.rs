@@ -1,15 +1,15 @@
 //! The mission in a Nav2 system: the controller's parameters, the lifecycle, localisers and drivers.
 
+use oasp_core::quaternion;
+use oasp_core::tasks::grid::GridUpdate;
+use oasp_core::units::Cost;
 use serde_json::{Value, json};
 
 use super::world::{World, grid_for, uniform_grid};
-use crate::mission::controller::ControllerSetup;
-use crate::mission::event::{BatteryMessage, Command, Configuration, Event, Incident, Transform};
+use crate::event::{BatteryMessage, Command, Configuration, Event, Incident, Transform};
+use crate::executor::legs::controller::ControllerSetup;
 use crate::parameters::{LeaveRow, Settings};
-use crate::plan::tests::field_from;
-use crate::quaternion;
-use crate::rewards::grid::GridUpdate;
-use crate::units::Cost;
+use crate::tests::field_from;
 
 const FAR_STOP: [[i8; 6]; 3] = [[0, 0, 0, 0, 0, 9], [0; 6], [0; 6]];
 

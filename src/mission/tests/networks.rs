@@ -2,17 +2,18 @@
 
 use std::f64::consts::PI;
 
+use oasp_core::network::{Direction, Point, RowId};
+use oasp_core::path::Gear;
+use oasp_core::site::Site;
+use oasp_core::tasks::grid::GridMessage;
+use oasp_core::units::Cost;
+
 use super::world::{World, attended, ends};
-use crate::field::Field;
+use crate::event::{Command, Event};
 use crate::formats::mission_state;
-use crate::mission::event::{Command, Event};
-use crate::mission::notices::Level;
-use crate::network::{Direction, Point, RowId};
+use crate::notices::Level;
 use crate::parameters::Settings;
-use crate::path::Gear;
-use crate::plan::tests::field_from;
-use crate::rewards::grid::GridMessage;
-use crate::units::Cost;
+use crate::tests::field_from;
 
 const HEADLANDS: &str =
     "{name: west, points: [[0, 0], [0, 4]]}, {name: east, points: [[10, 0], [10, 4]]}";
@@ -27,7 +28,7 @@ const ALL: &str = "111111111";
 
 /// Rows A, B and C at y = 0, 2 and 4, open at x = 0 and 10, with a stop at each metre between.
 /// The dock is A's entrance.
-fn site(rules: [&str; 3], roads: &[&str]) -> Field {
+fn site(rules: [&str; 3], roads: &[&str]) -> Site {
     let rows = ["A", "B", "C"].into_iter().zip([0, 2, 4]).zip(rules).map(|((name, y), rules)| {
         format!("{{name: {name}, entrance: [0, {y}], end: [9, {y}], exit: [10, {y}], {rules}}}")
     });
@@ -59,7 +60,7 @@ fn halting() -> Settings {
     Settings { halt_at_stops: true, ..driving() }
 }
 
-fn ready(settings: Settings, field: Field, rows: [&str; 3], budget: f64) -> World {
+fn ready(settings: Settings, field: Site, rows: [&str; 3], budget: f64) -> World {
     let mut world = World::new(settings, Some(field));
     (world.sends_pose, world.tool_time_s) = (true, Some(0.3));
     world.send(rewards(rows));
@@ -68,7 +69,7 @@ fn ready(settings: Settings, field: Field, rows: [&str; 3], budget: f64) -> Worl
     world
 }
 
-fn started(settings: Settings, field: Field, rows: [&str; 3], budget: f64) -> World {
+fn started(settings: Settings, field: Site, rows: [&str; 3], budget: f64) -> World {
     let mut world = ready(settings, field, rows, budget);
     world.call(Command::Start).unwrap();
     world

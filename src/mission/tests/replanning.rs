@@ -1,13 +1,14 @@
 //! When plans are made, with and without a pose.
 
+use oasp_core::network::Point;
+use oasp_core::tasks::grid::GridMessage;
+use oasp_core::units::Cost;
+use oasp_solver::Algorithm;
+
 use super::world::{World, grid_for, three_rows};
-use crate::mission::event::{BatteryMessage, Command, Event, Incident, Transform};
-use crate::mission::notices::Level;
-use crate::network::Point;
+use crate::event::{BatteryMessage, Command, Event, Incident, Transform};
+use crate::notices::Level;
 use crate::parameters::Settings;
-use crate::rewards::grid::GridMessage;
-use crate::solver::Algorithm;
-use crate::units::Cost;
 
 fn published() -> GridMessage {
     let data = vec![0, 3, 1, 4, 1, 0, 1, 1, 9, 6, 0, 3, 7, 9, 9, 0, 1, 1, 1, 1];
@@ -318,7 +319,7 @@ fn when_simulated_time_jumps_back_the_run_starts_over() {
 
 #[test]
 fn optimal_stands_in_when_the_table_of_opt_sa_does_not_fit() {
-    let field = crate::plan::tests::field_from(
+    let field = crate::tests::field_from(
         "version: 1\ndock: [0, 0]\nrows: [{name: A, entrance: [0, 0], stops: [[1, 0], [2.0005, 0], [9e6, 0]]}]",
     );
     let mut world = World::new(

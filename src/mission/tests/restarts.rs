@@ -1,11 +1,12 @@
 //! The state file.
 
+use oasp_core::units::Cost;
+
 use super::world::{World, attended, grid_for};
+use crate::event::{Command, Event, Incident};
 use crate::formats::mission_events;
-use crate::mission::event::{Command, Event, Incident};
-use crate::mission::notices::Level;
+use crate::notices::Level;
 use crate::parameters::Settings;
-use crate::units::Cost;
 
 const REWARDS: [[i8; 6]; 3] = [[0; 6], [10; 6], [10; 6]];
 

@@ -3,14 +3,14 @@
 use std::fmt::Write;
 
 use nalgebra::{Point2, Vector2};
+use oasp_core::network::Point;
+use oasp_io::field::file::FieldFile;
+use oasp_io::field::validate;
+use oasp_io::files::yaml;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use crate::field::file::FieldFile;
-use crate::field::validate;
-use crate::files::yaml;
-use crate::network::Point;
-use crate::plan::tests::layout::Layout;
+use crate::tests::layout::Layout;
 
 const ROW_SPACING_M: f64 = 4.0;
 /// Nearer than this to two lines, a robot is on their joint.
@@ -49,7 +49,7 @@ pub struct Segment {
 
 /// On a network, every segment runs along x or y between whole metres.
 #[derive(Clone)]
-pub struct Site {
+pub struct Drawing {
     pub file: FieldFile,
     pub segments: Vec<Segment>,
     pub dock: Point2<f64>,
@@ -104,14 +104,14 @@ impl Segment {
     }
 }
 
-struct Drawing {
+struct Sketch {
     stop_spacing_m: f64,
     rows: String,
     roads: String,
     segments: Vec<Segment>,
 }
 
-impl Drawing {
+impl Sketch {
     fn new(stop_spacing_m: f64) -> Self {
         Self { stop_spacing_m, rows: String::new(), roads: String::new(), segments: Vec::new() }
     }
@@ -215,7 +215,7 @@ impl Drawing {
         drawing
     }
 
-    fn into_site(self, rng: &mut ChaCha8Rng) -> Site {
+    fn into_site(self, rng: &mut ChaCha8Rng) -> Drawing {
         let Self { stop_spacing_m, rows, roads, mut segments } = self;
         let dock = [[0.0, 0.0], [0.0, 2.0], [-3.0, 0.0], [-3.0, 2.0]][rng.random_range(0..4)];
         segments.extend((dock[0] < 0.0).then(|| Segment::free(dock, [0.0, dock[1]])));
@@ -233,20 +233,20 @@ impl Drawing {
             )
             .unwrap();
         }
-        Site { file: yaml::parse(&text, "test").unwrap(), segments, dock: dock.into() }
+        Drawing { file: yaml::parse(&text, "test").unwrap(), segments, dock: dock.into() }
     }
 }
 
-impl Site {
+impl Drawing {
     /// Where the kind leaves its size open, serving all of the site takes about `driving_m`.
     pub fn seeded(rng: &mut ChaCha8Rng, kind: Kind, driving_m: f64) -> Self {
         if kind == Kind::Surveyed {
             return Self::surveyed(rng, driving_m);
         } else if !kind.is_network() {
-            return Drawing::comb(rng, kind, driving_m).into_site(rng);
+            return Sketch::comb(rng, kind, driving_m).into_site(rng);
         }
         // One-way lanes drawn by chance may leave a row that cannot be reached or left.
-        let mut attempts = (0..1000).map(|_| Drawing::network(rng, kind, driving_m).into_site(rng));
+        let mut attempts = (0..1000).map(|_| Sketch::network(rng, kind, driving_m).into_site(rng));
         let is_network = |site: &Self| {
             validate(&site.file, "test").is_ok_and(|field| field.network.comb().is_none())
         };

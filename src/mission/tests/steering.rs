@@ -1,12 +1,13 @@
 //! Missions of a robot that steers like a car, with inertia and latency.
 
+use oasp_core::network::Point;
+use oasp_core::path::Gear;
+use oasp_core::units::Cost;
+
 use super::world::{World, uniform_grid, without_reserve};
-use crate::mission::event::{Command, Event};
-use crate::network::Point;
+use crate::event::{Command, Event};
 use crate::parameters::Settings;
-use crate::path::Gear;
-use crate::plan::tests::field_from;
-use crate::units::Cost;
+use crate::tests::field_from;
 
 const ROWS: u32 = 6;
 
@@ -53,7 +54,7 @@ fn finish(world: &mut World) -> f64 {
 fn between_two_headlands_it_skips_rows_and_drives_what_it_planned() {
     let mut world = car(true, "through_only: true", Settings::default(), 1000.0);
     let (planned, rows) =
-        (world.plan().plan.cost.0, world.plan().plan.rows_entered(&world.plan().map.field));
+        (world.plan().plan.cost.0, world.plan().plan.rows_entered(&world.plan().map.site));
     let driven = finish(&mut world);
     assert_eq!(world.mission.status().stops_served, 24);
     assert!((driven / planned - 1.0).abs() < 0.02, "{driven} of {planned}");

@@ -1,10 +1,11 @@
 //! Halts, and tools that are late or dead.
 
+use oasp_core::units::Cost;
+
 use super::world::{World, grid_for};
-use crate::mission::event::{Command, Event};
-use crate::mission::leftovers::Why;
+use crate::event::{Command, Event};
+use crate::history::leftovers::Why;
 use crate::parameters::Settings;
-use crate::units::Cost;
 
 const FOUR_STOPS: [[i8; 6]; 3] = [[0, 4, 0, 0, 0, 0], [0; 6], [1, 0, 2, 0, 3, 0]];
 

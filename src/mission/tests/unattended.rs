@@ -1,15 +1,15 @@
 //! What a robot gets over by itself, and what it says meanwhile.
 
 use nalgebra::Vector3;
+use oasp_core::network::Point;
+use oasp_core::units::Cost;
 
 use super::world::{Server, World, attended, ends, grid_for, three_rows};
-use crate::mission::event::{Command, Event, GoalNews, Incident};
-use crate::mission::leftovers::Why;
-use crate::mission::notices::Level;
-use crate::network::Point;
+use crate::event::{Command, Event, GoalNews, Incident};
+use crate::history::leftovers::Why;
+use crate::notices::Level;
 use crate::parameters::Settings;
-use crate::plan::tests::field_from;
-use crate::units::Cost;
+use crate::tests::field_from;
 
 const TWO_ROWS: [[i8; 6]; 3] = [[0; 6], [10; 6], [10; 6]];
 

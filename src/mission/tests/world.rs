@@ -3,26 +3,27 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use crate::field::Field;
+use oasp_core::network::Point;
+use oasp_core::path::{Gear, Leg};
+use oasp_core::quaternion;
+use oasp_core::site::Site;
+use oasp_core::tasks::grid::GridMessage;
+use oasp_core::units::{Cost, Seconds};
+
+use crate::Mission;
+use crate::effect::{Berthing, Effect, Halt};
+use crate::event::{BatteryMessage, Command, Event, GoalNews, Incident, Transform};
 use crate::formats::mission_state;
-use crate::mission::Mission;
-use crate::mission::effect::{Berthing, Effect, Halt};
-use crate::mission::event::{BatteryMessage, Command, Event, GoalNews, Incident, Transform};
-use crate::mission::notices::Level;
-use crate::mission::planned::Planned;
-use crate::mission::request::Solved;
-use crate::mission::snapshot::{Snapshot, Unsaved};
-use crate::mission::summary::MissionSummary;
-use crate::network::Point;
+use crate::history::summary::MissionSummary;
+use crate::notices::Level;
 use crate::parameters::Settings;
-use crate::path::{Gear, Leg};
-use crate::plan::tests::field_from;
-use crate::quaternion;
-use crate::rewards::grid::GridMessage;
+use crate::planner::planned::Planned;
+use crate::planner::request::Solved;
 use crate::sim::follower::{Follower, Tuning};
 use crate::sim::settings::{Dock, Obstacle};
 use crate::sim::{self, Robot, Velocity};
-use crate::units::{Cost, Seconds};
+use crate::storage::snapshot::{Snapshot, Unsaved};
+use crate::tests::field_from;
 
 pub const STEP_S: f64 = 0.1;
 /// A step takes the robot a tenth of a metre or through any turn, so tests can name round places.
@@ -49,7 +50,7 @@ pub enum Server {
 pub struct World {
     pub mission: Mission,
     pub settings: Settings,
-    pub field: Option<Field>,
+    pub field: Option<Site>,
     pub time: f64,
     /// What the robot's clock reads beyond that.
     pub clock_offset_s: f64,
@@ -110,7 +111,7 @@ pub fn attended() -> Settings {
 }
 
 /// Three rows of six stops, 1 m apart, at y = 0, 2 and 4, with the dock at the first entrance.
-pub fn three_rows() -> Field {
+pub fn three_rows() -> Site {
     field_from(
         "version: 1\ndock: [0, 0]\nstop_spacing: 1\nrows:
   - {name: A, entrance: [0, 0], end: [6, 0]}
@@ -148,8 +149,8 @@ pub fn uniform_grid() -> Event {
 
 /// A robot that is as the planner takes it to be. Its dock has no power, and where the planner
 /// knows of no battery, it has one that never runs down.
-fn robot_for(settings: &Settings, field: Option<&Field>) -> Robot {
-    let dock = field.map_or(Point::origin(), Field::dock);
+fn robot_for(settings: &Settings, field: Option<&Site>) -> Robot {
+    let dock = field.map_or(Point::origin(), Site::dock);
     let energy = field.and_then(|field| field.energy);
     let range_m = energy.map_or(settings.battery_range_m, |energy| {
         settings.battery_capacity_wh / energy.drive_wh_per_m
@@ -170,7 +171,7 @@ pub fn ends(leg: &Leg) -> [Point; 2] {
 }
 
 impl World {
-    pub fn new(settings: Settings, field: Option<Field>) -> Self {
+    pub fn new(settings: Settings, field: Option<Site>) -> Self {
         Self {
             mission: Mission::new(settings.clone(), field.clone()),
             robot: robot_for(&settings, field.as_ref()),
@@ -464,7 +465,7 @@ impl World {
     }
 
     pub fn depths(&self) -> Vec<usize> {
-        self.plan().plan.depths(&self.plan().map.field)
+        self.plan().plan.depths(&self.plan().map.site)
     }
 
     pub fn reasons(&self) -> Vec<&'static str> {

@@ -1,8 +1,8 @@
 //! Energy planned and used, by a trip and by a whole mission.
 
-use crate::mission::journal::TripRecord;
-use crate::mission::summary::MissionSummary;
-use crate::units::Cost;
+use oasp_core::units::Cost;
+use oasp_mission::history::journal::TripRecord;
+use oasp_mission::history::summary::MissionSummary;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct EnergyUse {
@@ -48,7 +48,7 @@ impl EnergyUse {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::report::mission::example;
+    use crate::mission::example;
 
     #[test]
     fn charging_between_trips_does_not_hide_what_the_battery_gave() {

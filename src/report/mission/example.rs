@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use crate::field::file::FieldFile;
-use crate::field::{Field, validate};
-use crate::mission::journal::{FaultRecord, Journal, TripRecord};
-use crate::mission::leftovers::{Leftover, Leftovers, Why};
-use crate::mission::notices::Level;
-use crate::mission::summary::MissionSummary;
-use crate::network::{Closures, Place, Point, RoadId, RowId, StopSet, Track};
-use crate::units::{Cost, Metres, Seconds};
+use oasp_core::network::{Closures, Place, Point, RoadId, RowId, StopSet, Track};
+use oasp_core::site::Site;
+use oasp_core::units::{Cost, Metres, Seconds};
+use oasp_io::field::file::FieldFile;
+use oasp_io::field::validate;
+use oasp_mission::history::journal::{FaultRecord, Journal, TripRecord};
+use oasp_mission::history::leftovers::{Leftover, Leftovers, Why};
+use oasp_mission::history::summary::MissionSummary;
+use oasp_mission::notices::Level;
 
 /// Stop `k` lies at x = 2k.
 const TWO_HEADLANDS: &str = "
@@ -37,9 +38,9 @@ pub fn stops(runs: impl IntoIterator<Item = [usize; 3]>) -> StopSet {
     set
 }
 
-fn just_begun(field: Field) -> MissionSummary {
+fn just_begun(site: Site) -> MissionSummary {
     MissionSummary {
-        field: Arc::new(field),
+        site: Arc::new(site),
         journal: Journal::default(),
         ended: Seconds::ZERO,
         is_finished: false,
@@ -55,7 +56,7 @@ fn just_begun(field: Field) -> MissionSummary {
 /// Nothing has happened yet. Rows and stops are a metre apart.
 pub fn on_a_comb(rows: usize, stops: usize) -> MissionSummary {
     let rows = (0..rows).map(|row| (row.to_string(), stops));
-    just_begun(Field::regular("map", Point::origin(), 0.0, Metres(1.0), rows))
+    just_begun(Site::regular("map", Point::origin(), 0.0, Metres(1.0), rows))
 }
 
 /// The mission of `tests/formats/report-v1.json`.

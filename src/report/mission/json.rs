@@ -1,17 +1,17 @@
 //! A mission's report as JSON. Its keys are a promise: add, but never rename or remove.
 
 use anyhow::Result;
+use oasp_core::network::{Place, RowId, StopId, StopSet, Stretch};
+use oasp_core::site::Site;
+use oasp_core::units::tidy;
+use oasp_mission::history::journal::{FaultRecord, TripRecord};
+use oasp_mission::history::leftovers::{Leftover, Why};
+use oasp_mission::history::summary::MissionSummary;
+use oasp_mission::notices::Level;
 use serde::Serialize;
 
 use super::energy::EnergyUse;
-use crate::field::Field;
-use crate::mission::journal::{FaultRecord, TripRecord};
-use crate::mission::leftovers::{Leftover, Why};
-use crate::mission::notices::Level;
-use crate::mission::summary::MissionSummary;
-use crate::network::{Place, RowId, StopId, StopSet, Stretch};
-use crate::report::json::kind_and_name;
-use crate::units::tidy;
+use crate::json::kind_and_name;
 
 #[derive(Serialize)]
 struct ReportV1<'a> {
@@ -109,67 +109,67 @@ struct PlaceV1<'a> {
 }
 
 pub fn to_json(summary: &MissionSummary) -> Result<String> {
-    let MissionSummary { field, journal, .. } = summary;
+    let MissionSummary { site, journal, .. } = summary;
     let trip = |trip: &TripRecord| TripV1 {
         began: rounded(trip.began.0),
         ended: trip.ended.map(|ended| rounded(ended.0)),
         energy: EnergyUse::of_trip(trip, summary.full_charge).into(),
     };
-    let closed_pieces = summary.closures.pieces(&field.network);
+    let closed_pieces = summary.closures.pieces(&site.network);
     let report = ReportV1 {
         version: 1,
-        frame: &field.frame,
+        frame: &site.frame,
         began: rounded(journal.began.0),
         ended: rounded(summary.ended.0),
         finished: summary.is_finished,
-        served: stops(field, &summary.served, summary.reward),
+        served: stops(site, &summary.served, summary.reward),
         served_earlier: journal.served_before.len(),
-        left: summary.left.0.iter().map(|(&why, leftover)| left(field, why, leftover)).collect(),
-        closed: closed_pieces.map(|piece| closed(field, piece)).collect(),
+        left: summary.left.0.iter().map(|(&why, leftover)| left(site, why, leftover)).collect(),
+        closed: closed_pieces.map(|piece| closed(site, piece)).collect(),
         energy: EnergyV1 {
-            unit: field.unit(),
+            unit: site.unit(),
             drain_factor: rounded(summary.drain_factor),
             total: EnergyUse::of_mission(summary).into(),
             trips: journal.trips.iter().map(trip).collect(),
         },
-        faults: journal.faults.iter().map(|record| fault(field, record)).collect(),
+        faults: journal.faults.iter().map(|record| fault(site, record)).collect(),
         faults_left_out: journal.faults_left_out,
     };
     Ok(serde_json::to_string_pretty(&report)? + "\n")
 }
 
-fn stops<'a>(field: &'a Field, set: &'a StopSet, reward: f64) -> StopsV1<'a> {
+fn stops<'a>(site: &'a Site, set: &'a StopSet, reward: f64) -> StopsV1<'a> {
     let row =
-        |(&row, runs): (&RowId, &'a Vec<_>)| RowV1 { row: &field.rows()[row].name, stops: runs };
+        |(&row, runs): (&RowId, &'a Vec<_>)| RowV1 { row: &site.rows()[row].name, stops: runs };
     StopsV1 { count: set.len(), reward: tidy(reward), rows: set.by_row().iter().map(row).collect() }
 }
 
-fn left<'a>(field: &'a Field, why: Why, leftover: &'a Leftover) -> LeftV1<'a> {
-    let named = |stop: &StopId| StopV1 { row: &field.rows()[stop.row].name, stop: stop.number };
+fn left<'a>(site: &'a Site, why: Why, leftover: &'a Leftover) -> LeftV1<'a> {
+    let named = |stop: &StopId| StopV1 { row: &site.rows()[stop.row].name, stop: stop.number };
     LeftV1 {
         reason: why.name(),
-        stops: stops(field, &leftover.stops, leftover.reward),
+        stops: stops(site, &leftover.stops, leftover.reward),
         must_visit: leftover.must_visit.iter().map(named).collect(),
     }
 }
 
-fn closed(field: &Field, Stretch { track, from, to }: Stretch) -> ClosedV1<'_> {
-    let (kind, name) = kind_and_name(field, track);
+fn closed(site: &Site, Stretch { track, from, to }: Stretch) -> ClosedV1<'_> {
+    let (kind, name) = kind_and_name(site, track);
     ClosedV1 { kind, name, from: rounded(from.min(to).0), to: rounded(from.max(to).0) }
 }
 
-fn fault<'a>(field: &'a Field, record: &'a FaultRecord) -> FaultV1<'a> {
+fn fault<'a>(site: &'a Site, record: &'a FaultRecord) -> FaultV1<'a> {
     FaultV1 {
         time: rounded(record.time.0),
-        place: place(field, record.place),
+        place: place(site, record.place),
         level: if record.level == Level::Error { "error" } else { "warning" },
         text: &record.text,
         count: record.count,
     }
 }
 
-fn place(field: &Field, place: Place) -> PlaceV1<'_> {
-    let ((kind, name), point) = (kind_and_name(field, place.track), field.network.point(place));
+fn place(site: &Site, place: Place) -> PlaceV1<'_> {
+    let ((kind, name), point) = (kind_and_name(site, place.track), site.network.point(place));
     PlaceV1 { kind, name, along: rounded(place.along.0), x: rounded(point.x), y: rounded(point.y) }
 }
 
@@ -195,7 +195,7 @@ mod tests {
     use serde_json::{Value, json};
 
     use super::*;
-    use crate::report::mission::example;
+    use crate::mission::example;
 
     fn parsed(summary: &MissionSummary) -> Value {
         serde_json::from_str(&to_json(summary).unwrap()).unwrap()

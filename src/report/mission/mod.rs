@@ -3,4 +3,5 @@
 pub mod energy;
 #[cfg(test)]
 pub mod example;
+pub mod folder;
 pub mod json;

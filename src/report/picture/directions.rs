@@ -1,16 +1,16 @@
 //! Which way things go on a network: one-way lanes, and tours with their order of driving.
 
 use nalgebra::{Point2, Vector2};
+use oasp_core::network::{Network, Place, Stretch, Track};
+use oasp_core::path::{self, Detail};
+use oasp_core::units::Metres;
+use oasp_core::walk::Walk;
 use rstar::RTree;
 use svg::Node;
 use svg::node::element::{Group, Path};
 
 use super::style::{ONE_WAY, arrowhead, order_mark, polyline, stroke, tour_colour};
 use super::view::View;
-use crate::network::{Network, Place, Stretch, Track};
-use crate::path::{self, Detail};
-use crate::units::Metres;
-use crate::walk::Walk;
 
 /// Of one tour. A longer one has only some of its rows numbered.
 const MAX_NUMBERS: usize = 40;

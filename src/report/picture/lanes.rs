@@ -1,29 +1,29 @@
 //! The roads and rows of a field, and their names.
 
+use oasp_core::network::{Line, Row};
+use oasp_core::site::Site;
+use oasp_core::units::Metres;
 use svg::Node;
 use svg::node::element::{Group, Path};
 
 use super::style::{CLOSED, LANE, label, stroke};
 use super::view::View;
-use crate::field::Field;
-use crate::network::{Line, Row};
-use crate::units::Metres;
 
-pub fn lines(field: &Field, view: &View, with_rows: bool) -> Group {
+pub fn lines(site: &Site, view: &View, with_rows: bool) -> Group {
     let whole = |line: &Line| view.trace(line, Metres::ZERO, line.length());
-    let tracks = field.network.tracks();
+    let tracks = site.network.tracks();
     let roads = tracks.roads.iter().map(|road| &road.line).chain([&tracks.spur]);
     let mut group = Group::new().add(stroke(roads.map(whole).collect(), LANE, 2.0));
     if with_rows {
-        let rows = field.rows().iter().step_by(view.row_stride);
+        let rows = site.rows().iter().step_by(view.row_stride);
         group.append(stroke(rows.map(|row| whole(&row.line)).collect(), LANE, 0.6));
     }
     group
 }
 
 /// What the field file closes.
-pub fn closed(field: &Field, view: &View) -> Path {
-    let rows = field.rows().iter().step_by(view.row_stride);
+pub fn closed(site: &Site, view: &View) -> Path {
+    let rows = site.rows().iter().step_by(view.row_stride);
     let closed_end = |row: &Row| view.trace(&row.line, row.open_length(), row.line.length());
     let ends = rows.filter(|row| row.open_to < row.stop_count).map(closed_end);
     stroke(ends.collect(), CLOSED, (view.row_gap_px * 0.2).clamp(0.3, 2.0))
@@ -32,11 +32,11 @@ pub fn closed(field: &Field, view: &View) -> Path {
 
 /// Names go past the far ends of roads and rows, wherever there is room for them. A road's name
 /// has to clear the `colour_px` to each side of the row that it ends on.
-pub fn names(field: &Field, view: &View, colour_px: f64) -> Group {
+pub fn names(site: &Site, view: &View, colour_px: f64) -> Group {
     let mut group = Group::new();
-    let network = &field.network;
-    let roads = field.road_names.iter().zip(&network.tracks().roads);
-    let rows = field.rows().iter().step_by(view.row_stride);
+    let network = &site.network;
+    let roads = site.road_names.iter().zip(&network.tracks().roads);
+    let rows = site.rows().iter().step_by(view.row_stride);
     let named = roads.map(|(name, road)| (name, &road.line, colour_px.max(7.0)));
     let named = named.chain(rows.map(|row| (&row.name, &row.line, 7.0)));
     let mut taken: Vec<[f64; 4]> = Vec::new();

@@ -1,5 +1,9 @@
 //! The key beside the field.
 
+use oasp_core::site::Site;
+use oasp_core::tasks::Tasks;
+use oasp_core::units::figure;
+use oasp_core::walk::Walk;
 use svg::Node;
 use svg::node::element::Group;
 
@@ -8,18 +12,14 @@ use super::style::{
     must_visit_mark, order_mark, problem_mark, stroke, tour_colour,
 };
 use super::view::{TOP, View};
-use crate::field::Field;
-use crate::rewards::Rewards;
-use crate::units::figure;
-use crate::walk::Walk;
 
 pub const WIDTH: f64 = 190.0;
 const MAX_TOURS_LISTED: usize = 24;
 
 /// The legend, and where it ends.
 pub fn draw(
-    field: &Field,
-    rewards: Option<&Rewards>,
+    site: &Site,
+    tasks: Option<&Tasks>,
     tours: &[(String, &Walk)],
     has_problems: bool,
     view: &View,
@@ -33,10 +33,10 @@ pub fn draw(
         y += 22.0;
     };
     entry("dock", &|y| dock_mark([x + 12.0, y]).into());
-    let (tracks, is_comb) = (field.network.tracks(), field.network.comb().is_some());
+    let (tracks, is_comb) = (site.network.tracks(), site.network.comb().is_some());
     entry(if is_comb { "junction line" } else { "road" }, &|y| line(y, LANE, 2.0).into());
     entry("row", &|y| line(y, LANE, 0.6).into());
-    if rewards.is_none() && !field.plants.is_empty() {
+    if tasks.is_none() && !site.plants.is_empty() {
         entry("surveyed plants", &|y| line(y, PLANTS, 2.0).into());
     }
     if tracks.all().any(|track| tracks.rules(track).one_way) {
@@ -46,10 +46,10 @@ pub fn draw(
     if has_problems {
         entry("problem", &|y| problem_mark([x + 12.0, y]).into());
     }
-    if field.rows().iter().any(|row| row.open_to < row.stop_count) {
+    if site.rows().iter().any(|row| row.open_to < row.stop_count) {
         entry("closed", &|y| line(y, CLOSED, 2.0).set("stroke-dasharray", "3 3").into());
     }
-    if field.rows().iter().any(|row| !row.must_visit.is_empty()) {
+    if site.rows().iter().any(|row| !row.must_visit.is_empty()) {
         entry("must visit", &|y| must_visit_mark([x + 12.0, y]).into());
     }
     for (index, (name, _)) in tours.iter().enumerate().take(MAX_TOURS_LISTED) {
@@ -58,7 +58,7 @@ pub fn draw(
     if !is_comb && !tours.is_empty() {
         entry("order of driving", &|y| order_mark([x + 12.0, y], 1, tour_colour(0)).into());
     }
-    if let Some(rewards) = rewards {
+    if let Some(tasks) = tasks {
         group.append(label("reward at a stop", x, y + 14.0));
         let top = y + 26.0;
         y = top + 3.0 * SHADES as f64;
@@ -67,7 +67,7 @@ pub fn draw(
             group.append(stroke(band, &heat_colour(shade), 24.0));
         }
         for (share, y) in [(1.0, top), (0.5, f64::midpoint(top, y)), (0.0, y)] {
-            group.append(label(&figure(share * rewards.largest()), x + 32.0, y + 4.0));
+            group.append(label(&figure(share * tasks.largest()), x + 32.0, y + 4.0));
         }
     }
     (group, y)

@@ -8,6 +8,13 @@ mod style;
 mod underlay;
 mod view;
 
+use oasp_core::network::Point;
+use oasp_core::network::steering::{Part, leaving_dock, parts};
+use oasp_core::path::{self, Detail};
+use oasp_core::site::Site;
+use oasp_core::tasks::Tasks;
+use oasp_core::walk::Walk;
+use oasp_io::field::turns;
 use style::{
     LANE, MAX_MARKS, SHADES, TURNS, circle, dock_mark, heat_colour, label, must_visit_mark, page,
     problem_mark, stroke, tour_colour,
@@ -17,18 +24,11 @@ use svg::{Document, Node};
 pub use underlay::Underlay;
 use view::View;
 
-use crate::field::{Field, turns};
-use crate::network::Point;
-use crate::network::steering::{Part, leaving_dock, parts};
-use crate::path::{self, Detail};
-use crate::rewards::Rewards;
-use crate::walk::Walk;
-
 /// What to draw.
 pub struct Picture<'a> {
     pub title: String,
-    pub field: &'a Field,
-    pub rewards: Option<&'a Rewards>,
+    pub site: &'a Site,
+    pub tasks: Option<&'a Tasks>,
     /// Each with its label in the legend.
     pub tours: Vec<(String, &'a Walk)>,
 }
@@ -40,9 +40,9 @@ impl Picture<'_> {
 
     /// With a ring around each of the `problems`.
     pub fn svg_over(&self, underlay: Option<Underlay>, problems: &[Point]) -> String {
-        let view = View::of(self.field);
+        let view = View::of(self.site);
         let (legend, legend_bottom) =
-            legend::draw(self.field, self.rewards, &self.tours, !problems.is_empty(), &view);
+            legend::draw(self.site, self.tasks, &self.tours, !problems.is_empty(), &view);
         let (width, height) =
             (view.right() + legend::WIDTH, view.bottom().max(legend_bottom) + 60.0);
         let width = width.max(self.title.chars().count() as f64 * 9.0 + 40.0).ceil();
@@ -51,24 +51,24 @@ impl Picture<'_> {
         if let Some(underlay) = underlay {
             document.append(underlay.draw(&view));
         }
-        if let Some(rewards) = self.rewards {
-            document.append(self.heat_map(rewards, &view));
-        } else if !self.field.plants.is_empty() {
-            document.append(underlay::plants(self.field, &view));
+        if let Some(tasks) = self.tasks {
+            document.append(self.heat_map(tasks, &view));
+        } else if !self.site.plants.is_empty() {
+            document.append(underlay::plants(self.site, &view));
         }
-        let with_rows = view.row_gap_px > 4.0 || self.rewards.is_none();
-        let heat_px = if self.rewards.is_some() { view.row_gap_px * 0.45 } else { 0.0 };
-        if self.field.network.steering().is_some() {
+        let with_rows = view.row_gap_px > 4.0 || self.tasks.is_none();
+        let heat_px = if self.tasks.is_some() { view.row_gap_px * 0.45 } else { 0.0 };
+        if self.site.network.steering().is_some() {
             document.append(self.turns(&view));
         }
-        document.append(lanes::lines(self.field, &view, with_rows));
-        document.append(lanes::closed(self.field, &view));
-        document.append(lanes::names(self.field, &view, heat_px));
-        if self.field.network.comb().is_some() {
+        document.append(lanes::lines(self.site, &view, with_rows));
+        document.append(lanes::closed(self.site, &view));
+        document.append(lanes::names(self.site, &view, heat_px));
+        if self.site.network.comb().is_some() {
             self.add_plain_tours(&mut document, &view);
         } else {
             let walks: Vec<_> = self.tours.iter().map(|&(_, walk)| walk).collect();
-            document.append(directions::draw(&self.field.network, &walks, &view));
+            document.append(directions::draw(&self.site.network, &walks, &view));
         }
         document.append(self.marks(&view));
         for &place in problems.iter().take(MAX_MARKS) {
@@ -79,9 +79,9 @@ impl Picture<'_> {
 
     /// The curves of each tour, or without one the ground that the turns need.
     fn turns(&self, view: &View) -> Group {
-        let (network, mut group) = (&self.field.network, Group::new());
+        let (network, mut group) = (&self.site.network, Group::new());
         if self.tours.is_empty() {
-            let turns = turns::between_neighbours(self.field);
+            let turns = turns::between_neighbours(self.site);
             let path = turns.iter().map(|turn| view.path(turn.points().into_iter().step_by(2)));
             group.append(stroke(path.collect(), TURNS, view.pixels(0.5).max(1.0)));
         }
@@ -102,7 +102,7 @@ impl Picture<'_> {
     /// On a comb every lane is driven out and back, so arrows would say nothing.
     fn add_plain_tours(&self, document: &mut Document, view: &View) {
         for (index, (_, walk)) in self.tours.iter().enumerate().rev() {
-            let points = path::waypoints(walk, &self.field.network, Detail::Corners)
+            let points = path::waypoints(walk, &self.site.network, Detail::Corners)
                 .into_iter()
                 .map(|waypoint| waypoint.point);
             let width = (view.row_gap_px * 0.25).clamp(0.2, 3.0);
@@ -115,10 +115,10 @@ impl Picture<'_> {
 
     /// Each stop colours its part of the lane. Stops smaller than a pixel are averaged, and rows
     /// thinner than one thinned out, so that the drawing's size does not grow with the field.
-    fn heat_map(&self, rewards: &Rewards, view: &View) -> Group {
-        let largest = rewards.largest().max(f64::MIN_POSITIVE);
+    fn heat_map(&self, tasks: &Tasks, view: &View) -> Group {
+        let largest = tasks.largest().max(f64::MIN_POSITIVE);
         let mut shades = vec![String::new(); SHADES];
-        for (index, row) in self.field.rows().iter_enumerated().step_by(view.row_stride) {
+        for (index, row) in self.site.rows().iter_enumerated().step_by(view.row_stride) {
             let (lane, stops) = (&row.line, row.stop_count);
             let edge = |after: usize| match after {
                 _ if after == stops => {
@@ -128,8 +128,8 @@ impl Picture<'_> {
             };
             let together =
                 ((2.0 * stops as f64 / view.pixels(lane.along(stops).0)).ceil() as usize).max(1);
-            for (count, units) in rewards.units(index).chunks(together).enumerate() {
-                let mean = rewards.value(units.iter().sum()) / units.len() as f64;
+            for (count, units) in tasks.units(index).chunks(together).enumerate() {
+                let mean = tasks.value(units.iter().sum()) / units.len() as f64;
                 let shade = (mean / largest * (SHADES - 1) as f64).ceil() as usize;
                 let first = count * together;
                 shades[shade.min(SHADES - 1)] +=
@@ -147,20 +147,20 @@ impl Picture<'_> {
 
     fn marks(&self, view: &View) -> Group {
         let mut group = Group::new();
-        if self.rewards.is_none() && self.field.stop_count() <= MAX_MARKS {
-            for (_, stop) in crate::rewards::sampling::stops(self.field) {
+        if self.tasks.is_none() && self.site.stop_count() <= MAX_MARKS {
+            for (_, stop) in oasp_core::tasks::stop_index::stops(self.site) {
                 group.append(circle(view.project(stop).into(), 1.5).set("fill", LANE));
             }
         }
         let demanded = self
-            .field
+            .site
             .rows()
             .iter()
             .flat_map(|row| row.must_visit.iter().map(|&stop| row.line.vertex(stop)));
         for stop in demanded.take(MAX_MARKS) {
             group.append(must_visit_mark(view.project(stop).into()));
         }
-        let dock: Point = self.field.dock();
+        let dock: Point = self.site.dock();
         group.add(dock_mark(view.project(dock).into()))
     }
 }

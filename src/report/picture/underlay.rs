@@ -3,14 +3,14 @@
 use std::fmt::Write;
 
 use nalgebra::Point2;
+use oasp_core::site::Site;
+use oasp_core::tasks::cells::Cells;
+use oasp_core::tasks::grid::{Grid, OCCUPIED, UNKNOWN};
 use svg::Node;
 use svg::node::element::Group;
 
 use super::style::{PLANTS, stroke};
 use super::view::{LEFT, TOP, View};
-use crate::field::Field;
-use crate::rewards::Cells;
-use crate::rewards::grid::{Grid, OCCUPIED, UNKNOWN};
 
 const GREYS: usize = 16;
 /// The side of a drawn cell.
@@ -99,11 +99,10 @@ fn usual_range(mut values: Vec<f64>) -> [f64; 2] {
     [low, if high > low { high } else { low + low.abs().max(1.0) }]
 }
 
-pub(super) fn plants(field: &Field, view: &View) -> Group {
-    let are_many =
-        field.plants.iter().map(|plants| plants.points.len()).sum::<usize>() > MAX_PLANTS;
+pub(super) fn plants(site: &Site, view: &View) -> Group {
+    let are_many = site.plants.iter().map(|plants| plants.points.len()).sum::<usize>() > MAX_PLANTS;
     let (mut lines, mut dots) = (String::new(), String::new());
-    for plants in field.plants.iter().step_by(view.row_stride) {
+    for plants in site.plants.iter().step_by(view.row_stride) {
         if plants.is_line || are_many {
             let points = plants.points.iter().step_by(plants.points.len().div_ceil(100));
             lines += &view.path(points.chain(plants.points.last()).copied());

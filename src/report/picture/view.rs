@@ -3,13 +3,13 @@
 use std::fmt::Write;
 
 use nalgebra::{Point2, Vector2};
+use oasp_core::network::{Line, Point};
+use oasp_core::site::Site;
+use oasp_core::units::{Metres, figure};
 use svg::Node;
 use svg::node::element::Group;
 
 use super::style::{INK, label, polyline, stroke};
-use crate::field::Field;
-use crate::network::{Line, Point};
-use crate::units::{Metres, figure};
 
 pub const LEFT: f64 = 80.0;
 pub const TOP: f64 = 50.0;
@@ -29,28 +29,28 @@ pub struct View {
 }
 
 impl View {
-    pub fn of(field: &Field) -> Self {
-        Self::within(field, LARGEST)
+    pub fn of(site: &Site) -> Self {
+        Self::within(site, LARGEST)
     }
 
     /// The field takes at most `largest` pixels across and down.
-    pub fn within(field: &Field, largest: [f64; 2]) -> Self {
-        let tracks = field.network.tracks();
+    pub fn within(site: &Site, largest: [f64; 2]) -> Self {
+        let tracks = site.network.tracks();
         let corners = tracks.all().map(|track| tracks.line(track)).flat_map(|line| {
             let bends = line.bends_between(Metres::ZERO, line.length());
             bends.chain([0, line.last_vertex()]).map(|index| line.vertex(index).xy())
         });
-        let ends = field
+        let ends = site
             .plants
             .iter()
             .flat_map(|it| [it.points[0].xy(), it.points[it.points.len() - 1].xy()]);
-        let dock = field.dock().xy();
+        let dock = site.dock().xy();
         let (low, high) = corners
             .chain(ends)
             .fold((dock, dock), |(low, high), point| (low.inf(&point), high.sup(&point)));
-        let swing = Vector2::repeat(field.network.steering().map_or(0.0, |it| it.swing().0));
+        let swing = Vector2::repeat(site.network.steering().map_or(0.0, |it| it.swing().0));
         let (low, high) = (low - swing, high + swing);
-        let gap = row_gap(field);
+        let gap = row_gap(site);
         let extent = (high - low).add_scalar(gap);
         let pixels_per_metre = (largest[0] / extent.x).min(largest[1] / extent.y).min(90.0 / gap);
         let margin = gap / 2.0 + PADDING / pixels_per_metre;
@@ -60,7 +60,7 @@ impl View {
             pixels_per_metre,
             row_gap_px: gap * pixels_per_metre,
             row_stride: ((1.0 / (gap * pixels_per_metre)) as usize)
-                .clamp(1, field.rows().len().div_ceil(500)),
+                .clamp(1, site.rows().len().div_ceil(500)),
         }
     }
 
@@ -148,14 +148,14 @@ impl View {
 }
 
 /// A low quantile of the distances from each row to the next entrance that is not its own.
-fn row_gap(field: &Field) -> f64 {
-    let gaps = field.rows().raw.windows(2).filter(|pair| pair[0].stop_count > 0).map(|pair| {
+fn row_gap(site: &Site) -> f64 {
+    let gaps = site.rows().raw.windows(2).filter(|pair| pair[0].stop_count > 0).map(|pair| {
         let (lane, next) = (&pair[0].line, pair[1].line.vertex(0));
         (lane.vertex(1) - lane.vertex(0)).xy().normalize().perp(&(next - lane.vertex(0)).xy()).abs()
     });
-    let mut gaps: Vec<f64> = gaps.filter(|&gap| gap > field.cost_scale.min(1.0) / 20.0).collect();
+    let mut gaps: Vec<f64> = gaps.filter(|&gap| gap > site.cost_scale.min(1.0) / 20.0).collect();
     gaps.sort_by(f64::total_cmp);
-    let lane = &field.rows().raw[0].line;
+    let lane = &site.rows().raw[0].line;
     gaps.get(gaps.len() / 4).copied().unwrap_or(if lane.last_vertex() > 0 {
         lane.along(1).0
     } else {

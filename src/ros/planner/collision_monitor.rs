@@ -3,10 +3,10 @@
 //! The monitor tells only of changes, and looks at its sensors only when it gets a velocity command.
 
 use futures::StreamExt;
+use oasp_mission::event::{Event, Incident};
 use r2r::{Node, QosProfile};
 
 use super::inbox::{Inbox, Input};
-use crate::mission::event::{Event, Incident};
 
 const TOPIC: &str = "collision_monitor_state";
 /// By name, because not every release of Nav2 has it.

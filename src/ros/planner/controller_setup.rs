@@ -4,14 +4,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
+use oasp_mission::event::{Event, Incident};
+use oasp_mission::executor::legs::controller::ControllerSetup;
 use r2r::Node;
 use tokio::sync::Mutex;
 use tokio::time::timeout;
 
 use super::inbox::{Inbox, Input};
-use crate::mission::controller::ControllerSetup;
-use crate::mission::event::{Event, Incident};
-use crate::ros::remote_parameters::RemoteParameters;
+use crate::remote_parameters::RemoteParameters;
 
 const PERIOD: Duration = Duration::from_secs(2);
 const PATIENCE: Duration = Duration::from_secs(1);

@@ -5,13 +5,13 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::Result;
+use oasp_io::files::yaml;
+use oasp_mission::parameters::Settings;
 use r2r::Node;
 use serde_json::Value;
 use tokio::time::timeout;
 
-use crate::files::yaml;
-use crate::parameters::Settings;
-use crate::ros::remote_parameters::RemoteParameters;
+use crate::remote_parameters::RemoteParameters;
 
 const PATIENCE: Duration = Duration::from_secs(1);
 /// An answer can be lost while discovery is still under way.

@@ -5,6 +5,9 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use futures::FutureExt;
+use oasp_mission::effect::Berthing;
+use oasp_mission::event::{Event, GoalNews, Incident};
+use oasp_mission::parameters::Settings;
 use r2r::{ActionClientUntyped, GoalStatus, Node};
 use serde_json::{Value, json};
 use tokio::sync::oneshot;
@@ -13,10 +16,7 @@ use tokio::time::timeout;
 
 use super::dock_type::DockType;
 use super::inbox::{Inbox, Input};
-use crate::mission::effect::Berthing;
-use crate::mission::event::{Event, GoalNews, Incident};
-use crate::parameters::Settings;
-use crate::ros::remapping;
+use crate::remapping;
 
 /// How long to wait for the server to be found, and for it to confirm a cancel.
 const PATIENCE: Duration = Duration::from_secs(2);

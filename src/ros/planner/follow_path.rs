@@ -10,6 +10,10 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use futures::{FutureExt, StreamExt};
+use oasp_core::path::{Gear, Leg, LegId, LegPose};
+use oasp_mission::event::{Event, GoalNews, Incident};
+use oasp_mission::executor::legs::controller::Plugins;
+use oasp_mission::parameters::Settings;
 use r2r::action_msgs::srv::CancelGoal;
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::nav_msgs::msg::Path;
@@ -20,12 +24,8 @@ use tokio::sync::{mpsc, watch};
 use tokio::task::JoinHandle;
 
 use super::inbox::{Inbox, Input};
-use crate::mission::controller::Plugins;
-use crate::mission::event::{Event, GoalNews, Incident};
-use crate::parameters::Settings;
-use crate::path::{Gear, Leg, LegId, LegPose};
-use crate::ros::convert;
-use crate::ros::process::{Clock, Timer};
+use crate::convert;
+use crate::process::{Clock, Timer};
 
 /// How long to wait for the server to be found, or for one answer.
 const RESPONSE_TIMEOUT: Duration = Duration::from_secs(1);

@@ -1,9 +1,8 @@
 //! The queue from every callback and task to the mission's thread.
 
+use oasp_mission::event::{Command, Event};
+use oasp_mission::parameters::Settings;
 use tokio::sync::{mpsc, oneshot};
-
-use crate::mission::event::{Command, Event};
-use crate::parameters::Settings;
 
 /// What reaches the mission's thread.
 pub enum Input {

@@ -4,6 +4,8 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
 use futures::StreamExt;
+use oasp_mission::event::{Event, Incident};
+use oasp_mission::lifecycle::{State, TRANSITIONS, Transition};
 use r2r::lifecycle_msgs::msg::{self, TransitionDescription, TransitionEvent};
 use r2r::lifecycle_msgs::srv::{
     ChangeState, GetAvailableStates, GetAvailableTransitions, GetState,
@@ -12,9 +14,7 @@ use r2r::{Node, Publisher, QosProfile};
 use tokio::sync::watch;
 
 use super::inbox::{Inbox, Input};
-use crate::lifecycle::{State, TRANSITIONS, Transition};
-use crate::mission::event::{Event, Incident};
-use crate::ros::process::{answer, serve_with};
+use crate::process::{answer, serve_with};
 
 /// Both as Nav2's servers have them.
 const HEARTBEAT_PERIOD: Duration = Duration::from_millis(100);

@@ -1,22 +1,22 @@
 //! Rows, roads, one-way arrows, dock and chosen stops for RViz.
 
+use oasp_core::network::{Line, Network, Point, Stretch};
+use oasp_core::units::Metres;
+use oasp_mission::planner::planned::Planned;
 use r2r::geometry_msgs::msg::Vector3;
 use r2r::std_msgs::msg::{ColorRGBA, Header};
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
-use crate::mission::planned::Planned;
-use crate::network::{Line, Network, Point, Stretch};
-use crate::ros::convert;
-use crate::units::Metres;
+use crate::convert;
 
 /// More stops than this are thinned out; RViz could not show them apart.
 const MAX_STOPS: usize = 20_000;
 const ARROW_LENGTH: Metres = Metres(0.6);
 
 pub fn markers(header: &Header, planned: &Planned) -> MarkerArray {
-    let (field, visits) = (&planned.map.field, planned.plan.walk.visits());
+    let (site, visits) = (&planned.map.site, planned.plan.walk.visits());
     let marker = |name: &str, shape: i32, size: f64, [r, g, b]: [f32; 3], points: Vec<Point>| {
-        let size = size * field.cost_scale;
+        let size = size * site.cost_scale;
         Marker {
             header: header.clone(),
             ns: name.to_owned(),
@@ -30,18 +30,18 @@ pub fn markers(header: &Header, planned: &Planned) -> MarkerArray {
             ..Marker::default()
         }
     };
-    let lines = field.network.tracks().all().map(|track| field.network.line(track));
+    let lines = site.network.tracks().all().map(|track| site.network.line(track));
     let stops = visits
         .iter()
         .step_by(visits.len().div_ceil(MAX_STOPS).max(1))
-        .map(|visit| field.network.point_of(visit.stop));
+        .map(|visit| site.network.point_of(visit.stop));
     let (line_list, grey) = (Marker::LINE_LIST as i32, [0.6, 0.6, 0.6]);
     let mut markers = vec![
         marker("rows", line_list, 0.06, grey, lines.flat_map(segments).collect()),
-        marker("dock", Marker::CUBE_LIST as i32, 0.7, [0.1, 0.4, 0.9], vec![field.dock()]),
+        marker("dock", Marker::CUBE_LIST as i32, 0.7, [0.1, 0.4, 0.9], vec![site.dock()]),
         marker("stops", Marker::SPHERE_LIST as i32, 0.3, [0.1, 0.7, 0.2], stops.collect()),
     ];
-    let arrows = one_way_arrows(&field.network);
+    let arrows = one_way_arrows(&site.network);
     if !arrows.is_empty() {
         markers.push(marker("one_way", line_list, 0.1, [0.9, 0.6, 0.1], arrows));
     }

@@ -31,6 +31,16 @@ use docking::DockingClient;
 use follow_path::FollowPathClient;
 use futures::future::BoxFuture;
 use inbox::{Inbox, Input};
+use oasp_core::units::Seconds;
+use oasp_io::field::check;
+use oasp_io::field::file::FieldFile;
+use oasp_io::files::yaml;
+use oasp_io::stopwatch;
+use oasp_mission::Mission;
+use oasp_mission::effect::Effect;
+use oasp_mission::event::{Configuration, Event, Incident};
+use oasp_mission::parameters::Settings;
+use oasp_mission::planner::planned::Planned;
 use plans::PlanPublisher;
 use r2r::Node;
 use reporting::Reporter;
@@ -40,18 +50,8 @@ use state_file::StateFile;
 use subscriptions::Subscriptions;
 use tokio::sync::{mpsc, oneshot};
 
-use super::process::{self, Clock};
-use super::remapping;
-use crate::field::check;
-use crate::field::file::FieldFile;
-use crate::files::yaml;
-use crate::mission::Mission;
-use crate::mission::effect::Effect;
-use crate::mission::event::{Configuration, Event, Incident};
-use crate::mission::planned::Planned;
-use crate::parameters::Settings;
-use crate::stopwatch;
-use crate::units::Seconds;
+use crate::process::{self, Clock};
+use crate::remapping;
 
 /// How long shutdown waits for Nav2 to confirm that it has cancelled the goal.
 const SHUTDOWN_GRACE: Duration = Duration::from_secs(2);
@@ -75,7 +75,7 @@ fn run(mut node: Node, signalled: BoxFuture<'static, ()>) -> Result<()> {
     let (settings, mut warnings) = parameters::serve(&mut node, inbox.clone())?;
     let path = &settings.field_file;
     let text = (!path.is_empty()).then(|| yaml::read_text(Path::new(path))).transpose()?;
-    let validate = |text: &str| crate::field::validate(&FieldFile::parse(text, path)?, path);
+    let validate = |text: &str| oasp_io::field::validate(&FieldFile::parse(text, path)?, path);
     let field = text.as_deref().map(validate).transpose()?;
     let recorded_field = text.filter(|text| text.len() <= MAX_RECORDED_FIELD_BYTES);
     warnings.extend(field.as_ref().and_then(check::warning));

@@ -2,12 +2,12 @@
 
 use anyhow::{Context, Result};
 use futures::FutureExt;
+use oasp_mission::parameters::Settings;
 use r2r::Node;
 use tokio::sync::oneshot;
 
 use super::inbox::{Inbox, Input};
-use crate::parameters::Settings;
-use crate::ros::parameters;
+use crate::parameters;
 
 /// Reads the parameters given at start, with a warning for each unknown name, and serves them.
 pub fn serve(node: &mut Node, inbox: Inbox) -> Result<(Settings, Vec<String>)> {

@@ -7,15 +7,15 @@ use std::sync::{Arc, mpsc};
 use std::thread::JoinHandle;
 
 use anyhow::Result;
+use oasp_mission::parameters::Settings;
+use oasp_mission::planner::planned::Planned;
+use oasp_replay::messages::encode;
+use oasp_replay::messages::summary::Summary;
 use r2r::Node;
 use r2r::std_msgs::msg::Header;
 
 use super::markers::markers;
-use crate::messages::encode;
-use crate::messages::summary::Summary;
-use crate::mission::planned::Planned;
-use crate::parameters::Settings;
-use crate::ros::process::{Clock, LATCHED};
+use crate::process::{Clock, LATCHED};
 
 pub struct PlanPublisher {
     plans: mpsc::Sender<Arc<Planned>>,
@@ -33,7 +33,7 @@ impl PlanPublisher {
         let thread = std::thread::spawn(move || {
             while let Ok(planned) = waiting.recv() {
                 let planned = waiting.try_iter().last().unwrap_or(planned);
-                let (now, frame) = (clock.now(), &planned.map.field.frame);
+                let (now, frame) = (clock.now(), &planned.map.site.frame);
                 let encoded = encode::Header { time_ns: now.as_nanos() as u64, frame };
                 let header =
                     Header { stamp: r2r::Clock::to_builtin_time(&now), frame_id: frame.clone() };

@@ -4,19 +4,19 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use oasp_core::units::Seconds;
+use oasp_mission::Mission;
+use oasp_mission::effect::Halt;
+use oasp_mission::event::Incident;
+use oasp_mission::formats::mission_events;
+use oasp_mission::notices::Level;
 use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus, KeyValue};
 use r2r::oasp_planner::msg::{MissionStatus, StopTask};
 use r2r::std_msgs::msg::{Header, String as Text};
 use r2r::{Node, Publisher, QosProfile, WrappedTypesupport};
 
-use crate::formats::mission_events;
-use crate::mission::Mission;
-use crate::mission::effect::Halt;
-use crate::mission::event::Incident;
-use crate::mission::notices::Level;
-use crate::ros::convert;
-use crate::ros::process::{Clock, LATCHED, Pacer};
-use crate::units::Seconds;
+use crate::convert;
+use crate::process::{Clock, LATCHED, Pacer};
 
 const STATUS_PERIOD: Duration = Duration::from_millis(200);
 const DIAGNOSTICS_PERIOD: Duration = Duration::from_secs(1);

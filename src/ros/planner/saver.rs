@@ -4,11 +4,11 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use anyhow::Result;
+use oasp_mission::event::{Event, Incident};
+use oasp_mission::storage::snapshot::Snapshot;
 
 use super::inbox::{Inbox, Input};
 use super::state_file::StateFile;
-use crate::mission::event::{Event, Incident};
-use crate::mission::snapshot::Snapshot;
 
 /// How often a write that failed is tried again.
 const RETRY_PERIOD: Duration = Duration::from_secs(1);

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use futures::StreamExt;
+use oasp_mission::event::Command;
 use r2r::std_srvs::srv::Trigger;
 use r2r::{Node, QosProfile};
 use tokio::sync::oneshot;
 
 use super::controller_setup::SetupReader;
 use super::inbox::{Inbox, Input};
-use crate::mission::event::Command;
-use crate::ros::process::answer;
+use crate::process::answer;
 
 pub fn serve(node: &mut Node, inbox: &Inbox, setup: Option<&Arc<SetupReader>>) -> Result<()> {
     for (name, command) in [

@@ -4,11 +4,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-
-use crate::files::{read_bytes, write_atomically};
-use crate::formats::mission_state;
-use crate::mission::snapshot::{Snapshot, Unsaved};
-use crate::parameters::Settings;
+use oasp_io::files::{read_bytes, write_atomically};
+use oasp_mission::formats::mission_state;
+use oasp_mission::parameters::Settings;
+use oasp_mission::storage::snapshot::{Snapshot, Unsaved};
 
 const MAX_BYTES: u64 = 256 << 20;
 /// A full disk still takes an empty file. One beside the state file, with such an ending, says that

@@ -6,6 +6,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use futures::{FutureExt, Stream, StreamExt};
+use oasp_core::tasks::grid::{GridMessage, GridUpdate};
+use oasp_core::units::Cost;
+use oasp_mission::event::{BatteryMessage, Event, STATUS_CHARGING, STATUS_FULL, TICK_S, Transform};
 use r2r::map_msgs::msg::OccupancyGridUpdate;
 use r2r::nav_msgs::msg::OccupancyGrid;
 use r2r::sensor_msgs::msg::BatteryState;
@@ -14,14 +17,9 @@ use r2r::tf2_msgs::msg::TFMessage;
 use r2r::{Node, QosProfile};
 
 use super::inbox::{Inbox, Input};
-use crate::mission::event::{
-    BatteryMessage, Event, STATUS_CHARGING, STATUS_FULL, TICK_S, Transform,
-};
-use crate::rewards::grid::{GridMessage, GridUpdate};
-use crate::ros::listener::{Listener, QosClass};
-use crate::ros::process::{Clock, LATCHED, Pacer};
-use crate::ros::{convert, remapping};
-use crate::units::Cost;
+use crate::listener::{Listener, QosClass};
+use crate::process::{Clock, LATCHED, Pacer};
+use crate::{convert, remapping};
 
 const SPIN: Duration = Duration::from_millis(10);
 

@@ -11,15 +11,15 @@ use anyhow::Result;
 use futures::future::BoxFuture;
 use futures::stream::LocalBoxStream;
 use futures::{FutureExt, StreamExt};
+use oasp_mission::sim::settings::Settings;
+use oasp_mission::sim::{MAX_STEP_S, Robot, Velocity};
 use poll::try_next;
 use r2r::geometry_msgs::msg::{Twist, TwistStamped};
 use r2r::{Node, QosProfile};
 use sensors::Sensors;
 use server::Server;
 
-use super::{parameters, process};
-use crate::sim::settings::Settings;
-use crate::sim::{MAX_STEP_S, Robot, Velocity};
+use crate::{parameters, process};
 
 const PERIOD: Duration = Duration::from_millis(20);
 

@@ -1,6 +1,8 @@
 //! What the robot tells of itself: TF, odometry and its battery.
 
 use anyhow::Result;
+use oasp_core::network::Point;
+use oasp_mission::sim::{Localiser, Robot};
 use r2r::geometry_msgs::msg::{Pose, Transform, TransformStamped, Vector3};
 use r2r::nav_msgs::msg::Odometry;
 use r2r::sensor_msgs::msg::BatteryState;
@@ -8,10 +10,8 @@ use r2r::std_msgs::msg::Header;
 use r2r::tf2_msgs::msg::TFMessage;
 use r2r::{Node, Publisher, QosProfile};
 
-use crate::network::Point;
-use crate::ros::convert;
-use crate::ros::process::Clock;
-use crate::sim::{Localiser, Robot};
+use crate::convert;
+use crate::process::Clock;
 
 const POSES_PER_BATTERY_READING: u64 = 5;
 

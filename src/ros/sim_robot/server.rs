@@ -3,14 +3,14 @@
 use anyhow::Result;
 use futures::StreamExt;
 use futures::stream::LocalBoxStream;
+use oasp_core::network::Point;
+use oasp_mission::sim::follower::{Failure, Follower, Tuning};
+use oasp_mission::sim::{Robot, Velocity};
 use r2r::nav2_msgs::action::FollowPath;
 use r2r::{ActionServerCancelRequest, ActionServerGoal, ActionServerGoalRequest, Node};
 use serde_json::json;
 
 use super::poll::try_next;
-use crate::network::Point;
-use crate::sim::follower::{Failure, Follower, Tuning};
-use crate::sim::{Robot, Velocity};
 
 type Handle = ActionServerGoal<FollowPath::Action>;
 type Request = ActionServerGoalRequest<FollowPath::Action>;

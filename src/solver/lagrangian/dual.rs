@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::subproblem::{RowOptima, Subproblems};
 use crate::graph::Side;
-use crate::solver::multiplier::{Multiplier, Point};
+use crate::multiplier::{Multiplier, Point};
 
 /// A place where a tour may turn round on one side.
 #[derive(Clone, Copy)]

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::graph::Choices;
-use crate::solver::multiplier::{Multiplier, Point};
+use crate::multiplier::{Multiplier, Point};
 
 /// Below this, starting the vector kernel costs more than it saves.
 const FEWEST_FOR_VECTORS: usize = 12;

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use super::row_optimum::{best_choice, point_at};
 use crate::graph::AisleGraph;
-use crate::solver::multiplier::{Multiplier, Point};
+use crate::multiplier::{Multiplier, Point};
 
 /// How many solved subproblems are kept. Forgetting one costs only time.
 const CACHE_SIZE: usize = 24;

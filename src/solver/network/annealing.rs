@@ -11,8 +11,8 @@ use super::graph::LaneGraph;
 use super::incumbent::Incumbent;
 use super::lane::{Choice, Weights};
 use super::neighbourhood::Neighbourhood;
-use crate::solver::deadline::{Deadline, Expired};
-use crate::solver::multiplier::Point;
+use crate::deadline::{Deadline, Expired};
+use crate::multiplier::Point;
 
 /// In prices of a mean lane: where a run begins, where polishing does, and where both end.
 const HOT: f64 = 1.0;

@@ -11,7 +11,7 @@ use super::frontier::{Action, Balances, MAX_SLOTS, Shape, State};
 use super::graph::LaneGraph;
 use super::shapes::shapes;
 use super::sweep::Sweep;
-use crate::solver::deadline::{Deadline, Expired};
+use crate::deadline::{Deadline, Expired};
 
 /// Over all stages. Past this, one pass takes too long for a search that makes hundreds.
 const MAX_STATES: usize = 800_000;

@@ -11,8 +11,8 @@ use super::graph::{LaneGraph, Tour};
 use super::lane::{Choice, Weights};
 use super::shapes::shapes;
 use super::sweep::Sweep;
-use crate::solver::deadline::{Deadline, Expired};
-use crate::solver::multiplier::Point;
+use crate::deadline::{Deadline, Expired};
+use crate::multiplier::Point;
 
 /// Over all stages, for the table of what parity promises.
 const MAX_PARITY_STATES: f64 = 4e6;

@@ -13,7 +13,7 @@ use super::lane::{Lane, Weights};
 use super::lattice::Lattice;
 use super::master::{Known, Master};
 use super::subproblem::{Column, Feature, Region, Subproblem};
-use crate::solver::deadline::{Deadline, Expired};
+use crate::deadline::{Deadline, Expired};
 
 const FIRST_WIDTH: usize = 16;
 const WIDEST: usize = 1 << 20;

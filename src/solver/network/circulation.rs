@@ -3,7 +3,7 @@
 
 use super::graph::LaneGraph;
 use super::lane::{Choice, Ends, Weights};
-use crate::solver::multiplier::Point;
+use crate::multiplier::Point;
 
 pub struct Circulation<'a> {
     graph: &'a LaneGraph,

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::lane::{Choice, Ends, Lane, Weights};
 use super::subproblem::profit;
-use crate::solver::multiplier::Point;
+use crate::multiplier::Point;
 
 #[derive(Clone, Copy)]
 pub struct Extension {

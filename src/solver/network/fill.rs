@@ -7,7 +7,7 @@ use ordered_float::OrderedFloat;
 
 use super::graph::{LaneGraph, Tour};
 use super::lane::{Choice, Depths, Ends, Lane, Weights};
-use crate::solver::multiplier::Point;
+use crate::multiplier::Point;
 
 const MAX_CHORDS: usize = 20;
 

@@ -1,7 +1,7 @@
 //! Lanes between joints, and tours on them.
 
 use super::lane::{Choice, Ends, Lane};
-use crate::solver::multiplier::Point;
+use crate::multiplier::Point;
 
 /// A tour leads from `start` to `dock`. Driving through a lane costs the same in both directions.
 #[derive(Clone, Debug)]

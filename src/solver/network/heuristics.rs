@@ -15,8 +15,8 @@ use super::relax_and_cut::RelaxAndCut;
 use super::ruin_and_recreate::RuinAndRecreate;
 use super::services::Services;
 use super::sweep::Sweep;
-use crate::solver::deadline::{Deadline, Expired};
-use crate::solver::multiplier::Point;
+use crate::deadline::{Deadline, Expired};
+use crate::multiplier::Point;
 
 const ROUNDS: u32 = 8;
 /// In the first round of beam search. That is repeated, to find its λ.

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::lane::{Choice, Weights};
-use crate::solver::multiplier::Point;
+use crate::multiplier::Point;
 
 /// How many Lagrangian bounds each label is held against.
 pub const BOUNDS: usize = 12;

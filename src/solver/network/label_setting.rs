@@ -11,8 +11,8 @@ use super::graph::Tour;
 use super::label::{BOUNDS, Bounds, Bucket, Label, narrow};
 use super::lane::{Choice, Weights};
 use super::subproblem::{Completions, Feature, Subproblem, priced_actions};
-use crate::solver::deadline::{Deadline, Expired};
-use crate::solver::multiplier::Point;
+use crate::deadline::{Deadline, Expired};
+use crate::multiplier::Point;
 
 /// About 100 MB. A search that has used it up goes on as a narrow beam.
 const MAX_TRAIL: usize = 3 << 20;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::solver::multiplier::Point;
+use crate::multiplier::Point;
 
 /// How many stops are served from each end.
 pub type Depths = [usize; 2];

@@ -4,7 +4,7 @@
 use std::ops::RangeInclusive;
 
 use super::lane::Weights;
-use crate::solver::multiplier::Point;
+use crate::multiplier::Point;
 
 /// A chord search ends after a handful of steps; this guards against rounding.
 const MAX_CHORDS: usize = 64;

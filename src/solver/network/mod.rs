@@ -51,7 +51,7 @@ pub use lane::{Lane, Profile};
 use search::Search;
 pub use search::cheapest;
 
-use super::deadline::Deadline;
+use crate::deadline::Deadline;
 
 /// Without a time limit the search ends after so many steps, some tens of seconds.
 const MAX_STEPS: u64 = 8_000_000_000;

@@ -13,7 +13,7 @@ use super::lane::{Choice, Lane, Weights};
 use super::parity::ParityProgram;
 use super::potentials::{make_feasible, surpluses};
 use super::sweep::Sweep;
-use crate::solver::deadline::{Deadline, Expired};
+use crate::deadline::{Deadline, Expired};
 
 const ITERATIONS_BETWEEN_SEPARATIONS: usize = 10;
 /// A balance counts the passes of about four lanes, and shares each with another balance.

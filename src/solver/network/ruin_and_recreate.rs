@@ -12,8 +12,8 @@ use super::fill::fill;
 use super::graph::LaneGraph;
 use super::incumbent::Incumbent;
 use super::services::{Service, Services};
-use crate::solver::deadline::{Deadline, Expired};
-use crate::solver::multiplier::Point;
+use crate::deadline::{Deadline, Expired};
+use crate::multiplier::Point;
 
 const NEIGHBOURS: usize = 40;
 const LONGEST_STRING: usize = 10;

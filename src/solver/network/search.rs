@@ -9,7 +9,7 @@ use super::incumbent::Incumbent;
 use super::lane::Weights;
 use super::subproblem::{Region, Subproblem};
 use super::sweep::Sweep;
-use crate::solver::deadline::{Deadline, Expired};
+use crate::deadline::{Deadline, Expired};
 
 /// With one-way lanes, the automaton's limit on balances is raised until no tour abuses it.
 const BALANCE_LIMITS: [i8; 5] = [3, 6, 12, 24, 48];

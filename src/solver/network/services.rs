@@ -6,8 +6,8 @@ use super::construction::{Flows, steps};
 use super::euler::{Move, moves};
 use super::graph::{LaneGraph, Tour};
 use super::lane::Choice;
-use crate::solver::deadline::{Deadline, Expired};
-use crate::solver::multiplier::Point;
+use crate::deadline::{Deadline, Expired};
+use crate::multiplier::Point;
 
 /// The table of distances grows with the square of this.
 const MAX_STATIONS: usize = 600;

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use super::automaton::{Automaton, Stage};
 use super::graph::{LaneGraph, Tour};
 use super::lane::{Choice, Lane, Weights};
-use crate::solver::deadline::{Deadline, Expired};
+use crate::deadline::{Deadline, Expired};
 
 /// Far above the relative rounding error of a sum over all lanes.
 const RELATIVE_ERROR: f64 = 1e-12;

@@ -8,8 +8,8 @@ use super::incumbent::Incumbent;
 use super::lane::Choice;
 use super::sweep::Sweep;
 use super::{Departure, Lane, LaneGraph, Move, Profile, Tour, cheapest, moves, solve};
-use crate::solver::deadline::Deadline;
-use crate::solver::multiplier::Point;
+use crate::deadline::Deadline;
+use crate::multiplier::Point;
 
 /// Aisles between cross aisles; in every other grid some are one-way. The robot is at any joint.
 fn grid(seed: u64, aisles: usize, cross_aisles: usize) -> LaneGraph {

@@ -7,7 +7,7 @@
 use super::departure::Departure;
 use super::graph::Tour;
 use super::search::Search;
-use crate::solver::deadline::Deadline;
+use crate::deadline::Deadline;
 
 /// Proving that no tour is cheaper is as hard as proving that none is richer, and gains far less.
 /// So it gets this share of the steps that those took, and enough besides to settle a small site.

@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use crate::error::{SolveError, TABLE_MEMORY_LIMIT};
 use crate::graph::{AisleGraph, Choices, Side};
-use crate::solver::error::{SolveError, TABLE_MEMORY_LIMIT};
 
 /// The most [`Stage::work`] in one run: seconds with AVX2 and small rewards, and about a minute
 /// with neither. It is a count, not a time, so that every machine refuses the same fields.

@@ -22,7 +22,7 @@ use std::cmp::Reverse;
 
 use self::band::{Budgets, Stage};
 use self::line::Line;
-use super::error::SolveError;
+use crate::error::SolveError;
 use crate::graph::AisleGraph;
 
 /// The cheapest of the best choices. Further ties go to the tour that ends first, then, from its

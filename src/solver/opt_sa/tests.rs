@@ -10,8 +10,8 @@ use super::band::{self, Budgets};
 use super::kernel::{self, BLOCK_BYTES, Lane};
 use super::line::Line;
 use super::{best_rewards, choose};
+use crate::SolveError;
 use crate::graph::{AisleGraph, Row, Start, Stop};
-use crate::solver::SolveError;
 
 /// The choices for `capacity`, and the best reward for each capacity up to it.
 fn whole_table(graph: &AisleGraph, capacity: usize) -> (Vec<usize>, Vec<u64>) {

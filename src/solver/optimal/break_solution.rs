@@ -2,8 +2,8 @@
 
 use super::incumbent::Incumbent;
 use crate::graph::AisleGraph;
-use crate::solver::lagrangian::{DualOptimum, RowOptima, Subproblems, point_at};
-use crate::solver::multiplier::{Multiplier, Point};
+use crate::lagrangian::{DualOptimum, RowOptima, Subproblems, point_at};
+use crate::multiplier::{Multiplier, Point};
 
 /// A tour that fits, and in which every row's choice has a reduced cost of zero.
 pub struct BreakSolution<'a> {

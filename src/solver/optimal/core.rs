@@ -9,10 +9,10 @@ use super::break_solution::BreakSolution;
 use super::change::{Change, ChangeId};
 use super::completion_bound::CompletionBound;
 use super::reduction::FreeRow;
+use crate::deadline::{Deadline, Expired};
 use crate::graph::common_divisor;
-use crate::solver::deadline::{Deadline, Expired};
-use crate::solver::lagrangian::point_at;
-use crate::solver::multiplier::Point;
+use crate::lagrangian::point_at;
+use crate::multiplier::Point;
 
 /// How many choices can be ruled out at once.
 const BLOCK: usize = 8;

@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use std::ops::RangeInclusive;
 
 use super::label::Label;
-use crate::solver::deadline::{Deadline, Expired};
+use crate::deadline::{Deadline, Expired};
 
 /// New labels are sorted this many at a time, since a sort cannot check the deadline.
 const BATCH: usize = 512;

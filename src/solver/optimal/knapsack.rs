@@ -8,8 +8,8 @@ use super::core::Core;
 use super::incumbent::Incumbent;
 use super::label_setting::LabelSetting;
 use super::reduction::{ReducedCostFixing, break_symmetry};
-use crate::solver::deadline::{Deadline, Expired};
-use crate::solver::lagrangian::{DualOptimum, Subproblems};
+use crate::deadline::{Deadline, Expired};
+use crate::lagrangian::{DualOptimum, Subproblems};
 
 /// The first search allows the gap to the incumbent divided by this.
 const FIRST_GAP_DIVISOR: u64 = 16;

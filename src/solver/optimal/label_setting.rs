@@ -9,7 +9,7 @@ use super::dominance::DominanceFilter;
 use super::incumbent::Incumbent;
 use super::label::Label;
 use super::predecessors::Predecessors;
-use crate::solver::deadline::{Deadline, Expired};
+use crate::deadline::{Deadline, Expired};
 
 /// Undominated labels by rising cost, and the stage that they meet next.
 struct Front {

@@ -24,11 +24,11 @@ mod reduction;
 
 use self::incumbent::Incumbent;
 use self::knapsack::KnapsackSolver;
-use super::apx_mrc;
-use super::deadline::{Deadline, Expired};
-use super::lagrangian::{BranchAndBound, Subproblems};
-use super::solution::Outcome;
+use crate::apx_mrc;
+use crate::deadline::{Deadline, Expired};
 use crate::graph::AisleGraph;
+use crate::lagrangian::{BranchAndBound, Subproblems};
+use crate::solution::Outcome;
 
 /// How many labels and predecessors a search holds before it goes depth first: some tens of
 /// megabytes.

@@ -1,7 +1,7 @@
 //! How each label came about: a tree of predecessor links, stored flat.
 
 use super::change::ChangeId;
-use crate::solver::deadline::{Deadline, Expired};
+use crate::deadline::{Deadline, Expired};
 
 /// A path from the root of [`Predecessors`], named by its last link.
 #[derive(Clone, Copy, PartialEq, Eq)]

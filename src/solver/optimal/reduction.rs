@@ -7,8 +7,8 @@
 use std::ops::Range;
 
 use super::break_solution::BreakSolution;
-use crate::solver::deadline::{Deadline, Expired};
-use crate::solver::lagrangian::{best_choice, point_at};
+use crate::deadline::{Deadline, Expired};
+use crate::lagrangian::{best_choice, point_at};
 
 /// Far above the relative error of the floating-point steps here. Too wide a margin costs only
 /// time.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::instance::{Instance, TeamRow, entries};
 use super::plan::Plan;
 use crate::graph::{AisleGraph, Side, Stop};
-use crate::solver::lagrangian::{BranchAndBound, Subproblems};
+use crate::lagrangian::{BranchAndBound, Subproblems};
 
 /// Good multipliers make all reaches about equally good, so the bound takes more nodes than usual.
 const NODE_LIMIT: usize = 64;

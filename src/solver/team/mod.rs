@@ -19,8 +19,7 @@ use std::cell::Cell;
 use std::cmp::Reverse;
 
 use bound::LagrangianBound;
-pub(crate) use error::MOST_TOURS;
-pub use error::TeamError;
+pub use error::{MOST_TOURS, TeamError};
 use instance::Instance;
 use multiplier_search::Packing;
 use plan::Plan;
@@ -74,8 +73,8 @@ impl TeamSolution {
 /// the same input gives the same tours, unless `time_is_up` cuts the search short.
 ///
 /// ```
-/// use oasp_planner::graph::AisleGraph;
-/// use oasp_planner::solver::{Team, solve_team};
+/// use oasp_solver::graph::AisleGraph;
+/// use oasp_solver::{Team, solve_team};
 ///
 /// let graph = AisleGraph::unit(&[[3, 1, 4, 1], [1, 1, 9, 6], [3, 7, 9, 9], [1, 1, 1, 1]])?;
 /// let solution = solve_team(&graph, Team::Robots(&[10, 12]), &|| false)?;

@@ -7,8 +7,8 @@
 use super::instance::Instance;
 use super::packing;
 use super::plan::Plan;
-use crate::solver::lagrangian::{best_choice, point_at};
-use crate::solver::multiplier::Multiplier;
+use crate::lagrangian::{best_choice, point_at};
+use crate::multiplier::Multiplier;
 
 /// Halvings of the range of the multiplier's logarithm. They leave it within about 0.01%.
 const HALVINGS: usize = 19;

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use super::instance::Instance;
 use super::plan::Plan;
 use crate::graph::{AisleGraph, Stop};
-use crate::solver::optimal;
+use crate::optimal;
 
 /// How often a search for one of many trial tours may check the deadline before it has to stop.
 const CHECKS_FOR_A_TRIAL: u64 = 40;

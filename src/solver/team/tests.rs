@@ -5,8 +5,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{Team, TeamError, TeamSolution, solve_team};
 use crate::graph::{AisleGraph, Row, Start, Stop};
-use crate::solver::tests::case::Case;
-use crate::solver::{Algorithm, solve};
+use crate::tests::case::Case;
+use crate::{Algorithm, solve};
 
 const CASES: u64 = 400;
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::case::Case;
 use crate::graph::{AisleGraph, Row, Start, Stop};
-use crate::solver::{Algorithm, optimal, solve, solve_until};
+use crate::{Algorithm, optimal, solve, solve_until};
 
 fn case(seed: u64) -> Case {
     let (rows, stops) = [(6, 5), (14, 9), (40, 4), (30, 20)][seed as usize / 2 % 4];

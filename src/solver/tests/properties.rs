@@ -3,7 +3,7 @@
 use super::case::Case;
 use super::literal;
 use crate::graph::{AisleGraph, GraphError, Row, Start, Stop};
-use crate::solver::{Algorithm, SolveError, solve};
+use crate::{Algorithm, SolveError, solve};
 
 #[test]
 fn every_tour_is_feasible_and_the_optimum_lies_between_reward_and_bound() {

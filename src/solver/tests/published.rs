@@ -1,7 +1,7 @@
 //! The publication's example, and the counterexample to its guarantee.
 
 use crate::graph::AisleGraph;
-use crate::solver::{Algorithm, solve};
+use crate::{Algorithm, solve};
 
 fn example() -> AisleGraph {
     AisleGraph::unit(&[[3, 1, 4, 1], [1, 1, 9, 6], [3, 7, 9, 9], [1, 1, 1, 1]]).unwrap()

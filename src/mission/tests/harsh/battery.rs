@@ -1,11 +1,11 @@
 //! The true charge. It follows from what the robot really does, and from nothing that it believes.
 
+use oasp_core::site::Site;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::scenario::{SPEED_M_PER_S, sometimes, up_to};
 use super::stride::Stride;
-use crate::field::Field;
 
 /// What the field file says that things take, in Wh or in metres.
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +39,7 @@ pub struct Truth {
 }
 
 impl Truth {
-    pub fn seeded(rng: &mut ChaCha8Rng, field: &Field, range_m: f64) -> Self {
+    pub fn seeded(rng: &mut ChaCha8Rng, field: &Site, range_m: f64) -> Self {
         let metres = Model { metre: 1.0, climb: 0.0, entry: 0.0, turn: 0.0, stop: 0.0 };
         let model = field.energy.map_or(metres, |energy| Model {
             metre: energy.drive_wh_per_m,

@@ -3,15 +3,15 @@
 
 use std::collections::VecDeque;
 
+use oasp_core::network::Point;
+use oasp_core::path::{Gear, Leg, LegId};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::localiser::PoseError;
 use super::obstacles::is_at_obstacle;
 use super::scenario::SPEED_M_PER_S;
-use crate::mission::event::GoalNews;
-use crate::network::Point;
-use crate::path::{Gear, Leg, LegId};
+use crate::event::GoalNews;
 use crate::sim::follower::{Follower, Tuning};
 use crate::sim::{Robot, Velocity};
 

@@ -2,6 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use oasp_core::path::Leg;
+use oasp_core::tasks::grid::{Grid, GridMessage};
+
 use super::docking::DockingServer;
 use super::grids::GridStream;
 use super::judge::{Fault, NEAR_M};
@@ -12,9 +15,7 @@ use super::scenario::Scenario;
 use super::tool::Done;
 use super::troubles::{Schedule, Trouble};
 use super::world::World;
-use crate::mission::event::{Command, Incident};
-use crate::path::Leg;
-use crate::rewards::grid::{Grid, GridMessage};
+use crate::event::{Command, Incident};
 
 /// Within `pose_timeout_s`.
 const STEP_S: f64 = 0.4;
@@ -264,7 +265,7 @@ impl Day<'_> {
         let unspent = reserve + held_up / conditions.charges as f64;
         let hindsight = is_comparable.then(|| oracle(&conditions.obstacles, unspent));
         let comparison = hindsight.filter(|&best| best > 0.0).map(|hindsight| Comparison {
-            earned: served.iter().map(|&stop| rewards.of_stop(stop)).sum(),
+            earned: served.iter().map(|&stop| rewards.reward_at(stop)).sum(),
             hindsight,
             undisturbed: oracle(&[], reserve),
         });

@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use crate::formats::mission_state;
-use crate::mission::snapshot::{Snapshot, Unsaved};
+use crate::storage::snapshot::{Snapshot, Unsaved};
 
 const RETRY_S: f64 = 2.0;
 

@@ -1,12 +1,12 @@
 //! Nav2's docking server, which takes the robot between the field's dock and a charger beside it.
 
 use nalgebra::Vector3;
+use oasp_core::network::Point;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use crate::mission::effect::Berthing;
-use crate::mission::event::GoalNews;
-use crate::network::Point;
+use crate::effect::Berthing;
+use crate::event::GoalNews;
 use crate::sim::Robot;
 
 const SPEED_M_PER_S: f64 = 0.15;

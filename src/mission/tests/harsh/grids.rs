@@ -1,11 +1,11 @@
 //! The rewards, and how they change.
 
 use nalgebra::Point2;
+use oasp_core::tasks::grid::GridMessage;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use crate::mission::tests::site::{Kind, Site};
-use crate::rewards::grid::GridMessage;
+use crate::tests::site::{Drawing, Kind};
 
 const CELL_M: f64 = 4.0;
 
@@ -51,7 +51,7 @@ pub struct Grids {
 }
 
 impl Grids {
-    pub fn new(rng: &mut ChaCha8Rng, stream: GridStream, site: &Site) -> Self {
+    pub fn new(rng: &mut ChaCha8Rng, stream: GridStream, site: &Drawing) -> Self {
         let corners = site.segments.iter().flat_map(|segment| [segment.from, segment.to]);
         let (low, high) = corners
             .fold((site.dock, site.dock), |(low, high): (Point2<f64>, _), corner| {

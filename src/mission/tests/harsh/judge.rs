@@ -2,14 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use oasp_core::network::{Point, Router, StopId};
+use oasp_core::path::{Gear, Leg};
+use oasp_core::site::Site;
+use oasp_core::walk::Cursor;
+
 use super::stride::Stride;
-use crate::field::Field;
-use crate::mission::planned::Planned;
-use crate::mission::tests::site::Site;
-use crate::mission::tests::world::ends;
-use crate::network::{Point, Router, StopId};
-use crate::path::{Gear, Leg};
-use crate::walk::Cursor;
+use crate::planner::planned::Planned;
+use crate::tests::site::Drawing;
+use crate::tests::world::ends;
 
 /// A corner may be cut by the arrival tolerance and the pose's error, and no more.
 const MAX_OFFSET_M: f64 = 0.3;
@@ -63,7 +64,7 @@ pub struct Judge {
 }
 
 impl Judge {
-    pub fn new(field: &Field, is_traced: bool) -> Self {
+    pub fn new(field: &Site, is_traced: bool) -> Self {
         let rows = field.rows().iter_enumerated();
         let stops =
             rows.flat_map(|(id, row)| (1..=row.stop_count).map(move |number| id.stop(number)));
@@ -116,7 +117,7 @@ impl Judge {
         self.acknowledged.insert(stop);
     }
 
-    pub fn goal_sent(&mut self, leg: &Leg, another_runs: bool, site: &Site) {
+    pub fn goal_sent(&mut self, leg: &Leg, another_runs: bool, site: &Drawing) {
         let [start, end] = ends(leg);
         self.ensure(!another_runs, Fault::GoalOverGoal);
         let is_rest_of = |old: Leg| {
@@ -140,7 +141,7 @@ impl Judge {
 
     pub fn plan_published(&mut self, planned: &Planned) {
         if !planned.adjusted {
-            let (walk, network) = (&planned.plan.walk, &planned.map.field.network);
+            let (walk, network) = (&planned.plan.walk, &planned.map.site.network);
             let router = Router::new(network.clone(), planned.situation.closures.clone());
             let cost = Cursor::new(walk, network).cost(&router, walk.start());
             self.ensure(cost.fits(network.cost(walk.usage())), Fault::CursorDearerThanWalk);

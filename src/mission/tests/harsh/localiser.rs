@@ -1,11 +1,11 @@
 //! What TF says of the true pose.
 
 use nalgebra::Vector2;
+use oasp_core::quaternion;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use crate::mission::event::Transform;
-use crate::quaternion;
+use crate::event::Transform;
 use crate::sim::Robot;
 
 /// The drift changes by at most this share of its limit in a step.

@@ -2,18 +2,18 @@
 
 use std::collections::VecDeque;
 
+use oasp_core::network::{Point, StopId};
+use oasp_core::units::Seconds;
 use rand::RngExt;
 
 use super::judge::Fault;
 use super::tool::Done;
 use super::world::{Inputs, World};
-use crate::mission::Mission;
-use crate::mission::effect::{Effect, Halt};
-use crate::mission::event::{Command, Event, Incident};
-use crate::mission::request::Solved;
-use crate::mission::tests::world::ends;
-use crate::network::{Point, StopId};
-use crate::units::Seconds;
+use crate::Mission;
+use crate::effect::{Effect, Halt};
+use crate::event::{Command, Event, Incident};
+use crate::planner::request::Solved;
+use crate::tests::world::ends;
 
 /// One process, from its start until it ends.
 pub struct Node {

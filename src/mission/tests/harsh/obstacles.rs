@@ -5,9 +5,9 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashSet;
 
-use crate::mission::tests::site::{Kind, Site};
 use crate::sim::Robot;
 use crate::sim::settings::Obstacle;
+use crate::tests::site::{Drawing, Kind};
 
 pub const RADIUS_M: f64 = 0.4;
 /// A robot stops up to one step before an obstacle.
@@ -16,7 +16,7 @@ const AT_OBSTACLE_M: f64 = 0.25;
 /// A point of the lattice of whole metres, and the step that led there.
 type State = ([i32; 2], [i32; 2]);
 
-pub fn seeded(rng: &mut ChaCha8Rng, site: &Site, kind: Kind) -> Vec<Obstacle> {
+pub fn seeded(rng: &mut ChaCha8Rng, site: &Drawing, kind: Kind) -> Vec<Obstacle> {
     let wanted = [0, 0, 0, 0, 0, 0, 0, 1, 1, 3][rng.random_range(0..10)];
     let mut discs = Vec::new();
     for _ in 0..wanted {
@@ -38,7 +38,7 @@ pub fn is_at_obstacle(robot: &Robot) -> bool {
 }
 
 /// Whether the lanes' rules leave no way home past the discs, on a network.
-pub fn is_walled_in(site: &Site, discs: &[Obstacle], robot: &Robot) -> bool {
+pub fn is_walled_in(site: &Drawing, discs: &[Obstacle], robot: &Robot) -> bool {
     let (at, facing) = (robot.position.xy(), [robot.yaw.cos(), robot.yaw.sin()]);
     let is_free = |cell: &Point2<f64>| discs.iter().all(|disc| disc.centre != *cell);
     let corners = [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]];
@@ -57,7 +57,7 @@ pub fn is_walled_in(site: &Site, discs: &[Obstacle], robot: &Robot) -> bool {
     !seen.iter().any(|(at, _)| *at == [site.dock.x as i32, site.dock.y as i32])
 }
 
-fn successors(site: &Site, discs: &[Obstacle], (at, came): State) -> Vec<State> {
+fn successors(site: &Drawing, discs: &[Obstacle], (at, came): State) -> Vec<State> {
     let point = |cell: [i32; 2]| Point2::from(cell.map(f64::from));
     let here = point(at);
     let lines: Vec<_> = site.segments.iter().filter(|line| line.distance(here) < 1e-6).collect();

@@ -1,6 +1,6 @@
 //! The person who starts the mission, and may pause it for a while. They mend nothing.
 
-use crate::mission::event::Command;
+use crate::event::Command;
 
 /// A call that was refused is made again after this long.
 const RETRY_S: f64 = 3.0;

@@ -1,22 +1,22 @@
 //! What `optimal` earns with hindsight.
 
+use oasp_core::network::{Closures, Network, Place, Situation, Stretch};
+use oasp_core::plan::{Job, Problem, Search};
+use oasp_core::tasks::Tasks;
+use oasp_core::units::{Cost, Metres, Seconds};
+use oasp_io::field::file::FieldFile;
+use oasp_io::field::validate;
+use oasp_solver::Algorithm;
 use serde_json::json;
 
 use super::battery::Model;
 use super::scenario::Scenario;
 use super::supply::SupplyModel;
-use crate::field::file::FieldFile;
-use crate::field::validate;
-use crate::network::{Closures, Network, Place, Situation, Stretch};
-use crate::plan::{Job, Problem, Search};
-use crate::rewards::Rewards;
 use crate::sim::settings::Obstacle;
-use crate::solver::Algorithm;
-use crate::units::{Cost, Metres, Seconds};
 
 /// The reward of the best tour for each of the day's charges in turn. It knows the true consumption,
 /// keeps clear of `obstacles`, and leaves the share `unspent` of each charge.
-pub fn reward(scenario: &Scenario, rewards: &Rewards, obstacles: &[Obstacle], unspent: f64) -> f64 {
+pub fn reward(scenario: &Scenario, rewards: &Tasks, obstacles: &[Obstacle], unspent: f64) -> f64 {
     let truth = &scenario.conditions.truth;
     let mut prices = scaled(truth.model, truth.drain);
     // Half of a tour leads nearer the dock.
@@ -78,7 +78,7 @@ fn scaled(Model { metre, climb, entry, turn, stop }: Model, factor: f64) -> Mode
 
 fn successive_tours(
     scenario: &Scenario,
-    rewards: &Rewards,
+    rewards: &Tasks,
     prices: Model,
     closures: Closures,
     budget: Cost,
@@ -96,7 +96,7 @@ fn successive_tours(
         Search { algorithm: Algorithm::Optimal, time_limit: None, clock: &|| Seconds::ZERO };
     let (mut situation, mut earned) = (Situation { closures, ..Situation::default() }, 0.0);
     for _ in 0..scenario.conditions.charges {
-        let job = Job { field: &field, rewards, situation: &situation };
+        let job = Job { site: &field, tasks: rewards, situation: &situation };
         let plan = Problem::new(job).unwrap().plan(budget, search).unwrap();
         earned += plan.reward;
         for visit in plan.walk.visits() {

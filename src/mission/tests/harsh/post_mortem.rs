@@ -6,13 +6,14 @@
 //! held up. Ours could have been saved if what it wasted after that moment would have brought it
 //! home.
 
+use oasp_core::network::{Closures, Direction, Location, Point, Router, Stretch, Track};
+use oasp_core::units::Metres;
+
 use super::obstacles::is_walled_in;
 use super::oracle;
 use super::scenario::Scenario;
 use super::supply::SupplyModel;
-use crate::network::{Closures, Direction, Location, Point, Router, Stretch, Track};
 use crate::sim::Robot;
-use crate::units::Metres;
 
 /// The controller keeps to a line no better than this.
 const POSE_ERROR_M: f64 = 0.1;

@@ -1,5 +1,7 @@
 //! What a seed decides before the day begins. The ranges here and in the parts are the envelope.
 
+use oasp_core::site::Site;
+use oasp_io::field::validate;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -10,10 +12,9 @@ use super::obstacles;
 use super::supply::SupplyModel;
 use super::tool::ToolModel;
 use super::troubles::Rates;
-use crate::field::{Field, validate};
-use crate::mission::tests::site::{Kind, Site};
 use crate::parameters::{LeaveRow, Settings};
 use crate::sim::settings::Obstacle;
+use crate::tests::site::{Drawing, Kind};
 
 pub const SPEED_M_PER_S: f64 = 0.5;
 /// The sites whose roads all lie on open ground, where a car can turn.
@@ -28,8 +29,8 @@ const FOR_CARS: [Kind; 6] = [
 
 pub struct Scenario {
     pub seed: u64,
-    pub site: Site,
-    pub field: Field,
+    pub site: Drawing,
+    pub field: Site,
     pub settings: Settings,
     pub conditions: Conditions,
 }
@@ -96,7 +97,7 @@ impl Scenario {
         let charges = 1 + u32::from(draw >= one) + u32::from(draw >= two);
         let range_m = SPEED_M_PER_S * rng.random_range(400.0..=longest_s);
         let driving_m = range_m * f64::from(charges) * rng.random_range(0.7..1.2);
-        let mut site = Site::seeded(rng, kind, driving_m);
+        let mut site = Drawing::seeded(rng, kind, driving_m);
         let is_car = FOR_CARS.contains(&kind) && rng.random_bool(0.2);
         site.file.turning_radius = is_car.then(|| up_to(rng, 1.0, 2.0));
         let field = validate(&site.file, "test").unwrap();

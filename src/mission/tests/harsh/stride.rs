@@ -1,9 +1,9 @@
 //! What the true robot did in one step, in terms of the drawing.
 
 use nalgebra::{Vector2, Vector3};
+use oasp_core::network::Point;
 
-use crate::mission::tests::site::{Segment, Site};
-use crate::network::Point;
+use crate::tests::site::{Drawing, Segment};
 
 /// Less than this along a lane shows no direction.
 const LEAST_MOVE_M: f64 = 1e-3;
@@ -31,7 +31,7 @@ impl Odometer {
     }
 
     /// `None` for a robot that stood.
-    pub fn stride_to(&mut self, to: Point, site: &Site) -> Option<Stride> {
+    pub fn stride_to(&mut self, to: Point, site: &Drawing) -> Option<Stride> {
         let from = std::mem::replace(&mut self.position, to);
         if from == to {
             return None;

@@ -1,13 +1,13 @@
 //! How the node is told what the robot may spend.
 
+use oasp_core::units::Cost;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::battery::Truth;
 use super::gauge::{Flow, Gauge, GaugeModel, Reading};
 use super::scenario::up_to;
-use crate::mission::event::{BatteryMessage, Event};
-use crate::units::Cost;
+use crate::event::{BatteryMessage, Event};
 
 const VOLTAGE: f64 = 24.0;
 

@@ -1,5 +1,9 @@
 use std::ops::Range;
 
+use oasp_core::network::{Point, RowId, Stretch, Track};
+use oasp_core::path::{Drive, Gear, LegId, Trajectory};
+use oasp_core::units::Metres;
+
 use super::day;
 use super::grids::GridStream;
 use super::judge::{Fault, Judge};
@@ -7,10 +11,7 @@ use super::post_mortem::Doom;
 use super::scenario::Scenario;
 use super::tally::Tally;
 use super::troubles::Trouble;
-use crate::mission::tests::site::{Kind, Segment};
-use crate::network::{Point, RowId, Stretch, Track};
-use crate::path::{Drive, Gear, LegId, Trajectory};
-use crate::units::Metres;
+use crate::tests::site::{Kind, Segment};
 
 fn assert_all_is_well(seeds: Range<u64>) {
     let missions = (seeds.end - seeds.start) as usize;

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use oasp_core::network::{Point, StopId};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::battery::Battery;
-use crate::network::{Point, StopId};
 
 /// A tool that is carried this far from its stop does no more good there.
 const REACH_M: f64 = 1.0;
@@ -45,14 +45,14 @@ pub enum Done {
 
 pub struct Tool {
     model: ToolModel,
-    task: Option<Task>,
+    task: Option<Errand>,
     /// The next task takes this long.
     pub hangs_for_s: Option<f64>,
     /// It answers a repeat of these without working again.
     pub worked: BTreeSet<StopId>,
 }
 
-struct Task {
+struct Errand {
     stop: StopId,
     call: Option<Done>,
     point: Point,
@@ -74,7 +74,7 @@ impl Tool {
         }
         let hang = self.hangs_for_s.take();
         let seconds = hang.unwrap_or(self.model.longest_work_s * rng.random_range(0.5..=1.0));
-        self.task = Some(Task {
+        self.task = Some(Errand {
             stop,
             call: Some(Done::Worked(stop)),
             point,

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 use std::fmt::Arguments;
 
 use nalgebra::{Point2, Vector2};
+use oasp_core::network::Point;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -22,8 +23,7 @@ use super::stride::{Odometer, Stride};
 use super::supply::Supply;
 use super::tool::{Done, Tool};
 use super::troubles::Trouble;
-use crate::mission::event::{Event, GoalNews};
-use crate::network::Point;
+use crate::event::{Event, GoalNews};
 use crate::sim::Robot;
 use crate::sim::settings::{Dock, Obstacle, Settings};
 

@@ -1,18 +1,16 @@
 //! Numbered marks where a mission met its faults, and the list that explains them.
 
 use nalgebra::{Point2, Vector2};
+use oasp_core::network::Place;
+use oasp_mission::history::journal::FaultRecord;
+use oasp_mission::history::summary::MissionSummary;
+use oasp_mission::notices::Level;
 use svg::Node;
 use svg::node::element::Group;
 
 use super::wording::{duration, wrapped};
-use crate::mission::journal::FaultRecord;
-use crate::mission::notices::Level;
-use crate::mission::summary::MissionSummary;
-use crate::network::Place;
-use crate::report::picture::style::{
-    CLOSED, INK, circle, heading, label, order_mark, polyline, stroke,
-};
-use crate::report::picture::view::View;
+use crate::picture::style::{CLOSED, INK, circle, heading, label, order_mark, polyline, stroke};
+use crate::picture::view::View;
 
 const MAX_LISTED: usize = 10;
 const MARK_ROOM_PX: f64 = 20.0;
@@ -36,7 +34,7 @@ pub fn marks(summary: &MissionSummary, view: &View) -> Group {
     let (mut pointers, mut numbers) = (Group::new(), Group::new());
     let mut taken: Vec<Point2<f64>> = Vec::new();
     for (fault, number) in listed(summary).into_iter().zip(1..) {
-        let place = view.project(summary.field.network.point(fault.place));
+        let place = view.project(summary.site.network.point(fault.place));
         // Eight places on each of three rings, beginning up and to the left.
         let mut around = (0..24).map(|step| {
             let (sin, cos) = f64::from(240 + 45 * step).to_radians().sin_cos();
@@ -77,7 +75,7 @@ pub fn list(summary: &MissionSummary, top: f64, page_width: f64) -> (Group, f64)
 }
 
 fn describe(summary: &MissionSummary, fault: &FaultRecord) -> String {
-    let (network, after) = (&summary.field.network, duration(fault.time - summary.journal.began));
+    let (network, after) = (&summary.site.network, duration(fault.time - summary.journal.began));
     let place = if network.is_same_place(fault.place, Place::DOCK) {
         "the dock".to_owned()
     } else {

@@ -7,13 +7,13 @@ mod stops;
 mod tests;
 mod wording;
 
+use oasp_mission::history::summary::MissionSummary;
 use svg::Node;
 use svg::node::element::Group;
 
 use super::lanes;
 use super::style::{MAX_MARKS, blockage_mark, dock_mark, label, must_visit_ring, page, piece_mark};
 use super::view::View;
-use crate::mission::summary::MissionSummary;
 
 /// The field takes at most this many pixels, which leaves a screen room for the rest.
 const LARGEST: [f64; 2] = [760.0, 620.0];
@@ -21,8 +21,8 @@ const LARGEST: [f64; 2] = [760.0, 620.0];
 const LEAST_WIDTH: f64 = 760.0;
 
 pub fn svg(summary: &MissionSummary) -> String {
-    let field = &summary.field;
-    let view = View::within(field, LARGEST);
+    let site = &summary.site;
+    let view = View::within(site, LARGEST);
     let layers = stops::layers(summary);
     let panel_left = (view.right() + 30.0).max(LEAST_WIDTH - panel::WIDTH - 20.0);
     let width = (panel_left + panel::WIDTH + 20.0).ceil();
@@ -31,10 +31,10 @@ pub fn svg(summary: &MissionSummary) -> String {
     let (list, bottom) = faults::list(summary, list_top, width);
     page(width, bottom + 10.0)
         .add(label(&wording::title(summary), 20.0, 28.0).set("font-size", 17))
-        .add(lanes::lines(field, &view, view.row_gap_px > 4.0))
-        .add(stops::draw(field, &layers, &view))
-        .add(lanes::closed(field, &view))
-        .add(lanes::names(field, &view, stops::width_px(field, &view) / 2.0))
+        .add(lanes::lines(site, &view, view.row_gap_px > 4.0))
+        .add(stops::draw(site, &layers, &view))
+        .add(lanes::closed(site, &view))
+        .add(lanes::names(site, &view, stops::width_px(site, &view) / 2.0))
         .add(marks(summary, &view))
         .add(faults::marks(summary, &view))
         .add(view.axes())
@@ -45,25 +45,25 @@ pub fn svg(summary: &MissionSummary) -> String {
 
 /// What was found blocked, the must-visit stops and the dock.
 fn marks(summary: &MissionSummary, view: &View) -> Group {
-    let (field, mut group) = (&summary.field, Group::new());
+    let (site, mut group) = (&summary.site, Group::new());
     let pixel = |point| view.project(point).into();
-    for piece in summary.closures.pieces(&field.network).take(MAX_MARKS) {
-        let line = field.network.line(piece.track);
+    for piece in summary.closures.pieces(&site.network).take(MAX_MARKS) {
+        let line = site.network.line(piece.track);
         group.append(piece_mark(view.trace(line, piece.from, piece.to)));
         // A little way in, since the robot's fault is marked where it stood.
         let inwards = (piece.length() / 2.0).min(view.metres(30.0)) * piece.direction().sign();
         group.append(blockage_mark(pixel(line.point(piece.from + inwards))));
     }
-    let rows = field.rows().iter_enumerated();
+    let rows = site.rows().iter_enumerated();
     let demanded = rows.flat_map(|(id, row)| row.must_visit.iter().map(move |&n| id.stop(n)));
     let is_served =
         |&stop: &_| summary.served.contains(stop) || summary.journal.served_before.contains(stop);
     let served = demanded.filter(is_served).map(|stop| (stop, true));
     let missed =
         summary.left.0.values().flat_map(|left| &left.must_visit).map(|&stop| (stop, false));
-    let radius = (stops::width_px(field, view) / 2.0 + 2.0).max(6.0);
+    let radius = (stops::width_px(site, view) / 2.0 + 2.0).max(6.0);
     for (stop, is_served) in served.take(MAX_MARKS).chain(missed.take(MAX_MARKS)) {
-        group.append(must_visit_ring(pixel(field.network.point_of(stop)), radius, is_served));
+        group.append(must_visit_ring(pixel(site.network.point_of(stop)), radius, is_served));
     }
-    group.add(dock_mark(pixel(field.dock())))
+    group.add(dock_mark(pixel(site.dock())))
 }

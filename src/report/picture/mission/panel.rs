@@ -1,19 +1,19 @@
 //! The totals beside the field, which are also the key to its colours and marks.
 
+use oasp_core::network::StopId;
+use oasp_core::units::Cost;
+use oasp_mission::history::summary::MissionSummary;
 use svg::Node;
 use svg::node::element::Group;
 
 use super::stops::{Layer, Outcome};
 use super::wording::{counted, rough, wrapped};
-use crate::mission::summary::MissionSummary;
-use crate::network::StopId;
-use crate::report::mission::energy::EnergyUse;
-use crate::report::picture::style::{
+use crate::mission::energy::EnergyUse;
+use crate::picture::style::{
     CLOSED, blockage_mark, circle, dock_mark, heading, label, must_visit_ring, piece_mark, stroke,
 };
-use crate::report::picture::view::TOP;
-use crate::report::text::share;
-use crate::units::Cost;
+use crate::picture::view::TOP;
+use crate::text::share;
 
 pub const WIDTH: f64 = 330.0;
 const LINE_PX: f64 = 20.0;
@@ -78,7 +78,7 @@ impl Panel {
             return;
         }
         let name = |stop: &&StopId| {
-            format!("stop {} of row {}", stop.number, summary.field.rows()[stop.row].name)
+            format!("stop {} of row {}", stop.number, summary.site.rows()[stop.row].name)
         };
         let names: Vec<_> = missed.iter().take(MAX_STOPS_NAMED).map(name).collect();
         let more = if missed.len() > names.len() { ", …" } else { "" };
@@ -100,7 +100,7 @@ impl Panel {
             ("used, by battery", total.by_battery, "#2f5488"),
         ];
         let largest = bars.iter().filter_map(|bar| bar.1).fold(Cost(f64::MIN_POSITIVE), Cost::max);
-        let amount = |cost: Cost| format!("{} {}", rough(cost.0), summary.field.unit());
+        let amount = |cost: Cost| format!("{} {}", rough(cost.0), summary.site.unit());
         for (name, cost, colour) in bars {
             let length = cost.map_or(0.0, |cost| LONGEST_BAR * (cost / largest).max(0.0));
             self.bar(BAR_LEFT, length, colour);
@@ -123,18 +123,18 @@ impl Panel {
 
     /// Only the marks that the field has.
     fn key(&mut self, summary: &MissionSummary) {
-        let field = &summary.field;
+        let site = &summary.site;
         let dash = |[x, y]: [f64; 2]| format!("M{:.1} {y}h20", x - 10.0);
         self.entry(dock_mark, "dock");
-        if field.rows().iter().any(|row| !row.must_visit.is_empty()) {
+        if site.rows().iter().any(|row| !row.must_visit.is_empty()) {
             self.entry(|at| must_visit_ring(at, 6.0, true), "must visit, served");
             self.entry(|at| must_visit_ring(at, 6.0, false), "must visit, missed");
         }
-        if summary.closures.pieces(&field.network).next().is_some() {
+        if summary.closures.pieces(&site.network).next().is_some() {
             let mark = |at| Group::new().add(piece_mark(dash(at))).add(blockage_mark(at));
             self.entry(mark, "found blocked");
         }
-        if field.rows().iter().any(|row| row.open_to < row.stop_count) {
+        if site.rows().iter().any(|row| row.open_to < row.stop_count) {
             let mark = |at| stroke(dash(at), CLOSED, 2.0).set("stroke-dasharray", "3 3");
             self.entry(mark, "closed in the field file");
         }

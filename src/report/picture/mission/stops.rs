@@ -2,15 +2,15 @@
 
 use std::fmt::Write;
 
+use oasp_core::network::{Row, RowId, StopSet};
+use oasp_core::site::Site;
+use oasp_core::units::Metres;
+use oasp_mission::history::leftovers::Why;
+use oasp_mission::history::summary::MissionSummary;
 use svg::node::element::Group;
 
-use crate::field::Field;
-use crate::mission::leftovers::Why;
-use crate::mission::summary::MissionSummary;
-use crate::network::{Row, RowId, StopSet};
-use crate::report::picture::style::stroke;
-use crate::report::picture::view::View;
-use crate::units::Metres;
+use crate::picture::style::stroke;
+use crate::picture::view::View;
 
 /// Stops that lie this far apart are dots, and nearer ones are bands.
 const DOT_ROOM_PX: f64 = 9.0;
@@ -74,22 +74,22 @@ pub fn layers(summary: &MissionSummary) -> Vec<Layer<'_>> {
 }
 
 /// Of a dot or a band. Wide rows stand apart; thin ones overlap a little, to leave no seams.
-pub fn width_px(field: &Field, view: &View) -> f64 {
-    let gap = view.row_gap_px * rows_together(field, view) as f64;
+pub fn width_px(site: &Site, view: &View) -> f64 {
+    let gap = view.row_gap_px * rows_together(site, view) as f64;
     if gap > 6.0 { (0.6 * gap).min(18.0) } else { gap + 0.3 }
 }
 
 /// A field of few rows has each drawn, since they need not be evenly spread.
-fn rows_together(field: &Field, view: &View) -> usize {
-    ((CELL_PX / view.row_gap_px).ceil() as usize).clamp(1, field.rows().len().div_ceil(200))
+fn rows_together(site: &Site, view: &View) -> usize {
+    ((CELL_PX / view.row_gap_px).ceil() as usize).clamp(1, site.rows().len().div_ceil(200))
 }
 
-pub fn draw(field: &Field, layers: &[Layer], view: &View) -> Group {
+pub fn draw(site: &Site, layers: &[Layer], view: &View) -> Group {
     let (mut dots, mut bands) =
         (vec![String::new(); layers.len()], vec![String::new(); layers.len()]);
-    let (ids, width) = (field.rows().keys().collect::<Vec<_>>(), width_px(field, view));
-    for ids in ids.chunks(rows_together(field, view)) {
-        let rows = ids.iter().map(|&id| &field.rows()[id]);
+    let (ids, width) = (site.rows().keys().collect::<Vec<_>>(), width_px(site, view));
+    for ids in ids.chunks(rows_together(site, view)) {
+        let rows = ids.iter().map(|&id| &site.rows()[id]);
         // The longest stands for them all, and among equals the one in the middle.
         let rank = |&(index, row): &(usize, &Row)| (row.stop_count, index == ids.len() / 2);
         let longest = rows.enumerate().max_by_key(rank).filter(|(_, row)| row.stop_count > 0);

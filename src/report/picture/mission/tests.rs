@@ -1,18 +1,18 @@
 //! Pictures of missions, read back as text and as pixels.
 
+use oasp_core::network::Point;
+use oasp_core::units::Seconds;
+use oasp_mission::history::journal::FaultRecord;
+use oasp_mission::history::leftovers::{Leftover, Why};
+use oasp_mission::history::summary::MissionSummary;
+use oasp_mission::notices::Level;
 use resvg::{tiny_skia, usvg};
 
 use super::stops::Outcome;
 use super::wording::{duration, title, wrapped};
 use super::{LARGEST, svg};
-use crate::mission::journal::FaultRecord;
-use crate::mission::leftovers::{Leftover, Why};
-use crate::mission::notices::Level;
-use crate::mission::summary::MissionSummary;
-use crate::network::Point;
-use crate::report::mission::example;
-use crate::report::picture::view::View;
-use crate::units::Seconds;
+use crate::mission::example;
+use crate::picture::view::View;
 
 fn texts(summary: &MissionSummary) -> Vec<String> {
     let picture = svg(summary);
@@ -35,7 +35,7 @@ fn colours<const N: usize>(summary: &MissionSummary, points: [[f64; 2]; N]) -> [
     let size = tree.size().to_int_size();
     let mut pixels = tiny_skia::Pixmap::new(size.width(), size.height()).unwrap();
     resvg::render(&tree, tiny_skia::Transform::identity(), &mut pixels.as_mut());
-    let view = View::within(&summary.field, LARGEST);
+    let view = View::within(&summary.site, LARGEST);
     points.map(|[x, y]| {
         let at = view.project(Point::new(x, y, 0.0));
         let pixel = pixels.pixel(at.x as u32, at.y as u32).unwrap();

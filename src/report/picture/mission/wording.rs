@@ -2,8 +2,8 @@
 
 use std::time::{Duration, UNIX_EPOCH};
 
-use crate::mission::summary::MissionSummary;
-use crate::units::{Seconds, figure};
+use oasp_core::units::{Seconds, figure};
+use oasp_mission::history::summary::MissionSummary;
 
 /// Seconds since 1970, from 2001 to 2286. A clock outside them is simulated.
 const WALL_TIME_S: std::ops::Range<f64> = 1e9..1e10;

@@ -1,0 +1,359 @@
+//! A job on any network as lane graphs: costs rounded up to integers, and budgets rounded down.
+//!
+//! Climbing makes a lane dearer one way than the other, but by a difference of heights that cancels
+//! along a walk. So a lane graph has the mean of both ways, and the rest is paid once, at the start.
+
+use anyhow::{Result, ensure};
+use oasp_solver::multiplier::Point;
+use oasp_solver::network::{Lane, LaneGraph, Profile};
+use pathfinding::directed::bfs::bfs_reach;
+use typed_index_collections::TiVec;
+
+use super::job::Job;
+use crate::network::{
+    Direction, Element, JointId, LaneId, Location, Place, RowId, StopId, StopSet, Stretch, Track,
+    Usage,
+};
+use crate::units::{Cost, Metres};
+
+/// Integer costs are micrometres or microwatt-hours.
+const UNIT: Cost = Cost(1e-6);
+/// In units: how far floating-point noise may carry a cost past a round figure.
+const NOISE: f64 = 0.05;
+/// The solver adds costs as floating-point numbers, which hold integers up to twice this.
+const MAX_UNITS: f64 = (1_u64 << 52) as f64;
+
+/// What the solver is asked for.
+#[derive(Clone, Copy)]
+pub(super) struct Objective<'a> {
+    /// What a stop earns, given its reward in units.
+    pub worth: &'a dyn Fn(StopId, u64) -> u64,
+    pub is_required: &'a dyn Fn(StopId) -> bool,
+    /// Whether stops without work count too, as for a full visit.
+    pub with_idle_stops: bool,
+}
+
+/// The job from one joint on, and how the robot gets there.
+pub(super) struct PricedNetwork {
+    pub graph: LaneGraph,
+    /// For each lane of the graph, where it lies.
+    pub sources: Vec<Source>,
+    /// The way out of the robot's own lane, if it is in one.
+    pub way_out: Option<WayOut>,
+    /// The required stops that a tour from here can serve, those on the way out included.
+    pub required: StopSet,
+    /// What every tour from here pays and earns besides.
+    base_cost: i64,
+    pub base_reward: u64,
+}
+
+pub(super) struct Source {
+    /// From end 0 to end 1; of no length for a stop on a joint.
+    pub stretch: Stretch,
+    /// Its stops, from end 0 on.
+    pub stops: Vec<StopId>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct WayOut {
+    pub lane: LaneId,
+    pub stretch: Stretch,
+    /// Whether the stops on the robot's other side are cheaper to serve before it leaves than by
+    /// coming in again.
+    pub visits_first: bool,
+}
+
+impl PricedNetwork {
+    /// One for each way in which the robot can begin and still get home.
+    pub fn all(job: Job, objective: Objective) -> Result<Vec<Self>> {
+        let pricing = Pricing::new(job, objective)?;
+        let (network, place) = (job.network(), job.situation.robot.place);
+        let starts = match network.element(place) {
+            Element::Joint(joint) => vec![(joint, None)],
+            Element::Lane(lane) => {
+                Direction::BOTH.into_iter().filter_map(|way| pricing.way_out(lane, way)).collect()
+            }
+        };
+        Ok(starts
+            .into_iter()
+            .filter_map(|(joint, way_out)| pricing.network_from(joint, way_out))
+            .collect())
+    }
+
+    /// What is left of a budget for the graph, if anything.
+    pub fn capacity(&self, budget: Cost) -> Option<u64> {
+        let units = (budget / UNIT * (1.0 + 1e-14)).min(MAX_UNITS) as i64;
+        u64::try_from(units - self.base_cost).ok()
+    }
+
+    /// The whole cost of a tour of the graph.
+    pub fn cost(&self, units: u64) -> Cost {
+        (UNIT * (units as i64 + self.base_cost) as f64).tidy()
+    }
+}
+
+fn units(cost: Cost) -> i64 {
+    (cost / UNIT - NOISE).ceil() as i64
+}
+
+/// A stop that counts.
+#[derive(Clone, Copy)]
+struct Counted {
+    stop: StopId,
+    worth: u64,
+    has_work: bool,
+}
+
+struct Pricing<'a> {
+    job: Job<'a>,
+    objective: Objective<'a>,
+    /// See [`Job::work`].
+    work: TiVec<RowId, Vec<Option<u64>>>,
+    pass_costs: TiVec<LaneId, Option<u64>>,
+}
+
+impl<'a> Pricing<'a> {
+    fn new(job: Job<'a>, objective: Objective<'a>) -> Result<Self> {
+        let network = job.network();
+        let (mut everything, work) = (Cost::ZERO, network.cost(Usage::work(job.site.stop_count())));
+        for lane in network.lanes() {
+            let there_and_back = Direction::BOTH.map(|direction| lane.driven(direction));
+            everything += network.cost_of_way(Location::default(), &there_and_back);
+        }
+        ensure!(
+            (everything * 2.0 + work) / UNIT < MAX_UNITS,
+            "the field is too large for its prices"
+        );
+        let work = network.rows().keys().map(|row| job.work(row)).collect();
+        let mut pricing = Self { job, objective, work, pass_costs: TiVec::new() };
+        pricing.pass_costs = network.lanes().keys().map(|lane| pricing.pass_cost(lane)).collect();
+        Ok(pricing)
+    }
+
+    /// Half the price of climbing to a joint from height 0.
+    fn potential(&self, joint: JointId) -> Cost {
+        let network = self.job.network();
+        let height = Metres(network.point(network.joints()[joint].places[0]).z);
+        network.cost(Usage { climbed: height, ..Usage::default() }) / 2.0
+    }
+
+    fn pass_cost(&self, lane: LaneId) -> Option<u64> {
+        let (network, closures) = (self.job.network(), &self.job.situation.closures);
+        let lane = &network.lanes()[lane];
+        if network.joints()[lane.joints[1]].is_dead_end()
+            || !closures.is_open(network, lane.stretch)
+        {
+            return None;
+        }
+        let rules = network.tracks().rules(lane.stretch.track);
+        let rise = self.potential(lane.joints[1]) - self.potential(lane.joints[0]);
+        let costs = Direction::BOTH.into_iter().filter(|&direction| rules.allows(direction)).map(
+            |direction| {
+                network.cost(network.usage(&[lane.driven(direction)], direction))
+                    - rise * direction.sign()
+            },
+        );
+        Some(units(costs.fold(Cost::ZERO, Cost::max)) as u64)
+    }
+
+    /// The joint that the robot comes to if it leaves its lane in one direction, if it may.
+    fn way_out(&self, id: LaneId, direction: Direction) -> Option<(JointId, Option<WayOut>)> {
+        let (network, situation) = (self.job.network(), self.job.situation);
+        let (lane, robot) = (&network.lanes()[id], situation.robot);
+        let (joint, stretch) =
+            (lane.joint_ahead(direction), robot.place.to(lane.driven(direction).to));
+        let rules = network.tracks().rules(stretch.track);
+        let keeps_rules = rules.allows(direction)
+            && (!rules.through_only || rules.one_way || direction == robot.heading);
+        let is_open = !network.joints()[joint].is_dead_end()
+            && situation.closures.may_leave_by(network, stretch);
+        let turns_first =
+            Usage { turns: if direction == robot.heading { 2 } else { 0 }, ..Usage::default() };
+        let coming_in_again = network.usage(&[stretch.end().to(stretch.from), stretch], direction);
+        let visits_first = network.cost(turns_first) <= network.cost(coming_in_again);
+        (keeps_rules && is_open)
+            .then_some((joint, Some(WayOut { lane: id, stretch, visits_first })))
+    }
+
+    fn network_from(&self, start: JointId, way_out: Option<WayOut>) -> Option<PricedNetwork> {
+        let network = self.job.network();
+        let Element::Joint(dock) = network.element(Place::DOCK) else { return None };
+        let (from_start, to_dock) = (self.reachable(start, true), self.reachable(dock, false));
+        let is_usable = |joint: JointId| from_start[joint] && to_dock[joint];
+        if !is_usable(start) {
+            return None;
+        }
+
+        let (mut lanes, mut sources, mut on_way_out) = (Vec::new(), Vec::new(), Vec::new());
+        for (id, lane) in network.lanes().iter_enumerated() {
+            let mut stops = self.counted(lane.stretch.track, network.stops_in(id));
+            let way_out = way_out.filter(|way_out| way_out.lane == id);
+            if let Some(way_out) = way_out {
+                (on_way_out, stops) = stops
+                    .into_iter()
+                    .partition(|it| way_out.stretch.contains(network.place_of(it.stop)));
+            }
+            if let Some(priced) = self.lane(id, lane.joints.map(is_usable), &stops, way_out) {
+                lanes.push(priced);
+                sources.push(Source {
+                    stretch: lane.stretch,
+                    stops: stops.iter().map(|it| it.stop).collect(),
+                });
+            }
+        }
+        for joint in network.joints().keys().filter(|&joint| is_usable(joint)) {
+            for counted in network.stops_at(joint).filter_map(|stop| self.count(stop)) {
+                let (place, all_stops) = (network.place_of(counted.stop), self.work_at(&[counted]));
+                let profiles = [Profile::new(vec![all_stops]), Profile::default()];
+                let required =
+                    (self.objective.is_required)(counted.stop).then_some(0).into_iter().collect();
+                lanes.push(Lane {
+                    ends: [joint.0; 2],
+                    on_joint: true,
+                    stops: 1,
+                    all_stops,
+                    profiles,
+                    required,
+                    ..Lane::default()
+                });
+                sources.push(Source { stretch: place.to(place.along), stops: vec![counted.stop] });
+            }
+        }
+
+        let way = Vec::from_iter(way_out.map(|way_out| way_out.stretch));
+        let driving = network.cost_of_way(self.job.situation.robot, &way) + self.potential(dock)
+            - self.potential(start);
+        let work = self.work_at(&on_way_out);
+        let in_lanes = (lanes.iter().zip(&sources))
+            .flat_map(|(lane, source)| lane.required.iter().map(|&index| source.stops[index]));
+        let passed = on_way_out.iter().map(|it| it.stop);
+        let required =
+            in_lanes.chain(passed.filter(|&stop| (self.objective.is_required)(stop))).collect();
+        let graph = LaneGraph::new(network.joints().len(), lanes, start.0, dock.0);
+        Some(PricedNetwork {
+            graph,
+            sources,
+            way_out,
+            required,
+            base_cost: units(driving) + work.cost as i64,
+            base_reward: work.reward,
+        })
+    }
+
+    /// The joints that can be reached from one, or from which it can be reached.
+    fn reachable(&self, joint: JointId, outwards: bool) -> TiVec<JointId, bool> {
+        let network = self.job.network();
+        let neighbours = |&joint: &JointId| {
+            network.joints()[joint].lanes.iter().filter_map(|&(id, away)| {
+                let lane = &network.lanes()[id];
+                let is_forward = (away == Direction::Forward) == outwards;
+                let is_allowed = is_forward || !network.tracks().rules(lane.stretch.track).one_way;
+                self.pass_costs[id].filter(|_| is_allowed).map(|_| lane.joint_ahead(away))
+            })
+        };
+        let mut is_reached: TiVec<JointId, bool> = vec![false; network.joints().len()].into();
+        for joint in bfs_reach(joint, neighbours) {
+            is_reached[joint] = true;
+        }
+        is_reached
+    }
+
+    fn counted(&self, track: Track, numbers: std::ops::Range<usize>) -> Vec<Counted> {
+        let Track::Row(row) = track else { return Vec::new() };
+        numbers.filter_map(|number| self.count(row.stop(number))).collect()
+    }
+
+    fn count(&self, stop: StopId) -> Option<Counted> {
+        let work = self.work[stop.row][stop.number - 1];
+        let counts = (work.is_some() || self.objective.with_idle_stops)
+            && self.job.situation.closures.is_stop_open(self.job.network(), stop);
+        let worth = || work.map_or(0, |units| (self.objective.worth)(stop, units));
+        counts.then(|| Counted { stop, worth: worth(), has_work: work.is_some() })
+    }
+
+    fn work_at(&self, stops: &[Counted]) -> Point {
+        let work = Usage::work(stops.iter().filter(|it| it.has_work).count());
+        Point {
+            cost: units(self.job.network().cost(work)) as u64,
+            reward: stops.iter().map(|it| it.worth).sum(),
+        }
+    }
+
+    /// `None` for a lane that no tour can use. `usable` says which of its joints a tour can come to.
+    fn lane(
+        &self,
+        id: LaneId,
+        usable: [bool; 2],
+        stops: &[Counted],
+        way_out: Option<WayOut>,
+    ) -> Option<Lane> {
+        let network = self.job.network();
+        let lane = &network.lanes()[id];
+        let rules = network.tracks().rules(lane.stretch.track);
+        let profiles = [0, 1].map(|end| {
+            let inwards = lane.driven(Direction::BOTH[end]);
+            let own = way_out.filter(|way_out| {
+                way_out.visits_first && way_out.stretch.contains(inwards.start())
+            });
+            if usable[end] && rules.allows_turning() {
+                self.profile(inwards, stops, own)
+            } else {
+                Profile::default()
+            }
+        });
+        let pass_cost = self.pass_costs[id].filter(|_| usable == [true; 2]);
+        let [near, far] = [0, 1].map(|end| profiles[end].max_depth());
+        let ends = match (pass_cost, near, far) {
+            (None, 0, 0) => return None,
+            (None, _, 0) => [lane.joints[0].0; 2],
+            (None, 0, _) => [lane.joints[1].0; 2],
+            _ => lane.joints.map(usize::from),
+        };
+        let can_serve =
+            |index: usize| pass_cost.is_some() || index < near || index + far >= stops.len();
+        let is_required =
+            |&index: &usize| can_serve(index) && (self.objective.is_required)(stops[index].stop);
+        Some(Lane {
+            ends,
+            pass_cost,
+            one_way: rules.one_way && pass_cost.is_some(),
+            is_row: matches!(lane.stretch.track, Track::Row(_)),
+            on_joint: false,
+            stops: stops.len(),
+            all_stops: self.work_at(stops),
+            required: (0..stops.len()).filter(is_required).collect(),
+            profiles,
+        })
+    }
+
+    /// Driving `inwards` up to each stop and out again. With `own`, the robot does that from where
+    /// it is, before it leaves.
+    fn profile(&self, inwards: Stretch, stops: &[Counted], own: Option<WayOut>) -> Profile {
+        let (network, situation) = (self.job.network(), self.job.situation);
+        let line = network.line(inwards.track);
+        let (from, entries, turns) = match own {
+            Some(own) => (
+                own.stretch.start(),
+                0,
+                2 * usize::from(own.stretch.direction() == situation.robot.heading),
+            ),
+            None => (inwards.start(), 1, 1),
+        };
+        let relief = line.climb(Metres::ZERO, from.along) + line.climb(from.along, Metres::ZERO);
+        let mut in_order = stops.to_vec();
+        if inwards.direction() == Direction::Backward {
+            in_order.reverse();
+        }
+        let is_open =
+            |it: &Counted| situation.closures.is_open(network, from.to(line.along(it.stop.number)));
+        let (mut stops_served, mut reward) = (0, 0);
+        let points = in_order[..in_order.partition_point(is_open)].iter().map(|it| {
+            (stops_served, reward) = (stops_served + usize::from(it.has_work), reward + it.worth);
+            let driven = (line.along(it.stop.number) - from.along).abs() * 2.0;
+            let climbed = (line.relief(it.stop.number) - relief).abs();
+            let cost = network.cost(Usage { driven, climbed, entries, turns, stops_served });
+            Point { cost: units(cost) as u64, reward }
+        });
+        Profile::new(points.collect())
+    }
+}

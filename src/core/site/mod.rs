@@ -1,0 +1,11 @@
+//! Where the robot works: a network in its frame, and what else the field file says of it.
+
+mod datum;
+mod nodes;
+mod plants;
+mod site;
+
+pub use datum::Datum;
+pub use nodes::Nodes;
+pub use plants::Plants;
+pub use site::{MAX_COORDINATE_M, MAX_ROWS, MAX_STOPS, PlantSide, Sampling, Site};

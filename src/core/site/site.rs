@@ -1,0 +1,192 @@
+//! A network in its frame, with what is needed to put rewards on it and to report on it.
+
+use std::hash::Hasher;
+use std::sync::Arc;
+
+use nalgebra::Vector3;
+use typed_index_collections::TiSlice;
+
+use super::{Nodes, Plants};
+use crate::network::{Energy, Line, Network, Place, Point, Prices, Road, Row, RowId, Timing};
+use crate::site::Datum;
+use crate::units::Metres;
+
+/// The most stops in a field, and the most cells in a reward grid.
+pub const MAX_STOPS: usize = 25_000_000;
+/// The most rows in a field.
+pub const MAX_ROWS: usize = 200_000;
+/// The furthest that any point may lie from the frame's origin, in metres.
+pub const MAX_COORDINATE_M: f64 = 1e8;
+
+/// A validated field.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Site {
+    pub frame: String,
+    /// Where the frame's origin lies on the Earth, if that is known.
+    pub datum: Option<Datum>,
+    pub network: Arc<Network>,
+    /// The names of the roads, where the file lists them. Otherwise the rows imply the roads.
+    pub road_names: Vec<String>,
+    /// With this the budget is in Wh, and without it in metres.
+    pub energy: Option<Energy>,
+    pub timing: Timing,
+    /// Whether the network is priced in minutes, whatever `energy` says.
+    pub in_minutes: bool,
+    /// What the rows serve, as far as a survey has told.
+    pub plants: Arc<[Plants]>,
+    pub nodes: Arc<Nodes>,
+    pub sampling: Sampling,
+    /// Whether the file says how to sample, and that is not just the default.
+    pub has_chosen_sampling: bool,
+    /// The side of a lane, looking into the row, whose plants it serves.
+    pub plant_side: Option<PlantSide>,
+    /// The cost that integer costs are counted in millionths of. Where all edges are equally long
+    /// it is that length, so that no rounding is needed.
+    pub cost_scale: f64,
+}
+
+/// How the cells of a grid become the rewards of stops.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sampling {
+    /// A stop takes the value of the cell under it.
+    Cell,
+    /// Each cell within reach of a stop counts once, for the nearest.
+    Sum { reach_m: f64 },
+    /// A stop takes the mean of the cells within reach of the plants that it serves.
+    Plants { reach_m: f64 },
+}
+
+impl Sampling {
+    pub fn reach_m(self) -> Option<f64> {
+        match self {
+            Self::Cell => None,
+            Self::Sum { reach_m } | Self::Plants { reach_m } => Some(reach_m),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PlantSide {
+    Left,
+    Right,
+}
+
+impl Site {
+    /// The published layout: every edge is `spacing` long, the dock is the first entrance, rows
+    /// run along `yaw`, and each lies to the left of the one before. Takes each row's name and stops.
+    pub fn regular(
+        frame: &str,
+        dock: Point,
+        yaw: f64,
+        spacing: Metres,
+        rows: impl IntoIterator<Item = (String, usize)>,
+    ) -> Self {
+        let (sin, cos) = yaw.sin_cos();
+        let (inwards, across) = (Vector3::new(cos, sin, 0.0), Vector3::new(-sin, cos, 0.0));
+        let rows = rows.into_iter().enumerate().map(|(index, (name, stops))| {
+            let entrance = dock + across * (index as f64 * spacing.0);
+            Row::dead_end(name, Line::even(entrance, inwards, spacing, stops))
+        });
+        let rows: Vec<_> = rows.collect();
+        let junction = Line::even(dock, across, spacing, rows.len().saturating_sub(1));
+        let (spur, order) = (Line::through(vec![dock]), (0..rows.len()).map(RowId).collect());
+        Self {
+            frame: frame.to_owned(),
+            datum: None,
+            network: Arc::new(Network::single_access(
+                rows,
+                order,
+                junction,
+                spur,
+                Metres::ZERO,
+                Prices::METRES,
+            )),
+            road_names: Vec::new(),
+            energy: None,
+            timing: Timing::default(),
+            in_minutes: false,
+            plants: Arc::default(),
+            nodes: Arc::default(),
+            sampling: Sampling::Cell,
+            has_chosen_sampling: false,
+            plant_side: None,
+            cost_scale: spacing.0,
+        }
+    }
+
+    pub fn rows(&self) -> &TiSlice<RowId, Row> {
+        self.network.rows()
+    }
+
+    pub fn dock(&self) -> Point {
+        self.network.point(Place::DOCK)
+    }
+
+    /// The way that the robot faces when it arrives at the dock, if the field file says so. In
+    /// radians, with 0 along x.
+    pub fn dock_heading(&self) -> Option<f64> {
+        self.network.tracks().dock_heading
+    }
+
+    pub fn stop_count(&self) -> usize {
+        self.rows().iter().map(|row| row.stop_count).sum()
+    }
+
+    /// The unit of budgets and costs.
+    pub fn unit(&self) -> &'static str {
+        match self.energy {
+            _ if self.in_minutes => "min",
+            Some(_) => "Wh",
+            None => "m",
+        }
+    }
+
+    /// For budgets in time.
+    pub fn priced_in_minutes(self) -> Self {
+        let prices = Prices::from(self.timing).scaled(1.0 / 60.0);
+        Self {
+            network: Arc::new(Arc::unwrap_or_clone(self.network).with_prices(prices)),
+            in_minutes: true,
+            // So that lengths are rounded no more than they are in metres.
+            cost_scale: self.cost_scale / (60.0 * self.timing.speed_m_per_s),
+            ..self
+        }
+    }
+
+    /// How far plants stand from their lane, going by the first.
+    pub fn distance_to_plants(&self) -> Option<Metres> {
+        self.plants.first().map(|plants| self.rows()[plants.row].line.nearest(plants.points[0]).1)
+    }
+
+    /// Names the layout to a millimetre: rows, stops, exits and roads, but not prices or
+    /// constraints, which users adjust in mid-mission. Saved missions hold it, so the recipe must
+    /// never change.
+    pub fn layout_digest(&self) -> String {
+        let mut hasher = twox_hash::XxHash64::with_seed(0);
+        for row in self.rows() {
+            hasher.write(&(row.stop_count as u64).to_le_bytes());
+            for vertex in [0, row.stop_count / 2, row.stop_count] {
+                hash_millimetres(&mut hasher, row.line.vertex(vertex).iter());
+            }
+        }
+        if self.network.comb().is_none() {
+            for row in self.rows() {
+                hash_millimetres(&mut hasher, row.line.vertex(row.line.last_vertex()).iter());
+            }
+            // Not a road's vertices: one of them is the dock's joint, and the dock may move.
+            for Road { line, .. } in &self.network.tracks().roads {
+                hash_millimetres(&mut hasher, [&line.length().0]);
+                for share in [0.0, 0.25, 0.5, 0.75, 1.0] {
+                    hash_millimetres(&mut hasher, line.point(line.length() * share).iter());
+                }
+            }
+        }
+        format!("{:016x}", hasher.finish())
+    }
+}
+
+fn hash_millimetres<'a>(hasher: &mut impl Hasher, metres: impl IntoIterator<Item = &'a f64>) {
+    for value in metres {
+        hasher.write(&((value * 1e3).round() as i64).to_le_bytes());
+    }
+}

@@ -1,0 +1,82 @@
+//! `sampling: plants`: a stop takes the mean of the cells within reach of the plants that it serves.
+
+use nalgebra::Vector2;
+
+use super::Values;
+use super::cells::Cells;
+use crate::network::{Point, SAME_PLACE, StopId};
+use crate::site::Site;
+
+/// A line of plants is taken for plants this many reaches apart.
+const STEP_ALONG_LINE: f64 = 0.5;
+/// And for no more than this many to a stop.
+const MAX_STEPS_A_STOP: f64 = 32.0;
+
+/// Each stop that serves plants, in order, with their positions.
+pub fn plants_by_stop(site: &Site, reach_m: f64) -> impl Iterator<Item = (StopId, Vec<Point>)> {
+    let mut lines: Vec<_> = site.plants.iter().collect();
+    lines.sort_by_key(|plants| plants.row);
+    let rows: Vec<Vec<_>> = lines.chunk_by(|a, b| a.row == b.row).map(<[_]>::to_vec).collect();
+    rows.into_iter().flat_map(move |lines| {
+        let (id, row) = (lines[0].row, &site.rows()[lines[0].row]);
+        let mut by_stop = vec![Vec::new(); row.stop_count];
+        for plants in lines {
+            let plants =
+                plants.singly(reach_m * STEP_ALONG_LINE, MAX_STEPS_A_STOP * row.stop_count as f64);
+            for (stop, &point) in plants.stops(row).into_iter().zip(&plants.points) {
+                by_stop[stop - 1].push(point);
+            }
+        }
+        by_stop
+            .into_iter()
+            .zip(1..)
+            .filter(|(points, _)| !points.is_empty())
+            .map(move |(points, number)| (id.stop(number), points))
+    })
+}
+
+/// Says how many stops have got a value.
+pub fn set(
+    site: &Site,
+    cells: &impl Cells,
+    reach_m: f64,
+    values: &mut Values,
+    advance: &dyn Fn(usize),
+) -> usize {
+    let mut known = 0;
+    for (stop, plants) in plants_by_stop(site, reach_m) {
+        let mut near: Vec<_> =
+            plants.into_iter().flat_map(|plant| within_reach(cells, plant, reach_m)).collect();
+        near.sort_unstable();
+        near.dedup();
+        let measured: Vec<f64> = near.into_iter().filter_map(|(y, x)| cells.value(x, y)).collect();
+        if !measured.is_empty() {
+            values[stop.row.0][stop.number - 1] =
+                cells.worth(measured.iter().sum::<f64>() / measured.len() as f64);
+            known += 1;
+        }
+        advance(1);
+    }
+    known
+}
+
+/// Lines and columns. Where cells are so large that no centre is in reach, the one under the plant.
+fn within_reach(cells: &impl Cells, plant: Point, reach_m: f64) -> Vec<(usize, usize)> {
+    let Some((x, y)) = cells.cell_under(plant) else { return Vec::new() };
+    let ((centre, axes), window) = (cells.axes_at(x, y), cells.window());
+    let cells_a_metre = axes.try_inverse().unwrap_or_default();
+    let [columns, lines] = [(0, x), (1, y)].map(|(axis, own)| {
+        let count = ((cells_a_metre.row(axis).norm() * reach_m) as usize).saturating_add(1);
+        own.saturating_sub(count).max(window[axis].start)
+            ..own.saturating_add(count).saturating_add(1).min(window[axis].end)
+    });
+    let is_near = |&(line, column): &(usize, usize)| {
+        let at = centre + axes * Vector2::new(column as f64 - x as f64, line as f64 - y as f64);
+        (at - plant.xy()).norm() <= reach_m + SAME_PLACE.0
+    };
+    let near: Vec<_> = lines
+        .flat_map(|line| columns.clone().map(move |column| (line, column)))
+        .filter(is_near)
+        .collect();
+    if near.is_empty() { vec![(y, x)] } else { near }
+}

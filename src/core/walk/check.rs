@@ -1,0 +1,111 @@
+//! The rules that every walk keeps. They share no arithmetic with the solvers.
+
+use super::visit::Task;
+use crate::network::{Element, Location, Network, Place, SAME_PLACE, Situation, Stretch};
+use crate::units::Metres;
+
+/// Why some stretches and stops are no walk. That is a bug in whatever made them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum WalkFault {
+    #[error("the route does not start at the robot, or has a gap")]
+    Gap,
+    #[error("the route leaves its track")]
+    OffTrack,
+    #[error("the route drives against a one-way lane")]
+    WrongWay,
+    #[error("the route turns round where that is forbidden")]
+    ForbiddenTurn,
+    #[error("the route enters a closed lane, or serves a closed stop")]
+    Closed,
+    #[error("the route does not end at the dock")]
+    NotHome,
+    #[error("the route does not pass its stops in their order")]
+    StopNotPassed,
+    #[error("the route serves a stop twice")]
+    ServedTwice,
+    #[error("the route costs more than the budget")]
+    OverBudget,
+}
+
+pub(super) fn ensure(holds: bool, fault: WalkFault) -> Result<(), WalkFault> {
+    if holds { Ok(()) } else { Err(fault) }
+}
+
+/// Confirms that the stretches lead from the robot to the dock, and keep each lane's rules.
+pub(super) fn check_driving(
+    network: &Network,
+    situation: &Situation,
+    way: &[Stretch],
+) -> Result<(), WalkFault> {
+    let mut at = situation.robot;
+    for (index, &stretch) in way.iter().enumerate() {
+        ensure(network.tracks().contains(stretch.track), WalkFault::OffTrack)?;
+        let track = Metres::ZERO - SAME_PLACE..=network.line(stretch.track).length() + SAME_PLACE;
+        ensure(track.contains(&stretch.from) && track.contains(&stretch.to), WalkFault::OffTrack)?;
+        ensure(network.is_same_place(at.place, stretch.start()), WalkFault::Gap)?;
+        if !stretch.has_length() {
+            continue;
+        }
+
+        let rules = network.tracks().rules(stretch.track);
+        ensure(rules.allows(stretch.direction()), WalkFault::WrongWay)?;
+        let in_a_lane = matches!(network.element(stretch.start()), Element::Lane(_));
+        let turns = in_a_lane && stretch.direction() != at.heading;
+        // A robot that faces the wrong way in a one-way lane has no choice.
+        let is_forced = index == 0 && rules.one_way;
+        ensure(!turns || rules.allows_turning() || is_forced, WalkFault::ForbiddenTurn)?;
+
+        let is_open = match index {
+            0 => situation.closures.may_leave_by(network, stretch),
+            _ => situation.closures.is_open(network, stretch),
+        };
+        ensure(is_open, WalkFault::Closed)?;
+        at = Location { place: stretch.end(), heading: stretch.direction() };
+    }
+    ensure(network.is_same_place(at.place, Place::DOCK), WalkFault::NotHome)
+}
+
+/// Confirms that each stop is open and has not been served before.
+pub(super) fn check_stops(
+    network: &Network,
+    situation: &Situation,
+    visits: &[Task],
+) -> Result<(), WalkFault> {
+    let mut served = situation.served.clone();
+    for visit in visits {
+        ensure(situation.closures.is_stop_open(network, visit.stop), WalkFault::Closed)?;
+        ensure(served.insert(visit.stop), WalkFault::ServedTwice)?;
+    }
+    Ok(())
+}
+
+/// For each stretch, how many of the stops have been served at its end, each at the first chance.
+pub(super) fn served_by_end(
+    network: &Network,
+    way: &[Stretch],
+    visits: &[Task],
+) -> Result<Vec<usize>, WalkFault> {
+    let (mut counts, mut served) = (Vec::with_capacity(way.len()), 0);
+    for &stretch in way {
+        let mut ahead = stretch;
+        while let Some(place) = visits.get(served).and_then(|visit| place_on(network, ahead, visit))
+        {
+            ahead.from = place.along;
+            served += 1;
+        }
+        counts.push(served);
+    }
+    ensure(served == visits.len(), WalkFault::StopNotPassed)?;
+    Ok(counts)
+}
+
+/// Where a stretch passes a stop. One that lies on a joint is passed on any track through that.
+pub(super) fn place_on(network: &Network, stretch: Stretch, visit: &Task) -> Option<Place> {
+    let place = network.place_of(visit.stop);
+    if stretch.contains(place) {
+        return Some(place);
+    }
+    // A whole ring road passes its first joint twice.
+    let passed = network.aliases(&place).iter().copied().filter(|&alias| stretch.contains(alias));
+    passed.min_by(|a, b| a.to(stretch.from).length().total_cmp(&b.to(stretch.from).length()))
+}

@@ -1,0 +1,133 @@
+//! Finds the rows of a network that are on no road, or that the robot cannot reach or leave.
+
+use oasp_core::network::{
+    Closures, Element, JointId, Network, Place, Point, RowId, SAME_PLACE, Stretch, Track,
+};
+use oasp_core::units::Metres;
+use pathfinding::directed::bfs::bfs_reach;
+use typed_index_collections::TiVec;
+
+use super::contacts::TOUCH;
+
+/// What is wrong with a row.
+pub struct Fault {
+    pub row: RowId,
+    pub at: Point,
+    /// The rest of a sentence that starts with the row.
+    pub text: String,
+}
+
+/// For each joint, whether the robot can get there from the dock, and from there to the dock.
+struct Access<'a> {
+    network: &'a Network,
+    is_reached: TiVec<JointId, bool>,
+    leads_home: TiVec<JointId, bool>,
+}
+
+/// The faults of the layout itself, were every row open. Closed parts of rows have none.
+pub fn faults(network: &Network, exits: &[Option<Point>]) -> Vec<Fault> {
+    let access = Access::new(network, |_| true);
+    let mut faults = Vec::new();
+    for (id, row) in network.rows().iter_enumerated().filter(|(_, row)| row.open_to > 0) {
+        let entrance = ("entrance", Metres::ZERO, row.line.vertex(0));
+        let exit = exits[id.0].map(|exit| ("exit", row.line.length(), exit));
+        let ends = [entrance].into_iter().chain(exit);
+        let before = faults.len();
+        faults.extend(ends.filter_map(|(end, along, at)| {
+            let text = || {
+                let place = format!("({}, {})", Metres(at.x), Metres(at.y));
+                format!(
+                    "has its {end} at {place} on no road; lead a road to within {TOUCH} m of it"
+                )
+            };
+            let is_loose = !is_on_road(network, Place { track: Track::Row(id), along });
+            is_loose.then(|| Fault { row: id, at, text: text() })
+        }));
+        if faults.len() == before {
+            faults.extend(access.fault(id, None));
+        }
+    }
+    faults
+}
+
+/// The open rows that only the closing of other rows cuts off. Plans leave them out.
+pub fn cut_off_by_closures(network: &Network) -> Vec<Fault> {
+    let is_open = |id: &RowId| network.rows()[*id].open_to == network.rows()[*id].stop_count;
+    if network.comb().is_some() || network.rows().keys().all(|id| is_open(&id)) {
+        return Vec::new();
+    }
+    let (closures, fix) = (Closures::default(), "open a closed row, or close this one too");
+    let all_open = Access::new(network, |_| true);
+    let access = Access::new(network, |stretch| closures.is_open(network, stretch));
+    let sound =
+        network.rows().keys().filter(is_open).filter(|&id| all_open.fault(id, None).is_none());
+    sound.filter_map(|id| access.fault(id, Some(fix))).collect()
+}
+
+fn is_on_road(network: &Network, place: Place) -> bool {
+    network.aliases(&place).iter().any(|alias| matches!(alias.track, Track::Road(_)))
+}
+
+impl<'a> Access<'a> {
+    fn new(network: &'a Network, is_open: impl Fn(Stretch) -> bool) -> Self {
+        let search = |outwards: bool| {
+            let next = |&joint: &JointId| {
+                let lanes = network.joints()[joint].lanes.iter().filter_map(|&(lane, away)| {
+                    let lane = &network.lanes()[lane];
+                    let out = lane.driven(away);
+                    let drive = if outwards { out } else { out.end().to(out.from) };
+                    let rules = network.tracks().rules(drive.track);
+                    (rules.allows(drive.direction()) && is_open(drive))
+                        .then(|| lane.joint_ahead(away))
+                });
+                lanes.collect::<Vec<_>>()
+            };
+            let mut is_found: TiVec<_, _> = vec![false; network.joints().len()].into();
+            if let Element::Joint(dock) = network.element(Place::DOCK) {
+                bfs_reach(dock, next).for_each(|joint| is_found[joint] = true);
+            }
+            is_found
+        };
+        Self { network, is_reached: search(true), leads_home: search(false) }
+    }
+
+    /// What is wrong with the first faulty lane of a row's open part.
+    fn fault(&self, id: RowId, other_fix: Option<&str>) -> Option<Fault> {
+        let row = &self.network.rows()[id];
+        let whole = Stretch { track: Track::Row(id), from: Metres::ZERO, to: row.line.length() };
+        let lanes = self.network.joints_on(whole).windows(2);
+        lanes.take_while(|lane| lane[0].0 + SAME_PLACE < row.open_length()).find_map(|lane| {
+            let [(from, start), (to, end)] = [lane[0], lane[1]];
+            let is_trap = self.network.joints()[end].is_dead_end() && !row.rules.allows_turning();
+            let (along, cause, fix) = if is_trap && row.rules.one_way {
+                (
+                    to,
+                    "cannot be left: it is one-way and a dead end",
+                    "give it an `exit`, or drop `one_way`",
+                )
+            } else if is_trap {
+                (
+                    to,
+                    "cannot be left: it is through-only and a dead end",
+                    "give it an `exit`, or `through_only: false`",
+                )
+            } else if !self.is_reached[start] {
+                (
+                    from,
+                    "cannot be reached from the dock",
+                    "join its road to the others, or check the direction of one-way roads and rows",
+                )
+            } else if !self.leads_home[end] {
+                (
+                    to,
+                    "cannot be left: no way leads from it to the dock",
+                    "add a road or a row that leads back, or drop a `one_way`",
+                )
+            } else {
+                return None;
+            };
+            let text = format!("{cause}; {}", other_fix.unwrap_or(fix));
+            Some(Fault { row: id, at: row.line.point(along), text })
+        })
+    }
+}

@@ -1,0 +1,19 @@
+//! A site as users describe it: its file, its checks, and the network that it becomes.
+
+mod access;
+pub mod check;
+mod contacts;
+pub mod file;
+mod joining;
+mod plant_column;
+pub mod route_graph;
+mod row_order;
+pub mod survey;
+#[cfg(test)]
+mod tests;
+pub mod turns;
+mod validate;
+
+pub use access::cut_off_by_closures;
+pub use plant_column::names_plants;
+pub use validate::{Problem, parse, read, validate, validate_leniently};

@@ -1,0 +1,228 @@
+//! From a drawn graph to a field file with the same routes.
+
+use anyhow::{Context, Result, bail, ensure};
+use nalgebra::Point2;
+use oasp_core::quote::{listed, quoted};
+use oasp_core::site::Datum;
+use oasp_core::units::Metres;
+
+use super::aisles::{self, Aisles};
+use super::chains::Chain;
+use super::drawn::Drawn;
+use super::graph::Graph;
+use super::rows;
+use crate::field::contacts::TOUCH;
+use crate::field::file::{FieldFile, Position, RoadEntry};
+use crate::field::survey::Side;
+use crate::files::Reading;
+use crate::geo::{CrsName, Projection, Spread, Xy};
+
+/// More listed stops would not fit in a field file.
+const MAX_LISTED_STOPS: f64 = 1e7;
+/// Without a dock, the part of the graph to keep is looked for from this many nodes.
+const STARTS_TRIED: usize = 50;
+
+/// What the user says of the site.
+pub struct Layout<'a> {
+    pub open_side: Option<Side>,
+    /// Without it, there is a stop at each node.
+    pub stop_spacing_m: Option<f64>,
+    /// Whether edges that make no network are just the lanes, as in a survey.
+    pub may_be_survey: bool,
+    pub crs: Option<&'a CrsName>,
+    pub datum: Option<Datum>,
+    pub dock: Option<&'a Dock>,
+}
+
+#[derive(Clone)]
+pub enum Dock {
+    /// As the user types it: x and y, or latitude and longitude.
+    At(Xy),
+    Node(String),
+}
+
+/// The field, and how the graph was read.
+pub fn import(drawn: &Drawn, layout: &Layout, origin: &str) -> Result<(FieldFile, Reading)> {
+    // Nav2 takes the numbers for metres in the map frame, whatever the file says of them.
+    let mut spread = Spread::default();
+    drawn.nodes.iter().for_each(|node| spread.add(node.at));
+    let coordinates = spread.coordinates(layout.crs.or(Some(&CrsName::Local)), None)?;
+    let projection =
+        coordinates.projection_around(layout.datum, &mut drawn.nodes.iter().map(|node| node.at))?;
+    ensure!(
+        layout.crs.is_some() || !spread.is_of_degrees(),
+        "its nodes lie within centimetres of each other; give --crs EPSG:4326 if they are in longitude and latitude"
+    );
+    let mut graph = Graph::new(drawn, &projection)?;
+    let (nodes, edges) = (drawn.nodes.len(), drawn.edges.len() + drawn.forbidden);
+    let kind =
+        format!("{} of {nodes} nodes and {edges} edges in {}", drawn.kind, coordinates.name());
+    let mut reading = Reading::new(origin, kind);
+    reading.leave_out(drawn.forbidden, "edges that the robot may not drive");
+
+    let dock = dock(drawn, &graph, layout.dock, &projection)?;
+    let is_network =
+        keep_round_trips(&mut graph, dock.map(|it| it.1), layout, origin, &mut reading)?;
+    let at_node =
+        dock.filter(|(at, node)| is_network && (graph.points[*node] - at).norm() <= TOUCH.0);
+    let mut aisles = aisles::find(&graph, layout.open_side, at_node.map(|it| it.1));
+    ensure!(
+        !aisles.rows.is_empty(),
+        "no aisle runs away from that side; give another --open-side, or name the edges of each row and give --row-column"
+    );
+    if !is_network {
+        reading.leave_out(std::mem::take(&mut aisles.roads).len(), "lines across the aisles");
+    }
+    let length: f64 = graph.edges.iter().map(|edge| graph.step(edge).norm()).sum();
+    ensure!(
+        layout.stop_spacing_m.is_none_or(|spacing| length / spacing <= MAX_LISTED_STOPS),
+        "there would be more stops than the limit of {MAX_LISTED_STOPS}; widen --stop-spacing"
+    );
+    let dock = dock.map_or_else(|| default_dock(&graph, &mut aisles), |(at, _)| at);
+    let all_have_exits = !is_network && layout.open_side == Some(Side::Both);
+    let mut file = FieldFile {
+        datum: projection.datum.map(Into::into),
+        dock: Position::surveyed(dock),
+        rows: rows::entries(&graph, &aisles, layout.stop_spacing_m.map(Metres), all_have_exits),
+        ..FieldFile::default()
+    };
+    if is_network {
+        join_at_nodes(&mut file, &graph, aisles);
+    }
+    Ok((file, reading))
+}
+
+/// Where the user or else the file puts the dock, and the nearest node that has an edge.
+fn dock(
+    drawn: &Drawn,
+    graph: &Graph,
+    given: Option<&Dock>,
+    projection: &Projection,
+) -> Result<Option<(Point2<f64>, usize)>> {
+    let incidence = graph.incidence();
+    let is_used = |node: &usize| !incidence[graph.stands_for[*node]].is_empty();
+    let marked: Vec<_> = (0..drawn.nodes.len()).filter(|&it| drawn.nodes[it].is_dock).collect();
+    let node = match (given, &marked.iter().copied().filter(is_used).collect::<Vec<_>>()[..]) {
+        (Some(&Dock::At(at)), _) => {
+            let at = projection.typed(at).context("the dock")?;
+            let distance = |node: usize| (graph.points[node] - at).norm();
+            let used = (0..graph.points.len()).filter(|node| !incidence[*node].is_empty());
+            return Ok(used
+                .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+                .map(|it| (at, it)));
+        }
+        (Some(Dock::Node(name)), _) => (0..drawn.nodes.len())
+            .filter(is_used)
+            .find(|&it| graph.names[it] == *name)
+            .with_context(|| {
+                format!(
+                    "the robot can drive to no node {}; give --dock another, or X,Y",
+                    quoted(name)
+                )
+            })?,
+        (None, _) if marked.is_empty() => return Ok(None),
+        (None, &[only]) => only,
+        (None, usable) => bail!(
+            "{} {}; give --dock the name of one node, or X,Y",
+            if usable.is_empty() {
+                "the robot may drive to none of the docks"
+            } else {
+                "it has the docks"
+            },
+            listed(marked.iter().map(|&node| graph.names[node].as_str()))
+        ),
+    };
+    log::info!("note: the dock is the node {}", quoted(&graph.names[node]));
+    Ok(Some((graph.points[graph.stands_for[node]], graph.stands_for[node])))
+}
+
+/// The first node on a road, or else the first entrance.
+fn default_dock(graph: &Graph, aisles: &mut Aisles) -> Point2<f64> {
+    let on_road = aisles.roads.iter().flat_map(|road| &road.nodes).min();
+    let node = *on_road.unwrap_or(&aisles.rows[0].nodes[0]);
+    aisles.is_joint[node] = true;
+    let name = quoted(&graph.names[node]);
+    log::info!(
+        "note: it marks no dock, so that is the node {name}; give --dock if it is elsewhere"
+    );
+    graph.points[node]
+}
+
+/// Drops the edges that the robot could not drive to from the dock, or back from. Says whether the
+/// edges make a network, and are not just aisles side by side.
+fn keep_round_trips(
+    graph: &mut Graph,
+    dock: Option<usize>,
+    layout: &Layout,
+    origin: &str,
+    reading: &mut Reading,
+) -> Result<bool> {
+    let incidence = graph.incidence();
+    let count = |is_kept: &Vec<bool>| is_kept.iter().filter(|&&is_kept| is_kept).count();
+    let largest_part = |graph: &Graph| {
+        let used = (0..graph.points.len()).filter(|&node| !incidence[node].is_empty());
+        let starts = dock.map_or_else(|| used.collect(), |node| vec![node]);
+        let tried = starts.iter().step_by(starts.len().div_ceil(STARTS_TRIED));
+        tried
+            .map(|&start| graph.round_trips(start, &incidence))
+            .max_by_key(count)
+            .unwrap_or_default()
+    };
+    let mut is_kept = largest_part(graph);
+    if graph.edges.iter().all(|edge| edge.one_way) && 2 * count(&is_kept) < graph.edges.len() {
+        ensure!(
+            layout.may_be_survey,
+            "no edge has its reverse, so the robot has no way back; add the edges that are missing, or give \
+             --lanes as-given if each may be driven both ways"
+        );
+        graph.edges.iter_mut().for_each(|edge| edge.one_way = false);
+        is_kept = largest_part(graph);
+    }
+    let is_whole = count(&is_kept) == graph.edges.len();
+    if !is_whole && !aisles::find(graph, layout.open_side, None).is_joint.contains(&true) {
+        ensure!(
+            layout.may_be_survey,
+            "no edge joins its aisles; add the edges that are missing, or give --lanes as-given and --open-side \
+             for a road through their entrances"
+        );
+        return Ok(false);
+    }
+    ensure!(count(&is_kept) > 0, "no way leads from the dock and back; add edges, or give --dock");
+    let mut is_kept = is_kept.into_iter();
+    let lost: Vec<_> = graph.edges.extract_if(.., |_| is_kept.next() == Some(false)).collect();
+    if let Some(first) = lost.first() {
+        let [from, to] = first.ends.map(|node| quoted(&graph.names[node]));
+        reading.leave_out(lost.len(), "edges with no way there and back");
+        log::warn!(
+            "{origin}: {} edges have no way from the dock and back, and are left out, such as the one from {from} to {to}; \
+             add the edges that are missing",
+            lost.len()
+        );
+    }
+    Ok(true)
+}
+
+/// Adds the roads, and gives each lane its nodes, so that lanes join where the graph has them join.
+fn join_at_nodes(file: &mut FieldFile, graph: &Graph, aisles: Aisles) {
+    let Aisles { rows, mut roads, is_joint: mut needs_road } = aisles;
+    for row in &rows {
+        needs_road[row.nodes[0]] = true;
+    }
+    roads.iter().flat_map(|road| &road.nodes).for_each(|&node| needs_road[node] = false);
+    let unjoined = (0..graph.points.len()).filter(|&node| needs_road[node]);
+    roads.extend(unjoined.map(|node| Chain { nodes: vec![node], one_way: false, row: None }));
+
+    let position = |node: usize| Position::surveyed(graph.points[node]);
+    let named = |&node: &usize| (graph.names[node].clone(), position(node));
+    for (entry, row) in file.rows.iter_mut().zip(&rows) {
+        entry.nodes = row.nodes.iter().map(named).collect();
+    }
+    let entry = |(road, number): (&Chain, usize)| RoadEntry {
+        name: format!("road {number}"),
+        points: road.nodes.iter().copied().map(position).collect(),
+        one_way: road.one_way,
+        nodes: road.nodes.iter().map(named).collect(),
+        ..RoadEntry::default()
+    };
+    file.roads = Some(roads.iter().zip(1..).map(entry).collect());
+}

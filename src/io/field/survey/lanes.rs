@@ -1,0 +1,144 @@
+//! Lays lanes beside lines of plants, and stops along them.
+
+use anyhow::{Result, ensure};
+use nalgebra::Point2;
+use oasp_core::network::{Line, Point};
+use oasp_core::site::PlantSide;
+use oasp_core::units::Metres;
+
+use super::course::Course;
+use super::layout::{Lanes, Layout, Side};
+use super::plant_line::PlantLine;
+
+/// More listed stops would not fit in a field file.
+const MAX_LISTED_STOPS: usize = 10_000_000;
+
+pub(super) struct Lane {
+    pub name: String,
+    /// The entrance, then the stops.
+    pub points: Vec<Point2<f64>>,
+    pub exit: Option<Point2<f64>>,
+    /// The indices of the lines whose plants it serves.
+    pub serves: Vec<usize>,
+}
+
+/// The lanes in their order along the headland, and the side whose plants they serve. The lines
+/// are a block's, from right to left.
+pub(super) fn lay_out(
+    lines: &[PlantLine],
+    marks_plants: bool,
+    layout: &Layout,
+) -> Result<(Vec<Lane>, Option<PlantSide>)> {
+    if let Some(spacing) = layout.stop_spacing_m {
+        let length: f64 = lines
+            .iter()
+            .flat_map(|line| line.points.windows(2))
+            .map(|pair| (pair[1] - pair[0]).norm())
+            .sum();
+        ensure!(
+            length / spacing <= MAX_LISTED_STOPS as f64,
+            "there would be more stops than the limit of {MAX_LISTED_STOPS}; widen --stop-spacing"
+        );
+    }
+    let smoothed = |line: &PlantLine| {
+        if marks_plants {
+            Course::through_plants(&line.points)
+        } else {
+            Course::smoothed(&line.points)
+        }
+    };
+    let rising: i64 =
+        lines.windows(2).map(|pair| natord::compare(&pair[1].name, &pair[0].name) as i64).sum();
+    let reversed = rising < 0;
+    let depths = |line: &PlantLine| line.points.iter().map(|point| point.x).collect::<Vec<_>>();
+    let mut laid_out = Vec::new();
+    for (index, line) in lines.iter().enumerate() {
+        let (left, right) = (lines.get(index + 1), index.checked_sub(1).map(|index| &lines[index]));
+        let (own, mut serves) = (smoothed(line), vec![index]);
+        let (name, course, plants, opposite) = match (layout.lanes, left) {
+            (Lanes::Between, None) => continue,
+            (Lanes::Between, Some(other)) => {
+                let [first, second] = if reversed { [other, line] } else { [line, other] };
+                let course = own.midway(&smoothed(other));
+                let is_last = if reversed { index == 0 } else { index + 2 == lines.len() };
+                let pair = if reversed { [index + 1, index] } else { [index, index + 1] };
+                serves = pair[..=usize::from(is_last)].to_vec();
+                (
+                    format!("{}-{}", first.name, second.name),
+                    course,
+                    merged(depths(first), &depths(second)),
+                    left,
+                )
+            }
+            (Lanes::Offset { left_m }, _) => (
+                line.name.clone(),
+                own.shifted(left_m),
+                depths(line),
+                if left_m > 0.0 { left } else { right },
+            ),
+            (Lanes::AsGiven, _) => {
+                serves.clear();
+                (line.name.clone(), Course(line.points.clone()), depths(line), None)
+            }
+        };
+        // The road on a headland has to pass the ends of the lines on both sides of the lane.
+        let start = opposite.map_or(f64::INFINITY, |other| other.points[0].x).min(course.start());
+        let entrance = course.at(start - layout.headland_m / 2.0);
+        let last = opposite.and_then(|other| other.points.last());
+        let end = last.map_or(f64::NEG_INFINITY, |point| point.x).max(course.end());
+        let exit =
+            (layout.open_side == Side::Both).then(|| course.at(end + layout.headland_m / 2.0));
+        let mut points = vec![entrance];
+        match layout.stop_spacing_m {
+            Some(spacing) => points.extend(evenly(&course, spacing)),
+            None => points.extend(plants.into_iter().map(|x| course.at(x))),
+        }
+        points.dedup_by(|a, b| (*a - *b).norm() < 2e-3);
+        laid_out.push(Lane { name, points, exit, serves });
+    }
+    ensure!(
+        !laid_out.is_empty(),
+        "line {:?} has no other beside it, so no lane lies between two; give --lanes left or right",
+        lines[0].name
+    );
+    if reversed {
+        laid_out.reverse();
+    }
+    let side = |on_left| Some(if on_left { PlantSide::Left } else { PlantSide::Right });
+    let plant_side = match layout.lanes {
+        // A lane serves the line that comes first in its name, and the last lane both.
+        Lanes::Between => side(reversed),
+        Lanes::Offset { left_m } => side(left_m < 0.0),
+        Lanes::AsGiven => None,
+    };
+    Ok((laid_out, plant_side))
+}
+
+/// The depths of one line's plants, and of those opposite that have none within half a usual step.
+fn merged(mut depths: Vec<f64>, opposite: &[f64]) -> Vec<f64> {
+    let mut steps: Vec<_> = [&depths[..], opposite]
+        .iter()
+        .flat_map(|line| line.windows(2))
+        .map(|pair| pair[1] - pair[0])
+        .collect();
+    steps.sort_by(f64::total_cmp);
+    let near = steps[steps.len() / 2] / 2.0;
+    let is_alone = |&x: &f64| {
+        depths
+            .get(depths.partition_point(|&depth| depth < x - near))
+            .is_none_or(|&depth| depth > x + near)
+    };
+    let alone: Vec<_> = opposite.iter().copied().filter(is_alone).collect();
+    depths.extend(alone);
+    depths.sort_by(f64::total_cmp);
+    depths
+}
+
+/// Points `spacing` apart, from the course's start up to its end.
+fn evenly(course: &Course, spacing: f64) -> impl Iterator<Item = Point2<f64>> + use<> {
+    let line =
+        Line::through(course.0.iter().map(|point| Point::new(point.x, point.y, 0.0)).collect());
+    // A line that was set out as a whole number of steps may be surveyed a little short.
+    let steps = ((line.length().0 + 0.01) / spacing) as usize;
+    (0..=steps).map(move |step| line.point(Metres(step as f64 * spacing)).xy())
+}

@@ -1,0 +1,344 @@
+//! Delimited text as spreadsheets and editors save it: its records, cells and numbers.
+
+use std::cell::OnceCell;
+use std::collections::HashSet;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use oasp_core::quote::quoted;
+
+use super::number::{Written, classify};
+use super::read::{read_bytes, read_to_end};
+use super::table_options::{DecimalMark, TableOptions};
+use super::text::text_of;
+use super::{Progress, separator, workbook};
+
+const MAX_BYTES: u64 = 512 << 20;
+const MAX_LINE_BYTES: usize = 64 << 20;
+const MAX_LINE_CELLS: usize = 25_000_000;
+/// How far down the header, or the first line of numbers, is looked for.
+const TOP_RECORDS: usize = 50;
+
+pub struct Sheet {
+    /// Names the file in messages.
+    pub origin: String,
+    text: String,
+    separator: u8,
+    /// Set where the records were made from another format's items, such as "feature".
+    item: Option<&'static str>,
+    decimal_mark: OnceCell<Option<char>>,
+    /// The one that the user gives, if the file has none.
+    pub header: Option<Record>,
+    /// How many rows of a workbook are left out.
+    pub hidden_rows: usize,
+}
+
+/// One line of cells.
+#[derive(Clone, Default)]
+pub struct Record {
+    pub line: usize,
+    cells: csv::StringRecord,
+    /// Whether a line with nothing in its cells came just before.
+    pub after_blank: bool,
+}
+
+/// Reads the records that hold anything, one at a time.
+pub struct Records<'a> {
+    sheet: &'a Sheet,
+    reader: csv::Reader<&'a [u8]>,
+    record: Record,
+    progress: Option<Progress>,
+}
+
+impl Sheet {
+    /// A text file, standard input for `-`, or a workbook's only sheet or the one that is named.
+    pub fn read(path: &Path, options: &TableOptions) -> Result<Self> {
+        let (bytes, origin) = if path == Path::new("-") {
+            let origin = "standard input";
+            (read_to_end(std::io::stdin(), 0, origin, MAX_BYTES)?, origin.to_owned())
+        } else {
+            (read_bytes(path, MAX_BYTES)?, path.display().to_string())
+        };
+        let header = options.header.as_ref().map(|names| Record::new(0, names.split(',')));
+        if workbook::is_workbook(&bytes) {
+            let (name, text, hidden_rows) =
+                workbook::read(&bytes, options, MAX_BYTES as usize).context(origin.clone())?;
+            let (origin, decimal_mark) = (format!("{origin}[{name}]"), Some('.').into());
+            return Ok(Self {
+                origin,
+                text,
+                separator: b'\t',
+                item: None,
+                decimal_mark,
+                header,
+                hidden_rows,
+            });
+        }
+        ensure!(
+            options.sheet.is_none() && options.hidden_rows.is_none(),
+            "{origin} is no workbook, so --sheet and --hidden-rows do not apply; leave them out"
+        );
+        let mut text = text_of(&bytes, &origin)?;
+        drop(bytes);
+        let is_too_long = |line: &str| {
+            line.len() > MAX_LINE_BYTES
+                || (line.len() > MAX_LINE_CELLS
+                    && line.bytes().filter(|byte| b",;\t".contains(byte)).count() > MAX_LINE_CELLS)
+        };
+        if let Some(index) = text.lines().position(is_too_long) {
+            bail!(
+                "{origin}:{}: the line is past the limit of {} MiB or {MAX_LINE_CELLS} cells; shorten it",
+                index + 1,
+                MAX_LINE_BYTES >> 20
+            );
+        }
+        let separator = match text.as_bytes() {
+            // Excel's hint. Its line stays, empty, so that line numbers hold.
+            &[b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', mark @ 1..=127, b'\n', ..] => {
+                text.drain(..5);
+                mark
+            }
+            _ => separator::detect(&text).unwrap_or_else(|| {
+                text = separator::spaces_to_tabs(&text);
+                b'\t'
+            }),
+        };
+        let mark =
+            options.decimal_mark.map(|mark| if mark == DecimalMark::Point { '.' } else { ',' });
+        let decimal_mark = mark.map_or_else(OnceCell::new, |mark| Some(mark).into());
+        Ok(Self { origin, text, separator, item: None, decimal_mark, header, hidden_rows: 0 })
+    }
+
+    /// A header and one record for each `item` of another format, whose numbers have decimal points.
+    pub fn of_items(
+        origin: &str,
+        item: &'static str,
+        records: impl Iterator<Item = Vec<String>>,
+    ) -> Self {
+        let line = |cells: Vec<String>| {
+            cells
+                .iter()
+                .map(|cell| cell.replace(['\t', '\n', '\r', '"'], " "))
+                .collect::<Vec<_>>()
+                .join("\t")
+                + "\n"
+        };
+        let (origin, text) = (origin.to_owned(), records.map(line).collect());
+        Self {
+            origin,
+            text,
+            separator: b'\t',
+            item: Some(item),
+            decimal_mark: Some('.').into(),
+            header: None,
+            hidden_rows: 0,
+        }
+    }
+
+    pub fn is_of_items(&self) -> bool {
+        self.item.is_some()
+    }
+
+    /// R's `write.table` starts each line with a row name that the header has no cell for. This
+    /// adds that cell. Where commas separate, only quotes tell such a name from a split decimal.
+    pub fn over_row_names(&self, header: Record, top: &[Record]) -> Record {
+        let below: Vec<_> = top.iter().filter(|record| record.line > header.line).collect();
+        let names: HashSet<_> = below.iter().map(|record| record.cell(0)).collect();
+        let is_quoted =
+            |line: usize| self.text.lines().nth(line - 1).is_some_and(|it| it.starts_with('"'));
+        let has_name = |record: &&Record| {
+            record.width() == header.width() + 1
+                && (is_quoted(record.line)
+                    || (self.separator != b',' && record.cell(0).parse::<u32>().is_ok()))
+        };
+        if below.len() > 1 && names.len() == below.len() && below.iter().all(has_name) {
+            Record::new(header.line, [""].into_iter().chain(header.cells()))
+        } else {
+            header
+        }
+    }
+
+    /// `rewards.csv:12`
+    pub fn place(&self, line: usize) -> String {
+        match self.item {
+            Some(item) if line > 1 => format!("{}: {item} {}", self.origin, line - 1),
+            Some(_) => self.origin.clone(),
+            None => format!("{}:{line}", self.origin),
+        }
+    }
+
+    pub fn records(&self) -> Records<'_> {
+        let mut builder = csv::ReaderBuilder::new();
+        builder.delimiter(self.separator).has_headers(false).flexible(true);
+        Records {
+            sheet: self,
+            reader: builder.from_reader(self.text.as_bytes()),
+            record: Record::default(),
+            progress: None,
+        }
+    }
+
+    /// The first few records; at least one.
+    pub fn top(&self) -> Result<Vec<Record>> {
+        let (mut records, mut top, mut cells) = (self.records(), Vec::new(), 0);
+        while top.len() < TOP_RECORDS
+            && cells < 100_000
+            && let Some(record) = records.read()?
+        {
+            cells += record.cells.len();
+            top.push(record.clone());
+        }
+        ensure!(
+            !top.is_empty(),
+            "{} is empty; check that it was saved or exported whole",
+            self.origin
+        );
+        Ok(top)
+    }
+
+    /// How many cells there are from a line and a column on, without reading them. Separators in
+    /// quotes count too.
+    pub fn cell_count(&self, first_line: usize, first_column: usize) -> usize {
+        let separator = char::from(self.separator);
+        let lines =
+            self.text.lines().skip(first_line - 1).map(|line| line.trim_end_matches(separator));
+        let cells = |line: &str| 1 + line.bytes().filter(|&byte| byte == self.separator).count();
+        lines
+            .filter(|line| !line.is_empty())
+            .map(|line| cells(line).saturating_sub(first_column))
+            .sum()
+    }
+
+    /// A cell's number, which may be infinite or NaN; `None` for an empty cell or `NA`.
+    pub fn number(&self, cell: &str) -> Result<Option<f64>> {
+        match classify(cell) {
+            Written::Missing => Ok(None),
+            Written::Certain(value, _) => Ok(Some(value)),
+            Written::Either { value, mark } => {
+                match *self.decimal_mark.get_or_init(|| self.find_decimal_mark()) {
+                    Some(decimal) if decimal == mark => Ok(Some(value)),
+                    Some(_) => Ok(Some((value * 1e3).round())),
+                    None => bail!(
+                        "{} is ambiguous: it may be {value}, or {} with a mark for thousands; give --decimal-mark point or \
+                         --decimal-mark comma",
+                        quoted(cell),
+                        (value * 1e3).round()
+                    ),
+                }
+            }
+            Written::Text if cell == workbook::UNCALCULATED => bail!(
+                "the cell's formula has no value yet; open the workbook in a spreadsheet program, and save it"
+            ),
+            Written::Text => {
+                bail!("{} is not a number; write one in plain digits, or NA", quoted(cell))
+            }
+        }
+    }
+
+    /// The decimal mark that cells such as `2,5` prove. Without those, it is the one that is usual with
+    /// the separator, unless a cell such as `840` suggests that `1.240` has thousands.
+    fn find_decimal_mark(&self) -> Option<char> {
+        if self.separator == b',' && !self.text.contains('"') {
+            return Some('.');
+        }
+        let usual = if self.separator == b';' { ',' } else { '.' };
+        let has_both_marks = self.text.contains('.') && self.text.contains(',');
+        let (mut records, mut proven, mut is_in_doubt) = (self.records(), None, false);
+        while (has_both_marks || proven.is_none())
+            && let Ok(Some(record)) = records.read()
+        {
+            for cell in record.cells() {
+                match classify(cell) {
+                    Written::Certain(_, Some(mark)) if *proven.get_or_insert(mark) != mark => {
+                        return None;
+                    }
+                    Written::Certain(100.0..1000.0, None) => is_in_doubt |= self.separator != b',',
+                    Written::Either { mark, .. } => is_in_doubt |= mark != usual,
+                    _ => {}
+                }
+            }
+        }
+        proven.or((!is_in_doubt).then_some(usual))
+    }
+}
+
+impl Records<'_> {
+    pub fn with_progress(self) -> Self {
+        Self {
+            progress: Some(Progress::new("read", self.sheet.text.len() >> 20, "MiB", 48)),
+            ..self
+        }
+    }
+
+    pub fn read(&mut self) -> Result<Option<&Record>> {
+        let (text, record) = (self.sheet.text.as_bytes(), &mut self.record);
+        record.after_blank = false;
+        loop {
+            let start = self.reader.position().clone();
+            if !self.reader.read_record(&mut record.cells)? {
+                return Ok(None);
+            }
+            let raw = &text[start.byte() as usize..self.reader.position().byte() as usize];
+            let mebibytes = (self.reader.position().byte() >> 20) - (start.byte() >> 20);
+            if let Some(progress) = self.progress.as_ref().filter(|_| mebibytes > 0) {
+                progress.advance(mebibytes as usize);
+            }
+            let empty_lines = raw.iter().take_while(|&&byte| byte == b'\n').count();
+            record.line = start.line() as usize + empty_lines;
+            // An open quote swallows the rest of the file, which must not pass for a remark in a cell.
+            ensure!(
+                self.reader.position().byte() < text.len() as u64
+                    || !raw.trim_ascii().contains(&b'\n')
+                    || raw.split(|&byte| byte == b'"').count() % 2 == 1,
+                "{}: a quote is never closed; close or remove it",
+                self.sheet.place(record.line)
+            );
+            record.after_blank |= empty_lines > 0;
+            if record.width() > 0 {
+                return Ok(Some(record));
+            }
+            record.after_blank = true;
+        }
+    }
+}
+
+impl Record {
+    pub fn new(line: usize, cells: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self { line, cells: cells.into_iter().collect(), after_blank: false }
+    }
+
+    /// A cell without its padding; empty past the end of the line.
+    pub fn cell(&self, column: usize) -> &str {
+        let cell = self.cells.get(column).unwrap_or_default().trim();
+        // After padding, the CSV reader no longer takes a quote for one.
+        let cell =
+            cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map_or(cell, str::trim);
+        cell.strip_prefix('\'').filter(|rest| starts_like_formula(rest)).unwrap_or(cell)
+    }
+
+    /// The number of cells up to the last that holds anything.
+    pub fn width(&self) -> usize {
+        (0..self.cells.len())
+            .rfind(|&column| !self.cell(column).is_empty())
+            .map_or(0, |last| last + 1)
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = &str> {
+        (0..self.width()).map(|column| self.cell(column))
+    }
+}
+
+/// A spreadsheet runs such a cell, so writers put an apostrophe before it, and readers take one off.
+pub fn starts_like_formula(text: &str) -> bool {
+    text.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@'])
+}
+
+/// Whether a cell holds a number, in any spelling.
+pub fn is_number(cell: &str) -> bool {
+    matches!(classify(cell), Written::Certain(..) | Written::Either { .. })
+}
+
+/// Whether a cell holds neither a number nor a word for a missing one.
+pub fn is_text(cell: &str) -> bool {
+    classify(cell) == Written::Text
+}

@@ -1,0 +1,208 @@
+//! One sheet of an Excel or `OpenDocument` workbook, as lines of cells that tabs separate.
+
+use std::fmt::Write;
+use std::io::Cursor;
+
+use anyhow::{Context, Result, bail, ensure};
+use calamine::{Data, DataType, Ods, Range, Reader, SheetType, SheetVisible, Xls, Xlsx};
+use oasp_core::quote::{as_argument, listed, quoted};
+
+use super::hidden_rows::Hidden;
+use super::xml::{attribute, for_each_tag, repeats};
+use crate::files::archive;
+use crate::files::table_options::{HiddenRows, TableOptions};
+
+/// Stands for a formula that a script wrote, and no spreadsheet program has worked out.
+pub const UNCALCULATED: &str = "#UNCALCULATED";
+/// The size of a sheet in Excel.
+const MAX_LINES: u32 = 1 << 20;
+const MAX_COLUMNS: u32 = 1 << 14;
+const MAX_ODS_CELLS: u64 = 25_000_000;
+
+type Bytes<'a> = Cursor<&'a [u8]>;
+
+/// A sheet's text so far. Line `n` of it is row `n` of the sheet.
+struct Text {
+    written: String,
+    limit: usize,
+    /// The line and column that it has reached.
+    at: (u32, u32),
+    has_number: bool,
+}
+
+pub fn is_workbook(bytes: &[u8]) -> bool {
+    archive::is_archive(bytes) || bytes.starts_with(b"\xD0\xCF\x11\xE0")
+}
+
+/// The sheet's name, its text of at most `limit` bytes, and how many hidden rows that lacks. Numbers get decimal points.
+pub fn read(bytes: &[u8], options: &TableOptions, limit: usize) -> Result<(String, String, usize)> {
+    const UNREADABLE: &str =
+        "it is no workbook that can be read; save it as XLSX without a password, or as CSV";
+    let new_text = || Text { written: String::new(), limit, at: (0, 0), has_number: false };
+    let wanted = options.sheet.as_deref();
+    let is_packed = archive::is_archive(bytes);
+    if is_packed {
+        archive::check_size(bytes).context(UNREADABLE)?;
+    }
+    let (name, text, hidden) = if !is_packed {
+        let mut book = Xls::new(Cursor::new(bytes)).context(UNREADABLE)?;
+        let sheets = book.sheets_metadata().to_vec();
+        let (index, text) =
+            choose(&sheets, wanted, &mut |name| new_text().of(&book.worksheet_range(name)?))?;
+        (sheets[index].name.clone(), text, Hidden::of_xls(bytes, index))
+    } else if bytes.get(30..38) == Some(b"mimetype") {
+        // The first file of an OpenDocument package is its media type, uncompressed.
+        check_ods_size(bytes).context(UNREADABLE)?;
+        let mut book = Ods::new(Cursor::new(bytes)).context(UNREADABLE)?;
+        let sheets = book.sheets_metadata().to_vec();
+        let (index, text) =
+            choose(&sheets, wanted, &mut |name| new_text().of(&book.worksheet_range(name)?))?;
+        (sheets[index].name.clone(), text, Hidden::of_ods(bytes, &sheets[index].name))
+    } else {
+        let mut book = Xlsx::new(Cursor::new(bytes)).context(UNREADABLE)?;
+        let sheets = book.sheets_metadata().to_vec();
+        ensure!(!sheets.is_empty(), UNREADABLE);
+        let (index, text) =
+            choose(&sheets, wanted, &mut |name| new_text().of_xlsx(&mut book, name))?;
+        (sheets[index].name.clone(), text, Hidden::of_xlsx(bytes, &sheets[index].name))
+    };
+    if options.hidden_rows == Some(HiddenRows::Read) {
+        return Ok((name, text, 0));
+    }
+    let (shown, count) =
+        without(&text, &hidden.context(UNREADABLE)?, &name, options.hidden_rows.is_some())?;
+    Ok((name, shown, count))
+}
+
+/// The text with each hidden row left empty. A filter chooses rows, but people also hide rows that count.
+fn without(text: &str, hidden: &Hidden, sheet: &str, is_told_to: bool) -> Result<(String, usize)> {
+    let lines = || text.split('\n').zip(0..);
+    let is_lost = |&(line, row): &(&str, u32)| hidden.contains(row) && !line.trim().is_empty();
+    let (count, sheet) = (lines().filter(is_lost).count(), quoted(sheet));
+    if let Some((_, first)) = lines().find(is_lost) {
+        ensure!(
+            hidden.by_filter || is_told_to,
+            "sheet {sheet} has {count} hidden rows from row {} on, which may count or not; give --hidden-rows read or \
+             --hidden-rows skip",
+            first + 1
+        );
+    }
+    let shown = lines().map(|(line, row)| if hidden.contains(row) { "" } else { line });
+    Ok((shown.collect::<Vec<_>>().join("\n"), count))
+}
+
+/// A few bytes can repeat a cell a million times, and `calamine` takes memory for all up to the last.
+fn check_ods_size(bytes: &[u8]) -> Result<()> {
+    let [mut lines, mut columns, mut widest, mut cells, mut earlier] = [0_u64; 5];
+    for_each_tag(bytes, "content.xml", |tag| {
+        match tag.name().as_ref() {
+            "table:table" => [earlier, lines, widest, cells] = [earlier + cells, 0, 0, 0],
+            "table:table-row" => {
+                [lines, columns] = [lines + u64::from(repeats(tag, "number-rows-repeated")), 0];
+            }
+            "table:table-cell" | "table:covered-table-cell" => {
+                columns += u64::from(repeats(tag, "number-columns-repeated"));
+                if attribute(tag, "value-type").or_else(|| attribute(tag, "formula")).is_some() {
+                    widest = widest.max(columns);
+                    cells = lines.saturating_mul(widest);
+                    ensure!(
+                        earlier.saturating_add(cells) <= MAX_ODS_CELLS,
+                        "it spans more than the limit of {MAX_ODS_CELLS} cells"
+                    );
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    })
+}
+
+/// The index and the text of the sheet that was asked for, or else of the only one that shows a table.
+fn choose(
+    sheets: &[calamine::Sheet],
+    wanted: Option<&str>,
+    text_of: &mut dyn FnMut(&str) -> Result<Text>,
+) -> Result<(usize, String)> {
+    let tables =
+        || sheets.iter().enumerate().filter(|(_, sheet)| sheet.typ == SheetType::WorkSheet);
+    let names = || listed(tables().map(|(_, sheet)| sheet.name.as_str()));
+    let mut read = |name: &str| text_of(name).with_context(|| format!("sheet {}", quoted(name)));
+    if let Some(wanted) = wanted {
+        let key = |name: &str| name.trim().to_lowercase();
+        let Some((index, sheet)) = tables().find(|(_, sheet)| key(&sheet.name) == key(wanted))
+        else {
+            bail!("it has no sheet {}; give --sheet one of {}", quoted(wanted), names());
+        };
+        return Ok((index, read(&sheet.name)?.written));
+    }
+    // Beside a sheet with numbers, one without holds notes.
+    let [mut with_numbers, mut without] = [Vec::new(), Vec::new()];
+    for (index, sheet) in tables().filter(|(_, sheet)| sheet.visible == SheetVisible::Visible) {
+        let text = read(&sheet.name)?;
+        let group = if text.has_number { &mut with_numbers } else { &mut without };
+        if group.len() < 2 && !text.written.trim().is_empty() {
+            group.push((index, text.written));
+        }
+        if with_numbers.len() > 1 {
+            break;
+        }
+    }
+    let mut found = if with_numbers.is_empty() { without } else { with_numbers };
+    if let [(first, _), _] = found[..] {
+        let first = as_argument(&sheets[first].name);
+        bail!("it has the sheets {}; choose one, as with --sheet {first}", names());
+    }
+    found.pop().context("its sheets are empty; check that it was saved whole")
+}
+
+impl Text {
+    fn of(mut self, range: &Range<Data>) -> Result<Self> {
+        let (top, left) = range.start().unwrap_or_default();
+        for (line, column, value) in range.used_cells() {
+            self.add((top + line as u32, left + column as u32), value)?;
+        }
+        Ok(self)
+    }
+
+    /// Cell by cell: a range would take memory for all that lies between two stray cells.
+    fn of_xlsx(mut self, book: &mut Xlsx<Bytes>, name: &str) -> Result<Self> {
+        let mut cells = book.worksheet_cells_reader(name)?;
+        while let Some(cell) = cells.next_cell_with_formula()? {
+            match Data::from(cell.value) {
+                Data::Empty if cell.formula.is_some() => {
+                    self.add(cell.pos, &Data::String(UNCALCULATED.to_owned()))?;
+                }
+                Data::Empty => {}
+                value => self.add(cell.pos, &value)?,
+            }
+        }
+        Ok(self)
+    }
+
+    fn add(&mut self, (line, column): (u32, u32), value: &Data) -> Result<()> {
+        ensure!(
+            (line, column) >= self.at && line < MAX_LINES && column < MAX_COLUMNS,
+            "its cells are out of order or out of range; open it and save it again"
+        );
+        let from = if line > self.at.0 { 0 } else { self.at.1 };
+        self.written.extend(std::iter::repeat_n('\n', (line - self.at.0) as usize));
+        self.written.extend(std::iter::repeat_n('\t', (column - from) as usize));
+        self.at = (line, column);
+        self.has_number |= value.as_f64().is_some();
+        match value {
+            Data::String(text) => self.written += &text.replace(['\t', '\n', '\r', '"'], " "),
+            // A date is stored as a count of days, which must not pass for a value.
+            Data::DateTime(time) => {
+                let (year, month, day, ..) = time.to_ymd_hms_milli();
+                write!(self.written, "{year}-{month:02}-{day:02}")?;
+            }
+            other => write!(self.written, "{other}")?,
+        }
+        ensure!(
+            self.written.len() <= self.limit,
+            "it holds more than the limit of {} MiB; split it",
+            self.limit >> 20
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,209 @@
+//! What a file's pairs of numbers stand for, and how they become metres in a field's frame.
+
+use anyhow::{Context, Result, ensure};
+use nalgebra::Point2;
+use oasp_core::site::Datum;
+
+use super::crs::{Crs, NAME_IT};
+use super::crs_name::CrsName;
+use super::frame::Frame;
+use super::geometry::{Xy, is_origin};
+use super::lat_lon::LatLon;
+use super::shift::{self, Shift, WGS_84};
+
+const SAMPLE_SIZE: usize = 2048;
+/// No site is this small in metres, and none is larger in degrees.
+const SPREAD_OF_DEGREES: f64 = 0.1;
+
+pub enum Coordinates {
+    Earth(Box<Crs>),
+    /// Metres in the field's frame.
+    Local,
+    /// Nothing says that they are anything but metres in the field's frame.
+    Unstated,
+}
+
+/// An even sample of a file's positions, without those at 0, 0.
+#[derive(Default)]
+pub struct Spread {
+    sample: Vec<Xy>,
+    seen: usize,
+    halvings: u32,
+}
+
+/// From a file's positions to metres in a field's frame.
+pub struct Projection<'a> {
+    pub datum: Option<Datum>,
+    earth: Option<OnEarth<'a>>,
+}
+
+/// A position becomes degrees on the file's geodetic datum, then on the field's, and then metres.
+struct OnEarth<'a> {
+    crs: &'a Crs,
+    shift: Shift,
+    frame: Frame,
+}
+
+impl Spread {
+    pub fn add(&mut self, at: Xy) {
+        if is_origin(at) {
+            return;
+        }
+        if self.seen.trailing_zeros() >= self.halvings {
+            self.sample.push(at);
+        }
+        self.seen += 1;
+        if self.sample.len() == SAMPLE_SIZE {
+            self.sample = self.sample.iter().copied().step_by(2).collect();
+            self.halvings += 1;
+        }
+    }
+
+    pub fn median(&self) -> Xy {
+        [0, 1].map(|axis| {
+            let mut values: Vec<_> = self.sample.iter().map(|at| at[axis]).collect();
+            values.sort_by(f64::total_cmp);
+            values.get(values.len() / 2).copied().unwrap_or(0.0)
+        })
+    }
+
+    pub fn is_of_degrees(&self) -> bool {
+        let [x, y] = self.median();
+        let is_near = |at: &&Xy| (at[0] - x).hypot(at[1] - y) < SPREAD_OF_DEGREES;
+        let near: Vec<_> = self.sample.iter().filter(is_near).collect();
+        x.abs().max(y.abs()) <= 180.0
+            && near.len() * 10 >= self.sample.len() * 9
+            && near
+                .windows(2)
+                .any(|pair| !is_origin([pair[0][0] - pair[1][0], pair[0][1] - pair[1][1]]))
+    }
+
+    /// By the user's word, or else by the file's, or else by the numbers.
+    pub fn coordinates(
+        &self,
+        given: Option<&CrsName>,
+        own: Option<&CrsName>,
+    ) -> Result<Coordinates> {
+        let [x, y] = self.median();
+        Ok(match given.or(own) {
+            Some(CrsName::Local) => Coordinates::Local,
+            Some(name) => Coordinates::Earth(Crs::new(name, [x, y])?.into()),
+            None if self.is_of_degrees() => {
+                Coordinates::Earth(Crs::new(&CrsName::WGS_84, [x, y])?.into())
+            }
+            None => Coordinates::Unstated,
+        })
+    }
+}
+
+impl Coordinates {
+    pub fn name(&self) -> &CrsName {
+        match self {
+            Self::Earth(crs) => &crs.name,
+            Self::Local | Self::Unstated => &CrsName::Local,
+        }
+    }
+
+    /// Where positions lie on WGS 84; nowhere, for local ones.
+    pub fn places(&self, positions: &mut dyn Iterator<Item = Xy>) -> Result<Vec<LatLon>> {
+        let Self::Earth(crs) = self else { return Ok(Vec::new()) };
+        places_on(WGS_84, crs, positions)
+    }
+
+    /// `None` if the positions lie on the Earth, and there is no datum.
+    pub fn projection(&self, datum: Option<Datum>) -> Result<Option<Projection<'_>>> {
+        let Self::Earth(crs) = self else { return Ok(Some(Projection { datum, earth: None })) };
+        let Some(at) = datum else { return Ok(None) };
+        let frame = Frame::new(at)?;
+        // Numbers that land on the site are in the right system, wherever that is meant to be used.
+        if !frame.covers(crs.place()?) {
+            crs.ensure_fits()?;
+        }
+        let shift_at = |place| Shift::new(crs.datum(), at.crs, place);
+        let shift = shift_at(at.into()).or_else(|_| shift_at(crs.place()?))?;
+        shift.report();
+        Ok(Some(Projection { datum, earth: Some(OnEarth { crs, shift, frame }) }))
+    }
+
+    /// For a new field, whose datum is the south-west corner of its positions unless one is given.
+    /// The field stays on the survey's geodetic datum, unless that is an old one.
+    pub fn projection_around(
+        &self,
+        datum: Option<Datum>,
+        positions: &mut dyn Iterator<Item = Xy>,
+    ) -> Result<Projection<'_>> {
+        let Self::Earth(crs) = self else { return Ok(Projection { datum, earth: None }) };
+        let is_kept = shift::is_of_satellite_age(crs.datum(), crs.place()?);
+        let code = crs.datum().crs.filter(|_| is_kept).unwrap_or(WGS_84);
+        let datum = match datum {
+            Some(given) => given,
+            None => LatLon::south_west(places_on(code, crs, positions)?).into(),
+        };
+        self.projection(Some(Datum { crs: code, ..datum }))?
+            .context("there is no datum; give --datum")
+    }
+}
+
+impl Projection<'_> {
+    pub fn to_metres(&self, at: Xy) -> Result<Point2<f64>> {
+        let Some(earth) = &self.earth else { return Ok(at.into()) };
+        Ok(earth.frame.to_metres(earth.place(at)?))
+    }
+
+    /// The other way round.
+    pub fn position_of(&self, point: Point2<f64>) -> Result<Xy> {
+        let Some(OnEarth { crs, shift, frame }) = &self.earth else { return Ok(point.into()) };
+        crs.coordinates(shift.back(frame.to_degrees(point)?)?)
+    }
+
+    /// Refuses a position that is too far from the datum to be mapped.
+    pub fn to_metres_on_site(&self, at: Xy) -> Result<Point2<f64>> {
+        let Some(earth) = &self.earth else { return Ok(at.into()) };
+        let place = earth.place(at)?;
+        ensure!(
+            earth.frame.covers(place),
+            "it is too far from the datum; {}",
+            self.why_elsewhere(at)
+        );
+        Ok(earth.frame.to_metres(place))
+    }
+
+    /// The same for what a user types: latitude and longitude, or x and y if the file is local.
+    pub fn typed(&self, [first, second]: Xy) -> Result<Point2<f64>> {
+        let Some(OnEarth { frame, .. }) = &self.earth else {
+            return Ok(Point2::new(first, second));
+        };
+        let place = LatLon::new(first, second)?;
+        ensure!(
+            frame.covers(place),
+            "it is too far from the datum; {}",
+            frame.why_elsewhere(place)
+        );
+        Ok(frame.to_metres(place))
+    }
+
+    /// Why a position is not where the field is, and what to do.
+    pub fn why_elsewhere(&self, at: Xy) -> String {
+        let Some(earth) = &self.earth else {
+            return "x and y are taken for metres in the field's frame; give --crs EPSG:N if they are not".to_owned();
+        };
+        let explained = |place| {
+            let why = earth.frame.why_elsewhere(place);
+            format!("{why}. If the file is not in {}, {NAME_IT}", earth.crs.name)
+        };
+        earth.place(at).map_or_else(|error| error.to_string(), explained)
+    }
+}
+
+impl OnEarth<'_> {
+    fn place(&self, at: Xy) -> Result<LatLon> {
+        self.shift.forward(self.crs.to_degrees(at)?)
+    }
+}
+
+/// In the geographic system with this EPSG code. No field confirms the place, so it must fit `crs`.
+fn places_on(code: u32, crs: &Crs, positions: &mut dyn Iterator<Item = Xy>) -> Result<Vec<LatLon>> {
+    crs.ensure_fits()?;
+    let shift = Shift::new(crs.datum(), code, crs.place()?)?;
+    positions.map(|at| shift.forward(crs.to_degrees(at)?)).collect()
+}

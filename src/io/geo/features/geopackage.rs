@@ -1,0 +1,100 @@
+//! `GeoPackage`: an `SQLite` database with a table for each layer.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use oasp_core::quote::{listed, quoted};
+use rusqlite::types::ValueRef;
+use rusqlite::{Connection, OpenFlags};
+
+use super::feature::{Feature, Features};
+use crate::geo::arcs::Arcs;
+use crate::geo::crs_name::CrsName;
+use crate::geo::geometry::Geometry;
+
+const LAYERS: &str = "SELECT table_name, column_name, organization, organization_coordsys_id, definition \
+    FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id) ORDER BY table_name";
+const DAMAGED: &str = "it is no GeoPackage with features, or is damaged; export it again";
+
+struct Table {
+    name: String,
+    geometry_column: String,
+    crs: Result<Option<CrsName>>,
+}
+
+pub fn read(path: &Path, layer: Option<&str>) -> Result<Features> {
+    let database =
+        Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY).context(DAMAGED)?;
+    let mut tables = tables(&database).context(DAMAGED)?;
+    ensure!(!tables.is_empty(), DAMAGED);
+    let chosen = match layer {
+        None => (tables.len() == 1).then_some(0),
+        Some(layer) => tables.iter().position(|table| table.name.eq_ignore_ascii_case(layer)),
+    };
+    let Some(chosen) = chosen else {
+        bail!(
+            "choose its layer: give --sheet one of {}",
+            listed(tables.iter().map(|it| it.name.as_str()))
+        );
+    };
+    let table = tables.swap_remove(chosen);
+    let all =
+        features(&database, &table).with_context(|| format!("layer {}", quoted(&table.name)))?;
+    Ok(Features { all, crs: table.crs })
+}
+
+/// A view may run for ever, and the file's size does not bound it.
+fn ensure_stored(database: &Connection, name: &str) -> Result<()> {
+    let query = "SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ?1 COLLATE NOCASE";
+    ensure!(
+        database.prepare(query)?.exists([name])?,
+        "{} is not a stored table; export the layer again",
+        quoted(name)
+    );
+    Ok(())
+}
+
+fn tables(database: &Connection) -> Result<Vec<Table>> {
+    ensure_stored(database, "gpkg_geometry_columns")?;
+    ensure_stored(database, "gpkg_spatial_ref_sys")?;
+    let (mut statement, mut tables) = (database.prepare(LAYERS)?, Vec::new());
+    let mut rows = statement.query([])?;
+    while let Some(row) = rows.next()? {
+        let (organization, code, wkt): (String, i64, String) =
+            (row.get(2)?, row.get(3)?, row.get(4)?);
+        let crs = match u32::try_from(code) {
+            Ok(code) if organization.eq_ignore_ascii_case("EPSG") => Ok(Some(CrsName::Epsg(code))),
+            _ if wkt.eq_ignore_ascii_case("undefined") || wkt.contains("Undefined") => Ok(None),
+            _ => CrsName::from_wkt(&wkt).map(Some),
+        };
+        tables.push(Table { name: row.get(0)?, geometry_column: row.get(1)?, crs });
+    }
+    Ok(tables)
+}
+
+fn features(database: &Connection, table: &Table) -> Result<Vec<Feature>> {
+    ensure_stored(database, &table.name)?;
+    let mut statement =
+        database.prepare(&format!("SELECT * FROM \"{}\"", table.name.replace('"', "\"\"")))?;
+    let names: Vec<String> = statement.column_names().map(str::to_owned).collect();
+    let (mut rows, mut all, mut arcs) = (statement.query([])?, Vec::new(), Arcs::default());
+    while let Some(row) = rows.next()? {
+        let mut feature = Feature::default();
+        for (column, name) in names.iter().enumerate() {
+            let text = match row.get_ref(column)? {
+                ValueRef::Blob(blob) if name.eq_ignore_ascii_case(&table.geometry_column) => {
+                    feature.parts = Geometry::from_geopackage(blob, &mut arcs)
+                        .with_context(|| format!("feature {}", all.len() + 1))?;
+                    continue;
+                }
+                ValueRef::Blob(_) | ValueRef::Null => continue,
+                ValueRef::Integer(number) => number.to_string(),
+                ValueRef::Real(number) => number.to_string(),
+                ValueRef::Text(text) => String::from_utf8_lossy(text).into_owned(),
+            };
+            feature.properties.push((name.clone(), text));
+        }
+        all.push(feature);
+    }
+    Ok(all)
+}

@@ -1,0 +1,8 @@
+//! Users' files: field files, surveys and route graphs, and rewards from tables, maps and a GIS.
+
+pub mod field;
+pub mod files;
+pub mod geo;
+pub mod parameter_file;
+pub mod rewards;
+pub mod stopwatch;

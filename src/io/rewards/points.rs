@@ -1,0 +1,229 @@
+//! Values at points: reads them into a field's frame, and gives each plant's to one stop.
+
+use anyhow::{Result, ensure};
+use nalgebra::Point2;
+use oasp_core::network::{Point, StopId};
+use oasp_core::site::{PlantSide, Sampling, Site};
+use oasp_core::tasks::Values;
+use oasp_core::tasks::stop_index::{StopIndex, bounds};
+
+use super::kriging::Sample;
+use super::no_data::NoData;
+use super::options::{MAX_VALUE, Options, PointKind};
+use super::placing::place;
+use super::value_column::{ValueColumn, has_numbers};
+use crate::files::Reading;
+use crate::files::columns::Columns;
+use crate::geo::{Coordinates, Geometry, Layer, Xy};
+
+const MAX_POINTS: usize = 10_000_000;
+/// A point further from the field than this, and than the field is wide, is a bad fix or another site's.
+const NEAR_M: f64 = 500.0;
+
+/// The records that are left out for one reason.
+#[derive(Clone, Copy, Default)]
+struct LeftOut {
+    count: usize,
+    first_line: usize,
+}
+
+/// A record's position as the file gives it, its value and its line.
+type Entry = (Xy, f64, usize);
+
+/// The usable points in the field's frame. Those of plants hold rewards, and samples hold measurements.
+pub fn read(
+    layer: &Layer,
+    site: Option<Site>,
+    kind: PointKind,
+    options: &Options,
+) -> Result<(Site, Vec<Sample>, Reading)> {
+    let columns = &layer.columns()?;
+    let (entries, coordinates, mut reading) = entries(layer, columns, kind, options)?;
+    let (site, projection) =
+        place(&coordinates, &mut entries.iter().map(|entry| entry.0), site, &layer.sheet.origin)?;
+    let (low, high) = bounds(&site);
+    let is_near =
+        |at: &Point2<f64>| (at - at.sup(&low).inf(&high)).norm() <= NEAR_M.max((high - low).norm());
+    let (mut samples, mut far) = (Vec::with_capacity(entries.len()), LeftOut::default());
+    for &(position, value, line) in &entries {
+        match projection.to_metres(position).ok().filter(is_near) {
+            Some(at) => samples.push(Sample { at, value }),
+            None => far.add(line),
+        }
+    }
+    ensure!(
+        !samples.is_empty(),
+        "{}: neither this point nor any other is near the field; {}",
+        columns.sheet.place(entries[0].2),
+        projection.why_elsewhere(entries[0].0)
+    );
+    far.report(columns, "lie far from the field", &mut reading);
+    Ok((site, samples, reading))
+}
+
+fn entries(
+    layer: &Layer,
+    columns: &Columns,
+    kind: PointKind,
+    options: &Options,
+) -> Result<(Vec<Entry>, Coordinates, Reading)> {
+    let (value_column, mut no_data) =
+        (value_column(layer, columns, kind, options)?, NoData::new(options));
+    let (mut entries, [mut unplaced, mut empty, mut not_finite, mut negative, mut other]) =
+        (Vec::new(), [LeftOut::default(); 5]);
+    let (coordinates, counts) = layer.for_each(columns, &mut |record, parts| {
+        ensure!(
+            entries.len() < MAX_POINTS,
+            "there are more points than the limit of {MAX_POINTS}; thin them"
+        );
+        let at = match *parts {
+            [] => None,
+            [Geometry::Point(at)] => Some(at),
+            _ => {
+                ensure!(
+                    !matches!(parts[0], Geometry::Point(_)),
+                    "it has several parts; split it into single points"
+                );
+                other.add(record.line);
+                return Ok(());
+            }
+        };
+        let value = no_data.screen(value_column.read(columns, record)?);
+        match (at, value.filter(|it| kind == PointKind::Samples || !it.is_nan())) {
+            (None, _) => unplaced.add(record.line),
+            (_, None) => empty.add(record.line),
+            (Some(at), _) if kind == PointKind::Plants => {
+                entries.push((at, options.reward(value)?, record.line));
+            }
+            (_, Some(value)) if !(-MAX_VALUE..=MAX_VALUE).contains(&value) => {
+                not_finite.add(record.line);
+            }
+            (_, Some(value)) if options.worth(value) < 0.0 => negative.add(record.line),
+            (Some(at), Some(value)) => entries.push((at, value, record.line)),
+        }
+        Ok(())
+    })?;
+    let origin = &columns.sheet.origin;
+    ensure!(
+        other.count < counts.kept,
+        "{origin} has no points; export the layer that has them, or give --points zones for polygons"
+    );
+    value_column.ensure_any(columns, counts.kept - other.count - empty.count)?;
+    no_data.judge(origin)?;
+    let what = if kind == PointKind::Samples { "samples" } else { "plants" };
+    let (placed, values) = (layer.describe(columns, &coordinates), value_column.describe(columns));
+    let mut reading =
+        Reading::new(origin, format!("{} {what} ({placed}; {values})", entries.len()));
+    counts.report("records", &mut reading);
+    other.report(columns, "are lines or polygons", &mut reading);
+    unplaced.report(columns, "have no position", &mut reading);
+    empty.report(columns, "have no value", &mut reading);
+    not_finite.report(columns, "are not finite", &mut reading);
+    negative.report(columns, "are negative (only --target allows that)", &mut reading);
+    ensure!(!entries.is_empty(), "{origin}: no point has a usable value; check --reward-column");
+    Ok((entries, coordinates, reading))
+}
+
+fn value_column(
+    layer: &Layer,
+    columns: &Columns,
+    kind: PointKind,
+    options: &Options,
+) -> Result<ValueColumn> {
+    let others = layer.properties(columns)?;
+    if kind == PointKind::Samples {
+        return ValueColumn::choose(columns, &others, options);
+    }
+    let wants_values = options.target.is_some() || options.reward_column.is_some();
+    if !wants_values && columns.optional(&["reward"])?.is_none() && !has_numbers(columns, &others)?
+    {
+        return Ok(ValueColumn::Count);
+    }
+    // For plants, a lone number is as likely to be the row's or the plant's as a value.
+    ValueColumn::choose(columns, &[], options)
+}
+
+/// Adds each plant's reward to its nearest stop. A line of plants midway between two lanes would
+/// be split between them by survey noise, so lanes that have it on the field's `plant_side` come first.
+pub fn to_nearest_stops(
+    plants: &[Sample],
+    site: &Site,
+    origin: &str,
+    reading: &mut Reading,
+) -> Result<Values> {
+    let (index, reach_m) = (StopIndex::new(site), reach_m(site));
+    let mut values: Values = site.rows().iter().map(|row| vec![0.0; row.stop_count]).collect();
+    let mut unreached = 0;
+    for plant in plants {
+        let at = Point::new(plant.at.x, plant.at.y, 0.0);
+        let serves = |side: PlantSide, StopId { row, number }: StopId| {
+            let [before, here] =
+                [number - 1, number].map(|vertex| site.rows()[row].line.vertex(vertex));
+            ((here - before).xy().perp(&(at - here).xy()) > 0.0) == (side == PlantSide::Left)
+        };
+        let serving = site
+            .plant_side
+            .and_then(|side| index.within(at, reach_m).find(|&stop| serves(side, stop)));
+        match serving.or_else(|| index.nearest(at, reach_m)) {
+            Some(stop) => values[stop.row.0][stop.number - 1] += plant.value,
+            None => unreached += 1,
+        }
+    }
+    let fault = format!(
+        "{origin}: {unreached} of {} plants are more than {reach_m:.2} m from any stop",
+        plants.len()
+    );
+    ensure!(
+        unreached < plants.len(),
+        "{fault}; check that the field is theirs, or give it `sampling: sum` and a `reach`"
+    );
+    reading.leave_out(unreached, "plants that reach no stop");
+    if unreached > 0 {
+        log::warn!(
+            "{fault} and earn nothing; `sampling: sum` with a `reach` in the field sets that distance"
+        );
+    }
+    Ok(values)
+}
+
+/// The field's `reach`, or else the usual distance between its rows or between its stops, whichever is more.
+fn reach_m(site: &Site) -> f64 {
+    if let Sampling::Sum { reach_m } = site.sampling {
+        return reach_m;
+    }
+    let median = |mut lengths: Vec<f64>| {
+        lengths.retain(|&length| length > 0.0);
+        lengths.sort_by(f64::total_cmp);
+        lengths.get(lengths.len() / 2).copied().unwrap_or(0.0)
+    };
+    let between_rows = site.rows().raw.windows(2).map(|pair| {
+        let [entrance, next] = [0, 1].map(|row| pair[row].line.vertex(0));
+        // On a network, the next row may be entered from its other end.
+        let other_end = pair[1].line.vertex(pair[1].line.last_vertex());
+        let to_other_end = site.network.comb().is_none().then(|| (other_end - entrance).norm());
+        (next - entrance).norm().min(to_other_end.unwrap_or(f64::INFINITY))
+    });
+    let between_stops =
+        site.rows().iter().map(|row| row.line.along(row.stop_count).0 / row.stop_count as f64);
+    median(between_rows.collect()).max(median(between_stops.collect()))
+}
+
+impl LeftOut {
+    fn add(&mut self, line: usize) {
+        if self.count == 0 {
+            self.first_line = line;
+        }
+        self.count += 1;
+    }
+
+    fn report(self, columns: &Columns, fault: &str, reading: &mut Reading) {
+        reading.leave_out(self.count, &format!("points that {fault}"));
+        if self.count > 0 {
+            let place = columns.sheet.place(self.first_line);
+            log::warn!(
+                "{place}: points that {fault} are left out: {} in all, from this one on",
+                self.count
+            );
+        }
+    }
+}

@@ -1,0 +1,298 @@
+//! Long tables: a header, and a line for each stop.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, ensure};
+use oasp_core::quote::{as_argument, listed, quoted};
+use oasp_core::site::{MAX_ROWS, MAX_STOPS, Site};
+use oasp_core::tasks::Values;
+
+use super::addresses::Addresses;
+use super::look_alikes::ensure_named_alike;
+use crate::files::Reading;
+use crate::files::columns::Columns;
+use crate::files::row_names::{gaps, key, natural_order};
+use crate::rewards::location::refuse_date;
+use crate::rewards::no_data::NoData;
+use crate::rewards::options::Options;
+use crate::rewards::value_column::ValueColumn;
+
+struct Entry {
+    row: u32,
+    /// From 0. It is the stop, unless bays face each other.
+    bay: u32,
+    line: u32,
+    reward: f64,
+}
+
+enum Rows<'a> {
+    OfField(Addresses<'a>),
+    New(NewRows),
+}
+
+/// The rows met so far.
+#[derive(Default)]
+struct NewRows {
+    names: Vec<String>,
+    stops: Vec<usize>,
+    by_spelling: HashMap<String, usize>,
+    by_key: HashMap<String, usize>,
+    total_stops: usize,
+}
+
+/// Each row's name and values, in natural order; with a field, its rows' values and no names.
+pub fn read(
+    columns: &Columns,
+    site: Option<&Site>,
+    options: &Options,
+) -> Result<(Vec<String>, Values, Reading)> {
+    let (places, value_column) = choose(columns, options)?;
+    let (stop_column, origin) = (places[places.len() - 1], &columns.sheet.origin);
+    let by_node = options.location_column.is_some() && options.location_pattern.is_none();
+    let nodes = site.filter(|site| by_node && !site.nodes.is_empty());
+    ensure!(
+        nodes.is_some() == by_node,
+        "--location-column needs a --location-pattern, or a --field that was imported from a graph"
+    );
+    let mut rows = match site {
+        Some(site) => {
+            let heading = if by_node { "stop" } else { columns.name(stop_column) };
+            Rows::OfField(Addresses::for_heading(site, heading, options).context(origin.clone())?)
+        }
+        None => Rows::New(NewRows::default()),
+    };
+    let (first, sides) = (options.first_stop.unwrap_or(1), sides(options));
+    let (mut entries, mut no_data, mut empty) = (Vec::new(), NoData::new(options), 0);
+    let counts = columns.for_each(&options.selection.filters, |record| {
+        ensure!(
+            entries.len() < MAX_STOPS,
+            "there are more lines than the limit of {MAX_STOPS}; split the table"
+        );
+        let (row, number) = if let Some(site) = nodes {
+            let stop = site.nodes.stop(record.cell(stop_column), &site.network)?;
+            (stop.row.0, first + (stop.number - 1) * sides)
+        } else {
+            let [row, stop] = match &options.location_pattern {
+                Some(pattern) => pattern.split(record.cell(places[0]))?,
+                None => [record.cell(places[0]), record.cell(stop_column)],
+            };
+            let number = stop_number(columns, stop, stop_column)?;
+            (rows.index(row)?, number)
+        };
+        let value =
+            no_data.screen(value_column.read(columns, record)?).filter(|value| !value.is_nan());
+        empty += usize::from(value.is_none());
+        let bay = number.saturating_sub(first);
+        match rows.place(row, number - bay + bay / sides, first) {
+            // A dead plant is often listed without a value, and was not surveyed.
+            Err(_) if value.is_none_or(|it| it == 0.0) && rows.has_own_numbers(row) => {}
+            place => {
+                let bay = (place? * sides + bay % sides) as u32;
+                entries.push(Entry {
+                    row: row as u32,
+                    bay,
+                    line: record.line as u32,
+                    reward: options.reward(value)?,
+                });
+            }
+        }
+        Ok(())
+    })?;
+    value_column.ensure_any(columns, counts.kept - empty)?;
+    no_data.judge(&columns.sheet.origin)?;
+    let values = add_up(&entries, &rows, columns, options)?;
+
+    let (from, values_from) =
+        (listed(places.iter().map(|&it| columns.name(it))), value_column.describe(columns));
+    let numbers =
+        if (0..values.len()).any(|row| rows.has_own_numbers(row)) { "plants" } else { "stops" };
+    let kind = format!(
+        "a long table of {} lines (rows and {numbers} from {from}; {values_from})",
+        counts.kept
+    );
+    let mut reading = Reading::new(&columns.sheet.origin, kind);
+    counts.report("lines", &mut reading);
+    reading.leave_out(empty, "lines without a value");
+    let (names, values) = match rows {
+        Rows::OfField(addresses) => (Vec::new(), addresses.gather(values)),
+        Rows::New(rows) => {
+            ensure_named_alike(&rows.names, origin)?;
+            in_natural_order(&rows.names, values, origin)
+        }
+    };
+    Ok((names, values, reading))
+}
+
+/// How many bays a stop has.
+fn sides(options: &Options) -> usize {
+    if options.facing_bays { 2 } else { 1 }
+}
+
+fn stop_number(columns: &Columns, stop: &str, column: usize) -> Result<usize> {
+    let number = columns.sheet.number(stop).or_else(|error| refuse_date(stop).and(Err(error)));
+    let number = number.with_context(|| format!("column {}", quoted(columns.name(column))))?;
+    let number = number.filter(|number| *number >= 0.0 && number.fract() == 0.0).with_context(|| {
+        format!("the stop is {}; number the stops from 1, at the entrance, and remove totals and notes", quoted(stop))
+    })?;
+    Ok(number as usize)
+}
+
+pub fn in_natural_order(
+    names: &[String],
+    mut values: Values,
+    origin: &str,
+) -> (Vec<String>, Values) {
+    let order = natural_order(&names.iter().map(|name| key(name)).collect::<Vec<_>>());
+    let names: Vec<_> = order.iter().map(|&row| names[row].clone()).collect();
+    if let gaps @ [[a, b], ..] = &gaps(&names)[..] {
+        log::warn!(
+            "{origin}: there is a gap in the row names between {a:?} and {b:?} (gaps in all: {}), and such rows are \
+             planned as neighbours; list a stop of each missing row, or give --field",
+            gaps.len()
+        );
+    }
+    (names, order.iter().map(|&row| std::mem::take(&mut values[row])).collect())
+}
+
+/// The columns of row and stop, or the one of both; and that of the values.
+fn choose(columns: &Columns, options: &Options) -> Result<(Vec<usize>, ValueColumn)> {
+    let [row, stop, _] = options.column_names();
+    let places = match &options.location_column {
+        Some(name) => vec![columns.required(name, "--location-column")?],
+        None => vec![
+            columns.required(row, &format!("--row-column{}", other_kinds(columns)?))?,
+            columns.required(stop, &format!("--stop-column{}", other_kinds(columns)?))?,
+        ],
+    };
+    let others: Vec<_> = columns.named().filter(|column| !places.contains(column)).collect();
+    let values = ValueColumn::choose(columns, &others, options)?;
+    ensure!(
+        places.first() != places.get(1)
+            && !matches!(values, ValueColumn::Column(it) if places.contains(&it)),
+        "{}: one column is used twice; give --row-column, --stop-column and --reward-column a column each",
+        columns.sheet.origin
+    );
+    Ok((places, values))
+}
+
+/// What else the table may be, as the end of a sentence.
+fn other_kinds(columns: &Columns) -> Result<String> {
+    let top = columns.sheet.top()?;
+    let first = top.iter().find(|record| columns.is_data(record));
+    let is_code = |cell: &str| {
+        cell.starts_with(char::is_alphabetic)
+            && cell.split(['-', '.', '/', '_']).skip(1).any(|it| it.parse::<u16>().is_ok())
+    };
+    Ok(
+        match first.and_then(|record| columns.named().find(|&column| is_code(record.cell(column))))
+        {
+            Some(column) => format!(
+                ", or read location codes, as with --location-column {} --location-pattern '{{row}}-{{stop}}-{{level}}'",
+                as_argument(columns.name(column))
+            ),
+            None => ", or give --labels top or both, and --rows-are, if it is a matrix".to_owned(),
+        },
+    )
+}
+
+fn add_up(entries: &[Entry], rows: &Rows, columns: &Columns, options: &Options) -> Result<Values> {
+    let lengths = match rows {
+        Rows::OfField(addresses) => addresses.lengths(),
+        Rows::New(rows) => rows.stops.clone(),
+    };
+    let mut values: Values = lengths.iter().map(|&stops| vec![0.0; stops]).collect();
+    let sides = sides(options);
+    let mut lines: Vec<Vec<u32>> = lengths.iter().map(|&stops| vec![0; stops * sides]).collect();
+    for entry in entries {
+        let (row, bay) = (entry.row as usize, entry.bay as usize);
+        let first = std::mem::replace(&mut lines[row][bay], entry.line);
+        ensure!(
+            first == 0 || options.sum_repeats || options.count_lines,
+            "{}: row {:?}, stop {} is on line {first} and on line {}; add repeats up with --sum-repeats, or choose \
+             among them with --where COLUMN=VALUE",
+            columns.sheet.place(entry.line as usize),
+            rows.name(row),
+            bay + 1,
+            entry.line
+        );
+        values[row][bay / sides] += entry.reward;
+    }
+    Ok(values)
+}
+
+impl Rows<'_> {
+    fn index(&mut self, name: &str) -> Result<usize> {
+        let known = match self {
+            Self::OfField(addresses) => addresses.find(name),
+            Self::New(rows) => rows.by_spelling.get(name).copied(),
+        };
+        if let Some(row) = known {
+            return Ok(row);
+        }
+        ensure!(
+            !name.is_empty()
+                && !name.eq_ignore_ascii_case("na")
+                && !name.chars().any(char::is_control),
+            "the row is {}; name it on every line, in plain text and without merged cells",
+            quoted(name)
+        );
+        refuse_date(name)?;
+        match self {
+            Self::OfField(addresses) => addresses.index(name),
+            Self::New(rows) => rows.add(name),
+        }
+    }
+
+    fn place(&mut self, row: usize, number: usize, first: usize) -> Result<usize> {
+        ensure!(
+            number >= first || self.has_own_numbers(row),
+            "the stop is {number}, but stops count from {first}; give --first-stop {number} if that is the first"
+        );
+        match self {
+            Self::OfField(addresses) => addresses.place(row, number, first),
+            Self::New(rows) => {
+                rows.reach(row, (number - first).saturating_add(1)).map(|()| number - first)
+            }
+        }
+    }
+
+    fn has_own_numbers(&self, row: usize) -> bool {
+        matches!(self, Self::OfField(addresses) if addresses.has_own_numbers(row))
+    }
+
+    fn name(&self, row: usize) -> &str {
+        match self {
+            Self::OfField(addresses) => addresses.name(row),
+            Self::New(rows) => &rows.names[row],
+        }
+    }
+}
+
+impl NewRows {
+    fn add(&mut self, name: &str) -> Result<usize> {
+        let row = *self.by_key.entry(key(name)).or_insert(self.names.len());
+        if row == self.names.len() {
+            ensure!(
+                row < MAX_ROWS,
+                "there are more rows than the limit of {MAX_ROWS}; split the field"
+            );
+            self.names.push(name.to_owned());
+            self.stops.push(0);
+        }
+        self.by_spelling.insert(name.to_owned(), row);
+        Ok(row)
+    }
+
+    /// Makes a row long enough for a stop, on paper: nothing is allocated until all are known to fit.
+    fn reach(&mut self, row: usize, stop: usize) -> Result<()> {
+        if stop > self.stops[row] {
+            self.total_stops = self.total_stops.saturating_add(stop - self.stops[row]);
+            ensure!(
+                self.total_stops <= MAX_STOPS,
+                "stop {stop} takes the field past the limit of {MAX_STOPS} stops; number each row's stops from 1"
+            );
+            self.stops[row] = stop;
+        }
+        Ok(())
+    }
+}

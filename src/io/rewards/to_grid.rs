@@ -1,0 +1,178 @@
+//! Rewards as a grid from which the node reads each stop's reward back.
+
+use anyhow::{Result, ensure};
+use nalgebra::{Rotation3, Vector3};
+use oasp_core::network::{Point, RowId, SAME_PLACE, StopId};
+use oasp_core::site::{MAX_STOPS, Sampling, Site};
+use oasp_core::tasks::Tasks;
+use oasp_core::tasks::cells::CellLayout;
+use oasp_core::tasks::grid::{Grid, GridMessage, UNKNOWN};
+use oasp_core::tasks::plant_means::plants_by_stop;
+use oasp_core::tasks::stop_index::stops;
+use rstar::RTree;
+
+/// In cells this much smaller than the least distance between stops, no two stops share a cell,
+/// and a cell's centre is nearer to its own stop than to any other.
+const CELLS_PER_STEP: f64 = 1.5;
+
+/// For a node without a field file: the grid is the aisle graph of a [`Site::regular`].
+pub fn as_aisle_graph(site: &Site, rewards: &Tasks) -> Result<GridMessage> {
+    let (resolution, yaw) = (site.cost_scale, first_row_yaw(site));
+    let corner = site.dock()
+        - Rotation3::from_axis_angle(&Vector3::z_axis(), yaw)
+            * Vector3::new(0.5, 0.5, 0.0)
+            * resolution;
+    let width = 1 + site.rows().iter().map(|row| row.stop_count).max().unwrap_or(0);
+    let layout = CellLayout { width, height: site.rows().len(), resolution, corner, yaw };
+    fill(layout, site, rewards, stops(site))
+}
+
+/// For a node with this field file: a grid so fine that each stop has a cell of its own.
+pub fn over_field(site: &Site, rewards: &Tasks) -> Result<GridMessage> {
+    let step = least_step(site)?;
+    // Where the node looks for each stop's value.
+    let marks: Vec<(StopId, Point)> = match site.sampling {
+        Sampling::Plants { reach_m } => plants_by_stop(site, reach_m)
+            .map(|(stop, plants)| (stop, plants[plants.len() / 2]))
+            .collect(),
+        _ => stops(site).collect(),
+    };
+    let size = match site.sampling {
+        Sampling::Cell => step / CELLS_PER_STEP,
+        Sampling::Sum { reach_m } | Sampling::Plants { reach_m } => {
+            reach_m.min(step / CELLS_PER_STEP)
+        }
+    };
+    // Three digits survive the message's single precision, so the node sees the very same cells.
+    let digits = 10_f64.powi(2 - size.min(1e3).log10().floor() as i32);
+    let (resolution, yaw) =
+        ((size.min(1e3) * digits * (1.0 + 1e-9)).floor() / digits, first_row_yaw(site));
+    let turn = Rotation3::from_axis_angle(&Vector3::z_axis(), yaw);
+    let mut turned = stops(site).chain(marks.iter().copied()).map(|(_, at)| turn.inverse() * at);
+    let first = turned.next().unwrap_or_default();
+    let (low, high) = turned.fold((first, first), |(low, high), at| (low.inf(&at), high.sup(&at)));
+    let cells = |metres: f64| (metres / resolution) as usize + 2;
+    let corner = turn * Point::new(low.x - resolution / 2.0, low.y - resolution / 2.0, 0.0);
+    let message = fill(
+        CellLayout {
+            width: cells(high.x - low.x),
+            height: cells(high.y - low.y),
+            resolution,
+            corner,
+            yaw,
+        },
+        site,
+        rewards,
+        marks.into_iter(),
+    )?;
+    if matches!(site.sampling, Sampling::Plants { .. }) {
+        let ((read, _), largest) =
+            (Grid::try_from(message.clone())?.rewards_on(site)?, rewards.largest());
+        let differs = |&(stop, _): &(StopId, Point)| {
+            (read.reward_at(stop) - f64::from(cell(rewards.reward_at(stop), largest))).abs() > 0.5
+        };
+        if let count @ 1.. = stops(site).filter(differs).count() {
+            log::warn!(
+                "the planner will read another reward at {count} stops, which have no plants or share cells with their \
+                 neighbours'; give it a field whose `reach` is under half the distance between stops, or `sampling: cell`"
+            );
+        }
+    }
+    Ok(message)
+}
+
+/// The largest reward becomes 100, and no positive one becomes 0.
+fn cell(reward: f64, largest: f64) -> i8 {
+    if reward > 0.0 { (reward * 100.0 / largest).round().max(1.0) as i8 } else { 0 }
+}
+
+fn fill(
+    layout: CellLayout,
+    site: &Site,
+    rewards: &Tasks,
+    marks: impl Iterator<Item = (StopId, Point)>,
+) -> Result<GridMessage> {
+    let CellLayout { width, height, resolution, .. } = layout;
+    ensure!(
+        width.saturating_mul(height) <= MAX_STOPS,
+        "a cell for each stop takes {width} x {height} cells of {resolution} m, past the limit of {MAX_STOPS}; \
+         split the field, or move its closest stops apart"
+    );
+    let (mut data, largest) = (vec![UNKNOWN; width * height], rewards.largest());
+    for (stop, at) in marks {
+        if let Some((x, y)) = layout.cell_under(at) {
+            data[y * width + x] = cell(rewards.reward_at(stop), largest);
+        }
+    }
+    Ok(GridMessage::new(site.frame.clone(), layout, data))
+}
+
+fn first_row_yaw(site: &Site) -> f64 {
+    let row = &site.rows()[RowId(0)];
+    let heading = row.line.vertex(row.stop_count) - row.line.vertex(0);
+    heading.y.atan2(heading.x)
+}
+
+/// The least distance between two stops, seen from above.
+fn least_step(site: &Site) -> Result<f64> {
+    let tree = RTree::bulk_load(stops(site).map(|(_, at)| [at.x, at.y]).collect());
+    let mut least = site.rows()[RowId(0)].line.length().0;
+    for (stop, at) in stops(site) {
+        let near = tree.locate_within_distance([at.x, at.y], least * least);
+        let mut distances: Vec<_> = near.map(|[x, y]| (x - at.x).hypot(y - at.y)).collect();
+        distances.sort_by(f64::total_cmp);
+        least = distances.get(1).map_or(least, |&next| least.min(next));
+        ensure!(
+            least > 1e3 * SAME_PLACE.0,
+            "stop {} of row {:?} lies on another stop, so a grid cannot tell them apart; see `oasp field check`",
+            stop.number,
+            site.rows()[stop.row].name
+        );
+    }
+    Ok(least)
+}
+
+#[cfg(test)]
+mod tests {
+    use oasp_core::units::Metres;
+
+    use super::*;
+
+    fn units(rewards: &Tasks, rows: usize) -> Vec<Vec<u64>> {
+        (0..rows).map(|row| rewards.units(RowId(row)).to_vec()).collect()
+    }
+
+    #[test]
+    fn without_a_field_the_node_reads_the_same_rows_scaled_to_100() {
+        let site = Site::regular(
+            "map",
+            Point::new(3.0, 4.0, 0.0),
+            0.7,
+            Metres(0.3),
+            [("a".to_owned(), 3), ("b".to_owned(), 1)],
+        );
+        let rewards = Tasks::new(vec![vec![500.0, 0.0, 0.01], vec![126.0]]).unwrap();
+        let grid = Grid::try_from(as_aisle_graph(&site, &rewards).unwrap()).unwrap();
+        assert_eq!(units(&grid.own_rewards().0, 2), [[100, 0, 1], [25, 0, 0]]);
+        let stop = |site: &Site| site.rows()[RowId(1)].line.vertex(1);
+        assert!((stop(&grid.as_field().unwrap()) - stop(&site)).norm() < 1e-9);
+    }
+
+    #[test]
+    fn with_a_field_each_stop_gets_its_own_reward_back_under_either_sampling() {
+        let sum = "sampling: sum\nreach: 0.2\n";
+        let (vineyard, warehouse) = (
+            include_str!("../../../examples/vineyard.yaml"),
+            include_str!("../../../examples/warehouse.yaml"),
+        );
+        for text in [vineyard, &format!("{sum}{vineyard}"), warehouse] {
+            let site = crate::field::parse(text, "test").unwrap();
+            let mut cycle = (0..=100_u32).rev().cycle().map(f64::from);
+            let values =
+                site.rows().iter().map(|row| cycle.by_ref().take(row.stop_count).collect());
+            let rewards = Tasks::new(values.collect()).unwrap();
+            let grid = Grid::try_from(over_field(&site, &rewards).unwrap()).unwrap();
+            assert_eq!(grid.rewards_on(&site).unwrap(), (rewards, Vec::new()));
+        }
+    }
+}

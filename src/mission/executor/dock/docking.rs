@@ -1,0 +1,186 @@
+//! Has Nav2's docking server take the robot from the field's dock onto its charger, and back.
+//!
+//! The field's dock is the server's staging pose. On the charger the robot is a little off the
+//! network, and counts as at the dock.
+
+use oasp_core::network::Point;
+use oasp_core::units::{Metres, Seconds};
+
+use crate::effect::{Berthing, Effect};
+use crate::event::GoalNews;
+use crate::executor::fault::{Fault, FaultKind};
+use crate::notices::Level;
+use crate::outbox::Outbox;
+use crate::parameters::Settings;
+use crate::planner::progress::Progress;
+
+/// The charger lies no further from the field's dock.
+const REACH_M: f64 = 3.0;
+const RETRY_DELAY: Seconds = Seconds(2.0);
+/// The server makes several tries of its own within this.
+const TIMEOUT: Seconds = Seconds(300.0);
+
+pub(crate) struct Docking {
+    is_on: bool,
+    max_retries: u32,
+    tolerance: Metres,
+    stage: Stage,
+    /// What must be asked before the next request, whatever comes of it.
+    first: Option<Berthing>,
+    failures: u32,
+    retry_at: Seconds,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    /// After a start or a failure, only the pose and the battery tell.
+    Unknown,
+    Docked,
+    Undocked,
+    Asked {
+        what: Berthing,
+        since: Seconds,
+    },
+}
+
+impl Docking {
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            is_on: !settings.dock_id.is_empty(),
+            max_retries: settings.leg_retries,
+            tolerance: Metres(settings.arrival_tolerance_m),
+            stage: Stage::Unknown,
+            first: None,
+            failures: 0,
+            retry_at: Seconds::ZERO,
+        }
+    }
+
+    pub fn is_asked(&self) -> bool {
+        matches!(self.stage, Stage::Asked { .. })
+    }
+
+    /// Has the robot leave its charger before it docks again. Says whether there is a server for that.
+    pub fn redock(&mut self) -> bool {
+        self.first = self.is_on.then_some(Berthing::Undock);
+        self.is_on
+    }
+
+    pub fn is_ready(&self, now: Seconds) -> bool {
+        !self.is_asked() && now >= self.retry_at
+    }
+
+    /// By the server's word.
+    pub fn has_docked(&self) -> bool {
+        self.stage == Stage::Docked
+    }
+
+    /// Whether a robot that has come in, and is at `point`, is on its charger, or on its way between
+    /// that and the network.
+    pub fn holds(&self, progress: &Progress, point: Point, is_plugged_in: bool) -> bool {
+        let is_near = (point - progress.site.dock()).xy().norm() <= REACH_M;
+        let is_off_network = || progress.network().nearest_place(point).1 > self.tolerance;
+        let seems_docked = || match self.stage {
+            Stage::Unknown => is_plugged_in || is_off_network(),
+            Stage::Docked | Stage::Asked { .. } => true,
+            Stage::Undocked => false,
+        };
+        self.is_on && is_near && seems_docked()
+    }
+
+    /// For a robot at the dock. Asks the server if need be, and says whether the robot is where it
+    /// must be to charge, or else to drive off.
+    pub fn prepare(
+        &mut self,
+        what: Berthing,
+        is_held: bool,
+        now: Seconds,
+        out: &mut Outbox,
+    ) -> bool {
+        let what = self.first.unwrap_or(what);
+        let is_done = self.first.is_none()
+            && match what {
+                Berthing::Dock => is_held && self.stage == Stage::Docked,
+                Berthing::Undock => !is_held,
+            };
+        if self.is_on && !is_done {
+            self.stage = Stage::Asked { what, since: now };
+            out.log(Level::Info, what.name());
+            out.push(Effect::Berth(what));
+        } else if what == Berthing::Undock {
+            self.stage = Stage::Undocked;
+        }
+        !self.is_asked()
+    }
+
+    pub fn cancel(&mut self, now: Seconds, out: &mut Outbox) {
+        self.failures = 0;
+        if self.is_asked() {
+            (self.stage, self.retry_at) = (Stage::Unknown, now + RETRY_DELAY);
+            out.push(Effect::CancelBerthing);
+        }
+    }
+
+    pub fn check_time_out(&mut self, now: Seconds, out: &mut Outbox) -> Result<(), Fault> {
+        match self.stage {
+            Stage::Asked { since, .. } if now - since > TIMEOUT => {
+                out.push(Effect::CancelBerthing);
+                self.take_news(GoalNews::Lost, now, out)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn take_news(
+        &mut self,
+        news: GoalNews,
+        now: Seconds,
+        out: &mut Outbox,
+    ) -> Result<(), Fault> {
+        let Stage::Asked { what, .. } = self.stage else { return Ok(()) };
+        let was_first = news != GoalNews::Accepted && self.first.take().is_some();
+        let (cause, is_lasting) = match news {
+            GoalNews::Accepted => return Ok(()),
+            GoalNews::Succeeded => {
+                self.stage = if what == Berthing::Dock { Stage::Docked } else { Stage::Undocked };
+                if !was_first {
+                    self.failures = 0;
+                }
+                return Ok(());
+            }
+            // A server knows that the robot is docked, and at what, only if it has docked it.
+            GoalNews::Aborted(0 | 902) if what == Berthing::Undock => {
+                self.first = (!was_first).then_some(Berthing::Dock);
+                (
+                    "docking_server does not know the dock that the robot is at; check dock_type",
+                    false,
+                )
+            }
+            GoalNews::NotSent => ("there is no server; start Nav2's docking_server", false),
+            GoalNews::Rejected => ("the goal was rejected; activate docking_server", false),
+            GoalNews::Lost => ("docking_server does not answer", false),
+            GoalNews::Canceled => ("someone else cancelled the goal", true),
+            GoalNews::Aborted(901) => ("docking_server has no such dock; check dock_id", true),
+            GoalNews::Aborted(902) => ("docking_server has no plugin for this type of dock", true),
+            GoalNews::Aborted(903) => ("put the field's dock on the staging pose", false),
+            GoalNews::Aborted(904) => ("the dock was not detected", false),
+            GoalNews::Aborted(905) => {
+                ("the robot did not get there; check that the way is clear", false)
+            }
+            GoalNews::Aborted(906) => ("charging did not begin; check the contacts", false),
+            GoalNews::Aborted(_) => ("docking_server gave up; see its log", false),
+        };
+        // Far from the staging pose, the robot is not on the charger either.
+        let stage = if news == GoalNews::Aborted(903) { Stage::Undocked } else { Stage::Unknown };
+        (self.stage, self.retry_at) = (stage, now + RETRY_DELAY);
+        self.failures += 1;
+        let text = format!("{} failed: {cause}", what.name());
+        if is_lasting || self.failures > self.max_retries {
+            return Err(
+                if is_lasting { FaultKind::Lasting } else { FaultKind::Server }.because(text)
+            );
+        }
+        out.log(Level::Warn, format!("{text}; trying again"));
+        Ok(())
+    }
+}

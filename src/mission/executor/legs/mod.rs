@@ -1,0 +1,5 @@
+//! One Nav2 goal after another.
+
+pub mod controller;
+pub(crate) mod legs;
+pub(crate) mod retreat;

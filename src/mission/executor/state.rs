@@ -1,0 +1,192 @@
+//! The states of a mission. Each carries what exists only in it.
+
+use anyhow::{Result, ensure};
+use oasp_core::units::Seconds;
+
+use super::fault::{Fault, FaultKind};
+use crate::event::Command;
+use crate::history::leftovers::Why;
+use crate::storage::snapshot::{Phase, StaySnapshot};
+
+/// A robot that is hindered more often on one trip ends the trip.
+const MAX_HINDRANCES: u32 = 3;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum State {
+    /// The only state without `drive`: someone else drives, and the plans follow the robot.
+    Planning {
+        recalled: bool,
+    },
+    Ready,
+    Driving(Trip),
+    Paused(Trip),
+    Stopped {
+        trip: Trip,
+        fault: Fault,
+    },
+    /// Between two trips. One that does not charge waits for a lane to open, or a hindrance to end.
+    Docked {
+        charges: bool,
+        is_paused: bool,
+    },
+    Finished,
+}
+
+/// From the dock to the dock.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Trip {
+    pub recall: Option<Recall>,
+    hindrances: u32,
+}
+
+/// The robot goes home whatever the budget would allow. A later variant overrides an earlier.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Recall {
+    /// It turns back to its work when this hindrance ends.
+    While(Why),
+    /// It may go out again.
+    ForThisTrip(Why),
+    ForGood(Why),
+}
+
+impl Recall {
+    pub fn why(self) -> Why {
+        let (Self::While(why) | Self::ForThisTrip(why) | Self::ForGood(why)) = self;
+        why
+    }
+}
+
+impl Trip {
+    pub fn new(recall: Option<Recall>) -> Self {
+        Self { recall, hindrances: 0 }
+    }
+
+    /// How to recall a robot that cannot work for now.
+    pub fn note_hindrance(&mut self, why: Why, may_recover: bool) -> Recall {
+        self.hindrances += 1;
+        match (may_recover, self.hindrances <= MAX_HINDRANCES) {
+            (false, _) => Recall::ForGood(why),
+            (true, false) => Recall::ForThisTrip(why),
+            (true, true) => Recall::While(why),
+        }
+    }
+}
+
+impl State {
+    pub fn initial(drive: bool) -> Self {
+        if drive { Self::Ready } else { Self::Planning { recalled: false } }
+    }
+
+    pub fn is_paused(&self) -> bool {
+        matches!(self, Self::Paused(_) | Self::Docked { is_paused: true, .. })
+    }
+
+    /// Refuses a command that means nothing in this state.
+    pub fn check(&self, command: Command) -> Result<()> {
+        let stands = matches!(self, Self::Paused(_) | Self::Stopped { .. });
+        match command {
+            Command::Start => {
+                ensure!(
+                    !self.is_under_way(),
+                    "a mission is under way; call resume, go_home or reset"
+                );
+            }
+            Command::Pause => ensure!(self.is_under_way(), "no mission is under way"),
+            Command::Resume => {
+                ensure!(stands || self.is_paused(), "no mission is paused or stopped");
+            }
+            Command::Relocate => ensure!(stands, "no trip is paused or stopped"),
+            Command::Reset => ensure!(!self.is_driving(), "the robot is driving; pause it first"),
+            Command::Done | Command::GoHome | Command::Reopen => {}
+        }
+        Ok(())
+    }
+
+    /// With how long the robot has stood before an obstacle, and at the dock without gaining charge.
+    pub fn phase(&self, time: Seconds, waited: Option<Seconds>, stay: StaySnapshot) -> Phase {
+        match self {
+            Self::Planning { .. } | Self::Ready | Self::Finished => Phase::Idle,
+            &Self::Docked { is_paused, .. } => Phase::Docked { is_paused, stay },
+            Self::Paused(_)
+            | Self::Stopped { fault: Fault { kind: FaultKind::Lasting, .. }, .. } => Phase::Paused,
+            Self::Driving(_) | Self::Stopped { .. } => Phase::Driving { time: Some(time), waited },
+        }
+    }
+
+    /// Whether a driven mission has begun and not ended.
+    pub fn is_under_way(&self) -> bool {
+        !matches!(self, Self::Planning { .. } | Self::Ready | Self::Finished)
+    }
+
+    pub fn is_driving(&self) -> bool {
+        matches!(self, Self::Driving(_))
+    }
+
+    pub fn trip(&self) -> Option<Trip> {
+        match self {
+            Self::Driving(trip) | Self::Paused(trip) | Self::Stopped { trip, .. } => Some(*trip),
+            _ => None,
+        }
+    }
+
+    pub fn trip_mut(&mut self) -> Option<&mut Trip> {
+        match self {
+            Self::Driving(trip) | Self::Paused(trip) | Self::Stopped { trip, .. } => Some(trip),
+            _ => None,
+        }
+    }
+
+    pub fn recall_in_force(&self) -> Option<Recall> {
+        match self {
+            Self::Planning { recalled } => recalled.then_some(Recall::ForGood(Why::SentHome)),
+            _ => self.trip()?.recall,
+        }
+    }
+
+    pub fn is_recalled(&self) -> bool {
+        self.recall_in_force().is_some()
+    }
+
+    pub fn set_off(&mut self) {
+        *self = Self::Driving(self.trip().unwrap_or_default());
+    }
+
+    /// A mission that a fault has stopped stays stopped, but no longer goes on by itself.
+    pub fn pause(&mut self) {
+        match self {
+            Self::Driving(trip) => *self = Self::Paused(*trip),
+            Self::Stopped { fault, .. } => fault.kind = FaultKind::Lasting,
+            Self::Docked { is_paused, .. } => *is_paused = true,
+            _ => {}
+        }
+    }
+
+    /// A robot that has no trip, or that a person has paused, is no more free to move after a fault.
+    pub fn stop(&mut self, mut fault: Fault) {
+        let may_move = match self {
+            Self::Driving(_) => true,
+            Self::Stopped { fault: earlier, .. } => earlier.kind != FaultKind::Lasting,
+            _ => false,
+        };
+        if !may_move {
+            fault.kind = FaultKind::Lasting;
+        }
+        *self = Self::Stopped { trip: self.trip().unwrap_or_default(), fault };
+    }
+
+    pub fn recall(&mut self, recall: Recall) {
+        if let Self::Planning { recalled } = self {
+            *recalled = true;
+        } else if let Some(trip) = self.trip_mut() {
+            trip.recall = trip.recall.max(Some(recall));
+        }
+    }
+
+    /// For a robot that someone else has brought home. Says whether it had been recalled.
+    pub fn end_recall(&mut self) -> bool {
+        match self {
+            Self::Planning { recalled } => std::mem::take(recalled),
+            _ => false,
+        }
+    }
+}

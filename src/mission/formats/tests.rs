@@ -1,0 +1,107 @@
+//! The kept samples open, and lose nothing when they are written again.
+
+use oasp_core::network::{Direction, Situation};
+
+use super::{mission_events, mission_state, situation};
+use crate::event::Incident;
+use crate::tests::ladder::{EAST, WEST, at, drive, ladder, row};
+
+const STATE_V1: &str = include_str!("../../../tests/formats/mission-v1.json");
+const STATE_V2: &str = include_str!("../../../tests/formats/mission-v2.json");
+const DRIVING_V2: &str = include_str!("../../../tests/formats/mission-v2-driving.json");
+const STATE_V3: &str = include_str!("../../../tests/formats/mission-v3.json");
+const EVENTS_V3: &str = include_str!("../../../tests/formats/events-v3.jsonl");
+const CALLS_V2: &str = include_str!("../../../tests/formats/events-v2-calls.jsonl");
+const EVENTS_V1: &str = include_str!("../../../tests/formats/events-v1.jsonl");
+const EVENTS_V2: &str = include_str!("../../../tests/formats/events-v2.jsonl");
+const SITUATION_V2: &str = include_str!("../../../tests/formats/situation-v2.json");
+
+#[test]
+fn each_state_is_written_as_version_3_and_loses_nothing() {
+    for sample in [STATE_V1, STATE_V2, DRIVING_V2, STATE_V3] {
+        let snapshot = mission_state::parse(sample.as_bytes()).unwrap();
+        let again = mission_state::to_json(&snapshot).unwrap();
+        assert!(again.starts_with(br#"{"version":3,"#));
+        assert_eq!(mission_state::parse(&again).unwrap(), snapshot);
+        assert!(sample != STATE_V3 || again == sample.trim_end().as_bytes());
+    }
+}
+
+#[test]
+fn every_number_of_a_driven_state_of_version_2_is_kept() {
+    let numbers = |text: &str| -> Vec<f64> {
+        let words = text.split(|it: char| !(it.is_ascii_digit() || ".-e".contains(it)));
+        words.filter_map(|word| word.parse().ok()).collect()
+    };
+    let again = mission_state::to_json(&mission_state::parse(DRIVING_V2.as_bytes()).unwrap());
+    let kept = numbers(str::from_utf8(&again.unwrap()).unwrap());
+    for number in numbers(DRIVING_V2) {
+        assert!(kept.contains(&number), "{number}");
+    }
+}
+
+#[test]
+fn a_state_of_version_2_holds_a_place_on_any_road_and_blockages() {
+    let Situation { robot, served, closures } =
+        mission_state::parse(STATE_V2.as_bytes()).unwrap().situation;
+    assert_eq!((robot.place, served.len()), (at(EAST, 0.5), 3));
+    assert_eq!(closures.blockages, [drive(row(1), 3.5, 5.5), drive(WEST, 3.5, 2.0)]);
+}
+
+#[test]
+fn each_event_is_written_again_as_it_was_unless_it_holds_an_old_state() {
+    for line in
+        EVENTS_V1.lines().chain(EVENTS_V2.lines()).chain(CALLS_V2.lines()).chain(EVENTS_V3.lines())
+    {
+        let record = mission_events::parse(line).unwrap();
+        let again = mission_events::to_json(&record.incident, record.time);
+        assert!(again == line || matches!(record.incident, Incident::Restored(_)));
+        assert_eq!(mission_events::parse(&again).unwrap(), record);
+    }
+    let state = Box::new(mission_state::parse(STATE_V2.as_bytes()).unwrap());
+    assert_eq!(mission_events::parse(EVENTS_V2).unwrap().incident, Incident::Restored(Ok(state)));
+}
+
+#[test]
+fn a_summarys_situation_names_a_version_only_from_2_on() {
+    let (read, walk) = situation::parse(SITUATION_V2).unwrap();
+    assert_eq!(read.robot.heading, Direction::Backward);
+    assert_eq!(walk.as_deref(), Some(&[drive(row(1), 3.5, 0.0), drive(WEST, 2.0, 0.0)][..]));
+    assert_eq!(situation::to_json(&read, walk.as_deref()), SITUATION_V2.trim_end());
+
+    let plain = situation::to_json(&Situation::default(), None);
+    assert!(!plain.contains("version"));
+    assert_eq!(situation::parse(&plain).unwrap(), (Situation::default(), None));
+    let newer = SITUATION_V2.replace(r#""version":2"#, r#""version":3"#);
+    assert!(situation::parse(&newer).unwrap_err().to_string().contains("version 3"));
+}
+
+#[test]
+fn a_blockage_off_the_fields_tracks_is_not_taken_in() {
+    let belongs = |text: &str| {
+        let situation = mission_state::parse(text.as_bytes()).unwrap().situation;
+        situation.belongs_to(&ladder(Default::default()))
+    };
+    assert!(belongs(STATE_V2));
+    assert!(!belongs(&STATE_V2.replace(r#"{"road":0}"#, r#"{"road":2}"#)));
+    assert!(!belongs(&STATE_V2.replace(r#""to":5.5"#, r#""to":10.5"#)));
+}
+
+#[test]
+fn recorded_parameters_open_and_those_that_came_later_take_their_defaults() {
+    let mut lines = include_str!("../../../tests/formats/events-v2-nav2.jsonl").lines();
+    let first = mission_events::parse(lines.next().unwrap()).unwrap();
+    let again = mission_events::to_json(&first.incident, first.time);
+    assert_eq!(mission_events::parse(&again).unwrap(), first);
+    let Incident::Configured(configuration) = first.incident else { panic!("{first:?}") };
+    let settings = configuration.settings;
+    assert_eq!(
+        (settings.drive, settings.dock_id.as_str(), settings.leg_retries),
+        (true, "home", 2)
+    );
+    assert_eq!(configuration.field.as_deref(), Some("version: 1\n"));
+    for line in lines {
+        let record = mission_events::parse(line).unwrap();
+        assert_eq!(mission_events::to_json(&record.incident, record.time), line);
+    }
+}

@@ -1,0 +1,190 @@
+//! The stops that a mission has not served, and why.
+
+use std::collections::BTreeMap;
+
+use oasp_core::network::{Closures, Direction, Element, Location, Router, StopId, StopSet};
+use oasp_core::plan::CutOff;
+use oasp_core::site::Site;
+use oasp_core::tasks::Tasks;
+use oasp_core::walk::Task;
+
+use crate::notices::Level;
+use crate::planner::progress::Progress;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Why {
+    /// In or behind a lane that was found blocked.
+    Blocked,
+    /// The field file closes it.
+    Closed,
+    Interrupted,
+    /// The tool may or may not have done its work there.
+    Unconfirmed,
+    /// The budget or the battery does not reach it.
+    OutOfReach,
+    SentHome,
+    BatterySilent,
+    GaugeStuck,
+    ToolSilent,
+    NotSaved,
+    /// The rewards or the budget did not come again after a restart.
+    NoInputs,
+    /// A fault took too long to clear, or left the pose in doubt.
+    Fault,
+    /// The mission had not ended.
+    Unfinished,
+}
+
+impl Why {
+    /// The word in reports.
+    pub fn name(self) -> &'static str {
+        self.name_and_phrase().0
+    }
+
+    /// What follows a number of stops.
+    pub fn phrase(self) -> &'static str {
+        self.name_and_phrase().1
+    }
+
+    fn name_and_phrase(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Blocked => ("blocked", "behind a blockage"),
+            Self::Closed => ("closed", "closed in the field file"),
+            Self::Interrupted => ("interrupted", "cut short"),
+            Self::Unconfirmed => ("unconfirmed", "where the work is unconfirmed"),
+            Self::OutOfReach => ("out_of_reach", "beyond the budget"),
+            Self::SentHome => ("sent_home", "because the robot was sent home"),
+            Self::BatterySilent => ("battery_silent", "because the battery fell silent"),
+            Self::GaugeStuck => ("gauge_stuck", "because the battery's gauge is stuck"),
+            Self::ToolSilent => ("tool_silent", "because the tool does not answer"),
+            Self::NotSaved => ("not_saved", "because the mission cannot be saved"),
+            Self::NoInputs => ("no_inputs", "because the rewards or the budget are missing"),
+            Self::Fault => ("fault", "because of a fault that lasted"),
+            Self::Unfinished => ("unfinished", "not reached yet"),
+        }
+    }
+}
+
+/// Stops that have a reward or must be visited.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Leftover {
+    pub stops: StopSet,
+    pub reward: f64,
+    pub must_visit: Vec<StopId>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Leftovers(pub BTreeMap<Why, Leftover>);
+
+impl Leftovers {
+    /// Stops that were open and never begun are left for the reason `otherwise`.
+    pub(crate) fn of(
+        progress: &Progress,
+        tasks: Option<&Tasks>,
+        interrupted: &StopSet,
+        otherwise: Why,
+    ) -> Self {
+        let (network, situation) = (progress.network(), progress.situation());
+        let (mut leftovers, mut access) = (Self::default(), Access::new(progress));
+        let (nothing, network_of_file) = (Closures::default(), progress.site.network.clone());
+        let router_of_file = Router::new(network_of_file, Closures::default());
+        let mut by_file = Access { router: &router_of_file, closures: &nothing, last: None };
+        for (id, row) in network.rows().iter_enumerated() {
+            for stop in (1..=row.stop_count).map(|number| id.stop(number)) {
+                let reward = tasks.map_or(0.0, |tasks| tasks.reward_at(stop));
+                let must_visit = Task { stop, reward }.is_required(network);
+                if !(reward > 0.0 || must_visit) || situation.served.contains(stop) {
+                    continue;
+                }
+                let why = if !by_file.is_open(stop) {
+                    Why::Closed
+                } else if !access.is_open(stop) {
+                    Why::Blocked
+                } else if progress.unconfirmed.contains(stop) {
+                    Why::Unconfirmed
+                } else if interrupted.contains(stop) {
+                    Why::Interrupted
+                } else {
+                    otherwise
+                };
+                let leftover = leftovers.0.entry(why).or_default();
+                leftover.stops.insert(stop);
+                leftover.reward += reward;
+                leftover.must_visit.extend(must_visit.then_some(stop));
+            }
+        }
+        leftovers
+    }
+
+    pub fn misses_must_visit(&self) -> bool {
+        self.0.values().any(|leftover| !leftover.must_visit.is_empty())
+    }
+
+    /// The notice of a mission that has finished.
+    pub(crate) fn notice(&self, site: &Site) -> Option<(Level, String)> {
+        let level = if self.misses_must_visit() { Level::Error } else { Level::Warn };
+        Some((level, format!("finished with {}", self.sentence(site)?)))
+    }
+
+    /// `None` if nothing is left.
+    pub fn sentence(&self, site: &Site) -> Option<String> {
+        let part = |(why, leftover): (&Why, &Leftover)| {
+            let text = format!("{} {}", leftover.stops.len(), why.phrase());
+            match CutOff::of(&leftover.must_visit).names(site) {
+                None => text,
+                Some(names) => format!("{text}, among them {names}"),
+            }
+        };
+        let parts: Vec<_> = self.0.iter().map(part).collect();
+        let count: usize = self.0.values().map(|leftover| leftover.stops.len()).sum();
+        let stops = if count == 1 { "stop" } else { "stops" };
+        (count > 0).then(|| format!("{count} {stops} left: {}", parts.join("; ")))
+    }
+}
+
+/// A sentence that names the must-visit stops which the closures cut off, if there are any.
+pub(crate) fn blocked_must_visits(progress: &Progress) -> Option<String> {
+    let (situation, mut access) = (progress.situation(), Access::new(progress));
+    let rows = progress.network().rows().iter_enumerated();
+    let open_by_file = rows.flat_map(|(id, row)| {
+        row.must_visit.iter().filter(|&&number| number <= row.open_to).map(move |&it| id.stop(it))
+    });
+    let blocked =
+        open_by_file.filter(|&stop| !situation.served.contains(stop) && !access.is_open(stop));
+    CutOff::of(&blocked.collect::<Vec<_>>())
+        .names(&progress.site)
+        .map(|names| format!("a blockage cuts off {names}"))
+}
+
+/// Which stops the closures leave a way to and from.
+struct Access<'a> {
+    router: &'a Router,
+    closures: &'a Closures,
+    /// The stops of one lane between two closed pieces share an answer.
+    last: Option<((Element, usize), bool)>,
+}
+
+impl<'a> Access<'a> {
+    fn new(progress: &'a Progress) -> Self {
+        Self { router: progress.router(), closures: &progress.situation().closures, last: None }
+    }
+
+    fn is_open(&mut self, stop: StopId) -> bool {
+        let (router, network) = (self.router, self.router.network());
+        let is_open = self.closures.is_stop_open(network, stop);
+        if !is_open || network.comb().is_some() {
+            return is_open;
+        }
+        let place = network.place_of(stop);
+        let pieces = self.closures.blockages.iter().filter(|piece| piece.track == place.track);
+        let before = pieces.filter(|piece| (piece.from + piece.to) / 2.0 < place.along).count();
+        let part = (network.element(place), before);
+        let search = || {
+            let way = router.way(Location::default(), place)?;
+            let heading = way.last().map_or(Direction::Forward, |last| last.direction());
+            router.way_home(Location { place, heading })
+        };
+        let known = self.last.filter(|(last, _)| *last == part);
+        self.last.insert(known.unwrap_or_else(|| (part, search().is_some()))).1
+    }
+}

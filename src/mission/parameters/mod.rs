@@ -1,0 +1,13 @@
+//! ROS parameters without ROS: how an executable declares its own, and the planner's.
+
+#[cfg(test)]
+pub mod manual;
+mod planner;
+mod spelling;
+pub mod table;
+#[cfg(test)]
+mod tests;
+pub mod validation;
+
+pub use planner::{LeaveRow, Settings};
+pub use validation::Parameters;

@@ -1,0 +1,285 @@
+//! The lanes that were found blocked: what each closes, and when it is tried again.
+
+use oasp_core::network::{Closures, Comb, Network, Place, Router, SAME_PLACE, Stretch, Track};
+use oasp_core::units::{Cost, Metres, Seconds};
+
+use super::joints::up_to_first_joint;
+use super::progress::Progress;
+use crate::energy::Estimate;
+use crate::history::leftovers::blocked_must_visits;
+use crate::notices::{Level, Subject};
+use crate::outbox::Outbox;
+use crate::parameters::Settings;
+
+/// How much of a lane is closed ahead of a blocked robot: room for the obstacle, and for a robot to
+/// stand off on either side of it. A longer obstacle is found again from its far side.
+const BLOCKED_LENGTH: Metres = Metres(2.0);
+/// A robot that is blocked this near an earlier place has met the same obstacle.
+const SAME_OBSTACLE: Metres = Metres(5.0);
+/// What is still there after so many tries stays closed.
+const MAX_TRIES: u32 = 3;
+/// So many closed lanes are named in a notice.
+const MAX_NAMED: usize = 6;
+
+pub(crate) struct Blockages {
+    reopen_after: Option<Seconds>,
+    /// The robot would rather wait on than take a way round that it cannot afford.
+    wait: Seconds,
+    tolerance: Metres,
+    found: Vec<Blockage>,
+}
+
+struct Blockage {
+    place: Place,
+    closures: Closures,
+    tries: u32,
+    /// `None` while it is open again.
+    closed_at: Option<Seconds>,
+}
+
+/// What came of finding a lane blocked.
+#[derive(Debug, PartialEq)]
+pub(crate) enum Closing {
+    /// With what was closed.
+    Closed(String),
+    /// Nothing is closed, since the charge does not cover the way round.
+    TooFarRound,
+    WalledIn,
+}
+
+impl Blockages {
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            reopen_after: (settings.reopen_after_s > 0.0)
+                .then_some(Seconds(settings.reopen_after_s)),
+            wait: Seconds(settings.blocked_wait_s),
+            tolerance: Metres(settings.arrival_tolerance_m),
+            found: Vec::new(),
+        }
+    }
+
+    pub fn configure(&mut self, settings: &Settings) {
+        self.tolerance = Metres(settings.arrival_tolerance_m);
+    }
+
+    /// Takes over the closures that `progress` has from elsewhere, as if they were just found.
+    pub fn begin_from(&mut self, progress: &Progress, now: Seconds, out: &mut Outbox) {
+        let closures = progress.situation().closures.clone();
+        let blockage = Blockage { place: Place::DOCK, closures, tries: 1, closed_at: Some(now) };
+        self.found = Vec::from_iter(Some(blockage).filter(|it| it.closures != Closures::default()));
+        report(progress, out);
+    }
+
+    /// Closes what lies ahead of the robot in the direction that it could not drive, after so
+    /// many rounds of waiting.
+    pub fn close_ahead(
+        &mut self,
+        progress: &mut Progress,
+        blocked: Stretch,
+        rounds: u32,
+        estimate: Estimate,
+        now: Seconds,
+        out: &mut Outbox,
+    ) -> Closing {
+        progress.settle_on_joint(self.tolerance);
+        let (network, place) = (progress.site.network.clone(), progress.place());
+        let found = match network.comb() {
+            Some(comb) => beyond(progress, comb, blocked),
+            None => Some(piece_ahead(&network, place, blocked)),
+        };
+        let Some((closures, text)) = found else { return Closing::WalledIn };
+        let robot = progress.robot();
+        let way_home = |closures: Closures| Router::new(network.clone(), closures).cost_home(robot);
+        let way_round = way_home(progress.situation().closures.with(&closures));
+        if way_round == Cost::INFINITY {
+            // Nobody can tell which of several obstacles will be cleared.
+            if way_home(closures) < Cost::INFINITY {
+                self.reopen_all(progress, out);
+            }
+            return Closing::WalledIn;
+        }
+
+        let is_same = |earlier: &Blockage| {
+            let is_near =
+                (network.point(earlier.place) - network.point(place)).norm() <= SAME_OBSTACLE.0;
+            earlier.closed_at.is_none() && earlier.place.track == place.track && is_near
+        };
+        let earlier = self.found.iter().position(is_same);
+        let tries = earlier.map_or(1, |index| self.found[index].tries + 1);
+        // Waiting is cheap and most obstacles leave, so only one that stays is worth the reserve.
+        let share = f64::from((rounds + tries).saturating_sub(2)) / 2.0;
+        // One that stays for good leaves nothing to lose, if the estimate may be too low.
+        let share = if share < 1.5 { share.min(1.0) } else { 2.0 };
+        let limit = progress.cost_home().max(estimate.balance + estimate.reserve * share);
+        let is_covered_after = |wait: Seconds| {
+            let left = estimate.balance + estimate.reserve - estimate.standby * wait.0;
+            way_round.fits(left - estimate.uncertainty / 2.0)
+        };
+        let is_last_chance = is_covered_after(Seconds::ZERO) && !is_covered_after(self.wait);
+        if self.wait > Seconds::ZERO && !way_round.fits(limit) && !is_last_chance {
+            return Closing::TooFarRound;
+        }
+        earlier.map(|index| self.found.swap_remove(index));
+        self.found.push(Blockage { place, closures, tries, closed_at: Some(now) });
+        self.apply(progress, out);
+        Closing::Closed(text)
+    }
+
+    /// Forgets the obstacles whose lanes the robot has since driven into.
+    pub fn note_place(&mut self, progress: &mut Progress, out: &mut Outbox) {
+        let place = progress.place();
+        // The obstacle stood just past where the piece begins.
+        let is_passed = |piece: &Stretch| {
+            let into = (place.along - piece.from) * piece.direction().sign();
+            piece.track == place.track && (self.tolerance..self.tolerance * 3.0).contains(&into)
+        };
+        let is_gone = |it: &mut Blockage| {
+            it.closed_at.is_none() && it.closures.blockages.iter().any(is_passed)
+        };
+        if self.found.extract_if(.., is_gone).count() > 0 {
+            self.apply(progress, out);
+        }
+    }
+
+    /// Says whether any was closed.
+    fn reopen_all(&mut self, progress: &mut Progress, out: &mut Outbox) -> bool {
+        self.reopen(|_| true, progress, out)
+    }
+
+    /// For a robot that is about to set off. Says whether no way home was open.
+    pub fn reopen_if_walled_in(&mut self, progress: &mut Progress, out: &mut Outbox) -> bool {
+        let is_walled_in = progress.cost_home() == Cost::INFINITY;
+        if is_walled_in {
+            self.reopen_all(progress, out);
+        }
+        is_walled_in
+    }
+
+    /// Says whether any was due.
+    pub fn reopen_due(&mut self, progress: &mut Progress, now: Seconds, out: &mut Outbox) -> bool {
+        let Some(after) = self.reopen_after else { return false };
+        let is_due = |blockage: &Blockage| {
+            blockage.tries < MAX_TRIES && blockage.closed_at.is_some_and(|at| now - at >= after)
+        };
+        self.reopen(is_due, progress, out)
+    }
+
+    /// Whether a closed lane will be tried again, that a trip on this budget could get to.
+    pub fn will_reopen(&self, progress: &Progress, budget: Cost) -> bool {
+        let is_worth_waiting_for = |blockage: &Blockage| {
+            blockage.closed_at.is_some()
+                && blockage.tries < MAX_TRIES
+                && (progress.least_cost_from_dock(blockage.place) * 2.0).fits(budget)
+        };
+        self.reopen_after.is_some() && self.found.iter().any(is_worth_waiting_for)
+    }
+
+    /// A new mission finds out for itself what is still blocked, if lanes are ever tried again.
+    pub fn begin_mission(&mut self, progress: &mut Progress, out: &mut Outbox) {
+        if self.reopen_after.is_some() {
+            self.reopen_all(progress, out);
+        }
+        self.found.iter_mut().for_each(|blockage| blockage.tries = 1);
+    }
+
+    /// On a person's word that the lanes are clear. Says whether any was closed.
+    pub fn forget_all(&mut self, progress: &mut Progress, out: &mut Outbox) -> bool {
+        let was_closed = self.found.drain(..).any(|blockage| blockage.closed_at.is_some());
+        self.apply(progress, out);
+        was_closed
+    }
+
+    fn reopen(
+        &mut self,
+        is_due: impl Fn(&Blockage) -> bool,
+        progress: &mut Progress,
+        out: &mut Outbox,
+    ) -> bool {
+        let due = self.found.iter_mut().filter(|blockage| is_due(blockage));
+        let has_opened = due.filter_map(|blockage| blockage.closed_at.take()).count() > 0;
+        if has_opened {
+            self.apply(progress, out);
+        }
+        has_opened
+    }
+
+    fn apply(&self, progress: &mut Progress, out: &mut Outbox) {
+        let all = |is_closed: bool| {
+            let chosen = self.found.iter().filter(|it| it.closed_at.is_some() == is_closed);
+            chosen.fold(Closures::default(), |all, it| all.with(&it.closures))
+        };
+        progress.set_closures(all(true), &all(false));
+        report(progress, out);
+    }
+}
+
+fn piece_ahead(network: &Network, place: Place, blocked: Stretch) -> (Closures, String) {
+    let limit = place.along + BLOCKED_LENGTH * blocked.direction().sign();
+    let end_of_track = network.line(place.track).length();
+    let piece = up_to_first_joint(network, place.to(limit.clamp(Metres::ZERO, end_of_track)));
+    let (label, [from, to]) =
+        (network.tracks().label(piece.track), [piece.from, piece.to].map(round));
+    let text = format!("{label} is blocked, and closed from {from} m to {to} m along it");
+    (Closures { blockages: vec![piece], ..Closures::default() }, text)
+}
+
+/// On a comb, all that lies beyond a blockage is cut off. `None` if that is the dock.
+fn beyond(progress: &Progress, comb: &Comb, blocked: Stretch) -> Option<(Closures, String)> {
+    let (network, place) = (progress.network(), progress.place());
+    let homewards = comb.way(place, Place::DOCK).first().copied();
+    if homewards
+        .is_some_and(|home| home.track == blocked.track && home.direction() == blocked.direction())
+    {
+        return None;
+    }
+    let mut closures = Closures::default();
+    let text = if let Track::Row(row) = blocked.track {
+        let last_open = network.line(blocked.track).vertex_up_to(place.along);
+        closures.close_past(row, last_open);
+        let name = &network.rows()[row].name;
+        format!("row {name} is blocked, and closed from stop {} on", last_open + 1)
+    } else {
+        let is_ahead =
+            |entrance: Metres| (entrance - place.along) * blocked.direction().sign() > SAME_PLACE;
+        let rows = network.rows().keys();
+        let beyond =
+            rows.filter(|row| blocked.track == Track::Spur || is_ahead(comb.entrance(*row)));
+        let count = beyond.map(|row| closures.close_past(row, 0)).count();
+        format!("the junction line is blocked, which cuts off {count} rows")
+    };
+    Some((closures, text))
+}
+
+/// A notice stands for as long as anything is closed.
+fn report(progress: &Progress, out: &mut Outbox) {
+    let (network, closures) = (progress.network(), &progress.situation().closures);
+    let rows = closures.closed_past.iter().map(|(&row, &last_open)| {
+        let name = &network.rows()[row].name;
+        match last_open {
+            0 => format!("row {name}"),
+            _ => format!("row {name} from stop {}", last_open + 1),
+        }
+    });
+    let pieces = closures
+        .blockages
+        .iter()
+        .map(|piece| format!("{} at {} m", network.tracks().label(piece.track), round(piece.from)));
+    let mut names: Vec<_> = rows.chain(pieces).collect();
+    if names.len() > MAX_NAMED {
+        let more = format!("and {} more", names.len() - MAX_NAMED);
+        names.splice(MAX_NAMED.., [more]);
+    }
+    let text = format!("closed since they were found blocked: {}", names.join(", "));
+    let advice = "call reopen once they are clear";
+    match blocked_must_visits(progress) {
+        _ if names.is_empty() => out.withdraw(Subject::Blockage),
+        None => out.notice(Subject::Blockage, Level::Warn, format!("{text}; {advice}")),
+        Some(stops) => {
+            out.notice(Subject::Blockage, Level::Error, format!("{text}; {stops}; {advice}"));
+        }
+    }
+}
+
+fn round(along: Metres) -> Metres {
+    Metres((along.0 * 10.0).round() / 10.0)
+}

@@ -1,0 +1,108 @@
+//! A plan as it is published, with what it was made from and why.
+
+use std::sync::{Arc, OnceLock};
+
+use anyhow::{Result, anyhow};
+use oasp_core::network::Situation;
+use oasp_core::path::{self, Detail, Waypoint};
+use oasp_core::plan::Plan;
+use oasp_core::site::Site;
+use oasp_core::tasks::Tasks;
+use oasp_core::tasks::grid::Grid;
+
+/// About 150 MB as a message.
+const MAX_WAYPOINTS: usize = 2_000_000;
+
+pub struct Planned {
+    /// Counts from 1.
+    pub number: u32,
+    pub reason: Reason,
+    pub plan: Plan,
+    pub map: Arc<RewardMap>,
+    pub situation: Situation,
+    /// The tour is not the solver's answer: the robot keeps its course, the tour was cut back to a
+    /// budget that fell meanwhile, or the robot is sent home.
+    pub adjusted: bool,
+    /// For people; may be empty.
+    pub note: String,
+}
+
+impl Planned {
+    /// The poses of `planned_path`. A path too long to send has its corners only.
+    pub fn waypoints(&self, corners_only: bool) -> Vec<Waypoint> {
+        let site = &self.map.site;
+        let too_long = 2 * self.plan.depths(site).iter().sum::<usize>() > MAX_WAYPOINTS;
+        let detail = if corners_only || too_long { Detail::Corners } else { Detail::EveryVertex };
+        path::waypoints(&self.plan.walk, &site.network, detail)
+    }
+}
+
+/// A grid on a field. Its stops' rewards are worked out once, by whoever needs them first.
+pub struct RewardMap {
+    pub site: Arc<Site>,
+    pub grid: Grid,
+    grid_is_field: bool,
+    tasks: OnceLock<Result<(Tasks, Vec<String>), String>>,
+}
+
+impl RewardMap {
+    pub fn new(site: Arc<Site>, grid: Grid, grid_is_field: bool) -> Self {
+        Self { site, grid, grid_is_field, tasks: OnceLock::new() }
+    }
+
+    /// The rewards, and what to warn of.
+    pub fn tasks(&self) -> Result<&(Tasks, Vec<String>)> {
+        let work_out = || {
+            if self.grid_is_field {
+                Ok(self.grid.own_rewards())
+            } else {
+                self.grid.rewards_on(&self.site)
+            }
+        };
+        let tasks = self.tasks.get_or_init(|| work_out().map_err(|error| format!("{error:#}")));
+        tasks.as_ref().map_err(|cause| anyhow!("{cause}"))
+    }
+}
+
+/// Why a plan was made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    FirstPlan,
+    RewardsChanged,
+    BudgetChanged,
+    BudgetBelowCost,
+    AlgorithmChanged,
+    Relocated,
+    Started,
+    WayBlocked,
+    Reopened,
+    NoMargin,
+    BatterySilent,
+    Fault,
+    GoHome,
+    Docked,
+    Reset,
+}
+
+impl Reason {
+    /// The word in summaries and baselines.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::FirstPlan => "first_plan",
+            Self::RewardsChanged => "rewards_changed",
+            Self::BudgetChanged => "budget_changed",
+            Self::BudgetBelowCost => "budget_below_cost",
+            Self::AlgorithmChanged => "algorithm_changed",
+            Self::Relocated => "relocated",
+            Self::Started => "started",
+            Self::WayBlocked => "way_blocked",
+            Self::Reopened => "reopened",
+            Self::NoMargin => "no_margin",
+            Self::BatterySilent => "battery_silent",
+            Self::Fault => "fault",
+            Self::GoHome => "go_home",
+            Self::Docked => "docked",
+            Self::Reset => "reset",
+        }
+    }
+}

@@ -1,0 +1,305 @@
+//! How far the work on one field has come: the robot's place, what it has spent and served, what
+//! it has found blocked, and what is left of its walk.
+
+use std::sync::Arc;
+
+use nalgebra::Vector2;
+use oasp_core::network::{
+    Closures, Direction, Location, Network, Place, Router, Situation, StopId, StopSet, Stretch,
+    Usage,
+};
+use oasp_core::path::{Drive, Sighting};
+use oasp_core::site::Site;
+use oasp_core::units::{Cost, Metres};
+use oasp_core::walk::{Cursor, Step, Task};
+
+use super::joints::joint_near;
+
+pub(crate) struct Progress {
+    pub site: Arc<Site>,
+    pub cursor: Cursor,
+    /// Stops where the tool may or may not have done its work. No plan takes them.
+    pub unconfirmed: StopSet,
+    /// How many stops the walk still had when the robot was sent home.
+    pub given_up: usize,
+    situation: Situation,
+    /// Always for the closures of `situation`.
+    router: Router,
+    /// For a site where the lanes that were opened again are still blocked.
+    wary_router: Option<Router>,
+    reward_collected: f64,
+    odometer: Odometer,
+    /// The direction of the last move, on whatever track.
+    last_move: Direction,
+}
+
+/// What the model says of the robot's way so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Odometer {
+    pub spent: Cost,
+    /// The part of it that brought the robot nearer the dock.
+    pub homeward: Cost,
+    /// The shortest way to the dock, whatever is closed or forbidden, as if it were level.
+    pub from_dock: Cost,
+    /// The cheapest open way home.
+    pub way_home: Cost,
+    /// What the way home would take besides, if the lanes that were opened again are still blocked.
+    pub way_round: Cost,
+}
+
+/// Whether planned stops count as served when the robot passes them.
+#[derive(Clone, Copy)]
+pub(crate) enum Serving {
+    No,
+    /// Also those that it comes this near to.
+    Within(Metres),
+}
+
+impl Progress {
+    /// At the dock of an untouched field.
+    pub fn new(site: Arc<Site>) -> Self {
+        Self {
+            router: Router::new(site.network.clone(), Closures::default()),
+            site,
+            cursor: Cursor::default(),
+            unconfirmed: StopSet::default(),
+            given_up: 0,
+            situation: Situation::default(),
+            wary_router: None,
+            reward_collected: 0.0,
+            odometer: Odometer::default(),
+            last_move: Direction::Forward,
+        }
+    }
+
+    /// The same robot at the dock of another field. The odometer runs on.
+    pub fn change_field(&mut self, site: Arc<Site>) {
+        self.site = site;
+        self.begin_from(Situation::default(), 0.0);
+    }
+
+    /// Goes on from another situation, without a walk. The odometer runs on.
+    pub fn begin_from(&mut self, situation: Situation, reward_collected: f64) {
+        self.router = Router::new(self.site.network.clone(), situation.closures.clone());
+        (self.situation, self.reward_collected, self.cursor) =
+            (situation, reward_collected, Cursor::default());
+        (self.unconfirmed, self.given_up, self.wary_router) = (StopSet::default(), 0, None);
+        self.relocate(self.robot());
+    }
+
+    pub fn network(&self) -> &Network {
+        &self.site.network
+    }
+
+    pub fn router(&self) -> &Router {
+        &self.router
+    }
+
+    pub fn situation(&self) -> &Situation {
+        &self.situation
+    }
+
+    /// The same for a solver, to which the stops that no plan may have count as served.
+    pub fn situation_to_plan(&self, in_hand: Option<StopId>) -> Situation {
+        let mut situation = self.situation.clone();
+        for stop in self.unconfirmed.iter().chain(in_hand) {
+            situation.served.insert(stop);
+        }
+        situation
+    }
+
+    /// Whether a plan may have this stop.
+    pub fn is_left(&self, stop: StopId) -> bool {
+        !self.situation.served.contains(stop) && !self.unconfirmed.contains(stop)
+    }
+
+    pub fn robot(&self) -> Location {
+        self.situation.robot
+    }
+
+    pub fn place(&self) -> Place {
+        self.situation.robot.place
+    }
+
+    pub fn reward_collected(&self) -> f64 {
+        self.reward_collected
+    }
+
+    /// All that the model says was spent so far.
+    pub fn spent(&self) -> Cost {
+        self.odometer.spent
+    }
+
+    pub fn odometer(&self) -> Odometer {
+        self.odometer
+    }
+
+    pub fn stops_served(&self) -> usize {
+        self.situation.served.len()
+    }
+
+    pub fn has_must_visits_left(&self) -> bool {
+        self.network()
+            .rows()
+            .iter_enumerated()
+            .any(|(id, row)| row.must_visit.iter().any(|&number| self.is_left(id.stop(number))))
+    }
+
+    /// No way between the dock and a place costs less.
+    pub fn least_cost_from_dock(&self, place: Place) -> Cost {
+        let driven = self.router.distance_from_dock(place);
+        self.network().cost(Usage { driven, ..Usage::default() })
+    }
+
+    /// The next stretches of the walk.
+    pub fn ahead(&self, count: usize) -> Vec<Stretch> {
+        let mut way = self.cursor.stretches(&self.router, self.robot()).unwrap_or_default();
+        way.truncate(count);
+        way
+    }
+
+    pub fn last_move(&self) -> Direction {
+        self.last_move
+    }
+
+    pub fn is_out(&self) -> bool {
+        !self.network().is_same_place(self.place(), Place::DOCK)
+    }
+
+    pub fn cost_home(&self) -> Cost {
+        self.odometer.way_home
+    }
+
+    /// What following a cursor from here would cost.
+    pub fn cost_of(&self, cursor: &Cursor) -> Cost {
+        cursor.cost(&self.router, self.robot())
+    }
+
+    pub fn next_step(&self, halting: bool) -> Step {
+        self.cursor.next_step(&self.router, self.robot(), halting)
+    }
+
+    /// The way up to the next halt, or home.
+    pub fn way_on(&self, halting: bool) -> Vec<Stretch> {
+        self.cursor.way_on(&self.router, self.robot(), halting)
+    }
+
+    /// How far a robot that was seen at two places has driven.
+    pub fn distance(&self, from: Place, to: Place) -> Metres {
+        let way = self.router.way_seen(Location { place: from, ..self.robot() }, to);
+        way.into_iter().map(Stretch::length).sum()
+    }
+
+    /// Puts the robot somewhere that it has not driven to.
+    pub fn relocate(&mut self, robot: Location) {
+        self.situation.robot = robot;
+        self.odometer.from_dock = self.least_cost_from_dock(robot.place);
+        self.odometer.way_home = self.router.cost_home(robot);
+        let way_round = self.wary_router.as_ref().map(|it| it.cost_home(robot) - self.cost_home());
+        self.odometer.way_round = way_round.filter(|it| it.0.is_finite()).unwrap_or_default();
+    }
+
+    /// Takes the heading from the way that the robot faces, if it is inside a row.
+    pub fn face(&mut self, facing: Vector2<f64>) {
+        let (network, place) = (&self.site.network, self.place());
+        if network.comb().is_none() && network.row_around(place).is_some() {
+            let [behind, ahead] = [-0.05, 0.05]
+                .map(|step| network.line(place.track).point(place.along + Metres(step)));
+            let faces_back = (ahead - behind).xy().dot(&facing) < 0.0;
+            let heading = if faces_back { Direction::Backward } else { Direction::Forward };
+            self.relocate(Location { place, heading });
+        }
+    }
+
+    /// Takes a robot that stands this near a joint to be on it, so that it is not bound to a lane
+    /// which it has barely entered, or has all but left.
+    pub fn settle_on_joint(&mut self, tolerance: Metres) {
+        let (network, place) = (&self.site.network, self.place());
+        if network.comb().is_none()
+            && let Some(joint) = joint_near(network, place, tolerance)
+        {
+            self.relocate(Location { place: joint, ..Location::default() });
+        }
+    }
+
+    /// Moves the robot, and pays for the way.
+    pub fn advance(&mut self, to: Place, serving: Serving) {
+        let (site, from) = (self.site.clone(), self.robot());
+        let way = self.router.way_seen(from, to);
+        let (cost, was_from_dock) = (site.network.cost_of_way(from, &way), self.odometer.from_dock);
+        let heading =
+            site.network.row_around(to).map_or(Direction::Forward, |_| from.after(&way).heading);
+        self.relocate(Location { place: to, heading });
+        self.pay(cost, was_from_dock - self.odometer.from_dock);
+        for stretch in way {
+            self.last_move = stretch.direction();
+            if let Serving::Within(slack) = serving {
+                self.serve_along(stretch, slack);
+            }
+        }
+    }
+
+    /// Serves the planned stops on a stretch in passing.
+    pub fn serve_along(&mut self, stretch: Stretch, slack: Metres) {
+        for visit in self.cursor.take_passed(&self.site.network, stretch, slack) {
+            self.pay_for_work();
+            self.mark_served(visit);
+        }
+    }
+
+    /// Takes the stop that the robot stands at off the walk, and pays for the work there.
+    pub fn begin_stop(&mut self) -> Option<Task> {
+        let visit = self.cursor.take_at(&self.site.network, self.situation.robot.place)?;
+        self.pay_for_work();
+        Some(visit)
+    }
+
+    /// Moves the robot on along a leg, and pays for its curves too. Says whether that is further on.
+    pub fn drive_to(&mut self, drive: &mut Drive, seen: Sighting, serving: Serving) -> bool {
+        let Some(driven) = drive.advance(seen) else { return false };
+        self.advance(seen.place, serving);
+        self.pay(self.site.network.cost(Usage { driven, ..Usage::default() }), Cost::ZERO);
+        true
+    }
+
+    fn pay_for_work(&mut self) {
+        self.pay(self.site.network.cost(Usage::work(1)), Cost::ZERO);
+    }
+
+    /// What brings the robot neither nearer nor further counts half as homeward.
+    fn pay(&mut self, cost: Cost, nearer: Cost) {
+        self.odometer.spent += cost;
+        self.odometer.homeward += ((cost + nearer) / 2.0).clamp(Cost::ZERO, cost);
+    }
+
+    pub fn mark_served(&mut self, visit: Task) {
+        self.situation.served.insert(visit.stop);
+        self.reward_collected += visit.reward;
+    }
+
+    /// For a stop where the tool may or may not have done its work.
+    pub fn give_up_on(&mut self, stop: StopId) {
+        self.unconfirmed.insert(stop);
+        self.cursor.retain(|visit| visit.stop != stop);
+    }
+
+    pub fn try_again(&mut self, stop: StopId) {
+        self.unconfirmed = self.unconfirmed.iter().filter(|&it| it != stop).collect();
+    }
+
+    /// Drops what is left of the walk, where a new closure may have broken it. `reopened` is what
+    /// was found blocked, and is open again on trial.
+    pub fn set_closures(&mut self, closures: Closures, reopened: &Closures) {
+        let (network, before) = (&self.site.network, &self.situation.closures.blockages);
+        if closures.blockages.iter().all(|piece| before.contains(piece)) {
+            self.cursor.retain(|visit| closures.is_stop_open(network, visit.stop));
+        } else {
+            self.cursor = Cursor::default();
+        }
+        self.router = Router::new(network.clone(), closures.clone());
+        let wary = || Router::new(network.clone(), closures.with(reopened));
+        self.wary_router = (!reopened.blockages.is_empty()).then(wary);
+        self.situation.closures = closures;
+        self.relocate(self.robot());
+    }
+}

@@ -1,0 +1,426 @@
+//! When to ask for a plan, and whether to follow the answer.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+use oasp_core::plan::{CutOff, Plan, Shortfall};
+use oasp_core::units::{Cost, Seconds};
+use oasp_core::walk::Cursor;
+use oasp_solver::AlgorithmChoice;
+
+use super::course::{Course, Rest};
+use super::damping::Damper;
+use super::margin;
+use super::planned::{Planned, Reason, RewardMap};
+use super::progress::Progress;
+use super::request::{Request, Solved};
+use crate::effect::Effect;
+use crate::executor::state::State;
+use crate::notices::{Level, Subject};
+use crate::outbox::Outbox;
+use crate::parameters::Settings;
+
+pub(crate) struct Replanner {
+    algorithm: AlgorithmChoice,
+    time_limit: Option<Seconds>,
+    budget_threshold: f64,
+    switch_gain: f64,
+    /// The newest rewards that the damper has let through.
+    map: Option<Arc<RewardMap>>,
+    damper: Damper,
+    /// Why a plan is due. Changes that come while the solver is busy gather here, so only the
+    /// newest inputs are ever solved.
+    due: Option<Reason>,
+    /// The same for the plan that is on its way.
+    solving: Option<Reason>,
+    /// Counts the changes that make an answer still on its way useless.
+    epoch: u64,
+    /// No plan since the last such change.
+    awaited: bool,
+    dropped_last_answer: bool,
+    current: Option<(Arc<Planned>, Basis)>,
+    /// See [`Request::priced_share`].
+    priced_share: f64,
+    /// The balance and the spending that the current plan was last held against.
+    reviewed: Option<(Cost, Cost)>,
+}
+
+/// What was known when a plan's budget was read.
+#[derive(Clone, Copy)]
+struct Basis {
+    budget: Cost,
+    spent: Cost,
+    served: usize,
+}
+
+impl Basis {
+    fn of(Course { progress, estimate, .. }: Course) -> Self {
+        Self { budget: estimate.budget(), spent: progress.spent(), served: progress.stops_served() }
+    }
+}
+
+impl Replanner {
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            algorithm: settings.algorithm,
+            time_limit: (settings.time_limit_s > 0.0).then_some(Seconds(settings.time_limit_s)),
+            budget_threshold: settings.budget_threshold,
+            switch_gain: settings.switch_gain,
+            map: None,
+            damper: Damper::default(),
+            priced_share: 1.0,
+            due: None,
+            solving: None,
+            epoch: 0,
+            awaited: false,
+            dropped_last_answer: false,
+            current: None,
+            reviewed: None,
+        }
+    }
+
+    pub fn configure(&mut self, settings: &Settings) {
+        self.time_limit = Self::new(settings).time_limit;
+    }
+
+    /// The newest rewards.
+    pub fn map(&self) -> Option<&Arc<RewardMap>> {
+        self.damper.held().or(self.map.as_ref())
+    }
+
+    pub fn set_map(&mut self, map: RewardMap, now: Seconds) {
+        let map = self.damper.offer(Arc::new(map), now);
+        self.plan_for(map);
+    }
+
+    fn plan_for(&mut self, map: Option<Arc<RewardMap>>) {
+        if map.is_some() {
+            self.map = map;
+            self.replan(Reason::RewardsChanged);
+        }
+    }
+
+    /// Keeps to the current plan's grid for one stop, for a robot that newer ones keep at the dock.
+    pub fn keep_grid(&mut self, progress: &Progress, now: Seconds) {
+        let Some(map) = self.current.as_ref().map(|(planned, _)| &planned.map) else { return };
+        self.damper.hold_for_one_stop(progress.stops_served());
+        if let Some(newest) =
+            self.map.replace(map.clone()).filter(|newest| !Arc::ptr_eq(newest, map))
+        {
+            self.damper.offer(newest, now);
+        }
+    }
+
+    /// Lets a grid through that was held back, if the robot has got far enough.
+    pub fn release_grid(
+        &mut self,
+        state: &State,
+        progress: &Progress,
+        now: Seconds,
+        out: &mut Outbox,
+    ) {
+        let has_stops = self.awaited || !progress.cursor.is_empty();
+        let map = match state.trip() {
+            Some(_) => self.damper.release(progress.stops_served(), has_stops, now),
+            None => self.damper.reset(),
+        };
+        self.plan_for(map);
+        if self.damper.held().is_some() {
+            let text = "reward_grid changes the route faster than the robot serves stops; it keeps \
+                        to its plan for some stops, and then takes the newest grid";
+            out.notice(Subject::Damping, Level::Warn, text);
+        } else if state.trip().is_none() || !(self.damper.is_holding() || self.damper.is_wary()) {
+            out.withdraw(Subject::Damping);
+        }
+    }
+
+    pub fn set_algorithm(&mut self, algorithm: AlgorithmChoice) {
+        let is_comb = self.map().is_none_or(|map| map.site.network.comb().is_some());
+        let before = std::mem::replace(&mut self.algorithm, algorithm);
+        if before.resolve(is_comb) != algorithm.resolve(is_comb) {
+            self.replan(Reason::AlgorithmChanged);
+        }
+    }
+
+    pub fn replan(&mut self, reason: Reason) {
+        // The dock waits for a plan with a lane that has opened, but not for one with another grid.
+        if self.due == Some(Reason::RewardsChanged) && reason == Reason::Reopened {
+            self.due = None;
+        }
+        self.due.get_or_insert(reason);
+    }
+
+    /// Replans, and has the robot drive no further leg until the new plan is there.
+    pub fn replan_afresh(&mut self, reason: Reason) {
+        self.outdate();
+        self.due = Some(reason);
+    }
+
+    /// Makes the current plan, and any answer that is on its way, useless.
+    pub fn outdate(&mut self) {
+        self.epoch += 1;
+        self.awaited = true;
+    }
+
+    pub fn is_awaited(&self) -> bool {
+        self.awaited
+    }
+
+    /// Whether a plan is due or on its way.
+    pub fn is_busy(&self) -> bool {
+        self.solving.or(self.due).is_some()
+    }
+
+    /// The same, but for one whose only reason is another grid.
+    pub fn expects_better(&self) -> bool {
+        self.solving.into_iter().chain(self.due).any(|reason| reason != Reason::RewardsChanged)
+    }
+
+    /// The current plan and the budget that there was for it, unless it is outdated.
+    pub fn plan(&self) -> Option<(&Plan, Cost)> {
+        let (planned, basis) = self.current.as_ref().filter(|_| !self.awaited)?;
+        Some((&planned.plan, basis.budget))
+    }
+
+    /// Asks for a plan, if one is due and can be made.
+    pub fn request(
+        &mut self,
+        state: &State,
+        Course { progress, estimate, in_hand }: Course,
+        out: &mut Outbox,
+    ) {
+        if self.solving.is_some() || state.is_recalled() {
+            return;
+        }
+        let (Some(map), Some(reason)) = (&self.map, self.due) else { return };
+        let situation = progress.situation_to_plan(in_hand);
+        (self.due, self.solving) = (None, Some(reason));
+        out.push(Effect::Solve(Request {
+            map: map.clone(),
+            situation,
+            estimate,
+            priced_share: self.priced_share,
+            algorithm: self.algorithm,
+            time_limit: self.time_limit,
+            reason: if self.current.is_some() { reason } else { Reason::FirstPlan },
+            spent: progress.spent(),
+            epoch: self.epoch,
+        }));
+    }
+
+    /// Holds what is left of the plan against what is left of the budget. Says whether the robot
+    /// must turn home now: the solver would say the same, but the robot must not wait for it.
+    ///
+    /// The threshold on the budget is a share of the plan's, or of `least_scale` if that is more.
+    pub fn review(
+        &mut self,
+        state: &State,
+        course: Course,
+        least_scale: Cost,
+        out: &mut Outbox,
+    ) -> bool {
+        let Course { progress, estimate, .. } = course;
+        let inputs = Some((estimate.balance, progress.spent()));
+        if std::mem::replace(&mut self.reviewed, inputs) == inputs {
+            return false;
+        }
+        let (way_home, is_out, stops) =
+            (progress.cost_home(), progress.is_out(), progress.cursor.len());
+        margin::report(is_out.then_some(way_home), estimate, out);
+        let Some((current, basis)) = self.current.as_ref().filter(|_| !state.is_recalled()) else {
+            return false;
+        };
+        let (available, spent_since) = (estimate.available(), progress.spent() - basis.spent);
+        let is_short = |cost: Cost| !cost.fits(available + estimate.jitter);
+        if is_out && stops > 0 && is_short(way_home) {
+            return true;
+        }
+        if self.solving.is_none() {
+            let has_moved = is_out || spent_since > Cost::ZERO;
+            let cost =
+                if has_moved { progress.cost_of(&progress.cursor) } else { current.plan.cost };
+            let served_since = progress.stops_served().saturating_sub(basis.served);
+            let expected =
+                (basis.budget - estimate.with_work(spent_since, served_since)).max(Cost::ZERO);
+            let threshold =
+                basis.budget.max(least_scale) * self.budget_threshold + estimate.jitter * 2.0;
+            if stops > 0 && is_short(estimate.with_work(cost, stops)) {
+                self.replan(Reason::BudgetBelowCost);
+            } else if !(available - expected).abs().fits(threshold) {
+                self.replan(Reason::BudgetChanged);
+            }
+        }
+        false
+    }
+
+    /// Publishes the way home without asking the solver.
+    pub fn publish_way_home(&mut self, reason: Reason, course: Course, out: &mut Outbox) {
+        self.outdate();
+        self.awaited = false;
+        let site = &course.progress.site;
+        // Only rewards that a solver has seen are sure to be worked out already.
+        let Some((current, _)) =
+            self.current.clone().filter(|(current, _)| Arc::ptr_eq(site, &current.map.site))
+        else {
+            return;
+        };
+        let Ok(mut plan) = course.plan(&Cursor::default(), &current.plan) else { return };
+        plan.upper_bound = plan.total_reward;
+        let short =
+            (!plan.cost.fits(plan.budget)).then_some(Shortfall::WayHome(plan.cost - plan.budget));
+        let is_cut_off = plan.cut_off != CutOff::default();
+        plan.shortfall = short.or(is_cut_off.then_some(Shortfall::MustVisit(Cost::INFINITY)));
+        let note = short.and_then(|_| plan.note(site)).unwrap_or_else(|| "going home".to_owned());
+        self.publish(
+            self.adjusted(reason, plan, current.map.clone(), course, note),
+            Basis::of(course),
+            out,
+        );
+    }
+
+    /// Takes the solver's answer. Returns the cursor to follow, or `None` to go on as before.
+    pub fn take_answer(
+        &mut self,
+        solved: Solved,
+        state: &State,
+        course: Course,
+        now: Seconds,
+        out: &mut Outbox,
+    ) -> Result<Option<Cursor>> {
+        let Solved { request, plan, substitution } = solved;
+        (self.solving, self.reviewed) = (None, None);
+        if request.epoch != self.epoch || state.is_recalled() {
+            self.replan(request.reason);
+            return Ok(None);
+        }
+        let (plan, asked_with) = (plan?, request.estimate.budget());
+        if asked_with > Cost::ZERO && !plan.walk.visits().is_empty() {
+            self.priced_share = plan.budget / asked_with;
+        }
+        out.warn_while(Subject::Solver, substitution);
+
+        let is_out = course.progress.is_out();
+        let Rest { cursor: proposed, skips_passed, is_missed, was_cut_back } =
+            course.rest_of(&plan.walk);
+        // A driven robot waits at the end of its leg, so that some answer will fit it. Any other
+        // may miss every one, and gets only one more try.
+        if is_missed && state.is_driving() {
+            self.replan_afresh(request.reason);
+            return Ok(None);
+        } else if is_missed && !std::mem::replace(&mut self.dropped_last_answer, true) {
+            self.replan(request.reason);
+            return Ok(None);
+        }
+        if was_cut_back && !is_out && course.estimate.budget() < asked_with {
+            self.replan(Reason::BudgetBelowCost);
+            // At the dock there is time for one more try; a budget that keeps falling must not starve the robot.
+            if !std::mem::replace(&mut self.dropped_last_answer, true) {
+                return Ok(None);
+            }
+        }
+        let is_moving = is_out && matches!(state, State::Planning { .. } | State::Driving(_));
+        let has_course = is_moving && !self.awaited && self.current.is_some();
+        let kept = has_course
+            .then(|| course.worth_keeping(&request.map, &proposed, self.switch_gain))
+            .flatten();
+        let adjustment = match kept {
+            Some(_) => Some("keeping course: the new plan is too little better to turn round for"),
+            None if was_cut_back => Some("cut back to the budget, which fell while the solver ran"),
+            None if skips_passed => {
+                Some("without the stops that the robot passed while the solver ran")
+            }
+            None => None,
+        };
+        let cursor = kept.unwrap_or(proposed);
+        (self.dropped_last_answer, self.awaited) = (false, false);
+        if state.is_driving() {
+            self.damp(&request.map, &cursor, course.progress, now);
+        }
+        report_troubles(&plan, &request.map, is_out, out);
+
+        if let Some(note) = adjustment {
+            let plan = course.plan(&cursor, &plan).context("internal error, please report it")?;
+            let planned = self.adjusted(request.reason, plan, request.map, course, note.to_owned());
+            self.publish(planned, Basis::of(course), out);
+        } else {
+            if request.situation != *course.progress.situation() {
+                course.walk(&cursor).context("internal error, please report it")?;
+            }
+            let Request { map, situation, reason, spent, .. } = request;
+            let served = situation.served.len().saturating_sub(course.progress.unconfirmed.len());
+            let basis = Basis { budget: asked_with, spent, served };
+            let (number, note) = (self.next_number(), plan.note(&map.site).unwrap_or_default());
+            self.publish(
+                Planned { number, reason, plan, map, situation, adjusted: false, note },
+                basis,
+                out,
+            );
+        }
+        Ok(Some(cursor))
+    }
+
+    /// Tells the damper what the plan for a new grid does, before the robot follows it.
+    fn damp(&mut self, map: &Arc<RewardMap>, cursor: &Cursor, progress: &Progress, now: Seconds) {
+        if self.current.as_ref().is_none_or(|(current, _)| Arc::ptr_eq(&current.map, map)) {
+            return;
+        }
+        let next_stop = |cursor: &Cursor| {
+            cursor.visits(progress.router(), progress.robot()).first().map(|visit| visit.stop)
+        };
+        let diverts = next_stop(cursor) != next_stop(&progress.cursor);
+        self.damper.note_plan(diverts, !cursor.is_empty(), progress.stops_served());
+        // A grid that came while the solver ran must wait too.
+        if self.damper.is_holding()
+            && let Some(newer) = self.map.replace(map.clone()).filter(|it| !Arc::ptr_eq(it, map))
+        {
+            self.damper.offer(newer, now);
+            self.due.take_if(|reason| *reason == Reason::RewardsChanged);
+        }
+    }
+
+    fn next_number(&self) -> u32 {
+        self.current.as_ref().map_or(1, |(current, _)| current.number + 1)
+    }
+
+    fn adjusted(
+        &self,
+        reason: Reason,
+        plan: Plan,
+        map: Arc<RewardMap>,
+        course: Course,
+        note: String,
+    ) -> Planned {
+        let situation = course.progress.situation().clone();
+        let unnamed = plan.cut_off.names(&map.site).filter(|names| !note.contains(names));
+        let note = match unnamed {
+            Some(names) => format!("a closure cuts off {names}; {note}"),
+            None => note,
+        };
+        Planned { number: self.next_number(), reason, plan, map, situation, adjusted: true, note }
+    }
+
+    fn publish(&mut self, planned: Planned, basis: Basis, out: &mut Outbox) {
+        let Planned { number, reason, plan, map, note, .. } = &planned;
+        let remark = if note.is_empty() { String::new() } else { format!("; {note}") };
+        out.log(
+            Level::Info,
+            format!("plan {number} ({}) {}{remark}", reason.name(), plan.headline(&map.site)),
+        );
+        let planned = Arc::new(planned);
+        self.current = Some((planned.clone(), basis));
+        out.push(Effect::Publish(planned));
+    }
+}
+
+fn report_troubles(plan: &Plan, map: &RewardMap, is_out: bool, out: &mut Outbox) {
+    let warnings = map.tasks().map(|(_, warnings)| warnings.join("; ")).ok();
+    out.warn_while(Subject::Rewards, warnings.filter(|text| !text.is_empty()));
+    let is_troubled = match plan.shortfall {
+        Some(Shortfall::MustVisit(_)) => true,
+        // The margin's own notice says it.
+        Some(Shortfall::WayHome(_)) => false,
+        // Running out of budget is how every tour ends, and no news while the robot is out.
+        None => plan.nearest_stop_cost.is_some() && !is_out,
+    };
+    out.warn_while(Subject::Plan, plan.note(&map.site).filter(|_| is_troubled));
+}

@@ -1,0 +1,55 @@
+//! One recorded message.
+
+use std::borrow::Cow;
+use std::io::Read;
+
+use anyhow::{Context, Result, ensure};
+use oasp_core::site::MAX_STOPS;
+
+use super::topics::Topic;
+use crate::messages::Role;
+
+pub const ZSTD_MAGIC: &[u8] = &[0x28, 0xb5, 0x2f, 0xfd];
+/// Room for the largest grid.
+const MAX_UNPACKED: usize = MAX_STOPS + (1 << 20);
+
+pub struct Message<'a> {
+    pub topic: &'a Topic,
+    /// When the recorder received it.
+    pub time_ns: u64,
+    /// Empty unless the topic has a role.
+    pub data: &'a [u8],
+}
+
+impl Message<'_> {
+    /// The message as CDR, if it is of the type that `role` takes.
+    pub fn cdr(&self, role: Role) -> Result<Cow<'_, [u8]>> {
+        let topic = self.topic;
+        ensure!(
+            topic.has_type_of(role),
+            "{} has the type {}, but the node takes {}; publish that, or --remap another topic",
+            topic.name,
+            topic.type_name,
+            role.type_name()
+        );
+        ensure!(
+            topic.encoding == "cdr",
+            "{} is serialised as {}; record it as cdr",
+            topic.name,
+            topic.encoding
+        );
+        if !self.data.starts_with(ZSTD_MAGIC) {
+            return Ok(Cow::Borrowed(self.data));
+        }
+        let mut unpacked = Vec::new();
+        zstd::Decoder::with_buffer(self.data)?
+            .take(MAX_UNPACKED as u64 + 1)
+            .read_to_end(&mut unpacked)
+            .context("the compressed message is damaged")?;
+        ensure!(
+            unpacked.len() <= MAX_UNPACKED,
+            "the message unpacks to more than the limit of {MAX_UNPACKED} bytes"
+        );
+        Ok(Cow::Owned(unpacked))
+    }
+}
