@@ -11,7 +11,7 @@ use oasp_core::units::Metres;
 use oasp_io::field::file::FieldFile;
 use oasp_io::field::turns::{self, RowTurn};
 use oasp_io::field::{Problem, check};
-use oasp_io::geo::{CrsName, Selection};
+use oasp_io::gis::{CrsName, Selection};
 use oasp_io::rewards::obstacles::{self, Finding};
 use oasp_io::rewards::raster::{self, Overlay};
 use oasp_io::rewards::{Options, map};

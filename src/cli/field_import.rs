@@ -10,7 +10,7 @@ use oasp_io::field::route_graph::{self, Choices, Dock, Drawn};
 use oasp_io::field::survey::{self, Lanes, Layout, Naming, Side, Survey};
 use oasp_io::field::{Problem, check};
 use oasp_io::files::Reading;
-use oasp_io::geo::{LatLon, Selection};
+use oasp_io::gis::{LatLon, Selection};
 
 use crate::field_new::{datum, metres};
 use crate::field_output::{Destination, description};

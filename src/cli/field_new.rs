@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::{Context, Result, anyhow, ensure};
 use oasp_core::site::{Datum, MAX_COORDINATE_M, MAX_ROWS};
 use oasp_io::field::file::{FieldFile, Position, RoadEntry, RowEntry};
-use oasp_io::geo::LatLon;
+use oasp_io::gis::LatLon;
 
 use crate::field_output::Destination;
 use crate::outcome::Outcome;

@@ -2,7 +2,7 @@
 
 pub mod field;
 pub mod files;
-pub mod geo;
+pub mod gis;
 pub mod parameter_file;
 pub mod rewards;
 pub mod stopwatch;

@@ -8,7 +8,7 @@ use oasp_core::network::Point;
 use oasp_core::path::{self, Detail};
 use oasp_core::site::Site;
 use oasp_core::walk::Walk;
-use oasp_io::geo::Frame;
+use oasp_io::gis::Frame;
 use serde_json::{Value, json};
 
 use crate::json::{number, road_name};

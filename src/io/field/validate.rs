@@ -14,7 +14,7 @@ use super::contacts::TOUCH;
 use super::file::{FieldFile, PlantsEntry, Position, RoadEntry, RowEntry, SamplingName};
 use super::joining;
 use super::row_order::along_headland;
-use crate::geo::Frame;
+use crate::gis::Frame;
 
 /// Surveyed points are written to the millimetre, so nothing closer is told apart: a stop may lie
 /// this far past its row's end, and a dock this near the junction line is on it.

@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 
 use super::location::LocationPattern;
-use crate::geo::Selection;
+use crate::gis::Selection;
 
 /// Larger values count as not finite. Sums of their squares still are.
 pub(super) const MAX_VALUE: f64 = 1e100;

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail};
 use oasp_core::site::Site;
 
-use crate::geo::{Coordinates, Projection, Xy, advice_on_fields};
+use crate::gis::{Coordinates, Projection, Xy, advice_on_fields};
 
 /// `positions` are needed only to advise on a field.
 pub fn place<'a>(

@@ -14,7 +14,7 @@ use super::placing::place;
 use super::value_column::{ValueColumn, has_numbers};
 use crate::files::Reading;
 use crate::files::columns::Columns;
-use crate::geo::{Coordinates, Geometry, Layer, Xy};
+use crate::gis::{Coordinates, Geometry, Layer, Xy};
 
 const MAX_POINTS: usize = 10_000_000;
 /// A point further from the field than this, and than the field is wide, is a bad fix or another site's.

@@ -16,8 +16,8 @@ use super::options::{MAX_VALUE, Options};
 use super::placing::place;
 use super::sampling::{report, sample};
 use crate::files::Reading;
-use crate::geo::Projection;
-use crate::geo::geotiff::{Band, GeoTiff, Window};
+use crate::gis::Projection;
+use crate::gis::geotiff::{Band, GeoTiff, Window};
 
 /// A raster of up to this many pixels is read whole, and a larger one only around the field.
 const SMALL: usize = 1 << 20;

@@ -10,7 +10,7 @@ use super::options::{MAX_VALUE, Options, PointKind};
 use super::sampling::{report, sample};
 use super::{map, points, raster, samples, table, zones};
 use crate::files::{Reading, has_extension};
-use crate::geo::{Geometry, Layer, is_gis_file};
+use crate::gis::{Geometry, Layer, is_gis_file};
 
 /// The rewards of a field's stops. Without a field, the file's own rows make one.
 pub fn load(path: &Path, site: Option<Site>, options: &Options) -> Result<(Site, Tasks)> {

@@ -14,7 +14,7 @@ use super::options::Options;
 use super::placing::place;
 use super::value_column::ValueColumn;
 use crate::files::Reading;
-use crate::geo::{Geometry, Layer, Projection, Xy};
+use crate::gis::{Geometry, Layer, Projection, Xy};
 
 /// One polygon in the field's frame.
 struct Zone {

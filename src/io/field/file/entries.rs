@@ -5,7 +5,7 @@ use oasp_core::site::{Datum, MAX_COORDINATE_M, PlantSide};
 use serde::{Deserialize, Serialize, Serializer};
 use serde_saphyr::FlowSeq;
 
-use crate::geo::{CrsName, LatLon};
+use crate::gis::{CrsName, LatLon};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

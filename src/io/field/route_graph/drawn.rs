@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::restriction::Restriction;
 use crate::files::columns::words;
-use crate::geo::Xy;
+use crate::gis::Xy;
 
 /// Of nodes, and of edges.
 pub(super) const MAX_ITEMS: usize = 500_000;

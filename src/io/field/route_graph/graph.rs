@@ -12,7 +12,7 @@ use rstar::{AABB, RTree};
 
 use super::drawn::{Drawn, DrawnEdge};
 use crate::field::contacts::TOUCH;
-use crate::geo::{Projection, Xy};
+use crate::gis::{Projection, Xy};
 
 /// The file's nodes come first, in its order, and then the points of its curves.
 pub(super) struct Graph {

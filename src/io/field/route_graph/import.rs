@@ -15,7 +15,7 @@ use crate::field::contacts::TOUCH;
 use crate::field::file::{FieldFile, Position, RoadEntry};
 use crate::field::survey::Side;
 use crate::files::Reading;
-use crate::geo::{CrsName, Projection, Spread, Xy};
+use crate::gis::{CrsName, Projection, Spread, Xy};
 
 /// More listed stops would not fit in a field file.
 const MAX_LISTED_STOPS: f64 = 1e7;

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::drawn::{Choices, Drawn, DrawnEdge, MAX_ITEMS, Node, choose_level, name_of};
 use super::restriction::Restriction;
-use crate::geo::Xy;
+use crate::gis::Xy;
 
 /// A curve that keeps this near its chord is straight.
 const STRAIGHT_M: f64 = 0.005;

@@ -14,7 +14,7 @@ use super::{blocks, gaps, links};
 use crate::field::file::{FieldFile, Position, RoadEntry};
 use crate::field::names_plants;
 use crate::files::Reading;
-use crate::geo::Projection;
+use crate::gis::Projection;
 
 /// Rows within 20 degrees of running along a side do not open on it.
 const LEAST_FACING: f64 = 0.342;

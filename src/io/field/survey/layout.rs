@@ -2,7 +2,7 @@
 
 use oasp_core::site::Datum;
 
-use crate::geo::Xy;
+use crate::gis::Xy;
 
 /// What the user says of the site.
 pub struct Layout {

@@ -13,7 +13,7 @@ use super::numbers::{Candidate, Numbers};
 use crate::files::columns::Columns;
 use crate::files::sheet::Record;
 use crate::files::{Reading, row_names};
-use crate::geo::{Coordinates, Geometry, Layer, Selection, Xy, is_origin};
+use crate::gis::{Coordinates, Geometry, Layer, Selection, Xy, is_origin};
 
 /// More plants, with their stops, would not fit in a field file.
 const MAX_POINTS: usize = 5_000_000;

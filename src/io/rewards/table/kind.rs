@@ -10,7 +10,7 @@ use super::{labels, long, matrix};
 use crate::files::Reading;
 use crate::files::columns::{Columns, is_named};
 use crate::files::sheet::{Record, Sheet, is_text};
-use crate::geo::positions::{self, PositionColumns};
+use crate::gis::positions::{self, PositionColumns};
 use crate::rewards::options::Options;
 
 const OF_ANY: &str = "--sheet --decimal-mark --hidden-rows --no-data --target --numbers-are";

@@ -8,7 +8,7 @@ use oasp_core::quote::{as_argument, listed, quoted};
 use super::attribute_table::{AttributeTable, Usage};
 use super::metadata::{MAX_SIDE_FILE_BYTES, Metadata};
 use crate::files::columns::is_named;
-use crate::geo::beside::named_beside;
+use crate::gis::beside::named_beside;
 
 /// The name of the stored numbers, where a table has no column for them.
 const STORED: &str = "Value";

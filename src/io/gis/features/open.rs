@@ -8,7 +8,7 @@ use oasp_core::quote::listed;
 use super::feature::{Features, MAX_BYTES};
 use super::{geojson, geopackage, isoxml, shapefile, xml};
 use crate::files::{archive, check_file_size, has_extension, read_text};
-use crate::geo::xml_tree;
+use crate::gis::xml_tree;
 
 const PLAIN: [&str; 7] = ["geojson", "json", "gpkg", "shp", "kml", "gml", "xml"];
 const PACKED: [&str; 2] = ["zip", "kmz"];

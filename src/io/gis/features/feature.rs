@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 
-use crate::geo::crs_name::CrsName;
-use crate::geo::geometry::Geometry;
+use crate::gis::crs_name::CrsName;
+use crate::gis::geometry::Geometry;
 
 /// Of a file, and of each part of a shapefile.
 pub const MAX_BYTES: u64 = 128 << 20;

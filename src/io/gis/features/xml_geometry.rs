@@ -4,9 +4,9 @@ use anyhow::{Context, Result, bail, ensure};
 use oasp_core::quote::quoted;
 use roxmltree::Node;
 
-use crate::geo::arcs::Arcs;
-use crate::geo::geometry::{Geometry, Xy};
-use crate::geo::xml_tree::{children, name};
+use crate::gis::arcs::Arcs;
+use crate::gis::geometry::{Geometry, Xy};
+use crate::gis::xml_tree::{children, name};
 
 const CURVES: [&str; 4] = ["LineString", "Curve", "CompositeCurve", "OrientableCurve"];
 const OTHERS: [&str; 3] = ["Point", "Polygon", "Surface"];

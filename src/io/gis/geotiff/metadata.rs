@@ -9,7 +9,7 @@ use tiff::tags::Tag;
 use super::attribute_table::AttributeTable;
 use super::tiff_file::{Tiff, text};
 use crate::files::read_text;
-use crate::geo::xml_tree::children;
+use crate::gis::xml_tree::children;
 
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
 pub const MAX_SIDE_FILE_BYTES: u64 = 16 << 20;

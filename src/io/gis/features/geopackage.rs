@@ -8,9 +8,9 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
 
 use super::feature::{Feature, Features};
-use crate::geo::arcs::Arcs;
-use crate::geo::crs_name::CrsName;
-use crate::geo::geometry::Geometry;
+use crate::gis::arcs::Arcs;
+use crate::gis::crs_name::CrsName;
+use crate::gis::geometry::Geometry;
 
 const LAYERS: &str = "SELECT table_name, column_name, organization, organization_coordsys_id, definition \
     FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id) ORDER BY table_name";

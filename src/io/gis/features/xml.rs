@@ -6,8 +6,8 @@ use roxmltree::{Document, Node};
 
 use super::feature::{Feature, Features};
 use super::xml_geometry::{Shapes, is_geometry};
-use crate::geo::crs_name::CrsName;
-use crate::geo::xml_tree::{name, place};
+use crate::gis::crs_name::CrsName;
+use crate::gis::xml_tree::{name, place};
 
 pub fn parse(document: &Document) -> Result<Features> {
     let root = document.root_element();

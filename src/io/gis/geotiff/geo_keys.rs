@@ -5,9 +5,9 @@ use proj_core::ProjectionMethod;
 use tiff::tags::Tag;
 
 use super::tiff_file::{Tiff, numbers, text};
-use crate::geo::crs_name::CrsName;
-use crate::geo::definition::{Axes, Definition, FOOT_M, Parameters, US_SURVEY_FOOT_M};
-use crate::geo::geodetic_datum::{GeodeticDatum, helmert};
+use crate::gis::crs_name::CrsName;
+use crate::gis::definition::{Axes, Definition, FOOT_M, Parameters, US_SURVEY_FOOT_M};
+use crate::gis::geodetic_datum::{GeodeticDatum, helmert};
 
 const MODEL_TYPE: u16 = 1024;
 const GEOGRAPHIC_MODEL: u16 = 2;

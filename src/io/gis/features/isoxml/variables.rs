@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use roxmltree::Node;
 
 use super::element::{Ids, number, referred, text};
-use crate::geo::xml_tree::{children, place};
+use crate::gis::xml_tree::{children, place};
 
 const MAX_VARIABLES: usize = 32;
 

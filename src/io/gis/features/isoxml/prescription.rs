@@ -17,9 +17,9 @@ use roxmltree::Node;
 use super::element::{Ids, Rings, number, rings, text};
 use super::grid::Grid;
 use super::variables::Variables;
-use crate::geo::features::feature::Feature;
-use crate::geo::geometry::{Geometry, Xy};
-use crate::geo::xml_tree::{children, place};
+use crate::gis::features::feature::Feature;
+use crate::gis::geometry::{Geometry, Xy};
+use crate::gis::xml_tree::{children, place};
 
 const FIELD_BOUNDARY: &str = "1";
 /// What programs write in a cell that is in no zone.

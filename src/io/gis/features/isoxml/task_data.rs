@@ -9,10 +9,10 @@ use roxmltree::{Document, Node};
 use super::element::{Ids, text};
 use super::prescription::Prescription;
 use crate::files::read_text;
-use crate::geo::beside::named_beside;
-use crate::geo::crs_name::CrsName;
-use crate::geo::features::feature::{Features, MAX_BYTES};
-use crate::geo::xml_tree::{self, children, name};
+use crate::gis::beside::named_beside;
+use crate::gis::crs_name::CrsName;
+use crate::gis::features::feature::{Features, MAX_BYTES};
+use crate::gis::xml_tree::{self, children, name};
 
 const MAIN: &str = "ISO11783_TaskData";
 const EXTERNAL: &str = "XFC";

@@ -10,11 +10,11 @@ use roxmltree::Node;
 
 use super::element::{number, position, text};
 use crate::files::read_bytes;
-use crate::geo::beside::named_beside;
-use crate::geo::features::feature::MAX_BYTES;
-use crate::geo::geometry::{Geometry, Xy};
-use crate::geo::lat_lon::LatLon;
-use crate::geo::xml_tree::place;
+use crate::gis::beside::named_beside;
+use crate::gis::features::feature::MAX_BYTES;
+use crate::gis::geometry::{Geometry, Xy};
+use crate::gis::lat_lon::LatLon;
+use crate::gis::xml_tree::place;
 
 const MAX_CELLS: u64 = 25_000_000;
 const MAX_RUNS: usize = 1_000_000;

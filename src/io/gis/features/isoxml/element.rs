@@ -7,9 +7,9 @@ use anyhow::{Context, Result, ensure};
 use oasp_core::quote::quoted;
 use roxmltree::Node;
 
-use crate::geo::geometry::Xy;
-use crate::geo::lat_lon::LatLon;
-use crate::geo::xml_tree::{children, name, place};
+use crate::gis::geometry::Xy;
+use crate::gis::lat_lon::LatLon;
+use crate::gis::xml_tree::{children, name, place};
 
 /// The types of a line string that bound a polygon.
 const EXTERIOR: u8 = 1;

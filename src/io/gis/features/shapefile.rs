@@ -8,10 +8,10 @@ use shapefile::{Shape, ShapeReader};
 
 use super::feature::{Feature, Features, MAX_BYTES};
 use crate::files::{read_bytes, read_text};
-use crate::geo::beside::beside;
-use crate::geo::crs_name::CrsName;
-use crate::geo::dbf::Dbf;
-use crate::geo::geometry::Geometry;
+use crate::gis::beside::beside;
+use crate::gis::crs_name::CrsName;
+use crate::gis::dbf::Dbf;
+use crate::gis::geometry::Geometry;
 
 const DAMAGED: &str = "it is damaged; export it again";
 const BYTES_OF_A_POSITION: usize = 16;

@@ -4,8 +4,8 @@ use anyhow::{Context, Result, anyhow, bail};
 use geojson::{FeatureCollection, GeometryValue, JsonObject, JsonValue, Position};
 
 use super::feature::{Feature, Features};
-use crate::geo::crs_name::CrsName;
-use crate::geo::geometry::{Geometry, Xy};
+use crate::gis::crs_name::CrsName;
+use crate::gis::geometry::{Geometry, Xy};
 
 pub fn parse(text: &str) -> Result<Features> {
     let collection: FeatureCollection = serde_json::from_str(text)

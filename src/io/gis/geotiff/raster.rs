@@ -14,10 +14,10 @@ use super::pixels::Pixels;
 use super::placement::placement;
 use super::tiff_file::{self, COLOURED_PICTURE, Tiff};
 use crate::files::{check_image_size, read_text};
-use crate::geo::coordinates::Coordinates;
-use crate::geo::crs::Crs;
-use crate::geo::crs_name::CrsName;
-use crate::geo::geometry::Xy;
+use crate::gis::coordinates::Coordinates;
+use crate::gis::crs::Crs;
+use crate::gis::crs_name::CrsName;
+use crate::gis::geometry::Xy;
 
 /// The kinds of extra sample that are transparency.
 const ALPHA: [u16; 2] = [1, 2];

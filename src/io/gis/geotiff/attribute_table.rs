@@ -5,8 +5,8 @@ use std::path::Path;
 use anyhow::Result;
 use roxmltree::Node;
 
-use crate::geo::dbf::Dbf;
-use crate::geo::xml_tree::children;
+use crate::gis::dbf::Dbf;
+use crate::gis::xml_tree::children;
 
 pub struct AttributeTable {
     pub columns: Vec<(String, Usage)>,
