@@ -91,6 +91,24 @@ def test_masks_of_every_kind_hide_their_pixels(tmp_path, field):
         assert 140 < assert_sampled_like_gdal(path, field, DATUM) < 240, path
 
 
+@pytest.mark.parametrize("ending", [".msk", ".aux.xml"])
+def test_side_files_are_found_in_any_letter_case(tmp_path, field, ending):
+    is_hidden = ramp() % 5 < 2
+    path = write(tmp_path / "values.tif", np.where(is_hidden, 7, ramp()).astype("float32"))
+    side_file = tmp_path / f"values.tif{ending}"
+    whole, _ = visit_all(path, "--field", field)
+    if ending == ".msk":
+        with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=False), rasterio.open(path, "r+") as raster:
+            raster.write_mask(np.where(is_hidden, 0, 255).astype("uint8").reshape(SIZE, SIZE))
+    else:
+        band = '<PAMRasterBand band="1"><NoDataValue>7</NoDataValue></PAMRasterBand>'
+        side_file.write_text(f"<PAMDataset>{band}</PAMDataset>")
+    masked, _ = visit_all(path, "--field", field)
+    assert len(masked) < len(whole)
+    side_file.rename(tmp_path / side_file.name.upper())
+    assert np.array_equal(visit_all(path, "--field", field)[0], masked)
+
+
 @pytest.mark.parametrize("interleave", ["pixel", "band"])
 def test_a_band_is_chosen_by_its_number(tmp_path, field, interleave):
     values = np.concatenate([ramp() * 0 + band for band in range(1, 6)])

@@ -15,3 +15,10 @@ pub fn named_beside(path: &Path, name: &OsStr) -> Option<PathBuf> {
 pub fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
     named_beside(path, path.with_extension(extension).file_name()?)
 }
+
+/// The file whose name is that of `path` with an ending added.
+pub fn side_file(path: &Path, ending: &str) -> Option<PathBuf> {
+    let mut name = path.file_name()?.to_owned();
+    name.push(ending);
+    named_beside(path, &name)
+}

@@ -8,7 +8,7 @@ use oasp_core::quote::{as_argument, listed, quoted};
 use super::attribute_table::{AttributeTable, Usage};
 use super::metadata::{MAX_SIDE_FILE_BYTES, Metadata};
 use crate::files::columns::is_named;
-use crate::gis::beside::named_beside;
+use crate::gis::beside::side_file;
 
 /// The name of the stored numbers, where a table has no column for them.
 const STORED: &str = "Value";
@@ -32,9 +32,7 @@ impl Classes {
         column: Option<&str>,
         has_chosen_band: bool,
     ) -> Result<Option<Self>> {
-        let mut name = path.file_name().unwrap_or_default().to_owned();
-        name.push(".vat.dbf");
-        let of_arcgis = named_beside(path, &name).filter(|_| band == 0);
+        let of_arcgis = side_file(path, ".vat.dbf").filter(|_| band == 0);
         let of_arcgis =
             of_arcgis.map(|it| AttributeTable::from_dbf(&it, MAX_SIDE_FILE_BYTES)).transpose()?;
         let tables: Vec<_> = (metadata.tables.iter().chain(&of_arcgis))

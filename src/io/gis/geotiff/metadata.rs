@@ -1,6 +1,6 @@
 //! What GDAL says of a raster: in its tags, and in the `.aux.xml` file beside it, which overrides them.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result};
 use roxmltree::{Document, Node};
@@ -9,6 +9,7 @@ use tiff::tags::Tag;
 use super::attribute_table::AttributeTable;
 use super::tiff_file::{Tiff, text};
 use crate::files::read_text;
+use crate::gis::beside::side_file;
 use crate::gis::xml_tree::children;
 
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
@@ -25,13 +26,6 @@ pub struct Metadata {
     /// Those that override others come first.
     pub tables: Vec<AttributeTable>,
     pub has_palette: bool,
-}
-
-/// The file whose name is the raster's with an ending added, if there is one.
-pub fn side_file(path: &Path, ending: &str) -> Option<PathBuf> {
-    let mut name = path.as_os_str().to_owned();
-    name.push(ending);
-    Some(PathBuf::from(name)).filter(|path| path.exists())
 }
 
 impl Metadata {

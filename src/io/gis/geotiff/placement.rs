@@ -9,6 +9,7 @@ use tiff::tags::Tag;
 use super::metadata::{MAX_SIDE_FILE_BYTES, Metadata};
 use super::tiff_file::{Tiff, numbers};
 use crate::files::read_text;
+use crate::gis::beside::beside;
 
 /// By the side file, the tags or a world file: the order in which GDAL looks.
 pub fn placement(
@@ -37,11 +38,7 @@ pub fn placement(
     if let [xx, xy, _, x, yx, yy, _, y, ..] = numbers(tiff, Tag::ModelTransformationTag)?[..] {
         return affine([xx, xy, x], [yx, yy, y], pixel_is_point);
     }
-    if let Some(world) = ["tfw", "TFW", "tifw", "wld"]
-        .iter()
-        .map(|it| path.with_extension(it))
-        .find(|it| it.exists())
-    {
+    if let Some(world) = ["tfw", "tifw", "wld"].iter().find_map(|it| beside(path, it)) {
         let text = read_text(&world, MAX_SIDE_FILE_BYTES)?.replace(',', ".");
         let values: Result<Vec<f64>, _> = text.split_whitespace().map(str::parse).collect();
         let Ok(&[xx, yx, xy, yy, x, y]) = values.as_deref() else {

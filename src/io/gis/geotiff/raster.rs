@@ -9,11 +9,12 @@ use tiff::tags::Tag;
 
 use super::classes::Classes;
 use super::geo_keys::GeoKeys;
-use super::metadata::{MAX_SIDE_FILE_BYTES, Metadata, side_file};
+use super::metadata::{MAX_SIDE_FILE_BYTES, Metadata};
 use super::pixels::Pixels;
 use super::placement::placement;
 use super::tiff_file::{self, COLOURED_PICTURE, Tiff};
 use crate::files::{check_image_size, read_text};
+use crate::gis::beside::{beside, side_file};
 use crate::gis::coordinates::Coordinates;
 use crate::gis::crs::Crs;
 use crate::gis::crs_name::CrsName;
@@ -65,20 +66,13 @@ impl GeoTiff {
         check_image_size(width, height)?;
         let (band, alpha) = choose_band(tiff, band)?;
         let (metadata, keys) = (Metadata::read(tiff, path, band)?, GeoKeys::read(tiff)?);
+        let in_prj = |prj: PathBuf| CrsName::from_wkt(&read_text(&prj, MAX_SIDE_FILE_BYTES)?);
         let name = match (given, &metadata.crs) {
-            (Some(name), _) => Some(name.clone()),
-            (None, Some(wkt)) => Some(CrsName::from_wkt(wkt)?),
-            (None, None) => keys.crs()?,
-        };
-        let name = match (name, path.with_extension("prj")) {
-            (Some(name), _) => name,
-            (None, prj) if prj.exists() => {
-                CrsName::from_wkt(&read_text(&prj, MAX_SIDE_FILE_BYTES)?)?
-            }
-            _ => bail!(
-                "it names no coordinate system; give --crs EPSG:N, or --crs local for metres in the field's frame"
-            ),
-        };
+(Some(name), _) => name.clone(),
+(None, Some(wkt)) => CrsName::from_wkt(wkt)?,
+(None, None) => keys.crs()?.map(Ok).or_else(|| beside(path, "prj").map(in_prj)).context(
+"it names no coordinate system; give --crs EPSG:N, or --crs local for metres in the field's frame")??,
+};
         let placement = placement(tiff, path, &metadata, keys.pixel_is_point())?;
         let inverse =
             placement.try_inverse().filter(|inverse| inverse.iter().all(|value| value.is_finite()));
