@@ -124,17 +124,17 @@ fn unfit_turn(
 
 fn obstacle(finding: &Finding, site: &Site, file: &FieldFile, origin: &str) -> Option<Problem> {
     let (along, line) = (finding.blocked_at?, site.network.line(finding.track));
-    let is_comb = site.network.comb().is_some();
+
     let (what, fix) = match (finding.track, &file.roads) {
-        (Track::Spur, _) => {
-            let road = if is_comb { "junction line" } else { "nearest road" };
-            (format!("{origin}: the dock or its way to the {road}"), "move the dock".to_owned())
-        }
+        (Track::Spur, _) => (
+            format!("{origin}: the dock or its way to the nearest road"),
+            "move the dock".to_owned(),
+        ),
         (Track::Road(road), Some(roads)) => {
             (roads[road.0].label(origin), "move its points".to_owned())
         }
         (Track::Road(_), None) => {
-            let fix = if is_comb { "move the entrances" } else { "move them, or list the `roads`" };
+            let fix = "move them, or list the `roads`";
             (format!("{origin}: {}", site.network.tracks().label(finding.track)), fix.to_owned())
         }
         (Track::Row(row), _) => {

@@ -50,13 +50,12 @@ pub fn draw(
 
 pub fn description(site: &Site) -> String {
     let lanes: Metres = site.rows().iter().map(|row| row.line.length()).sum();
-    let roads = match (site.network.comb(), site.network.tracks().roads.len()) {
-        (Some(_), _) => String::new(),
-        (None, 1) => "1 road, ".to_owned(),
-        (None, count) => format!("{count} roads, "),
+    let roads = match site.network.tracks().roads.len() {
+        1 => "1 road".to_owned(),
+        count => format!("{count} roads"),
     };
     format!(
-        "{} rows, {} stops, {lanes} m of lanes, {roads}budget in {}",
+        "{} rows, {} stops, {lanes} m of lanes, {roads}, budget in {}",
         site.rows().len(),
         site.stop_count(),
         site.unit()

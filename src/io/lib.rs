@@ -4,5 +4,7 @@ pub mod field;
 pub mod files;
 pub mod gis;
 pub mod parameter_file;
+mod plane;
 pub mod rewards;
+pub mod statistics;
 pub mod stopwatch;

@@ -84,7 +84,7 @@ fn each_plant_goes_to_one_stop_of_the_lane_that_serves_its_line() {
 }
 
 #[test]
-fn a_lane_or_junction_line_too_near_the_plants_is_refused() {
+fn a_lane_or_road_too_near_the_plants_is_refused() {
     let folder = block();
     import(&folder, &format!("{SITE} --lanes left --offset 0.4")).is_refused(&[
         "lane \"R1\"",
@@ -94,7 +94,7 @@ fn a_lane_or_junction_line_too_near_the_plants_is_refused() {
     import(&folder, &format!("{SITE} --lanes right --offset 2.7"))
         .is_refused(&["lane \"R1\"", "line \"R2\""]);
     import(&folder, &format!("{} --lanes between", SITE.replace('4', "0.8")))
-        .is_refused(&["junction line", "--headland"]);
+        .is_refused(&["road through the entrances", "--headland"]);
     import(&folder, &format!("{SITE} --lanes between --dock 0.0002,0.0000539"))
         .is_refused(&["dock", "line \"R2\""]);
     assert!(!folder.path("f.yaml").exists());

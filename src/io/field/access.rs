@@ -53,7 +53,7 @@ pub fn faults(network: &Network, exits: &[Option<Point>]) -> Vec<Fault> {
 /// The open rows that only the closing of other rows cuts off. Plans leave them out.
 pub fn cut_off_by_closures(network: &Network) -> Vec<Fault> {
     let is_open = |id: &RowId| network.rows()[*id].open_to == network.rows()[*id].stop_count;
-    if network.comb().is_some() || network.rows().keys().all(|id| is_open(&id)) {
+    if network.rows().keys().all(|id| is_open(&id)) {
         return Vec::new();
     }
     let (closures, fix) = (Closures::default(), "open a closed row, or close this one too");

@@ -1,30 +1,22 @@
-//! Finds rows that cross or repeat one another, that a headland or the dock's spur cuts, or that
+//! Finds rows that cross or repeat one another, that a road or the way to the dock cuts, or that
 //! closed rows cut off.
 
 use std::collections::BTreeMap;
 
-use nalgebra::Rotation3;
-use oasp_core::network::{Place, Point, RowId, Track, project};
+use oasp_core::network::{Network, Place, Point, RoadId, RowId, Track, project};
 use oasp_core::quote::listed;
 use oasp_core::site::Site;
 use oasp_core::units::Metres;
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{RTree, RTreeObject};
+use ordered_float::OrderedFloat;
+use rstar::RTreeObject;
 
 use super::access::{Fault, cut_off_by_closures};
-use super::contacts::along_the_x_axis;
+use super::contacts::{Piece, along_the_x_axis, boxes, straight_pieces};
 
 /// Lines nearer than this touch.
 const TOUCH_M: f64 = 0.01;
 /// A field with more is wrong throughout, and looking further would take long.
 const MAX_FINDINGS: usize = 100;
-
-struct Piece {
-    track: Track,
-    ends: [Point; 2],
-    /// For each end, whether it is where a row or the spur ends on a road.
-    opens: [bool; 2],
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Meeting {
@@ -32,31 +24,28 @@ enum Meeting {
     Overlap,
 }
 
-/// Tells if the junction line does not pass the rows as they are listed.
+/// Tells if the file lists no roads, and the one through the entrances passes the rows in another order.
 pub fn note_on_order(site: &Site) -> Option<String> {
-    let order = &site.network.comb()?.order;
+    let road = site.road_names.is_empty().then_some(Track::Road(RoadId(0)))?;
+    let mut order: Vec<_> = site.rows().keys().collect();
+    order.sort_by_cached_key(|&row| {
+        let entrance = Place { track: Track::Row(row), along: Metres::ZERO };
+        let on_road = site.network.aliases(&entrance).iter().filter(|it| it.track == road);
+        on_road.map(|place| OrderedFloat(place.along.0)).min()
+    });
     let names = listed(order.iter().take(6).map(|&row| site.rows()[row].name.as_str()));
     let more = if order.len() > 6 { " and so on" } else { "" };
     (!order.is_sorted()).then(|| {
-        format!(
-            "the rows are not listed as they lie, so the junction line passes them as {names}{more}"
-        )
-    })
+format!("the rows are not listed as they lie; the road through the entrances passes them in the order {names}{more}")
+})
 }
 
 /// What is likely a mistake, though the field can be planned.
 pub fn conflicts(site: &Site) -> Vec<Fault> {
-    let turn = along_the_x_axis(&site.rows()[RowId(0)].line);
-    let pieces = pieces(site, &turn);
-    let boxes = pieces.iter().enumerate().map(|(index, piece)| {
-        let [a, b] = piece.ends;
-        let (low, high) = (a.inf(&b), a.sup(&b));
-        GeomWithData::new(
-            Rectangle::from_corners([low.x - TOUCH_M, low.y - TOUCH_M], [high.x, high.y]),
-            index,
-        )
-    });
-    let tree = RTree::bulk_load(boxes.collect());
+    let network = &site.network;
+    let pieces = network.tracks().all().flat_map(|it| straight_pieces(it, network.line(it)));
+    let pieces: Vec<_> = pieces.collect();
+    let tree = boxes(&pieces, &along_the_x_axis(&site.rows()[RowId(0)].line));
     let mut found = BTreeMap::new();
     'search: for entry in &tree {
         let piece = &pieces[entry.data];
@@ -64,14 +53,14 @@ pub fn conflicts(site: &Site) -> Vec<Fault> {
         let nearby =
             tree.locate_in_envelope_intersecting(entry.envelope()).map(|other| &pieces[other.data]);
         for other in nearby.filter(|other| other.track < piece.track) {
-            let conflict = meeting(piece, other)
+            let conflict = meeting(network, piece, other)
                 .filter(|&(how, _)| !is_meant(site, how, piece.track, other.track));
             if let Some((how, at)) = conflict {
                 // A row's conflict with a road is told first.
                 let key = (row, !matches!(other.track, Track::Road(_)), other.track);
                 found.entry(key).or_insert_with(|| Fault {
                     row,
-                    at: turn.inverse() * at,
+                    at,
                     text: cause_and_fix(site, how, other.track),
                 });
             }
@@ -80,7 +69,7 @@ pub fn conflicts(site: &Site) -> Vec<Fault> {
             }
         }
     }
-    found.into_values().chain(cut_off_by_closures(&site.network)).collect()
+    found.into_values().chain(cut_off_by_closures(network)).collect()
 }
 
 /// A road that the file lists may cross any row: it is a cross aisle. Lanes with nodes say where they meet.
@@ -96,12 +85,10 @@ fn cause_and_fix(site: &Site, how: Meeting, other: Track) -> String {
         (Meeting::Overlap, Track::Row(_)) => "repeats",
         (Meeting::Overlap, _) => "runs along",
     };
-    let is_comb = site.network.comb().is_some();
+
     let name_and_fix = match other {
         Track::Row(row) => format!("row {:?}; check the points of both", site.rows()[row].name),
-        Track::Road(_) if is_comb => {
-            "the junction line; check the order of the rows and their entrances".to_owned()
-        }
+
         Track::Road(road) => match site.road_names.get(road.0) {
             Some(name) => format!("road {name:?}; end that road where it meets the row"),
             None => format!(
@@ -109,9 +96,7 @@ fn cause_and_fix(site: &Site, how: Meeting, other: Track) -> String {
                 site.network.tracks().label(other)
             ),
         },
-        Track::Spur if is_comb => {
-            "the way from the dock to the junction line; move the dock to the headland".to_owned()
-        }
+
         Track::Spur => {
             "the way from the dock to the nearest road; move the dock, or lead a road to it"
                 .to_owned()
@@ -120,56 +105,39 @@ fn cause_and_fix(site: &Site, how: Meeting, other: Track) -> String {
     format!("{verb} {name_and_fix}")
 }
 
-/// The straight pieces of every track, turned.
-fn pieces(site: &Site, turn: &Rotation3<f64>) -> Vec<Piece> {
-    let (network, mut pieces) = (&site.network, Vec::new());
-    for track in network.tracks().all() {
-        let line = network.line(track);
-        let ends_on_road = network.comb().is_none()
-            && !matches!(track, Track::Road(_))
-            && network.row_around(Place { track, along: line.length() }).is_none();
-        for [from, to] in line.straight_parts(Metres(TOUCH_M / 10.0)) {
-            let from_entrance = from == Metres::ZERO && matches!(track, Track::Row(_));
-            pieces.push(Piece {
-                track,
-                ends: [from, to].map(|along| turn * line.point(along)),
-                opens: [from_entrance, ends_on_road && to == line.length()],
-            });
-        }
-    }
-    pieces
-}
-
 /// How and where a piece of a row meets another piece anywhere but at an open end, if it does.
-fn meeting(row: &Piece, other: &Piece) -> Option<(Meeting, Point)> {
+fn meeting(network: &Network, row: &Piece, other: &Piece) -> Option<(Meeting, Point)> {
     let on = |point: Point, piece: &Piece| {
         project(point, piece.ends[0], piece.ends[1]).1 < Metres(TOUCH_M)
     };
-    let ends = row
-        .ends
-        .into_iter()
-        .filter(|&end| on(end, other))
-        .chain(other.ends.into_iter().filter(|&end| on(end, row)));
-    let touches: Vec<Point> = ends.collect();
+    let own_ends = row.ends.into_iter().filter(|&end| on(end, other));
+    let touches: Vec<_> =
+        own_ends.chain(other.ends.into_iter().filter(|&end| on(end, row))).collect();
     let apart = |a: Point, b: Point| (a - b).xy().norm() > 2.0 * TOUCH_M;
-    if let Some(&first) = touches.first() {
-        if touches.iter().any(|&touch| apart(first, touch)) {
-            return Some((Meeting::Overlap, first));
-        }
-        let opens_here =
-            |piece: &Piece| (0..2).any(|end| piece.opens[end] && !apart(first, piece.ends[end]));
-        let is_joint = match other.track {
-            Track::Row(_) => opens_here(row) && opens_here(other),
-            Track::Road(_) | Track::Spur => opens_here(row) || opens_here(other),
-        };
-        return (!is_joint).then_some((Meeting::Crossing, first));
-    }
-    let sides = |piece: &Piece, by: &Piece| {
-        piece.ends.map(|end| (by.ends[1] - by.ends[0]).xy().perp(&(end - by.ends[0]).xy()))
+    let Some(&first) = touches.first() else {
+        return Some((Meeting::Crossing, row.crossing(other)?));
     };
-    let ([a, b], [c, d]) = (sides(row, other), sides(other, row));
-    (a * b < 0.0 && c * d < 0.0)
-        .then(|| (Meeting::Crossing, row.ends[0].lerp(&row.ends[1], a / (a - b))))
+    if touches.iter().any(|&touch| apart(first, touch)) {
+        return Some((Meeting::Overlap, first));
+    }
+    let opens_here = |piece: &Piece| {
+        (0..2).any(|end| !apart(first, piece.ends[end]) && is_open_end(network, piece, end))
+    };
+    let is_joint = match other.track {
+        Track::Row(_) => opens_here(row) && opens_here(other),
+        Track::Road(_) | Track::Spur => opens_here(row) || opens_here(other),
+    };
+    (!is_joint).then_some((Meeting::Crossing, first))
+}
+
+/// Whether an end of a piece is where a row, or the way from the dock, ends on a road.
+fn is_open_end(network: &Network, piece: &Piece, end: usize) -> bool {
+    let (track, along) = (piece.track, piece.span[end]);
+    match (track, end) {
+        (Track::Road(_), _) | (Track::Spur, 0) => false,
+        (Track::Row(_), 0) => along == Metres::ZERO,
+        _ => along == piece.line.length() && network.row_around(Place { track, along }).is_none(),
+    }
 }
 
 /// One sentence on the conflicts, for a field that is planned in spite of them.

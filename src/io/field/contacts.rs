@@ -9,6 +9,8 @@ use oasp_core::units::Metres;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
+use crate::plane;
+
 /// Lines this near touch. Rounding a slanted road and a point on it to centimetres parts them by
 /// up to 1.4 cm.
 pub const TOUCH: Metres = Metres(0.02);
@@ -28,12 +30,15 @@ pub struct Contact {
     pub other: Place,
 }
 
+/// Pieces by their boxes, each with its index.
+type Boxes = RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>;
+
 /// A straight part of a track.
-struct Piece<'a> {
-    track: Track,
-    line: &'a Line,
-    span: [Metres; 2],
-    ends: [Point; 2],
+pub struct Piece<'a> {
+    pub track: Track,
+    pub line: &'a Line,
+    pub span: [Metres; 2],
+    pub ends: [Point; 2],
 }
 
 /// Every contact, some of them more than once. `exits` has each row's exit as it is drawn.
@@ -45,10 +50,7 @@ pub fn contacts(
 ) -> Result<Vec<Contact>> {
     let turn = along_the_x_axis(&rows[0].line);
     let road_pieces: Vec<_> = roads.iter().enumerate().flat_map(road_pieces).collect();
-    let boxes = road_pieces.iter().enumerate().map(|(index, piece)| {
-        GeomWithData::new(Rectangle::from_aabb(piece.envelope(&turn)), index)
-    });
-    let tree = RTree::bulk_load(boxes.collect());
+    let tree = boxes(&road_pieces, &turn);
 
     let (mut contacts, mut pairs_tried) = (at_nodes(nodes, rows, roads)?, 0);
     let mut search = |other: &Piece, first_road_piece: usize| {
@@ -114,6 +116,15 @@ pub fn along_the_x_axis(row: &Line) -> Rotation3<f64> {
     Rotation3::from_axis_angle(&Vector3::z_axis(), -heading.y.atan2(heading.x))
 }
 
+pub fn boxes(pieces: &[Piece], turn: &Rotation3<f64>) -> Boxes {
+    let boxes = pieces.iter().map(|piece| Rectangle::from_aabb(piece.envelope(turn)));
+    RTree::bulk_load(boxes.zip(0..).map(|(it, index)| GeomWithData::new(it, index)).collect())
+}
+
+pub fn straight_pieces(track: Track, line: &Line) -> impl Iterator<Item = Piece<'_>> {
+    line.straight_parts(STRAIGHT).map(move |span| Piece::new(track, line, span))
+}
+
 fn road_pieces((index, road): (usize, &Road)) -> impl Iterator<Item = Piece<'_>> {
     let (track, line) = (Track::Road(RoadId(index)), &road.line);
     let spans = (0..line.last_vertex()).map(|vertex| [line.along(vertex), line.along(vertex + 1)]);
@@ -128,7 +139,7 @@ fn row_pieces(id: RowId, row: &Row, exit: Option<Point>) -> impl Iterator<Item =
     let merged = exit.filter(|_| row.stop_count > 0 && line.last_vertex() == row.stop_count);
     let merged =
         merged.map(|exit| Piece { track, line, span: [line.length(); 2], ends: [exit; 2] });
-    line.straight_parts(STRAIGHT).map(move |span| Piece::new(track, line, span)).chain(merged)
+    straight_pieces(track, line).chain(merged)
 }
 
 impl<'a> Piece<'a> {
@@ -137,9 +148,7 @@ impl<'a> Piece<'a> {
     }
 
     fn envelope(&self, turn: &Rotation3<f64>) -> AABB<[f64; 2]> {
-        let [a, b] = self.ends.map(|end| turn * end);
-        let (low, high) = (a.inf(&b), a.sup(&b));
-        AABB::from_corners([low.x - TOUCH.0, low.y - TOUCH.0], [high.x + TOUCH.0, high.y + TOUCH.0])
+        plane::envelope(self.ends.map(|end| (turn * end).xy()), TOUCH.0)
     }
 
     /// Adds where this piece of a road meets another piece: at each end of one that touches the
@@ -173,14 +182,8 @@ impl<'a> Piece<'a> {
         self.line.nearest_between(point, self.span[0], self.span[1]).0
     }
 
-    fn crossing(&self, other: &Self) -> Option<Point> {
-        let sides = |piece: &Self, of: &Self| {
-            piece.ends.map(|end| (of.ends[1] - of.ends[0]).xy().perp(&(end - of.ends[0]).xy()))
-        };
-        let ([a, b], [c, d]) = (sides(self, other), sides(other, self));
-        let point =
-            (a * b < 0.0 && c * d < 0.0).then(|| self.ends[0].lerp(&self.ends[1], a / (a - b)));
-        // Between pieces of one straight line, the sides are rounding noise.
-        point.filter(|&point| other.touches(point))
+    pub fn crossing(&self, other: &Self) -> Option<Point> {
+        let [own, others] = [self, other].map(|piece| piece.ends.map(|end| end.xy()));
+        plane::crossing(own, others).map(plane::level)
     }
 }

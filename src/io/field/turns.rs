@@ -5,6 +5,8 @@ use oasp_core::network::{Element, Place, Point, RowId, Stretch, Track};
 use oasp_core::site::Site;
 use oasp_core::units::Metres;
 
+use crate::plane;
+
 /// Of a larger field, only every so many rows are looked at.
 const MAX_ROWS: usize = 1000;
 
@@ -18,8 +20,7 @@ pub struct RowTurn {
 
 impl RowTurn {
     pub fn points(&self) -> Vec<Point> {
-        let points = self.manoeuvre.samples.iter().map(|sample| sample.pose.point);
-        points.map(|point| Point::new(point.x, point.y, 0.0)).collect()
+        self.manoeuvre.samples.iter().map(|sample| plane::level(sample.pose.point)).collect()
     }
 }
 

@@ -10,6 +10,7 @@ use super::frame::Frame;
 use super::geometry::{Xy, is_origin};
 use super::lat_lon::LatLon;
 use super::shift::{self, Shift, WGS_84};
+use crate::statistics::quantile;
 
 const SAMPLE_SIZE: usize = 2048;
 /// No site is this small in metres, and none is larger in degrees.
@@ -59,12 +60,8 @@ impl Spread {
         }
     }
 
-    pub fn median(&self) -> Xy {
-        [0, 1].map(|axis| {
-            let mut values: Vec<_> = self.sample.iter().map(|at| at[axis]).collect();
-            values.sort_by(f64::total_cmp);
-            values.get(values.len() / 2).copied().unwrap_or(0.0)
-        })
+    fn median(&self) -> Xy {
+        [0, 1].map(|axis| quantile(self.sample.iter().map(|at| at[axis]), 0.5).unwrap_or(0.0))
     }
 
     pub fn is_of_degrees(&self) -> bool {

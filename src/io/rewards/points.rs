@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 use nalgebra::Point2;
-use oasp_core::network::{Point, StopId};
+use oasp_core::network::StopId;
 use oasp_core::site::{PlantSide, Sampling, Site};
 use oasp_core::tasks::Values;
 use oasp_core::tasks::stop_index::{StopIndex, bounds};
@@ -15,6 +15,8 @@ use super::value_column::{ValueColumn, has_numbers};
 use crate::files::Reading;
 use crate::files::columns::Columns;
 use crate::gis::{Coordinates, Geometry, Layer, Xy};
+use crate::plane;
+use crate::statistics::quantile;
 
 const MAX_POINTS: usize = 10_000_000;
 /// A point further from the field than this, and than the field is wide, is a bad fix or another site's.
@@ -155,7 +157,7 @@ pub fn to_nearest_stops(
     let mut values: Values = site.rows().iter().map(|row| vec![0.0; row.stop_count]).collect();
     let mut unreached = 0;
     for plant in plants {
-        let at = Point::new(plant.at.x, plant.at.y, 0.0);
+        let at = plane::level(plant.at);
         let serves = |side: PlantSide, StopId { row, number }: StopId| {
             let [before, here] =
                 [number - 1, number].map(|vertex| site.rows()[row].line.vertex(vertex));
@@ -191,20 +193,17 @@ fn reach_m(site: &Site) -> f64 {
     if let Sampling::Sum { reach_m } = site.sampling {
         return reach_m;
     }
-    let median = |mut lengths: Vec<f64>| {
-        lengths.retain(|&length| length > 0.0);
-        lengths.sort_by(f64::total_cmp);
-        lengths.get(lengths.len() / 2).copied().unwrap_or(0.0)
-    };
     let between_rows = site.rows().raw.windows(2).map(|pair| {
-        let [entrance, next] = [0, 1].map(|row| pair[row].line.vertex(0));
-        // On a network, the next row may be entered from its other end.
-        let other_end = pair[1].line.vertex(pair[1].line.last_vertex());
-        let to_other_end = site.network.comb().is_none().then(|| (other_end - entrance).norm());
-        (next - entrance).norm().min(to_other_end.unwrap_or(f64::INFINITY))
+        // The next row may be entered from its other end.
+        let (entrance, next) = (pair[0].line.vertex(0), &pair[1].line);
+        let [near, far] = [0, next.last_vertex()].map(|end| (next.vertex(end) - entrance).norm());
+        near.min(far)
     });
     let between_stops =
         site.rows().iter().map(|row| row.line.along(row.stop_count).0 / row.stop_count as f64);
+    let median = |lengths: Vec<f64>| {
+        quantile(lengths.into_iter().filter(|&it| it > 0.0), 0.5).unwrap_or(0.0)
+    };
     median(between_rows.collect()).max(median(between_stops.collect()))
 }
 

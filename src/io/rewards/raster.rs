@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use nalgebra::{Point2, Vector2};
 use oasp_core::network::Point;
 use oasp_core::site::{MAX_COORDINATE_M, Sampling, Site};
 use oasp_core::tasks::Values;
@@ -18,6 +17,7 @@ use super::sampling::{report, sample};
 use crate::files::Reading;
 use crate::gis::Projection;
 use crate::gis::geotiff::{Band, GeoTiff, Window};
+use crate::plane;
 
 /// A raster of up to this many pixels is read whole, and a larger one only around the field.
 const SMALL: usize = 1 << 20;
@@ -131,21 +131,17 @@ impl<'a> Overlay<'a> {
 fn window(raster: &GeoTiff, projection: &Projection, site: &Site) -> Window {
     let whole = raster.size.map(|count| 0..count);
     let (low, high) = bounds(site);
-    let margin = Vector2::repeat(
-        MARGIN_M + site.sampling.reach_m().unwrap_or(0.0) + (high - low).norm() / 50.0,
-    );
-    let (low, high) = (low - margin, high + margin);
-    let corners = [low, high, Point2::new(low.x, high.y), Point2::new(high.x, low.y)];
+    let margin = MARGIN_M + site.sampling.reach_m().unwrap_or(0.0) + (high - low).norm() / 50.0;
+    let corners = plane::corners([low, high], margin);
     let pixels: Result<Vec<_>> =
         corners.into_iter().map(|it| Ok(raster.pixel(projection.position_of(it)?))).collect();
     let Some(pixels) = pixels.ok().filter(|_| raster.size[0] * raster.size[1] > SMALL) else {
         return whole;
     };
+    let [first, last] = plane::bounds(pixels);
     [0, 1].map(|axis| {
-        let along = || pixels.iter().map(|pixel| pixel[axis]);
         let within = |pixel: f64| (pixel as usize).min(raster.size[axis]);
-        within(along().fold(f64::INFINITY, f64::min) - 1.0)
-            ..within(along().fold(f64::NEG_INFINITY, f64::max) + 2.0)
+        within(first[axis] - 1.0)..within(last[axis] + 2.0)
     })
 }
 
@@ -157,7 +153,7 @@ impl Cells for Overlay<'_> {
     fn centre(&self, x: usize, y: usize) -> Point {
         let at = self.projection.to_metres(self.raster.position([x as f64 + 0.5, y as f64 + 0.5]));
         // A pixel that is nowhere on the Earth is out of every stop's reach.
-        at.map_or(Point::new(2.0 * MAX_COORDINATE_M, 0.0, 0.0), |at| Point::new(at.x, at.y, 0.0))
+        at.map_or(Point::new(2.0 * MAX_COORDINATE_M, 0.0, 0.0), plane::level)
     }
 
     fn cell_under(&self, point: Point) -> Option<(usize, usize)> {

@@ -7,6 +7,7 @@ use oasp_core::tasks::Values;
 use super::kriging::{Kriging, NEIGHBOURS, Sample, Variogram};
 use super::options::Options;
 use crate::files::Progress;
+use crate::statistics::quantile;
 
 /// Samples in one square of this size are at the same place.
 const SAME_PLACE_M: f64 = 0.01;
@@ -48,7 +49,7 @@ pub fn krige(samples: Vec<Sample>, site: &Site, origin: &str, options: &Options)
         values.push(rewards);
     }
     drop(progress);
-    let margin = kriging.margin_m();
+    let margin = kriging.margin_m;
     let fault = format!(
         "{origin}: {remote} of {stops} stops lie more than {margin:.1} m outside the sampled area"
     );
@@ -82,13 +83,12 @@ fn merge_coincident(mut samples: Vec<Sample>, origin: &str) -> Vec<Sample> {
 }
 
 fn without_outliers(samples: &[Sample], origin: &str) -> Vec<Sample> {
-    let mut values: Vec<_> = samples.iter().map(|sample| sample.value).collect();
-    values.sort_by(f64::total_cmp);
-    let (lower, upper) = (values[values.len() / 4], values[values.len() * 3 / 4]);
+    let values = || samples.iter().map(|sample| sample.value);
+    let quartiles = [0.0, 0.25, 0.75, 1.0].map(|share| quantile(values(), share).unwrap_or(0.0));
+    let [_, lower, upper, _] = quartiles;
     let usual = lower - FAR_OUT * (upper - lower)..=upper + FAR_OUT * (upper - lower);
-    if let count @ 1.. = values.iter().filter(|value| !usual.contains(value)).count() {
-        let [least, lower, upper, most] =
-            [values[0], lower, upper, values[values.len() - 1]].map(|value| value as f32);
+    if let count @ 1.. = values().filter(|value| !usual.contains(value)).count() {
+        let [least, lower, upper, most] = quartiles.map(|value| value as f32);
         log::warn!(
             "{origin}: {count} samples are far from the rest (half lie from {lower} to {upper}, all from {least} to \
              {most}); they are kriged, though left out of the variogram, so remove them if they are faults"

@@ -11,6 +11,8 @@ use oasp_core::tasks::plant_means::plants_by_stop;
 use oasp_core::tasks::stop_index::stops;
 use rstar::RTree;
 
+use crate::plane;
+
 /// In cells this much smaller than the least distance between stops, no two stops share a cell,
 /// and a cell's centre is nearer to its own stop than to any other.
 const CELLS_PER_STEP: f64 = 1.5;
@@ -48,23 +50,13 @@ pub fn over_field(site: &Site, rewards: &Tasks) -> Result<GridMessage> {
     let (resolution, yaw) =
         ((size.min(1e3) * digits * (1.0 + 1e-9)).floor() / digits, first_row_yaw(site));
     let turn = Rotation3::from_axis_angle(&Vector3::z_axis(), yaw);
-    let mut turned = stops(site).chain(marks.iter().copied()).map(|(_, at)| turn.inverse() * at);
-    let first = turned.next().unwrap_or_default();
-    let (low, high) = turned.fold((first, first), |(low, high), at| (low.inf(&at), high.sup(&at)));
+    let all = stops(site).chain(marks.iter().copied());
+    let [low, high] = plane::bounds(all.map(|(_, at)| (turn.inverse() * at).xy()));
     let cells = |metres: f64| (metres / resolution) as usize + 2;
     let corner = turn * Point::new(low.x - resolution / 2.0, low.y - resolution / 2.0, 0.0);
-    let message = fill(
-        CellLayout {
-            width: cells(high.x - low.x),
-            height: cells(high.y - low.y),
-            resolution,
-            corner,
-            yaw,
-        },
-        site,
-        rewards,
-        marks.into_iter(),
-    )?;
+    let (width, height) = (cells(high.x - low.x), cells(high.y - low.y));
+    let layout = CellLayout { width, height, resolution, corner, yaw };
+    let message = fill(layout, site, rewards, marks.into_iter())?;
     if matches!(site.sampling, Sampling::Plants { .. }) {
         let ((read, _), largest) =
             (Grid::try_from(message.clone())?.rewards_on(site)?, rewards.largest());

@@ -6,6 +6,7 @@ use nalgebra::Point2;
 use oasp_core::site::Site;
 use oasp_core::tasks::cells::Cells;
 use oasp_core::tasks::grid::{Grid, OCCUPIED, UNKNOWN};
+use oasp_io::statistics::quantile;
 use svg::Node;
 use svg::node::element::Group;
 
@@ -39,7 +40,7 @@ impl Underlay<'_> {
             .collect();
         let [low, high] = match self {
             Self::Map(_) => [0.0, f64::from(OCCUPIED)],
-            Self::Raster(_) => usual_range(lines.iter().flatten().flatten().copied().collect()),
+            Self::Raster(_) => usual_range(&lines),
         };
         let grey = |value: &Option<f64>| {
             value.map(|it| {
@@ -92,10 +93,9 @@ impl Underlay<'_> {
 }
 
 /// From the 2nd percentile to the 98th, as a GIS stretches a raster.
-fn usual_range(mut values: Vec<f64>) -> [f64; 2] {
-    values.sort_by(f64::total_cmp);
-    let [low, high] =
-        [2, 98].map(|percent| values.get(values.len() * percent / 100).copied().unwrap_or(0.0));
+fn usual_range(lines: &[Vec<Option<f64>>]) -> [f64; 2] {
+    let values = || lines.iter().flatten().flatten().copied();
+    let [low, high] = [0.02, 0.98].map(|share| quantile(values(), share).unwrap_or(0.0));
     [low, if high > low { high } else { low + low.abs().max(1.0) }]
 }
 

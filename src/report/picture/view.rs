@@ -6,6 +6,7 @@ use nalgebra::{Point2, Vector2};
 use oasp_core::network::{Line, Point};
 use oasp_core::site::Site;
 use oasp_core::units::{Metres, figure};
+use oasp_io::statistics::quantile;
 use svg::Node;
 use svg::node::element::Group;
 
@@ -153,12 +154,7 @@ fn row_gap(site: &Site) -> f64 {
         let (lane, next) = (&pair[0].line, pair[1].line.vertex(0));
         (lane.vertex(1) - lane.vertex(0)).xy().normalize().perp(&(next - lane.vertex(0)).xy()).abs()
     });
-    let mut gaps: Vec<f64> = gaps.filter(|&gap| gap > site.cost_scale.min(1.0) / 20.0).collect();
-    gaps.sort_by(f64::total_cmp);
+    let gaps = gaps.filter(|&gap| gap > site.cost_scale.min(1.0) / 20.0);
     let lane = &site.rows().raw[0].line;
-    gaps.get(gaps.len() / 4).copied().unwrap_or(if lane.last_vertex() > 0 {
-        lane.along(1).0
-    } else {
-        1.0
-    })
+    quantile(gaps, 0.25).unwrap_or(if lane.last_vertex() > 0 { lane.along(1).0 } else { 1.0 })
 }

@@ -7,12 +7,13 @@ use nalgebra::{Point2, Vector2};
 use oasp_core::quote::quoted;
 use oasp_core::site::MAX_COORDINATE_M;
 use pathfinding::directed::bfs::bfs_reach;
+use rstar::RTree;
 use rstar::primitives::GeomWithData;
-use rstar::{AABB, RTree};
 
 use super::drawn::{Drawn, DrawnEdge};
 use crate::field::contacts::TOUCH;
 use crate::gis::{Projection, Xy};
+use crate::plane;
 
 /// The file's nodes come first, in its order, and then the points of its curves.
 pub(super) struct Graph {
@@ -150,7 +151,7 @@ impl Graph {
             (RTree::bulk_load(nodes.collect()), self.incidence());
         for index in 0..self.edges.len() {
             let [a, b] = self.edges[index].ends.map(|node| self.points[node]);
-            let (ahead, margin) = ((b - a).normalize(), Vector2::repeat(TOUCH.0));
+            let ahead = (b - a).normalize();
             let is_in_line = |node: usize| ahead.perp(&(self.points[node] - a)).abs() <= TOUCH.0;
             let is_skipped = |node: usize| {
                 let runs_along =
@@ -158,8 +159,7 @@ impl Graph {
                 (TOUCH.0..(b - a).norm() - TOUCH.0).contains(&ahead.dot(&(self.points[node] - a)))
                     && incidence[node].iter().any(runs_along)
             };
-            let around =
-                AABB::from_corners((a.inf(&b) - margin).into(), (a.sup(&b) + margin).into());
+            let around = plane::envelope([a, b], TOUCH.0);
             let overlaps = tree.locate_in_envelope(around).any(|it| is_skipped(it.data));
             self.edges[index].may_have_stops &= !overlaps;
         }

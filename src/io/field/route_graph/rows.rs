@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
-use oasp_core::network::{Line, Point};
+use oasp_core::network::Line;
 use oasp_core::units::Metres;
 
 use super::aisles::Aisles;
 use super::chains::Chain;
 use super::graph::Graph;
 use crate::field::file::{Position, RowEntry};
+use crate::plane;
 
 /// A node this near the line between its neighbours is no bend.
 const STRAIGHT: Metres = Metres(0.005);
@@ -22,8 +23,8 @@ pub(super) fn entries(
 ) -> Vec<RowEntry> {
     let mut repeats = HashMap::new();
     let entry = |(row, number): (&Chain, usize)| {
-        let points = row.nodes.iter().map(|&node| graph.points[node]);
-        let line = Line::through(points.map(|at| Point::new(at.x, at.y, 0.0)).collect());
+        let points: Vec<_> = row.nodes.iter().map(|&node| graph.points[node]).collect();
+        let line = plane::level_line(&points);
         let [first, last] = row.ends();
         let has_exit = all_have_exits || aisles.is_joint[last];
         let inner = 1..row.nodes.len() - usize::from(has_exit);

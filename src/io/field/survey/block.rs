@@ -11,6 +11,7 @@ use super::links::Outline;
 use super::plant_line::PlantLine;
 use crate::field::file::{PlantsEntry, Position, RowEntry};
 use crate::field::names_plants;
+use crate::plane;
 
 pub(super) struct Block {
     /// From the block's own frame, in which x runs into the rows, to the field's.
@@ -80,16 +81,9 @@ impl Block {
     pub fn outline(&self, margin_m: f64) -> Outline {
         let gates = self.headlands().into_iter().flat_map(|road| [road[0], road[road.len() - 1]]);
         let lanes = self.lanes.iter().flat_map(|lane| &lane.points[1..]);
-        let first = self.lines[0].points[0];
         let points = self.lines.iter().flat_map(|line| &line.points).chain(lanes);
-        let (low, high) =
-            points.fold((first, first), |(low, high), point| (low.inf(point), high.sup(point)));
-        let (low, high) = (low - Vector2::repeat(margin_m), high + Vector2::repeat(margin_m));
-        let corners = [low, high, Point2::new(low.x, high.y), Point2::new(high.x, low.y)];
-        Outline {
-            gates: gates.collect(),
-            corners: corners.map(|corner| self.heading * corner).into(),
-        }
+        let corners = plane::corners(points.copied(), margin_m).map(|corner| self.heading * corner);
+        Outline { gates: gates.collect(), corners: corners.into() }
     }
 
     pub fn row_entries(&self) -> impl Iterator<Item = RowEntry> {

@@ -2,14 +2,14 @@
 
 use anyhow::{Result, bail};
 use nalgebra::{Point2, Rotation2};
-use oasp_core::network::{Point, project};
+use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
+
+use crate::plane::{self, Segment};
 
 /// Surveys are written to about this, so a lane at exactly half the width passes.
 const PRECISION_M: f64 = 1e-3;
 
-type Segment = [Point2<f64>; 2];
 /// With the index of its line.
 type Piece = GeomWithData<Rectangle<[f64; 2]>, (usize, Segment)>;
 
@@ -38,14 +38,9 @@ impl Obstacles {
 
     /// The lines that a way in the field's frame comes nearer to than `margin_m`, and how near.
     pub fn near(&self, way: Segment, margin_m: f64) -> impl Iterator<Item = (f64, &str)> {
-        let [a, b] = way.map(|point| self.turn * point);
-        let (low, high) =
-            (a.inf(&b).map(|metres| metres - margin_m), a.sup(&b).map(|metres| metres + margin_m));
-        let found = self
-            .pieces
-            .locate_in_envelope_intersecting(AABB::from_corners(low.into(), high.into()));
-        let gaps = found
-            .map(move |piece| (distance([a, b], piece.data.1), self.names[piece.data.0].as_str()));
+        let way = way.map(|point| self.turn * point);
+        let found = self.pieces.locate_in_envelope_intersecting(plane::envelope(way, margin_m));
+        let gaps = found.map(move |it| (plane::distance(way, it.data.1), &*self.names[it.data.0]));
         gaps.filter(move |(gap, _)| *gap < margin_m - PRECISION_M)
     }
 
@@ -72,21 +67,4 @@ impl Obstacles {
 
 fn segments(points: &[Point2<f64>]) -> impl Iterator<Item = Segment> {
     points.windows(2).map(|pair| [pair[0], pair[1]])
-}
-
-fn flat(point: Point2<f64>) -> Point {
-    Point::new(point.x, point.y, 0.0)
-}
-
-fn distance(a: Segment, b: Segment) -> f64 {
-    let straddles = |[p, q]: Segment, [from, to]: Segment| {
-        (to - from).perp(&(p - from)) * (to - from).perp(&(q - from)) < 0.0
-    };
-    if straddles(a, b) && straddles(b, a) {
-        return 0.0;
-    }
-    let ends = [(a[0], b), (a[1], b), (b[0], a), (b[1], a)];
-    ends.into_iter()
-        .map(|(end, [from, to])| project(flat(end), flat(from), flat(to)).1.0)
-        .fold(f64::INFINITY, f64::min)
 }

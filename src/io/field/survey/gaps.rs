@@ -5,6 +5,7 @@ use anyhow::{Result, bail, ensure};
 use super::course::Course;
 use super::kinds::KEEP_ALL;
 use super::plant_line::PlantLine;
+use crate::statistics::quantile;
 
 /// A narrower gap is no road.
 const ROAD_M: f64 = 3.0;
@@ -21,7 +22,8 @@ pub(super) fn wide(lines: &[PlantLine]) -> Vec<(usize, f64)> {
     };
     let distances: Vec<_> = lines.windows(2).map(distance).collect();
     // Twin rows stand near each other in turn, so the usual distance is an upper quartile.
-    let usual = quantile(distances.clone(), if distances.len() < 5 { 0.49 } else { 0.7 });
+    let share = if distances.len() < 5 { 0.49 } else { 0.7 };
+    let usual = quantile(distances.clone(), share).unwrap_or(0.0);
     (1..).zip(distances).filter(|&(_, distance)| distance > ROAD_M.max(1.75 * usual)).collect()
 }
 
@@ -33,7 +35,7 @@ pub(super) fn check_holes(
 ) -> Result<()> {
     let least = ROAD_M.max(if marks_plants { 1.75 * usual_step(lines) } else { 0.0 });
     let holed = lines.iter().filter(|line| line.longest_gap_m > least).count();
-    let in_line = |share| quantile(lines.iter().map(|line| line.longest_gap_m).collect(), share);
+    let in_line = |share| quantile(lines.iter().map(|it| it.longest_gap_m), share).unwrap_or(0.0);
     match shared_names {
         Some(advice) if holed > 0 => bail!("{advice}"),
         // Dead plants leave holes too, but of all lengths.
@@ -68,20 +70,6 @@ pub(super) fn ensure_plants(lines: &[PlantLine], has_only_posts: bool) -> Result
 }
 
 fn usual_step(lines: &[PlantLine]) -> f64 {
-    quantile(
-        lines
-            .iter()
-            .flat_map(|line| line.points.windows(2))
-            .map(|pair| pair[1].x - pair[0].x)
-            .collect(),
-        0.5,
-    )
-}
-
-fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values
-        .get((values.len().saturating_sub(1) as f64 * share).round() as usize)
-        .copied()
-        .unwrap_or(0.0)
+    let pairs = lines.iter().flat_map(|line| line.points.windows(2));
+    quantile(pairs.map(|pair| pair[1].x - pair[0].x), 0.5).unwrap_or(0.0)
 }

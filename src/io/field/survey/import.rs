@@ -2,7 +2,6 @@
 
 use anyhow::{Context, Error, Result, anyhow, ensure};
 use nalgebra::{Point2, Rotation2};
-use oasp_core::network::{Line, Point};
 use oasp_core::quote::listed;
 
 use super::block::Block;
@@ -15,6 +14,7 @@ use crate::field::file::{FieldFile, Position, RoadEntry};
 use crate::field::names_plants;
 use crate::files::Reading;
 use crate::gis::Projection;
+use crate::plane::{level, level_line};
 
 /// Rows within 20 degrees of running along a side do not open on it.
 const LEAST_FACING: f64 = 0.342;
@@ -196,7 +196,7 @@ fn roads(blocks: &[Block], layout: &Layout) -> Result<Vec<(String, Way)>> {
         anyhow!("no road reaches the block of rows {} without touching plants; widen --headland, or choose one block with --where", blocks[block].label())
     })?;
     for ((block, way), number) in links.into_iter().zip(1_usize..) {
-        let (name, length) = (format!("link {number}"), line(&way).length().0);
+        let (name, length) = (format!("link {number}"), level_line(&way).length().0);
         log::warn!(
             "the survey shows no road to the block of rows {}, so the road {name:?} of {length:.0} m is invented; look at it with \
              --plot, and move its `points` in the field file to where the robot can drive",
@@ -220,9 +220,8 @@ fn check_clearance(
         check(&format!("lane {name:?}"), &way, "check --lanes, --offset and --robot-width")?;
     }
     for (index, (name, way)) in roads.iter().enumerate() {
-        let (what, fix) = match (blocks.len(), roads.len()) {
-            (1, 1) => ("the junction line".to_owned(), "widen"),
-            (1, _) => (format!("the road through the {}", ["entrances", "exits"][index]), "widen"),
+        let (what, fix) = match blocks.len() {
+            1 => (format!("the road through the {}", ["entrances", "exits"][index]), "widen"),
             _ => (format!("the road {name:?}"), "change"),
         };
         check(
@@ -233,15 +232,11 @@ fn check_clearance(
     }
     let Some(dock) = dock else { return Ok(()) };
     let joins = roads.iter().map(|(_, way)| {
-        let road = line(way);
-        road.point(road.nearest(Point::new(dock.x, dock.y, 0.0)).0).xy()
+        let road = level_line(way);
+        road.point(road.nearest(level(dock)).0).xy()
     });
     let join = joins.min_by(|a, b| (a - dock).norm().total_cmp(&(b - dock).norm()));
     check("the way from the dock", &[dock, join.unwrap_or(dock)], "put --dock on the open side")
-}
-
-fn line(way: &[Point2<f64>]) -> Line {
-    Line::through(way.iter().map(|point| Point::new(point.x, point.y, 0.0)).collect())
 }
 
 /// The way into rows that run along an axis: away from the open side.

@@ -2,13 +2,14 @@
 
 use anyhow::{Result, ensure};
 use nalgebra::Point2;
-use oasp_core::network::{Line, Point};
 use oasp_core::site::PlantSide;
 use oasp_core::units::Metres;
 
 use super::course::Course;
 use super::layout::{Lanes, Layout, Side};
 use super::plant_line::PlantLine;
+use crate::plane;
+use crate::statistics::quantile;
 
 /// More listed stops would not fit in a field file.
 const MAX_LISTED_STOPS: usize = 10_000_000;
@@ -116,13 +117,8 @@ pub(super) fn lay_out(
 
 /// The depths of one line's plants, and of those opposite that have none within half a usual step.
 fn merged(mut depths: Vec<f64>, opposite: &[f64]) -> Vec<f64> {
-    let mut steps: Vec<_> = [&depths[..], opposite]
-        .iter()
-        .flat_map(|line| line.windows(2))
-        .map(|pair| pair[1] - pair[0])
-        .collect();
-    steps.sort_by(f64::total_cmp);
-    let near = steps[steps.len() / 2] / 2.0;
+    let steps = depths.windows(2).chain(opposite.windows(2)).map(|pair| pair[1] - pair[0]);
+    let near = quantile(steps, 0.5).unwrap_or(0.0) / 2.0;
     let is_alone = |&x: &f64| {
         depths
             .get(depths.partition_point(|&depth| depth < x - near))
@@ -136,8 +132,7 @@ fn merged(mut depths: Vec<f64>, opposite: &[f64]) -> Vec<f64> {
 
 /// Points `spacing` apart, from the course's start up to its end.
 fn evenly(course: &Course, spacing: f64) -> impl Iterator<Item = Point2<f64>> + use<> {
-    let line =
-        Line::through(course.0.iter().map(|point| Point::new(point.x, point.y, 0.0)).collect());
+    let line = plane::level_line(&course.0);
     // A line that was set out as a whole number of steps may be surveyed a little short.
     let steps = ((line.length().0 + 0.01) / spacing) as usize;
     (0..=steps).map(move |step| line.point(Metres(step as f64 * spacing)).xy())

@@ -14,6 +14,7 @@ use crate::files::columns::Columns;
 use crate::files::sheet::Record;
 use crate::files::{Reading, row_names};
 use crate::gis::{Coordinates, Geometry, Layer, Selection, Xy, is_origin};
+use crate::plane;
 
 /// More plants, with their stops, would not fit in a field file.
 const MAX_POINTS: usize = 5_000_000;
@@ -190,11 +191,8 @@ impl Survey {
 
 /// The plants' indices, along the axis in which their row is longer.
 fn from_end_to_end(row: &[&Plant]) -> Vec<usize> {
-    let [wide, high] = [0, 1].map(|axis| {
-        let along = || row.iter().map(|plant| plant.at[axis]);
-        along().fold(f64::NEG_INFINITY, f64::max) - along().fold(f64::INFINITY, f64::min)
-    });
-    let (mut row, axis) = (row.to_vec(), usize::from(high > wide));
+    let [low, high] = plane::bounds(row.iter().map(|plant| plant.at));
+    let (mut row, axis) = (row.to_vec(), usize::from(high.y - low.y > high.x - low.x));
     row.sort_by(|a, b| a.at[axis].total_cmp(&b.at[axis]));
     row.iter().map(|plant| plant.index).collect()
 }

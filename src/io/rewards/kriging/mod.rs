@@ -1,23 +1,36 @@
 //! Ordinary kriging from the nearest samples. It runs on one thread, in one order, so the same
 //! samples always give the same values.
 
-mod coverage;
-mod sample;
 mod variogram;
 
 use anyhow::{Context, Result};
-use coverage::Coverage;
+use geo::{ConvexHull, Distance, Euclidean, MultiPoint, Polygon};
 use nalgebra::{DMatrix, DVector, Point2};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
-pub use sample::{NEIGHBOURS, Sample};
 pub use variogram::Variogram;
+
+use crate::statistics::quantile;
+
+/// How many of the nearest samples an estimate draws on.
+pub const NEIGHBOURS: usize = 32;
+const SAMPLES_MEASURED: usize = 1000;
+
+#[derive(Clone, Copy)]
+pub struct Sample {
+    pub at: Point2<f64>,
+    pub value: f64,
+}
 
 pub struct Kriging<'a> {
     samples: &'a [Sample],
     variogram: Variogram,
     index: RTree<GeomWithData<[f64; 2], usize>>,
-    coverage: Coverage,
+    /// The sampled area. Outside it, kriging carries the values on the rim outwards without end,
+    /// and a plan would chase them across ground that nobody measured.
+    hull: Polygon,
+    /// How far outside the hull estimates are still made: the usual radius of a neighbourhood.
+    pub margin_m: f64,
     /// The last neighbourhood, which the next stop often shares, and its solved system.
     neighbours: Vec<usize>,
     coefficients: DVector<f64>,
@@ -26,30 +39,24 @@ pub struct Kriging<'a> {
 impl<'a> Kriging<'a> {
     /// Takes two or more samples, no two of them at the same place.
     pub fn new(samples: &'a [Sample], variogram: Variogram) -> Self {
-        let entries = samples
-            .iter()
-            .enumerate()
-            .map(|(index, sample)| GeomWithData::new(sample.at.into(), index));
-        let index = RTree::bulk_load(entries.collect());
-        let coverage = Coverage::new(samples, &index);
-        Self {
-            samples,
-            variogram,
-            index,
-            coverage,
-            neighbours: Vec::new(),
-            coefficients: DVector::zeros(0),
-        }
-    }
-
-    /// How far outside the sampled area estimates are still made.
-    pub fn margin_m(&self) -> f64 {
-        self.coverage.margin_m
+        let entries =
+            samples.iter().zip(0..).map(|(it, index)| GeomWithData::new(it.at.into(), index));
+        let index: RTree<GeomWithData<[f64; 2], usize>> = RTree::bulk_load(entries.collect());
+        let radius = |sample: &Sample| {
+            let nearest = index.nearest_neighbor_iter_with_distance_2(sample.at.into());
+            nearest.take(NEIGHBOURS + 1).last().map_or(0.0, |(_, squared)| squared.sqrt())
+        };
+        let radii = samples.iter().step_by(samples.len().div_ceil(SAMPLES_MEASURED)).map(radius);
+        let margin_m = quantile(radii, 0.5).unwrap_or(0.0);
+        let hull =
+            samples.iter().map(|it| (it.at.x, it.at.y)).collect::<MultiPoint>().convex_hull();
+        let (neighbours, coefficients) = (Vec::new(), DVector::zeros(0));
+        Self { samples, variogram, index, hull, margin_m, neighbours, coefficients }
     }
 
     /// The value at a point, unless that is outside the sampled area.
     pub fn estimate(&mut self, at: Point2<f64>) -> Result<Option<f64>> {
-        if !self.coverage.contains(at) {
+        if Euclidean.distance(&geo::Point::new(at.x, at.y), &self.hull) > self.margin_m {
             return Ok(None);
         }
         let nearest = self.index.nearest_neighbor_iter(at.into()).take(NEIGHBOURS);

@@ -4,7 +4,8 @@ use std::fmt;
 
 use nalgebra::{Matrix2, Vector2};
 
-use super::sample::Sample;
+use super::Sample;
+use crate::plane;
 
 const BINS: usize = 20;
 /// The usual least for a bin's estimate to mean something. A thinner bin joins the next.
@@ -106,10 +107,7 @@ fn rise(lag_m: f64, range_m: f64) -> f64 {
 }
 
 fn span_m(samples: &[Sample]) -> f64 {
-    let first = samples[0].at;
-    let (low, high) = samples
-        .iter()
-        .fold((first, first), |(low, high), sample| (low.inf(&sample.at), high.sup(&sample.at)));
+    let [low, high] = plane::bounds(samples.iter().map(|sample| sample.at));
     (high - low).norm()
 }
 

@@ -20,6 +20,7 @@ use super::variables::Variables;
 use crate::gis::features::feature::Feature;
 use crate::gis::geometry::{Geometry, Xy};
 use crate::gis::xml_tree::{children, place};
+use crate::plane;
 
 const FIELD_BOUNDARY: &str = "1";
 /// What programs write in a cell that is in no zone.
@@ -199,10 +200,9 @@ fn feature(zone: Node, parts: Vec<Geometry>, mut properties: Vec<(String, String
 
 /// A rectangle around polygons, with a margin.
 fn surroundings(polygons: &[Rings]) -> Option<Vec<Xy>> {
-    let along = |axis: usize| polygons.iter().flatten().flatten().map(move |at| at[axis]);
-    let (south, north) =
-        (along(1).reduce(f64::min)? - MARGIN_DEGREES, along(1).reduce(f64::max)? + MARGIN_DEGREES);
+    let [low, high] = plane::bounds(polygons.iter().flatten().flatten().copied());
+    let (south, north) = (low.y - MARGIN_DEGREES, high.y + MARGIN_DEGREES);
     let margin = MARGIN_DEGREES / south.abs().min(85.0).to_radians().cos();
-    let (west, east) = (along(0).reduce(f64::min)? - margin, along(0).reduce(f64::max)? + margin);
-    Some(vec![[west, south], [east, south], [east, north], [west, north]])
+    let (west, east) = (low.x - margin, high.x + margin);
+    (low.x <= high.x).then(|| vec![[west, south], [east, south], [east, north], [west, north]])
 }
