@@ -11,13 +11,15 @@ use oasp_core::units::Metres;
 use oasp_io::field::file::FieldFile;
 use oasp_io::field::turns::{self, RowTurn};
 use oasp_io::field::{Problem, check};
-use oasp_io::gis::{CrsName, Selection};
+use oasp_io::files::Input;
+use oasp_io::gis::{CrsName, GeoTiff};
 use oasp_io::rewards::obstacles::{self, Finding};
-use oasp_io::rewards::raster::{self, Overlay};
+use oasp_io::rewards::raster::Overlay;
 use oasp_io::rewards::{Options, map};
 use oasp_report::image::ImageFile;
 use oasp_report::picture::Underlay;
 
+use crate::console::Console;
 use crate::field_output::{description, draw};
 use crate::outcome::Outcome;
 use crate::{field_new, must_visits};
@@ -58,7 +60,8 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     problems.extend(conflicts.iter().map(|fault| Problem::of_row(fault, &file, &origin)));
     let turns = turns::between_neighbours(&site);
     let mut touches = vec![None; turns.len()];
-    let map = arguments.map.as_deref().map(map::read).transpose()?;
+    let map =
+        arguments.map.as_ref().map(|path| map::read(&Input::new(path, &Console))).transpose()?;
     if let Some((map, path)) = map.as_ref().zip(arguments.map.as_ref()) {
         let width = arguments.robot_width.unwrap_or(0.0);
         let findings = obstacles::check(&site, map, width);
@@ -75,11 +78,9 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
         log::info!("note: {origin}: {note}");
     }
     if let Some(path) = &arguments.raster {
-        let selection = Selection { crs: arguments.crs.clone(), ..Selection::default() };
-        let options = Options { band: arguments.band, selection, ..Options::default() };
-        let raster = raster::open(path, &options)?;
-        let (_, overlay) =
-            Overlay::new(&raster, Some(site.clone()), &options, &path.display().to_string())?;
+        let (input, options) = (Input::new(path, &Console), Options::default());
+        let raster = GeoTiff::open(&input, arguments.band, arguments.crs.as_ref())?;
+        let (_, overlay) = Overlay::new(&raster, Some(site.clone()), &options)?;
         draw(arguments.plot.as_ref(), &site, &problems, Some(Underlay::Raster(&overlay)))?;
     } else {
         draw(arguments.plot.as_ref(), &site, &problems, map.as_ref().map(Underlay::Map))?;

@@ -9,9 +9,10 @@ use oasp_io::field::file::{FieldFile, SamplingName};
 use oasp_io::field::route_graph::{self, Choices, Dock, Drawn};
 use oasp_io::field::survey::{self, Lanes, Layout, Naming, Side, Survey};
 use oasp_io::field::{Problem, check};
-use oasp_io::files::Reading;
+use oasp_io::files::Input;
 use oasp_io::gis::{LatLon, Selection};
 
+use crate::console::Console;
 use crate::field_new::{datum, metres};
 use crate::field_output::{Destination, description};
 use crate::outcome::Outcome;
@@ -111,7 +112,8 @@ fn dock(text: &str) -> Result<Dock> {
 }
 
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
-    let origin = arguments.file.display().to_string();
+    let input = &Input::new(&arguments.file, &Console);
+    let origin = input.to_string();
     let choices = Choices {
         row_key: arguments.row_column.as_deref(),
         level: arguments.selection.table.sheet.as_deref(),
@@ -119,10 +121,10 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
         frame: arguments.frame.as_deref(),
         pose_frame: arguments.pose_frame.as_deref(),
     };
-    let graph = route_graph::read(&arguments.file, choices)?;
-    let (file, reading) = match &graph {
-        Some(graph) => arguments.import_graph(graph, &origin)?,
-        None => arguments.import_survey(&origin)?,
+    let graph = route_graph::read(input, choices)?;
+    let file = match &graph {
+        Some(graph) => arguments.import_graph(graph, input)?,
+        None => arguments.import_survey(input)?,
     };
     let frame = arguments.frame.clone().or_else(|| graph.as_ref()?.frame.clone());
     ensure!(
@@ -142,7 +144,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
         ensure!(graph.is_some(), problem);
         log::warn!("{problem}");
     }
-    reading.say(&description(&field));
+    input.sum_up(&description(&field));
     if let (None, Some(Datum { latitude, longitude, .. })) = (arguments.datum, field.datum) {
         // Swapped degrees are often a valid place, and only the user can tell that it is the wrong one.
         log::info!(
@@ -154,7 +156,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
 }
 
 impl Arguments {
-    fn import_graph(&self, graph: &Drawn, origin: &str) -> Result<(FieldFile, Reading)> {
+    fn import_graph(&self, graph: &Drawn, input: &Input) -> Result<FieldFile> {
         let unused = [
             ("--lanes", self.lanes.is_some_and(|lanes| lanes != LanesName::AsGiven)),
             ("--offset", self.offset.is_some()),
@@ -166,12 +168,12 @@ impl Arguments {
         let unused = unused.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag));
         if let Some(flag) = unused.or(self.selection.table.for_tables_only()) {
             bail!(
-                "{origin} is a graph, which says where the robot drives, so {flag} does not apply; leave it out"
+                "{input} is a graph, which says where the robot drives, so {flag} does not apply; leave it out"
             );
         }
         if self.headland.is_some_and(|width| width != 0.0) || self.robot_width.is_some() {
             log::warn!(
-                "{origin} says where the robot drives, so --headland and --robot-width have no effect"
+                "{input} says where the robot drives, so --headland and --robot-width have no effect"
             );
         }
         let layout = route_graph::Layout {
@@ -182,18 +184,18 @@ impl Arguments {
             datum: self.datum,
             dock: self.dock.as_ref(),
         };
-        route_graph::import(graph, &layout, origin).context(origin.to_owned())
+        route_graph::import(graph, &layout, input).context(input.to_string())
     }
 
-    fn import_survey(&self, origin: &str) -> Result<(FieldFile, Reading)> {
+    fn import_survey(&self, input: &Input) -> Result<FieldFile> {
         let layout = self.layout()?;
         let naming = Naming {
             row: self.row_column.as_deref(),
             block: self.block_column.as_deref(),
             plant: self.plant_column.as_deref(),
         };
-        survey::import(Survey::read(&self.file, &self.selection, naming, self.keep_all)?, &layout)
-            .context(origin.to_owned())
+        let survey = Survey::read(input, &self.selection, naming, self.keep_all)?;
+        survey::import(&survey, &layout).context(self.file.display().to_string())
     }
 
     fn layout(&self) -> Result<Layout> {

@@ -2,6 +2,7 @@
 
 pub mod arguments;
 mod compare;
+pub mod console;
 mod curve;
 mod experiment;
 mod field;

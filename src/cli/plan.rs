@@ -17,6 +17,7 @@ use oasp_solver::{Algorithm, AlgorithmChoice};
 use serde_json::Value;
 
 use crate::arguments::{Budget, Inputs};
+use crate::console::Console;
 use crate::must_visits;
 use crate::outcome::Outcome;
 use crate::plan_team::TeamArguments;
@@ -216,7 +217,7 @@ fn report(
         }
         (Format::Csv, _) => tables::waypoints(out, &walks, site, detail)?,
         (Format::Tasks, _) => tables::tasks(out, &walks, site)?,
-        (Format::Geojson, _) => geojson::tours(out, &walks, site)?,
+        (Format::Geojson, _) => geojson::tours(out, &walks, site, &Console)?,
     }
     Ok(())
 }

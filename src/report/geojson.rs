@@ -8,6 +8,7 @@ use oasp_core::network::Point;
 use oasp_core::path::{self, Detail};
 use oasp_core::site::Site;
 use oasp_core::walk::Walk;
+use oasp_io::files::Listener;
 use oasp_io::gis::Frame;
 use serde_json::{Value, json};
 
@@ -16,19 +17,25 @@ use crate::json::{number, road_name};
 /// A point for the dock, a line for each walk that leaves it, and a point for each stop served.
 /// Unless the field is single-access, there is a line for each road too.
 /// The property `kind` tells them apart, and `tour` numbers the walks from 1.
-pub fn tours(out: &mut dyn Write, walks: &[&Walk], site: &Site) -> io::Result<()> {
-    let text = collection(walks, site).map_err(|error| io::Error::other(format!("{error:#}")))?;
+pub fn tours(
+    out: &mut dyn Write,
+    walks: &[&Walk],
+    site: &Site,
+    listener: &dyn Listener,
+) -> io::Result<()> {
+    let text = collection(walks, site, listener)
+        .map_err(|error| io::Error::other(format!("{error:#}")))?;
     out.write_all(text.as_bytes())
 }
 
 /// Made whole before any of it is written, since a point may turn out to be off the map.
-fn collection(walks: &[&Walk], site: &Site) -> Result<String> {
+fn collection(walks: &[&Walk], site: &Site, listener: &dyn Listener) -> Result<String> {
     let datum = site.datum.context(
         "GeoJSON is in latitude and longitude, so it needs a --field with a `datum`; add one, or use --format csv",
     )?;
     let frame = Frame::new(datum)?;
     let shift = frame.shift_to_wgs_84()?;
-    shift.report();
+    shift.report(listener);
     let position = |point: Point| -> Result<Position> {
         let place = shift.forward(frame.to_degrees(point.xy())?)?;
         // Nine decimals are a tenth of a millimetre.

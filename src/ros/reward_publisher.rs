@@ -9,6 +9,7 @@ use clap::Parser;
 use futures::FutureExt;
 use futures::future::BoxFuture;
 use oasp_cli::arguments::{Budget, Inputs};
+use oasp_cli::console::Console;
 use oasp_core::network::Situation;
 use oasp_core::plan::{Job, Problem};
 use oasp_core::tasks::grid::GridMessage;
@@ -84,7 +85,7 @@ fn read(arguments: &Arguments) -> Result<(GridMessage, Option<f64>)> {
     );
     let (field, rewards) = arguments.inputs.load()?;
     let grid = match arguments.inputs.field_path() {
-        Some(_) => to_grid::over_field(&field, &rewards)?,
+        Some(_) => to_grid::over_field(&field, &rewards, &Console)?,
         None => to_grid::as_aisle_graph(&field, &rewards)?,
     };
     let job = Job { site: &field, tasks: &rewards, situation: &Situation::default() };

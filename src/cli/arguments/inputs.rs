@@ -6,7 +6,10 @@ use anyhow::Result;
 use oasp_core::site::Site;
 use oasp_core::tasks::Tasks;
 use oasp_io::field::check;
-use oasp_io::rewards::{Options, source};
+use oasp_io::files::Input;
+use oasp_io::rewards::{self, Options};
+
+use crate::console::Console;
 
 #[derive(clap::Args)]
 pub struct Inputs {
@@ -30,7 +33,7 @@ impl Inputs {
     /// Reads both, and warns of what was left out.
     pub fn load(&self) -> Result<(Site, Tasks)> {
         let field = self.field_path().map(read_field).transpose()?;
-        source::load(&self.rewards, field, &self.options)
+        rewards::load(&Input::new(&self.rewards, &Console), field, &self.options)
     }
 }
 

@@ -3,30 +3,14 @@
 use anyhow::{Context, Result, bail, ensure};
 use oasp_core::quote::{listed, quoted};
 
+use super::Filter;
 use super::sheet::{Record, Sheet, is_number, is_text};
-use super::{Filter, Reading};
 
 /// What a spreadsheet's line of sums starts with.
 const TOTALS: [&str; 7] = ["total", "totals", "grand total", "subtotal", "sum", "mean", "average"];
 
-/// How many records were visited, and how many the filters dropped.
-#[derive(Clone, Copy)]
-pub struct Counts {
-    pub kept: usize,
-    dropped: usize,
-    hidden: usize,
-}
-
-impl Counts {
-    /// `what` is the word for the records.
-    pub fn report(self, what: &str, reading: &mut Reading) {
-        reading.leave_out(self.hidden, "hidden rows");
-        reading.leave_out(self.dropped, &format!("{what} by --where"));
-    }
-}
-
 pub struct Columns<'a> {
-    pub sheet: &'a Sheet,
+    pub sheet: &'a Sheet<'a>,
     header: Record,
 }
 
@@ -35,7 +19,7 @@ impl<'a> Columns<'a> {
     pub fn find(sheet: &'a Sheet, top: &[Record], names: &[&str]) -> Self {
         if let Some(header) = sheet.header.clone() {
             return Self { sheet, header };
-        } else if sheet.is_of_items() {
+        } else if sheet.is_of_features {
             let header = top.first().filter(|record| record.line == 1).cloned();
             return Self { sheet, header: header.unwrap_or_else(|| Record::new(1, [""])) };
         }
@@ -119,31 +103,31 @@ impl<'a> Columns<'a> {
     }
 
     /// Visits each record below the header that passes the filters, and puts its place before any
-    /// error. Several values for one column are alternatives.
+    /// error. Several values for one column are alternatives. Says how many records it visited.
     pub fn for_each(
         &self,
         filters: &[Filter],
         mut visit: impl FnMut(&Record) -> Result<()>,
-    ) -> Result<Counts> {
+    ) -> Result<usize> {
         let tests = filters.iter().map(|it| Ok((self.required(&it.column, "--where")?, it)));
         let tests: Vec<(usize, &Filter)> = tests.collect::<Result<_>>()?;
         let (mut records, width) =
             (self.sheet.records().with_progress(), self.header.width().max(1));
-        let (mut seen, mut kept, mut unmet) = (0, 0, tests.clone());
+        let (input, mut seen, mut kept, mut unmet) = (self.sheet.input, 0, 0, tests.clone());
         while let Some(record) = records.read()? {
             if !self.is_data(record) {
                 continue;
             }
             let place = || self.sheet.place(record.line);
             if seen == 0 && self.is_of_units(record) {
-                log::warn!(
+                input.warn(format!(
                     "{}: skipped, as it holds no number and so seems to be part of the header",
                     place()
-                );
+                ));
                 continue;
             }
             if record.cells().find(|cell| !cell.is_empty()).is_some_and(is_total) {
-                log::warn!("{}: skipped as a line of totals", place());
+                input.warn(format!("{}: skipped as a line of totals", place()));
                 continue;
             }
             ensure!(
@@ -173,16 +157,14 @@ impl<'a> Columns<'a> {
         );
         ensure!(
             kept > 0,
-            "{}: none of the {seen} records passes --where; check the value's spelling",
-            self.sheet.origin
+            "{input}: none of the {seen} records passes --where; check the value's spelling"
         );
         for (_, filter) in unmet {
-            log::warn!(
-                "{}: no record has {filter}; check the spelling of --where",
-                self.sheet.origin
-            );
+            input.warn(format!("{input}: no record has {filter}; check the spelling of --where"));
         }
-        Ok(Counts { kept, dropped: seen - kept, hidden: self.sheet.hidden_rows })
+        let what = if self.sheet.is_of_features { "features" } else { "lines" };
+        input.leave_out(seen - kept, &format!("{what} by --where"));
+        Ok(kept)
     }
 
     /// Whether a record has no digit, but for that of `m2` or `m3`, while the next one has numbers.
@@ -191,7 +173,7 @@ impl<'a> Columns<'a> {
             cell.replace("m2", "").replace("m3", "").contains(|c: char| c.is_ascii_digit())
         };
         let top = self.sheet.top().unwrap_or_default();
-        !self.sheet.is_of_items()
+        !self.sheet.is_of_features
             && !record.cells().any(has_digit)
             && top
                 .iter()

@@ -5,9 +5,9 @@ pub mod columns;
 mod filter;
 mod number;
 mod printable;
-mod progress;
+
+mod input;
 mod read;
-mod reading;
 pub mod row_names;
 mod separator;
 pub mod sheet;
@@ -18,10 +18,9 @@ mod write;
 pub mod yaml;
 
 pub use filter::Filter;
+pub use input::{Input, Listener, Progress, Work};
 pub use printable::{printable, printable_lines};
-pub use progress::Progress;
 pub use read::{check_file_size, check_image_size, has_extension, read_bytes};
-pub use reading::Reading;
 pub use table_options::TableOptions;
 pub use text::{open_text, read_text, text_of};
 pub use write::write_atomically;

@@ -2,7 +2,6 @@
 
 use std::cell::OnceCell;
 use std::collections::HashSet;
-use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use oasp_core::quote::quoted;
@@ -11,26 +10,23 @@ use super::number::{Written, classify};
 use super::read::{read_bytes, read_to_end};
 use super::table_options::{DecimalMark, TableOptions};
 use super::text::text_of;
-use super::{Progress, separator, workbook};
+use super::{Input, Progress, Work, separator, workbook};
 
-const MAX_BYTES: u64 = 512 << 20;
+pub(super) const MAX_BYTES: u64 = 512 << 20;
 const MAX_LINE_BYTES: usize = 64 << 20;
 const MAX_LINE_CELLS: usize = 25_000_000;
 /// How far down the header, or the first line of numbers, is looked for.
 const TOP_RECORDS: usize = 50;
 
-pub struct Sheet {
-    /// Names the file in messages.
-    pub origin: String,
+pub struct Sheet<'a> {
+    pub input: &'a Input<'a>,
     text: String,
     separator: u8,
-    /// Set where the records were made from another format's items, such as "feature".
-    item: Option<&'static str>,
+    /// Whether the records were made from the features of a GIS file.
+    pub is_of_features: bool,
     decimal_mark: OnceCell<Option<char>>,
     /// The one that the user gives, if the file has none.
     pub header: Option<Record>,
-    /// How many rows of a workbook are left out.
-    pub hidden_rows: usize,
 }
 
 /// One line of cells.
@@ -44,41 +40,30 @@ pub struct Record {
 
 /// Reads the records that hold anything, one at a time.
 pub struct Records<'a> {
-    sheet: &'a Sheet,
+    sheet: &'a Sheet<'a>,
     reader: csv::Reader<&'a [u8]>,
     record: Record,
     progress: Option<Progress>,
 }
 
-impl Sheet {
+impl<'a> Sheet<'a> {
     /// A text file, standard input for `-`, or a workbook's only sheet or the one that is named.
-    pub fn read(path: &Path, options: &TableOptions) -> Result<Self> {
-        let (bytes, origin) = if path == Path::new("-") {
-            let origin = "standard input";
-            (read_to_end(std::io::stdin(), 0, origin, MAX_BYTES)?, origin.to_owned())
+    pub fn read(input: &'a Input, options: &TableOptions) -> Result<Self> {
+        let bytes = if input.is_standard_input() {
+            read_to_end(std::io::stdin(), 0, &input.to_string(), MAX_BYTES)?
         } else {
-            (read_bytes(path, MAX_BYTES)?, path.display().to_string())
+            read_bytes(input.path, MAX_BYTES)?
         };
         let header = options.header.as_ref().map(|names| Record::new(0, names.split(',')));
         if workbook::is_workbook(&bytes) {
-            let (name, text, hidden_rows) =
-                workbook::read(&bytes, options, MAX_BYTES as usize).context(origin.clone())?;
-            let (origin, decimal_mark) = (format!("{origin}[{name}]"), Some('.').into());
-            return Ok(Self {
-                origin,
-                text,
-                separator: b'\t',
-                item: None,
-                decimal_mark,
-                header,
-                hidden_rows,
-            });
+            let text = workbook::read(input, &bytes, options).context(input.to_string())?;
+            return Ok(Self { header, ..Self::tabbed(input, text) });
         }
         ensure!(
             options.sheet.is_none() && options.hidden_rows.is_none(),
-            "{origin} is no workbook, so --sheet and --hidden-rows do not apply; leave them out"
+            "{input} is no workbook, so --sheet and --hidden-rows do not apply; leave them out"
         );
-        let mut text = text_of(&bytes, &origin)?;
+        let mut text = text_of(&bytes, &input.to_string())?;
         drop(bytes);
         let is_too_long = |line: &str| {
             line.len() > MAX_LINE_BYTES
@@ -87,7 +72,7 @@ impl Sheet {
         };
         if let Some(index) = text.lines().position(is_too_long) {
             bail!(
-                "{origin}:{}: the line is past the limit of {} MiB or {MAX_LINE_CELLS} cells; shorten it",
+                "{input}:{}: the line is past the limit of {} MiB or {MAX_LINE_CELLS} cells; shorten it",
                 index + 1,
                 MAX_LINE_BYTES >> 20
             );
@@ -106,37 +91,21 @@ impl Sheet {
         let mark =
             options.decimal_mark.map(|mark| if mark == DecimalMark::Point { '.' } else { ',' });
         let decimal_mark = mark.map_or_else(OnceCell::new, |mark| Some(mark).into());
-        Ok(Self { origin, text, separator, item: None, decimal_mark, header, hidden_rows: 0 })
+        Ok(Self { input, text, separator, is_of_features: false, decimal_mark, header })
     }
 
-    /// A header and one record for each `item` of another format, whose numbers have decimal points.
-    pub fn of_items(
-        origin: &str,
-        item: &'static str,
-        records: impl Iterator<Item = Vec<String>>,
-    ) -> Self {
+    /// A header, and then one record for each feature of a GIS file.
+    pub fn of_features(input: &'a Input, records: impl Iterator<Item = Vec<String>>) -> Self {
         let line = |cells: Vec<String>| {
-            cells
-                .iter()
-                .map(|cell| cell.replace(['\t', '\n', '\r', '"'], " "))
-                .collect::<Vec<_>>()
-                .join("\t")
-                + "\n"
+            cells.iter().map(|cell| as_cell(cell)).collect::<Vec<_>>().join("\t") + "\n"
         };
-        let (origin, text) = (origin.to_owned(), records.map(line).collect());
-        Self {
-            origin,
-            text,
-            separator: b'\t',
-            item: Some(item),
-            decimal_mark: Some('.').into(),
-            header: None,
-            hidden_rows: 0,
-        }
+        Self { is_of_features: true, ..Self::tabbed(input, records.map(line).collect()) }
     }
 
-    pub fn is_of_items(&self) -> bool {
-        self.item.is_some()
+    /// Cells that tabs separate, whose numbers have decimal points.
+    fn tabbed(input: &'a Input, text: String) -> Self {
+        let decimal_mark = Some('.').into();
+        Self { input, text, separator: b'\t', is_of_features: false, decimal_mark, header: None }
     }
 
     /// R's `write.table` starts each line with a row name that the header has no cell for. This
@@ -160,10 +129,10 @@ impl Sheet {
 
     /// `rewards.csv:12`
     pub fn place(&self, line: usize) -> String {
-        match self.item {
-            Some(item) if line > 1 => format!("{}: {item} {}", self.origin, line - 1),
-            Some(_) => self.origin.clone(),
-            None => format!("{}:{line}", self.origin),
+        match line {
+            _ if !self.is_of_features => format!("{}:{line}", self.input),
+            ..=1 => self.input.to_string(),
+            _ => format!("{}: feature {}", self.input, line - 1),
         }
     }
 
@@ -191,7 +160,7 @@ impl Sheet {
         ensure!(
             !top.is_empty(),
             "{} is empty; check that it was saved or exported whole",
-            self.origin
+            self.input
         );
         Ok(top)
     }
@@ -264,10 +233,9 @@ impl Sheet {
 
 impl Records<'_> {
     pub fn with_progress(self) -> Self {
-        Self {
-            progress: Some(Progress::new("read", self.sheet.text.len() >> 20, "MiB", 48)),
-            ..self
-        }
+        let work =
+            Work { verb: "read", total: self.sheet.text.len() >> 20, unit: "MiB", per_second: 48 };
+        Self { progress: Some(self.sheet.input.listener.follow(work)), ..self }
     }
 
     pub fn read(&mut self) -> Result<Option<&Record>> {
@@ -281,7 +249,7 @@ impl Records<'_> {
             let raw = &text[start.byte() as usize..self.reader.position().byte() as usize];
             let mebibytes = (self.reader.position().byte() >> 20) - (start.byte() >> 20);
             if let Some(progress) = self.progress.as_ref().filter(|_| mebibytes > 0) {
-                progress.advance(mebibytes as usize);
+                progress(mebibytes as usize);
             }
             let empty_lines = raw.iter().take_while(|&&byte| byte == b'\n').count();
             record.line = start.line() as usize + empty_lines;
@@ -341,4 +309,9 @@ pub fn is_number(cell: &str) -> bool {
 /// Whether a cell holds neither a number nor a word for a missing one.
 pub fn is_text(cell: &str) -> bool {
     classify(cell) == Written::Text
+}
+
+/// Text from another format, without what would end a cell.
+pub(super) fn as_cell(text: &str) -> String {
+    text.replace(['\t', '\n', '\r', '"'], " ")
 }

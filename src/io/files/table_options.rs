@@ -1,33 +1,32 @@
 //! What the user says of a table or a workbook, where the file itself does not tell.
 
 /// How to read the cells of a table.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[group(skip)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "clap", derive(clap::Args), group(skip))]
 pub struct TableOptions {
-    #[arg(
-        long,
-        value_name = "NAME",
-        help = "The sheet of a workbook, the layer of a GeoPackage or an archive, or the level of a graph"
-    )]
+    /// The sheet of a workbook, the layer of a GIS file or an archive, or the level of a graph
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     pub sheet: Option<String>,
     /// The names of the columns, for a table without a header, such as row,stop,reward
-    #[arg(long, value_name = "NAMES")]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAMES"))]
     pub header: Option<String>,
     /// The mark between whole numbers and decimals [default: what the numbers show]
-    #[arg(long, value_enum, ignore_case = true, value_name = "MARK")]
+    #[cfg_attr(feature = "clap", arg(long, ignore_case = true, value_name = "MARK"))]
     pub decimal_mark: Option<DecimalMark>,
     /// What to do with the hidden rows of a workbook [default: skip those that a filter hides]
-    #[arg(long, value_enum, ignore_case = true, value_name = "ACTION")]
+    #[cfg_attr(feature = "clap", arg(long, ignore_case = true, value_name = "ACTION"))]
     pub hidden_rows: Option<HiddenRows>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 pub enum DecimalMark {
     Point,
     Comma,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 pub enum HiddenRows {
     Read,
     Skip,

@@ -10,6 +10,7 @@ use super::frame::Frame;
 use super::geometry::{Xy, is_origin};
 use super::lat_lon::LatLon;
 use super::shift::{self, Shift, WGS_84};
+use crate::files::Input;
 use crate::statistics::quantile;
 
 const SAMPLE_SIZE: usize = 2048;
@@ -108,7 +109,11 @@ impl Coordinates {
     }
 
     /// `None` if the positions lie on the Earth, and there is no datum.
-    pub fn projection(&self, datum: Option<Datum>) -> Result<Option<Projection<'_>>> {
+    pub fn projection(
+        &self,
+        datum: Option<Datum>,
+        input: &Input,
+    ) -> Result<Option<Projection<'_>>> {
         let Self::Earth(crs) = self else { return Ok(Some(Projection { datum, earth: None })) };
         let Some(at) = datum else { return Ok(None) };
         let frame = Frame::new(at)?;
@@ -118,7 +123,7 @@ impl Coordinates {
         }
         let shift_at = |place| Shift::new(crs.datum(), at.crs, place);
         let shift = shift_at(at.into()).or_else(|_| shift_at(crs.place()?))?;
-        shift.report();
+        shift.report(input.listener);
         Ok(Some(Projection { datum, earth: Some(OnEarth { crs, shift, frame }) }))
     }
 
@@ -128,6 +133,7 @@ impl Coordinates {
         &self,
         datum: Option<Datum>,
         positions: &mut dyn Iterator<Item = Xy>,
+        input: &Input,
     ) -> Result<Projection<'_>> {
         let Self::Earth(crs) = self else { return Ok(Projection { datum, earth: None }) };
         let is_kept = shift::is_of_satellite_age(crs.datum(), crs.place()?);
@@ -136,7 +142,7 @@ impl Coordinates {
             Some(given) => given,
             None => LatLon::south_west(places_on(code, crs, positions)?).into(),
         };
-        self.projection(Some(Datum { crs: code, ..datum }))?
+        self.projection(Some(Datum { crs: code, ..datum }), input)?
             .context("there is no datum; give --datum")
     }
 }

@@ -1,7 +1,5 @@
 //! Records with a geometry each, from a table or from the file of a GIS.
 
-use std::path::Path;
-
 use anyhow::{Context, Result, ensure};
 use oasp_core::quote::listed;
 
@@ -11,29 +9,29 @@ use super::features::{self, Features, is_gis_file};
 use super::geometry::Geometry;
 use super::lat_lon::LatLon;
 use super::positions::{self, PositionColumns, is_coordinate};
-use crate::files::columns::{Columns, Counts};
+use crate::files::columns::Columns;
 use crate::files::sheet::{Record, Sheet};
-use crate::files::{Filter, TableOptions};
+use crate::files::{Filter, Input, TableOptions};
 
 /// Every feature gets a cell for every property that any has.
 const MAX_PROPERTIES: usize = 200;
 
 /// Which part of a file to read, and where it lies.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[group(skip)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "clap", derive(clap::Args), group(skip))]
 pub struct Selection {
     /// Read only the lines or features with this value, such as year=2024, or with != all others; *TEXT* finds a part. May be repeated
-    #[arg(long = "where", value_name = "COLUMN=VALUE")]
+    #[cfg_attr(feature = "clap", arg(long = "where", value_name = "COLUMN=VALUE"))]
     pub filters: Vec<Filter>,
-    #[command(flatten)]
+    #[cfg_attr(feature = "clap", command(flatten))]
     pub table: TableOptions,
     /// The file's coordinates: EPSG:N, or local for metres in the field's frame [default: what the file says]
-    #[arg(long)]
+    #[cfg_attr(feature = "clap", arg(long))]
     pub crs: Option<CrsName>,
 }
 
 pub struct Layer<'a> {
-    pub sheet: Sheet,
+    pub sheet: Sheet<'a>,
     selection: &'a Selection,
     /// Of each feature, unless the sheet's own columns hold them.
     geometries: Option<Vec<Vec<Geometry>>>,
@@ -43,20 +41,21 @@ pub struct Layer<'a> {
 impl<'a> Layer<'a> {
     /// The sheet has a column for each property of the features with a part that `is_wanted`.
     pub fn read(
-        path: &Path,
+        input: &'a Input,
         selection: &'a Selection,
         is_wanted: fn(&Geometry) -> bool,
     ) -> Result<Self> {
-        if !is_gis_file(path) {
-            let sheet = Sheet::read(path, &selection.table)?;
+        if !is_gis_file(input.path) {
+            let sheet = Sheet::read(input, &selection.table)?;
             return Ok(Self { sheet, selection, geometries: None, crs: None });
         }
-        let origin = path.display().to_string();
+
         if let Some(option) = selection.table.for_tables_only() {
-            anyhow::bail!("{origin} is no table, so {option} does not apply; leave it out");
+            anyhow::bail!("{input} is no table, so {option} does not apply; leave it out");
         }
-        let Features { all, crs } = features::read(path, selection.table.sheet.as_deref())?;
-        ensure!(!all.is_empty(), "{origin} has no features; export the layer that has them");
+        let Features { all, crs } =
+            features::read(input.path, selection.table.sheet.as_deref(), input)?;
+        ensure!(!all.is_empty(), "{input} has no features; export the layer that has them");
         let mut keys: Vec<&str> = Vec::new();
         let wanted = all.iter().filter(|feature| feature.parts.iter().any(is_wanted));
         for (key, _) in wanted.flat_map(|feature| &feature.properties) {
@@ -64,7 +63,7 @@ impl<'a> Layer<'a> {
                 keys.push(key);
                 ensure!(
                     keys.len() <= MAX_PROPERTIES,
-                    "{origin} has more than {MAX_PROPERTIES} properties; export fewer"
+                    "{input} has more than {MAX_PROPERTIES} properties; export fewer"
                 );
             }
         }
@@ -79,15 +78,11 @@ impl<'a> Layer<'a> {
                 .chain(keys.iter().map(|key| cell(key).unwrap_or_default()))
                 .collect()
         });
-        let sheet = Sheet::of_items(&origin, "feature", [header].into_iter().chain(records));
+        let sheet = Sheet::of_features(input, [header].into_iter().chain(records));
         // A file's own word on its coordinates may be unreadable, and then the user's stands for it.
-        let crs = if selection.crs.is_some() { None } else { crs.context(origin)? };
-        Ok(Self {
-            sheet,
-            selection,
-            geometries: Some(all.into_iter().map(|it| it.parts).collect()),
-            crs,
-        })
+        let crs = if selection.crs.is_some() { None } else { crs.context(input.to_string())? };
+        let geometries = Some(all.into_iter().map(|it| it.parts).collect());
+        Ok(Self { sheet, selection, geometries, crs })
     }
 
     pub fn columns(&self) -> Result<Columns<'_>> {
@@ -108,15 +103,16 @@ impl<'a> Layer<'a> {
         format!("in {}{}", coordinates.name(), from.unwrap_or_default())
     }
 
-    /// Visits each record that passes the filters, with the parts of its geometry.
+    /// Visits each record that passes the filters, with the parts of its geometry. Also
+    /// says how many those are.
     pub fn for_each(
         &self,
         columns: &Columns,
         visit: &mut dyn FnMut(&Record, &[Geometry]) -> Result<()>,
-    ) -> Result<(Coordinates, Counts)> {
+    ) -> Result<(Coordinates, usize)> {
         let (positions, given) = (self.positions(columns)?, self.selection.crs.as_ref());
         let (mut own, mut spread) = (self.crs.clone(), Spread::default());
-        let counts = columns.for_each(&self.selection.filters, |record| {
+        let kept = columns.for_each(&self.selection.filters, |record| {
             let (parsed, crs) =
                 positions.map(|it| it.read(columns, record)).transpose()?.unwrap_or_default();
             if let Some(crs) = crs.filter(|_| given.is_none()) {
@@ -140,20 +136,20 @@ impl<'a> Layer<'a> {
             visit(record, parts)
         })?;
         let mut coordinates =
-            spread.coordinates(given, own.as_ref()).context(self.sheet.origin.clone())?;
+            spread.coordinates(given, own.as_ref()).context(self.sheet.input.to_string())?;
         if let (Coordinates::Earth(crs), Some(unit)) =
             (&mut coordinates, positions.and_then(PositionColumns::unit))
         {
-            crs.use_unit(unit).context(self.sheet.origin.clone())?;
+            crs.use_unit(unit).context(self.sheet.input.to_string())?;
         }
         ensure!(
             !(matches!(coordinates, Coordinates::Unstated)
                 && positions.is_some_and(PositionColumns::is_projected)),
             "{} has eastings and northings, and does not say of what; give --crs EPSG:N, or --crs \
              local for metres in the field's frame",
-            self.sheet.origin
+            self.sheet.input
         );
-        Ok((coordinates, counts))
+        Ok((coordinates, kept))
     }
 
     fn positions(&self, columns: &Columns) -> Result<Option<PositionColumns>> {

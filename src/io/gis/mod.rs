@@ -29,5 +29,6 @@ pub use crs_name::CrsName;
 pub use features::is_gis_file;
 pub use frame::Frame;
 pub use geometry::{Geometry, Xy, is_origin};
+pub use geotiff::GeoTiff;
 pub use lat_lon::LatLon;
 pub use layer::{Layer, Selection};

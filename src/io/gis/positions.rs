@@ -209,7 +209,7 @@ fn unit(columns: &Columns, pair: [usize; 2]) -> Result<Option<Unit>> {
     ensure!(
         unit == Unit::of_heading(y)?,
         "{}: the columns {} and {} do not name the same unit; write it in both headings",
-        columns.sheet.origin,
+        columns.sheet.input,
         quoted(x),
         quoted(y)
     );

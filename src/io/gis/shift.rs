@@ -13,6 +13,7 @@ use proj_core::{
 
 use super::geodetic_datum::GeodeticDatum;
 use super::lat_lon::LatLon;
+use crate::files::Listener;
 
 pub const WGS_84: u32 = 4326;
 const ETRS89: u32 = 4258;
@@ -91,22 +92,24 @@ impl Shift {
     }
 
     /// Tells the user how good it is.
-    pub fn report(&self) {
+    pub fn report(&self, listener: &dyn Listener) {
         let Self { from, to, way: Way { steps, accuracy_m } } = self;
         let good = accuracy_m.map_or("of unknown accuracy".to_owned(), |metres| {
             format!("good to about {} m", (metres * 1e3).round() / 1e3)
         });
         if steps.is_empty() {
             if from != to {
-                log::info!("note: positions on {from} are used unshifted on {to}, which is {good}");
+                listener.note(format!(
+                    "positions on {from} are used unshifted on {to}, which is {good}"
+                ));
             }
         } else if accuracy_m.is_some_and(|metres| metres <= 1.0) {
-            log::info!("note: the shift from {from} to {to} is {good}");
+            listener.note(format!("the shift from {from} to {to} is {good}"));
         } else {
-            log::warn!(
+            listener.warn(format!(
                 "the shift from {from} to {to} is {good}; look at a plot to see that rows match, \
                  or reproject the file with a national grid of shifts"
-            );
+            ));
         }
     }
 }

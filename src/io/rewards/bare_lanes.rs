@@ -6,6 +6,8 @@ use oasp_core::site::Site;
 use oasp_core::tasks::cells::Cells;
 use oasp_core::tasks::stop_index::stops;
 
+use crate::files::Input;
+
 /// Larger pixels do not tell a lane from its plants.
 const COARSEST_M: f64 = 0.51;
 /// The steps in which the ground is looked at across a lane.
@@ -19,7 +21,7 @@ const LEAST_CONTRAST: f64 = 0.05;
 
 /// Refuses pixels that are smaller than the way from a lane to its plants. Where the field has no
 /// plants, it refuses small pixels in which the lanes show.
-pub fn ensure_none(site: &Site, pixels: &impl Cells, origin: &str) -> Result<()> {
+pub fn ensure_none(site: &Site, pixels: &impl Cells, input: &Input) -> Result<()> {
     let size = pixels.cell_size();
     let (may_be_bare, first) = match site.distance_to_plants() {
         Some(distance) => (size < 0.99 * distance.0, ""),
@@ -30,7 +32,7 @@ pub fn ensure_none(site: &Site, pixels: &impl Cells, origin: &str) -> Result<()>
     };
     ensure!(
         !may_be_bare,
-        "{origin}: its pixels of {size:.2} m tell plants from ground, so a stop may take the plants beside it, or the \
+        "{input}: its pixels of {size:.2} m tell plants from ground, so a stop may take the plants beside it, or the \
          lane under it; for the plants, {first}give the field `sampling: plants` and a `reach` such as 0.4, and for the \
          lane `sampling: cell`"
     );

@@ -14,7 +14,9 @@ use oasp_core::tasks::grid::{Grid, GridMessage, OCCUPIED, UNKNOWN};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use crate::files::{check_image_size, read_bytes, yaml};
+use super::options::Options;
+use super::sampling::{report, sample};
+use crate::files::{Input, check_image_size, read_bytes, yaml};
 
 const MAX_IMAGE_BYTES: u64 = 512 << 20;
 /// What `map_saver` paints ground that the robot has not seen.
@@ -42,33 +44,38 @@ enum Negate {
     Flag(bool),
 }
 
-pub fn read(path: &Path) -> Result<Grid> {
-    Ok(read_with_settings(path)?.0)
+pub fn read(input: &Input) -> Result<Grid> {
+    to_grid(&MapFile::read(input)?, input.path).context(input.to_string())
 }
 
-/// The same, unless it is the kind of map that a robot navigates by.
-pub fn read_rewards(path: &Path) -> Result<Grid> {
-    let (grid, file) = read_with_settings(path)?;
-    let unknown = file.values_of_greys()?.0[UNKNOWN_GREY];
-    let count =
-        |wanted: &dyn Fn(i8) -> bool| grid.data.iter().filter(|&&value| wanted(value)).count();
-    let occupied = count(&|it| it == OCCUPIED);
-    let shaded = count(&|it| it > 0 && it < OCCUPIED && it != unknown);
+/// Without a field, the map is the aisle graph, as the node takes a grid when it has no field file.
+pub(super) fn read_rewards(
+    input: &Input,
+    site: Option<Site>,
+    options: &Options,
+) -> Result<(Site, Tasks)> {
+    let file = MapFile::read(input)?;
+    let map = to_grid(&file, input.path).context(input.to_string())?;
     ensure!(
-        file.mode.eq_ignore_ascii_case("raw") || occupied <= 10 * shaded,
-        "{}: its cells are only free or occupied, so it may be the robot's map of walls and obstacles, which belongs to \
-         `oasp field check --map`; give --reward-occupied if each occupied cell is work that is worth 100",
-        path.display()
+        options.reward_occupied || !file.shows_walls(&map)?,
+        "{input}: its cells are only free or occupied, so it may be the robot's map of walls and obstacles, which belongs to \
+         `oasp field check --map`; give --reward-occupied if each occupied cell is work that is worth 100"
     );
-    Ok(grid)
-}
-
-fn read_with_settings(path: &Path) -> Result<(Grid, MapFile)> {
-    let file: MapFile = yaml::read(path).context("not a valid map_server map")?;
-    for key in file.others.keys() {
-        log::warn!("{}: the key {key:?} is ignored, as map_server ignores it", path.display());
+    let CellLayout { width, height, resolution, .. } = map.layout;
+    input.read_as(format!("a map of {width} x {height} cells of {resolution} m"));
+    if let Some(site) = site {
+        let rewards = Tasks::new(report(sample(&site, &map, input), input))?;
+        return Ok((site, rewards));
     }
-    Ok((to_grid(&file, path).with_context(|| path.display().to_string())?, file))
+    // By way of a message, for the node's limits and its rounding of the resolution.
+    let message = GridMessage::new(map.frame, map.layout, map.data);
+    let grid = Grid::try_from(message).context(input.to_string())?;
+    let (rewards, warnings) = grid.own_rewards();
+    for warning in warnings {
+        input.warn(warning.to_string());
+    }
+    input.leave_out(height, "cells of the junction line");
+    Ok((grid.as_field().context(input.to_string())?, rewards))
 }
 
 fn to_grid(file: &MapFile, path: &Path) -> Result<Grid> {
@@ -99,18 +106,23 @@ fn to_grid(file: &MapFile, path: &Path) -> Result<Grid> {
     Ok(Grid { frame: "map".to_owned(), layout, data })
 }
 
-/// The map as the aisle graph, as the node takes a grid when it has no field file.
-pub fn into_field(map: Grid) -> Result<(Site, Tasks)> {
-    // By way of a message, for the node's limits and its rounding of the resolution.
-    let grid = Grid::try_from(GridMessage::new(map.frame, map.layout, map.data))?;
-    let (rewards, warnings) = grid.own_rewards();
-    for warning in warnings {
-        log::warn!("{warning}");
-    }
-    Ok((grid.as_field()?, rewards))
-}
-
 impl MapFile {
+    fn read(input: &Input) -> Result<Self> {
+        let file: Self = yaml::read(input.path).context("not a valid map_server map")?;
+        for key in file.others.keys() {
+            input.warn(format!("{input}: the key {key:?} is ignored, as map_server ignores it"));
+        }
+        Ok(file)
+    }
+
+    /// Whether it is the kind of map that a robot navigates by.
+    fn shows_walls(&self, map: &Grid) -> Result<bool> {
+        let unknown = self.values_of_greys()?.0[UNKNOWN_GREY];
+        let occupied = map.data.iter().filter(|&&it| it == OCCUPIED).count();
+        let shaded = map.data.iter().filter(|&&it| it > 0 && it < OCCUPIED && it != unknown);
+        Ok(!self.mode.eq_ignore_ascii_case("raw") && occupied > 10 * shaded.count())
+    }
+
     /// The value of each grey level, and whether transparency makes a cell unknown. The arithmetic
     /// is in `f32`, as in `map_server`, so that a grey on a threshold falls on the same side.
     fn values_of_greys(&self) -> Result<([i8; 256], bool)> {

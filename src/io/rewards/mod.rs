@@ -12,10 +12,11 @@ mod points;
 pub mod raster;
 mod samples;
 mod sampling;
-pub mod source;
+mod source;
 mod table;
 pub mod to_grid;
 mod value_column;
 mod zones;
 
 pub use options::Options;
+pub use source::load;

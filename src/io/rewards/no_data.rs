@@ -3,6 +3,7 @@
 use anyhow::{Result, ensure};
 
 use super::options::Options;
+use crate::files::Input;
 
 /// The ends of the range of a float are markers too.
 const HUGE: f64 = 1e20;
@@ -67,7 +68,7 @@ impl<'a> NoData<'a> {
     }
 
     /// Refuses a usual marker that lies far from all other values. It would earn the most of all.
-    pub fn judge(&self, origin: &str) -> Result<()> {
+    pub fn judge(&self, input: &Input) -> Result<()> {
         let (low, high, others) = self.others;
         if others == 0 || self.options.no_data.iter().any(|marker| marker.is_nan()) {
             return Ok(());
@@ -83,7 +84,7 @@ impl<'a> NoData<'a> {
             let marker = if size < HUGE { short(value) } else { format!("{value:e}") };
             ensure!(
                 !is_far,
-                "{origin}: it has the value {marker} ({count} in all), while the others lie from {} to {}; give --no-data {marker} if it \
+                "{input}: it has the value {marker} ({count} in all), while the others lie from {} to {}; give --no-data {marker} if it \
                  means \"not measured\", or --no-data nan if it is a value like the others",
                 low as f32,
                 high as f32

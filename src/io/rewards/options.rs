@@ -3,72 +3,74 @@
 use anyhow::{Result, ensure};
 
 use super::location::LocationPattern;
+use crate::files::Input;
 use crate::gis::Selection;
 
 /// Larger values count as not finite. Sums of their squares still are.
 pub(super) const MAX_VALUE: f64 = 1e100;
 
 /// How to read a file of rewards.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[group(skip)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "clap", derive(clap::Args), group(skip))]
 #[allow(clippy::struct_excessive_bools, reason = "each is a flag of the command")]
 pub struct Options {
     /// The column of a long table that names the row; without a header, its number [default: row]
-    #[arg(long, value_name = "NAME")]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     pub row_column: Option<String>,
     /// The column that numbers the stop, from the row's entrance [default: stop]
-    #[arg(long, value_name = "NAME")]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     pub stop_column: Option<String>,
     /// The column that holds the reward or the measured value [default: reward]
-    #[arg(long, value_name = "NAME")]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     pub reward_column: Option<String>,
     /// One column that holds both row and stop, in codes such as A-12-3; without a pattern, the names of a graph's nodes
-    #[arg(long, value_name = "NAME", conflicts_with_all = ["row_column", "stop_column"])]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME", conflicts_with_all = ["row_column", "stop_column"]))]
     pub location_column: Option<String>,
     /// How those codes are made, such as '{row}-{stop}-{level}', or '{row:2}{stop:3}' for fixed widths
-    #[arg(long, value_name = "PATTERN", requires = "location_column")]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "PATTERN", requires = "location_column"))]
     pub location_pattern: Option<LocationPattern>,
     /// The number of each row's first stop in a long table [default: 1]
-    #[arg(long, value_name = "N")]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "N"))]
     pub first_stop: Option<usize>,
     /// Odd and even bays face each other across the aisle: bays 1 and 2 are at stop 1
-    #[arg(long)]
+    #[cfg_attr(feature = "clap", arg(long))]
     pub facing_bays: bool,
     /// Whether a table counts stops from the entrance, or has the survey's numbers of plants [default: what its heading says]
-    #[arg(long, value_enum, ignore_case = true, value_name = "KIND")]
+    #[cfg_attr(feature = "clap", arg(long, ignore_case = true, value_name = "KIND"))]
     pub numbers_are: Option<NumbersAre>,
     /// Add up the lines of a long table that name the same stop, as in an order list
-    #[arg(long)]
+    #[cfg_attr(feature = "clap", arg(long))]
     pub sum_repeats: bool,
     /// Each line is worth 1, and repeats add up
-    #[arg(long, conflicts_with_all = ["reward_column", "target", "no_data"])]
+    #[cfg_attr(feature = "clap", arg(long, conflicts_with_all = ["reward_column", "target", "no_data"]))]
     pub count_lines: bool,
     /// Which edges of a matrix hold labels, and not values [default: what the cells show]
-    #[arg(long, value_enum, ignore_case = true, value_name = "EDGES")]
+    #[cfg_attr(feature = "clap", arg(long, ignore_case = true, value_name = "EDGES"))]
     pub labels: Option<Labels>,
     /// How the field's rows lie in a matrix [default: what the labels show, or else lines]
-    #[arg(long, value_enum, ignore_case = true, value_name = "KIND")]
+    #[cfg_attr(feature = "clap", arg(long, ignore_case = true, value_name = "KIND"))]
     pub rows_are: Option<RowsAre>,
-    #[command(flatten)]
+    #[cfg_attr(feature = "clap", command(flatten))]
     pub selection: Selection,
     /// What the values at positions stand for
-    #[arg(long, value_enum, ignore_case = true, value_name = "KIND")]
+    #[cfg_attr(feature = "clap", arg(long, ignore_case = true, value_name = "KIND"))]
     pub points: Option<PointKind>,
     /// The band of a raster, from 1
-    #[arg(long, value_name = "N")]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "N"))]
     pub band: Option<usize>,
     /// A map's occupied cells are the work, each worth 100, and no walls
-    #[arg(long)]
+    #[cfg_attr(feature = "clap", arg(long))]
     pub reward_occupied: bool,
     /// A value that means "not measured", such as -9999; may be repeated. nan says that there is none
-    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "VALUE", allow_hyphen_values = true))]
     pub no_data: Vec<f64>,
     /// The values are measurements, and the reward is their distance from T
-    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "T", allow_hyphen_values = true))]
     pub target: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 pub enum PointKind {
     /// Measurements, as from probes or a yield log: every stop gets a value by kriging
     Samples,
@@ -78,7 +80,8 @@ pub enum PointKind {
     Zones,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 pub enum Labels {
     None,
     /// The first line
@@ -88,13 +91,15 @@ pub enum Labels {
     Both,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 pub enum RowsAre {
     Lines,
     Columns,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 pub enum NumbersAre {
     Stops,
     Plants,
@@ -127,7 +132,7 @@ impl Options {
     }
 
     /// An option that would do nothing is a misunderstanding, so it is refused. Spaces separate those `allowed`.
-    pub(super) fn allow_only(&self, allowed: &str, origin: &str, kind: &str) -> Result<()> {
+    pub(super) fn allow_only(&self, allowed: &str, input: &Input, kind: &str) -> Result<()> {
         let [header, decimal_mark, hidden_rows] = self.selection.table.flags();
         let given = [
             ("--row-column", self.row_column.is_some()),
@@ -156,7 +161,7 @@ impl Options {
         for (flag, given) in given {
             ensure!(
                 !given || allowed.split(' ').any(|it| it == flag),
-                "{origin} is {kind}, so {flag} does not apply; leave it out"
+                "{input} is {kind}, so {flag} does not apply; leave it out"
             );
         }
         Ok(())

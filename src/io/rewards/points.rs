@@ -11,8 +11,9 @@ use super::kriging::Sample;
 use super::no_data::NoData;
 use super::options::{MAX_VALUE, Options, PointKind};
 use super::placing::place;
+use super::samples::krige;
 use super::value_column::{ValueColumn, has_numbers};
-use crate::files::Reading;
+use crate::files::Input;
 use crate::files::columns::Columns;
 use crate::gis::{Coordinates, Geometry, Layer, Xy};
 use crate::plane;
@@ -32,17 +33,18 @@ struct LeftOut {
 /// A record's position as the file gives it, its value and its line.
 type Entry = (Xy, f64, usize);
 
-/// The usable points in the field's frame. Those of plants hold rewards, and samples hold measurements.
+/// Plants give their rewards to the nearest stops, and samples are kriged.
 pub fn read(
-    layer: &Layer,
+    input: &Input,
     site: Option<Site>,
     kind: PointKind,
     options: &Options,
-) -> Result<(Site, Vec<Sample>, Reading)> {
+) -> Result<(Site, Values)> {
+    let layer = Layer::read(input, &options.selection, |it| matches!(it, Geometry::Point(_)))?;
     let columns = &layer.columns()?;
-    let (entries, coordinates, mut reading) = entries(layer, columns, kind, options)?;
+    let (entries, coordinates) = entries(&layer, columns, kind, options)?;
     let (site, projection) =
-        place(&coordinates, &mut entries.iter().map(|entry| entry.0), site, &layer.sheet.origin)?;
+        place(&coordinates, &mut entries.iter().map(|entry| entry.0), site, input)?;
     let (low, high) = bounds(&site);
     let is_near =
         |at: &Point2<f64>| (at - at.sup(&low).inf(&high)).norm() <= NEAR_M.max((high - low).norm());
@@ -59,8 +61,13 @@ pub fn read(
         columns.sheet.place(entries[0].2),
         projection.why_elsewhere(entries[0].0)
     );
-    far.report(columns, "lie far from the field", &mut reading);
-    Ok((site, samples, reading))
+    far.report(columns, "lie far from the field");
+    drop(entries);
+    let values = match kind {
+        PointKind::Samples => krige(samples, &site, input, options)?,
+        _ => to_nearest_stops(&samples, &site, input)?,
+    };
+    Ok((site, values))
 }
 
 fn entries(
@@ -68,12 +75,12 @@ fn entries(
     columns: &Columns,
     kind: PointKind,
     options: &Options,
-) -> Result<(Vec<Entry>, Coordinates, Reading)> {
+) -> Result<(Vec<Entry>, Coordinates)> {
     let (value_column, mut no_data) =
         (value_column(layer, columns, kind, options)?, NoData::new(options));
     let (mut entries, [mut unplaced, mut empty, mut not_finite, mut negative, mut other]) =
         (Vec::new(), [LeftOut::default(); 5]);
-    let (coordinates, counts) = layer.for_each(columns, &mut |record, parts| {
+    let (coordinates, kept) = layer.for_each(columns, &mut |record, parts| {
         ensure!(
             entries.len() < MAX_POINTS,
             "there are more points than the limit of {MAX_POINTS}; thin them"
@@ -105,25 +112,23 @@ fn entries(
         }
         Ok(())
     })?;
-    let origin = &columns.sheet.origin;
+    let input = columns.sheet.input;
     ensure!(
-        other.count < counts.kept,
-        "{origin} has no points; export the layer that has them, or give --points zones for polygons"
+        other.count < kept,
+        "{input} has no points; export the layer that has them, or give --points zones for polygons"
     );
-    value_column.ensure_any(columns, counts.kept - other.count - empty.count)?;
-    no_data.judge(origin)?;
+    value_column.ensure_any(columns, kept - other.count - empty.count)?;
+    no_data.judge(input)?;
     let what = if kind == PointKind::Samples { "samples" } else { "plants" };
     let (placed, values) = (layer.describe(columns, &coordinates), value_column.describe(columns));
-    let mut reading =
-        Reading::new(origin, format!("{} {what} ({placed}; {values})", entries.len()));
-    counts.report("records", &mut reading);
-    other.report(columns, "are lines or polygons", &mut reading);
-    unplaced.report(columns, "have no position", &mut reading);
-    empty.report(columns, "have no value", &mut reading);
-    not_finite.report(columns, "are not finite", &mut reading);
-    negative.report(columns, "are negative (only --target allows that)", &mut reading);
-    ensure!(!entries.is_empty(), "{origin}: no point has a usable value; check --reward-column");
-    Ok((entries, coordinates, reading))
+    input.read_as(format!("{} {what} ({placed}; {values})", entries.len()));
+    other.report(columns, "are lines or polygons");
+    unplaced.report(columns, "have no position");
+    empty.report(columns, "have no value");
+    not_finite.report(columns, "are not finite");
+    negative.report(columns, "are negative (only --target allows that)");
+    ensure!(!entries.is_empty(), "{input}: no point has a usable value; check --reward-column");
+    Ok((entries, coordinates))
 }
 
 fn value_column(
@@ -147,12 +152,7 @@ fn value_column(
 
 /// Adds each plant's reward to its nearest stop. A line of plants midway between two lanes would
 /// be split between them by survey noise, so lanes that have it on the field's `plant_side` come first.
-pub fn to_nearest_stops(
-    plants: &[Sample],
-    site: &Site,
-    origin: &str,
-    reading: &mut Reading,
-) -> Result<Values> {
+fn to_nearest_stops(plants: &[Sample], site: &Site, input: &Input) -> Result<Values> {
     let (index, reach_m) = (StopIndex::new(site), reach_m(site));
     let mut values: Values = site.rows().iter().map(|row| vec![0.0; row.stop_count]).collect();
     let mut unreached = 0;
@@ -172,18 +172,18 @@ pub fn to_nearest_stops(
         }
     }
     let fault = format!(
-        "{origin}: {unreached} of {} plants are more than {reach_m:.2} m from any stop",
+        "{input}: {unreached} of {} plants are more than {reach_m:.2} m from any stop",
         plants.len()
     );
     ensure!(
         unreached < plants.len(),
         "{fault}; check that the field is theirs, or give it `sampling: sum` and a `reach`"
     );
-    reading.leave_out(unreached, "plants that reach no stop");
+    input.leave_out(unreached, "plants that reach no stop");
     if unreached > 0 {
-        log::warn!(
+        input.warn(format!(
             "{fault} and earn nothing; `sampling: sum` with a `reach` in the field sets that distance"
-        );
+        ));
     }
     Ok(values)
 }
@@ -215,14 +215,15 @@ impl LeftOut {
         self.count += 1;
     }
 
-    fn report(self, columns: &Columns, fault: &str, reading: &mut Reading) {
-        reading.leave_out(self.count, &format!("points that {fault}"));
+    fn report(self, columns: &Columns, fault: &str) {
+        let input = columns.sheet.input;
+        input.leave_out(self.count, &format!("points that {fault}"));
         if self.count > 0 {
             let place = columns.sheet.place(self.first_line);
-            log::warn!(
+            input.warn(format!(
                 "{place}: points that {fault} are left out: {} in all, from this one on",
                 self.count
-            );
+            ));
         }
     }
 }

@@ -1,7 +1,5 @@
 //! Rewards from a GeoTIFF that lies over a field.
 
-use std::path::Path;
-
 use anyhow::{Result, ensure};
 use oasp_core::network::Point;
 use oasp_core::site::{MAX_COORDINATE_M, Sampling, Site};
@@ -14,7 +12,7 @@ use super::no_data::NoData;
 use super::options::{MAX_VALUE, Options};
 use super::placing::place;
 use super::sampling::{report, sample};
-use crate::files::Reading;
+use crate::files::Input;
 use crate::gis::Projection;
 use crate::gis::geotiff::{Band, GeoTiff, Window};
 use crate::plane;
@@ -26,7 +24,7 @@ const MARGIN_M: f64 = 10.0;
 
 /// A raster's band in a field's frame.
 pub struct Overlay<'a> {
-    raster: &'a GeoTiff,
+    raster: &'a GeoTiff<'a>,
     projection: Projection<'a>,
     window: Window,
     band: Band,
@@ -34,33 +32,28 @@ pub struct Overlay<'a> {
     rewarded: usize,
 }
 
-pub fn open(path: &Path, options: &Options) -> Result<GeoTiff> {
-    GeoTiff::open(path, options.band, options.selection.crs.as_ref())
-}
-
-pub fn read(path: &Path, site: Option<Site>, options: &Options) -> Result<(Site, Values, Reading)> {
-    let (column, origin) = (options.reward_column.as_deref(), path.display().to_string());
-    let raster = open(path, options)?.with_values(column, options.band.is_some())?;
-    let (site, mut overlay) = Overlay::new(&raster, site, options, &origin)?;
+pub fn read(input: &Input, site: Option<Site>, options: &Options) -> Result<(Site, Values)> {
+    let raster = GeoTiff::open(input, options.band, options.selection.crs.as_ref())?;
+    let raster = raster.with_values(options.reward_column.as_deref(), options.band.is_some())?;
+    let (site, mut overlay) = Overlay::new(&raster, site, options)?;
     let ([width, height], size) = (raster.size, overlay.cell_size());
-    let kind = format!(
+    input.read_as(format!(
         "band {} of a raster of {width} x {height} pixels of {size:.2} m in {}",
         raster.band + 1,
         raster.coordinates.name()
-    );
-    let mut reading = Reading::new(&origin, kind);
-    overlay.count_pixels(&site, &origin, &mut reading)?;
-    let sampled = sample(&site, &overlay);
+    ));
+    overlay.count_pixels(&site, input)?;
+    let sampled = sample(&site, &overlay, input);
     ensure!(
         sampled.stops_outside < site.stop_count()
             || sampled.values.iter().flatten().any(|&value| value > 0.0),
-        overlay.covers_nothing(&origin)
+        overlay.covers_nothing()
     );
     if !site.has_chosen_sampling {
-        bare_lanes::ensure_none(&site, &overlay, &origin)?;
+        bare_lanes::ensure_none(&site, &overlay, input)?;
     }
-    let values = report(sampled, &origin, &mut reading);
-    Ok((site, values, reading))
+    let values = report(sampled, input);
+    Ok((site, values))
 }
 
 impl<'a> Overlay<'a> {
@@ -68,32 +61,26 @@ impl<'a> Overlay<'a> {
         raster: &'a GeoTiff,
         site: Option<Site>,
         options: &'a Options,
-        origin: &str,
     ) -> Result<(Site, Self)> {
         let [width, height] = raster.size.map(|it| it as f64);
         let corners = [[0.0, 0.0], [width, 0.0], [0.0, height], [width, height]]
             .map(|it| raster.position(it));
         let (site, projection) =
-            place(&raster.coordinates, &mut corners.into_iter(), site, origin)?;
+            place(&raster.coordinates, &mut corners.into_iter(), site, raster.input)?;
         let window = window(raster, &projection, &site);
         let band = raster.read(&window, &options.no_data)?;
         let overlay = Self { raster, projection, window, band, options, rewarded: 0 };
-        ensure!(
-            overlay.window.iter().all(|pixels| !pixels.is_empty()),
-            overlay.covers_nothing(origin)
-        );
+        ensure!(overlay.window.iter().all(|pixels| !pixels.is_empty()), overlay.covers_nothing());
         Ok((site, overlay))
     }
 
-    fn covers_nothing(&self, origin: &str) -> String {
-        format!(
-            "{origin} covers none of the field's stops; {}",
-            self.projection.why_elsewhere(self.raster.position([0.0; 2]))
-        )
+    fn covers_nothing(&self) -> String {
+        let why = self.projection.why_elsewhere(self.raster.position([0.0; 2]));
+        format!("{} covers none of the field's stops; {why}", self.raster.input)
     }
 
     /// Counts the rewarded pixels, and speaks of those that cannot be used.
-    fn count_pixels(&mut self, site: &Site, origin: &str, reading: &mut Reading) -> Result<()> {
+    fn count_pixels(&mut self, site: &Site, input: &Input) -> Result<()> {
         let is_averaged = matches!(site.sampling, Sampling::Plants { .. });
         let mut no_data =
             if is_averaged { NoData::for_means(self.options) } else { NoData::new(self.options) };
@@ -109,18 +96,18 @@ impl<'a> Overlay<'a> {
                 }
             }
         }
-        no_data.judge(origin)?;
+        no_data.judge(input)?;
         let [width, height] = self.raster.size;
-        reading.leave_out(
+        input.leave_out(
             width * height - self.window[0].len() * self.window[1].len(),
             "pixels far from the field",
         );
-        reading.leave_out(masked, "pixels without data");
+        input.leave_out(masked, "pixels without data");
         for (count, fault) in [(negative, "negative"), (not_finite, "not finite")] {
             if count > 0 {
-                log::warn!(
-                    "{origin}: {count} pixels are {fault} and earn nothing themselves; if a value marks missing data, give --no-data"
-                );
+                input.warn(format!(
+                    "{input}: {count} pixels are {fault} and earn nothing themselves; if a value marks missing data, give --no-data"
+                ));
             }
         }
         Ok(())

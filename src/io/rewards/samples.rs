@@ -6,7 +6,7 @@ use oasp_core::tasks::Values;
 
 use super::kriging::{Kriging, NEIGHBOURS, Sample, Variogram};
 use super::options::Options;
-use crate::files::Progress;
+use crate::files::{Input, Work};
 use crate::statistics::quantile;
 
 /// Samples in one square of this size are at the same place.
@@ -14,27 +14,33 @@ const SAME_PLACE_M: f64 = 0.01;
 /// A value this many interquartile ranges outside the quartiles is an outlier.
 const FAR_OUT: f64 = 3.0;
 
-pub fn krige(samples: Vec<Sample>, site: &Site, origin: &str, options: &Options) -> Result<Values> {
-    let samples = merge_coincident(samples, origin);
+pub fn krige(
+    samples: Vec<Sample>,
+    site: &Site,
+    input: &Input,
+    options: &Options,
+) -> Result<Values> {
+    let samples = merge_coincident(samples, input);
     ensure!(
         samples.len() >= 3,
-        "{origin}: kriging needs samples at 3 or more places, not {}; add some",
+        "{input}: kriging needs samples at 3 or more places, not {}; add some",
         samples.len()
     );
     // One faulty reading beside a sound one would pass for noise as large as all spatial structure.
-    let variogram = Variogram::fit(&without_outliers(&samples, origin)).unwrap_or_else(|| {
-        log::warn!(
-            "{origin}: the samples are too few or too alike to fit a variogram, so one is assumed"
-        );
+    let variogram = Variogram::fit(&without_outliers(&samples, input)).unwrap_or_else(|| {
+        input.warn(format!(
+            "{input}: the samples are too few or too alike to fit a variogram, so one is assumed"
+        ));
         Variogram::assumed(&samples)
     });
     let stops = site.stop_count();
-    log::info!(
-        "note: kriging {} samples onto {stops} stops, each from its nearest {NEIGHBOURS}; {variogram}",
+    input.note(format!(
+        "kriging {} samples onto {stops} stops, each from its nearest {NEIGHBOURS}; {variogram}",
         samples.len()
-    );
-    let (mut kriging, progress) =
-        (Kriging::new(&samples, variogram), Progress::new("kriged", stops, "stops", 20_000));
+    ));
+    let mut kriging = Kriging::new(&samples, variogram);
+    let work = Work { verb: "kriged", total: stops, unit: "stops", per_second: 20_000 };
+    let progress = input.listener.follow(work);
     let (mut values, mut remote, mut negative) = (Values::new(), 0, 0);
     for row in site.rows() {
         let mut rewards = Vec::with_capacity(row.stop_count);
@@ -44,27 +50,29 @@ pub fn krige(samples: Vec<Sample>, site: &Site, origin: &str, options: &Options)
             remote += usize::from(estimate.is_none());
             negative += usize::from(reward < 0.0);
             rewards.push(reward.max(0.0));
-            progress.advance(1);
+            progress(1);
         }
         values.push(rewards);
     }
     drop(progress);
     let margin = kriging.margin_m;
     let fault = format!(
-        "{origin}: {remote} of {stops} stops lie more than {margin:.1} m outside the sampled area"
+        "{input}: {remote} of {stops} stops lie more than {margin:.1} m outside the sampled area"
     );
     ensure!(remote < stops, "{fault}; check that the samples are of this field");
     if remote > 0 {
-        log::warn!("{fault} and earn nothing");
+        input.warn(format!("{fault} and earn nothing"));
     }
     if negative > 0 {
-        log::warn!("{origin}: the estimate is negative at {negative} stops, which earn nothing");
+        input.warn(format!(
+            "{input}: the estimate is negative at {negative} stops, which earn nothing"
+        ));
     }
     Ok(values)
 }
 
 /// One sample for each place, with the mean value, in an order that does not depend on the file's.
-fn merge_coincident(mut samples: Vec<Sample>, origin: &str) -> Vec<Sample> {
+fn merge_coincident(mut samples: Vec<Sample>, input: &Input) -> Vec<Sample> {
     let square = |sample: &Sample| {
         [sample.at.x, sample.at.y].map(|metres| (metres / SAME_PLACE_M).round() as i64)
     };
@@ -75,24 +83,24 @@ fn merge_coincident(mut samples: Vec<Sample>, origin: &str) -> Vec<Sample> {
     };
     let merged: Vec<_> = samples.chunk_by(|a, b| square(a) == square(b)).map(mean).collect();
     if let repeats @ 1.. = samples.len() - merged.len() {
-        log::warn!(
-            "{origin}: {repeats} samples repeat the position of another; each position takes their mean"
-        );
+        input.warn(format!(
+            "{input}: {repeats} samples repeat the position of another; each position takes their mean"
+        ));
     }
     merged
 }
 
-fn without_outliers(samples: &[Sample], origin: &str) -> Vec<Sample> {
+fn without_outliers(samples: &[Sample], input: &Input) -> Vec<Sample> {
     let values = || samples.iter().map(|sample| sample.value);
     let quartiles = [0.0, 0.25, 0.75, 1.0].map(|share| quantile(values(), share).unwrap_or(0.0));
     let [_, lower, upper, _] = quartiles;
     let usual = lower - FAR_OUT * (upper - lower)..=upper + FAR_OUT * (upper - lower);
     if let count @ 1.. = values().filter(|value| !usual.contains(value)).count() {
         let [least, lower, upper, most] = quartiles.map(|value| value as f32);
-        log::warn!(
-            "{origin}: {count} samples are far from the rest (half lie from {lower} to {upper}, all from {least} to \
+        input.warn(format!(
+            "{input}: {count} samples are far from the rest (half lie from {lower} to {upper}, all from {least} to \
              {most}); they are kriged, though left out of the variogram, so remove them if they are faults"
-        );
+        ));
     }
     samples.iter().copied().filter(|sample| usual.contains(&sample.value)).collect()
 }

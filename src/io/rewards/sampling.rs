@@ -1,27 +1,30 @@
 //! Samples a map or a raster for a person, who sees the progress and is told what was left out.
 
+use std::ops::Range;
+
 use oasp_core::site::{Sampling, Site};
 use oasp_core::tasks::Values;
 use oasp_core::tasks::cells::Cells;
 use oasp_core::tasks::sampling::{self, Sampled};
 
-use crate::files::{Progress, Reading};
+use crate::files::{Input, Work};
 
-pub fn sample(site: &Site, cells: &impl Cells) -> Sampled {
-    let progress = if let Sampling::Sum { .. } = site.sampling {
-        let [columns, lines] = cells.window();
-        Progress::new("sampled", columns.len() * lines.len(), "cells", 30_000_000)
-    } else {
-        Progress::new("sampled", site.stop_count(), "stops", 100_000)
+pub fn sample(site: &Site, cells: &impl Cells, input: &Input) -> Sampled {
+    let (total, unit, per_second) = match site.sampling {
+        Sampling::Sum { .. } => {
+            (cells.window().iter().map(Range::len).product(), "cells", 30_000_000)
+        }
+        _ => (site.stop_count(), "stops", 100_000),
     };
-    sampling::sample(site, cells, &|amount| progress.advance(amount))
+    let progress = input.listener.follow(Work { verb: "sampled", total, unit, per_second });
+    sampling::sample(site, cells, &progress)
 }
 
 /// Warns, and gives the values.
-pub fn report(sampled: Sampled, origin: &str, reading: &mut Reading) -> Values {
+pub fn report(sampled: Sampled, input: &Input) -> Values {
     for warning in sampled.warnings() {
-        log::warn!("{origin}: {warning}");
+        input.warn(format!("{input}: {warning}"));
     }
-    reading.leave_out(sampled.cells_unreached, "rewarded cells that reach no stop");
+    input.leave_out(sampled.cells_unreached, "rewarded cells that reach no stop");
     sampled.values
 }

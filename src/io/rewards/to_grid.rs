@@ -11,6 +11,7 @@ use oasp_core::tasks::plant_means::plants_by_stop;
 use oasp_core::tasks::stop_index::stops;
 use rstar::RTree;
 
+use crate::files::Listener;
 use crate::plane;
 
 /// In cells this much smaller than the least distance between stops, no two stops share a cell,
@@ -30,7 +31,7 @@ pub fn as_aisle_graph(site: &Site, rewards: &Tasks) -> Result<GridMessage> {
 }
 
 /// For a node with this field file: a grid so fine that each stop has a cell of its own.
-pub fn over_field(site: &Site, rewards: &Tasks) -> Result<GridMessage> {
+pub fn over_field(site: &Site, rewards: &Tasks, listener: &dyn Listener) -> Result<GridMessage> {
     let step = least_step(site)?;
     // Where the node looks for each stop's value.
     let marks: Vec<(StopId, Point)> = match site.sampling {
@@ -64,10 +65,10 @@ pub fn over_field(site: &Site, rewards: &Tasks) -> Result<GridMessage> {
             (read.reward_at(stop) - f64::from(cell(rewards.reward_at(stop), largest))).abs() > 0.5
         };
         if let count @ 1.. = stops(site).filter(differs).count() {
-            log::warn!(
+            listener.warn(format!(
                 "the planner will read another reward at {count} stops, which have no plants or share cells with their \
                  neighbours'; give it a field whose `reach` is under half the distance between stops, or `sampling: cell`"
-            );
+            ));
         }
     }
     Ok(message)
@@ -163,7 +164,8 @@ mod tests {
             let values =
                 site.rows().iter().map(|row| cycle.by_ref().take(row.stop_count).collect());
             let rewards = Tasks::new(values.collect()).unwrap();
-            let grid = Grid::try_from(over_field(&site, &rewards).unwrap()).unwrap();
+            let heard = std::cell::RefCell::new(Vec::new());
+            let grid = Grid::try_from(over_field(&site, &rewards, &heard).unwrap()).unwrap();
             assert_eq!(grid.rewards_on(&site).unwrap(), (rewards, Vec::new()));
         }
     }

@@ -62,14 +62,14 @@ impl ValueColumn {
                     !is_size && !contents.numbers_the_lines(),
                     "{}: {names} may be the rewards, or {other}; give --reward-column {} if they are the \
                      rewards, or --count-lines if each line is worth 1",
-                    columns.sheet.origin,
+                    columns.sheet.input,
                     as_argument(columns.name(**only))
                 );
                 Ok(Self::Column(**only))
             }
             _ => bail!(
                 "{}: each of {names} may be the rewards; name one with {FIX}",
-                columns.sheet.origin
+                columns.sheet.input
             ),
         }
     }
@@ -108,7 +108,7 @@ impl ValueColumn {
             found > 0,
             "{}: the column {} is empty throughout; fill it in, or name another with --reward-column, or give \
              --count-lines if each line is worth 1",
-            columns.sheet.origin,
+            columns.sheet.input,
             quoted(columns.name(column))
         );
         Ok(())

@@ -13,7 +13,7 @@ use super::no_data::NoData;
 use super::options::Options;
 use super::placing::place;
 use super::value_column::ValueColumn;
-use crate::files::Reading;
+use crate::files::Input;
 use crate::gis::{Geometry, Layer, Projection, Xy};
 
 /// One polygon in the field's frame.
@@ -22,15 +22,12 @@ struct Zone {
     reward: f64,
 }
 
-pub fn read(
-    layer: &Layer,
-    site: Option<Site>,
-    options: &Options,
-) -> Result<(Site, Values, Reading)> {
-    let (columns, origin) = (&layer.columns()?, &layer.sheet.origin);
+pub fn read(input: &Input, site: Option<Site>, options: &Options) -> Result<(Site, Values)> {
+    let layer = Layer::read(input, &options.selection, |it| matches!(it, Geometry::Area(_)))?;
+    let columns = &layer.columns()?;
     let value_column = ValueColumn::choose_rate(columns, &layer.properties(columns)?, options)?;
     let (mut areas, mut no_data, mut others, mut empty) = (Vec::new(), NoData::new(options), 0, 0);
-    let (coordinates, counts) = layer.for_each(columns, &mut |record, parts| {
+    let (coordinates, kept) = layer.for_each(columns, &mut |record, parts| {
         let rings = |part: &Geometry| {
             if let Geometry::Area(rings) = part { Some(rings.clone()) } else { None }
         };
@@ -48,38 +45,36 @@ pub fn read(
     if empty > 0 {
         value_column.ensure_any(columns, areas.len())?;
     }
-    no_data.judge(origin)?;
+    no_data.judge(input)?;
     let first = areas.iter().find_map(|(rings, ..)| rings.first()?.first().copied());
     let first = first.with_context(|| {
-        format!("{origin} has no polygon with a value; give --points plants or samples for points")
+        format!("{input} has no polygon with a value; give --points plants or samples for points")
     })?;
     let corners = &mut areas.iter().flat_map(|(rings, ..)| rings.iter().flatten().copied());
-    let (site, projection) = place(&coordinates, corners, site, origin)?;
+    let (site, projection) = place(&coordinates, corners, site, input)?;
     let zones = areas.iter().map(|(rings, reward, line)| {
         Zone::new(rings, *reward, &projection).with_context(|| layer.sheet.place(*line))
     });
     let (values, inside, overlaps) = at_stops(zones.collect::<Result<_>>()?, &site);
 
-    ensure!(inside > 0, "{origin}: no stop lies in any zone; {}", projection.why_elsewhere(first));
+    ensure!(inside > 0, "{input}: no stop lies in any zone; {}", projection.why_elsewhere(first));
     if overlaps > 0 {
-        log::warn!(
-            "{origin}: zones of different values overlap at {overlaps} stops, and the smaller one counts; choose among them with --where"
-        );
+        input.warn(format!(
+            "{input}: zones of different values overlap at {overlaps} stops, and the smaller one counts; choose among them with --where"
+        ));
     }
     let outside = site.stop_count() - inside;
     if outside > 0 {
-        log::warn!(
-            "{origin}: {outside} of {} stops lie in no zone, and earn nothing",
+        input.warn(format!(
+            "{input}: {outside} of {} stops lie in no zone, and earn nothing",
             site.stop_count()
-        );
+        ));
     }
     let (placed, from) = (layer.describe(columns, &coordinates), value_column.describe(columns));
-    let mut reading =
-        Reading::new(origin, format!("{} zones ({placed}; {from})", counts.kept - others - empty));
-    counts.report("features", &mut reading);
-    reading.leave_out(others, "features that are no polygons");
-    reading.leave_out(empty, "zones without a value");
-    Ok((site, values, reading))
+    input.read_as(format!("{} zones ({placed}; {from})", kept - others - empty));
+    input.leave_out(others, "features that are no polygons");
+    input.leave_out(empty, "zones without a value");
+    Ok((site, values))
 }
 
 /// The values, how many stops lie in a zone, and how often zones disagree.

@@ -14,7 +14,7 @@ use super::rows;
 use crate::field::contacts::TOUCH;
 use crate::field::file::{FieldFile, Position, RoadEntry};
 use crate::field::survey::Side;
-use crate::files::Reading;
+use crate::files::Input;
 use crate::gis::{CrsName, Projection, Spread, Xy};
 
 /// More listed stops would not fit in a field file.
@@ -41,28 +41,28 @@ pub enum Dock {
     Node(String),
 }
 
-/// The field, and how the graph was read.
-pub fn import(drawn: &Drawn, layout: &Layout, origin: &str) -> Result<(FieldFile, Reading)> {
+pub fn import(drawn: &Drawn, layout: &Layout, input: &Input) -> Result<FieldFile> {
     // Nav2 takes the numbers for metres in the map frame, whatever the file says of them.
     let mut spread = Spread::default();
     drawn.nodes.iter().for_each(|node| spread.add(node.at));
     let coordinates = spread.coordinates(layout.crs.or(Some(&CrsName::Local)), None)?;
-    let projection =
-        coordinates.projection_around(layout.datum, &mut drawn.nodes.iter().map(|node| node.at))?;
+    let positions = &mut drawn.nodes.iter().map(|node| node.at);
+    let projection = coordinates.projection_around(layout.datum, positions, input)?;
     ensure!(
         layout.crs.is_some() || !spread.is_of_degrees(),
         "its nodes lie within centimetres of each other; give --crs EPSG:4326 if they are in longitude and latitude"
     );
     let mut graph = Graph::new(drawn, &projection)?;
     let (nodes, edges) = (drawn.nodes.len(), drawn.edges.len() + drawn.forbidden);
-    let kind =
-        format!("{} of {nodes} nodes and {edges} edges in {}", drawn.kind, coordinates.name());
-    let mut reading = Reading::new(origin, kind);
-    reading.leave_out(drawn.forbidden, "edges that the robot may not drive");
+    input.read_as(format!(
+        "{} of {nodes} nodes and {edges} edges in {}",
+        drawn.kind,
+        coordinates.name()
+    ));
+    input.leave_out(drawn.forbidden, "edges that the robot may not drive");
 
-    let dock = dock(drawn, &graph, layout.dock, &projection)?;
-    let is_network =
-        keep_round_trips(&mut graph, dock.map(|it| it.1), layout, origin, &mut reading)?;
+    let dock = dock(drawn, &graph, layout.dock, &projection, input)?;
+    let is_network = keep_round_trips(&mut graph, dock.map(|it| it.1), layout, input)?;
     let at_node =
         dock.filter(|(at, node)| is_network && (graph.points[*node] - at).norm() <= TOUCH.0);
     let mut aisles = aisles::find(&graph, layout.open_side, at_node.map(|it| it.1));
@@ -71,14 +71,14 @@ pub fn import(drawn: &Drawn, layout: &Layout, origin: &str) -> Result<(FieldFile
         "no aisle runs away from that side; give another --open-side, or name the edges of each row and give --row-column"
     );
     if !is_network {
-        reading.leave_out(std::mem::take(&mut aisles.roads).len(), "lines across the aisles");
+        input.leave_out(std::mem::take(&mut aisles.roads).len(), "lines across the aisles");
     }
     let length: f64 = graph.edges.iter().map(|edge| graph.step(edge).norm()).sum();
     ensure!(
         layout.stop_spacing_m.is_none_or(|spacing| length / spacing <= MAX_LISTED_STOPS),
         "there would be more stops than the limit of {MAX_LISTED_STOPS}; widen --stop-spacing"
     );
-    let dock = dock.map_or_else(|| default_dock(&graph, &mut aisles), |(at, _)| at);
+    let dock = dock.map_or_else(|| default_dock(&graph, &mut aisles, input), |(at, _)| at);
     let all_have_exits = !is_network && layout.open_side == Some(Side::Both);
     let mut file = FieldFile {
         datum: projection.datum.map(Into::into),
@@ -89,7 +89,7 @@ pub fn import(drawn: &Drawn, layout: &Layout, origin: &str) -> Result<(FieldFile
     if is_network {
         join_at_nodes(&mut file, &graph, aisles);
     }
-    Ok((file, reading))
+    Ok(file)
 }
 
 /// Where the user or else the file puts the dock, and the nearest node that has an edge.
@@ -98,6 +98,7 @@ fn dock(
     graph: &Graph,
     given: Option<&Dock>,
     projection: &Projection,
+    input: &Input,
 ) -> Result<Option<(Point2<f64>, usize)>> {
     let incidence = graph.incidence();
     let is_used = |node: &usize| !incidence[graph.stands_for[*node]].is_empty();
@@ -132,19 +133,19 @@ fn dock(
             listed(marked.iter().map(|&node| graph.names[node].as_str()))
         ),
     };
-    log::info!("note: the dock is the node {}", quoted(&graph.names[node]));
+    input.note(format!("the dock is the node {}", quoted(&graph.names[node])));
     Ok(Some((graph.points[graph.stands_for[node]], graph.stands_for[node])))
 }
 
 /// The first node on a road, or else the first entrance.
-fn default_dock(graph: &Graph, aisles: &mut Aisles) -> Point2<f64> {
+fn default_dock(graph: &Graph, aisles: &mut Aisles, input: &Input) -> Point2<f64> {
     let on_road = aisles.roads.iter().flat_map(|road| &road.nodes).min();
     let node = *on_road.unwrap_or(&aisles.rows[0].nodes[0]);
     aisles.is_joint[node] = true;
     let name = quoted(&graph.names[node]);
-    log::info!(
-        "note: it marks no dock, so that is the node {name}; give --dock if it is elsewhere"
-    );
+    input.note(format!(
+        "it marks no dock, so that is the node {name}; give --dock if it is elsewhere"
+    ));
     graph.points[node]
 }
 
@@ -154,8 +155,7 @@ fn keep_round_trips(
     graph: &mut Graph,
     dock: Option<usize>,
     layout: &Layout,
-    origin: &str,
-    reading: &mut Reading,
+    input: &Input,
 ) -> Result<bool> {
     let incidence = graph.incidence();
     let count = |is_kept: &Vec<bool>| is_kept.iter().filter(|&&is_kept| is_kept).count();
@@ -192,12 +192,12 @@ fn keep_round_trips(
     let lost: Vec<_> = graph.edges.extract_if(.., |_| is_kept.next() == Some(false)).collect();
     if let Some(first) = lost.first() {
         let [from, to] = first.ends.map(|node| quoted(&graph.names[node]));
-        reading.leave_out(lost.len(), "edges with no way there and back");
-        log::warn!(
-            "{origin}: {} edges have no way from the dock and back, and are left out, such as the one from {from} to {to}; \
+        input.leave_out(lost.len(), "edges with no way there and back");
+        input.warn(format!(
+            "{input}: {} edges have no way from the dock and back, and are left out, such as the one from {from} to {to}; \
              add the edges that are missing",
             lost.len()
-        );
+        ));
     }
     Ok(true)
 }

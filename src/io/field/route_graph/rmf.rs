@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::drawn::{Choices, Drawn, DrawnEdge, Node, choose_level, name_of};
-use crate::files::yaml;
+use crate::files::{Input, yaml};
 
 #[derive(Deserialize)]
 struct Building {
@@ -29,13 +29,13 @@ struct Vertex {
     is_charger: bool,
 }
 
-pub(super) fn parse(text: &str, origin: &str, choices: Choices) -> Result<Drawn> {
-    let Building { levels } = yaml::parse(text, origin).context(
+pub(super) fn parse(text: &str, input: &Input, choices: Choices) -> Result<Drawn> {
+    let Building { levels } = yaml::parse(text, &input.to_string()).context(
         "it is no Open-RMF navigation graph; if it is a .building.yaml, make one from it with `building_map_generator nav`",
     )?;
     let levels = levels.into_iter().filter(|(_, level)| !level.lanes.is_empty()).collect();
     let Level { vertices, lanes } =
-        choose_level(levels, choices.level).context(origin.to_owned())?;
+        choose_level(levels, choices.level).context(input.to_string())?;
     let id = |index: usize| {
         let name = vertices.get(index).and_then(|(.., vertex)| name_of(&vertex.name));
         name.unwrap_or_else(|| format!("#{index}"))
@@ -51,10 +51,10 @@ pub(super) fn parse(text: &str, origin: &str, choices: Choices) -> Result<Drawn>
         row: choices.row_key.and_then(|key| name_of(&options[key])),
         ..DrawnEdge::default()
     });
-    log::info!(
-        "note: {origin} is in the building's frame; if the fleet's `reference_coordinates` put the robot's map \
+    input.note(format!(
+        "{input} is in the building's frame; if the fleet's `reference_coordinates` put the robot's map \
          elsewhere, give --frame a TF frame that lies as the building does"
-    );
+    ));
     let (nodes, edges) = (nodes.collect(), edges.collect());
     Ok(Drawn { kind: "an Open-RMF navigation graph", nodes, edges, ..Drawn::default() })
 }

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::drawn::{Choices, Drawn, DrawnEdge, Node, name_of, names_dock};
 use super::restriction::Restriction;
-use crate::files::yaml;
+use crate::files::{Input, yaml};
 
 /// The action of the edges inside a row.
 const IN_ROW: &str = "row_traversal";
@@ -76,16 +76,16 @@ struct MapEdge {
     restrictions_planning: Value,
 }
 
-pub(super) fn parse(text: &str, origin: &str, choices: Choices) -> Result<Drawn> {
-    let map: Map = yaml::parse(text, origin).context(
+pub(super) fn parse(text: &str, input: &Input, choices: Choices) -> Result<Drawn> {
+    let map: Map = yaml::parse(text, &input.to_string()).context(
         "a YAML file is imported as a topological map in the tmap2 format, or as an Open-RMF navigation graph",
     )?;
-    let (frame, to_frame) = placement(&map, choices).context(origin.to_owned())?;
+    let (frame, to_frame) = placement(&map, choices).context(input.to_string())?;
     let mut drawn = Drawn { kind: "a topological map", frame, ..Drawn::default() };
     for Entry { node } in map.nodes {
         let restriction = |formula: &Value| -> Result<Restriction> {
             let text = formula.as_bool().map(|it| it.to_string()).or_else(|| name_of(formula));
-            let place = || format!("{origin}: node {}", quoted(&node.name));
+            let place = || format!("{input}: node {}", quoted(&node.name));
             text.unwrap_or_default().parse::<Restriction>().with_context(place)
         };
         for edge in node.edges.into_iter().flatten() {

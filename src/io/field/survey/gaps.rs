@@ -4,6 +4,7 @@ use anyhow::{Result, bail, ensure};
 
 use super::course::Course;
 use super::kinds::KEEP_ALL;
+use super::lines::Survey;
 use super::plant_line::PlantLine;
 use crate::statistics::quantile;
 
@@ -28,23 +29,19 @@ pub(super) fn wide(lines: &[PlantLine]) -> Vec<(usize, f64)> {
 }
 
 /// Speaks up if most rows have a hole, as where two blocks with the same names lie end to end.
-pub(super) fn check_holes(
-    lines: &[PlantLine],
-    marks_plants: bool,
-    shared_names: Option<&str>,
-) -> Result<()> {
-    let least = ROAD_M.max(if marks_plants { 1.75 * usual_step(lines) } else { 0.0 });
+pub(super) fn check_holes(lines: &[PlantLine], survey: &Survey) -> Result<()> {
+    let least = ROAD_M.max(if survey.marks_plants { 1.75 * usual_step(lines) } else { 0.0 });
     let holed = lines.iter().filter(|line| line.longest_gap_m > least).count();
     let in_line = |share| quantile(lines.iter().map(|it| it.longest_gap_m), share).unwrap_or(0.0);
-    match shared_names {
+    match &survey.shared_names {
         Some(advice) if holed > 0 => bail!("{advice}"),
         // Dead plants leave holes too, but of all lengths.
         None if lines.len() > 1 && holed == lines.len() && in_line(1.0) < 1.2 * in_line(0.0) => {
-            log::warn!(
+            survey.input.warn(format!(
                 "every row has a gap of about {:.1} m, and its lane runs on across it; if these are two blocks, choose one with --where, \
                  or take both with --block-column",
                 in_line(0.5)
-            );
+            ));
         }
         _ => {}
     }

@@ -12,7 +12,7 @@ use super::plant_line::{PlantLine, Surveyed, axis};
 use super::{blocks, gaps, links};
 use crate::field::file::{FieldFile, Position, RoadEntry};
 use crate::field::names_plants;
-use crate::files::Reading;
+use crate::files::Input;
 use crate::gis::Projection;
 use crate::plane::{level, level_line};
 
@@ -24,23 +24,23 @@ const LINK_MARGIN_M: f64 = 0.1;
 
 type Way = Vec<Point2<f64>>;
 
-/// The field, and how the survey was read.
-pub fn import(survey: Survey, layout: &Layout) -> Result<(FieldFile, Reading)> {
+pub fn import(survey: &Survey, layout: &Layout) -> Result<FieldFile> {
     ensure!(
         survey.marks_plants || layout.stop_spacing_m.is_some(),
         "it has lines and no single plants to stop at; give --stop-spacing"
     );
     let positions = || survey.lines.iter().flat_map(|line| line.pieces.iter().flatten().copied());
-    let projection = survey.coordinates.projection_around(layout.datum, &mut positions())?;
+    let projection =
+        survey.coordinates.projection_around(layout.datum, &mut positions(), survey.input)?;
     let datum = projection.datum;
     let dock = layout.dock.map(|dock| projection.typed(dock).context("the dock")).transpose()?;
-    let groups = blocks::by_direction(in_metres(&survey, &projection)?);
+    let groups = blocks::by_direction(in_metres(survey, &projection)?);
     if !layout.keeps_all {
         ensure_no_strays(&groups)?;
     }
-    let mut blocks = lay_out(&groups, &survey, layout)?;
+    let mut blocks = lay_out(&groups, survey, layout)?;
     blocks.sort_by(|a, b| natord::compare(a.first_name(), b.first_name()));
-    let roads = roads(&blocks, layout)?;
+    let roads = roads(&blocks, layout, survey.input)?;
     if let Some(width) = layout.robot_width_m {
         check_clearance(&blocks, &roads, dock, width)?;
     }
@@ -51,7 +51,7 @@ pub fn import(survey: Survey, layout: &Layout) -> Result<(FieldFile, Reading)> {
     };
     // Posts stand for the line between them.
     let are_plants = survey.marks_plants
-        && (are_said_to_be_plants(&survey, layout)
+        && (are_said_to_be_plants(survey, layout)
             || (!survey.has_only_posts
                 && survey.lines.iter().any(|line| line.pieces[0].len() > 2)));
     let side = blocks[0]
@@ -69,7 +69,7 @@ pub fn import(survey: Survey, layout: &Layout) -> Result<(FieldFile, Reading)> {
             .collect(),
         ..FieldFile::default()
     };
-    Ok((file, survey.reading))
+    Ok(file)
 }
 
 /// By the user, or by a column such as `tree` that numbers every point.
@@ -118,9 +118,8 @@ fn turned(
             format!("give --row-column one of {}", listed(columns.iter().map(String::as_str)))
         }
     };
-    let turned = group
-        .iter()
-        .map(|line| PlantLine::turned(line, heading.inverse(), survey.marks_plants, &advice));
+    let turned =
+        group.iter().map(|line| PlantLine::turned(line, heading.inverse(), survey, &advice));
     Ok((heading, turned.collect::<Result<_>>()?))
 }
 
@@ -132,7 +131,7 @@ fn lay_out(groups: &[Vec<Surveyed>], survey: &Survey, layout: &Layout) -> Result
     for (heading, lines) in
         turned.map_err(|error| survey.shared_names.clone().map_or(error, Error::msg))?
     {
-        gaps::check_holes(&lines, survey.marks_plants, survey.shared_names.as_deref())?;
+        gaps::check_holes(&lines, survey)?;
         if survey.marks_plants
             && layout.stop_spacing_m.is_none()
             && !are_said_to_be_plants(survey, layout)
@@ -161,11 +160,11 @@ fn lay_out(groups: &[Vec<Surveyed>], survey: &Survey, layout: &Layout) -> Result
             } else {
                 "the headland is taken to run straight across the gap; list the `roads` in the field file if it does not"
             };
-            log::warn!(
+            survey.input.warn(format!(
                 "lines {:?} and {:?} are {metres:.1} m apart, wider than the others, and {effect}",
                 lines[index - 1].name,
                 lines[index].name
-            );
+            ));
         }
         Block::new(lines, heading, survey.marks_plants, layout)
     };
@@ -173,7 +172,7 @@ fn lay_out(groups: &[Vec<Surveyed>], survey: &Survey, layout: &Layout) -> Result
 }
 
 /// Each block's headlands, and then the roads between the blocks.
-fn roads(blocks: &[Block], layout: &Layout) -> Result<Vec<(String, Way)>> {
+fn roads(blocks: &[Block], layout: &Layout, input: &Input) -> Result<Vec<(String, Way)>> {
     let mut roads = Vec::new();
     for (block, number) in blocks.iter().zip(1_usize..) {
         let names = [format!("headland {number}"), format!("far headland {number}")];
@@ -197,11 +196,11 @@ fn roads(blocks: &[Block], layout: &Layout) -> Result<Vec<(String, Way)>> {
     })?;
     for ((block, way), number) in links.into_iter().zip(1_usize..) {
         let (name, length) = (format!("link {number}"), level_line(&way).length().0);
-        log::warn!(
+        input.warn(format!(
             "the survey shows no road to the block of rows {}, so the road {name:?} of {length:.0} m is invented; look at it with \
              --plot, and move its `points` in the field file to where the robot can drive",
             blocks[block].label()
-        );
+        ));
         roads.push((name, way));
     }
     Ok(roads)

@@ -4,10 +4,10 @@
 use anyhow::{Result, bail, ensure};
 use oasp_core::quote::{as_argument, listed, quoted};
 
-use crate::files::Filter;
 use crate::files::columns::{Columns, is_in, words};
 use crate::files::row_names::odd_ones;
 use crate::files::sheet::{Record, is_number};
+use crate::files::{Filter, Input};
 
 pub(super) const KEEP_ALL: &str = "or give --keep-all if all of them count";
 /// A heading that ends in one of these says what a record is, unless it speaks of something else, as `fix type` does.
@@ -85,15 +85,15 @@ impl Kinds {
     pub fn ensure_one(&self, columns: &Columns, plants: &[Vec<usize>], rows: usize) -> Result<()> {
         for column in self.columns.iter().filter(|it| !it.is_chosen) {
             let Column { index, values, posts: (posts, word), .. } = column;
-            let (name, origin) = (columns.name(*index), &columns.sheet.origin);
+            let (name, input) = (columns.name(*index), columns.sheet.input);
             if (1..self.records).contains(posts) {
                 let filter = as_argument(&format!("{name}!=*{word}*"));
                 bail!(
-                    "{origin}: {posts} of its records may be posts, as {name:?} says; leave them out with --where {filter}, {KEEP_ALL}"
+                    "{input}: {posts} of its records may be posts, as {name:?} says; leave them out with --where {filter}, {KEEP_ALL}"
                 );
             } else if let Some(value) = column.at_ends(plants) {
                 bail!(
-                    "{origin}: the rows end in points like {}, under {name:?}, which may be posts or plants; leave them out \
+                    "{input}: the rows end in points like {}, under {name:?}, which may be posts or plants; leave them out \
                      with --where, {KEEP_ALL}",
                     quoted(value)
                 );
@@ -102,7 +102,7 @@ impl Kinds {
             let names_lines = values.len() == rows && rows == self.records;
             ensure!(
                 !column.names_kinds || names_lines || !(2..=MAX_KINDS).contains(&values.len()),
-                "{origin}: its records have the {name} {}, so some may be something else than plants or rows; give --where {} \
+                "{input}: its records have the {name} {}, so some may be something else than plants or rows; give --where {} \
                  for each value that counts, {KEEP_ALL}",
                 listed(values.iter().map(|it| it.1.as_str())),
                 as_argument(&format!("{name}=VALUE"))
@@ -116,12 +116,12 @@ impl Kinds {
 pub(super) fn ensure_named_alike<'a>(
     names: impl Iterator<Item = &'a str>,
     column: &str,
-    origin: &str,
+    input: &Input,
 ) -> Result<()> {
     let others = odd_ones(names);
     ensure!(
         others.is_empty(),
-        "{origin}: these are not named like the others, and may be rows or something else: {}; leave each out as with --where {}, {KEEP_ALL}",
+        "{input}: these are not named like the others, and may be rows or something else: {}; leave each out as with --where {}, {KEEP_ALL}",
         listed(others.iter().copied()),
         as_argument(&format!("{column}!={}", others[0]))
     );

@@ -21,7 +21,8 @@ pub struct Layout {
     pub dock: Option<Xy>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 pub enum Side {
     North,
     East,

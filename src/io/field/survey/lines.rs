@@ -1,7 +1,6 @@
 //! Reads a survey as named lines: drawn ones, or plants grouped by their row.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use oasp_core::quote::{as_argument, listed, quoted};
@@ -12,7 +11,7 @@ use super::names::{self, ROW_COLUMNS, row_in};
 use super::numbers::{Candidate, Numbers};
 use crate::files::columns::Columns;
 use crate::files::sheet::Record;
-use crate::files::{Reading, row_names};
+use crate::files::{Input, row_names};
 use crate::gis::{Coordinates, Geometry, Layer, Selection, Xy, is_origin};
 use crate::plane;
 
@@ -28,7 +27,7 @@ pub struct Naming<'a> {
     pub plant: Option<&'a str>,
 }
 
-pub struct Survey {
+pub struct Survey<'a> {
     /// One or more.
     pub(super) lines: Vec<SurveyedLine>,
     /// Whether each point is a plant, in no order, and not just a bend of its line.
@@ -42,7 +41,7 @@ pub struct Survey {
     pub(super) shared_names: Option<String>,
     /// The columns in which each drawn line has a value of its own.
     pub(super) distinct_columns: Vec<String>,
-    pub reading: Reading,
+    pub(super) input: &'a Input<'a>,
 }
 
 pub(super) struct SurveyedLine {
@@ -81,15 +80,15 @@ struct Rows {
     shared: Option<[String; 3]>,
 }
 
-impl Survey {
+impl<'a> Survey<'a> {
     pub fn read(
-        path: &Path,
+        input: &'a Input,
         selection: &Selection,
         naming: Naming,
         keeps_all: bool,
     ) -> Result<Self> {
-        let layer = Layer::read(path, selection, |it| !matches!(it, Geometry::Area(_)))?;
-        let (columns, origin) = (layer.columns()?, &layer.sheet.origin);
+        let layer = Layer::read(input, selection, |it| !matches!(it, Geometry::Area(_)))?;
+        let columns = layer.columns()?;
         let required =
             |name: Option<&str>, flag| name.map(|name| columns.required(name, flag)).transpose();
         let given = required(naming.row, "--row-column")?;
@@ -103,7 +102,7 @@ impl Survey {
             |name| Kinds::new(&columns, &properties, &[name, block], &selection.filters);
         let (mut kinds, mut contents) = (new_kinds(named), Contents::default());
         let mut numbers = Numbers::new(&columns, &properties, naming.plant)?;
-        let (coordinates, counts) = layer.for_each(&columns, &mut |record, parts| {
+        let (coordinates, _) = layer.for_each(&columns, &mut |record, parts| {
             for _ in parts.iter().filter(|part| matches!(part, Geometry::Point(_))) {
                 kinds.add(record);
                 numbers.add(record);
@@ -112,7 +111,7 @@ impl Survey {
         })?;
         ensure!(
             !matches!(coordinates, Coordinates::Unstated),
-            "{origin} does not say what its coordinates are; give --crs EPSG:N, or --crs local for metres in the \
+            "{input} does not say what its coordinates are; give --crs EPSG:N, or --crs local for metres in the \
              robot's map frame"
         );
         if matches!(coordinates, Coordinates::Earth(_)) {
@@ -126,39 +125,29 @@ impl Survey {
             format!("named by {}", quoted(columns.name(it)))
         });
         let what = if marks_plants { "plants" } else { "lines" };
-        let mut reading = Reading::new(
-            origin,
-            format!("{what} {}, with rows {by}", layer.describe(&columns, &coordinates)),
-        );
-        counts.report("records", &mut reading);
-        reading.leave_out(contents.areas, "polygons");
+        input.read_as(format!("{what} {}, with rows {by}", layer.describe(&columns, &coordinates)));
+        input.leave_out(contents.areas, "polygons");
         let mut rows =
             Rows { prefixes_blocks: naming.block.is_some(), lines: BTreeMap::new(), shared: None };
         let mut plants = Vec::new();
         if marks_plants {
-            reading.leave_out(contents.lines.len(), "lines");
+            input.leave_out(contents.lines.len(), "lines");
             plants = contents.group_plants(&columns, row.is_some(), &mut rows)?;
         } else {
-            row.map_or(Ok(()), |_| contents.ensure_lines_cover_points(origin))?;
-            reading.leave_out(contents.plants.len(), "points");
+            row.map_or(Ok(()), |_| contents.ensure_lines_cover_points(input))?;
+            input.leave_out(contents.plants.len(), "points");
             kinds = new_kinds(name_column);
-            contents.group_lines(
-                &columns,
-                [name_column, block],
-                &mut rows,
-                &mut kinds,
-                &mut reading,
-            );
+            contents.group_lines(&columns, [name_column, block], &mut rows, &mut kinds);
         }
         ensure!(
             !rows.lines.is_empty(),
-            "{origin} has no plants or lines with a position; export the layer that has them"
+            "{input} has no plants or lines with a position; export the layer that has them"
         );
         let in_order: Vec<_> = plants.iter().map(|row| from_end_to_end(row)).collect();
         if !keeps_all {
             kinds.ensure_one(&columns, &in_order, rows.lines.len())?;
             let all = rows.lines.values().map(|(line, _)| line.name.as_str());
-            kinds::ensure_named_alike(all, name_column.map_or("", |it| columns.name(it)), origin)?;
+            kinds::ensure_named_alike(all, name_column.map_or("", |it| columns.name(it)), input)?;
         }
         let has_only_posts = marks_plants && kinds.are_all_posts();
         let numbered_by = if has_only_posts {
@@ -168,10 +157,10 @@ impl Survey {
         };
         ensure!(
             numbered_by.is_some() || naming.plant.is_none_or(|it| it.eq_ignore_ascii_case("none")),
-            "{origin}: no plant has a number in the --plant-column; name another, or leave the option out"
+            "{input}: no plant has a number in the --plant-column; name another, or leave the option out"
         );
         let are_counted = marks_plants && !has_only_posts && numbered_by.is_none();
-        contents.report_without_fix(&columns, are_counted, &mut reading)?;
+        contents.report_without_fix(&columns, are_counted)?;
         let shared_names =
             block.and_then(|column| rows.advice_on_shared_names(columns.name(column)));
         let lines: Vec<_> = rows.lines.into_values().map(|(line, _)| line).collect();
@@ -184,7 +173,7 @@ impl Survey {
             coordinates,
             shared_names,
             distinct_columns,
-            reading,
+            input,
         })
     }
 }
@@ -242,11 +231,11 @@ impl Contents {
         self.lines.is_empty() || (plants > 4 * self.lines.len() && !self.lines.iter().any(has_row))
     }
 
-    fn ensure_lines_cover_points(&self, origin: &str) -> Result<()> {
+    fn ensure_lines_cover_points(&self, input: &Input) -> Result<()> {
         let rows = self.plants.iter().map(|plant| &plant.name).collect::<HashSet<_>>().len();
         ensure!(
             rows <= self.lines.len() + 1,
-            "{origin}: its points name {rows} rows and its lines fewer, so either may be the survey; leave the others out with --where"
+            "{input}: its points name {rows} rows and its lines fewer, so either may be the survey; leave the others out with --where"
         );
         Ok(())
     }
@@ -277,12 +266,7 @@ impl Contents {
     }
 
     /// Where plants `are_counted` from the entrance, one that is left out shifts all after it.
-    fn report_without_fix(
-        &self,
-        columns: &Columns,
-        are_counted: bool,
-        reading: &mut Reading,
-    ) -> Result<()> {
+    fn report_without_fix(&self, columns: &Columns, are_counted: bool) -> Result<()> {
         let place = |&(line, _): &(usize, bool)| columns.sheet.place(line);
         if let Some(plant) = self.without_fix.iter().filter(|it| are_counted && it.1).min() {
             bail!(
@@ -292,11 +276,11 @@ impl Contents {
             );
         } else if let Some(first) = self.without_fix.iter().min() {
             let count = self.without_fix.len();
-            log::warn!(
+            columns.sheet.input.warn(format!(
                 "{}: no fix, so it is left out ({count} in all); survey it again if it is a plant",
                 place(first)
-            );
-            reading.leave_out(count, "points without a fix");
+            ));
+            columns.sheet.input.leave_out(count, "points without a fix");
         }
         Ok(())
     }
@@ -336,10 +320,10 @@ impl Contents {
         }
         if let Some(first) = plants.first().filter(|_| names_plants) {
             let row = row_in(&first.name).context("the first plant names no row")?;
-            log::info!(
-                "note: rows are taken from the plants' names, such as {row:?} from {:?}",
+            columns.sheet.input.note(format!(
+                "rows are taken from the plants' names, such as {row:?} from {:?}",
                 first.name
-            );
+            ));
         }
         Ok(groups.into_values().collect())
     }
@@ -350,7 +334,6 @@ impl Contents {
         [name, block]: [Option<usize>; 2],
         rows: &mut Rows,
         kinds: &mut Kinds,
-        reading: &mut Reading,
     ) {
         let mut unnamed = Vec::new();
         for ((record, pieces), number) in self.lines.iter().zip(1_usize..) {
@@ -363,8 +346,8 @@ impl Contents {
             }
         }
         if let Some((first, name)) = unnamed.first().zip(name) {
-            reading.leave_out(unnamed.len(), "lines without a row's name");
-            log::warn!(
+            columns.sheet.input.leave_out(unnamed.len(), "lines without a row's name");
+            columns.sheet.input.warn(format!(
                 "{}: the line ({}) has no {}, so it is left out ({} in all); name it if it is a row",
                 columns.sheet.place(first.line),
                 listed(
@@ -375,7 +358,7 @@ impl Contents {
                 ),
                 quoted(columns.name(name)),
                 unnamed.len()
-            );
+            ));
         }
     }
 
@@ -423,7 +406,7 @@ impl Rows {
                 .collect::<Result<_>>()?;
         }
         let heading = columns.name(chosen.column);
-        log::info!("note: the plants' numbers are taken from {}", quoted(heading));
+        columns.sheet.input.note(format!("the plants' numbers are taken from {}", quoted(heading)));
         Ok(Some(heading.to_owned()))
     }
 

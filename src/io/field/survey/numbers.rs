@@ -57,7 +57,7 @@ impl Numbers {
         if self.candidates.windows(2).any(differ) {
             bail!(
                 "{}: each of {} may hold the plants' numbers; give --plant-column one of them, or {NONE}",
-                columns.sheet.origin,
+                columns.sheet.input,
                 listed(self.candidates.iter().map(|it| columns.name(it.column)))
             );
         }

@@ -5,7 +5,9 @@ use std::collections::HashSet;
 use anyhow::{Result, bail, ensure};
 use nalgebra::{Matrix2, Point2, Rotation2, Vector2};
 
+use super::lines::Survey;
 use super::numbers::NONE;
+use crate::files::Input;
 
 /// Points this near are one.
 const SAME_M: f64 = 0.01;
@@ -50,7 +52,7 @@ impl PlantLine {
     pub fn turned(
         line: &Surveyed,
         rotation: Rotation2<f64>,
-        marks_plants: bool,
+        survey: &Survey,
         advice: &str,
     ) -> Result<Self> {
         let name = line.name.clone();
@@ -59,8 +61,8 @@ impl PlantLine {
             .iter()
             .map(|points| points.iter().map(|point| rotation * point).collect())
             .collect();
-        let (points, numbers, longest_gap_m) = if marks_plants {
-            let (points, numbers) = in_order(&pieces[0], line)?;
+        let (points, numbers, longest_gap_m) = if survey.marks_plants {
+            let (points, numbers) = in_order(&pieces[0], line, survey.input)?;
             let longest = points.windows(2).map(|pair| pair[1].x - pair[0].x).fold(0.0, f64::max);
             (points, numbers, longest)
         } else {
@@ -110,16 +112,20 @@ impl PlantLine {
 }
 
 /// Plants as they rise in x, and their numbers if they have any.
-fn in_order(points: &[Point2<f64>], line: &Surveyed) -> Result<(Vec<Point2<f64>>, Vec<usize>)> {
+fn in_order(
+    points: &[Point2<f64>],
+    line: &Surveyed,
+    input: &Input,
+) -> Result<(Vec<Point2<f64>>, Vec<usize>)> {
     let mut order: Vec<_> = (0..points.len()).collect();
     order.sort_by(|&a, &b| points[a].x.total_cmp(&points[b].x));
     order.dedup_by(|a, b| (points[*a] - points[*b]).norm() < SAME_M);
     if order.len() < points.len() {
-        log::warn!(
+        input.warn(format!(
             "line {:?} has {} plants at the position of another; they share a stop",
             line.name,
             points.len() - order.len()
-        );
+        ));
     }
     let numbers: Vec<_> =
         order.iter().filter_map(|&index| line.numbers.get(index).copied()).collect();

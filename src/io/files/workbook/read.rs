@@ -4,13 +4,14 @@ use std::fmt::Write;
 use std::io::Cursor;
 
 use anyhow::{Context, Result, bail, ensure};
-use calamine::{Data, DataType, Ods, Range, Reader, SheetType, SheetVisible, Xls, Xlsx};
+use calamine::{Data, DataType, Ods, Reader, SheetType, SheetVisible, Xls, Xlsx};
 use oasp_core::quote::{as_argument, listed, quoted};
 
 use super::hidden_rows::Hidden;
 use super::xml::{attribute, for_each_tag, repeats};
-use crate::files::archive;
+use crate::files::sheet::{MAX_BYTES, as_cell};
 use crate::files::table_options::{HiddenRows, TableOptions};
+use crate::files::{Input, archive};
 
 /// Stands for a formula that a script wrote, and no spreadsheet program has worked out.
 pub const UNCALCULATED: &str = "#UNCALCULATED";
@@ -22,9 +23,9 @@ const MAX_ODS_CELLS: u64 = 25_000_000;
 type Bytes<'a> = Cursor<&'a [u8]>;
 
 /// A sheet's text so far. Line `n` of it is row `n` of the sheet.
+#[derive(Default)]
 struct Text {
     written: String,
-    limit: usize,
     /// The line and column that it has reached.
     at: (u32, u32),
     has_number: bool,
@@ -34,44 +35,38 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
     archive::is_archive(bytes) || bytes.starts_with(b"\xD0\xCF\x11\xE0")
 }
 
-/// The sheet's name, its text of at most `limit` bytes, and how many hidden rows that lacks. Numbers get decimal points.
-pub fn read(bytes: &[u8], options: &TableOptions, limit: usize) -> Result<(String, String, usize)> {
+/// The text of the chosen sheet, whose name `input` then has. Numbers get decimal points.
+pub fn read(input: &Input, bytes: &[u8], options: &TableOptions) -> Result<String> {
     const UNREADABLE: &str =
         "it is no workbook that can be read; save it as XLSX without a password, or as CSV";
-    let new_text = || Text { written: String::new(), limit, at: (0, 0), has_number: false };
-    let wanted = options.sheet.as_deref();
-    let is_packed = archive::is_archive(bytes);
+    let (wanted, is_packed) = (options.sheet.as_deref(), archive::is_archive(bytes));
     if is_packed {
         archive::check_size(bytes).context(UNREADABLE)?;
     }
-    let (name, text, hidden) = if !is_packed {
-        let mut book = Xls::new(Cursor::new(bytes)).context(UNREADABLE)?;
-        let sheets = book.sheets_metadata().to_vec();
-        let (index, text) =
-            choose(&sheets, wanted, &mut |name| new_text().of(&book.worksheet_range(name)?))?;
-        (sheets[index].name.clone(), text, Hidden::of_xls(bytes, index))
+    let (hidden, name, text) = if !is_packed {
+        let book = Xls::new(Cursor::new(bytes)).context(UNREADABLE)?;
+        let (index, name, text) = choose(book, wanted, Text::of)?;
+        (Hidden::of_xls(bytes, index), name, text)
     } else if bytes.get(30..38) == Some(b"mimetype") {
         // The first file of an OpenDocument package is its media type, uncompressed.
         check_ods_size(bytes).context(UNREADABLE)?;
-        let mut book = Ods::new(Cursor::new(bytes)).context(UNREADABLE)?;
-        let sheets = book.sheets_metadata().to_vec();
-        let (index, text) =
-            choose(&sheets, wanted, &mut |name| new_text().of(&book.worksheet_range(name)?))?;
-        (sheets[index].name.clone(), text, Hidden::of_ods(bytes, &sheets[index].name))
+        let book = Ods::new(Cursor::new(bytes)).context(UNREADABLE)?;
+        let (_, name, text) = choose(book, wanted, Text::of)?;
+        (Hidden::of_ods(bytes, &name), name, text)
     } else {
-        let mut book = Xlsx::new(Cursor::new(bytes)).context(UNREADABLE)?;
-        let sheets = book.sheets_metadata().to_vec();
-        ensure!(!sheets.is_empty(), UNREADABLE);
-        let (index, text) =
-            choose(&sheets, wanted, &mut |name| new_text().of_xlsx(&mut book, name))?;
-        (sheets[index].name.clone(), text, Hidden::of_xlsx(bytes, &sheets[index].name))
+        let book = Xlsx::new(Cursor::new(bytes)).context(UNREADABLE)?;
+        ensure!(!book.sheets_metadata().is_empty(), UNREADABLE);
+        let (_, name, text) = choose(book, wanted, Text::of_xlsx)?;
+        (Hidden::of_xlsx(bytes, &name), name, text)
     };
+    let name = input.sheet.get_or_init(|| name);
     if options.hidden_rows == Some(HiddenRows::Read) {
-        return Ok((name, text, 0));
+        return Ok(text);
     }
     let (shown, count) =
-        without(&text, &hidden.context(UNREADABLE)?, &name, options.hidden_rows.is_some())?;
-    Ok((name, shown, count))
+        without(&text, &hidden.context(UNREADABLE)?, name, options.hidden_rows.is_some())?;
+    input.leave_out(count, "hidden rows");
+    Ok(shown)
 }
 
 /// The text with each hidden row left empty. A filter chooses rows, but people also hide rows that count.
@@ -117,23 +112,25 @@ fn check_ods_size(bytes: &[u8]) -> Result<()> {
     })
 }
 
-/// The index and the text of the sheet that was asked for, or else of the only one that shows a table.
-fn choose(
-    sheets: &[calamine::Sheet],
+/// The index, name and text of the sheet that was asked for, or else of the only one that shows a table.
+fn choose<'a, Book: Reader<Bytes<'a>>>(
+    mut book: Book,
     wanted: Option<&str>,
-    text_of: &mut dyn FnMut(&str) -> Result<Text>,
-) -> Result<(usize, String)> {
+    text_of: fn(&mut Book, &str) -> Result<Text>,
+) -> Result<(usize, String, String)> {
+    let sheets = book.sheets_metadata().to_vec();
     let tables =
         || sheets.iter().enumerate().filter(|(_, sheet)| sheet.typ == SheetType::WorkSheet);
     let names = || listed(tables().map(|(_, sheet)| sheet.name.as_str()));
-    let mut read = |name: &str| text_of(name).with_context(|| format!("sheet {}", quoted(name)));
+    let mut read =
+        |name: &str| text_of(&mut book, name).with_context(|| format!("sheet {}", quoted(name)));
     if let Some(wanted) = wanted {
         let key = |name: &str| name.trim().to_lowercase();
         let Some((index, sheet)) = tables().find(|(_, sheet)| key(&sheet.name) == key(wanted))
         else {
             bail!("it has no sheet {}; give --sheet one of {}", quoted(wanted), names());
         };
-        return Ok((index, read(&sheet.name)?.written));
+        return Ok((index, sheet.name.clone(), read(&sheet.name)?.written));
     }
     // Beside a sheet with numbers, one without holds notes.
     let [mut with_numbers, mut without] = [Vec::new(), Vec::new()];
@@ -141,42 +138,47 @@ fn choose(
         let text = read(&sheet.name)?;
         let group = if text.has_number { &mut with_numbers } else { &mut without };
         if group.len() < 2 && !text.written.trim().is_empty() {
-            group.push((index, text.written));
+            group.push((index, sheet.name.clone(), text.written));
         }
         if with_numbers.len() > 1 {
             break;
         }
     }
     let mut found = if with_numbers.is_empty() { without } else { with_numbers };
-    if let [(first, _), _] = found[..] {
-        let first = as_argument(&sheets[first].name);
+    if let [(_, first, _), _] = &found[..] {
+        let first = as_argument(first);
         bail!("it has the sheets {}; choose one, as with --sheet {first}", names());
     }
     found.pop().context("its sheets are empty; check that it was saved whole")
 }
 
 impl Text {
-    fn of(mut self, range: &Range<Data>) -> Result<Self> {
+    fn of<'a, Book>(book: &mut Book, name: &str) -> Result<Self>
+    where
+        Book: Reader<Bytes<'a>>,
+        anyhow::Error: From<Book::Error>,
+    {
+        let (range, mut text) = (book.worksheet_range(name)?, Self::default());
         let (top, left) = range.start().unwrap_or_default();
         for (line, column, value) in range.used_cells() {
-            self.add((top + line as u32, left + column as u32), value)?;
+            text.add((top + line as u32, left + column as u32), value)?;
         }
-        Ok(self)
+        Ok(text)
     }
 
     /// Cell by cell: a range would take memory for all that lies between two stray cells.
-    fn of_xlsx(mut self, book: &mut Xlsx<Bytes>, name: &str) -> Result<Self> {
-        let mut cells = book.worksheet_cells_reader(name)?;
+    fn of_xlsx(book: &mut Xlsx<Bytes>, name: &str) -> Result<Self> {
+        let (mut cells, mut text) = (book.worksheet_cells_reader(name)?, Self::default());
         while let Some(cell) = cells.next_cell_with_formula()? {
             match Data::from(cell.value) {
                 Data::Empty if cell.formula.is_some() => {
-                    self.add(cell.pos, &Data::String(UNCALCULATED.to_owned()))?;
+                    text.add(cell.pos, &Data::String(UNCALCULATED.to_owned()))?;
                 }
                 Data::Empty => {}
-                value => self.add(cell.pos, &value)?,
+                value => text.add(cell.pos, &value)?,
             }
         }
-        Ok(self)
+        Ok(text)
     }
 
     fn add(&mut self, (line, column): (u32, u32), value: &Data) -> Result<()> {
@@ -190,7 +192,7 @@ impl Text {
         self.at = (line, column);
         self.has_number |= value.as_f64().is_some();
         match value {
-            Data::String(text) => self.written += &text.replace(['\t', '\n', '\r', '"'], " "),
+            Data::String(text) => self.written += &as_cell(text),
             // A date is stored as a count of days, which must not pass for a value.
             Data::DateTime(time) => {
                 let (year, month, day, ..) = time.to_ymd_hms_milli();
@@ -199,9 +201,9 @@ impl Text {
             other => write!(self.written, "{other}")?,
         }
         ensure!(
-            self.written.len() <= self.limit,
+            self.written.len() <= MAX_BYTES as usize,
             "it holds more than the limit of {} MiB; split it",
-            self.limit >> 20
+            MAX_BYTES >> 20
         );
         Ok(())
     }

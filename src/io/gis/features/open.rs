@@ -7,7 +7,7 @@ use oasp_core::quote::listed;
 
 use super::feature::{Features, MAX_BYTES};
 use super::{geojson, geopackage, isoxml, shapefile, xml};
-use crate::files::{archive, check_file_size, has_extension, read_text};
+use crate::files::{Input, archive, check_file_size, has_extension, read_text};
 use crate::gis::xml_tree;
 
 const PLAIN: [&str; 7] = ["geojson", "json", "gpkg", "shp", "kml", "gml", "xml"];
@@ -18,16 +18,17 @@ pub fn is_gis_file(path: &Path) -> bool {
 }
 
 /// `layer` chooses among the layers of a `GeoPackage`, the tasks of ISOXML, or the files of an archive.
-pub fn read(path: &Path, layer: Option<&str>) -> Result<Features> {
+pub fn read(path: &Path, layer: Option<&str>, input: &Input) -> Result<Features> {
     if has_extension(path, &PACKED) {
         let unpacked = archive::unpack(path)?;
-        return in_archive(&unpacked.files, layer).with_context(|| path.display().to_string());
+        return in_archive(&unpacked.files, layer, input)
+            .with_context(|| path.display().to_string());
     }
     check_file_size(path, MAX_BYTES)?;
-    plain(path, layer).with_context(|| path.display().to_string())
+    plain(path, layer, input).with_context(|| path.display().to_string())
 }
 
-fn plain(path: &Path, layer: Option<&str>) -> Result<Features> {
+fn plain(path: &Path, layer: Option<&str>, input: &Input) -> Result<Features> {
     let has_one_layer = || {
         ensure!(layer.is_none(), "it has one layer, so --sheet does not apply; leave it out");
         Ok(())
@@ -43,12 +44,12 @@ fn plain(path: &Path, layer: Option<&str>) -> Result<Features> {
     }
     let document = xml_tree::parse(&text)?;
     if isoxml::is_task_data(&document) {
-        return isoxml::read(&document, path, layer);
+        return isoxml::read(&document, path, layer, input);
     }
     has_one_layer().and_then(|()| xml::parse(&document))
 }
 
-fn in_archive(files: &[PathBuf], layer: Option<&str>) -> Result<Features> {
+fn in_archive(files: &[PathBuf], layer: Option<&str>, input: &Input) -> Result<Features> {
     let is_task_data =
         |file: &Path| file.file_name().is_some_and(|it| it.eq_ignore_ascii_case("TASKDATA.XML"));
     // Other XML is a shapefile's metadata, or a part of the task data.
@@ -61,13 +62,13 @@ fn in_archive(files: &[PathBuf], layer: Option<&str>) -> Result<Features> {
         "it holds no shapefile, GeoPackage, GeoJSON, KML, GML or TASKDATA.XML; unpack it, and give the file"
     );
     if let [only] = layers[..] {
-        return read(only, layer.filter(|_| has_extension(only, &["gpkg", "xml"])));
+        return read(only, layer.filter(|_| has_extension(only, &["gpkg", "xml"])), input);
     }
     let names: Vec<_> =
         layers.iter().map(|file| file.file_stem().unwrap_or_default().to_string_lossy()).collect();
     let is_chosen = |&it: &usize| layer.is_some_and(|layer| names[it].eq_ignore_ascii_case(layer));
     match (0..names.len()).filter(is_chosen).collect::<Vec<_>>()[..] {
-        [chosen] => read(layers[chosen], None),
+        [chosen] => read(layers[chosen], None, input),
         [_, _, ..] => bail!("several of its layers have that name; unpack it, and give the file"),
         [] => bail!(
             "it holds several layers; give --sheet one of {}, or unpack it and give the file",

@@ -6,8 +6,9 @@ use anyhow::{Result, ensure};
 use tiff::decoder::DecodingResult;
 use tiff::tags::Tag;
 
+use super::Window;
 use super::tiff_file::{MAX_PIXEL_BYTES, Tiff};
-use crate::files::Progress;
+use crate::files::{Input, Work};
 
 const PLANAR: u16 = 2;
 const MAX_TILE_WIDTH: usize = 1 << 16;
@@ -26,7 +27,7 @@ pub struct Pixels {
 
 impl Pixels {
     /// `band` counts from 0.
-    pub fn read(tiff: &mut Tiff, band: usize, window: &[Range<usize>; 2]) -> Result<Self> {
+    pub fn read(tiff: &mut Tiff, band: usize, window: &Window, input: &Input) -> Result<Self> {
         let [width, height] = <[u32; 2]>::from(tiff.dimensions()?).map(|it| it as usize);
         let [wide, high] = <[u32; 2]>::from(tiff.chunk_dimensions()).map(|it| (it as usize).max(1));
         let bands = tiff.find_tag_unsigned::<u16>(Tag::SamplesPerPixel)?.map_or(1, usize::from);
@@ -58,7 +59,8 @@ impl Pixels {
             "its {bands} bands take more than the limit of {} MiB over the field; keep one, as by `gdal_translate -b 1`",
             MAX_PIXEL_BYTES >> 20
         );
-        let progress = Progress::new("decoded", total, "pixels", 30_000_000);
+        let work = Work { verb: "decoded", total, unit: "pixels", per_second: 30_000_000 };
+        let progress = input.listener.follow(work);
         let mut chunks: Vec<_> = (0..across * down).map(|_| None).collect();
         for index in
             lines.flat_map(|line| columns.clone().map(move |column| line * across + column))
@@ -66,7 +68,7 @@ impl Pixels {
             if sizes[first + index] > 0 {
                 chunks[index] = Some(tiff.read_chunk((first + index) as u32)?);
             }
-            progress.advance(chunk_pixels);
+            progress(chunk_pixels);
         }
         Ok(Self { chunks, chunk_size: [wide, high], width, samples, sample, is_packed: bits == 1 })
     }

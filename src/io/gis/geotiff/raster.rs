@@ -1,7 +1,7 @@
 //! A GeoTIFF whose header has been read, and then the part of its band that is needed.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use nalgebra::{Matrix3, Point2};
@@ -13,7 +13,7 @@ use super::metadata::{MAX_SIDE_FILE_BYTES, Metadata};
 use super::pixels::Pixels;
 use super::placement::placement;
 use super::tiff_file::{self, COLOURED_PICTURE, Tiff};
-use crate::files::{check_image_size, read_text};
+use crate::files::{Input, check_image_size, read_text};
 use crate::gis::beside::{beside, side_file};
 use crate::gis::coordinates::Coordinates;
 use crate::gis::crs::Crs;
@@ -29,12 +29,12 @@ const MAX_IMAGES: usize = 64;
 /// Columns and lines.
 pub type Window = [Range<usize>; 2];
 
-pub struct GeoTiff {
+pub struct GeoTiff<'a> {
     pub size: [usize; 2],
     /// From 0.
     pub band: usize,
     pub coordinates: Coordinates,
-    path: PathBuf,
+    pub input: &'a Input<'a>,
     alpha: Option<usize>,
     metadata: Metadata,
     /// What the pixels stand for, if not for themselves.
@@ -54,14 +54,14 @@ pub struct Band {
     offset: f64,
 }
 
-impl GeoTiff {
+impl<'a> GeoTiff<'a> {
     /// `band` counts from 1. `crs` overrides what the file says.
-    pub fn open(path: &Path, band: Option<usize>, crs: Option<&CrsName>) -> Result<Self> {
-        Self::read_header(path, band, crs).map_err(|error| explained(error, path))
+    pub fn open(input: &'a Input, band: Option<usize>, crs: Option<&CrsName>) -> Result<Self> {
+        Self::read_header(input, band, crs).map_err(|error| explained(error, input))
     }
 
-    fn read_header(path: &Path, band: Option<usize>, given: Option<&CrsName>) -> Result<Self> {
-        let tiff = &mut tiff_file::open(path, 0)?;
+    fn read_header(input: &'a Input, band: Option<usize>, given: Option<&CrsName>) -> Result<Self> {
+        let (path, tiff) = (input.path, &mut tiff_file::open(input.path, 0)?);
         let (width, height) = tiff.dimensions()?;
         check_image_size(width, height)?;
         let (band, alpha) = choose_band(tiff, band)?;
@@ -83,25 +83,16 @@ impl GeoTiff {
             CrsName::Local => Coordinates::Local,
             name => Coordinates::Earth(Crs::new(&name, centre.into())?.into()),
         };
-        let (size, path) = ([width as usize, height as usize], path.to_owned());
-        Ok(Self {
-            size,
-            band,
-            coordinates,
-            path,
-            alpha,
-            metadata,
-            classes: None,
-            placement,
-            inverse,
-        })
+        let (size, classes) = ([width as usize, height as usize], None);
+        Ok(Self { size, band, coordinates, input, alpha, metadata, classes, placement, inverse })
     }
 
     /// Refuses pixels that are codes, unless `column` of their table gives their values. The indices
     /// of a palette pass if the user `has_chosen_band`.
     pub fn with_values(self, column: Option<&str>, has_chosen_band: bool) -> Result<Self> {
-        let classes = Classes::of(&self.path, self.band, &self.metadata, column, has_chosen_band);
-        Ok(Self { classes: classes.with_context(|| self.path.display().to_string())?, ..self })
+        let classes =
+            Classes::of(self.input.path, self.band, &self.metadata, column, has_chosen_band);
+        Ok(Self { classes: classes.context(self.input.to_string())?, ..self })
     }
 
     /// The coordinates at a column and line, where whole numbers are the corners of pixels.
@@ -116,23 +107,23 @@ impl GeoTiff {
 
     /// `no_data` are markers beside the file's own.
     pub fn read(&self, window: &Window, no_data: &[f64]) -> Result<Band> {
-        self.read_pixels(window, no_data).map_err(|error| explained(error, &self.path))
+        self.read_pixels(window, no_data).map_err(|error| explained(error, self.input))
     }
 
     fn read_pixels(&self, window: &Window, no_data: &[f64]) -> Result<Band> {
-        let tiff = &mut tiff_file::open(&self.path, 0)?;
-        let values = Pixels::read(tiff, self.band, window)?;
-        let mut masks =
-            Vec::from_iter(self.alpha.map(|alpha| Pixels::read(tiff, alpha, window)).transpose()?);
-        let inner = inner_mask(tiff).map(|image| (self.path.clone(), image));
-        if let Some((path, image)) = inner.or_else(|| Some((side_file(&self.path, ".msk")?, 0))) {
+        let (input, tiff) = (self.input, &mut tiff_file::open(self.input.path, 0)?);
+        let values = Pixels::read(tiff, self.band, window, input)?;
+        let alpha = self.alpha.map(|alpha| Pixels::read(tiff, alpha, window, input));
+        let mut masks = Vec::from_iter(alpha.transpose()?);
+        let inner = inner_mask(tiff).map(|image| (input.path.to_owned(), image));
+        if let Some((path, image)) = inner.or_else(|| Some((side_file(input.path, ".msk")?, 0))) {
             let mask = &mut tiff_file::open(&path, image)?;
             let size = <[u32; 2]>::from(mask.dimensions()?).map(|it| it as usize);
             ensure!(
                 size == self.size,
                 "its mask has another size; write it again with `gdal_translate`"
             );
-            masks.push(Pixels::read(mask, 0, window)?);
+            masks.push(Pixels::read(mask, 0, window, input)?);
         }
         // A marker is decimal text, and the pixels hold its nearest single-precision number.
         let is_single = values.is_single_precision();
@@ -218,12 +209,11 @@ fn inner_mask(tiff: &mut Tiff) -> Option<usize> {
     None
 }
 
-fn explained(error: anyhow::Error, path: &Path) -> anyhow::Error {
+fn explained(error: anyhow::Error, input: &Input) -> anyhow::Error {
     match error.downcast_ref::<tiff::TiffError>() {
         Some(cause) => anyhow!(
-            "{}: cannot decode it ({cause}); write it again with `gdal_translate -co COMPRESS=DEFLATE`",
-            path.display()
+            "{input}: cannot decode it ({cause}); write it again with `gdal_translate -co COMPRESS=DEFLATE`"
         ),
-        None => error.context(path.display().to_string()),
+        None => error.context(input.to_string()),
     }
 }

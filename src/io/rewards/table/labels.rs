@@ -52,11 +52,7 @@ pub fn find(
         }
         (None, None) => (None, &top[first..]),
     };
-    ensure!(
-        !body.is_empty(),
-        "{}: there is no data below the header; check --labels",
-        sheet.origin
-    );
+    ensure!(!body.is_empty(), "{}: there is no data below the header; check --labels", sheet.input);
     if let Some(header) = header {
         let layout = finder.under(header, body)?;
         // A title of several words is no header, though it may be as wide as one.
@@ -112,7 +108,7 @@ fn is_numeric_header(record: &Record, body: &[Record]) -> bool {
 }
 
 struct Finder<'a> {
-    sheet: &'a Sheet,
+    sheet: &'a Sheet<'a>,
     names: Option<&'a Addresses<'a>>,
     options: &'a Options,
 }
@@ -192,9 +188,9 @@ impl Finder<'_> {
         } else if labels.len() < all.len() {
             let (place, dropped) =
                 (self.sheet.place(header.line), listed(all[labels.len()..].iter().copied()));
-            log::warn!(
+            self.sheet.input.warn(format!(
                 "{place}: these columns are skipped, as they are not like the others: {dropped}"
-            );
+            ));
         }
         let left = if has_left { left } else { Vec::new() };
         Ok(Some(Layout {
@@ -235,7 +231,7 @@ impl Finder<'_> {
             format!(
                 "{}: {} in the header may be a stop or a row; give --rows-are lines if it is a stop, or --rows-are \
                  columns if it is a row",
-                self.sheet.origin,
+                self.sheet.input,
                 quoted(top[0])
             )
         })

@@ -9,7 +9,7 @@ use oasp_core::tasks::Values;
 
 use super::addresses::Addresses;
 use super::look_alikes::ensure_named_alike;
-use crate::files::Reading;
+use crate::files::Input;
 use crate::files::columns::Columns;
 use crate::files::row_names::{gaps, key, natural_order};
 use crate::rewards::location::refuse_date;
@@ -45,9 +45,9 @@ pub fn read(
     columns: &Columns,
     site: Option<&Site>,
     options: &Options,
-) -> Result<(Vec<String>, Values, Reading)> {
+) -> Result<(Vec<String>, Values)> {
     let (places, value_column) = choose(columns, options)?;
-    let (stop_column, origin) = (places[places.len() - 1], &columns.sheet.origin);
+    let (stop_column, input) = (places[places.len() - 1], columns.sheet.input);
     let by_node = options.location_column.is_some() && options.location_pattern.is_none();
     let nodes = site.filter(|site| by_node && !site.nodes.is_empty());
     ensure!(
@@ -57,13 +57,15 @@ pub fn read(
     let mut rows = match site {
         Some(site) => {
             let heading = if by_node { "stop" } else { columns.name(stop_column) };
-            Rows::OfField(Addresses::for_heading(site, heading, options).context(origin.clone())?)
+            Rows::OfField(
+                Addresses::for_heading(site, heading, options).context(input.to_string())?,
+            )
         }
         None => Rows::New(NewRows::default()),
     };
     let (first, sides) = (options.first_stop.unwrap_or(1), sides(options));
     let (mut entries, mut no_data, mut empty) = (Vec::new(), NoData::new(options), 0);
-    let counts = columns.for_each(&options.selection.filters, |record| {
+    let kept = columns.for_each(&options.selection.filters, |record| {
         ensure!(
             entries.len() < MAX_STOPS,
             "there are more lines than the limit of {MAX_STOPS}; split the table"
@@ -98,29 +100,26 @@ pub fn read(
         }
         Ok(())
     })?;
-    value_column.ensure_any(columns, counts.kept - empty)?;
-    no_data.judge(&columns.sheet.origin)?;
+    value_column.ensure_any(columns, kept - empty)?;
+    no_data.judge(input)?;
     let values = add_up(&entries, &rows, columns, options)?;
 
     let (from, values_from) =
         (listed(places.iter().map(|&it| columns.name(it))), value_column.describe(columns));
     let numbers =
         if (0..values.len()).any(|row| rows.has_own_numbers(row)) { "plants" } else { "stops" };
-    let kind = format!(
-        "a long table of {} lines (rows and {numbers} from {from}; {values_from})",
-        counts.kept
-    );
-    let mut reading = Reading::new(&columns.sheet.origin, kind);
-    counts.report("lines", &mut reading);
-    reading.leave_out(empty, "lines without a value");
+    input.read_as(format!(
+        "a long table of {kept} lines (rows and {numbers} from {from}; {values_from})"
+    ));
+    input.leave_out(empty, "lines without a value");
     let (names, values) = match rows {
         Rows::OfField(addresses) => (Vec::new(), addresses.gather(values)),
         Rows::New(rows) => {
-            ensure_named_alike(&rows.names, origin)?;
-            in_natural_order(&rows.names, values, origin)
+            ensure_named_alike(&rows.names, input)?;
+            in_natural_order(&rows.names, values, input)
         }
     };
-    Ok((names, values, reading))
+    Ok((names, values))
 }
 
 /// How many bays a stop has.
@@ -140,16 +139,16 @@ fn stop_number(columns: &Columns, stop: &str, column: usize) -> Result<usize> {
 pub fn in_natural_order(
     names: &[String],
     mut values: Values,
-    origin: &str,
+    input: &Input,
 ) -> (Vec<String>, Values) {
     let order = natural_order(&names.iter().map(|name| key(name)).collect::<Vec<_>>());
     let names: Vec<_> = order.iter().map(|&row| names[row].clone()).collect();
     if let gaps @ [[a, b], ..] = &gaps(&names)[..] {
-        log::warn!(
-            "{origin}: there is a gap in the row names between {a:?} and {b:?} (gaps in all: {}), and such rows are \
+        input.warn(format!(
+            "{input}: there is a gap in the row names between {a:?} and {b:?} (gaps in all: {}), and such rows are \
              planned as neighbours; list a stop of each missing row, or give --field",
             gaps.len()
-        );
+        ));
     }
     (names, order.iter().map(|&row| std::mem::take(&mut values[row])).collect())
 }
@@ -170,7 +169,7 @@ fn choose(columns: &Columns, options: &Options) -> Result<(Vec<usize>, ValueColu
         places.first() != places.get(1)
             && !matches!(values, ValueColumn::Column(it) if places.contains(&it)),
         "{}: one column is used twice; give --row-column, --stop-column and --reward-column a column each",
-        columns.sheet.origin
+        columns.sheet.input
     );
     Ok((places, values))
 }

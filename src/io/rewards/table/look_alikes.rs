@@ -6,6 +6,7 @@ use anyhow::{Result, bail, ensure};
 use oasp_core::quote::listed;
 use oasp_core::site::Site;
 
+use crate::files::Input;
 use crate::files::row_names::{key, odd_ones};
 use crate::files::sheet::{Record, Sheet};
 
@@ -25,14 +26,14 @@ pub fn has_header(
     count: usize,
     site: Option<&Site>,
 ) -> Result<bool> {
-    let origin = &sheet.origin;
+    let input = sheet.input;
     let stops = |row: usize| site.and_then(|it| it.rows().raw.get(row)).map(|it| it.stop_count);
     let rows = site.map(|site| site.rows().len());
     let fills_field = rows == Some(count)
         && lines.iter().enumerate().all(|(row, line)| stops(row) == Some(line.width()));
     ensure!(
         fills_field || !is_long_table(lines, site),
-        "{origin} may be a matrix of rewards, or have a row, a stop and a reward on each line; {AS_LONG_TABLE}, {IF_NOT}"
+        "{input} may be a matrix of rewards, or have a row, a stop and a reward on each line; {AS_LONG_TABLE}, {IF_NOT}"
     );
     let [first, second, ..] = lines else { return Ok(false) };
     let number = |cell: &str| sheet.number(cell).ok().flatten();
@@ -71,7 +72,7 @@ pub fn has_header(
             ("line and column may be rewards, or a header and labels that number them", "both")
         }
     };
-    bail!("{origin}: its first {what}; give --labels {edges} if so, {IF_NOT}")
+    bail!("{input}: its first {what}; give --labels {edges} if so, {IF_NOT}")
 }
 
 /// Whether a column has the name of another row of the field on each line.
@@ -82,23 +83,23 @@ fn name_rows(lines: &[Record], column: usize, site: Option<&Site>) -> bool {
 }
 
 /// Refuses lines of a name and one or two numbers, unless the field's rows are that short.
-pub fn ensure_no_list(lines: &[Vec<f64>], site: Option<&Site>, origin: &str) -> Result<()> {
+pub fn ensure_no_list(lines: &[Vec<f64>], site: Option<&Site>, input: &Input) -> Result<()> {
     let is_short = |length: usize| length <= 2;
     ensure!(
         !lines.iter().all(|line| is_short(line.len()))
             || site.is_some_and(|site| site.rows().iter().all(|row| is_short(row.stop_count))),
-        "{origin} may be a matrix with the rows' names on the left, or have a place and a reward on each line; \
+        "{input} may be a matrix with the rows' names on the left, or have a place and a reward on each line; \
          {AS_LONG_TABLE}, or --labels left if it is a matrix"
     );
     Ok(())
 }
 
 /// Without a field, any name makes a row: also `Mean`, or `Summe`.
-pub fn ensure_named_alike(names: &[String], origin: &str) -> Result<()> {
+pub fn ensure_named_alike(names: &[String], input: &Input) -> Result<()> {
     let odd = odd_ones(names.iter().map(String::as_str));
     ensure!(
         odd.is_empty(),
-        "{origin}: these are not named like the other rows, and may be rows, or sums and notes: {}; remove their lines, \
+        "{input}: these are not named like the other rows, and may be rows, or sums and notes: {}; remove their lines, \
          or give a --field that has them if they are rows",
         listed(odd)
     );
@@ -106,7 +107,7 @@ pub fn ensure_named_alike(names: &[String], origin: &str) -> Result<()> {
 }
 
 /// Refuses a last row, or a last stop, that is the sum of the others throughout.
-pub fn ensure_no_sums(rows: &[Vec<f64>], origin: &str) -> Result<()> {
+pub fn ensure_no_sums(rows: &[Vec<f64>], input: &Input) -> Result<()> {
     let Some((last, others)) = rows.split_last() else { return Ok(()) };
     let are_sums = |pairs: &mut dyn Iterator<Item = (f64, f64)>| {
         let mut count = 0;
@@ -124,7 +125,7 @@ pub fn ensure_no_sums(rows: &[Vec<f64>], origin: &str) -> Result<()> {
     let is_column = last.len() > 2 && are_sums(&mut rows.iter().map(across));
     ensure!(
         !is_line && !is_column,
-        "{origin}: its last {} may be rewards, or the sums of the others; remove the sums, or give a --field if they are rewards",
+        "{input}: its last {} may be rewards, or the sums of the others; remove the sums, or give a --field if they are rewards",
         if is_line { "row" } else { "column" }
     );
     Ok(())

@@ -12,7 +12,7 @@ use super::labels::Layout;
 use super::long::in_natural_order;
 use super::look_alikes::{self, AS_LONG_TABLE};
 use super::series::{Series, Subject, subject};
-use crate::files::Reading;
+use crate::files::Input;
 use crate::files::columns::is_total;
 use crate::files::row_names::{key, tell_order};
 use crate::files::sheet::{Record, Sheet};
@@ -41,13 +41,13 @@ pub fn read(
     layout: &Layout,
     site: Option<&Site>,
     options: &Options,
-) -> Result<(Vec<String>, Values, Reading)> {
-    let origin = &sheet.origin;
+) -> Result<(Vec<String>, Values)> {
+    let input = sheet.input;
     let (mut matrix, [missing, blanks]) = Matrix::read(sheet, layout, site, options)?;
     let mut has_header = layout.header.is_some();
     let body = &top[top.partition_point(|record| record.line < layout.start)..];
     if options.labels.is_none() && !has_header && layout.has_left {
-        look_alikes::ensure_no_list(&matrix.rows, site, origin)?;
+        look_alikes::ensure_no_list(&matrix.rows, site, input)?;
     } else if options.labels.is_none() && !has_header {
         let shape = site.filter(|_| layout.rows_are == RowsAre::Lines);
         has_header = look_alikes::has_header(sheet, body, matrix.rows.len(), shape)?;
@@ -57,14 +57,14 @@ pub fn read(
         }
     }
     if layout.rows_are == RowsAre::Columns {
-        matrix = matrix.transposed(layout).context(origin.clone())?;
+        matrix = matrix.transposed(layout).context(input.to_string())?;
     }
     for value in matrix.rows.iter_mut().flatten().filter(|value| value.is_nan()) {
         *value = 0.0;
     }
     ensure!(
         matrix.rows.len() <= MAX_ROWS,
-        "{origin} has more rows than the limit of {MAX_ROWS}; split the field"
+        "{input} has more rows than the limit of {MAX_ROWS}; split the field"
     );
     matrix.check_names(sheet)?;
 
@@ -77,17 +77,18 @@ pub fn read(
         .take(1)
         .chain(corner)
         .find(|it| subject(it) == Some(Subject::Stops));
-    let numbering = matrix.numbering(called.is_some(), options).context(origin.clone())?;
+    let numbering = matrix.numbering(called.is_some(), options).context(input.to_string())?;
     let (names, values) = if let Some(site) = site {
         // Numbers from 0 are the default of a program, and say nothing.
         let is_numbered = numbering.as_ref().is_some_and(|it| it.first == 1);
         let heading = called.map_or(if is_numbered { "" } else { "stop" }, String::as_str);
-        let addresses = Addresses::for_heading(site, heading, options).context(origin.clone())?;
+        let addresses =
+            Addresses::for_heading(site, heading, options).context(input.to_string())?;
         (Vec::new(), matrix.onto(site, &addresses, numbering.as_ref(), sheet)?)
     } else {
-        look_alikes::ensure_named_alike(matrix.row_labels.as_deref().unwrap_or_default(), origin)?;
-        look_alikes::ensure_no_sums(&matrix.rows, origin)?;
-        matrix.alone(numbering.as_ref(), origin)?
+        look_alikes::ensure_named_alike(matrix.row_labels.as_deref().unwrap_or_default(), input)?;
+        look_alikes::ensure_no_sums(&matrix.rows, input)?;
+        matrix.alone(numbering.as_ref(), input)?
     };
     let labels = match (has_header, layout.has_left) {
         (false, false) => "no labels",
@@ -96,12 +97,10 @@ pub fn read(
         (true, true) => "labels at the top and on the left",
     };
     let each = if layout.rows_are == RowsAre::Lines { "line" } else { "column" };
-    let mut reading =
-        Reading::new(origin, format!("a matrix with a {each} for each row, and {labels}"));
-    reading.leave_out(sheet.hidden_rows, "hidden rows");
-    reading.leave_out(blanks, "blank lines between rows");
-    reading.leave_out(missing, "cells without a value");
-    Ok((names, values, reading))
+    input.read_as(format!("a matrix with a {each} for each row, and {labels}"));
+    input.leave_out(blanks, "blank lines between rows");
+    input.leave_out(missing, "cells without a value");
+    Ok((names, values))
 }
 
 impl Matrix {
@@ -112,10 +111,10 @@ impl Matrix {
         site: Option<&Site>,
         options: &Options,
     ) -> Result<(Self, [usize; 2])> {
-        let (origin, first) = (&sheet.origin, layout.first_column);
+        let (input, first) = (sheet.input, layout.first_column);
         ensure!(
             sheet.cell_count(layout.start, first) <= MAX_STOPS,
-            "{origin} has more cells than the limit of {MAX_STOPS}; split the field"
+            "{input} has more cells than the limit of {MAX_STOPS}; split the field"
         );
         let (mut records, mut no_data) = (sheet.records().with_progress(), NoData::new(options));
         let (mut rows, mut places, mut labels) = (Values::new(), Vec::new(), Vec::new());
@@ -126,7 +125,7 @@ impl Matrix {
                 above.push(place());
                 continue;
             } else if is_total(record.cell(first.saturating_sub(1))) {
-                log::warn!("{}: skipped as a line of totals", place());
+                input.warn(format!("{}: skipped as a line of totals", place()));
                 continue;
             }
             blanks += usize::from(record.after_blank && !rows.is_empty());
@@ -157,19 +156,19 @@ impl Matrix {
         }
         ensure!(
             rows.iter().map(Vec::len).sum::<usize>() > missing,
-            "{origin} has no values; check that it was saved whole"
+            "{input} has no values; check that it was saved whole"
         );
-        no_data.judge(origin)?;
+        no_data.judge(input)?;
         for place in &above[..above.len() - usize::from(layout.header.is_some())] {
-            log::warn!("{place}: skipped as a title");
+            input.warn(format!("{place}: skipped as a title"));
         }
         // Where the field has just so many stops, the empty columns are some of them.
         let longest = site.and_then(|site| site.rows().iter().map(|row| row.stop_count).max());
         let is_margin = margin > 0 && longest != rows.iter().map(Vec::len).max();
         if is_margin && first == 0 && layout.header.is_none() {
-            log::warn!(
-                "{origin}: the first {margin} columns are empty and skipped as a margin; write 0 if they are stops"
-            );
+            input.warn(format!(
+                "{input}: the first {margin} columns are empty and skipped as a margin; write 0 if they are stops"
+            ));
             missing -= margin * rows.len();
             for row in &mut rows {
                 row.drain(..margin);
@@ -252,13 +251,13 @@ impl Matrix {
     fn alone(
         mut self,
         numbering: Option<&Numbering>,
-        origin: &str,
+        input: &Input,
     ) -> Result<(Vec<String>, Values)> {
         if let Some(Numbering { numbers, first }) = numbering {
             let longest = numbers.iter().max().map_or(0, |last| last - first);
             ensure!(
                 longest.saturating_mul(self.rows.len()) < MAX_STOPS,
-                "{origin}: its labels take the field past the limit of {MAX_STOPS} stops; number the stops from 1"
+                "{input}: its labels take the field past the limit of {MAX_STOPS} stops; number the stops from 1"
             );
             for row in &mut self.rows {
                 let length = numbers[..row.len()].iter().max().map_or(0, |last| last - first + 1);
@@ -273,7 +272,7 @@ impl Matrix {
         }
         Ok(match self.names().map(<[String]>::to_vec) {
             Some(names) if tell_order(&names.iter().map(|name| key(name)).collect::<Vec<_>>()) => {
-                in_natural_order(&names, self.rows, origin)
+                in_natural_order(&names, self.rows, input)
             }
             Some(names) => (names, self.rows),
             None => ((1..=self.rows.len()).map(|line| line.to_string()).collect(), self.rows),
@@ -319,10 +318,10 @@ impl Matrix {
             values[index] = row;
         }
         if let Some(first) = short.first() {
-            log::warn!(
+            sheet.input.warn(format!(
                 "{first}; the stops left over are worth nothing (short lines in all: {})",
                 short.len()
-            );
+            ));
         }
         for (row, length) in values.iter_mut().zip(lengths) {
             row.resize(length, 0.0);
@@ -344,7 +343,7 @@ impl Matrix {
                 format!(
                     "{} has {} lines of values, but the field has {} rows; write one line for each row, and 0 for an \
                      empty one, or give --rows-are columns, or --labels top if the first is a header; {AS_LONG_TABLE}",
-                    sheet.origin,
+                    sheet.input,
                     self.rows.len(),
                     site.rows().len()
                 )

@@ -17,6 +17,7 @@ use roxmltree::Node;
 use super::element::{Ids, Rings, number, rings, text};
 use super::grid::Grid;
 use super::variables::Variables;
+use crate::files::Input;
 use crate::gis::features::feature::Feature;
 use crate::gis::geometry::{Geometry, Xy};
 use crate::gis::xml_tree::{children, place};
@@ -63,7 +64,7 @@ impl<'a> Prescription<'a> {
     }
 
     /// `path` is that of `TASKDATA.XML`.
-    pub fn features(&self, ids: &Ids, path: &Path) -> Result<Vec<Feature>> {
+    pub fn features(&self, ids: &Ids, path: &Path, input: &Input) -> Result<Vec<Feature>> {
         let mut map = match self.grid {
             None => self.polygons(ids)?,
             Some(grid) => match number::<u8>(grid, "I", "type")? {
@@ -75,10 +76,10 @@ impl<'a> Prescription<'a> {
             },
         };
         if let Some(rest) = self.default_zone(&map, ids)? {
-            log::info!(
-                "note: task {} has a default rate, which counts wherever its field has no other zone",
+            input.note(format!(
+                "task {} has a default rate, which counts wherever its field has no other zone",
                 quoted(&self.id)
-            );
+            ));
             map.features.push(rest);
         }
         Ok(map.features)

@@ -8,7 +8,7 @@ use roxmltree::{Document, Node};
 
 use super::element::{Ids, text};
 use super::prescription::Prescription;
-use crate::files::read_text;
+use crate::files::{Input, read_text};
 use crate::gis::beside::named_beside;
 use crate::gis::crs_name::CrsName;
 use crate::gis::features::feature::{Features, MAX_BYTES};
@@ -23,7 +23,12 @@ pub fn is_task_data(document: &Document) -> bool {
 }
 
 /// `wanted` is the name or the id of a task.
-pub fn read(document: &Document, path: &Path, wanted: Option<&str>) -> Result<Features> {
+pub fn read(
+    document: &Document,
+    path: &Path,
+    wanted: Option<&str>,
+    input: &Input,
+) -> Result<Features> {
     let root = document.root_element();
     ensure!(
         name(root) == MAIN,
@@ -41,7 +46,7 @@ pub fn read(document: &Document, path: &Path, wanted: Option<&str>) -> Result<Fe
     let chosen = choose(&all, wanted)?;
     let file = parts.iter().position(|part| std::ptr::eq(part, chosen.task.document()));
     let file = file.map(|it| format!(" in {}", files[it].0)).unwrap_or_default();
-    let features = chosen.features(&ids, path);
+    let features = chosen.features(&ids, path, input);
     Ok(Features {
         all: features.with_context(|| format!("task {}{file}", quoted(&chosen.id)))?,
         crs: Ok(Some(CrsName::WGS_84)),
