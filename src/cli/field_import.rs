@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 use oasp_core::site::Datum;
 use oasp_io::field::file::{FieldFile, SamplingName};
-use oasp_io::field::route_graph::{self, Choices, Dock, Drawn};
+use oasp_io::field::route_graph::{self, Dock};
 use oasp_io::field::survey::{self, Lanes, Layout, Naming, Side, Survey};
 use oasp_io::field::{Problem, check};
-use oasp_io::files::Input;
+use oasp_io::files::{Input, refuse_options};
 use oasp_io::gis::{LatLon, Selection};
 
 use crate::console::Console;
@@ -114,16 +114,25 @@ fn dock(text: &str) -> Result<Dock> {
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     let input = &Input::new(&arguments.file, &Console);
     let origin = input.to_string();
-    let choices = Choices {
+    let options = &route_graph::Options {
         row_key: arguments.row_column.as_deref(),
         level: arguments.selection.table.sheet.as_deref(),
         robot_types: &arguments.robot_type,
         frame: arguments.frame.as_deref(),
         pose_frame: arguments.pose_frame.as_deref(),
+        open_side: arguments.open_side,
+        stop_spacing_m: arguments.stop_spacing,
+        may_be_survey: arguments.lanes.is_some(),
+        crs: arguments.selection.crs.as_ref(),
+        datum: arguments.datum,
+        dock: arguments.dock.as_ref(),
     };
-    let graph = route_graph::read(input, choices)?;
+    let graph = route_graph::read(input, options)?;
     let file = match &graph {
-        Some(graph) => arguments.import_graph(graph, input)?,
+        Some(graph) => {
+            arguments.check_for_graph(input)?;
+            route_graph::import(graph, options, input).context(origin.clone())?
+        }
         None => arguments.import_survey(input)?,
     };
     let frame = arguments.frame.clone().or_else(|| graph.as_ref()?.frame.clone());
@@ -156,7 +165,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
 }
 
 impl Arguments {
-    fn import_graph(&self, graph: &Drawn, input: &Input) -> Result<FieldFile> {
+    fn check_for_graph(&self, input: &Input) -> Result<()> {
         let unused = [
             ("--lanes", self.lanes.is_some_and(|lanes| lanes != LanesName::AsGiven)),
             ("--offset", self.offset.is_some()),
@@ -165,26 +174,14 @@ impl Arguments {
             ("--keep-all", self.keep_all),
             ("--block-column", self.block_column.is_some()),
         ];
-        let unused = unused.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag));
-        if let Some(flag) = unused.or(self.selection.table.for_tables_only()) {
-            bail!(
-                "{input} is a graph, which says where the robot drives, so {flag} does not apply; leave it out"
-            );
-        }
+        let reason = format!("{input} is a graph, which says where the robot drives");
+        refuse_options(&[&unused[..], &self.selection.table.flags()].concat(), &reason)?;
         if self.headland.is_some_and(|width| width != 0.0) || self.robot_width.is_some() {
             log::warn!(
                 "{input} says where the robot drives, so --headland and --robot-width have no effect"
             );
         }
-        let layout = route_graph::Layout {
-            open_side: self.open_side,
-            stop_spacing_m: self.stop_spacing,
-            may_be_survey: self.lanes.is_some(),
-            crs: self.selection.crs.as_ref(),
-            datum: self.datum,
-            dock: self.dock.as_ref(),
-        };
-        route_graph::import(graph, &layout, input).context(input.to_string())
+        Ok(())
     }
 
     fn import_survey(&self, input: &Input) -> Result<FieldFile> {

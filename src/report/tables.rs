@@ -6,7 +6,7 @@ use oasp_core::network::Point;
 use oasp_core::path::{self, Detail};
 use oasp_core::site::Site;
 use oasp_core::walk::Walk;
-use oasp_io::files::sheet::starts_like_formula;
+use oasp_io::files::starts_like_formula;
 
 /// `x,y,z,yaw,row,stop`: stop 0 is a row's entrance, and an exit or a crossing between stops has a
 /// row and no stop. Several walks get a first column `tour`.

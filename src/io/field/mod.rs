@@ -5,7 +5,6 @@ pub mod check;
 mod contacts;
 pub mod file;
 mod joining;
-mod plant_column;
 pub mod route_graph;
 mod row_order;
 pub mod survey;
@@ -15,5 +14,4 @@ pub mod turns;
 mod validate;
 
 pub use access::cut_off_by_closures;
-pub use plant_column::names_plants;
 pub use validate::{Problem, parse, read, validate, validate_leniently};

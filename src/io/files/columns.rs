@@ -208,3 +208,15 @@ pub fn words(name: &str) -> impl DoubleEndedIterator<Item = String> {
 pub fn is_in(list: &str, word: &str) -> bool {
     list.split_whitespace().any(|known| known == word)
 }
+
+/// Whether a name has one of those words.
+pub fn has_word(name: &str, list: &str) -> bool {
+    words(name).any(|word| is_in(list, &word))
+}
+
+/// Whether a column with this name numbers plants, like `Vine no.` or `tree`.
+pub fn names_plants(column: &str) -> bool {
+    const PLANTS: &str = "plant plants vine vines tree trees bush palm";
+    let fits = |word: String| is_in(PLANTS, &word) || is_in("number no nr num id index", &word);
+    has_word(column, PLANTS) && words(column).all(fits)
+}

@@ -1,26 +1,24 @@
 //! Reading files within a size limit, and writing them whole or not at all.
 
-pub mod archive;
-pub mod columns;
-mod filter;
+pub(crate) mod archive;
+pub(crate) mod columns;
+mod input;
 mod number;
 mod printable;
-
-mod input;
 mod read;
-pub mod row_names;
+pub(crate) mod row_names;
 mod separator;
-pub mod sheet;
+pub(crate) mod sheet;
 mod table_options;
-mod text;
 mod workbook;
 mod write;
 pub mod yaml;
 
-pub use filter::Filter;
 pub use input::{Input, Listener, Progress, Work};
 pub use printable::{printable, printable_lines};
-pub use read::{check_file_size, check_image_size, has_extension, read_bytes};
-pub use table_options::TableOptions;
-pub use text::{open_text, read_text, text_of};
+pub(crate) use read::{check_file_size, check_image_size, read_text, text_of};
+pub use read::{has_extension, open_text, read_bytes};
+pub use sheet::starts_like_formula;
+pub use table_options::refuse_options;
+pub(crate) use table_options::{Filter, TableOptions, choose_part};
 pub use write::write_atomically;

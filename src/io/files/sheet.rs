@@ -7,9 +7,8 @@ use anyhow::{Context, Result, bail, ensure};
 use oasp_core::quote::quoted;
 
 use super::number::{Written, classify};
-use super::read::{read_bytes, read_to_end};
+use super::read::{read_bytes, read_to_end, text_of};
 use super::table_options::{DecimalMark, TableOptions};
-use super::text::text_of;
 use super::{Input, Progress, Work, separator, workbook};
 
 pub(super) const MAX_BYTES: u64 = 512 << 20;

@@ -1,5 +1,10 @@
 //! What the user says of a table or a workbook, where the file itself does not tell.
 
+use std::fmt;
+use std::str::FromStr;
+
+use anyhow::{Context, Result, ensure};
+use oasp_core::quote::listed;
 /// How to read the cells of a table.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "clap", derive(clap::Args), group(skip))]
@@ -41,9 +46,72 @@ impl TableOptions {
             ("--hidden-rows", self.hidden_rows.is_some()),
         ]
     }
+}
 
-    /// The first of those that is given.
-    pub fn for_tables_only(&self) -> Option<&'static str> {
-        self.flags().into_iter().find_map(|(name, is_given)| is_given.then_some(name))
+/// An option that would do nothing is a misunderstanding, so it is refused. Each of `options` comes
+/// with whether it is given.
+pub fn refuse_options(options: &[(&str, bool)], reason: &str) -> Result<()> {
+    for (flag, is_given) in options {
+        ensure!(!is_given, "{reason}, so {flag} does not apply; leave it out");
+    }
+    Ok(())
+}
+
+/// The layer or level that `--sheet` names, or else the only one. `what` is the word for it.
+pub fn choose_part<T>(
+    mut parts: Vec<(String, T)>,
+    wanted: Option<&str>,
+    what: &str,
+) -> Result<(String, T)> {
+    let chosen = match wanted {
+        Some(wanted) => parts.iter().position(|(name, _)| name.eq_ignore_ascii_case(wanted)),
+        None => (parts.len() == 1).then_some(0),
+    };
+    let names = || listed(parts.iter().map(|(name, _)| name.as_str()));
+    let chosen =
+        chosen.with_context(|| format!("choose its {what}: give --sheet one of {}", names()))?;
+    Ok(parts.swap_remove(chosen))
+}
+
+/// `COLUMN=VALUE` keeps the records that hold this value, and `COLUMN!=VALUE` drops them. A `*` at
+/// both ends of the value stands for any text.
+#[derive(Clone, Debug)]
+pub struct Filter {
+    pub column: String,
+    value: String,
+    pub(super) drops: bool,
+}
+
+impl FromStr for Filter {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (column, value) =
+            text.split_once('=').context("write COLUMN=VALUE, such as year=2024")?;
+        let (column, drops) = column.strip_suffix('!').map_or((column, false), |it| (it, true));
+        Ok(Self { column: column.trim().to_owned(), value: value.trim().to_owned(), drops })
+    }
+}
+
+impl fmt::Display for Filter {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{} {:?}", self.column, self.value)
+    }
+}
+
+impl Filter {
+    /// Whether it says which values of this column to keep.
+    pub fn keeps_only(&self, column: &str) -> bool {
+        !self.drops && self.column.to_lowercase() == column.to_lowercase()
+    }
+
+    pub(super) fn matches(&self, cell: &str) -> bool {
+        let number = |text: &str| text.replace(',', ".").parse::<f64>().ok();
+        let (lower, value) = (cell.to_lowercase(), self.value.to_lowercase());
+        let part = value.strip_prefix('*').and_then(|rest| rest.strip_suffix('*'));
+        lower == value
+            || part.is_some_and(|part| !part.trim_matches('*').is_empty() && lower.contains(part))
+            || (cell.contains(['.', ','])
+                && number(cell).is_some_and(|it| Some(it) == number(&self.value)))
     }
 }

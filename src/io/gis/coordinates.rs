@@ -76,25 +76,26 @@ impl Spread {
                 .any(|pair| !is_origin([pair[0][0] - pair[1][0], pair[0][1] - pair[1][1]]))
     }
 
-    /// By the user's word, or else by the file's, or else by the numbers.
-    pub fn coordinates(
-        &self,
-        given: Option<&CrsName>,
-        own: Option<&CrsName>,
-    ) -> Result<Coordinates> {
-        let [x, y] = self.median();
-        Ok(match given.or(own) {
-            Some(CrsName::Local) => Coordinates::Local,
-            Some(name) => Coordinates::Earth(Crs::new(name, [x, y])?.into()),
-            None if self.is_of_degrees() => {
-                Coordinates::Earth(Crs::new(&CrsName::WGS_84, [x, y])?.into())
-            }
-            None => Coordinates::Unstated,
-        })
+    /// By the name that the user or the file gives, or else by the numbers.
+    pub fn coordinates(&self, name: Option<&CrsName>) -> Result<Coordinates> {
+        match name {
+            Some(name) => Coordinates::new(name, self.median()),
+            None if self.is_of_degrees() => Coordinates::new(&CrsName::WGS_84, self.median()),
+            None => Ok(Coordinates::Unstated),
+        }
     }
 }
 
 impl Coordinates {
+    /// `middle` is a position amid those of the file.
+    pub(super) fn new(name: &CrsName, middle: Xy) -> Result<Self> {
+        Ok(if *name == CrsName::Local {
+            Self::Local
+        } else {
+            Self::Earth(Crs::new(name, middle)?.into())
+        })
+    }
+
     pub fn name(&self) -> &CrsName {
         match self {
             Self::Earth(crs) => &crs.name,
@@ -162,27 +163,14 @@ impl Projection<'_> {
     /// Refuses a position that is too far from the datum to be mapped.
     pub fn to_metres_on_site(&self, at: Xy) -> Result<Point2<f64>> {
         let Some(earth) = &self.earth else { return Ok(at.into()) };
-        let place = earth.place(at)?;
-        ensure!(
-            earth.frame.covers(place),
-            "it is too far from the datum; {}",
-            self.why_elsewhere(at)
-        );
-        Ok(earth.frame.to_metres(place))
+        earth.on_site(earth.place(at)?, || self.why_elsewhere(at))
     }
 
     /// The same for what a user types: latitude and longitude, or x and y if the file is local.
     pub fn typed(&self, [first, second]: Xy) -> Result<Point2<f64>> {
-        let Some(OnEarth { frame, .. }) = &self.earth else {
-            return Ok(Point2::new(first, second));
-        };
+        let Some(earth) = &self.earth else { return Ok(Point2::new(first, second)) };
         let place = LatLon::new(first, second)?;
-        ensure!(
-            frame.covers(place),
-            "it is too far from the datum; {}",
-            frame.why_elsewhere(place)
-        );
-        Ok(frame.to_metres(place))
+        earth.on_site(place, || earth.frame.why_elsewhere(place))
     }
 
     /// Why a position is not where the field is, and what to do.
@@ -199,6 +187,11 @@ impl Projection<'_> {
 }
 
 impl OnEarth<'_> {
+    fn on_site(&self, place: LatLon, why_not: impl Fn() -> String) -> Result<Point2<f64>> {
+        ensure!(self.frame.covers(place), "it is too far from the datum; {}", why_not());
+        Ok(self.frame.to_metres(place))
+    }
+
     fn place(&self, at: Xy) -> Result<LatLon> {
         self.shift.forward(self.crs.to_degrees(at)?)
     }

@@ -6,7 +6,6 @@ use std::str::FromStr;
 use anyhow::{Context, Result, bail};
 
 use super::definition::Definition;
-use super::wkt::{self, System};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum CrsName {
@@ -31,15 +30,6 @@ impl CrsName {
         let code = text.rsplit([':', '/', '#']).next()?;
         (text.contains("EPSG") || code == text)
             .then_some(Self::Epsg(code.trim().trim_end_matches(".0").parse().ok()?))
-    }
-
-    /// From well-known text, as in a `.prj` file.
-    pub fn from_wkt(text: &str) -> Result<Self> {
-        Ok(match wkt::read(text)? {
-            System::Local => Self::Local,
-            System::Code(code, metres) => Self::with_unit(code, metres),
-            System::Defined(definition) => Self::Defined(definition.into()),
-        })
     }
 
     /// A code, and the metres in the unit that a file gives beside it. The file's unit counts.

@@ -19,15 +19,16 @@ pub enum Geometry {
     Area(Vec<Vec<Xy>>),
 }
 
-/// Gathers the parts of one geometry.
-struct Parts<'a> {
+/// Gathers the parts of a file's geometries, one geometry at a time.
+#[derive(Default)]
+pub(super) struct Parts {
     found: Vec<Geometry>,
     /// The positions so far of the line string or circular string that is being read.
     string: Option<Vec<Xy>>,
     in_area: bool,
     in_compound_curve: bool,
     collections: usize,
-    arcs: &'a mut Arcs,
+    arcs: Arcs,
 }
 
 /// What a receiver without a fix writes.
@@ -57,27 +58,19 @@ impl Geometry {
         );
         // Only collections nest, and the parser recurses.
         ensure!(upper.matches("COLLECTION").count() <= 1, FIX);
-        Parts::of(&Wkt(text), &mut Arcs::default()).context(FIX)
-    }
-
-    pub(super) fn from_geopackage(blob: &[u8], arcs: &mut Arcs) -> Result<Vec<Self>> {
-        Parts::of(&GpkgWkb(blob), arcs)
-            .context("its geometry cannot be read; export the layer again")
+        Parts::default().of(&Wkt(text)).context(FIX)
     }
 }
 
-impl<'a> Parts<'a> {
-    fn of(geometry: &impl GeozeroGeometry, arcs: &'a mut Arcs) -> Processed<Vec<Geometry>> {
-        let mut parts = Self {
-            found: Vec::new(),
-            string: None,
-            in_area: false,
-            in_compound_curve: false,
-            collections: 0,
-            arcs,
-        };
-        geometry.process_geom(&mut parts)?;
-        Ok(parts.found)
+impl Parts {
+    pub fn of_geopackage(&mut self, blob: &[u8]) -> Result<Vec<Geometry>> {
+        self.of(&GpkgWkb(blob)).context("its geometry cannot be read; export the layer again")
+    }
+
+    fn of(&mut self, geometry: &impl GeozeroGeometry) -> Processed<Vec<Geometry>> {
+        self.collections = 0;
+        geometry.process_geom(self)?;
+        Ok(std::mem::take(&mut self.found))
     }
 
     /// Adds a line, or a ring of the area, or a stretch of the compound curve.
@@ -95,7 +88,7 @@ impl<'a> Parts<'a> {
     }
 }
 
-impl GeomProcessor for Parts<'_> {
+impl GeomProcessor for Parts {
     fn xy(&mut self, x: f64, y: f64, _: usize) -> Processed<()> {
         match &mut self.string {
             Some(string) => string.push([x, y]),

@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use anyhow::{Context, Result, ensure};
 
+use crate::plane;
+
 /// Degrees, on WGS 84 unless a file or a field names another geodetic datum.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LatLon {
@@ -27,10 +29,8 @@ impl LatLon {
 
     /// The least latitude and the least longitude of one or more places.
     pub fn south_west(places: impl IntoIterator<Item = Self>) -> Self {
-        places.into_iter().fold(Self { latitude: 90.0, longitude: 180.0 }, |least, place| Self {
-            latitude: least.latitude.min(place.latitude),
-            longitude: least.longitude.min(place.longitude),
-        })
+        let [low, _] = plane::bounds(places.into_iter().map(|it| [it.longitude, it.latitude]));
+        Self { latitude: low.y.min(90.0), longitude: low.x.min(180.0) }
     }
 }
 

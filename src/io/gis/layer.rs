@@ -11,7 +11,7 @@ use super::lat_lon::LatLon;
 use super::positions::{self, PositionColumns, is_coordinate};
 use crate::files::columns::Columns;
 use crate::files::sheet::{Record, Sheet};
-use crate::files::{Filter, Input, TableOptions};
+use crate::files::{Filter, Input, TableOptions, refuse_options};
 
 /// Every feature gets a cell for every property that any has.
 const MAX_PROPERTIES: usize = 200;
@@ -50,9 +50,7 @@ impl<'a> Layer<'a> {
             return Ok(Self { sheet, selection, geometries: None, crs: None });
         }
 
-        if let Some(option) = selection.table.for_tables_only() {
-            anyhow::bail!("{input} is no table, so {option} does not apply; leave it out");
-        }
+        refuse_options(&selection.table.flags(), &format!("{input} is not a table"))?;
         let Features { all, crs } =
             features::read(input.path, selection.table.sheet.as_deref(), input)?;
         ensure!(!all.is_empty(), "{input} has no features; export the layer that has them");
@@ -70,13 +68,9 @@ impl<'a> Layer<'a> {
         // The first column has no name. Its number keeps a feature without properties from being a blank line.
         let header = [""].iter().chain(&keys).map(|&key| key.to_owned()).collect();
         let records = all.iter().map(|feature| {
-            let cell = |key: &&str| {
-                feature.properties.iter().find(|it| it.0 == *key).map(|it| it.1.clone())
-            };
-            ["0".to_owned()]
-                .into_iter()
-                .chain(keys.iter().map(|key| cell(key).unwrap_or_default()))
-                .collect()
+            let value = |key: &str| feature.properties.iter().find(|it| it.0 == key);
+            let cells = keys.iter().map(|key| value(key).map_or("", |it| &it.1));
+            ["0"].into_iter().chain(cells).map(str::to_owned).collect()
         });
         let sheet = Sheet::of_features(input, [header].into_iter().chain(records));
         // A file's own word on its coordinates may be unreadable, and then the user's stands for it.
@@ -136,7 +130,7 @@ impl<'a> Layer<'a> {
             visit(record, parts)
         })?;
         let mut coordinates =
-            spread.coordinates(given, own.as_ref()).context(self.sheet.input.to_string())?;
+            spread.coordinates(given.or(own.as_ref())).context(self.sheet.input.to_string())?;
         if let (Coordinates::Earth(crs), Some(unit)) =
             (&mut coordinates, positions.and_then(PositionColumns::unit))
         {

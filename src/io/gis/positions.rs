@@ -7,7 +7,7 @@ use super::angle;
 use super::crs_name::CrsName;
 use super::geometry::Geometry;
 use super::unit::Unit;
-use crate::files::columns::{Columns, is_named, words};
+use crate::files::columns::{Columns, has_word, is_named, words};
 use crate::files::sheet::{Record, is_text};
 
 const LATITUDE: [&str; 2] = ["latitude", "lat"];
@@ -17,19 +17,8 @@ const NORTHING: [&str; 3] = ["northing", "northings", "north"];
 const WKT: [&str; 5] = ["wkt", "geometry", "geom", "the_geom", "wkt_geom"];
 const CRS: [&str; 4] = ["epsg", "epsg_code", "srid", "crs"];
 /// The usual names of a position's columns.
-pub const NAMES: [&str; 11] = [
-    LATITUDE[0],
-    LATITUDE[1],
-    LONGITUDE[0],
-    LONGITUDE[1],
-    LONGITUDE[2],
-    LONGITUDE[3],
-    "x",
-    "y",
-    EASTING[0],
-    NORTHING[0],
-    WKT[0],
-];
+pub const NAMES: [&str; 11] =
+    ["latitude", "lat", "longitude", "lon", "long", "lng", "x", "y", "easting", "northing", "wkt"];
 
 #[derive(Clone, Copy)]
 pub struct PositionColumns {
@@ -129,33 +118,26 @@ impl PositionColumns {
         let [x, y] = match self.kind {
             Kind::Degrees([east, north], is_named) => {
                 crs = crs.or((!is_named).then_some(CrsName::WGS_84));
-                [
-                    degrees(columns, record, east, ['E', 'W'])?,
-                    degrees(columns, record, north, ['N', 'S'])?,
-                ]
+                [(east, ['E', 'W']), (north, ['N', 'S'])]
+                    .map(|(column, sides)| degrees(columns, record, column, sides))
             }
-            Kind::Projected([x, y], unit) | Kind::Plane([x, y], unit) => {
-                let in_metres = |length: f64| length * unit.map_or(1.0, Unit::metres);
-                [
-                    columns.number(record, x)?.map(in_metres),
-                    columns.number(record, y)?.map(in_metres),
-                ]
+            Kind::Projected(pair, unit) | Kind::Plane(pair, unit) => {
+                let metres = unit.map_or(1.0, Unit::metres);
+                pair.map(|column| Ok(columns.number(record, column)?.map(|it| it * metres)))
             }
             Kind::Wkt(column) => {
                 let mut text = record.cell(column);
                 if let Some((code, rest)) =
-                    text.strip_prefix("SRID=").and_then(|rest| rest.split_once(';'))
+                    text.strip_prefix("SRID=").and_then(|it| it.split_once(';'))
                 {
                     (crs, text) = (Some(named(code)?), rest);
                 }
-                return Ok((
-                    if is_text(text) { Geometry::from_wkt(text)? } else { Vec::new() },
-                    crs,
-                ));
+                let parts = if is_text(text) { Geometry::from_wkt(text)? } else { Vec::new() };
+                return Ok((parts, crs));
             }
         };
         // A receiver without a fix writes NaN.
-        let at = x.zip(y).filter(|(x, y)| !x.is_nan() && !y.is_nan());
+        let at = x?.zip(y?).filter(|(x, y)| !x.is_nan() && !y.is_nan());
         Ok((at.map(|at| Geometry::Point(at.into())).into_iter().collect(), crs))
     }
 }
@@ -171,35 +153,13 @@ fn first_named(columns: &Columns, column: usize) -> Option<CrsName> {
 /// `GPS_Lat`, `pose.position.x`.
 fn column(columns: &Columns, names: &[&str]) -> Result<Option<usize>> {
     /// Words that make a column something about a coordinate, and not the coordinate.
-    const OTHERS: [&str; 18] = [
-        "orientation",
-        "twist",
-        "linear",
-        "angular",
-        "rotation",
-        "velocity",
-        "covariance",
-        "std",
-        "sd",
-        "sigma",
-        "err",
-        "error",
-        "rms",
-        "accuracy",
-        "dir",
-        "ref",
-        "hemisphere",
-        "offset",
-    ];
+    const OTHERS: &str = "orientation twist linear angular rotation velocity covariance std sd sigma \
+        err error rms accuracy dir ref hemisphere offset";
     if let Some(column) = columns.optional(names)? {
         return Ok(Some(column));
     }
-    let has_word = |&column: &usize| {
-        let words: Vec<_> = words(columns.name(column)).collect();
-        let has = |known: &[&str]| words.iter().any(|word| known.contains(&word.as_str()));
-        has(names) && !has(&OTHERS)
-    };
-    let found: Vec<_> = columns.named().filter(has_word).collect();
+    let fits = |name: &str| has_word(name, &names.join(" ")) && !has_word(name, OTHERS);
+    let found: Vec<_> = columns.named().filter(|&column| fits(columns.name(column))).collect();
     Ok(found.first().copied().filter(|_| found.len() == 1))
 }
 
@@ -237,10 +197,8 @@ fn degrees(
             && words(bracket).any(|word| is_minus(&word) || word == "south" || word == "west")
     };
     let in_next = || {
-        let says_side = |word: String| {
-            ["n", "e", "ns", "ew", "dir", "ref", "hem", "hemisphere"].contains(&word.as_str())
-        };
-        is_minus(record.cell(column + 1)) && words(columns.name(column + 1)).any(says_side)
+        is_minus(record.cell(column + 1))
+            && has_word(columns.name(column + 1), "n e ns ew dir ref hem hemisphere")
     };
     ensure!(!value.is_infinite(), "the position is not finite; correct it, or remove the line");
     Ok(Some(if in_name() || in_next() { -value.abs() } else { value }))

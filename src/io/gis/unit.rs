@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 use oasp_core::quote::quoted;
 
 use super::definition::{FOOT_M, US_SURVEY_FOOT_M};
-use crate::files::columns::words;
+use crate::files::columns::{has_word, words};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Unit {
@@ -16,7 +16,7 @@ pub enum Unit {
 impl Unit {
     pub fn of_heading(name: &str) -> Result<Option<Self>> {
         let words: Vec<_> = words(name).collect();
-        let has = |known: &[&str]| words.iter().any(|word| known.contains(&word.as_str()));
+
         let metres = |size| Some(Self::Metres(size));
         for word in words.iter().rev() {
             let unit = match word.replace("meter", "metre").as_str() {
@@ -29,8 +29,10 @@ impl Unit {
                 "in" if words.last() == Some(word) => metres(FOOT_M / 12.0),
                 "ftus" | "usft" | "usfeet" | "sft" | "ussft" | "usf" => metres(US_SURVEY_FOOT_M),
                 "ift" | "intft" | "intlft" => metres(FOOT_M),
-                "ft" | "foot" | "feet" if has(&["international", "intl", "int"]) => metres(FOOT_M),
-                "ft" | "foot" | "feet" if has(&["us", "u", "survey"]) => metres(US_SURVEY_FOOT_M),
+                "ft" | "foot" | "feet" if has_word(name, "international intl int") => {
+                    metres(FOOT_M)
+                }
+                "ft" | "foot" | "feet" if has_word(name, "us u survey") => metres(US_SURVEY_FOOT_M),
                 "ft" | "foot" | "feet" => Some(Self::Feet),
                 "px" | "pixel" | "pixels" | "cell" | "cells" if words.last() == Some(word) => {
                     bail!(

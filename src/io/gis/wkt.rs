@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 
+use super::crs_name::CrsName;
 use super::definition::{Axes, Definition, Parameters};
 use super::geodetic_datum::{GeodeticDatum, helmert, prime_meridian};
 
@@ -20,15 +21,8 @@ struct Node<'a> {
     children: Vec<Node<'a>>,
 }
 
-pub enum System {
-    Local,
-    /// With the size of the unit in the text.
-    Code(u32, Option<f64>),
-    Defined(Definition),
-}
-
-/// Of a compound system, the horizontal part counts.
-pub fn read(text: &str) -> Result<System> {
+/// As in a `.prj` file. Of a compound system, the horizontal part counts.
+pub fn from_wkt(text: &str) -> Result<CrsName> {
     let root = parse(text).context("its coordinate system cannot be read; give --crs EPSG:N")?;
     let mut crs = &root;
     while let Some(first) = crs.children.first().filter(|_| crs.is(&WRAPPERS)) {
@@ -39,13 +33,13 @@ pub fn read(text: &str) -> Result<System> {
             crs.unit().is_none_or(|metres| (metres - 1.0).abs() < 1e-9),
             "its local coordinates are not in metres; convert them, and give --crs local"
         );
-        return Ok(System::Local);
+        return Ok(CrsName::Local);
     }
     let is_web_mercator = ["Mercator_Auxiliary_Sphere", "Pseudo-Mercator", "+nadgrids=@null"];
     let code = crs.code().filter(|&code| Definition::of_code(code).is_some());
     let code = code.or(is_web_mercator.iter().any(|it| text.contains(it)).then_some(3857));
-    let defined = || Some(System::Defined(definition(crs)?));
-    code.map(|code| System::Code(code, crs.unit())).or_else(defined).context(
+    let defined = || Some(CrsName::Defined(definition(crs)?.into()));
+    code.map(|code| CrsName::with_unit(code, crs.unit())).or_else(defined).context(
         "its coordinate system is not supported; give --crs EPSG:N, or reproject the file to EPSG:4326 or UTM",
     )
 }

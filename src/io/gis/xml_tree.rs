@@ -25,6 +25,11 @@ pub fn name<'a>(node: Node<'a, '_>) -> &'a str {
     node.tag_name().name()
 }
 
+/// Without its padding.
+pub fn text(node: Node) -> String {
+    node.text().unwrap_or_default().trim().to_owned()
+}
+
 pub fn children<'a, 'input>(
     node: Node<'a, 'input>,
     wanted: &'static str,

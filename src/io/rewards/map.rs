@@ -15,7 +15,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::options::Options;
-use super::sampling::{report, sample};
+use super::placing::{report, sample};
 use crate::files::{Input, check_image_size, read_bytes, yaml};
 
 const MAX_IMAGE_BYTES: u64 = 512 << 20;

@@ -24,15 +24,11 @@ pub struct NoData<'a> {
 }
 
 impl<'a> NoData<'a> {
-    pub fn new(options: &'a Options) -> Self {
-        let (negatives_count, others) =
-            (options.target.is_some(), (f64::INFINITY, f64::NEG_INFINITY, 0));
+    /// `are_averaged` is for values that are averaged before they become rewards.
+    pub fn new(options: &'a Options, are_averaged: bool) -> Self {
+        let negatives_count = are_averaged || options.target.is_some();
+        let others = (f64::INFINITY, f64::NEG_INFINITY, 0);
         Self { options, negatives_count, suspects: Vec::new(), others }
-    }
-
-    /// For values that are averaged before they become rewards.
-    pub fn for_means(options: &'a Options) -> Self {
-        Self { negatives_count: true, ..Self::new(options) }
     }
 
     /// The value, unless the user has named it.

@@ -3,7 +3,8 @@
 use anyhow::{Result, ensure};
 
 use super::location::LocationPattern;
-use crate::files::Input;
+use crate::files::columns::is_in;
+use crate::files::{Input, refuse_options};
 use crate::gis::Selection;
 
 /// Larger values count as not finite. Sums of their squares still are.
@@ -131,7 +132,7 @@ impl Options {
         Ok(reward)
     }
 
-    /// An option that would do nothing is a misunderstanding, so it is refused. Spaces separate those `allowed`.
+    /// Refuses all other options. Spaces separate those `allowed`.
     pub(super) fn allow_only(&self, allowed: &str, input: &Input, kind: &str) -> Result<()> {
         let [header, decimal_mark, hidden_rows] = self.selection.table.flags();
         let given = [
@@ -158,12 +159,7 @@ impl Options {
             ("--points", self.points.is_some()),
             ("--target", self.target.is_some()),
         ];
-        for (flag, given) in given {
-            ensure!(
-                !given || allowed.split(' ').any(|it| it == flag),
-                "{input} is {kind}, so {flag} does not apply; leave it out"
-            );
-        }
-        Ok(())
+        let unused = given.map(|(flag, is_given)| (flag, is_given && !is_in(allowed, flag)));
+        refuse_options(&unused, &format!("{input} is {kind}"))
     }
 }

@@ -77,7 +77,7 @@ fn entries(
     options: &Options,
 ) -> Result<(Vec<Entry>, Coordinates)> {
     let (value_column, mut no_data) =
-        (value_column(layer, columns, kind, options)?, NoData::new(options));
+        (value_column(layer, columns, kind, options)?, NoData::new(options, false));
     let (mut entries, [mut unplaced, mut empty, mut not_finite, mut negative, mut other]) =
         (Vec::new(), [LeftOut::default(); 5]);
     let (coordinates, kept) = layer.for_each(columns, &mut |record, parts| {

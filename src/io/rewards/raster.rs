@@ -10,8 +10,7 @@ use oasp_core::tasks::stop_index::bounds;
 use super::bare_lanes;
 use super::no_data::NoData;
 use super::options::{MAX_VALUE, Options};
-use super::placing::place;
-use super::sampling::{report, sample};
+use super::placing::{place, report, sample};
 use crate::files::Input;
 use crate::gis::Projection;
 use crate::gis::geotiff::{Band, GeoTiff, Window};
@@ -82,8 +81,7 @@ impl<'a> Overlay<'a> {
     /// Counts the rewarded pixels, and speaks of those that cannot be used.
     fn count_pixels(&mut self, site: &Site, input: &Input) -> Result<()> {
         let is_averaged = matches!(site.sampling, Sampling::Plants { .. });
-        let mut no_data =
-            if is_averaged { NoData::for_means(self.options) } else { NoData::new(self.options) };
+        let mut no_data = NoData::new(self.options, is_averaged);
         let [mut masked, mut negative, mut not_finite] = [0_usize; 3];
         for line in self.window[1].clone() {
             for column in self.window[0].clone() {

@@ -4,7 +4,7 @@ use anyhow::{Result, bail, ensure};
 use oasp_core::quote::{as_argument, listed, quoted};
 
 use super::options::Options;
-use crate::files::columns::{Columns, is_in, words};
+use crate::files::columns::{Columns, has_word, is_in, words};
 use crate::files::sheet::{Record, is_number, is_text};
 
 /// A heading that ends in one of these says which thing its line is of, and not what that is worth.
@@ -56,7 +56,7 @@ impl ValueColumn {
         match &candidates[..] {
             [] => bail!("{}; name one with {FIX}", columns.lacks("column \"reward\"")),
             [(only, contents)] => {
-                let is_size = words(columns.name(**only)).any(|word| is_in(SIZES, &word));
+                let is_size = has_word(columns.name(**only), SIZES);
                 let other = if is_size { "a size" } else { "a running number or a code" };
                 ensure!(
                     !is_size && !contents.numbers_the_lines(),
@@ -76,15 +76,12 @@ impl ValueColumn {
 
     /// The same for zones, to which a GIS adds areas and numbers under headings of any language.
     pub fn choose_rate(columns: &Columns, others: &[usize], options: &Options) -> Result<Self> {
-        let is_rate = |column: &usize| {
-            let name = columns.name(*column);
-            words(name).any(|word| is_in(RATES, &word))
-                && !words(name).any(|word| word == "id" || word == "class")
-        };
+        let is_rate = |name: &str| has_word(name, RATES) && !has_word(name, "id class");
         let is_told = options.count_lines
             || options.reward_column.is_some()
             || columns.optional(&["reward"])?.is_some();
-        let rates: Vec<_> = others.iter().copied().filter(is_rate).collect();
+        let rates: Vec<_> =
+            others.iter().copied().filter(|&it| is_rate(columns.name(it))).collect();
         let are_numbers =
             rates.iter().zip(contents(columns, &rates)?).filter(|(_, it)| it.may_be_numbers());
         let plain = columns.optional(&["rate"])?.map(|column| vec![column]);

@@ -26,7 +26,8 @@ pub fn read(input: &Input, site: Option<Site>, options: &Options) -> Result<(Sit
     let layer = Layer::read(input, &options.selection, |it| matches!(it, Geometry::Area(_)))?;
     let columns = &layer.columns()?;
     let value_column = ValueColumn::choose_rate(columns, &layer.properties(columns)?, options)?;
-    let (mut areas, mut no_data, mut others, mut empty) = (Vec::new(), NoData::new(options), 0, 0);
+    let (mut areas, mut no_data, mut others, mut empty) =
+        (Vec::new(), NoData::new(options, false), 0, 0);
     let (coordinates, kept) = layer.for_each(columns, &mut |record, parts| {
         let rings = |part: &Geometry| {
             if let Geometry::Area(rings) = part { Some(rings.clone()) } else { None }

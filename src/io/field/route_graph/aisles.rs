@@ -161,13 +161,7 @@ fn sort(rows: &mut [Chain], graph: &Graph, inwards: Vector2<f64>) {
 
 /// The direction that the greatest length of edges runs in, away from the open side.
 fn direction(graph: &Graph, open_side: Option<Side>, has_marks: bool) -> Vector2<f64> {
-    let facing = match open_side {
-        Some(Side::North) => Some(-Vector2::y()),
-        Some(Side::South) => Some(Vector2::y()),
-        Some(Side::East) => Some(-Vector2::x()),
-        Some(Side::West) => Some(Vector2::x()),
-        Some(Side::Both) | None => None,
-    };
+    let facing = open_side.and_then(Side::inwards);
     let mut by_degree = [Vector2::zeros(); 180];
     let unit = |degree: usize| {
         Vector2::new((degree as f64 * PI / 180.0).cos(), (degree as f64 * PI / 180.0).sin())

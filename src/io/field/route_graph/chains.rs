@@ -52,11 +52,8 @@ pub(super) fn chains(graph: &Graph, is_wanted: &[bool]) -> Vec<Chain> {
                         && other.one_way == edge.one_way
                         && (!edge.one_way || other.ends[from] == node);
                     let is_straight = is_named || straightness >= LEAST_STRAIGHTNESS;
-                    (is_free[next] && is_alike && is_straight && to != nodes[0]).then_some((
-                        straightness,
-                        next,
-                        to,
-                    ))
+                    let fits = is_free[next] && is_alike && is_straight && to != nodes[0];
+                    fits.then_some((straightness, next, to))
                 };
                 let best =
                     incidence[node].iter().filter_map(goes_on).max_by(|a, b| a.0.total_cmp(&b.0));

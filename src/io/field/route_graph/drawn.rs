@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use oasp_core::quote::{listed, quoted};
 use serde_json::Value;
 
 use super::restriction::Restriction;
-use crate::files::columns::words;
+use crate::files::choose_part;
+use crate::files::columns::{has_word, words};
 use crate::gis::Xy;
 
 /// Of nodes, and of edges.
@@ -16,19 +17,6 @@ pub(super) const MAX_ITEMS: usize = 500_000;
 const ANY: &str = "any";
 /// The `--robot-type` of a robot that the file does not name.
 const OTHER: &str = "other";
-
-/// What the user says of how to read the file.
-#[derive(Clone, Copy)]
-pub struct Choices<'a> {
-    /// The property of an edge that names its row.
-    pub row_key: Option<&'a str>,
-    pub level: Option<&'a str>,
-    pub robot_types: &'a [String],
-    /// The frame that the field shall be in.
-    pub frame: Option<&'a str>,
-    /// The frame that a topological map's poses are in.
-    pub pose_frame: Option<&'a str>,
-}
 
 #[derive(Default)]
 pub struct Drawn {
@@ -72,22 +60,14 @@ pub(super) fn name_of(value: &Value) -> Option<String> {
 
 /// Whether a node's name says that the robot charges there.
 pub(super) fn names_dock(name: &str) -> bool {
-    let is_dock = |word: String| word.starts_with("charg") || word == "dock" || word == "docking";
-    words(name).any(is_dock) && !words(name).any(|word| word.ends_with("loading"))
+    let is_dock = has_word(name, "dock docking") || words(name).any(|it| it.starts_with("charg"));
+    is_dock && !words(name).any(|word| word.ends_with("loading"))
 }
 
-/// The level that was asked for, or else the only one.
-pub(super) fn choose_level<T>(mut levels: Vec<(String, T)>, wanted: Option<&str>) -> Result<T> {
-    let chosen = match wanted {
-        Some(wanted) => levels.iter().position(|(name, _)| name.eq_ignore_ascii_case(wanted)),
-        None => (levels.len() == 1).then_some(0),
-    };
+/// A field is one level of a site: the one that was asked for, or else the only one.
+pub(super) fn choose_level<T>(levels: Vec<(String, T)>, wanted: Option<&str>) -> Result<T> {
     ensure!(!levels.is_empty(), "it has no lanes; draw some, and export it again");
-    let chosen = chosen.with_context(|| {
-        let names = listed(levels.iter().map(|(name, _)| name.as_str()));
-        format!("a field is one level of a site; give --sheet one of {names}")
-    })?;
-    Ok(levels.swap_remove(chosen).1)
+    Ok(choose_part(levels, wanted, "level")?.1)
 }
 
 impl Drawn {

@@ -16,17 +16,13 @@ const MAX_IDS: usize = 1 << 16;
 pub fn export(site: &Site) -> Result<String> {
     let network = &site.network;
     let (mut nodes, mut edges, mut joints) = (Vec::<Value>::new(), Vec::new(), HashMap::new());
-    let too_large = || {
-        format!(
-            "the route graph would have more than the {MAX_IDS} nodes and edges that Nav2's route messages can tell apart; space the stops wider"
-        )
-    };
-    ensure!(site.stop_count() < MAX_IDS, too_large());
+    let too_large = format!(
+        "the route graph would have more than {MAX_IDS} nodes and edges, which is the limit of Nav2's route messages; space the stops wider"
+    );
+    ensure!(site.stop_count() < MAX_IDS, "{too_large}");
     for track in network.tracks().all() {
-        let (line, row) = (
-            network.line(track),
-            if let Track::Row(row) = track { Some(&site.rows()[row]) } else { None },
-        );
+        let line = network.line(track);
+        let row = if let Track::Row(row) = track { Some(&site.rows()[row]) } else { None };
         let end =
             row.filter(|row| row.open_to < row.stop_count).map_or(line.length(), Row::open_length);
         let on_joints = network
@@ -62,13 +58,10 @@ pub fn export(site: &Site) -> Result<String> {
             }
             if let Some(from) = before.replace((id, at)) {
                 let ways = [[from, (id, at)], [(id, at), from]];
-                edges.extend(
-                    ways.into_iter()
-                        .take(if network.tracks().rules(track).one_way { 1 } else { 2 })
-                        .map(|way| (way, row)),
-                );
+                let count = if network.tracks().rules(track).one_way { 1 } else { 2 };
+                edges.extend(ways.into_iter().take(count).map(|way| (way, row)));
             }
-            ensure!(nodes.len() + edges.len() <= MAX_IDS, too_large());
+            ensure!(nodes.len() + edges.len() <= MAX_IDS, "{too_large}");
         }
     }
     let edges = edges.into_iter().zip(nodes.len()..).map(|(([from, to], row), id)| {

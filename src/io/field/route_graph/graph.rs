@@ -16,6 +16,7 @@ use crate::gis::{Projection, Xy};
 use crate::plane;
 
 /// The file's nodes come first, in its order, and then the points of its curves.
+#[derive(Default)]
 pub(super) struct Graph {
     pub points: Vec<Point2<f64>>,
     pub names: Vec<String>,
@@ -37,13 +38,7 @@ pub(super) struct Edge {
 
 impl Graph {
     pub fn new(drawn: &Drawn, projection: &Projection) -> Result<Self> {
-        let mut graph = Self {
-            points: Vec::new(),
-            names: Vec::new(),
-            stops: Vec::new(),
-            stands_for: Vec::new(),
-            edges: Vec::new(),
-        };
+        let mut graph = Self::default();
         let mut index = HashMap::new();
         for node in &drawn.nodes {
             let number = graph.add_node(&node.id, node.at, node.stop, projection)?;

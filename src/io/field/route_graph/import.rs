@@ -3,53 +3,31 @@
 use anyhow::{Context, Result, bail, ensure};
 use nalgebra::Point2;
 use oasp_core::quote::{listed, quoted};
-use oasp_core::site::Datum;
 use oasp_core::units::Metres;
 
 use super::aisles::{self, Aisles};
 use super::chains::Chain;
 use super::drawn::Drawn;
 use super::graph::Graph;
-use super::rows;
+use super::{Dock, Options, rows};
 use crate::field::contacts::TOUCH;
 use crate::field::file::{FieldFile, Position, RoadEntry};
-use crate::field::survey::Side;
+use crate::field::survey::{Side, ensure_stops_fit};
 use crate::files::Input;
-use crate::gis::{CrsName, Projection, Spread, Xy};
+use crate::gis::{CrsName, Projection, Spread};
 
-/// More listed stops would not fit in a field file.
-const MAX_LISTED_STOPS: f64 = 1e7;
 /// Without a dock, the part of the graph to keep is looked for from this many nodes.
 const STARTS_TRIED: usize = 50;
 
-/// What the user says of the site.
-pub struct Layout<'a> {
-    pub open_side: Option<Side>,
-    /// Without it, there is a stop at each node.
-    pub stop_spacing_m: Option<f64>,
-    /// Whether edges that make no network are just the lanes, as in a survey.
-    pub may_be_survey: bool,
-    pub crs: Option<&'a CrsName>,
-    pub datum: Option<Datum>,
-    pub dock: Option<&'a Dock>,
-}
-
-#[derive(Clone)]
-pub enum Dock {
-    /// As the user types it: x and y, or latitude and longitude.
-    At(Xy),
-    Node(String),
-}
-
-pub fn import(drawn: &Drawn, layout: &Layout, input: &Input) -> Result<FieldFile> {
+pub fn import(drawn: &Drawn, options: &Options, input: &Input) -> Result<FieldFile> {
     // Nav2 takes the numbers for metres in the map frame, whatever the file says of them.
     let mut spread = Spread::default();
     drawn.nodes.iter().for_each(|node| spread.add(node.at));
-    let coordinates = spread.coordinates(layout.crs.or(Some(&CrsName::Local)), None)?;
+    let coordinates = spread.coordinates(options.crs.or(Some(&CrsName::Local)))?;
     let positions = &mut drawn.nodes.iter().map(|node| node.at);
-    let projection = coordinates.projection_around(layout.datum, positions, input)?;
+    let projection = coordinates.projection_around(options.datum, positions, input)?;
     ensure!(
-        layout.crs.is_some() || !spread.is_of_degrees(),
+        options.crs.is_some() || !spread.is_of_degrees(),
         "its nodes lie within centimetres of each other; give --crs EPSG:4326 if they are in longitude and latitude"
     );
     let mut graph = Graph::new(drawn, &projection)?;
@@ -61,11 +39,11 @@ pub fn import(drawn: &Drawn, layout: &Layout, input: &Input) -> Result<FieldFile
     ));
     input.leave_out(drawn.forbidden, "edges that the robot may not drive");
 
-    let dock = dock(drawn, &graph, layout.dock, &projection, input)?;
-    let is_network = keep_round_trips(&mut graph, dock.map(|it| it.1), layout, input)?;
+    let dock = dock(drawn, &graph, options.dock, &projection, input)?;
+    let is_network = keep_round_trips(&mut graph, dock.map(|it| it.1), options, input)?;
     let at_node =
         dock.filter(|(at, node)| is_network && (graph.points[*node] - at).norm() <= TOUCH.0);
-    let mut aisles = aisles::find(&graph, layout.open_side, at_node.map(|it| it.1));
+    let mut aisles = aisles::find(&graph, options.open_side, at_node.map(|it| it.1));
     ensure!(
         !aisles.rows.is_empty(),
         "no aisle runs away from that side; give another --open-side, or name the edges of each row and give --row-column"
@@ -74,16 +52,13 @@ pub fn import(drawn: &Drawn, layout: &Layout, input: &Input) -> Result<FieldFile
         input.leave_out(std::mem::take(&mut aisles.roads).len(), "lines across the aisles");
     }
     let length: f64 = graph.edges.iter().map(|edge| graph.step(edge).norm()).sum();
-    ensure!(
-        layout.stop_spacing_m.is_none_or(|spacing| length / spacing <= MAX_LISTED_STOPS),
-        "there would be more stops than the limit of {MAX_LISTED_STOPS}; widen --stop-spacing"
-    );
+    ensure_stops_fit(length, options.stop_spacing_m)?;
     let dock = dock.map_or_else(|| default_dock(&graph, &mut aisles, input), |(at, _)| at);
-    let all_have_exits = !is_network && layout.open_side == Some(Side::Both);
+    let all_have_exits = !is_network && options.open_side == Some(Side::Both);
     let mut file = FieldFile {
         datum: projection.datum.map(Into::into),
         dock: Position::surveyed(dock),
-        rows: rows::entries(&graph, &aisles, layout.stop_spacing_m.map(Metres), all_have_exits),
+        rows: rows::entries(&graph, &aisles, options.stop_spacing_m.map(Metres), all_have_exits),
         ..FieldFile::default()
     };
     if is_network {
@@ -154,7 +129,7 @@ fn default_dock(graph: &Graph, aisles: &mut Aisles, input: &Input) -> Point2<f64
 fn keep_round_trips(
     graph: &mut Graph,
     dock: Option<usize>,
-    layout: &Layout,
+    options: &Options,
     input: &Input,
 ) -> Result<bool> {
     let incidence = graph.incidence();
@@ -171,7 +146,7 @@ fn keep_round_trips(
     let mut is_kept = largest_part(graph);
     if graph.edges.iter().all(|edge| edge.one_way) && 2 * count(&is_kept) < graph.edges.len() {
         ensure!(
-            layout.may_be_survey,
+            options.may_be_survey,
             "no edge has its reverse, so the robot has no way back; add the edges that are missing, or give \
              --lanes as-given if each may be driven both ways"
         );
@@ -179,9 +154,9 @@ fn keep_round_trips(
         is_kept = largest_part(graph);
     }
     let is_whole = count(&is_kept) == graph.edges.len();
-    if !is_whole && !aisles::find(graph, layout.open_side, None).is_joint.contains(&true) {
+    if !is_whole && !aisles::find(graph, options.open_side, None).is_joint.contains(&true) {
         ensure!(
-            layout.may_be_survey,
+            options.may_be_survey,
             "no edge joins its aisles; add the edges that are missing, or give --lanes as-given and --open-side \
              for a road through their entrances"
         );

@@ -8,7 +8,8 @@ use oasp_core::quote::quoted;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::drawn::{Choices, Drawn, DrawnEdge, MAX_ITEMS, Node, choose_level, name_of};
+use super::Options;
+use super::drawn::{Drawn, DrawnEdge, MAX_ITEMS, Node, choose_level, name_of};
 use super::restriction::Restriction;
 use crate::gis::Xy;
 
@@ -83,7 +84,7 @@ struct Nurbs {
     control_points: Vec<Position>,
 }
 
-pub(super) fn parse(text: &str, choices: Choices) -> Result<Drawn> {
+pub(super) fn parse(text: &str, options: &Options) -> Result<Drawn> {
     let File { layouts } = serde_json::from_str(text).map_err(|error| {
         anyhow!("{error}; export it again in the Layout Interchange Format of VDA 5050")
     })?;
@@ -94,7 +95,7 @@ pub(super) fn parse(text: &str, choices: Choices) -> Result<Drawn> {
         || layouts.iter().flat_map(|it| it.nodes.iter().map(|node| (level_of(it, node), node)));
     let levels: std::collections::BTreeSet<_> = nodes().map(|(level, _)| level).collect();
     let level =
-        choose_level(levels.into_iter().map(|it| (it.clone(), it)).collect(), choices.level)?;
+        choose_level(levels.into_iter().map(|it| (it.clone(), it)).collect(), options.level)?;
     let (here, elsewhere): (Vec<_>, Vec<_>) = nodes().partition(|(own, _)| *own == level);
     let elsewhere: HashSet<_> = elsewhere.iter().map(|(_, node)| &node.node_id).collect();
 
@@ -113,7 +114,7 @@ pub(super) fn parse(text: &str, choices: Choices) -> Result<Drawn> {
         if ends.iter().any(|end| elsewhere.contains(end)) {
             continue;
         }
-        let row = choices.row_key.and_then(|key| name_of(&edge.others[key]));
+        let row = options.row_key.and_then(|key| name_of(&edge.others[key]));
         let plain = || DrawnEdge { ends: ends.clone(), row: row.clone(), ..DrawnEdge::default() };
         drawn.edges.extend(is_for_all.then(plain));
         for vehicle in &edge.vehicles {

@@ -6,7 +6,8 @@ use anyhow::{Context, Result, anyhow, ensure};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::drawn::{Choices, Drawn, DrawnEdge, Node, name_of, names_dock};
+use super::Options;
+use super::drawn::{Drawn, DrawnEdge, Node, name_of, names_dock};
 
 #[derive(Deserialize)]
 struct Collection {
@@ -22,7 +23,7 @@ struct Feature {
     geometry: Value,
 }
 
-pub(super) fn parse(text: &str, choices: Choices) -> Result<Drawn> {
+pub(super) fn parse(text: &str, options: &Options) -> Result<Drawn> {
     let Collection { features } = serde_json::from_str(text)
         .map_err(|error| anyhow!("{error}; export it again as a GeoJSON FeatureCollection"))?;
     let mut drawn = Drawn { kind: "a Nav2 route graph", ..Drawn::default() };
@@ -51,7 +52,7 @@ pub(super) fn parse(text: &str, choices: Choices) -> Result<Drawn> {
             names.insert(id.clone(), name.unwrap_or_else(|| id.clone()));
             drawn.nodes.push(Node { id, at: at.into(), stop, is_dock, ..Node::default() });
         } else if geometry["type"] == "LineString" || geometry["type"] == "MultiLineString" {
-            let row = choices.row_key.map_or_else(|| text("row").or_else(|| text("aisle")), text);
+            let row = options.row_key.map_or_else(|| text("row").or_else(|| text("aisle")), text);
             let ends = [id("startid")?, id("endid")?];
             drawn.edges.push(DrawnEdge { ends, row, ..DrawnEdge::default() });
         }

@@ -6,7 +6,8 @@ use anyhow::{Context, Result};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::drawn::{Choices, Drawn, DrawnEdge, Node, choose_level, name_of};
+use super::Options;
+use super::drawn::{Drawn, DrawnEdge, Node, choose_level, name_of};
 use crate::files::{Input, yaml};
 
 #[derive(Deserialize)]
@@ -29,13 +30,13 @@ struct Vertex {
     is_charger: bool,
 }
 
-pub(super) fn parse(text: &str, input: &Input, choices: Choices) -> Result<Drawn> {
+pub(super) fn parse(text: &str, input: &Input, options: &Options) -> Result<Drawn> {
     let Building { levels } = yaml::parse(text, &input.to_string()).context(
         "it is no Open-RMF navigation graph; if it is a .building.yaml, make one from it with `building_map_generator nav`",
     )?;
     let levels = levels.into_iter().filter(|(_, level)| !level.lanes.is_empty()).collect();
     let Level { vertices, lanes } =
-        choose_level(levels, choices.level).context(input.to_string())?;
+        choose_level(levels, options.level).context(input.to_string())?;
     let id = |index: usize| {
         let name = vertices.get(index).and_then(|(.., vertex)| name_of(&vertex.name));
         name.unwrap_or_else(|| format!("#{index}"))
@@ -46,9 +47,9 @@ pub(super) fn parse(text: &str, input: &Input, choices: Choices) -> Result<Drawn
         is_dock: vertex.is_charger,
         ..Node::default()
     });
-    let edges = lanes.iter().map(|(from, to, options)| DrawnEdge {
+    let edges = lanes.iter().map(|(from, to, keys)| DrawnEdge {
         ends: [id(*from), id(*to)],
-        row: choices.row_key.and_then(|key| name_of(&options[key])),
+        row: options.row_key.and_then(|key| name_of(&keys[key])),
         ..DrawnEdge::default()
     });
     input.note(format!(

@@ -8,7 +8,8 @@ use oasp_core::quote::{as_argument, quoted};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::drawn::{Choices, Drawn, DrawnEdge, Node, name_of, names_dock};
+use super::Options;
+use super::drawn::{Drawn, DrawnEdge, Node, name_of, names_dock};
 use super::restriction::Restriction;
 use crate::files::{Input, yaml};
 
@@ -76,11 +77,11 @@ struct MapEdge {
     restrictions_planning: Value,
 }
 
-pub(super) fn parse(text: &str, input: &Input, choices: Choices) -> Result<Drawn> {
+pub(super) fn parse(text: &str, input: &Input, options: &Options) -> Result<Drawn> {
     let map: Map = yaml::parse(text, &input.to_string()).context(
         "a YAML file is imported as a topological map in the tmap2 format, or as an Open-RMF navigation graph",
     )?;
-    let (frame, to_frame) = placement(&map, choices).context(input.to_string())?;
+    let (frame, to_frame) = placement(&map, options).context(input.to_string())?;
     let mut drawn = Drawn { kind: "a topological map", frame, ..Drawn::default() };
     for Entry { node } in map.nodes {
         let restriction = |formula: &Value| -> Result<Restriction> {
@@ -89,7 +90,7 @@ pub(super) fn parse(text: &str, input: &Input, choices: Choices) -> Result<Drawn
             text.unwrap_or_default().parse::<Restriction>().with_context(place)
         };
         for edge in node.edges.into_iter().flatten() {
-            let row = match choices.row_key {
+            let row = match options.row_key {
                 Some(key) => edge.properties.and_then(|it| name_of(it.get(key)?)),
                 None => edge.action.filter(|it| it == IN_ROW).map(|_| String::new()),
             };
@@ -111,7 +112,7 @@ pub(super) fn parse(text: &str, input: &Input, choices: Choices) -> Result<Drawn
 }
 
 /// The field's frame, and what takes the poses there.
-fn placement(map: &Map, choices: Choices) -> Result<(Option<String>, Isometry3<f64>)> {
+fn placement(map: &Map, options: &Options) -> Result<(Option<String>, Isometry3<f64>)> {
     let mut frames = map.nodes.iter().filter_map(|Entry { node }| {
         Some((&node.name, node.nav_frame.as_deref().or(node.parent_frame.as_deref())?))
     });
@@ -119,7 +120,7 @@ fn placement(map: &Map, choices: Choices) -> Result<(Option<String>, Isometry3<f
     if let Some((name, _)) = frames.find(|(_, frame)| Some(*frame) != stated) {
         anyhow::bail!("node {name:?} is in another frame than the first; give all poses in one");
     }
-    let of_poses = choices.pose_frame.or(stated);
+    let of_poses = options.pose_frame.or(stated);
     let as_they_are = |frame: Option<&str>| Ok((frame.map(str::to_owned), Isometry3::identity()));
     let Some(Transformation { parent, child, translation, rotation }) = &map.transformation else {
         return as_they_are(of_poses);
@@ -132,7 +133,7 @@ fn placement(map: &Map, choices: Choices) -> Result<(Option<String>, Isometry3<f
     if of_poses.is_some_and(|frame| frame != child && frame != OWN_FRAME) {
         // The package itself localises in the one frame, and sends its goals in the other.
         ensure!(
-            choices.pose_frame.is_some()
+            options.pose_frame.is_some()
                 || of_poses != Some(parent)
                 || to_parent == Isometry3::identity(),
             "its nodes say that their poses are in {parent:?}, but its `transformation` puts them in {child:?}, which \
@@ -142,8 +143,8 @@ fn placement(map: &Map, choices: Choices) -> Result<(Option<String>, Isometry3<f
         );
         return as_they_are(of_poses);
     }
-    if choices.frame == Some(child) {
-        return as_they_are(choices.frame);
+    if options.frame == Some(child) {
+        return as_they_are(options.frame);
     }
     Ok((Some(parent.clone()), to_parent))
 }

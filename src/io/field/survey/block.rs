@@ -4,13 +4,13 @@ use anyhow::Result;
 use nalgebra::{Point2, Rotation2, Vector2};
 use oasp_core::site::PlantSide;
 
+use super::Layout;
 use super::clearance::Obstacles;
 use super::lanes::{self, Lane};
-use super::layout::Layout;
 use super::links::Outline;
 use super::plant_line::PlantLine;
 use crate::field::file::{PlantsEntry, Position, RowEntry};
-use crate::field::names_plants;
+use crate::files::columns::names_plants;
 use crate::plane;
 
 pub(super) struct Block {

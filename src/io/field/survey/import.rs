@@ -1,18 +1,17 @@
 //! Projects a survey, sorts it into blocks, lays lanes through each and joins them.
 
 use anyhow::{Context, Error, Result, anyhow, ensure};
-use nalgebra::{Point2, Rotation2};
+use nalgebra::{Point2, Rotation2, Vector2};
 use oasp_core::quote::listed;
 
 use super::block::Block;
 use super::kinds::KEEP_ALL;
-use super::layout::{Lanes, Layout, Side};
 use super::lines::Survey;
 use super::plant_line::{PlantLine, Surveyed, axis};
-use super::{blocks, gaps, links};
+use super::{Lanes, Layout, Side, blocks, gaps, links};
 use crate::field::file::{FieldFile, Position, RoadEntry};
-use crate::field::names_plants;
 use crate::files::Input;
+use crate::files::columns::names_plants;
 use crate::gis::Projection;
 use crate::plane::{level, level_line};
 
@@ -142,12 +141,9 @@ fn lay_out(groups: &[Vec<Surveyed>], survey: &Survey, layout: &Layout) -> Result
     }
     // Another block may lie in a gap, and then no headland can run across it.
     if parts.len() > 1 {
-        parts = parts
-            .into_iter()
-            .flat_map(|(heading, lines)| {
-                blocks::split_at_gaps(lines).into_iter().map(move |lines| (heading, lines))
-            })
-            .collect();
+        for (heading, lines) in std::mem::take(&mut parts) {
+            parts.extend(blocks::split_at_gaps(lines).into_iter().map(|lines| (heading, lines)));
+        }
     }
     ensure!(
         parts.len() <= MAX_BLOCKS,
@@ -240,13 +236,11 @@ fn check_clearance(
 
 /// The way into rows that run along an axis: away from the open side.
 fn heading(angle: f64, open_side: Side) -> Result<Rotation2<f64>> {
-    let (facing, ends) = match open_side {
-        Side::North => (-angle.sin(), "east or west"),
-        Side::South => (angle.sin(), "east or west"),
-        Side::East => (-angle.cos(), "north or south"),
-        Side::Both if angle.sin().abs() > angle.cos().abs() => (angle.sin(), "east or west"),
-        Side::West | Side::Both => (angle.cos(), "north or south"),
-    };
+    let axis = Vector2::new(angle.cos(), angle.sin());
+    let from_south_or_west = if axis.y.abs() > axis.x.abs() { Vector2::y() } else { Vector2::x() };
+    let inwards = open_side.inwards().unwrap_or(from_south_or_west);
+    let facing = axis.dot(&inwards);
+    let ends = if inwards.x == 0.0 { "east or west" } else { "north or south" };
     ensure!(
         facing.abs() >= LEAST_FACING,
         "the rows run along that side and do not end on it; give --open-side both, or {ends}"

@@ -6,13 +6,10 @@ use oasp_core::site::PlantSide;
 use oasp_core::units::Metres;
 
 use super::course::Course;
-use super::layout::{Lanes, Layout, Side};
 use super::plant_line::PlantLine;
+use super::{Lanes, Layout, Side, ensure_stops_fit};
 use crate::plane;
 use crate::statistics::quantile;
-
-/// More listed stops would not fit in a field file.
-const MAX_LISTED_STOPS: usize = 10_000_000;
 
 pub(super) struct Lane {
     pub name: String,
@@ -30,17 +27,8 @@ pub(super) fn lay_out(
     marks_plants: bool,
     layout: &Layout,
 ) -> Result<(Vec<Lane>, Option<PlantSide>)> {
-    if let Some(spacing) = layout.stop_spacing_m {
-        let length: f64 = lines
-            .iter()
-            .flat_map(|line| line.points.windows(2))
-            .map(|pair| (pair[1] - pair[0]).norm())
-            .sum();
-        ensure!(
-            length / spacing <= MAX_LISTED_STOPS as f64,
-            "there would be more stops than the limit of {MAX_LISTED_STOPS}; widen --stop-spacing"
-        );
-    }
+    let pairs = lines.iter().flat_map(|line| line.points.windows(2));
+    ensure_stops_fit(pairs.map(|pair| (pair[1] - pair[0]).norm()).sum(), layout.stop_spacing_m)?;
     let smoothed = |line: &PlantLine| {
         if marks_plants {
             Course::through_plants(&line.points)

@@ -9,6 +9,7 @@ use oasp_core::site::MAX_ROWS;
 use super::kinds::{self, Kinds};
 use super::names::{self, ROW_COLUMNS, row_in};
 use super::numbers::{Candidate, Numbers};
+use super::plant_line::Surveyed;
 use crate::files::columns::Columns;
 use crate::files::sheet::Record;
 use crate::files::{Input, row_names};
@@ -29,7 +30,7 @@ pub struct Naming<'a> {
 
 pub struct Survey<'a> {
     /// One or more.
-    pub(super) lines: Vec<SurveyedLine>,
+    pub(super) lines: Vec<Surveyed<Xy>>,
     /// Whether each point is a plant, in no order, and not just a bend of its line.
     pub(super) marks_plants: bool,
     /// Whether those points are all said to be posts, or the like.
@@ -42,14 +43,6 @@ pub struct Survey<'a> {
     /// The columns in which each drawn line has a value of its own.
     pub(super) distinct_columns: Vec<String>,
     pub(super) input: &'a Input<'a>,
-}
-
-pub(super) struct SurveyedLine {
-    pub name: String,
-    /// The drawn lines of this name, or all its plants as one.
-    pub pieces: Vec<Vec<Xy>>,
-    /// One for each plant, or none.
-    pub numbers: Vec<usize>,
 }
 
 /// The records of a layer, sorted by their geometry.
@@ -75,7 +68,7 @@ struct Plant {
 /// Gathers what has one name.
 struct Rows {
     prefixes_blocks: bool,
-    lines: BTreeMap<String, (SurveyedLine, String)>,
+    lines: BTreeMap<String, (Surveyed<Xy>, String)>,
     /// A row's name, and two blocks that have it.
     shared: Option<[String; 3]>,
 }
@@ -411,7 +404,7 @@ impl Rows {
     }
 
     /// With the key that it is filed under.
-    fn named(&mut self, row: &str, block: &str) -> (String, &mut SurveyedLine) {
+    fn named(&mut self, row: &str, block: &str) -> (String, &mut Surveyed<Xy>) {
         let name = if self.prefixes_blocks && !block.is_empty() {
             format!("{block} {row}")
         } else {
@@ -419,7 +412,7 @@ impl Rows {
         };
         let key = row_names::key(&name);
         let empty =
-            || (SurveyedLine { name, pieces: Vec::new(), numbers: Vec::new() }, block.to_owned());
+            || (Surveyed { name, pieces: Vec::new(), numbers: Vec::new() }, block.to_owned());
         let (line, first) = self.lines.entry(key.clone()).or_insert_with(empty);
         if first != block && self.shared.is_none() && !self.prefixes_blocks {
             self.shared = Some([row, first, block].map(str::to_owned));

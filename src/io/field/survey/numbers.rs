@@ -5,16 +5,13 @@ use std::collections::HashSet;
 use anyhow::{Result, bail};
 use oasp_core::quote::{listed, quoted};
 
-use crate::field::names_plants;
-use crate::files::columns::Columns;
+use crate::files::columns::{Columns, names_plants};
 use crate::files::sheet::{Record, is_number};
 
 pub(super) const NONE: &str = "--plant-column none to count the plants from the entrance";
 
 /// The columns that may number the plants.
-pub(super) struct Numbers {
-    candidates: Vec<Candidate>,
-}
+pub(super) struct Numbers(Vec<Candidate>);
 
 pub(super) struct Candidate {
     pub column: usize,
@@ -36,11 +33,11 @@ impl Numbers {
             Some(name) if name.eq_ignore_ascii_case("none") => Vec::new(),
             Some(name) => vec![columns.required(name, "--plant-column")?],
         };
-        Ok(Self { candidates: among.into_iter().map(candidate).collect() })
+        Ok(Self(among.into_iter().map(candidate).collect()))
     }
 
     pub fn add(&mut self, record: &Record) {
-        for Candidate { column, numbers, .. } in &mut self.candidates {
+        for Candidate { column, numbers, .. } in &mut self.0 {
             numbers.push(number_in(record.cell(*column)));
         }
     }
@@ -49,19 +46,19 @@ impl Numbers {
     /// anew in the next. `rows` has the plants of each row in their order along it.
     pub fn choose(mut self, rows: &[Vec<usize>], columns: &Columns) -> Result<Option<Candidate>> {
         let plants = || rows.iter().flatten().copied();
-        self.candidates.retain(|it| plants().any(|plant| it.numbers[plant].is_some()));
-        let any_is_named = self.candidates.iter().any(|it| it.is_named);
-        self.candidates.retain(|it| if any_is_named { it.is_named } else { it.runs_along(rows) });
+        self.0.retain(|it| plants().any(|plant| it.numbers[plant].is_some()));
+        let any_is_named = self.0.iter().any(|it| it.is_named);
+        self.0.retain(|it| if any_is_named { it.is_named } else { it.runs_along(rows) });
         let differ =
             |pair: &[Candidate]| plants().any(|it| pair[0].numbers[it] != pair[1].numbers[it]);
-        if self.candidates.windows(2).any(differ) {
+        if self.0.windows(2).any(differ) {
             bail!(
                 "{}: each of {} may hold the plants' numbers; give --plant-column one of them, or {NONE}",
                 columns.sheet.input,
-                listed(self.candidates.iter().map(|it| columns.name(it.column)))
+                listed(self.0.iter().map(|it| columns.name(it.column)))
             );
         }
-        Ok(self.candidates.into_iter().next())
+        Ok(self.0.into_iter().next())
     }
 }
 

@@ -14,12 +14,12 @@ const SAME_M: f64 = 0.01;
 /// Pieces of one row may overlap by this much, or be drawn this far to the side of each other.
 const SLACK_M: f64 = 1.0;
 
-/// A line as it was surveyed, in the field's frame.
-#[derive(Clone)]
-pub(super) struct Surveyed {
+/// A line as it was surveyed: in the file's coordinates, and then in the field's frame.
+pub(super) struct Surveyed<P = Point2<f64>> {
     pub name: String,
-    /// One or more, none of them empty.
-    pub pieces: Vec<Vec<Point2<f64>>>,
+    /// The drawn lines of this name, or all its plants as one. In the field's frame, none is empty.
+    pub pieces: Vec<Vec<P>>,
+    /// One for each plant, or none.
     pub numbers: Vec<usize>,
 }
 

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, anyhow, bail};
 use geojson::{FeatureCollection, GeometryValue, JsonObject, JsonValue, Position};
 
-use super::feature::{Feature, Features};
+use super::{Feature, Features};
 use crate::gis::crs_name::CrsName;
 use crate::gis::geometry::{Geometry, Xy};
 

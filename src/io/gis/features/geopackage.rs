@@ -2,45 +2,32 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
-use oasp_core::quote::{listed, quoted};
+use anyhow::{Context, Result, ensure};
+use oasp_core::quote::quoted;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
 
-use super::feature::{Feature, Features};
-use crate::gis::arcs::Arcs;
+use super::{Feature, Features};
+use crate::files::choose_part;
 use crate::gis::crs_name::CrsName;
-use crate::gis::geometry::Geometry;
+use crate::gis::geometry::Parts;
+use crate::gis::wkt::from_wkt;
 
 const LAYERS: &str = "SELECT table_name, column_name, organization, organization_coordsys_id, definition \
     FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id) ORDER BY table_name";
 const DAMAGED: &str = "it is no GeoPackage with features, or is damaged; export it again";
 
-struct Table {
-    name: String,
-    geometry_column: String,
-    crs: Result<Option<CrsName>>,
-}
+/// A layer's column of geometries, and its coordinate system.
+type Table = (String, Result<Option<CrsName>>);
 
 pub fn read(path: &Path, layer: Option<&str>) -> Result<Features> {
     let database =
         Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY).context(DAMAGED)?;
-    let mut tables = tables(&database).context(DAMAGED)?;
+    let tables = tables(&database).context(DAMAGED)?;
     ensure!(!tables.is_empty(), DAMAGED);
-    let chosen = match layer {
-        None => (tables.len() == 1).then_some(0),
-        Some(layer) => tables.iter().position(|table| table.name.eq_ignore_ascii_case(layer)),
-    };
-    let Some(chosen) = chosen else {
-        bail!(
-            "choose its layer: give --sheet one of {}",
-            listed(tables.iter().map(|it| it.name.as_str()))
-        );
-    };
-    let table = tables.swap_remove(chosen);
-    let all =
-        features(&database, &table).with_context(|| format!("layer {}", quoted(&table.name)))?;
-    Ok(Features { all, crs: table.crs })
+    let (name, (column, crs)) = choose_part(tables, layer, "layer")?;
+    let all = features(&database, &name, &column);
+    Ok(Features { all: all.with_context(|| format!("layer {}", quoted(&name)))?, crs })
 }
 
 /// A view may run for ever, and the file's size does not bound it.
@@ -54,7 +41,7 @@ fn ensure_stored(database: &Connection, name: &str) -> Result<()> {
     Ok(())
 }
 
-fn tables(database: &Connection) -> Result<Vec<Table>> {
+fn tables(database: &Connection) -> Result<Vec<(String, Table)>> {
     ensure_stored(database, "gpkg_geometry_columns")?;
     ensure_stored(database, "gpkg_spatial_ref_sys")?;
     let (mut statement, mut tables) = (database.prepare(LAYERS)?, Vec::new());
@@ -65,25 +52,26 @@ fn tables(database: &Connection) -> Result<Vec<Table>> {
         let crs = match u32::try_from(code) {
             Ok(code) if organization.eq_ignore_ascii_case("EPSG") => Ok(Some(CrsName::Epsg(code))),
             _ if wkt.eq_ignore_ascii_case("undefined") || wkt.contains("Undefined") => Ok(None),
-            _ => CrsName::from_wkt(&wkt).map(Some),
+            _ => from_wkt(&wkt).map(Some),
         };
-        tables.push(Table { name: row.get(0)?, geometry_column: row.get(1)?, crs });
+        tables.push((row.get(0)?, (row.get(1)?, crs)));
     }
     Ok(tables)
 }
 
-fn features(database: &Connection, table: &Table) -> Result<Vec<Feature>> {
-    ensure_stored(database, &table.name)?;
+fn features(database: &Connection, table: &str, geometry_column: &str) -> Result<Vec<Feature>> {
+    ensure_stored(database, table)?;
     let mut statement =
-        database.prepare(&format!("SELECT * FROM \"{}\"", table.name.replace('"', "\"\"")))?;
+        database.prepare(&format!("SELECT * FROM \"{}\"", table.replace('"', "\"\"")))?;
     let names: Vec<String> = statement.column_names().map(str::to_owned).collect();
-    let (mut rows, mut all, mut arcs) = (statement.query([])?, Vec::new(), Arcs::default());
+    let (mut rows, mut all, mut parts) = (statement.query([])?, Vec::new(), Parts::default());
     while let Some(row) = rows.next()? {
         let mut feature = Feature::default();
         for (column, name) in names.iter().enumerate() {
             let text = match row.get_ref(column)? {
-                ValueRef::Blob(blob) if name.eq_ignore_ascii_case(&table.geometry_column) => {
-                    feature.parts = Geometry::from_geopackage(blob, &mut arcs)
+                ValueRef::Blob(blob) if name.eq_ignore_ascii_case(geometry_column) => {
+                    feature.parts = parts
+                        .of_geopackage(blob)
                         .with_context(|| format!("feature {}", all.len() + 1))?;
                     continue;
                 }

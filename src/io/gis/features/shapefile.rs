@@ -6,12 +6,12 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use shapefile::{Shape, ShapeReader};
 
-use super::feature::{Feature, Features, MAX_BYTES};
+use super::{Feature, Features, MAX_BYTES};
 use crate::files::{read_bytes, read_text};
 use crate::gis::beside::beside;
-use crate::gis::crs_name::CrsName;
 use crate::gis::dbf::Dbf;
 use crate::gis::geometry::Geometry;
+use crate::gis::wkt::from_wkt;
 
 const DAMAGED: &str = "it is damaged; export it again";
 const BYTES_OF_A_POSITION: usize = 16;
@@ -28,7 +28,7 @@ pub fn read(path: &Path) -> Result<Features> {
     });
     let wkt = beside(path, "prj").map(|prj| read_text(&prj, 1 << 20)).transpose()?;
     let wkt = wkt.filter(|wkt| !wkt.trim().is_empty());
-    Ok(Features { all: all.collect(), crs: wkt.as_deref().map(CrsName::from_wkt).transpose() })
+    Ok(Features { all: all.collect(), crs: wkt.as_deref().map(from_wkt).transpose() })
 }
 
 /// The shapes of the records that are not deleted. An editor adds a changed shape at the end and

@@ -4,10 +4,11 @@ use anyhow::{Context, Result};
 use proj_core::AxisOrder;
 use roxmltree::{Document, Node};
 
-use super::feature::{Feature, Features};
 use super::xml_geometry::{Shapes, is_geometry};
+use super::{Feature, Features};
+use crate::gis::arcs::Arcs;
 use crate::gis::crs_name::CrsName;
-use crate::gis::xml_tree::{name, place};
+use crate::gis::xml_tree::{name, place, text};
 
 pub fn parse(document: &Document) -> Result<Features> {
     let root = document.root_element();
@@ -24,7 +25,7 @@ pub fn parse(document: &Document) -> Result<Features> {
             && proj_core::lookup_authority_axis_order(code) == Some(AxisOrder::NorthEast));
 
     let (mut all, mut last_owner) = (Vec::<Feature>::new(), None);
-    let (mut shapes, mut read_up_to) = (Shapes::new(is_north_first), 0);
+    let (mut shapes, mut read_up_to) = (Shapes { is_north_first, arcs: Arcs::default() }, 0);
     for geometry in root.descendants().filter(|&node| is_geometry(node)) {
         // The curves of a ring, say, are no features of their own.
         if geometry.range().start < read_up_to {
@@ -52,7 +53,6 @@ fn owner<'a, 'input>(geometry: Node<'a, 'input>) -> Node<'a, 'input> {
 }
 
 fn properties(owner: Node) -> Vec<(String, String)> {
-    let text = |node: Node| node.text().unwrap_or_default().trim().to_owned();
     let child =
         |node: Node, wanted: &str| node.children().take(8).find(|&it| name(it) == wanted).map(text);
     let plain =

@@ -18,8 +18,8 @@ const MAX_GAP: f64 = 0.01;
 
 /// Reads the geometries of one file.
 pub struct Shapes {
-    is_north_first: bool,
-    arcs: Arcs,
+    pub is_north_first: bool,
+    pub arcs: Arcs,
 }
 
 /// An unknown element of GML with positions counts too, so that it is refused and not passed over.
@@ -35,10 +35,6 @@ pub fn is_geometry(node: Node) -> bool {
 }
 
 impl Shapes {
-    pub fn new(is_north_first: bool) -> Self {
-        Self { is_north_first, arcs: Arcs::default() }
-    }
-
     pub fn read(&mut self, geometry: Node) -> Result<Geometry> {
         Ok(match name(geometry) {
             "Point" => Geometry::Point(
@@ -104,11 +100,11 @@ impl Shapes {
 
     fn positions(&self, node: Node) -> Result<Vec<Xy>> {
         let lists = node.descendants().filter(|&node| LISTS.contains(&name(node)));
-        let all = lists.map(positions).collect::<Result<Vec<_>>>()?.concat();
-        Ok(all
-            .into_iter()
-            .map(|[a, b]| if self.is_north_first { [b, a] } else { [a, b] })
-            .collect())
+        let mut all = lists.map(positions).collect::<Result<Vec<_>>>()?.concat();
+        if self.is_north_first {
+            all.iter_mut().for_each(|position| position.reverse());
+        }
+        Ok(all)
     }
 }
 

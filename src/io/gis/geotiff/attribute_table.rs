@@ -6,7 +6,7 @@ use anyhow::Result;
 use roxmltree::Node;
 
 use crate::gis::dbf::Dbf;
-use crate::gis::xml_tree::children;
+use crate::gis::xml_tree::{children, text};
 
 pub struct AttributeTable {
     pub columns: Vec<(String, Usage)>,
@@ -80,8 +80,4 @@ impl Usage {
             _ => Self::Attribute,
         }
     }
-}
-
-fn text(node: Node) -> String {
-    node.text().unwrap_or_default().trim().to_owned()
 }

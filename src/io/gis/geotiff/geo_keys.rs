@@ -8,6 +8,7 @@ use super::tiff_file::{Tiff, numbers, text};
 use crate::gis::crs_name::CrsName;
 use crate::gis::definition::{Axes, Definition, FOOT_M, Parameters, US_SURVEY_FOOT_M};
 use crate::gis::geodetic_datum::{GeodeticDatum, helmert};
+use crate::gis::wkt::from_wkt;
 
 const MODEL_TYPE: u16 = 1024;
 const GEOGRAPHIC_MODEL: u16 = 2;
@@ -81,7 +82,7 @@ impl GeoKeys {
             return Ok(Some(CrsName::with_unit(code.into(), unit)));
         }
         if let Some((_, wkt)) = self.text.split_once("ESRI PE String = ") {
-            return CrsName::from_wkt(wkt.split('|').next().unwrap_or(wkt)).map(Some);
+            return from_wkt(wkt.split('|').next().unwrap_or(wkt)).map(Some);
         }
         if !is_geographic && self.code(PROJECTION).or(self.code(METHOD)).is_none() {
             return Ok(None);

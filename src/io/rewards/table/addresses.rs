@@ -10,8 +10,7 @@ use oasp_core::quote::{listed, quoted};
 use oasp_core::site::{Plants, Site};
 use oasp_core::tasks::Values;
 
-use crate::field::names_plants;
-use crate::files::columns::words;
+use crate::files::columns::{names_plants, words};
 use crate::files::row_names::key;
 use crate::rewards::options::{NumbersAre, Options};
 
@@ -27,6 +26,8 @@ pub struct Addresses<'a> {
 struct Address<'a> {
     name: &'a str,
     row: RowId,
+    /// How many stops or plants it has.
+    length: usize,
     /// Where the table's numbers are those of plants.
     plants: Option<&'a Plants>,
     /// The index of each plant by its number in the survey. Empty if they count from the entrance.
@@ -73,9 +74,12 @@ impl<'a> Addresses<'a> {
                 Some(_) => continue,
                 None => this.add(&plants.name, plants.row),
             };
-            this.rows[index].plants = Some(plants).filter(|it| !it.is_line);
+            let address = &mut this.rows[index];
+            if !plants.is_line {
+                (address.plants, address.length) = (Some(plants), plants.points.len());
+            }
             if by_plant {
-                this.rows[index].by_number = plants.numbers.iter().copied().zip(0..).collect();
+                address.by_number = plants.numbers.iter().copied().zip(0..).collect();
             }
         }
         this
@@ -83,7 +87,8 @@ impl<'a> Addresses<'a> {
 
     fn add(&mut self, name: &'a str, row: RowId) -> usize {
         let index = self.rows.len();
-        self.rows.push(Address { name, row, plants: None, by_number: HashMap::new() });
+        let length = self.site.rows()[row].stop_count;
+        self.rows.push(Address { name, row, length, plants: None, by_number: HashMap::new() });
         self.by_spelling.insert(name, index);
         self.by_key.entry(key(name)).and_modify(|other| *other = None).or_insert(Some(index));
         index
@@ -118,12 +123,7 @@ impl<'a> Addresses<'a> {
 
     /// How many values each can take.
     pub fn lengths(&self) -> Vec<usize> {
-        (0..self.rows.len()).map(|index| self.length(index)).collect()
-    }
-
-    pub fn length(&self, index: usize) -> usize {
-        let Address { row, plants, .. } = self.rows[index];
-        plants.map_or(self.site.rows()[row].stop_count, |plants| plants.points.len())
+        self.rows.iter().map(|address| address.length).collect()
     }
 
     /// Whether the survey's numbers for its plants are in force.
@@ -133,8 +133,7 @@ impl<'a> Addresses<'a> {
 
     /// Which of its values a number means, where counting starts at `first`.
     pub fn place(&self, index: usize, number: usize, first: usize) -> Result<usize> {
-        let (Address { name, by_number, plants, .. }, length) =
-            (&self.rows[index], self.length(index));
+        let Address { name, length, plants, ref by_number, .. } = self.rows[index];
         if !by_number.is_empty() {
             return by_number.get(&number).copied().with_context(|| {
                 format!("row {name:?} has no plant {number} in the survey; write NA for it, or survey it, or give --numbers-are stops if the table counts from the entrance")

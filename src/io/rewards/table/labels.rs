@@ -74,7 +74,8 @@ fn first_values(top: &[Record]) -> Option<usize> {
     })
 }
 
-fn margin(body: &[Record]) -> usize {
+/// How many columns on the left are empty.
+pub fn margin(body: &[Record]) -> usize {
     body.iter()
         .map(|record| record.cells().take_while(|cell| cell.is_empty()).count())
         .min()

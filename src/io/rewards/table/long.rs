@@ -64,7 +64,7 @@ pub fn read(
         None => Rows::New(NewRows::default()),
     };
     let (first, sides) = (options.first_stop.unwrap_or(1), sides(options));
-    let (mut entries, mut no_data, mut empty) = (Vec::new(), NoData::new(options), 0);
+    let (mut entries, mut no_data, mut empty) = (Vec::new(), NoData::new(options, false), 0);
     let kept = columns.for_each(&options.selection.filters, |record| {
         ensure!(
             entries.len() < MAX_STOPS,

@@ -6,6 +6,7 @@ use anyhow::{Result, bail, ensure};
 use oasp_core::quote::listed;
 use oasp_core::site::Site;
 
+use super::labels::margin;
 use crate::files::Input;
 use crate::files::row_names::{key, odd_ones};
 use crate::files::sheet::{Record, Sheet};
@@ -43,8 +44,7 @@ pub fn has_header(
         lines[skipped..].iter().map(|it| number(it.cell(column))).collect()
     };
     // The corner may hold anything.
-    let margin =
-        lines.iter().map(|it| it.cells().take_while(|it| it.is_empty()).count()).min().unwrap_or(0);
+    let margin = margin(lines);
     let is_top =
         |skipped| are_labels(line(first, margin + skipped), line(second, margin + skipped));
     let has_top = rows != Some(count) && (is_top(0) || (first.width() > margin + 4 && is_top(1)));

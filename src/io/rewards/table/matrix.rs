@@ -116,7 +116,8 @@ impl Matrix {
             sheet.cell_count(layout.start, first) <= MAX_STOPS,
             "{input} has more cells than the limit of {MAX_STOPS}; split the field"
         );
-        let (mut records, mut no_data) = (sheet.records().with_progress(), NoData::new(options));
+        let (mut records, mut no_data) =
+            (sheet.records().with_progress(), NoData::new(options, false));
         let (mut rows, mut places, mut labels) = (Values::new(), Vec::new(), Vec::new());
         let (mut margin, [mut missing, mut blanks], mut above) = (usize::MAX, [0; 2], Vec::new());
         while let Some(record) = records.read()? {

@@ -1,7 +1,6 @@
 //! Labels that differ only in a number, such as `Tree 1`, `Tree 2`, and what their words stand for.
 
-use crate::field::names_plants;
-use crate::files::columns::words;
+use crate::files::columns::{names_plants, words};
 
 const ROW_WORDS: [&str; 8] = ["row", "rows", "aisle", "aisles", "lane", "line", "alley", "bed"];
 const STOP_WORDS: [&str; 9] =

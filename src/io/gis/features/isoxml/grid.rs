@@ -11,7 +11,7 @@ use roxmltree::Node;
 use super::element::{number, position, text};
 use crate::files::read_bytes;
 use crate::gis::beside::named_beside;
-use crate::gis::features::feature::MAX_BYTES;
+use crate::gis::features::MAX_BYTES;
 use crate::gis::geometry::{Geometry, Xy};
 use crate::gis::lat_lon::LatLon;
 use crate::gis::xml_tree::place;

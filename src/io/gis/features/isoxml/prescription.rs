@@ -18,7 +18,7 @@ use super::element::{Ids, Rings, number, rings, text};
 use super::grid::Grid;
 use super::variables::Variables;
 use crate::files::Input;
-use crate::gis::features::feature::Feature;
+use crate::gis::features::Feature;
 use crate::gis::geometry::{Geometry, Xy};
 use crate::gis::xml_tree::{children, place};
 use crate::plane;
