@@ -18,7 +18,7 @@ pub enum Command {
     New(field_new::Arguments),
     /// Make a field from a survey of plants or row lines, or from a graph of nodes and edges
     Import(Box<field_import::Arguments>),
-    /// Name rows that cross, repeat, have no stop, cannot be reached or left, or run into an obstacle, and draw the field
+    /// Draw a field, and list the rows that cross, repeat, have no stop, cannot be reached or left, or run into an obstacle
     Check(field_check::Arguments),
     /// Write a field as a Nav2 route graph
     Export(ExportArguments),

@@ -32,7 +32,7 @@ pub struct Arguments {
     /// A Nav2 map in the field's frame, to look for obstacles in
     #[arg(long, value_name = "MAP.yaml")]
     map: Option<PathBuf>,
-    /// With --map: how wide a way the robot needs [default: none, only the centre line is checked]
+    /// With --map: the free width that the robot needs [default: none, only the centre line is checked]
     #[arg(long, value_name = "METRES", value_parser = field_new::metres, requires = "map")]
     robot_width: Option<f64>,
     /// A GeoTIFF to draw the field over
@@ -41,7 +41,7 @@ pub struct Arguments {
     /// The band of that raster, from 1
     #[arg(long, value_name = "N", requires = "raster")]
     band: Option<usize>,
-    /// Its coordinates, if it does not name them: EPSG:N, or local
+    /// The raster's coordinate system, if it does not name one: EPSG:N, or local
     #[arg(long, requires = "raster")]
     crs: Option<CrsName>,
     /// Draw the field over its surveyed plants and the map or raster, as .svg or .png
@@ -108,7 +108,8 @@ fn unfit_turn(
     let (cause, at) = match touch {
         _ if !turn.manoeuvre.fits => {
             let points = turn.points();
-            ("fits neither the headland nor past the plants; it needs more `headland_width`, or a smaller `turning_radius`".to_owned(), points[points.len() / 2])
+            ("does not fit on the headland or clear of the plants; give a larger `headland_width`, or a smaller \
+                 `turning_radius`".to_owned(), points[points.len() / 2])
         }
         Some(at) => (
             format!(
@@ -163,7 +164,7 @@ fn warn_of_unmapped_ground(findings: &[Finding], site: &Site, map: &Path) {
     let names = listed(names);
     if !names.is_empty() {
         log::warn!(
-            "{}: these cross unknown cells or leave the map, and are not checked there: {names}",
+            "{}: these rows and roads cross unknown cells or leave the map, so they are not checked there: {names}",
             map.display()
         );
     }

@@ -37,22 +37,22 @@ pub struct Arguments {
     /// A lane or headland road closer to the plants than half of this is refused
     #[arg(long, value_name = "METRES", value_parser = metres)]
     robot_width: Option<f64>,
-    /// From one stop to the next [default: a stop at each plant, or at each node of a graph]
+    /// The distance from one stop to the next [default: a stop at each plant, or at each node of a graph]
     #[arg(long, value_name = "METRES", value_parser = metres)]
     stop_spacing: Option<f64>,
-    /// From a raster or a grid, each stop takes the mean of the cells this near its plants, and not the ground under it
+    /// Give each stop the mean of the raster or grid cells within this distance of its plants, and not the cell under the stop
     #[arg(long, value_name = "METRES", value_parser = metres)]
     plant_reach: Option<f64>,
     /// The column or property that names the row [default: row, or the start of names like ROW01VINE07]
     #[arg(long, value_name = "NAME")]
     row_column: Option<String>,
-    /// Where blocks use the same row names: the column that names the block, to go before each row's name
+    /// The column that names the block, for blocks that use the same row names. Its value is put before each row's name
     #[arg(long, value_name = "NAME")]
     block_column: Option<String>,
     /// The column that numbers the plants in each row, or none to count them from the entrance [default: the one whose numbers run along the rows]
     #[arg(long, value_name = "NAME")]
     plant_column: Option<String>,
-    /// Every point is a plant and every line a row, although some look like posts or tracks
+    /// Use every point as a plant and every line as a row, even if some look like posts or tracks
     #[arg(long)]
     keep_all: bool,
     #[command(flatten)]
@@ -60,10 +60,10 @@ pub struct Arguments {
     /// The origin of the robot's map frame [default: the survey's south-west corner]
     #[arg(long, value_name = "LAT,LON[,ALTITUDE]", value_parser = datum, allow_hyphen_values = true)]
     datum: Option<Datum>,
-    /// Where the dock is; X,Y if the file is in the map's metres, or the name of a graph's node [default: the first entrance, or a graph's charger]
+    /// Where the dock is. Give X,Y if the file is in metres of the map frame. For a graph, a node's name works too [default: the first entrance, or a graph's charger]
     #[arg(long, value_name = "LAT,LON", value_parser = dock, allow_hyphen_values = true)]
     dock: Option<Dock>,
-    /// The robot's type, where a graph restricts edges to some types; any ignores the restrictions. May be repeated
+    /// The robot's type, if a graph allows some edges only for some types. The type "any" ignores these restrictions. May be repeated
     #[arg(long, value_name = "TYPE")]
     robot_type: Vec<String>,
     /// The frame that a topological map's poses are in [default: what its nodes say]
@@ -233,7 +233,7 @@ impl Arguments {
         };
         ensure!(
             self.robot_type.is_empty() && self.pose_frame.is_none(),
-            "a survey is no graph, so --robot-type and --pose-frame do not apply; leave them out"
+            "a survey is not a graph, so --robot-type and --pose-frame do not apply; leave them out"
         );
         Ok(Layout {
             lanes,

@@ -19,16 +19,16 @@ pub struct Arguments {
     /// The length of a row
     #[arg(long, value_name = "METRES", value_parser = metres)]
     length: f64,
-    /// From one row to the next
+    /// The distance from one row to the next
     #[arg(long, value_name = "METRES", value_parser = metres)]
     row_spacing: f64,
-    /// From one stop to the next
+    /// The distance from one stop to the next
     #[arg(long, value_name = "METRES", value_parser = metres)]
     stop_spacing: f64,
     /// The first row's entrance
     #[arg(long, value_name = "X,Y", default_value = "0,0", value_parser = position, allow_hyphen_values = true)]
     origin: Position,
-    /// The way into the rows, anticlockwise from the x axis
+    /// The direction in which the rows run, anticlockwise from the x axis
     #[arg(long, value_name = "DEGREES", default_value_t = 0.0, allow_hyphen_values = true)]
     heading: f64,
     /// Where the dock is [default: the origin]
@@ -51,13 +51,13 @@ pub struct Arguments {
 
 #[derive(clap::Args)]
 struct Access {
-    /// Open the rows at their far ends too, onto a second headland. The next three imply it
+    /// Open the rows at their far ends too, onto a second headland. --cross-aisles, --one-way and --through-only do this too
     #[arg(long)]
     two_headlands: bool,
     /// How many roads cross the rows, evenly spaced between the headlands
     #[arg(long, value_name = "COUNT", default_value_t = 0, value_parser = clap::value_parser!(u32).range(..=1000))]
     cross_aisles: u32,
-    /// Make the rows one-way, each against the one before; every second row starts at the far headland
+    /// Make the rows one-way, in alternating directions; every second row starts at the far headland
     #[arg(long)]
     one_way: bool,
     /// The robot neither turns nor backs inside a row
@@ -166,7 +166,7 @@ impl Arguments {
         if !(cross_aisles > 0 || one_way || (self.both_sides && self.access.has_exits())) {
             return Ok(None);
         }
-        ensure!(self.rows > 1, "these roads need rows to run between; give --rows 2 or more");
+        ensure!(self.rows > 1, "these options need two or more rows; give --rows 2 or more");
         let width = f64::from(self.rows - 1) * self.row_spacing;
         let road = |name: String, along: f64| RoadEntry {
             name,

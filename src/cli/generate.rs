@@ -76,11 +76,11 @@ impl Arguments {
     fn kind(&self) -> Result<Kind> {
         ensure!(
             self.theta.is_none() || self.kind == KindName::Zipf,
-            "--theta shapes only zipf fields; leave it out"
+            "--theta applies only to zipf fields; leave it out"
         );
         ensure!(
             !self.clustered || matches!(self.kind, KindName::Zipf | KindName::Sparse),
-            "--clustered shapes only zipf and sparse fields; leave it out"
+            "--clustered applies only to zipf and sparse fields; leave it out"
         );
         let draws = if self.clustered { Draws::Clustered } else { Draws::Independent };
         Ok(match self.kind {

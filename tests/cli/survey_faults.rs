@@ -143,12 +143,12 @@ fn a_point_without_a_fix_is_left_out_only_if_that_shifts_no_other_plant() {
     let folder = Folder::new().with("s.csv", text);
     let import = "field import s.csv --lanes as-given --open-side south --headland 4";
     folder.run(import).succeeds().says(&[
-        "s.csv:3: no fix",
+        "s.csv:3: this point has no fix",
         "1 rows, 3 stops",
         "without a fix (2)",
     ]);
     let counted = format!("{import} --plant-column none");
-    folder.run(&counted).is_refused(&["s.csv:3: no fix", "--where"]);
+    folder.run(&counted).is_refused(&["s.csv:3: this point has no fix", "--where"]);
     folder.run(&format!("{counted} --where lat!=0 --where lat!=")).warns_of_nothing();
 }
 

@@ -121,13 +121,13 @@ impl<'a> Columns<'a> {
             let place = || self.sheet.place(record.line);
             if seen == 0 && self.is_of_units(record) {
                 input.warn(format!(
-                    "{}: skipped, as it holds no number and so seems to be part of the header",
+                    "{}: this line is skipped: it holds no number, so it seems to be part of the header",
                     place()
                 ));
                 continue;
             }
             if record.cells().find(|cell| !cell.is_empty()).is_some_and(is_total) {
-                input.warn(format!("{}: skipped as a line of totals", place()));
+                input.warn(format!("{}: this line is skipped, because it holds totals", place()));
                 continue;
             }
             ensure!(

@@ -60,7 +60,7 @@ impl<'a> Sheet<'a> {
         }
         ensure!(
             options.sheet.is_none() && options.hidden_rows.is_none(),
-            "{input} is no workbook, so --sheet and --hidden-rows do not apply; leave them out"
+            "{input} is not a workbook, so --sheet and --hidden-rows do not apply; leave them out"
         );
         let mut text = text_of(&bytes, &input.to_string())?;
         drop(bytes);
@@ -71,7 +71,7 @@ impl<'a> Sheet<'a> {
         };
         if let Some(index) = text.lines().position(is_too_long) {
             bail!(
-                "{input}:{}: the line is past the limit of {} MiB or {MAX_LINE_CELLS} cells; shorten it",
+                "{input}:{}: the line is longer than the limit of {} MiB or {MAX_LINE_CELLS} cells; shorten it",
                 index + 1,
                 MAX_LINE_BYTES >> 20
             );

@@ -8,7 +8,7 @@ pub fn degrees(cell: &str, sides: [char; 2]) -> Result<f64> {
     parse(&cell.to_uppercase(), sides).with_context(|| {
         let [plus, minus] = sides;
         format!(
-            "{} is no angle; write degrees as -33.65, 33.65{minus} or 44°53'21.4\"{plus}",
+            "{} is not an angle; write degrees as -33.65, 33.65{minus} or 44°53'21.4\"{plus}",
             quoted(cell)
         )
     })

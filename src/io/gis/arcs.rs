@@ -64,7 +64,7 @@ impl Arcs {
         self.points = self.points.saturating_add(pieces);
         ensure!(
             self.points <= MAX_POINTS,
-            "its arcs take more than the limit of {MAX_POINTS} points; correct this one if it is huge, or export fewer"
+            "its arcs need more than the limit of {MAX_POINTS} points; correct this arc if it is huge, or export fewer arcs"
         );
         line.extend((1..pieces).map(|piece| -> Xy {
             let part = half * piece as f64 / pieces as f64;

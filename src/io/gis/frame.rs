@@ -47,7 +47,7 @@ impl Frame {
         let is_usable = |it: Definition| it.method.is_none() && it.datum.has_satellite_ellipsoid();
         ensure!(
             datum.crs == WGS_84 || Definition::of_code(datum.crs).is_some_and(is_usable),
-            "`crs` is EPSG:{}, which is not latitude and longitude on a datum of the satellite age; \
+            "`crs` is EPSG:{}, which is not latitude and longitude on a modern geodetic datum; \
              give a code such as EPSG:4258 for ETRS89, or leave it out for WGS 84",
             datum.crs
         );

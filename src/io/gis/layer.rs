@@ -20,12 +20,12 @@ const MAX_PROPERTIES: usize = 200;
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "clap", derive(clap::Args), group(skip))]
 pub struct Selection {
-    /// Read only the lines or features with this value, such as year=2024, or with != all others; *TEXT* finds a part. May be repeated
+    /// Read only the lines or features with this value, such as year=2024. COLUMN!=VALUE leaves them out, and *TEXT* matches part of a value. May be repeated
     #[cfg_attr(feature = "clap", arg(long = "where", value_name = "COLUMN=VALUE"))]
     pub filters: Vec<Filter>,
     #[cfg_attr(feature = "clap", command(flatten))]
     pub table: TableOptions,
-    /// The file's coordinates: EPSG:N, or local for metres in the field's frame [default: what the file says]
+    /// The file's coordinate system: EPSG:N, or local for metres in the field's frame [default: what the file says]
     #[cfg_attr(feature = "clap", arg(long))]
     pub crs: Option<CrsName>,
 }
@@ -113,7 +113,7 @@ impl<'a> Layer<'a> {
                 let first = own.get_or_insert_with(|| crs.clone());
                 ensure!(
                     *first == crs,
-                    "it is in {crs}, and the lines above in {first}; choose one with --where"
+                    "this line is in {crs}, but the lines above are in {first}; choose one with --where"
                 );
             }
             let parts = self.geometries.as_ref().map_or(&parsed, |all| &all[record.line - 2]);
@@ -139,7 +139,7 @@ impl<'a> Layer<'a> {
         ensure!(
             !(matches!(coordinates, Coordinates::Unstated)
                 && positions.is_some_and(PositionColumns::is_projected)),
-            "{} has eastings and northings, and does not say of what; give --crs EPSG:N, or --crs \
+            "{} has eastings and northings, but does not name their coordinate system; give --crs EPSG:N, or --crs \
              local for metres in the field's frame",
             self.sheet.input
         );
@@ -151,11 +151,10 @@ impl<'a> Layer<'a> {
             return Ok(None);
         }
         let lacks = || {
-            columns.lacks(
-                "pair of columns lat and lon, easting and northing, or x and y, nor one of WKT,",
-            )
+            let lacks =
+                columns.lacks("position (lat and lon, easting and northing, x and y, or WKT)");
+            format!("{lacks}; give the position's columns these names")
         };
-        let found = PositionColumns::find(columns, self.selection.crs.as_ref())?;
-        found.with_context(|| format!("{}; rename them so", lacks())).map(Some)
+        PositionColumns::find(columns, self.selection.crs.as_ref())?.with_context(lacks).map(Some)
     }
 }

@@ -110,7 +110,10 @@ impl PositionColumns {
     ) -> Result<(Vec<Geometry>, Option<CrsName>)> {
         let named = |text: &str| {
             CrsName::from_identifier(text).with_context(|| {
-                format!("{} is no EPSG code; name the coordinates with --crs", quoted(text))
+                format!(
+                    "{} is not an EPSG code; name the coordinate system with --crs",
+                    quoted(text)
+                )
             })
         };
         let cell = self.crs.map(|column| record.cell(column));

@@ -107,7 +107,7 @@ impl Shift {
             listener.note(format!("the shift from {from} to {to} is {good}"));
         } else {
             listener.warn(format!(
-                "the shift from {from} to {to} is {good}; look at a plot to see that rows match, \
+                "the shift from {from} to {to} is {good}; check in a plot that the rows match, \
                  or reproject the file with a national grid of shifts"
             ));
         }

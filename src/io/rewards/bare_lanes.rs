@@ -32,9 +32,9 @@ pub fn ensure_none(site: &Site, pixels: &impl Cells, input: &Input) -> Result<()
     };
     ensure!(
         !may_be_bare,
-        "{input}: its pixels of {size:.2} m tell plants from ground, so a stop may take the plants beside it, or the \
-         lane under it; for the plants, {first}give the field `sampling: plants` and a `reach` such as 0.4, and for the \
-         lane `sampling: cell`"
+        "{input}: its pixels of {size:.2} m are so small that the plants and the ground between them have different \
+         values. To use the plants beside each stop, {first}give the field `sampling: plants` and a `reach` such as \
+         0.4. To use the ground under each stop, give it `sampling: cell`"
     );
     Ok(())
 }

@@ -83,7 +83,7 @@ pub fn refuse_date(code: &str) -> Result<()> {
     };
     ensure!(
         !is_date,
-        "{} is a date, which a spreadsheet has made of a code; {AS_TEXT}",
+        "{} is a date, so a spreadsheet seems to have changed the code; {AS_TEXT}",
         quoted(code)
     );
     Ok(())
@@ -102,8 +102,8 @@ impl LocationPattern {
         match found[..] {
             [only] => Ok(only),
             [] if code.len() == 5 && code.parse::<u32>().is_ok() => bail!(
-                "{code} does not fit --location-pattern {}, and may be the number of a date that a spreadsheet has made \
-                 of the code; {AS_TEXT}",
+                "{code} does not fit --location-pattern {}. A spreadsheet may have changed the code into a date, and \
+                 saved that as a number; {AS_TEXT}",
                 self.text
             ),
             [] => bail!(

@@ -58,8 +58,8 @@ pub(super) fn read_rewards(
     let map = to_grid(&file, input.path).context(input.to_string())?;
     ensure!(
         options.reward_occupied || !file.shows_walls(&map)?,
-        "{input}: its cells are only free or occupied, so it may be the robot's map of walls and obstacles, which belongs to \
-         `oasp field check --map`; give --reward-occupied if each occupied cell is work that is worth 100"
+        "{input}: its cells are only free or occupied, so it may be the robot's map of walls and obstacles. Use such \
+         a map with `oasp field check --map`. If each occupied cell is work that is worth 100, give --reward-occupied"
     );
     let CellLayout { width, height, resolution, .. } = map.layout;
     input.read_as(format!("a map of {width} x {height} cells of {resolution} m"));
@@ -72,9 +72,9 @@ pub(super) fn read_rewards(
     let grid = Grid::try_from(message).context(input.to_string())?;
     let (rewards, warnings) = grid.own_rewards();
     for warning in warnings {
-        input.warn(warning.to_string());
+        input.warn(warning);
     }
-    input.leave_out(height, "cells of the junction line");
+    input.leave_out(height, "cells of the first column, which joins the rows");
     Ok((grid.as_field().context(input.to_string())?, rewards))
 }
 
@@ -108,7 +108,8 @@ fn to_grid(file: &MapFile, path: &Path) -> Result<Grid> {
 
 impl MapFile {
     fn read(input: &Input) -> Result<Self> {
-        let file: Self = yaml::read(input.path).context("not a valid map_server map")?;
+        let file: Self =
+            yaml::read(input.path).context("the file is not a valid map_server map")?;
         for key in file.others.keys() {
             input.warn(format!("{input}: the key {key:?} is ignored, as map_server ignores it"));
         }

@@ -24,7 +24,7 @@ pub struct Options {
     /// The column that holds the reward or the measured value [default: reward]
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     pub reward_column: Option<String>,
-    /// One column that holds both row and stop, in codes such as A-12-3; without a pattern, the names of a graph's nodes
+    /// The column that holds both row and stop, in codes such as A-12-3. Without --location-pattern, it holds the names of a graph's nodes
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME", conflicts_with_all = ["row_column", "stop_column"]))]
     pub location_column: Option<String>,
     /// How those codes are made, such as '{row}-{stop}-{level}', or '{row:2}{stop:3}' for fixed widths
@@ -48,21 +48,21 @@ pub struct Options {
     /// Which edges of a matrix hold labels, and not values [default: what the cells show]
     #[cfg_attr(feature = "clap", arg(long, ignore_case = true, value_name = "EDGES"))]
     pub labels: Option<Labels>,
-    /// How the field's rows lie in a matrix [default: what the labels show, or else lines]
+    /// Whether each row of the field is a line or a column of the matrix [default: what the labels show, or else lines]
     #[cfg_attr(feature = "clap", arg(long, ignore_case = true, value_name = "KIND"))]
     pub rows_are: Option<RowsAre>,
     #[cfg_attr(feature = "clap", command(flatten))]
     pub selection: Selection,
-    /// What the values at positions stand for
+    /// The file has positions, and no rows and stops. This says what its values are
     #[cfg_attr(feature = "clap", arg(long, ignore_case = true, value_name = "KIND"))]
     pub points: Option<PointKind>,
     /// The band of a raster, from 1
     #[cfg_attr(feature = "clap", arg(long, value_name = "N"))]
     pub band: Option<usize>,
-    /// A map's occupied cells are the work, each worth 100, and no walls
+    /// Treat a map's occupied cells as work that is worth 100 each, and not as walls
     #[cfg_attr(feature = "clap", arg(long))]
     pub reward_occupied: bool,
-    /// A value that means "not measured", such as -9999; may be repeated. nan says that there is none
+    /// A value that means "not measured", such as -9999. May be repeated. Give nan if the file has no such value
     #[cfg_attr(feature = "clap", arg(long, value_name = "VALUE", allow_hyphen_values = true))]
     pub no_data: Vec<f64>,
     /// The values are measurements, and the reward is their distance from T

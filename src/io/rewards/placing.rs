@@ -22,9 +22,12 @@ pub fn place<'a>(
     let projection = coordinates.projection(site.as_ref().and_then(|site| site.datum), input);
     match (projection.context(input.to_string())?, site) {
         (Some(projection), Some(site)) => Ok((site, projection)),
-        (Some(_), None) => bail!("{input} has positions, and no rows of its own; give --field"),
+        (Some(_), None) => {
+            bail!("{input} has positions, but does not say where the rows are; give --field")
+        }
         (None, _) => bail!(
-            "{input} is in {}, and has no rows of its own; give --crs local if it is in metres of the field's frame, or else {}",
+            "{input} is in {}, and no field with a datum says where the rows are. If it is in metres of the field's \
+             frame, give --crs local. Otherwise, {}",
             coordinates.name(),
             advice_on_fields(&coordinates.places(positions).context(input.to_string())?)?
         ),
@@ -59,7 +62,8 @@ fn advice_on_fields(places: &[LatLon]) -> Result<String> {
     let [_, size] = plane::bounds(places.iter().map(|&place| frame.to_metres(place)));
     let (rows, length) = ((size.y.max(0.0) / 3.0).floor() + 1.0, size.x.max(1.5).ceil());
     Ok(format!(
-        "give --field with a `datum`. `oasp field import` makes one from a survey, and this covers the whole file: \
+        "give --field with a `datum`. `oasp field import` makes one from a survey, and this command makes one that \
+         covers the whole file: \
          oasp field new --datum {latitude:.7},{longitude:.7} --rows {rows} --length {length} --row-spacing 3 --stop-spacing 1.5 --output field.yaml"
     ))
 }

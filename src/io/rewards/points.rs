@@ -177,12 +177,12 @@ fn to_nearest_stops(plants: &[Sample], site: &Site, input: &Input) -> Result<Val
     );
     ensure!(
         unreached < plants.len(),
-        "{fault}; check that the field is theirs, or give it `sampling: sum` and a `reach`"
+        "{fault}; check that this is the right field, or give it `sampling: sum` and a `reach`"
     );
     input.leave_out(unreached, "plants that reach no stop");
     if unreached > 0 {
         input.warn(format!(
-            "{fault} and earn nothing; `sampling: sum` with a `reach` in the field sets that distance"
+            "{fault} and earn nothing; to change that distance, give the field `sampling: sum` and a `reach`"
         ));
     }
     Ok(values)
@@ -221,7 +221,7 @@ impl LeftOut {
         if self.count > 0 {
             let place = columns.sheet.place(self.first_line);
             input.warn(format!(
-                "{place}: points that {fault} are left out: {} in all, from this one on",
+                "{place}: points that {fault} are left out ({} in all, and this is the first)",
                 self.count
             ));
         }

@@ -104,7 +104,7 @@ impl<'a> Overlay<'a> {
         for (count, fault) in [(negative, "negative"), (not_finite, "not finite")] {
             if count > 0 {
                 input.warn(format!(
-                    "{input}: {count} pixels are {fault} and earn nothing themselves; if a value marks missing data, give --no-data"
+                    "{input}: {count} pixels are {fault}, so they earn nothing; if a value marks missing data, give --no-data"
                 ));
             }
         }

@@ -84,7 +84,7 @@ fn merge_coincident(mut samples: Vec<Sample>, input: &Input) -> Vec<Sample> {
     let merged: Vec<_> = samples.chunk_by(|a, b| square(a) == square(b)).map(mean).collect();
     if let repeats @ 1.. = samples.len() - merged.len() {
         input.warn(format!(
-            "{input}: {repeats} samples repeat the position of another; each position takes their mean"
+            "{input}: {repeats} samples repeat the position of another; the mean of the samples at each position is used"
         ));
     }
     merged
@@ -99,7 +99,7 @@ fn without_outliers(samples: &[Sample], input: &Input) -> Vec<Sample> {
         let [least, lower, upper, most] = quartiles.map(|value| value as f32);
         input.warn(format!(
             "{input}: {count} samples are far from the rest (half lie from {lower} to {upper}, all from {least} to \
-             {most}); they are kriged, though left out of the variogram, so remove them if they are faults"
+             {most}); they are used for kriging but not for the variogram. Remove them if they are errors"
         ));
     }
     samples.iter().copied().filter(|sample| usual.contains(&sample.value)).collect()

@@ -66,8 +66,9 @@ pub fn over_field(site: &Site, rewards: &Tasks, listener: &dyn Listener) -> Resu
         };
         if let count @ 1.. = stops(site).filter(differs).count() {
             listener.warn(format!(
-                "the planner will read another reward at {count} stops, which have no plants or share cells with their \
-                 neighbours'; give it a field whose `reach` is under half the distance between stops, or `sampling: cell`"
+                "the planner will read a different reward at {count} stops, because they have no plants or share \
+                 cells with a neighbour; give it a field whose `reach` is under half the distance between stops, or \
+                 `sampling: cell`"
             ));
         }
     }

@@ -61,7 +61,8 @@ pub fn read(input: &Input, site: Option<Site>, options: &Options) -> Result<(Sit
     ensure!(inside > 0, "{input}: no stop lies in any zone; {}", projection.why_elsewhere(first));
     if overlaps > 0 {
         input.warn(format!(
-            "{input}: zones of different values overlap at {overlaps} stops, and the smaller one counts; choose among them with --where"
+            "{input}: zones of different values overlap at {overlaps} stops, and the value of the smaller zone is \
+             used; choose among them with --where"
         ));
     }
     let outside = site.stop_count() - inside;
@@ -73,7 +74,7 @@ pub fn read(input: &Input, site: Option<Site>, options: &Options) -> Result<(Sit
     }
     let (placed, from) = (layer.describe(columns, &coordinates), value_column.describe(columns));
     input.read_as(format!("{} zones ({placed}; {from})", kept - others - empty));
-    input.leave_out(others, "features that are no polygons");
+    input.leave_out(others, "features that are not polygons");
     input.leave_out(empty, "zones without a value");
     Ok((site, values))
 }

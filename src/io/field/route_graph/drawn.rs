@@ -98,7 +98,7 @@ impl Drawn {
             let first = all.next();
             ensure!(
                 all.all(|ways| Some(&ways) == first.as_ref()),
-                "its restrictions let each type of robot drive other edges; {advice}"
+                "its restrictions allow different edges for different types of robot; {advice}"
             );
             given.extend(known.first());
         }
@@ -106,7 +106,7 @@ impl Drawn {
         self.forbidden = self.edges.extract_if(.., |_| is_allowed.next() == Some(false)).count();
         ensure!(
             self.forbidden == 0 || !self.edges.is_empty(),
-            "its restrictions leave this robot no edge; {advice}"
+            "its restrictions do not let this robot drive on any edge; {advice}"
         );
         Ok(())
     }

@@ -46,7 +46,7 @@ pub fn import(drawn: &Drawn, options: &Options, input: &Input) -> Result<FieldFi
     let mut aisles = aisles::find(&graph, options.open_side, at_node.map(|it| it.1));
     ensure!(
         !aisles.rows.is_empty(),
-        "no aisle runs away from that side; give another --open-side, or name the edges of each row and give --row-column"
+        "no aisle starts on that side; give another --open-side, or name the edges of each row and give --row-column"
     );
     if !is_network {
         input.leave_out(std::mem::take(&mut aisles.roads).len(), "lines across the aisles");
@@ -119,7 +119,7 @@ fn default_dock(graph: &Graph, aisles: &mut Aisles, input: &Input) -> Point2<f64
     aisles.is_joint[node] = true;
     let name = quoted(&graph.names[node]);
     input.note(format!(
-        "it marks no dock, so that is the node {name}; give --dock if it is elsewhere"
+        "the graph marks no dock, so the dock is put at the node {name}; give --dock if it is elsewhere"
     ));
     graph.points[node]
 }

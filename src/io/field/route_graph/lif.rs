@@ -196,8 +196,8 @@ impl Nurbs {
             (1..count.min(MAX_DEGREE + 1)).contains(&degree)
                 && knots.len() == count + degree + 1
                 && knots.is_sorted(),
-            "its trajectory is no NURBS; give it a degree up to {MAX_DEGREE}, and rising knots, as many as its degree \
-             and its control points and one more"
+            "its trajectory is not a valid NURBS; give it a degree up to {MAX_DEGREE}, and rising knots (their number \
+             is degree + control points + 1)"
         );
         let pieces = if degree == 1 { 1 } else { PIECES_A_SPAN };
         let spans = (degree..count).filter(|&span| knots[span] < knots[span + 1]);

@@ -32,7 +32,7 @@ struct Vertex {
 
 pub(super) fn parse(text: &str, input: &Input, options: &Options) -> Result<Drawn> {
     let Building { levels } = yaml::parse(text, &input.to_string()).context(
-        "it is no Open-RMF navigation graph; if it is a .building.yaml, make one from it with `building_map_generator nav`",
+        "it is not an Open-RMF navigation graph; if it is a .building.yaml, make one from it with `building_map_generator nav`",
     )?;
     let levels = levels.into_iter().filter(|(_, level)| !level.lanes.is_empty()).collect();
     let Level { vertices, lanes } =
@@ -53,8 +53,8 @@ pub(super) fn parse(text: &str, input: &Input, options: &Options) -> Result<Draw
         ..DrawnEdge::default()
     });
     input.note(format!(
-        "{input} is in the building's frame; if the fleet's `reference_coordinates` put the robot's map \
-         elsewhere, give --frame a TF frame that lies as the building does"
+        "{input} is in the building's frame; if the fleet's `reference_coordinates` put the robot's map elsewhere, \
+         give --frame a TF frame that matches the building's"
     ));
     let (nodes, edges) = (nodes.collect(), edges.collect());
     Ok(Drawn { kind: "an Open-RMF navigation graph", nodes, edges, ..Drawn::default() })

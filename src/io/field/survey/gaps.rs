@@ -38,8 +38,8 @@ pub(super) fn check_holes(lines: &[PlantLine], survey: &Survey) -> Result<()> {
         // Dead plants leave holes too, but of all lengths.
         None if lines.len() > 1 && holed == lines.len() && in_line(1.0) < 1.2 * in_line(0.0) => {
             survey.input.warn(format!(
-                "every row has a gap of about {:.1} m, and its lane runs on across it; if these are two blocks, choose one with --where, \
-                 or take both with --block-column",
+                "every row has a gap of about {:.1} m, and the robot will drive across it; if these are two blocks, \
+                 choose one with --where, or take both with --block-column",
                 in_line(0.5)
             ));
         }

@@ -95,7 +95,7 @@ fn ensure_no_strays(groups: &[Vec<Surveyed>]) -> Result<()> {
     let strays = || groups.iter().filter(|group| groups[0].len() > 2 && group.len() == 1).flatten();
     ensure!(
         strays().next().is_none(),
-        "these run across the others, each on its own, and may be rows or tracks: {}; leave them out with --where \
+        "these single lines run across the others, so they may be tracks and not rows: {}; leave them out with --where \
          COLUMN!=VALUE, {KEEP_ALL}",
         listed(strays().map(|line| line.name.as_str()))
     );
@@ -193,7 +193,7 @@ fn roads(blocks: &[Block], layout: &Layout, input: &Input) -> Result<Vec<(String
     for ((block, way), number) in links.into_iter().zip(1_usize..) {
         let (name, length) = (format!("link {number}"), level_line(&way).length().0);
         input.warn(format!(
-            "the survey shows no road to the block of rows {}, so the road {name:?} of {length:.0} m is invented; look at it with \
+            "the survey shows no road to the block of rows {}, so the road {name:?} of {length:.0} m is a guess; look at it with \
              --plot, and move its `points` in the field file to where the robot can drive",
             blocks[block].label()
         ));

@@ -9,7 +9,7 @@ use crate::files::row_names::odd_ones;
 use crate::files::sheet::{Record, is_number};
 use crate::files::{Filter, Input};
 
-pub(super) const KEEP_ALL: &str = "or give --keep-all if all of them count";
+pub(super) const KEEP_ALL: &str = "or give --keep-all to use all of them";
 /// A heading that ends in one of these says what a record is, unless it speaks of something else, as `fix type` does.
 const KINDS: &str = "type typ tipo kind class category feature object code desc description layer";
 const SUBJECTS: &str = "point pt item record plant feature object";
@@ -102,8 +102,8 @@ impl Kinds {
             let names_lines = values.len() == rows && rows == self.records;
             ensure!(
                 !column.names_kinds || names_lines || !(2..=MAX_KINDS).contains(&values.len()),
-                "{input}: its records have the {name} {}, so some may be something else than plants or rows; give --where {} \
-                 for each value that counts, {KEEP_ALL}",
+                "{input}: its records have the {name} {}, so some of them may not be plants or rows; give --where {} \
+                 for each value to keep, {KEEP_ALL}",
                 listed(values.iter().map(|it| it.1.as_str())),
                 as_argument(&format!("{name}=VALUE"))
             );
@@ -121,7 +121,8 @@ pub(super) fn ensure_named_alike<'a>(
     let others = odd_ones(names);
     ensure!(
         others.is_empty(),
-        "{input}: these are not named like the others, and may be rows or something else: {}; leave each out as with --where {}, {KEEP_ALL}",
+        "{input}: these names differ from the others, so they may not be rows: {}; leave each out, for example with \
+         --where {}, {KEEP_ALL}",
         listed(others.iter().copied()),
         as_argument(&format!("{column}!={}", others[0]))
     );

@@ -87,7 +87,7 @@ pub(super) fn lay_out(
     }
     ensure!(
         !laid_out.is_empty(),
-        "line {:?} has no other beside it, so no lane lies between two; give --lanes left or right",
+        "line {:?} has no other line beside it, so the robot cannot drive between two lines; give --lanes left or right",
         lines[0].name
     );
     if reversed {

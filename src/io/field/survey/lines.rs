@@ -228,7 +228,8 @@ impl Contents {
         let rows = self.plants.iter().map(|plant| &plant.name).collect::<HashSet<_>>().len();
         ensure!(
             rows <= self.lines.len() + 1,
-            "{input}: its points name {rows} rows and its lines fewer, so either may be the survey; leave the others out with --where"
+            "{input}: its points name {rows} rows, but it has fewer lines, so it is unclear which to import; choose \
+             the points or the lines with --where"
         );
         Ok(())
     }
@@ -263,14 +264,14 @@ impl Contents {
         let place = |&(line, _): &(usize, bool)| columns.sheet.place(line);
         if let Some(plant) = self.without_fix.iter().filter(|it| are_counted && it.1).min() {
             bail!(
-                "{}: no fix, so it may be a plant that is missing from its row, or one that was taken again; give it its \
-                 position, or remove the line or leave it out with --where",
+                "{}: this point has no fix. If it is a plant, give it its position, or the plants after it get wrong \
+                 numbers. If it was surveyed again, remove the line or leave it out with --where",
                 place(plant)
             );
         } else if let Some(first) = self.without_fix.iter().min() {
             let count = self.without_fix.len();
             columns.sheet.input.warn(format!(
-                "{}: no fix, so it is left out ({count} in all); survey it again if it is a plant",
+                "{}: this point has no fix, so it is left out ({count} in all); survey it again if it is a plant",
                 place(first)
             ));
             columns.sheet.input.leave_out(count, "points without a fix");

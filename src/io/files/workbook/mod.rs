@@ -41,7 +41,7 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
 /// The text of the chosen sheet, whose name `input` then has. Numbers get decimal points.
 pub fn read(input: &Input, bytes: &[u8], options: &TableOptions) -> Result<String> {
     const UNREADABLE: &str =
-        "it is no workbook that can be read; save it as XLSX without a password, or as CSV";
+        "it cannot be read as a workbook; save it as XLSX without a password, or as CSV";
     let (wanted, is_packed) = (options.sheet.as_deref(), archive::is_archive(bytes));
     if is_packed {
         archive::check_size(bytes).context(UNREADABLE)?;
@@ -80,8 +80,8 @@ fn without(text: &str, hidden: &Hidden, sheet: &str, is_told_to: bool) -> Result
     if let Some((_, first)) = lines().find(is_lost) {
         ensure!(
             hidden.by_filter || is_told_to,
-            "sheet {sheet} has {count} hidden rows from row {} on, which may count or not; give --hidden-rows read or \
-             --hidden-rows skip",
+            "sheet {sheet} has {count} hidden rows from row {} on; give --hidden-rows read to use them, or \
+             --hidden-rows skip to leave them out",
             first + 1
         );
     }

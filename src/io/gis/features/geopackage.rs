@@ -15,7 +15,7 @@ use crate::gis::wkt::from_wkt;
 
 const LAYERS: &str = "SELECT table_name, column_name, organization, organization_coordsys_id, definition \
     FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id) ORDER BY table_name";
-const DAMAGED: &str = "it is no GeoPackage with features, or is damaged; export it again";
+const DAMAGED: &str = "it is not a GeoPackage with features, or it is damaged; export it again";
 
 /// A layer's column of geometries, and its coordinate system.
 type Table = (String, Result<Option<CrsName>>);

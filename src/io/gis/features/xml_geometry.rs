@@ -100,11 +100,9 @@ impl Shapes {
 
     fn positions(&self, node: Node) -> Result<Vec<Xy>> {
         let lists = node.descendants().filter(|&node| LISTS.contains(&name(node)));
-        let mut all = lists.map(positions).collect::<Result<Vec<_>>>()?.concat();
-        if self.is_north_first {
-            all.iter_mut().for_each(|position| position.reverse());
-        }
-        Ok(all)
+        let all = lists.map(positions).collect::<Result<Vec<_>>>()?.concat();
+        let east_first = |[a, b]: Xy| if self.is_north_first { [b, a] } else { [a, b] };
+        Ok(all.into_iter().map(east_first).collect())
     }
 }
 
@@ -113,7 +111,8 @@ fn positions(list: Node) -> Result<Vec<Xy>> {
     let numbers = text.split([',', ' ', '\t', '\n']).filter(|word| !word.is_empty());
     let numbers: Vec<f64> = numbers
         .map(|word| {
-            word.parse().with_context(|| format!("{} is no coordinate; correct it", quoted(word)))
+            word.parse()
+                .with_context(|| format!("{} is not a coordinate; correct it", quoted(word)))
         })
         .collect::<Result<_>>()?;
     let dimensions = match name(list) {

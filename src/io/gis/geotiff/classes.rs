@@ -46,7 +46,7 @@ impl Classes {
             ensure!(
                 !metadata.has_palette || has_chosen_band,
                 "its pixels are indices into a colour palette, such as class numbers, and not values; \
-                 export the values, or give --band {} to take the stored numbers all the same",
+                 export the values, or give --band {} to use the stored numbers anyway",
                 band + 1
             );
             return Ok(None);
@@ -84,7 +84,7 @@ impl Classes {
             let number = |column: usize| {
                 cell(column).parse::<f64>().ok().with_context(|| {
                     format!(
-                        "row {} of its attribute table has {} in column {}, which is no number; correct it, or \
+                        "row {} of its attribute table has {} in column {}, which is not a number; correct it, or \
                          give --reward-column a column of numbers",
                         index + 1,
                         quoted(cell(column)),

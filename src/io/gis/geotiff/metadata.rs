@@ -51,7 +51,7 @@ impl Metadata {
             let xml = read_text(&path, MAX_SIDE_FILE_BYTES)?;
             metadata
                 .override_by(&xml, band)
-                .with_context(|| format!("cannot read {}; mend or remove it", path.display()))?;
+                .with_context(|| format!("cannot read {}; correct or remove it", path.display()))?;
         }
         Ok(metadata)
     }

@@ -159,7 +159,7 @@ impl Band {
             let mut codes = columns.clone().filter_map(|column| self.pixel(column, line));
             if let Some(code) = codes.find(|&code| !code.is_nan() && classes.find(code).is_none()) {
                 bail!(
-                    "some pixels are {code}, which is no class in its attribute table; add the class, or \
+                    "some pixels are {code}, which is not a class in its attribute table; add the class, or \
                      give --no-data {code} if it means \"not measured\""
                 );
             }

@@ -90,7 +90,7 @@ impl<'a> Kriging<'a> {
         system
             .lu()
             .solve(&values)
-            .context("the samples cannot be told apart for kriging; thin them")
+            .context("some samples are too close together for kriging; remove some of them")
     }
 
     /// As a share of the sill, which keeps the system well scaled whatever the values' unit.

@@ -53,8 +53,8 @@ impl<'a> Addresses<'a> {
             let differing = site.plants.iter().find(differs).map(|plants| quoted(&plants.name));
             ensure!(
                 differing.is_none(),
-                "its numbers may count the stops from the entrance, or be the survey's numbers of the plants, and in row {} \
-                 these differ; give --numbers-are stops or --numbers-are plants",
+                "its numbers may count the stops from the entrance, or they may be the plants' numbers in the survey. \
+                 The two differ in row {}; give --numbers-are stops or --numbers-are plants",
                 differing.unwrap_or_default()
             );
         }
@@ -136,7 +136,8 @@ impl<'a> Addresses<'a> {
         let Address { name, length, plants, ref by_number, .. } = self.rows[index];
         if !by_number.is_empty() {
             return by_number.get(&number).copied().with_context(|| {
-                format!("row {name:?} has no plant {number} in the survey; write NA for it, or survey it, or give --numbers-are stops if the table counts from the entrance")
+                format!("row {name:?} has no plant {number} in the survey; write NA for it, add it to the survey, or \
+                     give --numbers-are stops if the table counts from the entrance")
             });
         }
         let what = if plants.is_some() { "plant" } else { "stop" };

@@ -145,7 +145,7 @@ pub fn in_natural_order(
     let names: Vec<_> = order.iter().map(|&row| names[row].clone()).collect();
     if let gaps @ [[a, b], ..] = &gaps(&names)[..] {
         input.warn(format!(
-            "{input}: there is a gap in the row names between {a:?} and {b:?} (gaps in all: {}), and such rows are \
+            "{input}: there is a gap in the row names between {a:?} and {b:?} (gaps in all: {}), so these rows are \
              planned as neighbours; list a stop of each missing row, or give --field",
             gaps.len()
         ));

@@ -13,7 +13,7 @@ use crate::files::sheet::{Record, Sheet};
 
 pub const AS_LONG_TABLE: &str =
     "for a long table without a header, name its columns, as in --header row,stop,reward";
-const IF_NOT: &str = "or --labels none if all are rewards";
+const IF_NOT: &str = "or give --labels none if all numbers are rewards";
 /// Shorter lines and columns may rise by chance, unless their steps are all equal.
 const LONG: usize = 6;
 const WIDEST_LIST: usize = 5;
@@ -72,7 +72,7 @@ pub fn has_header(
             ("line and column may be rewards, or a header and labels that number them", "both")
         }
     };
-    bail!("{input}: its first {what}; give --labels {edges} if so, {IF_NOT}")
+    bail!("{input}: its first {what}; give --labels {edges} if they are labels, {IF_NOT}")
 }
 
 /// Whether a column has the name of another row of the field on each line.
@@ -99,8 +99,8 @@ pub fn ensure_named_alike(names: &[String], input: &Input) -> Result<()> {
     let odd = odd_ones(names.iter().map(String::as_str));
     ensure!(
         odd.is_empty(),
-        "{input}: these are not named like the other rows, and may be rows, or sums and notes: {}; remove their lines, \
-         or give a --field that has them if they are rows",
+        "{input}: these names differ from those of the other rows: {}. If they are sums or notes, remove their lines. \
+         If they are rows, give a --field that has them",
         listed(odd)
     );
     Ok(())

@@ -126,7 +126,7 @@ impl Matrix {
                 above.push(place());
                 continue;
             } else if is_total(record.cell(first.saturating_sub(1))) {
-                input.warn(format!("{}: skipped as a line of totals", place()));
+                input.warn(format!("{}: this line is skipped, because it holds totals", place()));
                 continue;
             }
             blanks += usize::from(record.after_blank && !rows.is_empty());
@@ -161,7 +161,7 @@ impl Matrix {
         );
         no_data.judge(input)?;
         for place in &above[..above.len() - usize::from(layout.header.is_some())] {
-            input.warn(format!("{place}: skipped as a title"));
+            input.warn(format!("{place}: this line is skipped, because it seems to be a title"));
         }
         // Where the field has just so many stops, the empty columns are some of them.
         let longest = site.and_then(|site| site.rows().iter().map(|row| row.stop_count).max());
@@ -232,7 +232,7 @@ impl Matrix {
                 || options.labels.is_some()
                 || labels.len() == 1
                 || !labels.iter().any(|it| it.contains(|c: char| c.is_ascii_digit())),
-            "its labels from {} on do not number stops from 0 or 1; give --labels {} to take the values in their order all the same",
+            "its labels from {} on do not number stops from 0 or 1; give --labels {} to use the values in their order anyway",
             quoted(labels[0]),
             if self.row_labels.is_some() { "both" } else { "top or left" }
         );
@@ -303,7 +303,7 @@ impl Matrix {
             } else {
                 let mismatch = || {
                     format!(
-                        "{}: {given} values for the {stops} stops of row {:?}",
+                        "{}: there are {given} values for the {stops} stops of row {:?}",
                         sheet.place(line),
                         addresses.name(index)
                     )
@@ -320,7 +320,7 @@ impl Matrix {
         }
         if let Some(first) = short.first() {
             sheet.input.warn(format!(
-                "{first}; the stops left over are worth nothing (short lines in all: {})",
+                "{first}; the remaining stops earn nothing (short lines in all: {})",
                 short.len()
             ));
         }
