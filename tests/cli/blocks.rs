@@ -43,7 +43,7 @@ fn the_road_to_a_block_behind_another_goes_round_it_and_can_be_replaced() {
     import(&folder, "--open-side south --block-column block").says(&[
         "warning",
         "\"link 1\"",
-        "invented",
+        "is a guess",
     ]);
     let there_and_back = |folder: &Folder| {
         folder.run("plan t.csv --field f.yaml --budget 999 --format json").json()["metres"]

@@ -169,7 +169,7 @@ fn a_row_that_only_a_closure_cuts_off_is_found_by_the_check() {
 fn new_fields_of_every_kind_pass_the_check_in_the_oldest_version_that_says_them() {
     let numbers = "--rows 4 --length 12 --row-spacing 3 --stop-spacing 1.5 --heading 33";
     for (flags, version, summary) in [
-        ("", 1, "4 rows, 32 stops, 48 m of lanes, budget"),
+        ("", 1, "4 rows, 32 stops, 48 m of lanes, 1 road, budget"),
         ("--two-headlands", 2, "4 rows, 28 stops, 48 m of lanes, 2 roads"),
         ("--through-only --dock 9,-3", 2, "2 roads"),
         ("--cross-aisles 2 --one-way", 2, "4 roads"),

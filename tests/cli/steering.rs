@@ -40,7 +40,7 @@ fn a_turn_that_does_not_fit_the_headland_is_named_and_not_planned() {
     let check = narrow.run("field check f.yaml");
     assert_eq!(check.code, Some(1));
     assert!(
-        check.out.contains(r#"row "A" has a turn into row "B" that fits neither"#),
+        check.out.contains(r#"row "A" has a turn into row "B" that does not fit"#),
         "{}",
         check.out
     );
