@@ -4,12 +4,12 @@
 //! those steps wait in a heap. The ratios of further rows rise whenever the tour reaches further,
 //! so each side has one best step outwards, which is searched for again then.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::marker::PhantomData;
 
 use crate::graph::{Choices, Side};
 use crate::lagrangian::RowOptima;
+use crate::multiplier::Multiplier;
 use crate::partial_tour::PartialTour;
 use crate::unreached_rows::{ROWS_IN_A_GROUP, UnreachedRows};
 
@@ -31,85 +31,76 @@ pub(crate) trait Gain {
 /// `deepest` are the optima at λ = 0. The steps outwards are found sooner if they are likely to
 /// beat the multiplier of `hint`; any hint gives the same tour.
 pub(crate) fn grow<'a, G: Gain>(
-    tour: PartialTour<'a>,
+    mut tour: PartialTour<'a>,
     deepest: &RowOptima,
     hint: &RowOptima,
 ) -> PartialTour<'a> {
     let graph = tour.graph;
     let lists_of = |side| [hint, deepest].map(|optima| UnreachedRows::new(&tour, side, optima));
     let mut unreached = Side::BOTH.map(lists_of);
-    let mut greedy = Greedy::<G> { tour, gain: PhantomData };
-    let reached = (0..graph.row_count()).filter(|&row| greedy.tour.extra_reach(row) == 0);
-    let mut within: BinaryHeap<_> = reached.filter_map(|row| greedy.next_in_row(row)).collect();
-    let mut outwards = unreached.each_ref().map(|lists| greedy.next_outwards(lists));
+    let next_in_row =
+        |tour: &PartialTour, row| best_in_row::<G>(tour, row, Multiplier::ZERO, false);
+    // The lists of a side are by falling multiplier.
+    let next_outwards = |tour: &PartialTour, lists: &[UnreachedRows; 2]| {
+        lists.iter().find_map(|unreached| best_outwards::<G>(tour, unreached))
+    };
+    let reached = (0..graph.row_count()).filter(|&row| tour.extra_reach(row) == 0);
+    let mut within: BinaryHeap<_> = reached.filter_map(|row| next_in_row(&tour, row)).collect();
+    let mut outwards = unreached.each_ref().map(|lists| next_outwards(&tour, lists));
     loop {
         let candidates = [within.peek().copied(), outwards[Side::Left], outwards[Side::Right]];
-        let Some(step) = candidates.into_iter().flatten().max() else { return greedy.tour };
-        greedy.tour.try_take(step.row, step.choice);
-        let side = graph.choices(step.row).side;
+        let Some(step) = candidates.into_iter().flatten().max() else { return tour };
+        let Reverse(row) = step.row;
+        tour.try_take(row, step.choice);
+        let side = graph.choices(row).side;
         if outwards[side] == Some(step) {
-            let [_, reached] =
-                unreached[side].each_mut().map(|list| list.take_reached(&greedy.tour));
-            within.extend(reached.filter_map(|row| greedy.next_in_row(row)));
-            outwards[side] = greedy.next_outwards(&unreached[side]);
+            let [_, reached] = unreached[side].each_mut().map(|list| list.take_reached(&tour));
+            within.extend(reached.filter_map(|row| next_in_row(&tour, row)));
+            outwards[side] = next_outwards(&tour, &unreached[side]);
         } else {
             within.pop();
-            within.extend(greedy.next_in_row(step.row));
+            within.extend(next_in_row(&tour, row));
         }
     }
 }
 
-struct Greedy<'a, G> {
-    tour: PartialTour<'a>,
-    gain: PhantomData<G>,
+/// The best step into one of these rows, if its ratio is above their multiplier.
+fn best_outwards<G: Gain>(tour: &PartialTour, unreached: &UnreachedRows) -> Option<Step> {
+    let mut best: Option<Step> = None;
+    let mut rows = &unreached.rows[..];
+    while let Some(nearest) = rows.last() {
+        let cost = nearest.reach - tour.reached[unreached.side];
+        let to_beat = best.map_or(unreached.multiplier, |best| best.ratio);
+        let is_ruled_out = |reward| to_beat > Multiplier { reward, cost };
+        if cost > tour.residual || is_ruled_out(nearest.most_from_here) {
+            break;
+        }
+        let mut remaining = rows.len() - 1;
+        if is_ruled_out(nearest.most_in_group) {
+            remaining -= remaining % ROWS_IN_A_GROUP;
+        } else if !is_ruled_out(nearest.profit) {
+            let wins_ties = best.is_some_and(|best| Reverse(nearest.row) > best.row);
+            best = best_in_row::<G>(tour, nearest.row, to_beat, wins_ties).or(best);
+        }
+        rows = &rows[..remaining];
+    }
+    best
 }
 
-impl<G: Gain> Greedy<'_, G> {
-    fn next_in_row(&self, row: usize) -> Option<Step> {
-        self.best_in_row(row, Ratio::ZERO, false)
+/// The best of the steps in `row` that fit, end on a rewarded stop and beat a ratio.
+fn best_in_row<G: Gain>(
+    tour: &PartialTour,
+    row: usize,
+    to_beat: Multiplier,
+    wins_ties: bool,
+) -> Option<Step> {
+    let (present, last) = (tour.choices[row], tour.deepest_fitting(row));
+    let (choices, extra_reach) = (tour.graph.choices(row), tour.extra_reach(row));
+    let mut scan = Scan { choices, present, extra_reach, best: to_beat, wins_ties, found: None };
+    if last > present {
+        scan.search::<G>(present + 1, last);
     }
-
-    /// The best step outwards on one side, from lists by falling multiplier.
-    fn next_outwards(&self, lists: &[UnreachedRows; 2]) -> Option<Step> {
-        lists.iter().find_map(|unreached| self.best_outwards(unreached))
-    }
-
-    /// The best step into one of these rows, if its ratio is above their multiplier.
-    fn best_outwards(&self, unreached: &UnreachedRows) -> Option<Step> {
-        let multiplier = unreached.multiplier;
-        let threshold = Ratio { gain: multiplier.reward, extra_cost: multiplier.cost };
-        let mut best: Option<Step> = None;
-        let mut rows = &unreached.rows[..];
-        while let Some(nearest) = rows.last() {
-            let extra_cost = nearest.reach - self.tour.reached[unreached.side];
-            let to_beat = best.map_or(threshold, |best| best.ratio);
-            let is_ruled_out = |gain| to_beat > Ratio { gain, extra_cost };
-            if extra_cost > self.tour.residual || is_ruled_out(nearest.most_from_here) {
-                break;
-            }
-            let mut remaining = rows.len() - 1;
-            if is_ruled_out(nearest.most_in_group) {
-                remaining -= remaining % ROWS_IN_A_GROUP;
-            } else if !is_ruled_out(nearest.profit) {
-                let wins_ties = best.is_some_and(|best| nearest.row < best.row);
-                best = self.best_in_row(nearest.row, to_beat, wins_ties).or(best);
-            }
-            rows = &rows[..remaining];
-        }
-        best
-    }
-
-    /// The best of the steps in `row` that fit, end on a rewarded stop and beat a ratio.
-    fn best_in_row(&self, row: usize, to_beat: Ratio, wins_ties: bool) -> Option<Step> {
-        let (present, last) = (self.tour.choices[row], self.tour.deepest_fitting(row));
-        let (choices, extra_reach) = (self.tour.graph.choices(row), self.tour.extra_reach(row));
-        let mut scan =
-            Scan { choices, present, extra_reach, best: to_beat, wins_ties, found: None };
-        if last > present {
-            scan.search::<G>(present + 1, last);
-        }
-        scan.found.map(|choice| Step { ratio: scan.best, row, choice })
-    }
+    scan.found.map(|choice| Step { ratio: scan.best, row: Reverse(row), choice })
 }
 
 /// The search for the best step in one row.
@@ -117,7 +108,7 @@ struct Scan<'a> {
     choices: Choices<'a>,
     present: usize,
     extra_reach: u64,
-    best: Ratio,
+    best: Multiplier,
     /// Whether the next step with the ratio `best` takes its place.
     wins_ties: bool,
     found: Option<usize>,
@@ -147,66 +138,20 @@ impl Scan<'_> {
         }
     }
 
-    fn ratio<G: Gain>(&self, first: usize, last: usize) -> Ratio {
-        let extra_cost =
-            self.choices.costs[first] - self.choices.costs[self.present] + self.extra_reach;
-        Ratio { gain: G::at_most(&self.choices, self.present, first, last), extra_cost }
+    fn ratio<G: Gain>(&self, first: usize, last: usize) -> Multiplier {
+        let cost = self.choices.costs[first] - self.choices.costs[self.present] + self.extra_reach;
+        Multiplier { reward: G::at_most(&self.choices, self.present, first, last), cost }
     }
 
-    fn wins(&self, ratio: Ratio) -> bool {
-        ratio.times(self.best) + u128::from(self.wins_ties) > self.best.times(ratio)
+    fn wins(&self, ratio: Multiplier) -> bool {
+        ratio.cross(self.best) + u128::from(self.wins_ties) > self.best.cross(ratio)
     }
 }
 
-/// The best is the greatest: the highest ratio, then the lower row.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// The best is the greatest: the highest gain per extra cost, then the lower row.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Step {
-    ratio: Ratio,
-    row: usize,
+    ratio: Multiplier,
+    row: Reverse<usize>,
     choice: usize,
-}
-
-impl Ord for Step {
-    fn cmp(&self, other: &Self) -> Ordering {
-        (self.ratio, Reverse(self.row)).cmp(&(other.ratio, Reverse(other.row)))
-    }
-}
-
-impl PartialOrd for Step {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-#[derive(Clone, Copy, Eq)]
-struct Ratio {
-    gain: u64,
-    extra_cost: u64,
-}
-
-impl Ratio {
-    const ZERO: Self = Self { gain: 0, extra_cost: 1 };
-
-    /// This ratio, times both denominators.
-    fn times(self, other: Self) -> u128 {
-        u128::from(self.gain) * u128::from(other.extra_cost)
-    }
-}
-
-impl Ord for Ratio {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.times(*other).cmp(&other.times(*self))
-    }
-}
-
-impl PartialOrd for Ratio {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Ratio {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
 }

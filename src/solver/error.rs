@@ -17,8 +17,8 @@ pub enum SolveError {
     },
     /// The table of `opt_sa` would not fit its memory limit, or would take minutes to fill.
     #[error(
-        "opt_sa's table of {} MiB is too large for its limits of {} MiB and about a minute; \
-         use the algorithm optimal",
+        "opt_sa would need a table of {} MiB, which is too large: it may use {} MiB and about a \
+         minute; use the algorithm optimal",
         .bytes >> 20,
         TABLE_MEMORY_LIMIT >> 20
     )]

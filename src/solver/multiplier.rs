@@ -37,9 +37,10 @@ impl Sub for Point {
     }
 }
 
-/// λ, the reward that a step of cost is charged, as the fraction `reward / cost`.
-#[derive(Clone, Copy, Debug)]
-pub struct Multiplier {
+/// λ, the reward that a step of cost is charged, as the fraction `reward / cost`. The ratio of a
+/// greedy step is one too: the λ at which that step breaks even.
+#[derive(Clone, Copy, Debug, Eq)]
+pub(crate) struct Multiplier {
     pub reward: u64,
     pub cost: u64,
 }
@@ -89,8 +90,27 @@ impl Multiplier {
         Self { reward: self.reward * scale - self.reward * scale / 128, cost: self.cost * scale }
     }
 
-    /// Orders by value: equal multipliers may be different fractions.
-    pub fn compare(self, other: Self) -> Ordering {
-        0.cmp(&self.profit(Point { cost: other.cost, reward: other.reward }))
+    /// This fraction, times both denominators.
+    pub fn cross(self, other: Self) -> u128 {
+        u128::from(self.reward) * u128::from(other.cost)
+    }
+}
+
+/// By value: equal multipliers may be different fractions.
+impl Ord for Multiplier {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.cross(*other).cmp(&other.cross(*self))
+    }
+}
+
+impl PartialOrd for Multiplier {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Multiplier {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
     }
 }

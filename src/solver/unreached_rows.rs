@@ -31,7 +31,7 @@ pub(crate) struct UnreachedRow {
 impl UnreachedRows {
     /// O(m).
     pub fn new(tour: &PartialTour, side: Side, optima: &RowOptima) -> Self {
-        let (graph, span, reached) = (tour.graph, tour.graph.span(), tour.reached[side]);
+        let (graph, span, reached) = (tour.graph, &tour.graph.span, tour.reached[side]);
         let (left, right) = match side {
             Side::Left => (0..span.start, 0..0),
             Side::Right => (0..0, span.end..graph.row_count()),

@@ -45,7 +45,7 @@ fn multiplier_between(feasible: &ThresholdTour, infeasible: &ThresholdTour) -> O
     let in_same_rows = |tour: &ThresholdTour| tour.optima.sum(feasible.rows.clone());
     let chord_in_same_rows = Multiplier::between(in_same_rows(feasible), in_same_rows(infeasible));
     let guesses = [chord, chord_in_same_rows, high.slightly_lower()];
-    guesses.into_iter().find(|guess| guess.compare(low).is_gt() && guess.compare(high).is_lt())
+    guesses.into_iter().find(|&guess| low < guess && guess < high)
 }
 
 /// The tour after all steps with a ratio above a multiplier.
@@ -58,7 +58,7 @@ struct ThresholdTour {
 impl ThresholdTour {
     /// O(m).
     fn new(graph: &AisleGraph, optima: &Rc<RowOptima>) -> Self {
-        let span = graph.span();
+        let span = &graph.span;
         let (left, left_reach) = furthest(graph, optima, (0..span.start).rev());
         let (right, right_reach) = furthest(graph, optima, span.end..graph.row_count());
         let rows = left.unwrap_or(span.start)..right.map_or(span.end, |row| row + 1);

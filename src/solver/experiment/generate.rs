@@ -1,7 +1,5 @@
 //! Seeded fields. The same seed gives the same field on any machine: draws come from the raw
 //! `ChaCha8` stream, and the only floating-point operations are those that IEEE 754 rounds exactly.
-//!
-//! The benchmark includes this file by its path, so it may name nothing of ours but `graph`.
 
 use std::ops::RangeInclusive;
 
@@ -94,10 +92,6 @@ pub fn uneven_rows(rows: usize, stops: usize, seed: u64) -> impl Iterator<Item =
 }
 
 /// The graph of `rewards` on [`uneven_rows`], with costs in millimetres driven.
-#[allow(
-    dead_code,
-    reason = "the commands get their graphs from field files; tests and the benchmark use this"
-)]
 pub fn uneven_graph(rewards: &[Vec<u64>], seed: u64) -> Result<AisleGraph, GraphError> {
     let longest = rewards.iter().map(Vec::len).max().unwrap_or(0);
     let rows = uneven_rows(rewards.len(), longest, seed).zip(rewards).map(|(row, rewards)| {

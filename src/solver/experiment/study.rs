@@ -1,12 +1,10 @@
 //! The published experiment: the four heuristics against the optimum, on many fields of one kind.
 
-use anyhow::Result;
-
 use super::curve::Curve;
 use super::generate::{self, Kind};
 use super::statistics::Estimate;
-use crate::graph::AisleGraph;
-use crate::{Algorithm, solve};
+use crate::graph::{AisleGraph, GraphError};
+use crate::{Algorithm, SolveError, solve};
 
 /// The optimum comes first.
 pub const ALGORITHMS: [Algorithm; 5] =
@@ -36,17 +34,30 @@ pub struct Level {
     pub trials: Vec<Trial>,
 }
 
+/// Why a study's field could not be built or solved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum StudyError {
+    #[error(transparent)]
+    Graph(#[from] GraphError),
+    #[error(transparent)]
+    Solve(#[from] SolveError),
+}
+
 impl Study {
     /// Runs one field for each seed, and calls `progress` after each.
-    pub fn run(self, seeds: impl Iterator<Item = u64>, progress: impl Fn()) -> Result<Vec<Level>> {
+    pub fn run(
+        self,
+        seeds: impl Iterator<Item = u64>,
+        progress: impl Fn(),
+    ) -> Result<Vec<Level>, StudyError> {
         let mut levels = self.levels();
         for seed in seeds {
             let graph =
                 AisleGraph::unit(&generate::rewards(self.kind, self.rows, self.stops, seed))?;
             let optimum = Curve::exact(&graph)?;
             for level in &mut levels {
-                let mut rewards = [optimum.within(level.budget).map_or(0, |point| point.reward);
-                    ALGORITHMS.len()];
+                let best = optimum.within(level.budget).map_or(0, |point| point.reward);
+                let mut rewards = [best; ALGORITHMS.len()];
                 for (reward, algorithm) in rewards.iter_mut().zip(ALGORITHMS).skip(1) {
                     *reward = solve(&graph, level.budget, algorithm)?.tour.reward();
                 }
@@ -66,21 +77,15 @@ impl Study {
         let mut budgets = vec![(least, 100.0 * least as f64 / full as f64)];
         budgets.extend(shares.filter(|&(budget, _)| budget > least));
         budgets.dedup_by_key(|&mut (budget, _)| budget);
-        budgets
-            .into_iter()
-            .map(|(budget, budget_percent)| Level { budget, budget_percent, trials: Vec::new() })
-            .collect()
+        let level = |(budget, budget_percent)| Level { budget, budget_percent, trials: Vec::new() };
+        budgets.into_iter().map(level).collect()
     }
 }
 
 impl Trial {
     /// Takes one of [`ALGORITHMS`].
     pub fn reward(&self, algorithm: Algorithm) -> u64 {
-        ALGORITHMS
-            .into_iter()
-            .zip(self.rewards)
-            .find(|run| run.0 == algorithm)
-            .map_or(0, |run| run.1)
+        ALGORITHMS.iter().position(|&it| it == algorithm).map_or(0, |index| self.rewards[index])
     }
 }
 

@@ -1,11 +1,10 @@
 //! The check that every tour passes before anyone sees it. It shares no arithmetic with the
 //! solvers: it follows the tour and adds up what it drives, in O(m).
 
-use super::description::Start;
-use super::row_table::RowTable;
+use super::aisle_graph::AisleGraph;
 use super::tour::Tour;
 
-/// Why a tour failed [`AisleGraph::check`](super::AisleGraph::check).
+/// Why a tour failed [`AisleGraph::check`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the tour {0}")]
 pub struct TourFault(&'static str);
@@ -14,105 +13,83 @@ fn ensure(holds: bool, fault: &'static str) -> Result<(), TourFault> {
     if holds { Ok(()) } else { Err(TourFault(fault)) }
 }
 
-/// Checks one tour from the robot to the dock.
-pub(super) fn tour(
-    rows: &RowTable,
-    start: Start,
-    tour: &Tour,
-    budget: u64,
-) -> Result<(), TourFault> {
-    ensure(tour.depths.len() == rows.len(), "belongs to another graph")?;
-    let mut waiting = tour.depths.clone();
-    let mut odometer = Odometer::new(start);
-    for (turn, &row) in tour.order.iter().enumerate() {
-        let depth = waiting.get_mut(row).map_or(0, std::mem::take);
-        ensure(depth > 0, "enters a row twice or for nothing")?;
-        ensure(turn == 0 || Some(row) != start.row, "leaves the robot's row unfinished")?;
-        let (least, most) = rows.depth_limits(row).into_inner();
-        ensure(depth <= most, "passes a row's last open stop")?;
-        let stop = rows.stop(row, depth.max(least));
-        odometer.enter_row(rows.junction(row), stop.cost, stop.reward);
+impl AisleGraph {
+    /// Walks from the robot through the tour's rows to the dock. Confirms that the walk keeps to
+    /// open stops, serves the must-visit ones, costs and earns what the tour says, and fits
+    /// `budget`.
+    pub fn check(&self, tour: &Tour, budget: u64) -> Result<(), TourFault> {
+        let mut served = vec![0; self.row_count()];
+        let totals = self.follow(tour, &mut served, false)?;
+        self.ensure_must_visits(&served)?;
+        confirm(tour, totals, budget)
     }
-    ensure(waiting.iter().all(|&depth| depth == 0), "never drives to one of its rows")?;
-    ensure_must_visits(rows, &tour.depths)?;
-    odometer.confirm(tour, budget)
-}
 
-/// Checks tours from the dock that are driven in turn.
-pub(super) fn team(
-    rows: &RowTable,
-    start: Start,
-    tours: &[Tour],
-    budgets: &[u64],
-    rows_are_shared: bool,
-) -> Result<(), TourFault> {
-    ensure(tours.len() == budgets.len(), "has no budget of its own")?;
-    let mut served = vec![0; rows.len()];
-    for (tour, &budget) in tours.iter().zip(budgets) {
-        ensure(tour.depths.len() == rows.len(), "belongs to another graph")?;
-        let mut waiting = tour.depths.clone();
-        let mut odometer = Odometer::new(Start { junction: 0, ..start });
-        for &row in &tour.order {
+    /// [`Self::check`] for tours from the dock that are driven in turn, each with its budget.
+    /// Together they serve the must-visit stops, and each stop's reward and work count once.
+    pub(crate) fn check_team(
+        &self,
+        tours: &[Tour],
+        budgets: &[u64],
+        rows_are_shared: bool,
+    ) -> Result<(), TourFault> {
+        ensure(tours.len() == budgets.len(), "has no budget of its own")?;
+        let mut served = vec![0; self.row_count()];
+        for (tour, &budget) in tours.iter().zip(budgets) {
+            confirm(tour, self.follow(tour, &mut served, rows_are_shared)?, budget)?;
+        }
+        self.ensure_must_visits(&served)
+    }
+
+    /// What a tour costs and earns after earlier ones have `served` the rows so deep.
+    fn follow(
+        &self,
+        tour: &Tour,
+        served: &mut [usize],
+        rows_are_shared: bool,
+    ) -> Result<(u128, u64), TourFault> {
+        ensure(tour.depths.len() == self.row_count(), "belongs to another graph")?;
+        let (start, mut waiting) = (self.start, tour.depths.clone());
+        // In differences of junction positions, which price a stretch there and back.
+        let (mut at, mut along_junction_line) = (start.junction, 0);
+        let (mut in_rows, mut reward) = (0, 0);
+        for (turn, &row) in tour.order.iter().enumerate() {
             let depth = waiting.get_mut(row).map_or(0, std::mem::take);
             ensure(depth > 0 && depth > served[row], "enters a row twice or for nothing")?;
+            ensure(turn == 0 || Some(row) != start.row, "leaves the robot's row unfinished")?;
             ensure(rows_are_shared || served[row] == 0, "enters another robot's row")?;
-            ensure(depth <= *rows.depth_limits(row).end(), "passes a row's last open stop")?;
-            let stop = rows.stop(row, depth);
-            let cost = stop.cost - rows.work(row, served[row]);
-            let reward = stop.reward - rows.stop(row, served[row]).reward;
-            odometer.enter_row(rows.junction(row), cost, reward);
-            served[row] = depth;
+            ensure(depth <= *self.depth_limits(row).end(), "passes a row's last open stop")?;
+            let stop = self.stop(row, depth);
+            in_rows += stop.cost - self.work(row, served[row]);
+            reward += stop.reward - self.stop(row, served[row]).reward;
+            along_junction_line += u128::from(at.abs_diff(self.junction(row)));
+            (at, served[row]) = (self.junction(row), depth);
         }
         ensure(waiting.iter().all(|&depth| depth == 0), "never drives to one of its rows")?;
-        odometer.confirm(tour, budget)?;
-    }
-    ensure_must_visits(rows, &served)
-}
 
-fn ensure_must_visits(rows: &RowTable, depths: &[usize]) -> Result<(), TourFault> {
-    let is_deep_enough = |(row, &depth): (usize, &usize)| depth >= rows.least_depth(row);
-    ensure(depths.iter().enumerate().all(is_deep_enough), "misses a must-visit stop")
-}
-
-/// What a tour has driven and earned so far.
-struct Odometer {
-    start: Start,
-    junction: i64,
-    /// In differences of junction positions, which price a stretch there and back.
-    along_junction_line: u128,
-    in_rows: u64,
-    reward: u64,
-}
-
-impl Odometer {
-    fn new(start: Start) -> Self {
-        Self { start, junction: start.junction, along_junction_line: 0, in_rows: 0, reward: 0 }
-    }
-
-    fn enter_row(&mut self, junction: i64, cost: u64, reward: u64) {
-        self.along_junction_line += u128::from(self.junction.abs_diff(junction));
-        self.junction = junction;
-        self.in_rows += cost;
-        self.reward += reward;
-    }
-
-    /// Drives home, and holds the totals against what the tour says and against the budget.
-    fn confirm(self, tour: &Tour, budget: u64) -> Result<(), TourFault> {
-        let to_dock = self.along_junction_line + u128::from(self.junction.unsigned_abs());
+        let to_dock = along_junction_line + u128::from(at.unsigned_abs());
         // The way home is paid for apart.
-        let detour = (to_dock - u128::from(self.start.junction.unsigned_abs())) / 2;
-        let departure = if tour.order.is_empty() { 0 } else { self.start.departure };
-        let cost = u128::from(self.start.way_home + departure + self.in_rows) + detour;
-        ensure(cost == u128::from(tour.cost), "costs something else than it says")?;
-        ensure(self.reward == tour.reward, "earns something else than it says")?;
-        ensure(tour.cost <= budget, "costs more than the budget")
+        let detour = (to_dock - u128::from(start.junction.unsigned_abs())) / 2;
+        let departure = if tour.order.is_empty() { 0 } else { start.departure };
+        Ok((u128::from(start.way_home + departure + in_rows) + detour, reward))
     }
+
+    fn ensure_must_visits(&self, served: &[usize]) -> Result<(), TourFault> {
+        let are_served = self.rows.iter().zip(served).all(|(row, &depth)| depth >= row.least_depth);
+        ensure(are_served, "misses a must-visit stop")
+    }
+}
+
+/// Holds what a tour really costs and earns against what it says, and against the budget.
+fn confirm(tour: &Tour, (cost, reward): (u128, u64), budget: u64) -> Result<(), TourFault> {
+    ensure(cost == u128::from(tour.cost), "costs something else than it says")?;
+    ensure(reward == tour.reward, "earns something else than it says")?;
+    ensure(tour.cost <= budget, "costs more than the budget")
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::graph::{AisleGraph, Row, Stop};
+    use crate::graph::{Row, Start, Stop};
 
     #[test]
     fn each_kind_of_broken_tour_is_caught() {

@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
+use crate::multiplier::Point;
+
 /// Choice `k` enters `k` stops more than the row demands, so choice 0 costs and earns nothing.
 /// Neither slice ever falls.
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +17,11 @@ pub(crate) struct Choices<'a> {
 }
 
 impl Choices<'_> {
+    /// What a choice costs and earns, reach aside.
+    pub fn at(&self, choice: usize) -> Point {
+        Point { cost: self.costs[choice], reward: self.rewards[choice] }
+    }
+
     /// The deepest choice that costs at most `allowance`, reach aside, and ends on a rewarded stop.
     /// O(log n).
     pub fn deepest_within(&self, allowance: u64) -> usize {

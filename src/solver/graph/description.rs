@@ -105,7 +105,9 @@ pub enum GraphError {
     )]
     Order { row: usize },
     /// The robot's row does not exist, or does not hang where the robot meets the junction line.
-    #[error("the robot's row does not hang at its junction position; give both from the same row")]
+    #[error(
+        "the start's row does not exist, or its junction differs from the start's; give both from the same row"
+    )]
     Start,
     /// Costs or rewards add up to more than 2^60.
     #[error("costs or rewards add up to more than 2^60; use coarser units")]

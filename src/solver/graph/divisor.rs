@@ -21,3 +21,12 @@ pub fn common_divisor(values: impl IntoIterator<Item = u64>, floor: u64) -> u64 
     }
     divisor
 }
+
+/// Skips the common case of 1, since division is slow.
+pub(crate) fn divide(values: &mut [u64], divisor: u64) {
+    if divisor > 1 {
+        for value in values {
+            *value /= divisor;
+        }
+    }
+}

@@ -6,15 +6,16 @@
 mod aisle_graph;
 mod check;
 mod choices;
+mod construction;
 mod description;
 mod divisor;
-mod row_table;
 mod tour;
 
 pub use aisle_graph::AisleGraph;
-pub(crate) use aisle_graph::ResidualRow;
 pub use check::TourFault;
 pub(crate) use choices::{Choices, Side};
+pub(crate) use construction::ResidualRow;
 pub use description::{GraphError, Row, Start, Stop};
 pub use divisor::common_divisor;
+pub(crate) use divisor::divide;
 pub use tour::Tour;

@@ -66,7 +66,7 @@ pub struct Dual<'a> {
 
 impl<'a> Dual<'a> {
     pub fn new(subproblems: Subproblems<'a>) -> Self {
-        let (graph, span) = (subproblems.graph, subproblems.graph.span());
+        let (graph, span) = (subproblems.graph, &subproblems.graph.span);
         let mut turns =
             [span.start, span.end].map(|boundary_row| vec![Turn { boundary_row, reach: 0 }]);
         let outwards = (0..span.start).rev().chain(span.end..graph.row_count());

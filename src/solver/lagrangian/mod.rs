@@ -13,5 +13,5 @@ mod subproblem;
 
 pub(super) use branch_and_bound::BranchAndBound;
 pub(super) use dual::DualOptimum;
-pub(super) use row_optimum::{best_choice, point_at};
+pub(super) use row_optimum::best_choice;
 pub(super) use subproblem::{RowOptima, Subproblems};

@@ -8,18 +8,13 @@ use crate::multiplier::{Multiplier, Point};
 /// Below this, starting the vector kernel costs more than it saves.
 const FEWEST_FOR_VECTORS: usize = 12;
 
-/// What a choice costs and earns, reach aside.
-pub fn point_at(row: &Choices, choice: usize) -> Point {
-    Point { cost: row.costs[choice], reward: row.rewards[choice] }
-}
-
 /// The first of the choices in `among`, which is not empty, with the highest Lagrangian profit.
 /// Linear in their number.
 #[inline]
 pub fn best_choice(row: &Choices, among: Range<usize>, multiplier: Multiplier) -> usize {
     let (costs, rewards) = (&row.costs[among.clone()], &row.rewards[among.clone()]);
     let index_bits = usize::BITS - costs.len().leading_zeros();
-    let extent = point_at(row, among.end - 1) - point_at(row, among.start);
+    let extent = row.at(among.end - 1) - row.at(among.start);
     let scaled_reward = u128::from(extent.reward) * u128::from(multiplier.cost);
     let scaled_cost = u128::from(extent.cost) * u128::from(multiplier.reward);
     let packs_into_a_word = (scaled_reward | scaled_cost) < u128::from(1_u64 << (62 - index_bits));

@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::row_optimum::{best_choice, point_at};
+use super::row_optimum::best_choice;
 use crate::graph::AisleGraph;
 use crate::multiplier::{Multiplier, Point};
 
@@ -73,7 +73,7 @@ impl<'a> Subproblems<'a> {
                 let row = graph.choices(row);
                 let allowance = limit.checked_sub(row.reach).map(|spare| spare.min(most_in_row));
                 let choice = allowance.map_or(0, |allowance| row.deepest_within(allowance));
-                (choice, point_at(&row, choice))
+                (choice, row.at(choice))
             })
         };
         let solved = vec![
@@ -95,8 +95,7 @@ impl<'a> Subproblems<'a> {
 
     /// The optima at `multiplier`: O(mn) at worst, and O(m) once its neighbours are close.
     pub fn solve(&mut self, multiplier: Multiplier) -> Rc<RowOptima> {
-        let place = match self.solved.binary_search_by(|known| known.multiplier.compare(multiplier))
-        {
+        let place = match self.solved.binary_search_by_key(&multiplier, |known| known.multiplier) {
             Ok(known) => return Rc::clone(&self.solved[known]),
             Err(place) => place,
         };
@@ -108,7 +107,7 @@ impl<'a> Subproblems<'a> {
             }
             let row = self.graph.choices(row);
             let choice = best_choice(&row, first..last + 1, multiplier);
-            (choice, point_at(&row, choice))
+            (choice, row.at(choice))
         });
         let optima = RowOptima::new(multiplier, rows);
 

@@ -8,7 +8,7 @@ use rand::RngExt;
 use super::circulation::Circulation;
 use super::fill::fill;
 use super::graph::LaneGraph;
-use super::incumbent::Incumbent;
+use super::incumbent::Context;
 use super::lane::{Choice, Weights};
 use super::neighbourhood::Neighbourhood;
 use crate::deadline::{Deadline, Expired};
@@ -30,7 +30,7 @@ pub struct Annealing<'a> {
     neighbourhood: Neighbourhood<'a>,
     mean_lane_cost: f64,
     /// λ, which one run hands on to the next.
-    multiplier: f64,
+    pub multiplier: f64,
 }
 
 impl<'a> Annealing<'a> {
@@ -44,10 +44,6 @@ impl<'a> Annealing<'a> {
             mean_lane_cost: costs().sum::<u64>() as f64 / costs().count().max(1) as f64,
             multiplier: graph.total_reward.max(1) as f64 / all_lanes.max(1) as f64,
         }
-    }
-
-    pub fn multiplier(&self) -> f64 {
-        self.multiplier
     }
 
     /// The cheapest passes found that serve the required stops, and the whole tour's cost. It ends
@@ -67,48 +63,27 @@ impl<'a> Annealing<'a> {
                     best = (total.cost, passes.to_vec());
                 }
             };
-            if self
-                .batch(&mut tour, temperature, |total| -(total.cost as f64), note, deadline)
-                .is_err()
-            {
+            let score = |total: Point| -(total.cost as f64);
+            if self.batch(&mut tour, temperature, score, note, deadline).is_err() {
                 break;
             }
         }
         Some((best.1, best.0))
     }
 
-    /// Cools once, from the passes of `start`, and offers the best tours that it meets.
+    /// Cools once, from the passes of `start`, and offers the best tours that it meets. A run that
+    /// is to `polish` keeps the tour's shape, and begins at that λ.
     pub fn run(
         &mut self,
         start: &[Choice],
+        polish: Option<f64>,
         batches: usize,
-        incumbent: &mut Incumbent,
-        deadline: &mut Deadline,
+        Context { incumbent, deadline }: &mut Context,
     ) -> Result<(), Expired> {
-        self.cool(HOT, start, batches, incumbent, deadline)
-    }
-
-    /// Like [`run`](Self::run), but keeps the tour's shape, and begins at the λ given.
-    pub fn polish(
-        &mut self,
-        start: &[Choice],
-        multiplier: f64,
-        batches: usize,
-        incumbent: &mut Incumbent,
-        deadline: &mut Deadline,
-    ) -> Result<(), Expired> {
-        self.multiplier = multiplier.max(0.25 / (incumbent.capacity + 1) as f64);
-        self.cool(WARM, start, batches, incumbent, deadline)
-    }
-
-    fn cool(
-        &mut self,
-        first_temperature: f64,
-        start: &[Choice],
-        batches: usize,
-        incumbent: &mut Incumbent,
-        deadline: &mut Deadline,
-    ) -> Result<(), Expired> {
+        let first_temperature = if polish.is_some() { WARM } else { HOT };
+        if let Some(multiplier) = polish {
+            self.multiplier = multiplier.max(0.25 / (incumbent.capacity + 1) as f64);
+        }
         let capacity = incumbent.capacity.max(1) as f64;
         let mut tour = Circulation::new(self.graph, start, Weights::with_cost(self.multiplier));
         // The best that fits, and the best once its visits are fitted to the budget.
@@ -124,21 +99,16 @@ impl<'a> Annealing<'a> {
                 let fitting =
                     if total.cost <= incumbent.capacity { reward } else { f64::NEG_INFINITY };
                 let fitted = reward - worth_of_excess - worth_of_excess.abs() / 2.0;
-                for (best, score) in
-                    best.iter_mut().zip([fitting, fitted]).filter(|(best, score)| *score > best.0)
-                {
-                    best.0 = score;
-                    best.1.copy_from_slice(passes);
+                for (best, score) in best.iter_mut().zip([fitting, fitted]) {
+                    if score > best.0 {
+                        best.0 = score;
+                        best.1.copy_from_slice(passes);
+                    }
                 }
             };
             let temperature = multiplier * self.temperature(first_temperature, batch, batches);
-            self.batch(
-                &mut tour,
-                temperature,
-                |total| total.reward as f64 - penalty(total),
-                note,
-                deadline,
-            )?;
+            let score = |total: Point| total.reward as f64 - penalty(total);
+            self.batch(&mut tour, temperature, score, note, deadline)?;
             let factor = tour.total().map_or(1.0, |total| excess(total).clamp(-0.1, 0.1).exp());
             self.multiplier = (multiplier * factor).max(0.25 / capacity);
             tour.reprice(Weights::with_cost(self.multiplier));

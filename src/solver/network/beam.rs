@@ -35,7 +35,7 @@ struct Stage {
     width: usize,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Label {
     state: State,
     total: Point,
@@ -88,25 +88,15 @@ impl<'a> Beam<'a> {
         };
         let earliest_end = self.stages.iter().rposition(needs).unwrap_or(0);
 
-        let root = Label {
-            state: State::default(),
-            total: Point::default(),
-            parities: 0,
-            trail: 0,
-            latest: 0,
-            promise: 0.0,
-        };
-        let (mut labels, mut spread) = (vec![root], f64::INFINITY);
+        let (mut labels, mut spread) = (vec![Label::default()], f64::INFINITY);
         let mut trail: Vec<(u32, u32, u8)> = vec![(0, 0, 0)];
         let mut best: Option<(f64, Label)> = None;
         for (index, stage) in self.stages.iter().enumerate() {
             deadline.tick(STEPS_FOR_A_LABEL * labels.len())?;
             labels =
                 self.extend(stage, &labels, &choices[index], &promises[index + 1], weights, spread);
-            let closed = labels
-                .iter()
-                .position(|label| label.state == State::CLOSED)
-                .map(|at| labels.swap_remove(at));
+            let closed = labels.iter().position(|label| label.state == State::CLOSED);
+            let closed = closed.map(|at| labels.swap_remove(at));
             spread = narrow(&mut labels, width).unwrap_or(spread * 1.1);
             let mut record = |label: &mut Label| {
                 if label.latest > 0 {
@@ -180,13 +170,12 @@ impl<'a> Beam<'a> {
         spread: f64,
     ) -> Vec<Label> {
         let (lane, debt) = (&self.graph.lanes[stage.lane], weights.cost * self.joining_cost);
-        let options = choices.iter().zip(&stage.shape.actions).zip(0..).filter_map(
-            |((choice, &action), index)| {
-                let (value, parity) = (lane.value((*choice)?), (*choice)?.passes() as usize % 2);
-                Some((index, action, value, weights.profit(value), parity))
-            },
-        );
-        let options: Vec<_> = options.collect();
+        let mut options = Vec::new();
+        for ((choice, &action), index) in choices.iter().zip(&stage.shape.actions).zip(0..) {
+            let Some(choice) = *choice else { continue };
+            let (value, parity) = (lane.value(choice), choice.passes() as usize % 2);
+            options.push((index, action, value, weights.profit(value), parity));
+        }
         let (mut next, mut top) =
             (Vec::<Label>::with_capacity(2 * labels.len()), f64::NEG_INFINITY);
         let mut places = FxHashMap::default();
@@ -207,14 +196,8 @@ impl<'a> Beam<'a> {
                     if state != State::CLOSED && state != State::default() {
                         top = top.max(promise);
                     }
-                    let extended = Label {
-                        state,
-                        total: label.total + value,
-                        parities,
-                        latest,
-                        promise,
-                        ..*label
-                    };
+                    let total = label.total + value;
+                    let extended = Label { state, total, parities, latest, promise, ..*label };
                     if promise > top - spread {
                         let place = *places.entry(state).or_insert(next.len());
                         match next.get_mut(place) {

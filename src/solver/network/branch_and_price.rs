@@ -7,20 +7,23 @@ use std::collections::BinaryHeap;
 use super::automaton::Automaton;
 use super::fill::fill;
 use super::graph::{LaneGraph, Tour};
-use super::incumbent::Incumbent;
-use super::label_setting::LabelSetting;
+use super::incumbent::{Context, Incumbent};
+use super::label_setting;
 use super::lane::{Lane, Weights};
 use super::lattice::Lattice;
 use super::master::{Known, Master};
 use super::subproblem::{Column, Feature, Region, Subproblem};
-use crate::deadline::{Deadline, Expired};
+use crate::deadline::Expired;
 
 const FIRST_WIDTH: usize = 16;
 const WIDEST: usize = 1 << 20;
 const MAX_COLUMNS_FOR_A_REGION: usize = 200;
 
-pub struct BranchAndPrice {
-    automaton: Automaton,
+pub struct BranchAndPrice<'a> {
+    graph: &'a LaneGraph,
+    pub automaton: Automaton,
+    /// The incumbent's, rounded down to what a tour can cost.
+    capacity: u64,
     costs: Lattice,
     rewards: Lattice,
     passes: Lattice,
@@ -42,21 +45,15 @@ struct Node {
     width: usize,
 }
 
-/// What the steps of the search share.
-struct Context<'a, 'd> {
-    graph: &'a LaneGraph,
-    capacity: u64,
-    incumbent: &'a mut Incumbent,
-    deadline: &'a mut Deadline<'d>,
-}
-
-impl BranchAndPrice {
+impl<'a> BranchAndPrice<'a> {
     /// `bound` is what is known already.
-    pub fn new(graph: &LaneGraph, automaton: Automaton, bound: u64) -> Self {
+    pub fn new(graph: &'a LaneGraph, automaton: Automaton, bound: u64) -> Self {
         Self {
             costs: Lattice::of(graph, &automaton, |lane, choice| lane.value(choice).cost),
             rewards: Lattice::of(graph, &automaton, |lane, choice| lane.value(choice).reward),
             passes: Lattice::of(graph, &automaton, Lane::row_passes),
+            graph,
+            capacity: 0,
             automaton,
             queue: BinaryHeap::from([Node::root(bound)]),
             unsettled: None,
@@ -66,10 +63,6 @@ impl BranchAndPrice {
     /// For another capacity, or a lower target.
     pub fn restart(&mut self, bound: u64) {
         (self.queue, self.unsettled) = (BinaryHeap::from([Node::root(bound)]), None);
-    }
-
-    pub fn automaton(&self) -> &Automaton {
-        &self.automaton
     }
 
     /// No tour earns more, other than the incumbent; `None` if there is no other.
@@ -83,27 +76,18 @@ impl BranchAndPrice {
     }
 
     fn target(&self, incumbent: &Incumbent) -> u64 {
-        incumbent.target().max(self.unsettled.map_or(0, |reward| reward + 1))
+        incumbent.target.max(self.unsettled.map_or(0, |reward| reward + 1))
     }
 
     /// Bounds, searches or splits the region with the highest bound.
-    pub fn step(
-        &mut self,
-        graph: &LaneGraph,
-        incumbent: &mut Incumbent,
-        deadline: &mut Deadline,
-    ) -> Result<(), Expired> {
-        let (Some(mut node), Some(capacity)) =
-            (self.queue.pop(), self.costs.floor(incumbent.capacity))
-        else {
-            return Ok(());
-        };
-        let context = &mut Context { graph, capacity, incumbent, deadline };
+    pub fn step(&mut self, context: &mut Context) -> Result<(), Expired> {
+        let capacity = self.costs.floor(context.incumbent.capacity);
+        let Some((mut node, capacity)) = self.queue.pop().zip(capacity) else { return Ok(()) };
+        self.capacity = capacity;
         let was_bounded = node.dual.is_some();
-        let is_open = if was_bounded {
-            self.search(&mut node, context)
-        } else {
-            self.solve_dual(&mut node, context)
+        let is_open = match node.dual {
+            Some((weights, _)) => self.search(&mut node, weights, context),
+            None => self.solve_dual(&mut node, context),
         };
         match is_open {
             Ok(false) => {}
@@ -115,7 +99,7 @@ impl BranchAndPrice {
 
     /// Column generation. Says whether the region may still hold a better tour.
     fn solve_dual(&mut self, node: &mut Node, context: &mut Context) -> Result<bool, Expired> {
-        let (graph, capacity) = (context.graph, context.capacity);
+        let (graph, capacity) = (self.graph, self.capacity);
         let mut new_columns: Vec<Column> = Vec::new();
         let (mut weights, mut support) = (Weights::COST_ONLY, Vec::new());
         for _ in 0..MAX_COLUMNS_FOR_A_REGION {
@@ -155,13 +139,23 @@ impl BranchAndPrice {
     }
 
     /// Says whether the region may still hold a better tour.
-    fn search(&mut self, node: &mut Node, context: &mut Context) -> Result<bool, Expired> {
-        let Some((weights, _)) = node.dual else { return Ok(true) };
+    fn search(
+        &mut self,
+        node: &mut Node,
+        weights: Weights,
+        context: &mut Context,
+    ) -> Result<bool, Expired> {
         let subproblem =
-            Subproblem { graph: context.graph, automaton: &self.automaton, region: &node.region };
-        let mut labels =
-            LabelSetting::new(subproblem, context.capacity, weights, context.deadline)?;
-        let outcome = labels.run(self.target(context.incumbent), node.width, context.deadline)?;
+            Subproblem { graph: self.graph, automaton: &self.automaton, region: &node.region };
+        let (capacity, target) = (self.capacity, self.target(context.incumbent));
+        let outcome = label_setting::search(
+            subproblem,
+            weights,
+            capacity,
+            target,
+            node.width,
+            context.deadline,
+        )?;
         if let Some(tour) = &outcome.tour {
             self.offer(tour, context);
             self.fill_and_offer(tour, context)?;
@@ -179,7 +173,7 @@ impl BranchAndPrice {
         if !context.incumbent.is_improved_by(tour) {
             return;
         }
-        if context.graph.is_balanced(&tour.choices) {
+        if self.graph.is_balanced(&tour.choices) {
             context.incumbent.offer(tour);
         } else {
             self.unsettled = self.unsettled.max(Some(tour.total.reward));
@@ -187,7 +181,7 @@ impl BranchAndPrice {
     }
 
     fn fill_and_offer(&mut self, tour: &Tour, context: &mut Context) -> Result<(), Expired> {
-        if let Some(filled) = fill(context.graph, &tour.choices, context.capacity) {
+        if let Some(filled) = fill(self.graph, &tour.choices, self.capacity) {
             self.offer(&filled, context);
         }
         context.deadline.tick(100 * tour.choices.len())
@@ -198,11 +192,8 @@ impl BranchAndPrice {
         let support = node.dual.as_ref().map_or(&[][..], |(_, support)| support);
         let split = Feature::ALL.into_iter().find_map(|feature| {
             let range = node.region.range(feature);
-            let values = || {
-                support.iter().map(|known| {
-                    known.features[feature as usize].clamp(*range.start(), *range.end())
-                })
-            };
+            let value = |known: &Known| known.features[feature as usize];
+            let values = || support.iter().map(|it| value(it).clamp(*range.start(), *range.end()));
             let (least, most) = (values().min()?, values().max()?);
             let is_worth_it = most - least > if feature == Feature::Passes { 0 } else { 6 };
             is_worth_it.then(|| (feature, least.midpoint(most)))
@@ -224,12 +215,8 @@ impl BranchAndPrice {
         let halves = [lower_end.map(|end| least..=end), upper_start.map(|start| start..=most)];
         for range in halves.into_iter().flatten().filter(|range| !range.is_empty()) {
             let region = node.region.with(feature, range);
-            let columns = node
-                .columns
-                .iter()
-                .copied()
-                .filter(|known| region.admits(known.features))
-                .collect();
+            let mut columns = node.columns.clone();
+            columns.retain(|known| region.admits(known.features));
             self.queue.push(Node { region, columns, dual: None, ..node });
         }
     }
@@ -237,13 +224,8 @@ impl BranchAndPrice {
 
 impl Node {
     fn root(bound: u64) -> Self {
-        Self {
-            bound,
-            region: Region::EVERYTHING,
-            columns: Vec::new(),
-            dual: None,
-            width: FIRST_WIDTH,
-        }
+        let region = Region::EVERYTHING;
+        Self { bound, region, columns: Vec::new(), dual: None, width: FIRST_WIDTH }
     }
 
     /// Among equal bounds, the cheaper step comes first.

@@ -44,7 +44,7 @@ impl Use {
         Self {
             passes: choice.passes().min(2) as f64,
             touches: choice.ends_touched().0.map(f64::from),
-            flow: if let Choice::Through(flow) = choice { flow.into() } else { 0.0 },
+            flow: choice.flow().into(),
         }
     }
 

@@ -23,12 +23,12 @@ impl Move {
 type Pass = (usize, usize);
 
 pub fn moves(graph: &LaneGraph, tour: &Tour) -> Vec<Move> {
-    let forwards = with_visits(graph, tour, &trail(graph, tour));
+    let trail = trail(graph, tour);
+    let forwards = with_visits(graph, tour, &trail);
     if graph.has_one_way_lanes || graph.start != graph.dock {
         return forwards;
     }
-    let reversed: Vec<Pass> =
-        trail(graph, tour).into_iter().rev().map(|(lane, end)| (lane, 1 - end)).collect();
+    let reversed: Vec<Pass> = trail.into_iter().rev().map(|(lane, end)| (lane, 1 - end)).collect();
     let backwards = with_visits(graph, tour, &reversed);
     if waiting(graph, &backwards) < waiting(graph, &forwards) { backwards } else { forwards }
 }
@@ -84,13 +84,11 @@ fn with_visits(graph: &LaneGraph, tour: &Tour, trail: &[Pass]) -> Vec<Move> {
         lanes.sort_by_key(|&lane| !graph.lanes[lane].on_joint);
         for lane in lanes {
             let Choice::Visit(depths) = tour.choices[lane] else { continue };
-            let ends =
-                (0..2).filter(|&end| graph.lanes[lane].ends[end] == joint && depths[end] > 0);
-            moves.extend(ends.map(|from_end| Move::Visit {
-                lane,
-                from_end,
-                depth: depths[from_end],
-            }));
+            for (from_end, depth) in depths.into_iter().enumerate() {
+                if graph.lanes[lane].ends[from_end] == joint && depth > 0 {
+                    moves.push(Move::Visit { lane, from_end, depth });
+                }
+            }
         }
     }
     moves

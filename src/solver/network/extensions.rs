@@ -10,18 +10,14 @@ use crate::multiplier::Point;
 pub struct Extension {
     pub profit: f64,
     pub value: Point,
-    pub passes: u64,
+    pub passes: u32,
     pub choice: Choice,
 }
 
 impl Extension {
     pub fn new(lane: &Lane, choice: Choice, weights: Weights) -> Self {
-        Self {
-            profit: profit(lane, choice, weights),
-            value: lane.value(choice),
-            passes: lane.row_passes(choice),
-            choice,
-        }
+        let (value, passes) = (lane.value(choice), lane.row_passes(choice) as u32);
+        Self { profit: profit(lane, choice, weights), value, passes, choice }
     }
 }
 

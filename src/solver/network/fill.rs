@@ -35,9 +35,8 @@ pub fn fill(graph: &LaneGraph, passes: &[Choice], capacity: u64) -> Option<Tour>
     }
     for _ in 0..MAX_CHORDS {
         let gain = over.total.reward.saturating_sub(within.total.reward);
-        let best = best_at(Weights::with_cost(
-            gain as f64 / (over.total.cost - within.total.cost) as f64,
-        ))?;
+        let slope = gain as f64 / (over.total.cost - within.total.cost) as f64;
+        let best = best_at(Weights::with_cost(slope))?;
         if best.total.cost <= within.total.cost || best.total.cost >= over.total.cost {
             break;
         }

@@ -82,10 +82,8 @@ impl LaneGraph {
         let mut balances: Vec<_> =
             (0..self.lanes_at.len()).map(|joint| self.supply(joint)).collect();
         for (lane, choice) in self.lanes.iter().zip(choices) {
-            if let Choice::Through(flow) = choice {
-                balances[lane.ends[0]] -= flow;
-                balances[lane.ends[1]] += flow;
-            }
+            balances[lane.ends[0]] -= choice.flow();
+            balances[lane.ends[1]] += choice.flow();
         }
         !self.has_one_way_lanes || balances.iter().all(|&balance| balance == 0)
     }

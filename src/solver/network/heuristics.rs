@@ -9,7 +9,7 @@ use super::beam::Beam;
 use super::construction::passes_for_required_stops;
 use super::fill::fill;
 use super::graph::{LaneGraph, Tour};
-use super::incumbent::Incumbent;
+use super::incumbent::Context;
 use super::lane::{Choice, Weights};
 use super::relax_and_cut::RelaxAndCut;
 use super::ruin_and_recreate::RuinAndRecreate;
@@ -44,7 +44,7 @@ pub struct Heuristics<'a> {
 impl<'a> Heuristics<'a> {
     pub fn new(graph: &'a LaneGraph, sweep: &Sweep, capacity: u64) -> Self {
         let annealing = Annealing::new(graph);
-        let relaxation = RelaxAndCut::new(graph, sweep, capacity, annealing.multiplier());
+        let relaxation = RelaxAndCut::new(graph, sweep, capacity, annealing.multiplier);
         Self {
             graph,
             annealing,
@@ -67,84 +67,56 @@ impl<'a> Heuristics<'a> {
     }
 
     /// The first round only makes a quick tour and a rough bound, so that there are both.
-    pub fn round(
-        &mut self,
-        incumbent: &mut Incumbent,
-        deadline: &mut Deadline,
-    ) -> Result<(), Expired> {
+    pub fn round(&mut self, context: &mut Context) -> Result<(), Expired> {
         self.rounds += 1;
         let Some(doublings) = self.rounds.checked_sub(2) else {
-            self.anneal_afresh(FIRST_BATCHES, incumbent, deadline)?;
-            return self.lower_bound(FIRST_ITERATIONS, incumbent, deadline);
+            self.anneal_afresh(FIRST_BATCHES, context)?;
+            return self.lower_bound(FIRST_ITERATIONS, context);
         };
-        self.lower_bound(ITERATIONS_IN_A_ROUND, incumbent, deadline)?;
-        if self.bound() < Some(incumbent.target()) {
+        self.lower_bound(ITERATIONS_IN_A_ROUND, context)?;
+        if self.bound() < Some(context.incumbent.target) {
             return Ok(());
         }
+        let (multiplier, batches) = (self.relaxation.multiplier(), FIRST_BATCHES << doublings);
         let mut has_tour = false;
         for _ in 0..if doublings == 0 { FIRST_BEAMS } else { 1 } {
-            if let Some(tour) =
-                self.beam_search(FIRST_WIDTH << doublings, incumbent.capacity, deadline)?
-            {
-                self.annealing.polish(
-                    &tour.choices,
-                    self.relaxation.multiplier(),
-                    FIRST_BATCHES << doublings,
-                    incumbent,
-                    deadline,
-                )?;
+            if let Some(tour) = self.beam_search(FIRST_WIDTH << doublings, context)? {
+                self.annealing.run(&tour.choices, Some(multiplier), batches, context)?;
                 has_tour = true;
             }
         }
         if doublings == 0 && (self.beam.is_none() || is_sparse(self.graph)) {
-            let services = Services::new(self.graph, deadline)?;
+            let services = Services::new(self.graph, context.deadline)?;
             self.sequencing = services.map(|services| RuinAndRecreate::new(self.graph, services));
         }
         if let Some(sequencing) = &mut self.sequencing {
-            let steps = FIRST_STEPS_PER_CLIENT << doublings;
-            sequencing.run(self.relaxation.multiplier(), steps, incumbent, deadline)?;
+            sequencing.run(multiplier, FIRST_STEPS_PER_CLIENT << doublings, context)?;
         }
-        if has_tour && self.rounds < ROUNDS {
-            Ok(())
-        } else {
-            self.anneal_afresh(8 * (FIRST_BATCHES << doublings), incumbent, deadline)
-        }
+        if has_tour && self.has_work() { Ok(()) } else { self.anneal_afresh(8 * batches, context) }
     }
 
-    fn lower_bound(
-        &mut self,
-        iterations: usize,
-        incumbent: &Incumbent,
-        deadline: &mut Deadline,
-    ) -> Result<(), Expired> {
+    fn lower_bound(&mut self, iterations: usize, context: &mut Context) -> Result<(), Expired> {
         for _ in 0..iterations {
-            if self.bound() >= Some(incumbent.target()) {
-                self.relaxation.iterate(incumbent.target(), deadline)?;
+            if self.bound() >= Some(context.incumbent.target) {
+                self.relaxation.iterate(context.incumbent.target, context.deadline)?;
             }
         }
         Ok(())
     }
 
-    fn anneal_afresh(
-        &mut self,
-        batches: usize,
-        incumbent: &mut Incumbent,
-        deadline: &mut Deadline,
-    ) -> Result<(), Expired> {
-        let start = incumbent
-            .tour()
-            .map(|tour| tour.choices.clone())
-            .or_else(|| passes_for_required_stops(self.graph));
-        start.map_or(Ok(()), |start| self.annealing.run(&start, batches, incumbent, deadline))
+    fn anneal_afresh(&mut self, batches: usize, context: &mut Context) -> Result<(), Expired> {
+        let best = context.incumbent.tour.as_ref().map(|tour| tour.choices.clone());
+        let start = best.or_else(|| passes_for_required_stops(self.graph));
+        start.map_or(Ok(()), |start| self.annealing.run(&start, None, batches, context))
     }
 
     /// A tour that costs about the capacity. The next beam's λ makes up for what it is off by.
     fn beam_search(
         &mut self,
         width: usize,
-        capacity: u64,
-        deadline: &mut Deadline,
+        context: &mut Context,
     ) -> Result<Option<Tour>, Expired> {
+        let capacity = context.incumbent.capacity;
         let Some(beam) = &self.beam else { return Ok(None) };
         let least = 0.25 / (capacity + 1) as f64;
         let multiplier = self.multiplier.get_or_insert(self.relaxation.multiplier().max(least));
@@ -154,7 +126,7 @@ impl<'a> Heuristics<'a> {
             let excess = *multiplier * (total.cost as f64 - capacity as f64);
             total.reward as f64 - excess * share(total).powi(2) - excess.abs() / 10.0
         };
-        let tour = beam.run(Weights::with_cost(*multiplier), width, fitted, deadline)?;
+        let tour = beam.run(Weights::with_cost(*multiplier), width, fitted, context.deadline)?;
         *multiplier *=
             tour.as_ref().map_or(1.0, |tour| share(tour.total).clamp(0.7, 1.4).powf(0.3));
         Ok(tour)

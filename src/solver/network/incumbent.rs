@@ -1,21 +1,24 @@
 //! The best tour found so far.
 
 use super::graph::Tour;
+use crate::deadline::Deadline;
 
 pub struct Incumbent {
     pub capacity: u64,
     /// The least reward that is still of interest.
-    target: u64,
-    tour: Option<Tour>,
+    pub target: u64,
+    pub tour: Option<Tour>,
+}
+
+/// What every step of a search works on.
+pub struct Context<'a, 'd> {
+    pub incumbent: &'a mut Incumbent,
+    pub deadline: &'a mut Deadline<'d>,
 }
 
 impl Incumbent {
     pub fn new(capacity: u64) -> Self {
         Self { capacity, target: 0, tour: None }
-    }
-
-    pub fn target(&self) -> u64 {
-        self.target
     }
 
     /// For a tour that was found elsewhere.
@@ -31,9 +34,5 @@ impl Incumbent {
         if self.is_improved_by(tour) {
             (self.target, self.tour) = (tour.total.reward + 1, Some(tour.clone()));
         }
-    }
-
-    pub fn tour(&self) -> Option<&Tour> {
-        self.tour.as_ref()
     }
 }

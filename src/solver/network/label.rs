@@ -10,7 +10,7 @@ pub const BOUNDS: usize = 12;
 const CACHE_BITS: u32 = 14;
 
 /// A path from the first state to some state.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Label {
     pub total: Point,
     pub passes: u32,

@@ -10,9 +10,8 @@ use super::frontier::Action;
 use super::graph::Tour;
 use super::label::{BOUNDS, Bounds, Bucket, Label, narrow};
 use super::lane::{Choice, Weights};
-use super::subproblem::{Completions, Feature, Subproblem, priced_actions};
+use super::subproblem::{Feature, Subproblem, priced_actions};
 use crate::deadline::{Deadline, Expired};
-use crate::multiplier::Point;
 
 /// About 100 MB. A search that has used it up goes on as a narrow beam.
 const MAX_TRAIL: usize = 3 << 20;
@@ -28,11 +27,10 @@ pub struct Outcome {
     pub passed_over: f64,
 }
 
-pub struct LabelSetting<'a> {
+struct LabelSetting<'a> {
     subproblem: Subproblem<'a>,
-    capacity: u64,
     bounds: Bounds,
-    completions: Completions<BOUNDS>,
+    completions: Vec<[f64; BOUNDS]>,
     /// Each entry is the one before it, a lane, and the choice there.
     trail: Vec<(u32, u32, Choice)>,
     bucket: Bucket,
@@ -47,47 +45,37 @@ struct Arc<'a> {
     labels: &'a [Label],
 }
 
-impl<'a> LabelSetting<'a> {
-    /// `weights` are the region's best multipliers.
-    pub fn new(
-        subproblem: Subproblem<'a>,
-        capacity: u64,
-        weights: Weights,
-        deadline: &mut Deadline,
-    ) -> Result<Self, Expired> {
-        let weights = around(weights, subproblem);
-        let offsets =
-            weights.map(|weights| subproblem.region.offset(weights, subproblem.graph, capacity));
-        Ok(Self {
-            completions: subproblem.completions(&weights, deadline)?,
-            subproblem,
-            capacity,
-            bounds: Bounds { weights, offsets },
-            trail: Vec::new(),
-            bucket: Bucket::new(),
-            width: 0,
-            passed_over: 0.0,
-        })
-    }
+/// The best tour of a region that earns `target`. `weights` are the region's best multipliers.
+pub fn search(
+    subproblem: Subproblem,
+    weights: Weights,
+    capacity: u64,
+    target: u64,
+    width: usize,
+    deadline: &mut Deadline,
+) -> Result<Outcome, Expired> {
+    let weights = around(weights, subproblem);
+    let offsets = weights.map(|it| subproblem.region.offset(it, subproblem.graph, capacity));
+    let mut search = LabelSetting {
+        subproblem,
+        bounds: Bounds { weights, offsets },
+        completions: subproblem.completions(&weights, deadline)?,
+        trail: vec![(0, 0, Choice::SKIP)],
+        bucket: Bucket::new(),
+        width,
+        passed_over: f64::NEG_INFINITY,
+    };
+    let fitting =
+        search.run(target as f64, deadline)?.into_iter().filter(|it| it.total.cost <= capacity);
+    let tour = fitting.max_by_key(|label| label.total.reward).map(|label| search.tour_of(&label));
+    Ok(Outcome { tour, passed_over: search.passed_over })
+}
 
-    pub fn run(
-        &mut self,
-        target: u64,
-        width: usize,
-        deadline: &mut Deadline,
-    ) -> Result<Outcome, Expired> {
-        (self.trail, self.width, self.passed_over) =
-            (vec![(0, 0, Choice::SKIP)], width, f64::NEG_INFINITY);
-        let root = Label {
-            total: Point::default(),
-            passes: 0,
-            state: 0,
-            trail: 0,
-            latest: Choice::SKIP,
-            bound: 0.0,
-        };
-        let top = self.bounds.value(0, &root) + self.completions.0[0][0];
-        let target = target as f64;
+impl LabelSetting<'_> {
+    /// The labels that are left after the last stage.
+    fn run(&mut self, target: f64, deadline: &mut Deadline) -> Result<Vec<Label>, Expired> {
+        let root = Label::default();
+        let top = self.bounds.value(0, &root) + self.completions[0][0];
         let (mut labels, mut threshold) = (vec![root], target);
         for stage in &self.subproblem.automaton.stages {
             // A full beam's cut-off changes slowly, so most labels below it need not be made.
@@ -110,11 +98,7 @@ impl<'a> LabelSetting<'a> {
             }
             self.record(stage, &mut labels);
         }
-        let best = labels
-            .iter()
-            .filter(|label| label.total.cost <= self.capacity)
-            .max_by_key(|label| label.total.reward);
-        Ok(Outcome { tour: best.map(|label| self.tour_of(label)), passed_over: self.passed_over })
+        Ok(labels)
     }
 
     /// The labels after a stage whose bounds reach `threshold`. Both lists are sorted by state.
@@ -128,25 +112,18 @@ impl<'a> LabelSetting<'a> {
         let (arcs, extensions) = self.open_arcs(stage, labels, threshold, deadline)?;
         let mut next = Vec::new();
         for arcs in arcs.chunk_by(|a, b| a.to == b.to) {
-            let target = arcs[0].to;
-            let completions = self.completions.0[stage.after.start + target as usize];
+            let state = arcs[0].to;
+            let completions = self.completions[stage.after.start + state as usize];
             let mut threshold = threshold;
             for arc in arcs {
                 for label in arc.labels {
                     let least_profit = threshold - self.bounds.value(0, label) - completions[0];
                     let mut steps = 2;
-                    for extension in
-                        extensions[arc.action].iter().take_while(|it| it.profit >= least_profit)
-                    {
-                        let (total, passes) =
-                            (label.total + extension.value, label.passes + extension.passes as u32);
-                        self.bucket.offer(Label {
-                            total,
-                            passes,
-                            state: target,
-                            latest: extension.choice,
-                            ..*label
-                        });
+                    let extensions = extensions[arc.action].iter();
+                    for extension in extensions.take_while(|it| it.profit >= least_profit) {
+                        let total = label.total + extension.value;
+                        let (passes, latest) = (label.passes + extension.passes, extension.choice);
+                        self.bucket.offer(Label { total, passes, state, latest, ..*label });
                         steps += 2;
                     }
                     deadline.tick(steps)?;
@@ -192,15 +169,11 @@ impl<'a> LabelSetting<'a> {
         let priced: Vec<_> = priced_actions(graph, stage, weights).collect();
         let (mut arcs, mut most_besides) = (Vec::new(), vec![f64::NEG_INFINITY; priced.len()]);
         for labels in labels.chunk_by(|a, b| a.state == b.state) {
-            let best = labels
-                .iter()
-                .map(|label| self.bounds.value(0, label))
-                .fold(f64::NEG_INFINITY, f64::max);
+            let values = labels.iter().map(|label| self.bounds.value(0, label));
+            let best = values.fold(f64::NEG_INFINITY, f64::max);
             for next in stage.transitions.from(labels[0].state as usize) {
-                let (action, besides) = (
-                    next.action as usize,
-                    best + self.completions.0[stage.after.start + next.to as usize][0],
-                );
+                let action = next.action as usize;
+                let besides = best + self.completions[stage.after.start + next.to as usize][0];
                 if besides + priced[action].1 >= threshold {
                     most_besides[action] = most_besides[action].max(besides);
                     arcs.push(Arc { to: next.to, action, labels });
@@ -216,13 +189,9 @@ impl<'a> LabelSetting<'a> {
             all.push(match action {
                 _ if besides == f64::NEG_INFINITY => Vec::new(),
                 Action::Visit(ends) if ends.index() > 0 => {
-                    let (visits, left_out) = extensions::visits(
-                        lane,
-                        ends,
-                        weights,
-                        threshold - besides,
-                        16 * self.width,
-                    );
+                    let (least_profit, max_pairs) = (threshold - besides, 16 * self.width);
+                    let (visits, left_out) =
+                        extensions::visits(lane, ends, weights, least_profit, max_pairs);
                     deadline.tick(2 * lane.stops + 16 * visits.len())?;
                     self.passed_over = self.passed_over.max(besides + left_out);
                     visits
@@ -258,21 +227,15 @@ impl<'a> LabelSetting<'a> {
 /// its share, or made more or fewer passes, is bounded more tightly by multipliers beside them.
 fn around(best: Weights, subproblem: Subproblem) -> [Weights; BOUNDS] {
     let graph = subproblem.graph;
-    let rows = graph
-        .lanes
-        .iter()
-        .filter(|lane| lane.is_row)
-        .filter_map(|lane| Some(lane.pass_cost? + lane.all_stops.cost));
-    let (count, sum) = rows.fold((0, 0), |(count, sum), cost| (count + 1, sum + cost));
+    let rows = graph.lanes.iter().filter(|lane| lane.is_row);
+    let costs = rows.filter_map(|lane| Some(lane.pass_cost? + lane.all_stops.cost));
+    let (count, sum) = costs.fold((0, 0), |(count, sum), cost| (count + 1, sum + cost));
     let row_price = best.cost * sum as f64 / f64::from(count.max(1));
     let has_limit = *subproblem.region.range(Feature::Passes).end() < u64::MAX;
     let shifted = |cost: f64, passes: f64| {
         let passes = best.passes + passes * row_price;
-        Weights {
-            reward: 1.0,
-            cost: best.cost * (1.0 + cost),
-            passes: if has_limit { passes } else { passes.min(0.0) },
-        }
+        let passes = if has_limit { passes } else { passes.min(0.0) };
+        Weights { reward: 1.0, cost: best.cost * (1.0 + cost), passes }
     };
     // Where the number of passes binds, a pass keeps its price while λ changes.
     let is_binding = best.passes != 0.0;

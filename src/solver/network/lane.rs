@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::multiplier::Point;
+use crate::multiplier::{Multiplier, Point};
 
 /// How many stops are served from each end.
 pub type Depths = [usize; 2];
@@ -60,6 +60,12 @@ pub struct Lane {
     pub required: Vec<usize>,
 }
 
+impl Default for Choice {
+    fn default() -> Self {
+        Self::SKIP
+    }
+}
+
 impl Choice {
     pub const SKIP: Self = Self::Visit([0, 0]);
 
@@ -70,6 +76,11 @@ impl Choice {
             Self::Through(0) => 2,
             Self::Through(flow) => flow.unsigned_abs().into(),
         }
+    }
+
+    /// The passes from end 0 less those from end 1.
+    pub fn flow(self) -> i32 {
+        if let Self::Through(flow) = self { flow } else { 0 }
     }
 
     pub fn ends_touched(self) -> Ends {
@@ -112,14 +123,11 @@ impl Profile {
     /// Neither cost nor reward may fall with depth.
     pub fn new(points: Vec<Point>) -> Self {
         let mut hull: Vec<usize> = Vec::new();
-        for (next, depth) in points.iter().zip(1..) {
-            while let [.., before, last] = hull[..] {
-                let (rise, onwards) =
-                    (points[last - 1] - points[before - 1], *next - points[last - 1]);
-                let product = |a: u64, b: u64| u128::from(a) * u128::from(b);
-                if product(rise.reward, onwards.cost) > product(onwards.reward, rise.cost) {
-                    break;
-                }
+        let slope = |from: usize, to: usize| Multiplier::between(points[from - 1], points[to - 1]);
+        for depth in 1..=points.len() {
+            while let [.., before, last] = hull[..]
+                && slope(before, last) <= slope(last, depth)
+            {
                 hull.pop();
             }
             hull.push(depth);

@@ -16,7 +16,6 @@ mod circulation;
 mod construction;
 mod cuts;
 mod cycles;
-mod departure;
 mod euler;
 mod extensions;
 mod fill;
@@ -44,7 +43,6 @@ mod tests;
 mod ties;
 
 pub use construction::cost_of_nearest_stop;
-pub use departure::Departure;
 pub use euler::{Move, moves};
 pub use graph::{LaneGraph, Tour};
 pub use lane::{Lane, Profile};
@@ -55,6 +53,15 @@ use crate::deadline::Deadline;
 
 /// Without a time limit the search ends after so many steps, some tens of seconds.
 const MAX_STEPS: u64 = 8_000_000_000;
+
+/// One way to begin. A robot in the middle of a lane has two, one for each end that it may leave by.
+pub struct Departure<'a> {
+    pub graph: &'a LaneGraph,
+    /// What is left of the budget at the graph's start.
+    pub capacity: u64,
+    /// What has been earned by then.
+    pub reward: u64,
+}
 
 pub struct Outcome {
     /// The best tour that reaches the target, and the index of its departure.
@@ -95,10 +102,8 @@ pub fn solve(
             return Outcome { best, open_bound, time_limited: time_limited && next.is_some() };
         };
         time_limited = searches[index].step(&mut deadline).and_then(|()| deadline.check()).is_err();
-        let reward = searches[index]
-            .incumbent
-            .tour()
-            .map(|tour| tour.total.reward + departures[index].reward);
+        let tour = searches[index].incumbent.tour.as_ref();
+        let reward = tour.map(|tour| tour.total.reward + departures[index].reward);
         if let Some(reward) = reward.filter(|&reward| reward >= target) {
             (best, target) = (Some(index), reward + 1);
         }

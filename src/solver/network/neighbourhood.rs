@@ -25,13 +25,8 @@ impl<'a> Neighbourhood<'a> {
     pub fn new(graph: &'a LaneGraph) -> Self {
         let passable =
             (0..graph.lanes.len()).filter(|&lane| graph.lanes[lane].pass_cost.is_some()).collect();
-        Self {
-            graph,
-            cycles: Cycles::new(graph),
-            rng: ChaCha8Rng::seed_from_u64(0),
-            passable,
-            changes: Vec::new(),
-        }
+        let rng = ChaCha8Rng::seed_from_u64(0);
+        Self { graph, cycles: Cycles::new(graph), rng, passable, changes: Vec::new() }
     }
 
     pub fn size(&self) -> usize {
@@ -86,7 +81,7 @@ impl<'a> Neighbourhood<'a> {
     /// Each further cycle undoes the change in one lane, and must where that lane is one-way and
     /// would be driven backwards.
     fn go_round_cycles(&mut self, tour: &mut Circulation, first: usize) -> bool {
-        let (graph, flow) = (self.graph, |lane: usize| flow_of(tour.passes()[lane]));
+        let (graph, flow) = (self.graph, |lane: usize| tour.passes()[lane].flow());
         let change = match flow(first) {
             0 if graph.lanes[first].one_way => 1,
             0 => [-1, 1][self.rng.random_range(0..2)],
@@ -114,7 +109,7 @@ impl<'a> Neighbourhood<'a> {
         }
         let may_keep_lanes = self.rng.random_ratio(1, 5);
         for &(lane, change) in &self.changes {
-            let flow = flow_of(tour.passes()[lane]) + change;
+            let flow = tour.passes()[lane].flow() + change;
             let flow = if graph.has_one_way_lanes { flow } else { flow & 1 };
             let is_kept = flow != 0
                 || (may_keep_lanes && !graph.lanes[lane].one_way && self.rng.random_ratio(1, 2));
@@ -140,12 +135,5 @@ impl<'a> Neighbourhood<'a> {
             }
         }
         Some(cycle)
-    }
-}
-
-fn flow_of(choice: Choice) -> i32 {
-    match choice {
-        Choice::Through(flow) => flow,
-        Choice::Visit(_) => 0,
     }
 }

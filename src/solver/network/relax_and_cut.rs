@@ -114,14 +114,8 @@ impl<'a> RelaxAndCut<'a> {
         let is_better = self.highest(&bounds).1 < self.highest(&self.present).1;
         self.note(&bounds);
         if is_better {
-            let (violations, scales) = (self.violations(&solution), self.scales());
-            let agreement: f64 = direction
-                .iter()
-                .flatten()
-                .zip(violations)
-                .zip(scales)
-                .map(|((a, b), scale)| a * b * scale)
-                .sum();
+            let pairs = direction.iter().flatten().zip(self.violations(&solution));
+            let agreement: f64 = pairs.zip(self.scales()).map(|((a, b), by)| a * b * by).sum();
             self.step_size = (self.step_size * if agreement >= 0.0 { 1.15 } else { 1.0 }).min(2.0);
             (self.present, self.multipliers, self.failures) = (bounds, multipliers, 0);
         } else {
@@ -192,13 +186,11 @@ impl<'a> RelaxAndCut<'a> {
         let crossings: usize = self.sweep_cuts.spans.iter().map(|[a, b]| b - a).sum();
         // The cuts of the sweep overlap, about as many at a time as lanes cross each.
         let of_sweep = (self.sweep_cuts.count as f64 / crossings.max(1) as f64).powi(2);
-        let of_cuts = self.cuts.iter().map(|cut| 1.0 / (cut.boundary.len() + 4) as f64);
-        [1.0 / costs.max(1.0)]
-            .into_iter()
-            .chain(vec![of_sweep; self.sweep_cuts.count])
-            .chain(vec![SCALE_OF_BALANCES; self.potentials.len()])
-            .chain(of_cuts)
-            .collect()
+        let mut scales = vec![1.0 / costs.max(1.0)];
+        scales.resize(self.potentials.start, of_sweep);
+        scales.resize(self.potentials.end, SCALE_OF_BALANCES);
+        scales.extend(self.cuts.iter().map(|cut| 1.0 / (cut.boundary.len() + 4) as f64));
+        scales
     }
 
     fn violations(&self, solution: &Solution) -> Vec<f64> {
@@ -207,22 +199,15 @@ impl<'a> RelaxAndCut<'a> {
             changes[from] += lane.passes;
             changes[to] -= lane.passes;
         }
-        let mut crossings = 0.0;
-        let of_sweep = changes.into_iter().zip(&solution.goes_beyond).enumerate().map(
-            |(cut, (change, beyond))| {
-                crossings += change;
-                if cut < self.sweep_cuts.first { 0.0 } else { 2.0 * beyond - crossings }
-            },
-        );
-        let of_cuts = self.cuts.iter().map(|cut| cut.violation(&solution.uses));
-        let of_joints =
-            surpluses(self.graph, &solution.uses).into_iter().take(self.potentials.len());
-        [solution.cost - self.capacity as f64]
-            .into_iter()
-            .chain(of_sweep)
-            .chain(of_joints)
-            .chain(of_cuts)
-            .collect()
+        let (mut violations, mut crossings) = (vec![solution.cost - self.capacity as f64], 0.0);
+        for (cut, (change, beyond)) in changes.into_iter().zip(&solution.goes_beyond).enumerate() {
+            crossings += change;
+            let counts = cut >= self.sweep_cuts.first;
+            violations.push(if counts { 2.0 * beyond - crossings } else { 0.0 });
+        }
+        violations.extend(&surpluses(self.graph, &solution.uses)[..self.potentials.len()]);
+        violations.extend(self.cuts.iter().map(|cut| cut.violation(&solution.uses)));
+        violations
     }
 
     /// Drops the cuts that neither bind nor are violated, and adds those that are.
@@ -230,17 +215,17 @@ impl<'a> RelaxAndCut<'a> {
         let Some(mean) = &self.mean else { return };
         let multipliers = self.multipliers.split_off(self.potentials.end);
         let all = std::mem::take(&mut self.cuts).into_iter().zip(multipliers);
-        let mut kept: Vec<_> = all
-            .filter(|(cut, multiplier)| *multiplier > 0.0 || cut.violation(&mean.uses) > 0.0)
-            .collect();
-        let known: HashSet<_> = kept.iter().map(|(cut, _)| cut).collect();
+        for (cut, multiplier) in all {
+            if multiplier > 0.0 || cut.violation(&mean.uses) > 0.0 {
+                self.cuts.push(cut);
+                self.multipliers.push(multiplier);
+            }
+        }
+        let known: HashSet<_> = self.cuts.iter().collect();
         let mut found = separate(self.graph, &mean.uses);
         found.retain(|cut| !known.contains(cut));
-        kept.extend(found.into_iter().map(|cut| (cut, 0.0)));
-        for (cut, multiplier) in kept {
-            self.cuts.push(cut);
-            self.multipliers.push(multiplier);
-        }
+        self.cuts.extend(found);
+        self.multipliers.resize(self.potentials.end + self.cuts.len(), 0.0);
     }
 
     /// Each stage's bound at some multipliers, and the subproblem's solution.
@@ -271,11 +256,8 @@ impl<'a> RelaxAndCut<'a> {
             }
         }
 
-        let options: Vec<_> = self
-            .order
-            .iter()
-            .map(|&lane| even_and_odd(&graph.lanes[lane], weights, prices[lane]))
-            .collect();
+        let options_of = |&lane: &usize| even_and_odd(&graph.lanes[lane], weights, prices[lane]);
+        let options: Vec<_> = self.order.iter().map(options_of).collect();
         let gains: Vec<f64> = options.iter().map(|[even, odd]| odd.0 - even.0).collect();
         let (results, earliest_end) = (self.parity.solve(&gains), self.earliest_end());
         let reach = |stage: usize| self.sweep_cuts.spans[self.order[stage]][0];

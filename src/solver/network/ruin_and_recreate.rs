@@ -10,9 +10,9 @@ use rand_chacha::ChaCha8Rng;
 
 use super::fill::fill;
 use super::graph::LaneGraph;
-use super::incumbent::Incumbent;
+use super::incumbent::Context;
 use super::services::{Service, Services};
-use crate::deadline::{Deadline, Expired};
+use crate::deadline::Expired;
 use crate::multiplier::Point;
 
 const NEIGHBOURS: usize = 40;
@@ -52,12 +52,10 @@ impl<'a> RuinAndRecreate<'a> {
         &mut self,
         mut multiplier: f64,
         steps_per_client: usize,
-        incumbent: &mut Incumbent,
-        deadline: &mut Deadline,
+        Context { incumbent, deadline }: &mut Context,
     ) -> Result<(), Expired> {
-        let Some(mut present) = incumbent.tour().map(|tour| self.services.sequence_of(tour)) else {
-            return Ok(());
-        };
+        let Some(tour) = &incumbent.tour else { return Ok(()) };
+        let mut present = self.services.sequence_of(tour);
         let (capacity, mut total) =
             (incumbent.capacity.max(1) as f64, self.services.total(&present));
         let excess = |total: Point| (total.cost as f64 / capacity - 1.0).min(50.0);

@@ -5,7 +5,7 @@ use super::branch_and_price::BranchAndPrice;
 use super::frontier::Balances;
 use super::graph::{LaneGraph, Tour};
 use super::heuristics::{Heuristics, cheap_tour};
-use super::incumbent::Incumbent;
+use super::incumbent::{Context, Incumbent};
 use super::lane::Weights;
 use super::subproblem::{Region, Subproblem};
 use super::sweep::Sweep;
@@ -24,7 +24,7 @@ pub struct Search<'a> {
     bound: Option<u64>,
     /// The automata that are still to be tried, the next one last.
     untried: Vec<Balances>,
-    exact: Option<BranchAndPrice>,
+    exact: Option<BranchAndPrice<'a>>,
     heuristics: Option<Heuristics<'a>>,
 }
 
@@ -43,7 +43,7 @@ impl<'a> Search<'a> {
 
     /// What a tour that beats the incumbent might earn; `None` if there is none.
     pub fn open_bound(&self) -> Option<u64> {
-        self.bound.filter(|&bound| bound >= self.incumbent.target())
+        self.bound.filter(|&bound| bound >= self.incumbent.target)
     }
 
     pub fn has_work(&self) -> bool {
@@ -57,17 +57,15 @@ impl<'a> Search<'a> {
             return self.heuristic_round(deadline);
         }
         if let Some(exact) = self.exact.as_mut().filter(|exact| exact.has_work(&self.incumbent)) {
-            let outcome = exact.step(self.graph, &mut self.incumbent, deadline);
+            let outcome = exact.step(&mut Context { incumbent: &mut self.incumbent, deadline });
             // Regions were dropped for being below the target, which a tour from elsewhere may have set.
-            self.bound = self.bound.min(exact.bound().max(self.incumbent.target().checked_sub(1)));
+            self.bound = self.bound.min(exact.bound().max(self.incumbent.target.checked_sub(1)));
             return outcome;
         }
         let Some(balances) = self.untried.pop() else { return self.heuristic_round(deadline) };
+        let bound = self.bound.unwrap_or(0);
         match Automaton::new(self.graph, &self.sweep, balances, deadline)? {
-            Some(automaton) => {
-                self.exact =
-                    Some(BranchAndPrice::new(self.graph, automaton, self.bound.unwrap_or(0)));
-            }
+            Some(automaton) => self.exact = Some(BranchAndPrice::new(self.graph, automaton, bound)),
             None => self.untried.clear(),
         }
         Ok(())
@@ -76,7 +74,7 @@ impl<'a> Search<'a> {
     fn heuristic_round(&mut self, deadline: &mut Deadline) -> Result<(), Expired> {
         let begin = || Heuristics::new(self.graph, &self.sweep, self.incumbent.capacity);
         let heuristics = self.heuristics.get_or_insert_with(begin);
-        let outcome = heuristics.round(&mut self.incumbent, deadline);
+        let outcome = heuristics.round(&mut Context { incumbent: &mut self.incumbent, deadline });
         self.bound = self.bound.min(heuristics.bound());
         outcome
     }
@@ -84,8 +82,7 @@ impl<'a> Search<'a> {
     /// Begins anew, to find any one tour that earns `reward` within `capacity`. What depends on
     /// neither, the sweep and the automaton, is kept.
     pub fn restart(&mut self, reward: u64, capacity: u64) {
-        self.incumbent = Incumbent::new(capacity);
-        self.incumbent.raise_target(reward);
+        self.incumbent = Incumbent { capacity, target: reward, tour: None };
         let bound = reward.min(self.graph.total_reward);
         (self.bound, self.heuristics) = (Some(bound), None);
         if let Some(exact) = &mut self.exact {
@@ -95,10 +92,10 @@ impl<'a> Search<'a> {
 
     /// The incumbent, by the cheapest way to its stops that is found.
     pub fn shortened_tour(&self, deadline: &mut Deadline) -> Option<Tour> {
-        let tour = self.incumbent.tour()?;
+        let tour = self.incumbent.tour.as_ref()?;
         let graph = self.graph.requiring_stops_of(tour);
         let shortest = match &self.exact {
-            Some(exact) => cheapest_on(exact.automaton(), &graph),
+            Some(exact) => cheapest_on(&exact.automaton, &graph),
             None => deadline.check().ok().and_then(|()| cheap_tour(&graph, &self.sweep, deadline)),
         };
         let is_better = |other: &Tour| {

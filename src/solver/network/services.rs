@@ -128,23 +128,15 @@ impl<'a> Services<'a> {
 fn services_of(graph: &LaneGraph, index: usize, client: usize, ends: [usize; 2]) -> Vec<Service> {
     let (lane, mut services) = (&graph.lanes[index], Vec::new());
     let mut add = |action, stations, Point { cost, reward }| {
-        services.push(Service {
-            action,
-            client,
-            stations,
-            cost: cost as i64,
-            reward: reward as i64,
-        });
+        let (cost, reward) = (cost as i64, reward as i64);
+        services.push(Service { action, client, stations, cost, reward });
     };
     for (from_end, profile) in lane.profiles.iter().enumerate() {
         let deepest = profile.max_depth();
         for depth in (1..=deepest).filter(|&depth| depth <= MAX_DEPTHS || depth == deepest) {
             if lane.allows(if from_end == 0 { [depth, 0] } else { [0, depth] }) {
-                add(
-                    Move::Visit { lane: index, from_end, depth },
-                    [ends[from_end]; 2],
-                    profile.at(depth),
-                );
+                let visit = Move::Visit { lane: index, from_end, depth };
+                add(visit, [ends[from_end]; 2], profile.at(depth));
             }
         }
     }

@@ -32,9 +32,6 @@ pub struct Column {
     pub features: [u64; 3],
 }
 
-/// For each state and each of `N` weights, the most profit that the stages after it can add.
-pub struct Completions<const N: usize>(pub Vec<[f64; N]>);
-
 #[derive(Clone, Copy)]
 pub struct Subproblem<'a> {
     pub graph: &'a LaneGraph,
@@ -108,7 +105,7 @@ impl Subproblem<'_> {
             priced.extend(priced_actions(self.graph, stage, weights));
             profits.extend(priced[first..].iter().map(|&(_, profit)| [profit]));
         };
-        let Completions(completions) = self.backward_pass(price, deadline)?;
+        let completions = self.backward_pass(price, deadline)?;
         let [best] = completions[0];
         if best == f64::NEG_INFINITY {
             return Ok(None);
@@ -132,23 +129,21 @@ impl Subproblem<'_> {
             opening += u64::from(Some(state) == stage.transitions.unopened);
             closing += u64::from(Some(state) != stage.transitions.closed);
         }
-        Ok(Some((
-            Column { tour: self.graph.tour(choices), features: [passes, opening, closing] },
-            best,
-        )))
+        let features = [passes, opening, closing];
+        Ok(Some((Column { tour: self.graph.tour(choices), features }, best)))
     }
 
+    /// For each state and each of `N` weights, the most profit that the stages after it can add.
     pub fn completions<const N: usize>(
         &self,
         weights: &[Weights; N],
         deadline: &mut Deadline,
-    ) -> Result<Completions<N>, Expired> {
+    ) -> Result<Vec<[f64; N]>, Expired> {
         let price = |stage: &Stage, profits: &mut Vec<[f64; N]>| {
             profits.resize(stage.transitions.actions.len(), [0.0; N]);
             for (table, &weights) in weights.iter().enumerate() {
-                for (profits, (_, profit)) in
-                    profits.iter_mut().zip(priced_actions(self.graph, stage, weights))
-                {
+                let priced = priced_actions(self.graph, stage, weights);
+                for (profits, (_, profit)) in profits.iter_mut().zip(priced) {
                     profits[table] = profit;
                 }
             }
@@ -161,7 +156,7 @@ impl Subproblem<'_> {
         &self,
         mut price: impl FnMut(&Stage, &mut Vec<[f64; N]>),
         deadline: &mut Deadline,
-    ) -> Result<Completions<N>, Expired> {
+    ) -> Result<Vec<[f64; N]>, Expired> {
         let mut table = vec![[f64::NEG_INFINITY; N]; self.automaton.state_count()];
         if let Some(last) = self.automaton.final_state() {
             table[last] = [0.0; N];
@@ -185,7 +180,7 @@ impl Subproblem<'_> {
                 *best = most;
             }
         }
-        Ok(Completions(table))
+        Ok(table)
     }
 
     /// Rules out the states after a stage that open or close the tour outside the region.
@@ -205,10 +200,8 @@ impl Subproblem<'_> {
             (index >= *closing.end()).then_some(closed),
         ];
         for only in demanded.into_iter().flatten() {
-            for (_, profits) in
-                after.iter_mut().enumerate().filter(|(state, _)| Some(*state) != only)
-            {
-                *profits = [f64::NEG_INFINITY; N];
+            for state in (0..after.len()).filter(|&state| Some(state) != only) {
+                after[state] = [f64::NEG_INFINITY; N];
             }
         }
     }

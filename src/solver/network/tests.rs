@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::heuristics::{Heuristics, cheap_tour};
-use super::incumbent::Incumbent;
+use super::incumbent::{Context, Incumbent};
 use super::lane::Choice;
 use super::sweep::Sweep;
 use super::{Departure, Lane, LaneGraph, Move, Profile, Tour, cheapest, moves, solve};
@@ -111,9 +111,9 @@ fn the_heuristics_bracket_the_proven_optimum_closely() {
         let (mut heuristics, mut incumbent) =
             (Heuristics::new(&graph, &sweep, capacity), Incumbent::new(capacity));
         for _ in 0..3 {
-            assert!(heuristics.round(&mut incumbent, deadline).is_ok());
+            assert!(heuristics.round(&mut Context { incumbent: &mut incumbent, deadline }).is_ok());
         }
-        let (tour, bound) = (incumbent.tour().unwrap(), heuristics.bound().unwrap());
+        let (tour, bound) = (incumbent.tour.as_ref().unwrap(), heuristics.bound().unwrap());
         assert_is_a_walk(&graph, tour);
         assert!(tour.total.cost <= capacity, "seed {seed}");
         assert!((tour.total.reward..=bound).contains(&optimum.total.reward), "seed {seed}");

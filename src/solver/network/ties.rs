@@ -4,7 +4,7 @@
 //! again for that reward, within a capacity just below the cost of the cheapest tour so far, until
 //! it has no such tour.
 
-use super::departure::Departure;
+use super::Departure;
 use super::graph::Tour;
 use super::search::Search;
 use crate::deadline::Deadline;

@@ -43,13 +43,10 @@ impl Stage<'_> {
     /// Staying out, and each choice that ends on a reward.
     pub fn depths(&self) -> impl Iterator<Item = Depth> {
         let Choices { costs, rewards, .. } = self.choices;
-        let rewarded =
-            (0..costs.len()).filter(|&choice| choice == 0 || self.choices.own_reward(choice) > 0);
-        rewarded.map(move |choice| Depth {
-            choice,
-            cost: costs[choice] as usize,
-            reward: rewards[choice],
-        })
+        let depth =
+            move |choice| Depth { choice, cost: costs[choice] as usize, reward: rewards[choice] };
+        let is_rewarded = |&choice: &usize| choice == 0 || self.choices.own_reward(choice) > 0;
+        (0..costs.len()).filter(is_rewarded).map(depth)
     }
 
     /// The most that this stage can spend.
@@ -99,7 +96,7 @@ pub(super) fn stages(
 
 /// Each band runs from 0 to what the rows so far can spend.
 fn reachable(graph: &AisleGraph, capacity: u64) -> Vec<Stage<'_>> {
-    let first = graph.span().start;
+    let first = graph.span.start;
     let mut most = 0;
     let stage = |row: usize| {
         let all = graph.choices(row);
@@ -113,13 +110,8 @@ fn reachable(graph: &AisleGraph, capacity: u64) -> Vec<Stage<'_>> {
         };
         most = (most + junction_cost + all.costs[deepest]).min(capacity - reach);
         let reach_at_end = (row + 1 >= first).then_some(reach as usize);
-        Some(Stage {
-            row,
-            choices,
-            junction_cost: junction_cost as usize,
-            reach_at_end,
-            band: 0..=most as usize,
-        })
+        let (junction_cost, band) = (junction_cost as usize, 0..=most as usize);
+        Some(Stage { row, choices, junction_cost, reach_at_end, band })
     };
     (0..graph.row_count()).filter_map(stage).collect()
 }

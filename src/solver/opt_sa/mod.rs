@@ -98,11 +98,8 @@ fn trace_back(checkpoint: Line, stages: &[Stage], end: &mut End, chosen: &mut [u
         }
         let found = stage.depths().find_map(|depth| {
             let spent = end.spent.checked_sub(stage.junction_cost + depth.cost)?;
-            (earlier.at(spent) + depth.reward == end.reward).then_some((
-                depth.choice,
-                spent,
-                earlier.at(spent),
-            ))
+            let before = earlier.at(spent);
+            (before + depth.reward == end.reward).then_some((depth.choice, spent, before))
         });
         (chosen[stage.row], end.spent, end.reward) = found.unwrap_or_default();
     }

@@ -15,7 +15,7 @@ use crate::graph::{AisleGraph, Row, Start, Stop};
 
 /// The choices for `capacity`, and the best reward for each capacity up to it.
 fn whole_table(graph: &AisleGraph, capacity: usize) -> (Vec<usize>, Vec<u64>) {
-    let (rows, first) = (graph.row_count(), graph.span().start);
+    let (rows, first) = (graph.row_count(), graph.span.start);
     let reach = |row: usize| graph.choices(row).reach as usize;
     let junction = |row: usize| match row {
         _ if row + 1 < first => reach(row) - reach(row + 1),

@@ -1,8 +1,8 @@
 //! The optimum of the linear relaxation, rounded down to a tour.
 
-use super::incumbent::Incumbent;
+use super::Incumbent;
 use crate::graph::AisleGraph;
-use crate::lagrangian::{DualOptimum, RowOptima, Subproblems, point_at};
+use crate::lagrangian::{DualOptimum, RowOptima, Subproblems};
 use crate::multiplier::{Multiplier, Point};
 
 /// A tour that fits, and in which every row's choice has a reduced cost of zero.
@@ -30,7 +30,7 @@ impl<'a> BreakSolution<'a> {
             choices[row] = shallow;
             if deep != shallow {
                 let in_row = graph.choices(row);
-                let deeper = total + point_at(&in_row, deep) - point_at(&in_row, shallow);
+                let deeper = total + in_row.at(deep) - in_row.at(shallow);
                 if deeper.cost <= capacity {
                     (choices[row], total) = (deep, deeper);
                 } else {

@@ -11,7 +11,6 @@ use super::completion_bound::CompletionBound;
 use super::reduction::FreeRow;
 use crate::deadline::{Deadline, Expired};
 use crate::graph::common_divisor;
-use crate::lagrangian::point_at;
 use crate::multiplier::Point;
 
 /// How many choices can be ruled out at once.
@@ -170,7 +169,7 @@ fn groups_in_search_order<'a>(
 /// A row's changes that end on a reward and have a reduced cost of at most `gap`, by rising reward.
 fn changes_within_gap(base: &BreakSolution, free: &FreeRow, gap: i128) -> Vec<Change> {
     let (choices, multiplier) = (base.graph.choices(free.row), base.multiplier);
-    let present = point_at(&choices, base.choices[free.row]);
+    let present = choices.at(base.choices[free.row]);
     let highest_profit = multiplier.profit(present);
     let mut changes = Vec::new();
     let mut end = free.choices.start;
@@ -183,7 +182,7 @@ fn changes_within_gap(base: &BreakSolution, free: &FreeRow, gap: i128) -> Vec<Ch
             continue;
         }
         for choice in first..end {
-            let point = point_at(&choices, choice);
+            let point = choices.at(choice);
             let reduced_cost = highest_profit - multiplier.profit(point);
             if reduced_cost <= gap
                 && point != present

@@ -6,9 +6,9 @@ use super::change::ChangeId;
 use super::completion_bound::Sweep;
 use super::core::Core;
 use super::dominance::DominanceFilter;
-use super::incumbent::Incumbent;
 use super::label::Label;
 use super::predecessors::Predecessors;
+use super::{Incumbent, Search};
 use crate::deadline::{Deadline, Expired};
 
 /// Undominated labels by rising cost, and the stage that they meet next.
@@ -17,7 +17,7 @@ struct Front {
     labels: Vec<Label>,
 }
 
-pub struct LabelSetting<'a, 'd> {
+struct LabelSetting<'a, 'd> {
     base: &'a BreakSolution<'a>,
     core: &'a Core,
     label_limit: usize,
@@ -33,36 +33,33 @@ pub struct LabelSetting<'a, 'd> {
     stack: Vec<Front>,
 }
 
-impl<'a, 'd> LabelSetting<'a, 'd> {
-    pub fn new(
-        base: &'a BreakSolution,
-        core: &'a Core,
-        target: u64,
-        label_limit: usize,
-        incumbent: &'a mut Incumbent,
-        deadline: &'a mut Deadline<'d>,
-    ) -> Self {
-        let target = (target - base.total.reward).next_multiple_of(core.reward_step as u64) as i64;
-        Self {
-            base,
-            core,
-            label_limit,
-            incumbent,
-            deadline,
-            target,
-            dominance: DominanceFilter::default(),
-            predecessors: Predecessors::new(),
-            live_predecessors: 0,
-            stack: vec![Front { stage: 0, labels: vec![Label::ROOT] }],
-        }
-    }
+/// Makes the core's best tour the incumbent, if it earns `target`.
+pub fn run(
+    base: &BreakSolution,
+    core: &Core,
+    target: u64,
+    search: &mut Search,
+) -> Result<(), Expired> {
+    let labels = LabelSetting {
+        base,
+        core,
+        label_limit: search.label_limit,
+        incumbent: &mut search.incumbent,
+        deadline: &mut search.deadline,
+        target: (target - base.total.reward).next_multiple_of(core.reward_step as u64) as i64,
+        dominance: DominanceFilter::default(),
+        predecessors: Predecessors::new(),
+        live_predecessors: 0,
+        stack: vec![Front { stage: 0, labels: vec![Label::ROOT] }],
+    };
+    labels.run()
+}
 
-    /// Makes the core's best tour the incumbent, if it earns the target.
-    ///
+impl LabelSetting<'_, '_> {
     /// A stage takes about its labels times its changes, and a front has at most one label for each
     /// cost. A front that would outgrow the label limit is halved, and one half waits. At worst
     /// that is a depth-first search, so the memory is bounded whatever the input.
-    pub fn run(mut self) -> Result<(), Expired> {
+    fn run(mut self) -> Result<(), Expired> {
         let mut waiting = 1;
         while let Some(mut front) = self.stack.pop() {
             waiting -= front.labels.len();

@@ -1,7 +1,7 @@
 //! `optimal`: the reward of `OptSa`, at about the speed of a greedy algorithm.
 //!
 //! Branch and bound on the two reaches, with Lagrangian bounds, leaves few pairs of reaches that
-//! could beat the [`incumbent`]. Each is a multiple-choice [`knapsack`] problem, solved by a core
+//! could beat the incumbent. Each is a multiple-choice [`knapsack`] problem, solved by a core
 //! algorithm:
 //!
 //! 1. [`break_solution`] rounds the relaxation's optimum down to a tour.
@@ -15,15 +15,13 @@ mod change;
 mod completion_bound;
 mod core;
 mod dominance;
-mod incumbent;
 mod knapsack;
 mod label;
 mod label_setting;
 mod predecessors;
 mod reduction;
 
-use self::incumbent::Incumbent;
-use self::knapsack::KnapsackSolver;
+use self::reduction::ReducedCostFixing;
 use crate::apx_mrc;
 use crate::deadline::{Deadline, Expired};
 use crate::graph::AisleGraph;
@@ -33,6 +31,20 @@ use crate::solution::Outcome;
 /// How many labels and predecessors a search holds before it goes depth first: some tens of
 /// megabytes.
 pub(super) const LABEL_LIMIT: usize = 1 << 20;
+
+/// The best tour found so far. It always fits the capacity.
+struct Incumbent {
+    choices: Vec<usize>,
+    reward: u64,
+}
+
+/// What the searches of all leaves share.
+struct Search<'a> {
+    incumbent: Incumbent,
+    fixing: ReducedCostFixing,
+    label_limit: usize,
+    deadline: Deadline<'a>,
+}
 
 /// The best choices, or once time is up the better of the incumbent and those of `ApxMRC`.
 ///
@@ -45,9 +57,14 @@ pub(super) fn choose(
     time_is_up: &dyn Fn() -> bool,
 ) -> Outcome {
     let mut tree = BranchAndBound::new(Subproblems::new(graph, capacity));
-    let mut knapsack = KnapsackSolver::new(graph.row_count(), label_limit);
-    let mut incumbent = Incumbent::empty(graph.row_count());
-    if search(&mut tree, &mut knapsack, &mut incumbent, &mut Deadline::new(time_is_up)).is_ok() {
+    let mut search = Search {
+        incumbent: Incumbent { choices: vec![0; graph.row_count()], reward: 0 },
+        fixing: ReducedCostFixing::new(graph.row_count()),
+        label_limit,
+        deadline: Deadline::new(time_is_up),
+    };
+    let (outcome, incumbent) = (close_gap(&mut tree, &mut search), search.incumbent);
+    if outcome.is_ok() {
         return Outcome::proven(graph, incumbent.choices);
     }
     let upper_bound = tree.bound().max(incumbent.reward);
@@ -58,21 +75,15 @@ pub(super) fn choose(
 }
 
 /// Raises the incumbent and lowers the tree's bound until they meet. Both are valid at any exit.
-fn search(
-    tree: &mut BranchAndBound,
-    knapsack: &mut KnapsackSolver,
-    incumbent: &mut Incumbent,
-    deadline: &mut Deadline,
-) -> Result<(), Expired> {
-    while tree.bound() > incumbent.reward {
-        if let Some(mut leaf) = tree.process_node(incumbent.reward) {
+fn close_gap(tree: &mut BranchAndBound, search: &mut Search) -> Result<(), Expired> {
+    while tree.bound() > search.incumbent.reward {
+        if let Some(mut leaf) = tree.process_node(search.incumbent.reward) {
             let next_bound = tree.bound();
-            let result =
-                knapsack.tighten(tree.subproblems(), &mut leaf, next_bound, incumbent, deadline);
+            let result = knapsack::tighten(tree.subproblems(), &mut leaf, next_bound, search);
             tree.reopen(&leaf);
             result?;
         }
-        deadline.check()?;
+        search.deadline.check()?;
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::break_solution::BreakSolution;
 use crate::deadline::{Deadline, Expired};
-use crate::lagrangian::{best_choice, point_at};
+use crate::lagrangian::best_choice;
 
 /// Far above the relative error of the floating-point steps here. Too wide a margin costs only
 /// time.
@@ -64,9 +64,8 @@ impl ReducedCostFixing {
         for row in rows {
             let choices = 0..base.deepest.choices[row] + 1;
             deadline.tick(1 + choices.len() / 8)?;
-            if self.last_read[row].least_at(multiplier, base.deepest.point(row).cost)
-                > gap_with_margin
-            {
+            let row_cost = base.deepest.point(row).cost;
+            if self.last_read[row].least_at(multiplier, row_cost) > gap_with_margin {
                 continue;
             }
             let Some(least_reduced_cost) = least_reduced_cost(base, row) else { continue };
@@ -83,7 +82,7 @@ impl ReducedCostFixing {
 /// The reduced cost of a row's second-best choice, if it has one.
 fn least_reduced_cost(base: &BreakSolution, row: usize) -> Option<i128> {
     let (choices, present) = (base.graph.choices(row), base.choices[row]);
-    let profit = |choice| base.multiplier.profit(point_at(&choices, choice));
+    let profit = |choice| base.multiplier.profit(choices.at(choice));
     let reduced_cost =
         |others| profit(present) - profit(best_choice(&choices, others, base.multiplier));
     let shallower_and_deeper = [0..present, present + 1..base.deepest.choices[row] + 1];

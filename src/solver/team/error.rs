@@ -18,7 +18,9 @@ pub enum TeamError {
     )]
     MustVisitsDoNotFit,
     /// More than 10,000 tours were asked for, or would be needed.
-    #[error("that takes more than {MOST_TOURS} tours; use fewer, with larger budgets")]
+    #[error(
+        "the plan would have more than {MOST_TOURS} tours; use fewer tours with larger budgets"
+    )]
     TooManyTours,
     /// The tours failed the check: a bug in this library.
     #[error("internal error, please report it: {0}")]

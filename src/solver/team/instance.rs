@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::ops::RangeInclusive;
 
 use super::error::TeamError;
-use crate::graph::{AisleGraph, Choices, ResidualRow, Side, Stop, common_divisor};
+use crate::graph::{AisleGraph, Choices, ResidualRow, Side, Stop, common_divisor, divide};
 
 /// Values are cumulative, from depth 0.
 pub struct TeamRow {
@@ -48,24 +48,15 @@ impl TeamRow {
     }
 
     pub fn choices(&self) -> Choices<'_> {
-        Choices {
-            costs: &self.costs,
-            rewards: &self.rewards,
-            reach: self.reach(),
-            side: self.side(),
-        }
+        let Self { costs, rewards, .. } = self;
+        Choices { costs, rewards, reach: self.reach(), side: self.side() }
     }
 
     /// The row for one tour: within `depths`, and with `deduction` off each cost and reward.
     pub fn residual(&self, depths: RangeInclusive<usize>, deduction: Stop) -> ResidualRow<'_> {
         let (least_depth, most) = depths.into_inner();
-        ResidualRow {
-            junction: self.junction,
-            costs: &self.costs[..=most],
-            rewards: &self.rewards[..=most],
-            deduction,
-            least_depth,
-        }
+        let (costs, rewards) = (&self.costs[..=most], &self.rewards[..=most]);
+        ResidualRow { junction: self.junction, costs, rewards, deduction, least_depth }
     }
 
     pub fn work(&self, depth: usize) -> u64 {
@@ -79,9 +70,8 @@ impl TeamRow {
 
     /// The deepest of the depths from `served` to `target` that costs at most `allowance`.
     pub fn deepest_within(&self, served: usize, target: usize, allowance: u64) -> usize {
-        served
-            + self.costs[served + 1..=target]
-                .partition_point(|&cost| cost - self.work(served) <= allowance)
+        let fits = |&cost: &u64| cost - self.work(served) <= allowance;
+        served + self.costs[served + 1..=target].partition_point(fits)
     }
 
     /// The deepest stop up to `depth` that is worth ending on.
@@ -108,7 +98,7 @@ impl Instance {
         largest_budget: Option<u64>,
         rows_are_shared: bool,
     ) -> Result<Self, TeamError> {
-        let overhead = graph.start().way_home + graph.start().departure;
+        let overhead = graph.start.way_home + graph.start.departure;
         let mut rows = Vec::with_capacity(graph.row_count());
         for index in 0..graph.row_count() {
             let mut row = TeamRow::new(graph, index, rows_are_shared);
@@ -153,12 +143,7 @@ impl Instance {
 /// The depths of the fewest entries that serve as much of a row as can be served.
 pub fn entries(row: &TeamRow, allowance: u64) -> impl Iterator<Item = usize> {
     let deeper = move |&served: &usize| {
-        let depth = if served < row.deepest() {
-            row.deepest_within(served, row.deepest(), allowance)
-        } else {
-            served
-        };
-        (depth > served).then_some(depth)
+        Some(row.deepest_within(served, row.deepest(), allowance)).filter(|&depth| depth > served)
     };
     std::iter::successors(Some(0), deeper).skip(1)
 }
@@ -172,17 +157,9 @@ fn divide_by_common_divisors(rows: &mut [TeamRow]) -> Stop {
         Stop { cost: common_divisor(costs, 1).max(1), reward: common_divisor(rewards, 1).max(1) };
     for row in rows {
         row.junction /= step.cost as i64;
-        for (values, step) in [
-            (&mut row.costs, step.cost),
-            (&mut row.work, step.cost),
-            (&mut row.rewards, step.reward),
-        ] {
-            if step > 1 {
-                for value in values {
-                    *value /= step;
-                }
-            }
-        }
+        divide(&mut row.costs, step.cost);
+        divide(&mut row.work, step.cost);
+        divide(&mut row.rewards, step.reward);
     }
     step
 }

@@ -92,7 +92,7 @@ pub fn solve_team(
         Team::AllCharges { budget } => vec![budget],
         Team::Robots(budgets) => budgets.to_vec(),
     };
-    let (start, rows_are_shared) = (graph.start(), !matches!(team, Team::Robots(_)));
+    let (start, rows_are_shared) = (graph.start, !matches!(team, Team::Robots(_)));
     if budgets.len() > MOST_TOURS {
         return Err(TeamError::TooManyTours);
     }

@@ -7,7 +7,7 @@
 use super::instance::Instance;
 use super::packing;
 use super::plan::Plan;
-use crate::lagrangian::{best_choice, point_at};
+use crate::lagrangian::best_choice;
 use crate::multiplier::Multiplier;
 
 /// Halvings of the range of the multiplier's logarithm. They leave it within about 0.01%.
@@ -94,7 +94,7 @@ fn lowest_that_packs(instance: &Instance, capacities: &[u64], factors: &[f64]) -
         }
     }
     let profit = |row: usize| {
-        let best = point_at(&instance.rows[row].choices(), shallow[row]);
+        let best = instance.rows[row].choices().at(shallow[row]);
         (best.reward as f64 - high * factors[row] * best.cost as f64) as u64
     };
     let plan = plan.or_else(|| pack(&shallow));

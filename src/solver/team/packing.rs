@@ -29,10 +29,8 @@ impl Bin {
 
     fn after(self, team_row: &TeamRow, served: usize, depth: usize) -> Option<Self> {
         let arrived = self.at(team_row)?;
-        Some(Self {
-            residual: arrived.residual.checked_sub(team_row.cost(served, depth))?,
-            ..arrived
-        })
+        let residual = arrived.residual.checked_sub(team_row.cost(served, depth))?;
+        Some(Self { residual, ..arrived })
     }
 }
 

@@ -57,10 +57,8 @@ impl<'a> Replanner<'a> {
         let rows = self.instance.rows.iter().enumerate().map(|(row, team_row)| {
             let (served, depths) = self.open_depths(plan, tour, row, limits);
             self.spend(EFFORT_OF_A_ROW + (depths.end() + plan.depths.len()) as u64);
-            team_row.residual(
-                depths,
-                Stop { cost: team_row.work(served), reward: team_row.rewards[served] },
-            )
+            let done = Stop { cost: team_row.work(served), reward: team_row.rewards[served] };
+            team_row.residual(depths, done)
         });
         let graph = AisleGraph::residual(&rows.collect::<Vec<_>>());
         let Some(capacity) = graph.capacity(plan.capacities[tour]) else { return false };
@@ -84,10 +82,8 @@ impl<'a> Replanner<'a> {
             (&self.instance.rows[row], plan.served(tour, row), plan.depths[tour][row]);
         if plan.is_entered_after(tour, row) {
             // The later tour collects the reward anyway, but counts on any work that this one does.
-            return (
-                served,
-                if team_row.work(own) > team_row.work(served) { own..=own } else { 0..=0 },
-            );
+            let does_work = team_row.work(own) > team_row.work(served);
+            return (served, if does_work { own..=own } else { 0..=0 });
         }
         let first_from_here = limits.partition_point(|limit| limit.row < row);
         let limit = limits.get(first_from_here).filter(|limit| limit.row == row);
