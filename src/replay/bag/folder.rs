@@ -21,39 +21,51 @@ struct Information {
     message_count: Option<u64>,
 }
 
-pub struct Listing {
+/// A bag's storage files. Nothing is ever written beside them.
+pub struct Bag {
     /// In recording order.
-    pub files: Vec<PathBuf>,
+    pub(super) files: Vec<PathBuf>,
     /// `None` for a file that lies among other things.
-    pub folder: Option<PathBuf>,
+    folder: Option<PathBuf>,
     /// How many messages `metadata.yaml` promises.
-    pub promised: Option<u64>,
-    pub warnings: Vec<String>,
+    pub(super) promised: Option<u64>,
+    pub(super) warnings: Vec<String>,
 }
 
-impl Listing {
-    pub fn of(path: &Path) -> Result<Self> {
-        let kind = fs::metadata(path)
-            .with_context(|| format!("cannot read {}; check the path", path.display()))?;
+impl Bag {
+    /// Takes a bag's folder, its `metadata.yaml`, or one storage file.
+    pub fn open(path: &Path) -> Result<Self> {
+        let name = path.display();
+        let kind =
+            fs::metadata(path).with_context(|| format!("cannot read {name}; check the path"))?;
         if kind.is_dir() {
             Self::of_folder(path)
         } else if path.ends_with(METADATA) {
             Self::of_folder(parent(path))
         } else {
-            ensure!(
-                kind.is_file(),
-                "{} is a pipe or a device; save the bag to a file first",
-                path.display()
-            );
+            ensure!(kind.is_file(), "{name} is a pipe or a device; save the bag to a file first");
             let folder =
                 Some(parent(path).to_owned()).filter(|folder| folder.join(METADATA).exists());
             Ok(Self { files: vec![path.to_owned()], folder, promised: None, warnings: Vec::new() })
         }
     }
 
+    /// Refuses a path whose writing would change the bag.
+    pub fn ensure_outside(&self, target: &Path) -> Result<()> {
+        let real = |path: &Path| fs::canonicalize(path).ok();
+        let Some(place) = real(target).or_else(|| real(parent(target))) else { return Ok(()) };
+        let mut parts = self.files.iter().chain(&self.folder).filter_map(|part| real(part));
+        ensure!(
+            !parts.any(|part| place.starts_with(part)),
+            "{} lies in the bag, which replay never changes; choose a place outside it",
+            target.display()
+        );
+        Ok(())
+    }
+
     fn of_folder(folder: &Path) -> Result<Self> {
-        let mut names =
-            storage_files(folder).with_context(|| format!("cannot list {}", folder.display()))?;
+        let name = folder.display();
+        let mut names = storage_files(folder).with_context(|| format!("cannot list {name}"))?;
         let (mut warnings, mut promised) = (Vec::new(), None);
         let metadata = folder.join(METADATA);
         let by_name = "the storage files are read in the order of their names";
@@ -63,15 +75,14 @@ impl Listing {
                 names = as_listed(folder, names, &information.relative_file_paths, &mut warnings);
             }
             Some(Err(cause)) => warnings.push(printable(&format!("{cause:#}; {by_name}"))),
-            None => warnings.push(format!(
-                "{} has no {METADATA}, as after a power loss; {by_name}",
-                folder.display()
-            )),
+            None => {
+                let cause = "its recorder may have lost power";
+                warnings.push(format!("{name} has no {METADATA} ({cause}); {by_name}"));
+            }
         }
         ensure!(
             !names.is_empty(),
-            "{} holds no .mcap or .db3 file; give the folder that `ros2 bag record` made",
-            folder.display()
+            "{name} holds no .mcap or .db3 file; give the folder that `ros2 bag record` made"
         );
         let files = names.iter().map(|name| folder.join(name)).collect();
         Ok(Self { files, folder: Some(folder.to_owned()), promised, warnings })
@@ -126,23 +137,19 @@ fn as_listed(
         }
     }
     let mut warn = |text: String| warnings.push(printable(&text));
+    let (others, missing) = (present.join(", "), missing.join(", "));
     if names.is_empty() {
-        warn(format!(
-            "none of the files that {METADATA} lists is there; reading {} instead",
-            present.join(", ")
-        ));
+        warn(format!("none of the files that {METADATA} lists is there; reading {others} instead"));
         return present;
     }
     if !missing.is_empty() {
         warn(format!(
-            "{METADATA} lists files that are missing, so the replay has a gap: {}",
-            missing.join(", ")
+            "{METADATA} lists files that are missing, so the replay has a gap: {missing}"
         ));
     }
-    if !present.is_empty() {
+    if !others.is_empty() {
         warn(format!(
-            "{METADATA} does not list {}; to read that too, run `ros2 bag reindex`",
-            present.join(", ")
+            "{METADATA} does not list {others}; to read that too, run `ros2 bag reindex`"
         ));
     }
     names

@@ -10,6 +10,7 @@ use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use lz4_flex::frame::FrameDecoder;
 use mcap::records::{Record, op};
 
 use super::order::{Queue, Setbacks};
@@ -73,9 +74,7 @@ impl McapFile {
         loop {
             let position = self.position;
             let (opcode, _) = self.next_record(|_| 16)?;
-            let time = |offset| {
-                number(&mut self.body.get(offset..).unwrap_or_default()).map(u64::from_le_bytes)
-            };
+            let time = |offset| long(&mut self.body.get(offset..).unwrap_or_default());
             match opcode {
                 op::MESSAGE => {
                     self.setbacks.note(position, time(MESSAGE_TIME)?, time(MESSAGE_TIME)?);
@@ -116,10 +115,8 @@ impl McapFile {
         let wanted = |opcode| if matches!(opcode, op::SCHEMA..=op::CHUNK) { u64::MAX } else { 0 };
         match self.next_record(wanted)? {
             (op::FOOTER, _) => {
-                ensure!(
-                    !self.is_whole || self.position + 8 == self.size,
-                    "the footer is not at the end of the file"
-                );
+                let is_last = self.position + 8 == self.size;
+                ensure!(is_last || !self.is_whole, "the footer is not at the end of the file");
                 return Ok(false);
             }
             (op::CHUNK, is_complete) => {
@@ -139,46 +136,30 @@ impl McapFile {
         queue: &mut Queue,
     ) -> Result<()> {
         let mut rest = self.body.get(16..).unwrap_or_default();
-        let (size, checksum) =
-            (u64::from_le_bytes(number(&mut rest)?), u32::from_le_bytes(number(&mut rest)?));
+        let (size, checksum) = (long(&mut rest)?, u32::from_le_bytes(number(&mut rest)?));
         let compression = field(&mut rest)?;
-        let packed_size = u64::from_le_bytes(number(&mut rest)?);
+        let packed_size = long(&mut rest)?;
         let packed = if is_complete { part(&mut rest, packed_size)? } else { rest };
+        let buffer = &mut self.unpacked;
         let mut records = match compression {
             b"" => packed,
-            b"zstd" => {
-                unpack(zstd::Decoder::with_buffer(packed)?, size, is_complete, &mut self.unpacked)?
-            }
-            b"lz4" => unpack(
-                lz4_flex::frame::FrameDecoder::new(packed),
-                size,
-                is_complete,
-                &mut self.unpacked,
-            )?,
+            b"zstd" => unpack(zstd::Decoder::with_buffer(packed)?, size, is_complete, buffer)?,
+            b"lz4" => unpack(FrameDecoder::new(packed), size, is_complete, buffer)?,
             other => bail!(
                 "a chunk is compressed with {:.20}, not zstd or lz4",
                 other.escape_ascii().to_string()
             ),
         };
         if is_complete {
-            ensure!(
-                records.len() as u64 == size,
-                "a chunk claims {size} bytes, but holds {}",
-                records.len()
-            );
-            ensure!(
-                checksum == 0 || checksum == crc32fast::hash(records),
-                "a chunk fails its checksum"
-            );
+            let held = records.len() as u64;
+            ensure!(held == size, "a chunk claims {size} bytes, but holds {held}");
+            let is_intact = checksum == 0 || checksum == crc32fast::hash(records);
+            ensure!(is_intact, "a chunk fails its checksum");
         }
         while !records.is_empty() {
             let [opcode, length @ ..] = number::<{ FRAME as usize }>(&mut records)?;
-            self.ids.take(
-                opcode,
-                part(&mut records, u64::from_le_bytes(length))?,
-                topics,
-                queue,
-            )?;
+            let body = part(&mut records, u64::from_le_bytes(length))?;
+            self.ids.take(opcode, body, topics, queue)?;
         }
         Ok(())
     }
@@ -221,19 +202,14 @@ impl Ids {
             Record::Schema { header, .. } => drop(self.types.insert(header.id, header.name)),
             Record::Channel(channel) => {
                 let type_name = self.types.get(&channel.schema_id).map_or("", String::as_str);
-                self.topics.insert(
-                    channel.id,
-                    topics.add(&channel.topic, type_name, &channel.message_encoding),
-                );
+                let topic = topics.add(&channel.topic, type_name, &channel.message_encoding);
+                self.topics.insert(channel.id, topic);
             }
             Record::Message { header, data } => {
                 let &topic =
                     self.topics.get(&header.channel_id).context("a message belongs to no topic")?;
-                queue.push(
-                    topic,
-                    header.log_time,
-                    if topics.is_read(topic) { &data } else { &[] },
-                )?;
+                let data = if topics.is_read(topic) { &data[..] } else { &[] };
+                queue.push(topic, header.log_time, data)?;
             }
             _ => {}
         }
@@ -265,6 +241,10 @@ fn part<'a>(bytes: &mut &'a [u8], length: u64) -> Result<&'a [u8]> {
 
 fn number<const N: usize>(bytes: &mut &[u8]) -> Result<[u8; N]> {
     Ok(part(bytes, N as u64)?.try_into()?)
+}
+
+fn long(bytes: &mut &[u8]) -> Result<u64> {
+    number(bytes).map(u64::from_le_bytes)
 }
 
 /// A string, or other bytes with their length in front.

@@ -24,20 +24,13 @@ pub struct Message<'a> {
 impl Message<'_> {
     /// The message as CDR, if it is of the type that `role` takes.
     pub fn cdr(&self, role: Role) -> Result<Cow<'_, [u8]>> {
-        let topic = self.topic;
+        let Topic { name, type_name, encoding, .. } = self.topic;
         ensure!(
-            topic.has_type_of(role),
-            "{} has the type {}, but the node takes {}; publish that, or --remap another topic",
-            topic.name,
-            topic.type_name,
+            self.topic.has_type_of(role),
+            "{name} has the type {type_name}, but the node takes {}; publish that, or --remap another topic",
             role.type_name()
         );
-        ensure!(
-            topic.encoding == "cdr",
-            "{} is serialised as {}; record it as cdr",
-            topic.name,
-            topic.encoding
-        );
+        ensure!(encoding == "cdr", "{name} is serialised as {encoding}; record it as cdr");
         if !self.data.starts_with(ZSTD_MAGIC) {
             return Ok(Cow::Borrowed(self.data));
         }

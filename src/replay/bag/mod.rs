@@ -1,6 +1,6 @@
 //! rosbag2 bags without ROS: reading their messages in time order, and writing new ones.
 
-pub mod folder;
+pub(crate) mod folder;
 mod mcap_file;
 mod message;
 mod order;
@@ -14,5 +14,6 @@ mod tests;
 pub mod topics;
 pub mod writer;
 
+pub use folder::Bag;
 pub use message::Message;
-pub use reader::{Bag, Contents};
+pub use reader::Contents;

@@ -1,14 +1,14 @@
 //! Reads a bag's files one after another, each as far as it goes.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use oasp_io::files::printable;
 use tempfile::NamedTempFile;
 
-use super::folder::{Listing, parent};
+use super::folder::Bag;
 use super::mcap_file::McapFile;
 use super::message::{Message, ZSTD_MAGIC};
 use super::order::Queue;
@@ -19,9 +19,6 @@ use super::topics::{Remapping, Topics};
 
 const SQLITE_MAGIC: &[u8] = b"SQLite format 3\0";
 
-/// A bag's storage files. Nothing is ever written beside them.
-pub struct Bag(Listing);
-
 /// What one pass over a bag found.
 pub struct Contents {
     pub topics: Topics,
@@ -29,53 +26,28 @@ pub struct Contents {
 }
 
 impl Bag {
-    /// Takes a bag's folder, its `metadata.yaml`, or one storage file.
-    pub fn open(path: &Path) -> Result<Self> {
-        Listing::of(path).map(Self)
-    }
-
-    /// Refuses a path whose writing would change the bag.
-    pub fn ensure_outside(&self, target: &Path) -> Result<()> {
-        let real = |path: &Path| fs::canonicalize(path).ok();
-        let Some(place) = real(target).or_else(|| real(parent(target))) else { return Ok(()) };
-        ensure!(
-            !self
-                .0
-                .files
-                .iter()
-                .chain(&self.0.folder)
-                .filter_map(|part| real(part))
-                .any(|part| place.starts_with(part)),
-            "{} lies in the bag, which replay never changes; choose a place outside it",
-            target.display()
-        );
-        Ok(())
-    }
-
     /// Hands each message to `take`, in the order in which `ros2 bag play` would publish them.
     pub fn read(
         &self,
         remapping: &Remapping,
         take: &mut dyn FnMut(Message) -> Result<()>,
     ) -> Result<Contents> {
-        let mut contents =
-            Contents { topics: Topics::new(remapping.clone()), warnings: self.0.warnings.clone() };
-        for path in &self.0.files {
+        let (mut topics, mut warnings) = (Topics::new(remapping.clone()), self.warnings.clone());
+        for path in &self.files {
             let name = printable(&path.display().to_string());
-            if let Some(cause) = read_file(path, &name, &mut contents.topics, take)? {
+            if let Some(cause) = read_file(path, &name, &mut topics, take)? {
                 let cause = printable(&format!("{cause:#}"));
-                contents
-                    .warnings
+                warnings
                     .push(format!("{name} is cut short ({cause}); it was read as far as it goes"));
             }
         }
-        let count = contents.topics.message_count();
-        if let Some(promised) = self.0.promised.filter(|&promised| promised != count) {
-            contents.warnings.push(format!(
+        let count = topics.message_count();
+        if let Some(promised) = self.promised.filter(|&promised| promised != count) {
+            warnings.push(format!(
                 "metadata.yaml counts {promised} messages, but the bag holds {count}"
             ));
         }
-        Ok(contents)
+        Ok(Contents { topics, warnings })
     }
 }
 

@@ -109,11 +109,8 @@ impl SqliteFile {
             ensure!(id > self.last_row, "its rows are out of order");
             self.last_row = id;
             let &topic = self.topics.get(&row.get(1)?).context("a message belongs to no topic")?;
-            queue.push(
-                topic,
-                unsigned(row.get(2)?),
-                row.get_ref(3)?.as_bytes_or_null()?.unwrap_or_default(),
-            )?;
+            let data = row.get_ref(3)?.as_bytes_or_null()?.unwrap_or_default();
+            queue.push(topic, unsigned(row.get(2)?), data)?;
         }
         Ok(self.last_row > before)
     }
@@ -165,10 +162,8 @@ fn copy(path: &Path, length: u64) -> io::Result<TempDir> {
     let target = folder.path().join("copy");
     io::copy(&mut File::open(path)?.take(length), &mut File::create(&target)?)?;
     for ending in SIDE_FILES.into_iter().filter(|ending| beside(path, ending).is_file()) {
-        io::copy(
-            &mut File::open(beside(path, ending))?,
-            &mut File::create(beside(&target, ending))?,
-        )?;
+        let mut side_file = File::open(beside(path, ending))?;
+        io::copy(&mut side_file, &mut File::create(beside(&target, ending))?)?;
     }
     Ok(folder)
 }

@@ -103,14 +103,12 @@ impl Topics {
     }
 
     pub(super) fn add(&mut self, name: &str, type_name: &str, encoding: &str) -> usize {
-        *self.indices.entry([name, type_name, encoding].map(printable)).or_insert_with_key(
-            |texts| {
-                let (role, [name, type_name, encoding]) =
-                    (self.remapping.role_of(name), texts.clone());
-                self.list.push(Topic { name, type_name, encoding, role, count: 0 });
-                self.list.len() - 1
-            },
-        )
+        let texts = [name, type_name, encoding].map(printable);
+        *self.indices.entry(texts.clone()).or_insert_with(|| {
+            let (role, [name, type_name, encoding]) = (self.remapping.role_of(name), texts);
+            self.list.push(Topic { name, type_name, encoding, role, count: 0 });
+            self.list.len() - 1
+        })
     }
 
     pub(super) fn is_read(&self, index: usize) -> bool {
@@ -150,23 +148,17 @@ impl Topics {
 
     /// Remappings that did nothing, and topics that were left out only for their namespace.
     pub fn warnings(&self) -> Vec<String> {
-        let is_idle = |remap: &&Remap| {
-            !self.list.iter().any(|topic| bare(&topic.name) == bare(&remap.recorded))
-        };
-        let idle = self.remapping.0.iter().filter(is_idle);
-        let mut warnings: Vec<_> = idle
-            .map(|remap| format!("--remap names {}, which the bag does not have", remap.recorded))
-            .collect();
-        for role in Role::READ
-            .into_iter()
-            .filter(|&role| self.has(Role::Grid) && !self.remapping.covers(role))
-        {
-            let named = self.candidates(role).into_iter().filter(|topic| topic.has_name_of(role));
-            warnings.extend(
-                named.map(|topic| {
-                    format!("{} was not read; add {}", topic.name, topic.remap_to(role))
-                }),
-            );
+        let mut warnings = Vec::new();
+        for Remap { recorded, .. } in &self.remapping.0 {
+            if !self.list.iter().any(|topic| bare(&topic.name) == bare(recorded)) {
+                warnings.push(format!("--remap names {recorded}, which the bag does not have"));
+            }
+        }
+        let is_open = |&role: &Role| self.has(Role::Grid) && !self.remapping.covers(role);
+        for role in Role::READ.into_iter().filter(is_open) {
+            for topic in self.candidates(role).into_iter().filter(|it| it.has_name_of(role)) {
+                warnings.push(format!("{} was not read; add {}", topic.name, topic.remap_to(role)));
+            }
         }
         warnings
     }

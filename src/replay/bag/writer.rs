@@ -47,14 +47,8 @@ impl BagWriter {
                 .profile("ros2")
                 .compression(Some(mcap::Compression::Zstd));
             let mcap = options.compression_threads(0).create(file)?;
-            Ok(Self {
-                mcap,
-                draft,
-                target: target.to_owned(),
-                file_name,
-                channels: BTreeMap::new(),
-                span: None,
-            })
+            let (target, channels) = (target.to_owned(), BTreeMap::new());
+            Ok(Self { mcap, draft, target, file_name, channels, span: None })
         };
         create().with_context(|| cannot_write(target))
     }
@@ -83,12 +77,8 @@ impl BagWriter {
         };
         self.channels.insert(role, (channel_id, count + 1));
         self.span = Some((self.span.map_or(time_ns, |(first, _)| first), time_ns));
-        let header = MessageHeader {
-            channel_id,
-            sequence: count as u32,
-            log_time: time_ns,
-            publish_time: time_ns,
-        };
+        let (sequence, log_time) = (count as u32, time_ns);
+        let header = MessageHeader { channel_id, sequence, log_time, publish_time: log_time };
         Ok(self.mcap.write_to_known_channel(&header, cdr)?)
     }
 

@@ -22,7 +22,7 @@ pub fn read_start<'a, T: Deserialize<'a>>(message: &'a [u8]) -> Result<(T, &'a [
     let (outcome, body) = match message {
         [0, 0, _, _, body @ ..] => (cdr_encoding::from_bytes::<T, BigEndian>(body), body),
         [0, 1, _, _, body @ ..] => (cdr_encoding::from_bytes::<T, LittleEndian>(body), body),
-        _ => bail!("it does not begin as plain CDR does"),
+        _ => bail!("it does not begin with a plain CDR header"),
     };
     match outcome {
         Ok((value, length)) => Ok((value, &body[length..])),

@@ -24,7 +24,7 @@ pub enum Decoded {
 pub fn decode(role: Role, message: &[u8]) -> Result<Decoded> {
     let expected = role.type_name();
     read(role, message).map_err(|cause| {
-        anyhow!("the message is damaged, or not a {expected} as we know it: {cause:#}")
+        anyhow!("the message is damaged, or it uses another definition of {expected}: {cause:#}")
     })
 }
 
