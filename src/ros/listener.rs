@@ -14,6 +14,8 @@ use futures::{FutureExt, StreamExt};
 use r2r::qos::{DurabilityPolicy, ReliabilityPolicy};
 use r2r::{Node, QosProfile, WrappedTypesupport};
 
+use crate::process::{LATCHED, try_next};
+
 const DEPTH: usize = 20;
 /// How long a message's copies may trail it, and a subscription outlives its last publisher.
 const LINGER: Duration = Duration::from_secs(5);
@@ -124,7 +126,7 @@ impl<T: WrappedTypesupport + Send + 'static> Listener<T> {
     pub fn take(&mut self) -> Vec<T> {
         let mut fresh = Vec::new();
         for subscription in &mut self.subscriptions {
-            while let Some(message) = subscription.messages.next().now_or_never().flatten() {
+            while let Some(message) = try_next(&mut subscription.messages) {
                 while self.received.len() >= MAX_REMEMBERED
                     || self.received.front().is_some_and(|heard| heard.at.elapsed() > LINGER)
                 {
@@ -133,21 +135,15 @@ impl<T: WrappedTypesupport + Send + 'static> Listener<T> {
                 // A copy is one that another subscription delivered since this one last did. So a
                 // publisher's A, B, A stay three messages.
                 let fingerprint = (self.fingerprint)(&message);
-                let missed = self.received.range(
-                    self.received.partition_point(|heard| heard.number <= subscription.reached)..,
-                );
-                if let Some(original) =
-                    missed.into_iter().find(|heard| heard.fingerprint == fingerprint)
-                {
+                let seen = self.received.partition_point(|it| it.number <= subscription.reached);
+                let mut missed = self.received.range(seen..);
+                if let Some(original) = missed.find(|heard| heard.fingerprint == fingerprint) {
                     subscription.reached = original.number;
                 } else {
                     self.count += 1;
                     subscription.reached = self.count;
-                    self.received.push_back(Received {
-                        number: self.count,
-                        fingerprint,
-                        at: Instant::now(),
-                    });
+                    let heard = Received { number: self.count, fingerprint, at: Instant::now() };
+                    self.received.push_back(heard);
                     fresh.push(message);
                 }
             }
@@ -157,11 +153,7 @@ impl<T: WrappedTypesupport + Send + 'static> Listener<T> {
 
     fn subscribe(&mut self, node: &mut Node, kind: QosClass) -> Result<()> {
         // Of a publisher's history, only the last message counts.
-        let qos = if kind.latched {
-            super::process::LATCHED
-        } else {
-            QosProfile::default().keep_last(DEPTH)
-        };
+        let qos = if kind.latched { LATCHED } else { QosProfile::default().keep_last(DEPTH) };
         let messages =
             node.subscribe::<T>(&self.topic, if kind.reliable { qos } else { qos.best_effort() })?;
         self.subscriptions.push(Subscription {

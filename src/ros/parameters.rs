@@ -107,11 +107,8 @@ struct Setter<P> {
 
 impl<P: Parameters> Setter<P> {
     async fn set(&self, parameters: &[Parameter]) -> SetParametersResult {
-        let refusal = self
-            .try_to_set(parameters)
-            .await
-            .err()
-            .map(|error| format!("{error:#}").replace('\0', ""));
+        let error = self.try_to_set(parameters).await.err();
+        let refusal = error.map(|error| format!("{error:#}").replace('\0', ""));
         if let Some(reason) = &refusal {
             log::warn!("refused a parameter, and the old value stays: {reason}");
         }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
-use futures::StreamExt;
+use futures::{FutureExt, Stream, StreamExt};
 use r2r::builtin_interfaces::msg::Time;
 use r2r::{Node, QosProfile, ServiceRequest, WrappedServiceTypeSupport};
 use tokio::signal::unix::{SignalKind, signal};
@@ -42,17 +42,13 @@ pub fn run(
         runtime.shutdown_background();
         result
     })();
-    result.map_or_else(
-        |error| {
-            if log::log_enabled!(log::Level::Error) {
-                log::error!("{error:#}");
-            } else {
-                eprintln!("error: {error:#}");
-            }
-            ExitCode::from(2)
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    let Err(error) = result else { return ExitCode::SUCCESS };
+    if log::log_enabled!(log::Level::Error) {
+        log::error!("{error:#}");
+    } else {
+        eprintln!("error: {error:#}");
+    }
+    ExitCode::from(2)
 }
 
 fn create_node(name: &str) -> Result<Node> {
@@ -68,6 +64,11 @@ fn create_node(name: &str) -> Result<Node> {
     let mut node = Node::create(context, name, "")?;
     super::logger::install(&mut node)?;
     Ok(node)
+}
+
+/// The next item, if it has arrived already.
+pub fn try_next<T>(stream: &mut (impl Stream<Item = T> + Unpin)) -> Option<T> {
+    stream.next().now_or_never().flatten()
 }
 
 /// Answers each call of a service at once.
@@ -95,7 +96,7 @@ pub fn answer<S: WrappedServiceTypeSupport + 'static>(
     response: S::Response,
 ) {
     if let Err(error) = call.respond(response) {
-        log::warn!("cannot answer a call, so its caller has to ask again: {error}");
+        log::warn!("cannot answer a call to a service; the client must call again: {error}");
     }
 }
 

@@ -3,10 +3,10 @@
 //! The monitor tells only of changes, and looks at its sensors only when it gets a velocity command.
 
 use futures::StreamExt;
-use oasp_mission::event::{Event, Incident};
+use oasp_mission::event::Incident;
 use r2r::{Node, QosProfile};
 
-use super::inbox::{Inbox, Input};
+use super::inbox::{Inbox, tell};
 
 const TOPIC: &str = "collision_monitor_state";
 /// By name, because not every release of Nav2 has it.
@@ -25,8 +25,7 @@ pub fn listen(node: &mut Node, inbox: Inbox) {
             let Ok(state) = state else { continue };
             let is_lost = state["polygon_name"] == INVALID_SOURCE;
             if is_lost != std::mem::replace(&mut was_lost, is_lost) {
-                let _ =
-                    inbox.send(Input::Event(Event::Incident(Incident::SensorLost(is_lost)))).await;
+                tell(&inbox, Incident::SensorLost(is_lost)).await;
             }
         }
     });

@@ -4,13 +4,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
-use oasp_mission::event::{Event, Incident};
+use oasp_mission::event::Incident;
 use oasp_mission::executor::legs::controller::ControllerSetup;
 use r2r::Node;
 use tokio::sync::Mutex;
 use tokio::time::timeout;
 
-use super::inbox::{Inbox, Input};
+use super::inbox::{Inbox, tell};
 use crate::remote_parameters::RemoteParameters;
 
 const PERIOD: Duration = Duration::from_secs(2);
@@ -47,8 +47,7 @@ impl SetupReader {
             && setup != *told
         {
             told.clone_from(&setup);
-            let _ =
-                self.inbox.send(Input::Event(Event::Incident(Incident::Controller(setup)))).await;
+            tell(&self.inbox, Incident::Controller(setup)).await;
         }
     }
 

@@ -6,16 +6,17 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use futures::FutureExt;
 use oasp_mission::effect::Berthing;
-use oasp_mission::event::{Event, GoalNews, Incident};
+use oasp_mission::event::{GoalNews, Incident};
 use oasp_mission::parameters::Settings;
-use r2r::{ActionClientUntyped, GoalStatus, Node};
+use r2r::{ActionClientUntyped, Node};
 use serde_json::{Value, json};
 use tokio::sync::oneshot;
 use tokio::task::JoinHandle;
 use tokio::time::timeout;
 
 use super::dock_type::DockType;
-use super::inbox::{Inbox, Input};
+use super::follow_path::outcome_of;
+use super::inbox::{Inbox, tell};
 use crate::remapping;
 
 /// How long to wait for the server to be found, and for it to confirm a cancel.
@@ -38,7 +39,7 @@ impl DockingClient {
         let dock_type = Arc::new(DockType::new(node, settings, &undock)?);
         let mut client = |name: &str, kind| {
             node.create_action_client_untyped(name, &format!("nav2_msgs/action/{kind}"))
-                .context("dock_id needs the docking actions, which nav2_msgs has from Jazzy on")
+                .context("dock_id needs the docking actions of nav2_msgs; use Jazzy or later, or leave dock_id empty")
         };
         let (dock, undock) = (client(&dock, "DockRobot")?, client(&undock, "UndockRobot")?);
         Ok(Self { dock, undock, dock_id: settings.dock_id.clone(), dock_type, latest: None, inbox })
@@ -60,7 +61,7 @@ impl DockingClient {
         let ((wanted, unwanted), inbox) = (oneshot::channel(), self.inbox.clone());
         let task = tokio::spawn(async move {
             if let Some(news) = run(action, goal, unwanted).await.unwrap_or(Some(GoalNews::Lost)) {
-                let _ = inbox.send(Input::Event(Event::Incident(Incident::Berthing(news)))).await;
+                tell(&inbox, Incident::Berthing(news)).await;
             }
         });
         self.latest = Some((Some(wanted), task));
@@ -109,11 +110,5 @@ async fn run(
         }
         ended = &mut result => ended?,
     };
-    Ok(Some(match status {
-        GoalStatus::Succeeded => GoalNews::Succeeded,
-        GoalStatus::Canceled => GoalNews::Canceled,
-        _ => GoalNews::Aborted(
-            details.ok().and_then(|it| it["error_code"].as_u64()).unwrap_or(0) as u16
-        ),
-    }))
+    Ok(Some(outcome_of(status, &details.unwrap_or_default())))
 }

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use futures::{FutureExt, StreamExt};
 use oasp_core::path::{Gear, Leg, LegId, LegPose};
-use oasp_mission::event::{Event, GoalNews, Incident};
+use oasp_mission::event::{GoalNews, Incident};
 use oasp_mission::executor::legs::controller::Plugins;
 use oasp_mission::parameters::Settings;
 use r2r::action_msgs::srv::CancelGoal;
@@ -20,10 +20,11 @@ use r2r::nav_msgs::msg::Path;
 use r2r::nav2_msgs::action::FollowPath;
 use r2r::std_msgs::msg::Header;
 use r2r::{ActionClient, Client, GoalStatus, Node, QosProfile};
+use serde_json::{Value, to_value};
 use tokio::sync::{mpsc, watch};
 use tokio::task::JoinHandle;
 
-use super::inbox::{Inbox, Input};
+use super::inbox::{Inbox, Input, tell};
 use crate::convert;
 use crate::process::{Clock, Timer};
 
@@ -52,7 +53,7 @@ impl FollowPathClient {
     pub fn new(node: &mut Node, action: &str, settings: &Settings, inbox: Inbox) -> Result<Self> {
         Ok(Self {
             action: node.create_action_client(action).with_context(|| {
-                format!("parameter follow_path_action: {action:?} is no name of an action")
+                format!("parameter follow_path_action: {action:?} is not a valid action name")
             })?,
             cancel_service: Arc::new(node.create_client(
                 &format!("{action}/_action/cancel_goal"),
@@ -186,7 +187,7 @@ impl ActiveGoal {
         loop {
             tokio::select! {
                 biased;
-                ended = &mut result => return ended.map(|(status, result)| outcome_of(status, &result)),
+                ended = &mut result => return ended.map(|(status, result)| outcome_of(status, &to_value(result).unwrap_or_default())),
                 Ok(()) = self.wanted.changed() => {}
                 // Before the check, so that feedback which only waited is not taken for silence.
                 Some(_) = feedback.next() => {
@@ -268,7 +269,7 @@ impl ActiveGoal {
         let incident = Incident::Goal { leg: Some(self.leg), news };
         async move {
             if let Some(inbox) = inbox {
-                let _ = inbox.send(Input::Event(Event::Incident(incident))).await;
+                tell(&inbox, incident).await;
             }
         }
     }
@@ -298,16 +299,11 @@ fn every_goal() -> CancelGoal::Request {
     request
 }
 
-fn outcome_of(status: GoalStatus, result: &FollowPath::Result) -> GoalNews {
+/// `result` is read by name, because Humble's has no error code.
+pub fn outcome_of(status: GoalStatus, result: &Value) -> GoalNews {
     match status {
         GoalStatus::Succeeded => GoalNews::Succeeded,
         GoalStatus::Canceled => GoalNews::Canceled,
-        // By name, because Humble's result has no such field.
-        _ => GoalNews::Aborted(
-            serde_json::to_value(result)
-                .ok()
-                .and_then(|result| result["error_code"].as_u64())
-                .unwrap_or(0) as u16,
-        ),
+        _ => GoalNews::Aborted(result["error_code"].as_u64().unwrap_or(0) as u16),
     }
 }

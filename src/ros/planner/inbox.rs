@@ -1,6 +1,6 @@
 //! The queue from every callback and task to the mission's thread.
 
-use oasp_mission::event::{Command, Event};
+use oasp_mission::event::{Command, Event, Incident};
 use oasp_mission::parameters::Settings;
 use tokio::sync::{mpsc, oneshot};
 
@@ -16,3 +16,8 @@ pub enum Input {
 }
 
 pub type Inbox = mpsc::Sender<Input>;
+
+/// Nobody listens once the node is shutting down, and that is no error.
+pub async fn tell(inbox: &Inbox, incident: Incident) {
+    let _ = inbox.send(Input::Event(Event::Incident(incident))).await;
+}

@@ -4,7 +4,7 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
 use futures::StreamExt;
-use oasp_mission::event::{Event, Incident};
+use oasp_mission::event::Incident;
 use oasp_mission::lifecycle::{State, TRANSITIONS, Transition};
 use r2r::lifecycle_msgs::msg::{self, TransitionDescription, TransitionEvent};
 use r2r::lifecycle_msgs::srv::{
@@ -13,7 +13,7 @@ use r2r::lifecycle_msgs::srv::{
 use r2r::{Node, Publisher, QosProfile};
 use tokio::sync::watch;
 
-use super::inbox::{Inbox, Input};
+use super::inbox::{Inbox, tell};
 use crate::process::{answer, serve_with};
 
 /// Both as Nav2's servers have them.
@@ -30,19 +30,10 @@ pub fn serve(node: &mut Node, autostart: bool, inbox: Inbox) -> Result<()> {
     serve_with::<GetAvailableStates::Service>(node, "~/get_available_states", |_| {
         GetAvailableStates::Response { available_states: State::ALL.map(state).into() }
     })?;
-    serve_with::<GetAvailableTransitions::Service>(
-        node,
-        "~/get_available_transitions",
-        move |_| {
-            let available_transitions = seen.borrow().transitions().map(describe).collect();
-            GetAvailableTransitions::Response { available_transitions }
-        },
-    )?;
-    serve_with::<GetAvailableTransitions::Service>(node, "~/get_transition_graph", |_| {
-        GetAvailableTransitions::Response {
-            available_transitions: TRANSITIONS.map(describe).into(),
-        }
-    })?;
+    let available = move |_: &_| listing(seen.borrow().transitions());
+    serve_with::<GetAvailableTransitions::Service>(node, "~/get_available_transitions", available)?;
+    let graph = |_: &_| listing(TRANSITIONS);
+    serve_with::<GetAvailableTransitions::Service>(node, "~/get_transition_graph", graph)?;
 
     let mut calls = node
         .create_service::<ChangeState::Service>("~/change_state", QosProfile::services_default())?;
@@ -67,9 +58,7 @@ pub fn serve(node: &mut Node, autostart: bool, inbox: Inbox) -> Result<()> {
                 let _ = events.publish(&event(begin));
                 let is_active = end.to == State::Active;
                 if is_active != (from == State::Active) {
-                    let _ = inbox
-                        .send(Input::Event(Event::Incident(Incident::Active(is_active))))
-                        .await;
+                    tell(&inbox, Incident::Active(is_active)).await;
                 }
                 bond.set_active(is_active);
                 current.send_replace(end.to);
@@ -81,7 +70,10 @@ pub fn serve(node: &mut Node, autostart: bool, inbox: Inbox) -> Result<()> {
                 } else {
                     ""
                 };
-                log::warn!("refused a transition that does not lead from {}{advice}", from.label());
+                log::warn!(
+                    "refused a lifecycle transition, because it is not possible while the node is {}{advice}",
+                    from.label()
+                );
             }
             answer(call, ChangeState::Response { success: found.is_some() });
         }
@@ -121,6 +113,11 @@ impl Bond {
 
 fn state(state: State) -> msg::State {
     msg::State { id: state as u8, label: state.label().to_owned() }
+}
+
+fn listing(steps: impl IntoIterator<Item = Transition>) -> GetAvailableTransitions::Response {
+    let available_transitions = steps.into_iter().map(describe).collect();
+    GetAvailableTransitions::Response { available_transitions }
 }
 
 fn event(step: Transition) -> TransitionEvent {

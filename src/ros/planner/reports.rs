@@ -30,7 +30,7 @@ impl ReportWriter {
         std::thread::spawn(move || {
             for (time, summary) in waiting {
                 match save(&summary, &folder, &robot, time) {
-                    Ok(path) => log::info!("the mission's report is {}", path.display()),
+                    Ok(path) => log::info!("the mission's report is saved as {}", path.display()),
                     Err(error) => log::error!("the mission's report is not saved: {error:#}"),
                 }
             }

@@ -5,10 +5,11 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use futures::{FutureExt, Stream, StreamExt};
+use futures::Stream;
 use oasp_core::tasks::grid::{GridMessage, GridUpdate};
 use oasp_core::units::Cost;
 use oasp_mission::event::{BatteryMessage, Event, STATUS_CHARGING, STATUS_FULL, TICK_S, Transform};
+use r2r::builtin_interfaces::msg::Time;
 use r2r::map_msgs::msg::OccupancyGridUpdate;
 use r2r::nav_msgs::msg::OccupancyGrid;
 use r2r::sensor_msgs::msg::BatteryState;
@@ -18,7 +19,7 @@ use r2r::{Node, QosProfile};
 
 use super::inbox::{Inbox, Input};
 use crate::listener::{Listener, QosClass};
-use crate::process::{Clock, LATCHED, Pacer};
+use crate::process::{Clock, LATCHED, Pacer, try_next};
 use crate::{convert, remapping};
 
 const SPIN: Duration = Duration::from_millis(10);
@@ -39,51 +40,10 @@ impl Subscriptions {
     pub fn start(mut node: Node, inbox: Inbox) -> Result<Self> {
         let updates = remapping::resolve_for(&node, "reward_grid")? + "_updates";
         let mut topics = Topics {
-            grids: Listener::new(
-                &mut node,
-                "reward_grid",
-                QosClass::DEFAULT,
-                |grid: &OccupancyGrid| {
-                    let (info, stamp) = (&grid.info, &grid.header.stamp);
-                    let (at, turn) = (&info.origin.position, &info.origin.orientation);
-                    let pose = [at.x, at.y, at.z, turn.z, turn.w, f64::from(info.resolution)]
-                        .map(f64::to_bits);
-                    fingerprint(&(
-                        stamp.sec,
-                        stamp.nanosec,
-                        &grid.header.frame_id,
-                        info.width,
-                        pose,
-                        &grid.data,
-                    ))
-                },
-            )?,
-            updates: Listener::new(
-                &mut node,
-                &updates,
-                QosClass::DEFAULT,
-                |it: &OccupancyGridUpdate| {
-                    let stamp = &it.header.stamp;
-                    fingerprint(&(stamp.sec, stamp.nanosec, it.x, it.y, it.width, &it.data))
-                },
-            )?,
-            budgets: Listener::new(
-                &mut node,
-                "battery_budget",
-                QosClass::DEFAULT,
-                |budget: &Float64| budget.data.to_bits(),
-            )?,
-            batteries: Listener::new(
-                &mut node,
-                "battery_state",
-                QosClass::SENSOR,
-                |battery: &BatteryState| {
-                    let values =
-                        [battery.percentage, battery.charge, battery.capacity, battery.voltage]
-                            .map(f32::to_bits);
-                    fingerprint(&(battery.header.stamp.sec, battery.header.stamp.nanosec, values))
-                },
-            )?,
+            grids: Listener::new(&mut node, "reward_grid", QosClass::DEFAULT, grid_hash)?,
+            updates: Listener::new(&mut node, &updates, QosClass::DEFAULT, update_hash)?,
+            budgets: Listener::new(&mut node, "battery_budget", QosClass::DEFAULT, budget_hash)?,
+            batteries: Listener::new(&mut node, "battery_state", QosClass::SENSOR, battery_hash)?,
             transforms: [
                 (Box::new(node.subscribe("/tf", QosProfile::sensor_data().keep_last(100))?), false),
                 (Box::new(node.subscribe("/tf_static", LATCHED.keep_last(100))?), true),
@@ -143,7 +103,7 @@ impl Topics {
     fn take(&mut self) -> Vec<Event> {
         let mut events = Vec::new();
         for (messages, is_static) in &mut self.transforms {
-            while let Some(message) = messages.next().now_or_never().flatten() {
+            while let Some(message) = try_next(messages) {
                 events.push(transforms(message, *is_static));
             }
         }
@@ -156,9 +116,28 @@ impl Topics {
     }
 }
 
-fn fingerprint(parts: &impl Hash) -> u64 {
+fn grid_hash(OccupancyGrid { header, info, data }: &OccupancyGrid) -> u64 {
+    let (at, turn) = (&info.origin.position, &info.origin.orientation);
+    let pose = [at.x, at.y, at.z, turn.z, turn.w, f64::from(info.resolution)].map(f64::to_bits);
+    fingerprint(&header.stamp, &(&header.frame_id, info.width, pose, data))
+}
+
+fn update_hash(update: &OccupancyGridUpdate) -> u64 {
+    fingerprint(&update.header.stamp, &(update.x, update.y, update.width, &update.data))
+}
+
+fn budget_hash(budget: &Float64) -> u64 {
+    budget.data.to_bits()
+}
+
+fn battery_hash(battery: &BatteryState) -> u64 {
+    let values = [battery.percentage, battery.charge, battery.capacity, battery.voltage];
+    fingerprint(&battery.header.stamp, &values.map(f32::to_bits))
+}
+
+fn fingerprint(stamp: &Time, parts: &impl Hash) -> u64 {
     let mut hasher = twox_hash::XxHash64::with_seed(0);
-    parts.hash(&mut hasher);
+    (stamp.sec, stamp.nanosec, parts).hash(&mut hasher);
     hasher.finish()
 }
 

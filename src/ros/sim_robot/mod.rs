@@ -1,6 +1,5 @@
 //! `sim_robot`. One thread takes commands, moves the robot and publishes it, in turn.
 
-mod poll;
 mod sensors;
 mod server;
 
@@ -13,13 +12,13 @@ use futures::stream::LocalBoxStream;
 use futures::{FutureExt, StreamExt};
 use oasp_mission::sim::settings::Settings;
 use oasp_mission::sim::{MAX_STEP_S, Robot, Velocity};
-use poll::try_next;
 use r2r::geometry_msgs::msg::{Twist, TwistStamped};
 use r2r::{Node, QosProfile};
 use sensors::Sensors;
 use server::Server;
 
-use crate::{parameters, process};
+use crate::parameters;
+use crate::process::{self, try_next};
 
 const PERIOD: Duration = Duration::from_millis(20);
 
@@ -42,7 +41,7 @@ fn run(mut node: Node, mut signalled: BoxFuture<'static, ()>) -> Result<()> {
     let mut robot = Robot::new(settings.borrow().clone());
     let mut sensors = Sensors::new(&mut node)?;
     let mut control = if robot.settings.use_cmd_vel {
-        log::info!("at the dock, taking cmd_vel");
+        log::info!("the robot is at the dock, and listens to cmd_vel");
         let qos = QosProfile::sensor_data().keep_last(1);
         Control::Velocities(if robot.settings.enable_stamped_cmd_vel {
             node.subscribe("cmd_vel", qos)?.map(|stamped: TwistStamped| stamped.twist).boxed_local()
@@ -50,7 +49,7 @@ fn run(mut node: Node, mut signalled: BoxFuture<'static, ()>) -> Result<()> {
             node.subscribe("cmd_vel", qos)?.boxed_local()
         })
     } else {
-        log::info!("at the dock, serving follow_path");
+        log::info!("the robot is at the dock, and waits for a follow_path goal");
         Control::Paths(Box::new(Server::new(&mut node)?))
     };
     let mut moved_at = Instant::now();

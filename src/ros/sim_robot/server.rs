@@ -10,7 +10,7 @@ use r2r::nav2_msgs::action::FollowPath;
 use r2r::{ActionServerCancelRequest, ActionServerGoal, ActionServerGoalRequest, Node};
 use serde_json::json;
 
-use super::poll::try_next;
+use crate::process::try_next;
 
 type Handle = ActionServerGoal<FollowPath::Action>;
 type Request = ActionServerGoalRequest<FollowPath::Action>;
@@ -87,17 +87,10 @@ impl Server {
         let (mut handle, cancels) = request.accept()?;
         let FollowPath::Goal { path, controller_id, .. } = &handle.goal;
         // Its ground is level, whatever heights the path has.
-        let points = path
-            .poses
-            .iter()
-            .map(|pose| Point::new(pose.pose.position.x, pose.pose.position.y, 0.0));
-        match Follower::new(
-            robot,
-            Tuning::default(),
-            controller_id,
-            &path.header.frame_id,
-            points.collect(),
-        ) {
+        let positions = path.poses.iter().map(|stamped| &stamped.pose.position);
+        let points = positions.map(|at| Point::new(at.x, at.y, 0.0)).collect();
+        let frame = &path.header.frame_id;
+        match Follower::new(robot, Tuning::default(), controller_id, frame, points) {
             Ok(follower) => {
                 self.running = Some(Running { handle, cancels: cancels.boxed_local(), follower });
             }
