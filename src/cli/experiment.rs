@@ -12,7 +12,7 @@ use oasp_report::image::ImageFile;
 use oasp_solver::Algorithm;
 use oasp_solver::experiment::generate::{Draws, Kind};
 use oasp_solver::experiment::statistics::Estimate;
-use oasp_solver::experiment::study::{ALGORITHMS, Level, Study};
+use oasp_solver::experiment::study::{ALGORITHMS, Level, Study, Trial};
 
 use crate::outcome::Outcome;
 
@@ -82,22 +82,16 @@ impl Arguments {
     fn studies(&self) -> Vec<Finding> {
         let zipf = |draws| THETAS.map(|theta| Kind::Zipf { theta, draws }).to_vec();
         let mut findings = Vec::new();
-        for family in Family::value_variants()
-            .iter()
-            .filter(|one| self.fields.is_empty() || self.fields.contains(one))
-        {
+        let is_wanted = |family: &&Family| self.fields.is_empty() || self.fields.contains(family);
+        for family in Family::value_variants().iter().filter(is_wanted) {
             let (family, kinds, sizes) = match family {
                 Family::Independent => ("independent", zipf(Draws::Independent), SYNTHETIC_SIZES),
                 Family::Clustered => ("clustered", zipf(Draws::Clustered), SYNTHETIC_SIZES),
                 Family::Smooth => ("smooth", vec![Kind::Smooth], VINEYARD_SIZES),
             };
             for (rows, stops) in self.size.map_or(sizes.to_vec(), |size| vec![size]) {
-                let finding = |&kind| Finding {
-                    family,
-                    study: Study { kind, rows, stops },
-                    levels: Vec::new(),
-                };
-                findings.extend(kinds.iter().map(finding));
+                let studies = kinds.iter().map(|&kind| Study { kind, rows, stops });
+                findings.extend(studies.map(|study| Finding { family, study, levels: Vec::new() }));
             }
         }
         findings
@@ -167,15 +161,11 @@ impl Finding {
                     let Estimate { mean, margin } = estimate(level, algorithm);
                     Mark { x: level.budget_percent, y: top * mean, margin: top * margin }
                 };
-                Series {
-                    name: algorithm.to_string(),
-                    points: self.levels.iter().map(mark).collect(),
-                }
+                let points = self.levels.iter().map(mark).collect();
+                Series { name: algorithm.to_string(), points }
             });
-            let lows = series
-                .iter()
-                .flat_map(|series| &series.points)
-                .map(|mark| (mark.y - mark.margin) / top);
+            let marks = series.iter().flat_map(|series| &series.points);
+            let lows = marks.map(|mark| (mark.y - mark.margin) / top);
             let bottom = (lows.fold(0.9, f64::min).max(0.0) * 10.0).floor() / 10.0;
             Chart {
                 title: self.title(),
@@ -194,23 +184,14 @@ impl Finding {
 }
 
 fn runs_csv(findings: &[Finding]) -> io::Result<Vec<u8>> {
-    let mut csv = Vec::new();
-    writeln!(
-        csv,
-        "field,theta,rows,stops,budget,seed,total_reward,{}",
-        ALGORITHMS.map(Algorithm::name).join(",")
-    )?;
+    let (mut csv, algorithms) = (Vec::new(), ALGORITHMS.map(Algorithm::name).join(","));
+    writeln!(csv, "field,theta,rows,stops,budget,seed,total_reward,{algorithms}")?;
     for finding in findings {
+        let key = finding.csv_key();
         for Level { budget, trials, .. } in &finding.levels {
-            for trial in trials {
-                let rewards = trial.rewards.map(|reward| reward.to_string()).join(",");
-                writeln!(
-                    csv,
-                    "{},{budget},{},{},{rewards}",
-                    finding.csv_key(),
-                    trial.seed,
-                    trial.total_reward
-                )?;
+            for Trial { seed, total_reward, rewards } in trials {
+                let rewards = rewards.map(|reward| reward.to_string()).join(",");
+                writeln!(csv, "{key},{budget},{seed},{total_reward},{rewards}")?;
             }
         }
     }
@@ -223,22 +204,14 @@ fn summary_csv(findings: &[Finding]) -> io::Result<Vec<u8>> {
         csv,
         "field,theta,rows,stops,budget,budget_share,algorithm,reward_share,reward_share_ci95,rho,rho_ci95"
     )?;
+    let cells = |Estimate { mean, margin }| format!("{mean:.6},{margin:.6}");
     for finding in findings {
         for level in &finding.levels {
+            let key = format!("{},{}", finding.csv_key(), level.budget);
+            let budget_share = level.budget_percent / 100.0;
             for algorithm in ALGORITHMS {
-                let (share, rho) = (level.share(algorithm), level.rho(algorithm));
-                write!(
-                    csv,
-                    "{},{},{:.6},{algorithm},",
-                    finding.csv_key(),
-                    level.budget,
-                    level.budget_percent / 100.0
-                )?;
-                writeln!(
-                    csv,
-                    "{:.6},{:.6},{:.6},{:.6}",
-                    share.mean, share.margin, rho.mean, rho.margin
-                )?;
+                let (share, rho) = (cells(level.share(algorithm)), cells(level.rho(algorithm)));
+                writeln!(csv, "{key},{budget_share:.6},{algorithm},{share},{rho}")?;
             }
         }
     }
@@ -256,11 +229,8 @@ fn overview(out: &mut dyn Write, findings: &[Finding]) -> io::Result<()> {
         let buys = fifth.map(|level| format!("{:.1}%", 100.0 * level.share(Algorithm::OptSa).mean));
         write!(out, "{:<34}{:>8}", finding.title(), buys.as_deref().unwrap_or("-"))?;
         for &algorithm in heuristics {
-            write!(
-                out,
-                "{:>9.3}",
-                finding.levels.iter().map(|level| level.rho(algorithm).mean).fold(1.0, f64::min)
-            )?;
+            let means = finding.levels.iter().map(|level| level.rho(algorithm).mean);
+            write!(out, "{:>9.3}", means.fold(1.0, f64::min))?;
         }
         let trials = finding.levels.iter().flat_map(|level| &level.trials);
         let wins = trials
@@ -270,6 +240,7 @@ fn overview(out: &mut dyn Write, findings: &[Finding]) -> io::Result<()> {
     }
     writeln!(
         out,
-        "\nUnder each algorithm: its lowest mean ρ at any budget. Last: runs in which apx_mre beat apx_mrc."
+        "\nEach algorithm's column shows its lowest mean ρ (reward / optimum) at any budget.\n\
+         The last column counts the runs in which apx_mre earned more than apx_mrc."
     )
 }

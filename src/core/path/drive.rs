@@ -129,10 +129,8 @@ impl Drive {
             gear,
             place: Place { track: way[stretch].track, along },
         };
-        (
-            driven[in_row.map_or(0, |index| index + 1)..].iter().map(point).collect(),
-            in_row.is_some(),
-        )
+        let in_turn = &driven[in_row.map_or(0, |index| index + 1)..];
+        (in_turn.iter().map(point).collect(), in_row.is_some())
     }
 
     pub fn point_ahead(&self, distance: Metres) -> Point {

@@ -68,11 +68,8 @@ impl Trajectory {
             run += Metres((point - std::mem::replace(&mut last, point)).xy().norm());
             Mark { point, gear, stretch: 0, along: place.along, run, detour: run, turn_to: None }
         };
-        Self {
-            marks: points.iter().map(mark).collect(),
-            way: vec![place.to(place.along)],
-            ..Self::EMPTY
-        }
+        let marks = points.iter().map(mark).collect();
+        Self { marks, way: vec![place.to(place.along)], last_yaw: None }
     }
 
     /// For a robot that steers: a way, with curves in place of its roads. `begun` is what is left of
@@ -110,11 +107,10 @@ impl Trajectory {
                     trajectory.add_stretch(network, stretch, gear, tolerance);
                 }
                 Part::Turn(turn) => {
-                    let begun = begun.filter(|&(_, end)| end == turn.end());
-                    let manoeuvre = begun.map_or_else(
-                        || steering.manoeuvre_around(tracks, &turn, obstacles),
-                        |it| it.0,
-                    );
+                    let manoeuvre = match begun {
+                        Some((rest, end)) if end == turn.end() => rest,
+                        _ => steering.manoeuvre_around(tracks, &turn, obstacles),
+                    };
                     if !manoeuvre.fits {
                         break;
                     }

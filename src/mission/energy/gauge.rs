@@ -86,7 +86,7 @@ pub fn state_of_charge(message: &BatteryMessage, scale: f64, is_first: bool) -> 
         !is_first
             || BatteryMessage { present: false, is_charging: false, ..*message }
                 != BatteryMessage::default(),
-        "the message is all zeros, as from a driver that is still starting; waiting for a real one"
+        "the message is all zeros, so the driver may still be starting; waiting for a real reading"
     );
     let decimal = |value: f32| value.to_string().parse().unwrap_or(f64::NAN);
     let percentage: f64 = decimal(message.percentage);
@@ -103,7 +103,7 @@ pub fn state_of_charge(message: &BatteryMessage, scale: f64, is_first: bool) -> 
         return Ok((charge / capacity).min(1.0));
     }
     bail!(
-        "neither the percentage ({percentage}) nor charge over capacity ({charge} / {capacity}) is \
-         usable; have the driver send one"
+        "the message has no usable percentage ({percentage}), and no usable charge and capacity \
+         ({charge} / {capacity}); make the driver send one of the two"
     )
 }

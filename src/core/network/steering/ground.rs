@@ -30,7 +30,7 @@ struct InRow {
 pub(super) struct Ground {
     rows: RTree<GeomWithData<Segment, InRow>>,
     roads: RTree<Segment>,
-    headland_width: Option<Metres>,
+    pub headland_width: Option<Metres>,
 }
 
 impl Ground {

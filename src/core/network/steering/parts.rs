@@ -63,12 +63,8 @@ pub fn parts<'a>(
             (Some(before), _) if before.direction() == stretch.direction() => {}
             (Some(_), _) if tracks.rules(stretch.track).allows_turning() => is_backing ^= true,
             (_, Some(from)) => {
-                parts.push(Part::Turn(Turn {
-                    from,
-                    is_backing,
-                    roads: roads.into(),
-                    into: Some(stretch),
-                }));
+                let (roads, into) = (roads.into(), Some(stretch));
+                parts.push(Part::Turn(Turn { from, is_backing, roads, into }));
                 is_backing = false;
             }
             (_, None) => is_backing &= roads.is_empty(),
@@ -91,12 +87,8 @@ pub fn parts<'a>(
         (from, first_road) = (Some(end), index + 1);
     }
     if let Some(from) = from.filter(|_| first_road < way.len()) {
-        parts.push(Part::Turn(Turn {
-            from,
-            is_backing,
-            roads: way[first_road..].into(),
-            into: None,
-        }));
+        let roads = way[first_road..].into();
+        parts.push(Part::Turn(Turn { from, is_backing, roads, into: None }));
     }
     parts
 }

@@ -29,7 +29,6 @@ const MAX_REMEMBERED: usize = 200_000;
 #[derive(Debug)]
 pub struct Steering {
     radius: Metres,
-    headland_width: Option<Metres>,
     ground: Ground,
     /// The way home is priced with every pose, and the same turns come again and again.
     known: Mutex<FxHashMap<[u64; 8], Detour>>,
@@ -46,23 +45,19 @@ pub struct Detour {
 
 impl PartialEq for Steering {
     fn eq(&self, other: &Self) -> bool {
-        (self.radius, self.headland_width) == (other.radius, other.headland_width)
+        self.radius == other.radius && self.ground.headland_width == other.ground.headland_width
     }
 }
 
 impl Steering {
     pub fn new(tracks: &Tracks, turning_radius: Metres, headland_width: Option<Metres>) -> Self {
-        Self {
-            radius: turning_radius * MARGIN,
-            headland_width,
-            ground: Ground::new(tracks, headland_width),
-            known: Mutex::default(),
-        }
+        let ground = Ground::new(tracks, headland_width);
+        Self { radius: turning_radius * MARGIN, ground, known: Mutex::default() }
     }
 
     /// How far from its road a robot may be in a turn.
     pub fn swing(&self) -> Metres {
-        self.headland_width.unwrap_or(self.radius * SWING)
+        self.ground.headland_width.unwrap_or(self.radius * SWING)
     }
 
     /// A turn to a place that is further off than this has room for any heading without a loop.
@@ -99,41 +94,28 @@ impl Steering {
             |point: Point2<f64>| obstacles.iter().all(|it| (point - it).norm() > clearance(it));
         let is_free = |point| is_clear(point) && self.ground.allows(point);
         let search = Search { radius: self.radius, is_free: &is_free };
+        let bends = self.bends(tracks, &turn.roads);
+        let to_one_of = |goals: &[Pose]| {
+            let mut stages = bends.iter().map(std::slice::from_ref).chain([goals]);
+            let first = search.shortest(turn.from, turn.is_backing, stages.next().unwrap_or(goals));
+            stages.zip(&bends).fold(first, |so_far, (next, &from)| {
+                so_far.followed_by(search.shortest(from, false, next))
+            })
+        };
         if let Some(row) = turn.into {
-            return self.to_one_of(
-                &search,
-                tracks,
-                turn,
-                &[heading_at(tracks, row.start(), row.direction())],
-            );
+            return to_one_of(&[heading_at(tracks, row.start(), row.direction())]);
         }
         let end = turn.end();
         let point = tracks.line(end.track).point(end.along).xy();
         if let Some(yaw) = tracks.heading_on_arrival(end) {
-            return self.to_one_of(&search, tracks, turn, &[Pose { point, yaw }]);
+            return to_one_of(&[Pose { point, yaw }]);
         }
         // Nobody has asked for this heading, so it gives way where the ground has no room for it.
         let along_spur = (tracks.is_dock(end) && tracks.spur.length() >= SHORTEST_SPUR)
-            .then(|| heading_at(tracks, Place::DOCK, Direction::Backward))
-            .map(|goal| self.to_one_of(&search, tracks, turn, &[goal]));
+            .then(|| to_one_of(&[heading_at(tracks, Place::DOCK, Direction::Backward)]));
         along_spur.filter(|manoeuvre| manoeuvre.fits).unwrap_or_else(|| {
             let facing = |eighth: usize| Pose { point, yaw: eighth as f64 * FRAC_PI_4 };
-            self.to_one_of(&search, tracks, turn, &std::array::from_fn::<_, 8, _>(facing))
-        })
-    }
-
-    fn to_one_of(
-        &self,
-        search: &Search,
-        tracks: &Tracks,
-        turn: &Turn,
-        goals: &[Pose],
-    ) -> Manoeuvre {
-        let bends = self.bends(tracks, &turn.roads);
-        let mut stages = bends.iter().map(std::slice::from_ref).chain([goals]);
-        let first = search.shortest(turn.from, turn.is_backing, stages.next().unwrap_or(goals));
-        stages.zip(&bends).fold(first, |so_far, (next, &from)| {
-            so_far.followed_by(search.shortest(from, false, next))
+            to_one_of(&std::array::from_fn::<_, 8, _>(facing))
         })
     }
 
