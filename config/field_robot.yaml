@@ -1,10 +1,10 @@
 # For a robot that charges by itself and works all day. Copy this file, give your field file and
-# what a full charge is worth, and pass it as params_file. config/planner.yaml lists every parameter.
+# the size of the battery, and pass it as params_file. config/planner.yaml lists every parameter.
 /**:
   ros__parameters:
     drive: true
     field_file: ""
-    # Metres on a full charge; or Wh in a full charge, if the field prices energy.
+    # Give the capacity if the field file has `energy`, and otherwise the range.
     battery_range_m: 0.0
     battery_capacity_wh: 0.0
     # It can come back for what it leaves, so a larger reserve costs it little.

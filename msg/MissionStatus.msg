@@ -1,4 +1,4 @@
-# How the mission stands. Published five times a second, and whenever the state changes.
+# The state of the mission. Published five times a second, and whenever the state changes.
 std_msgs/Header header
 
 # waiting, planning, ready, driving, working, going_home, paused, stopped, charging or finished
@@ -8,11 +8,11 @@ string row                # the row that the robot is in; empty outside rows
 
 uint32 stops_served       # since the last reset
 uint32 stops_planned      # still to come in the current plan
-float64 progress          # the share of stops_served among the stops served, planned and given up
+float64 progress          # stops served, as a share of those served, planned and given up
 float64 reward_collected
 float64 reward_planned
 
 string unit               # of budget and margin: "m" or "Wh"
 float64 budget            # what a plan may still cost; NaN until a budget has arrived
-float64 margin            # the budget left after driving straight home; below 0 it does not suffice
-float64 drain_factor      # measured consumption over modelled, never below 1
+float64 margin            # the budget minus the cost of the way home
+float64 drain_factor      # measured consumption divided by modelled; never below 1

@@ -2,6 +2,6 @@
 std_msgs/Header header
 
 string row
-uint32 stop               # counted from 1 at the junction line
+uint32 stop               # counted from 1 at the row's entrance
 geometry_msgs/Point position
 float64 reward

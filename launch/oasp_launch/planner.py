@@ -20,7 +20,7 @@ from .shared_names import NODE_NAME
 
 ARGUMENTS: Arguments = {
     "params_file": (installed_config("planner.yaml"), "The node's parameters."),
-    "oasp_params_file": ("", "Beats params_file, a name that other launch files use too."),
+    "oasp_params_file": ("", "Overrides params_file, a name that Nav2 uses too."),
     "algorithm": ("", "The planning algorithm. Overrides params_file; auto if unset."),
     "field_file": ("", "The field's rows and dock, as YAML. Overrides params_file."),
     "drive": ("", "true drives the plan with Nav2. Overrides params_file; false if unset."),
@@ -28,7 +28,7 @@ ARGUMENTS: Arguments = {
     "namespace": ("", "The namespace of the node and its topics."),
     "use_namespaced_tf": ("false", "true takes TF from the namespace's tf, as Nav2 does."),
     "autostart": ("", "false waits for a lifecycle manager. Overrides params_file."),
-    "oasp_autostart": ("", "Beats autostart, a name that other launch files use too."),
+    "oasp_autostart": ("", "Overrides autostart, a name that Nav2 uses too."),
     "log_level": ("info", "debug, info, warn, error or fatal."),
     "rviz": ("false", "true also starts RViz."),
 }
