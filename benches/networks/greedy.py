@@ -4,7 +4,10 @@ From where the robot stands it takes the move with the most new reward for its c
 row to the other headland, or into a row and back out. The cost includes the drive along the
 headland to that row. A move counts only if the robot can still get home after it.
 
-docs/performance.md says which details could not be checked against the publication.
+Only the abstract and the opening of "Routing Algorithms for Robot Assisted Precision Irrigation"
+were available, and the authors' code was neither used nor run. So these details are not confirmed:
+the cost of a move, with a partial row paid both ways; ties going to the earlier row and then the
+shallower move; that the finished tour is not reordered; and true prices in place of equal spacings.
 """
 
 import time

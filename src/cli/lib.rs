@@ -15,6 +15,8 @@ mod must_visits;
 mod outcome;
 mod plan;
 mod plan_team;
+#[cfg(test)]
+mod reference;
 mod replay;
 mod watch;
 

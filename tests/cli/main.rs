@@ -6,6 +6,7 @@ mod field_files;
 mod fleet_graphs;
 mod labels;
 mod limits;
+mod manual;
 mod maps;
 mod networks;
 mod planning;
@@ -19,7 +20,6 @@ mod steering;
 mod survey_faults;
 mod surveys;
 mod tables;
-mod walk_throughs;
 mod warehouses;
 mod workbooks;
 

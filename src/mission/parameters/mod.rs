@@ -1,7 +1,5 @@
 //! ROS parameters without ROS: how an executable declares its own, and the planner's.
 
-#[cfg(test)]
-pub mod manual;
 mod planner;
 mod spelling;
 pub mod table;

@@ -7,95 +7,92 @@ use super::table::parameter_table;
 use super::validation::Parameters;
 
 parameter_table! {
-    /// Tests hold `config/planner.yaml` and `docs/node.md` against this.
+    /// `docs/reference/parameters.md` is generated from this, and a test holds
+    /// `config/planner.yaml` against it.
     #[allow(clippy::struct_excessive_bools, reason = "each is a parameter")]
     pub struct Settings {
-        /// The algorithm that plans. `auto` is `apx_mrc` on a single-access field, and `optimal` on
-        /// any other. Where another cannot plan, `optimal` stands in, with a warning.
+        /// `auto` is `optimal` with a field file, and `apx_mrc` without one. If the chosen
+        /// algorithm cannot plan, the node warns and uses `optimal`.
         #[serde(with = "by_name")]
         algorithm: AlgorithmChoice = AlgorithmChoice::Auto => settable;
-        /// When `optimal` settles for its best tour so far; 0 is no limit.
+        /// After this time, `optimal` returns its best tour so far. 0 is no limit.
         time_limit_s: f64 = 0.5, in 0.0..=1e9 => settable;
-        /// The field file. Without it the grid is the aisle graph.
+        /// The path of the field file. Without it, each line of the reward grid is a row.
         field_file: String = String::new();
-        /// Only corners in `planned_path`.
+        /// Put only the corners into `planned_path`.
         corners_only: bool = false;
-        /// Replan when the budget is this share off what the plan expects.
+        /// Plan again when the budget differs from the expected one by this share.
         budget_threshold: f64 = 0.05, in 0.0..=1.0;
-        /// A robot that is out turns round only for more than this share of the reward collected
-        /// and planned.
+        /// The robot turns round for a new plan only if that raises the mission's reward by more
+        /// than this share.
         switch_gain: f64 = 0.05, in 0.0..=1.0;
 
-        /// Metres on a full charge. 0 is not given: `battery_state` is then refused.
+        /// How far a full battery drives. `battery_state` needs this, or the next parameter.
         battery_range_m: f64 = 0.0, in 0.0..=1e9;
-        /// Wh in a full charge, in place of `battery_range_m` for a field that prices energy.
+        /// The energy of a full battery, for a field file with `energy`.
         battery_capacity_wh: f64 = 0.0, in 0.0..=1e9;
-        /// What `percentage` reads when the battery is full.
+        /// The `percentage` of a full battery: usually 1 or 100.
         battery_percentage_scale: f64 = 1.0, in 0.01..=1e9;
-        /// The share of a full charge that no plan may use. With `drive` and no gauge: of
-        /// `battery_budget`.
+        /// The share of a full charge that no plan may use.
         battery_reserve: f64 = 0.15, in 0.0..=0.99 => settable;
-        /// A robot that is out goes home after this long without `battery_state`.
+        /// The robot goes home after this time without `battery_state`.
         battery_timeout_s: f64 = 30.0, in 0.01..=1e9;
-        /// Wait at the dock for this share of a full charge, then go out for what is left; 0 is
-        /// off.
+        /// Charge to this share at the dock, then go out again. 0 is off.
         resume_charge: f64 = 0.0, in 0.0..=1.0;
 
         /// The robot's TF frame.
         robot_frame: String = "base_link".to_owned();
-        /// Stop when TF is older than this.
+        /// Stop when the pose is older than this.
         pose_timeout_s: f64 = 0.5, in 0.01..=1e9 => settable;
-        /// Stop when the robot is this far beside its line.
+        /// Stop when the robot is this far beside its lane.
         max_offset_m: f64 = 0.5, in 0.01..=1e9;
-        /// Stop when the pose moves this much further than the robot can have driven.
+        /// Stop when the pose jumps by this distance.
         max_jump_m: f64 = 0.5, in 0.01..=1e9 => settable;
-        /// How near a leg's end or a stop counts as there.
+        /// The robot has reached a goal or a stop when it is this near.
         arrival_tolerance_m: f64 = 0.2, in 0.01..=1e9 => settable;
 
         /// Drive the plan through Nav2.
         drive: bool = false;
-        /// Where the plan turns inside a row: `reverse` backs out to the next road, `turn` turns
-        /// round.
+        /// How the robot comes back from inside a row: `reverse` backs out, and `turn` turns round.
         leave_row: LeaveRow = LeaveRow::Reverse => settable;
-        /// The `FollowPath` action. Its parameters are read from the `controller_server` beside it.
+        /// The `FollowPath` action of Nav2's `controller_server`.
         follow_path_action: String = "follow_path".to_owned();
-        /// Nav2's controller for forward legs.
+        /// Nav2's controller for driving forwards.
         controller_id: String = "FollowPath".to_owned() => settable;
-        /// Nav2's controller for reverse legs.
+        /// Nav2's controller for driving backwards.
         reverse_controller_id: String = "ReversePath".to_owned() => settable;
-        /// Nav2's goal checker. If empty: its strictest.
+        /// Nav2's goal checker. If empty, the strictest one is used.
         goal_checker_id: String = String::new() => settable;
-        /// How often a failed leg is tried again.
+        /// How often a failed goal is sent again.
         leg_retries: u32 = 2, in 0.0..=100.0;
-        /// Stop when the action server is absent, inactive or silent for this long.
+        /// Stop when the action server is absent, inactive or silent for this time.
         server_timeout_s: f64 = 10.0, in 0.01..=1e9;
-        /// A leg fails when the robot gets no further for this long.
+        /// A goal fails when the robot makes no progress for this time.
         stall_timeout_s: f64 = 30.0, in 0.01..=1e9 => settable;
-        /// Wait and try again for this long before a lane counts as blocked; 0 is off.
+        /// Wait this long at an obstacle before closing the lane. 0 is off.
         blocked_wait_s: f64 = 90.0, in 0.0..=1e9;
-        /// A blocked lane may be tried again after this long; 0 is off.
+        /// Try a blocked lane again after this time. 0 is off.
         reopen_after_s: f64 = 180.0, in 0.0..=1e9;
-        /// Go on with the work if a fault clears within this time, and go home if it clears later.
-        /// 0: wait for a person.
+        /// Continue the work if a fault clears within this time, and go home if it clears later.
+        /// With 0, wait for a person.
         resume_within_s: f64 = 300.0, in 0.0..=1e9;
-        /// Halt at each planned stop, publish it, and wait for `done`.
+        /// Halt at each planned stop, publish `current_stop`, and wait for `done`.
         halt_at_stops: bool = false => settable;
-        /// Cut a halt short after this long without `done`; 0 is no limit.
+        /// Interrupt the work after this time without `done`. 0 is no limit.
         work_timeout_s: f64 = 60.0, in 0.0..=1e9 => settable;
-        /// How long a tool has to stow when its halt is cut short.
+        /// The time that the tool gets to stow after `interrupted_stop`.
         stow_time_s: f64 = 5.0, in 0.0..=1e9 => settable;
-        /// The dock that Nav2's docking server docks the robot at, and undocks it from; empty is
-        /// off.
+        /// The dock's name in Nav2's docking server. If empty, that server is not used.
         dock_id: String = String::new();
-        /// The plugin of that dock. If empty: as the docking server's parameters give it.
+        /// The plugin of that dock. If empty, it is read from the docking server.
         dock_type: String = String::new();
-        /// Where the mission is saved. If empty: under `$ROS_HOME/oasp_planner/` with `drive`, else
-        /// nowhere.
+        /// Where the mission is saved. If empty, a driving node saves under
+        /// `$ROS_HOME/oasp_planner/`.
         state_file: String = String::new();
-        /// Where the report of each mission goes. If empty: `reports/` beside the state file.
+        /// Where reports are written. If empty, `reports/` beside the state file is used.
         report_folder: String = String::new();
 
-        /// Come up active. Set it to false under a lifecycle manager.
+        /// Become active at start. Set it to false under a lifecycle manager.
         autostart: bool = true;
         /// Take the time from `/clock`.
         use_sim_time: bool = false;

@@ -1,4 +1,4 @@
-//! Parameters, and their files, and the two places that explain them.
+//! Parameters and their files.
 
 use oasp_io::files::yaml;
 use oasp_io::parameter_file as file;
@@ -6,7 +6,7 @@ use oasp_solver::Algorithm;
 use serde_json::{Map, Value, json};
 
 use super::table::Table;
-use super::{Parameters, Settings, manual};
+use super::{Parameters, Settings};
 use crate::sim::settings::Settings as SimSettings;
 
 fn given(values: Value) -> anyhow::Result<(Settings, Vec<String>)> {
@@ -122,16 +122,6 @@ fn only_some_parameters_change_while_the_node_runs() {
         set("drive", json!(true)).unwrap_err().to_string().contains("fixed while the node runs")
     );
     assert!(set("drive", json!(false)).is_ok(), "loading a whole file sets unchanged values too");
-    let page = include_str!("../../../docs/node.md");
-    let listed = page.split("\n\n").find(|part| part.contains("can be set at any time")).unwrap();
-    for parameter in Settings::DESCRIPTORS {
-        assert_eq!(
-            listed.contains(&format!("`{}`", parameter.name)),
-            !parameter.read_only,
-            "{}",
-            parameter.name
-        );
-    }
 }
 
 #[test]
@@ -176,24 +166,4 @@ fn the_shipped_file_holds_every_parameter_at_its_default() {
         (section.node().as_str(), &section.parameters),
         ("/**", &Settings::default().values())
     );
-}
-
-#[test]
-fn the_manual_gives_every_parameter_with_its_default_range_and_description() {
-    let (rows, defaults) =
-        (manual::rows(include_str!("../../../docs/node.md")), Settings::default().values());
-    assert_eq!(rows.len(), Settings::DESCRIPTORS.len());
-    for (row, parameter) in rows.iter().zip(Settings::DESCRIPTORS) {
-        let [name, default, range, meaning] = row[..] else { panic!("{row:?}") };
-        let range = range
-            .split_once(" to ")
-            .map(|(least, most)| least.parse().unwrap()..=most.parse().unwrap());
-        assert_eq!(name.trim_matches('`'), parameter.name);
-        assert_eq!(
-            (&manual::value(default), &range),
-            (&defaults[parameter.name], &parameter.range),
-            "{name}"
-        );
-        assert_eq!(format!("{meaning}."), parameter.description);
-    }
 }

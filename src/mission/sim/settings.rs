@@ -9,40 +9,40 @@ use crate::parameters::table::{Descriptor, Table, parameter_table};
 use crate::parameters::validation::Invalid;
 
 parameter_table! {
-    /// A test holds `docs/nav2.md` against this.
+    /// `docs/reference/parameters.md` is generated from this.
     pub struct Settings {
-        /// x, y and yaw in `map`.
+        /// Where the robot starts and charges: x, y and yaw in `map`.
         dock: Dock = Dock::default();
-        /// How far a full battery goes.
+        /// How far a full battery drives.
         battery_range_m: f64 = 1000.0, in 0.01..=1e9 => settable;
-        /// 0.3 takes 30% more for each metre.
+        /// With 0.3, each metre takes 30% more energy.
         extra_drain: f64 = 0.0, in 0.0..=100.0 => settable;
-        /// From empty to full.
+        /// The time to charge from empty to full.
         charge_time_s: f64 = 60.0, in 0.01..=1e9 => settable;
-        /// How fast it gains speed; 0 is at once.
+        /// How fast it gains speed. 0 is at once.
         acceleration_m_per_s2: f64 = 0.0, in 0.0..=100.0 => settable;
-        /// How fast it loses speed; 0 is at once.
+        /// How fast it loses speed. 0 is at once.
         braking_m_per_s2: f64 = 0.0, in 0.0..=100.0 => settable;
-        /// How fast a turn begins and ends; 0 is at once.
+        /// How fast a turn begins and ends. 0 is at once.
         turn_acceleration_rad_per_s2: f64 = 0.0, in 0.0..=100.0 => settable;
         /// How long a command takes to reach the motors.
         latency_s: f64 = 0.0, in 0.0..=2.0 => settable;
-        /// Its tightest curve; 0 turns on the spot.
+        /// The radius of its tightest curve. With 0, it turns on the spot.
         turning_radius_m: f64 = 0.0, in 0.0..=100.0 => settable;
-        /// The standard deviation of its position in `map`, which wanders within about a second.
+        /// The standard deviation of its reported position.
         pose_noise_m: f64 = 0.0, in 0.0..=10.0 => settable;
-        /// The same for its heading.
+        /// The standard deviation of its reported heading.
         yaw_noise_rad: f64 = 0.0, in 0.0..=1.0 => settable;
-        /// x, y and radius of each disc that it cannot enter, in one list.
+        /// Round obstacles: x, y and radius of each, in one list.
         #[serde(with = "flat_list")]
         obstacles: Vec<Obstacle> = Vec::new() => settable;
         // Any faster, and the planner would take a step between two poses for a jump.
-        /// Up to 40 times as fast. Stamps stay in real time, and there is no `/clock`.
+        /// Run this many times as fast. Stamps stay in real time, and there is no `/clock`.
         speedup: f64 = 1.0, in 1.0..=40.0 => settable;
-        /// Take `cmd_vel` (`geometry_msgs/Twist`) and serve no action, so that Nav2 can drive it.
-        /// It stops 0.5 s after the last message.
+        /// Follow `cmd_vel` and serve no action, so that Nav2 can drive it. It stops 0.5 s after
+        /// the last message.
         use_cmd_vel: bool = false;
-        /// Take `cmd_vel` as `geometry_msgs/TwistStamped`, as Nav2 sends it from Kilted on.
+        /// Take `cmd_vel` as `TwistStamped`, as Nav2 sends it from Kilted on, and not as `Twist`.
         enable_stamped_cmd_vel: bool = false;
     }
 }

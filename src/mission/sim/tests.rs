@@ -4,8 +4,7 @@ use serde_json::{Value, json};
 use super::follower::{Failure, Follower, Tuning};
 use super::settings::Settings;
 use super::{MAX_STEP_S, Robot, Velocity};
-use crate::parameters::table::Table;
-use crate::parameters::{Parameters, manual};
+use crate::parameters::Parameters;
 
 fn robot(given: &[(&str, Value)]) -> Robot {
     Robot::new(given.iter().fold(Settings::default(), |settings, (name, value)| {
@@ -207,20 +206,4 @@ fn bad_parameters_are_refused_by_name() {
         assert!(Settings::default().with(name, value).unwrap_err().to_string().contains(name));
     }
     assert!(robot(&[("speedup", json!(2.0))]).settings.with("use_cmd_vel", json!(true)).is_err());
-}
-
-#[test]
-fn the_manual_gives_each_parameter_with_its_default_and_description() {
-    let rows = manual::rows(include_str!("../../../docs/nav2.md"));
-    assert_eq!(rows.len(), Settings::DESCRIPTORS.len());
-    for (row, parameter) in rows.iter().zip(Settings::DESCRIPTORS) {
-        let [name, default, meaning] = row[..] else { panic!("{row:?}") };
-        assert_eq!(name.trim_matches('`'), parameter.name);
-        assert_eq!(
-            robot(&[(parameter.name, manual::value(default))]).settings,
-            Settings::default()
-        );
-        let fixed = if parameter.read_only { " Fixed at start." } else { "" };
-        assert_eq!(format!("{meaning}."), format!("{}{fixed}", parameter.description));
-    }
 }
