@@ -83,7 +83,7 @@ fn a_field_too_fine_for_opt_sa_is_sampled_and_its_answer_holds_to_the_millimetre
     );
     let output = desk.run("curve picks.csv --field field.yaml --format csv --time-limit 600");
     let notes = String::from_utf8(output.stderr).unwrap();
-    assert!(notes.contains("sampling optimal"), "{notes}");
+    assert!(notes.contains("sampled at 100 budgets"), "{notes}");
     assert_eq!(column(&String::from_utf8(output.stdout).unwrap(), "reward").len(), 101);
     let plan = |budget: f64, key| {
         desk.plan(

@@ -60,11 +60,21 @@ fn a_driven_mission_replays_to_its_end_and_its_recorded_plans_check() {
 }
 
 #[test]
-fn a_saved_baseline_is_the_committed_one_byte_for_byte() {
+fn a_saved_baseline_is_the_committed_one_with_the_walks_added() {
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("baseline");
     replay(&format!("{ORCHARD} --save-baseline"), Some(&path), 0);
-    assert_eq!(fs::read_to_string(path).unwrap(), fs::read_to_string(BASELINE).unwrap());
+    let [saved, kept] =
+        [path.as_path(), BASELINE.as_ref()].map(|it| fs::read_to_string(it).unwrap());
+    assert!(
+        saved.starts_with("{\"oasp_baseline\":2}\n")
+            && saved.lines().count() == kept.lines().count()
+    );
+    for (saved, kept) in saved.lines().zip(kept.lines()).skip(1) {
+        let before_walk = saved.split_once(",\"walk\":").map(|(start, _)| start.to_owned() + "}}");
+        assert_eq!(before_walk.as_deref().unwrap_or(saved), kept);
+    }
+    replay(&format!("{ORCHARD} --check"), Some(&path), 0);
 }
 
 #[test]
@@ -259,12 +269,12 @@ fn the_report_of_a_driven_bag_says_what_was_served_and_what_was_blocked() {
     let left =
         json!([{"reason": "blocked", "count": 1, "reward": 30.0, "rows": rows, "must_visit": []}]);
     assert_eq!(report["left"], left);
-    assert_eq!(report["closed"], json!([{"kind": "row", "name": "1", "from": 2.0, "to": 3.0}]));
+    assert_eq!(report["closed"], json!([{"kind": "row", "name": "1", "from": 2.3, "to": 3.0}]));
 
     let assert_near = |value: &Value, expected: f64| {
         assert!((value.as_f64().unwrap() - expected).abs() < 0.2, "{value} is not {expected}");
     };
-    // First two rows of 3 m. Then 3 m, 2.3 m and 2 m into three rows, and 2 m of the junction line.
+    // First two rows of 3 m. Then 3 m, 2.3 m and 2 m into three rows, and 2 m of the headland.
     let energy = &report["energy"]["total"];
     assert_near(&energy["planned"], 14.0);
     assert_near(&energy["used_by_model"], 18.6);

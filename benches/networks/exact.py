@@ -1,4 +1,8 @@
-"""HiGHS and CP-SAT on a site with unit costs whose lanes are all open both ways."""
+"""HiGHS and CP-SAT on a site with unit costs whose lanes are all open both ways.
+
+Presolve is on, since turning it off made no clear difference. Connectivity cuts added during the
+search, as in a branch-and-cut code, were not tried.
+"""
 
 import time
 from collections import defaultdict

@@ -1,4 +1,8 @@
-"""PyVRP on a site with unit costs: one vehicle with a distance limit, and optional clients."""
+"""PyVRP on a site with unit costs: one vehicle with a distance limit, and optional clients.
+
+PyVRP does not run on `ragged`, since a matrix cannot price turns. It is credited with every stop
+that it passes.
+"""
 
 import heapq
 import time

@@ -55,7 +55,7 @@ def draw_panel(panel: Panel, tall: int) -> list[str]:
         text((0, -12), panel.caption),
         heat_map(panel.rewards.cells, PANEL, tall),
         f'<rect width="{PANEL}" height="{tall}" fill="none" stroke="#bbb"/>',
-        text((0, tall + 18), "junction line"),
+        text((0, tall + 18), "headland"),
         text((PANEL, tall + 18), f"stop {columns - 1}", 'text-anchor="end"'),
         text((-6, place((0, rows - 1))[1] + 4), str(rows), 'text-anchor="end"'),
         text(

@@ -14,7 +14,7 @@ BUDGET_SHARE = 0.3
 
 @dataclass(frozen=True)
 class Rewards:
-    # One line for each row. Column 0 is the junction line.
+    # One line for each row. Column 0 is the headland.
     cells: list[list[int]]
 
     @property

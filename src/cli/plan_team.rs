@@ -1,15 +1,12 @@
 //! The part of `oasp plan` that is about several charges or several robots.
 
 use std::collections::BTreeSet;
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
 use anyhow::{Context, Result, ensure};
 use oasp_core::network::RowId;
-use oasp_core::plan::{Crew, TeamPlan};
+use oasp_core::plan::{Budget, Charges, Plan, Vehicle};
 use oasp_core::site::Site;
-use oasp_core::units::Cost;
 use oasp_io::field::file::FieldFile;
 use oasp_io::field::{cut_off_by_closures, validate};
 use oasp_io::files::write_atomically;
@@ -18,66 +15,42 @@ use oasp_io::files::write_atomically;
 #[command(next_help_heading = "Several tours")]
 pub struct TeamArguments {
     /// Plan this many tours of one robot together, or with `all`, as few as serve every reachable stop
-    #[arg(long, value_name = "K|all")]
+    #[arg(long, value_name = "K|all", value_parser = charges)]
     charges: Option<Charges>,
     /// With several --budget: write robot-1.yaml, robot-2.yaml, ... here, each with the others' rows closed
     #[arg(long, value_name = "FOLDER", requires = "field")]
     robot_fields: Option<PathBuf>,
 }
 
-/// `None` is as many as it takes.
-#[derive(Clone, Copy)]
-struct Charges(Option<NonZeroUsize>);
-
-impl FromStr for Charges {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        if text.eq_ignore_ascii_case("all") {
-            return Ok(Self(None));
-        }
-        text.parse()
-            .map(|count| Self(Some(count)))
-            .map_err(|_| "give a whole number from 1 on, or `all`")
+fn charges(text: &str) -> Result<Charges, &'static str> {
+    if text.eq_ignore_ascii_case("all") {
+        return Ok(Charges::AsNeeded);
     }
+    text.parse().map(Charges::Count).map_err(|_| "give a whole number from 1 on, or `all`")
 }
 
 impl TeamArguments {
-    /// Whether more than one plain tour is asked for, with this many budgets.
-    pub fn is_wanted(&self, budgets: usize) -> Result<bool> {
-        let recharges = self.charges.is_some_and(|charges| charges.0 != NonZeroUsize::new(1));
+    pub fn vehicles(&self, budgets: &[Budget]) -> Result<Vec<Vehicle>> {
         ensure!(
-            budgets == 1 || !recharges,
-            "--charges is for one robot; share the field out with --robot-fields, then plan each robot's charges on its own file"
-        );
-        ensure!(
-            budgets > 1 || self.robot_fields.is_none(),
+            budgets.len() > 1 || self.robot_fields.is_none(),
             "--robot-fields needs several robots; give --budget once for each"
         );
-        Ok(recharges || budgets > 1)
-    }
-
-    pub fn crew(&self, budgets: Vec<Cost>) -> Crew {
-        match (self.charges, &budgets[..]) {
-            (Some(Charges(count)), &[budget]) => {
-                Crew::Charges { budget, count: count.map(NonZeroUsize::get) }
-            }
-            _ => Crew::Robots(budgets),
-        }
+        let charges = self.charges.unwrap_or(Charges::ONE);
+        Ok(budgets.iter().map(|&budget| Vehicle { charges, ..Vehicle::new(budget) }).collect())
     }
 
     pub fn write_robot_fields(
         &self,
         source: Option<&Path>,
         site: &Site,
-        team: &TeamPlan,
+        team: &Plan,
     ) -> Result<()> {
         let Some((folder, source)) = self.robot_fields.as_ref().zip(source) else { return Ok(()) };
         let shared = FieldFile::read(source)?;
         let owners = owners(&shared, site, team)?;
         std::fs::create_dir_all(folder)
             .with_context(|| format!("cannot make the folder {}", folder.display()))?;
-        let paths: Vec<_> = (1..=team.tours.len())
+        let paths: Vec<_> = (1..=team.tours().len())
             .map(|robot| folder.join(format!("robot-{robot}.yaml")))
             .collect();
         let source = source.canonicalize().ok();
@@ -93,15 +66,12 @@ impl TeamArguments {
     }
 }
 
-/// Whose each row is. On a network a robot may need another's row to reach or leave one that nobody
+/// Whose each row is. A robot may need another's row to reach or leave one that nobody
 /// enters. Such a row goes to the next robot, and to none if none can use it.
-fn owners(shared: &FieldFile, site: &Site, team: &TeamPlan) -> Result<Vec<Option<usize>>> {
+fn owners(shared: &FieldFile, site: &Site, team: &Plan) -> Result<Vec<Option<usize>>> {
     let mut owners: Vec<_> = team.owners(site).into_iter().map(Some).collect();
-    if site.network.comb().is_some() {
-        return Ok(owners);
-    }
-    let entered: BTreeSet<_> = team.whole.walk.rows_entered(&site.network).into_iter().collect();
-    let (robots, mut refusals) = (team.tours.len(), vec![0; owners.len()]);
+    let entered: BTreeSet<_> = team.tour.walk.rows_entered(&site.network).into_iter().collect();
+    let (robots, mut refusals) = (team.tours().len(), vec![0; owners.len()]);
     loop {
         let before = owners.clone();
         for robot in 0..robots {

@@ -95,7 +95,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     targets.extend(arguments.report.iter().map(ReportFile::path));
     targets.iter().try_for_each(|target| bag.ensure_outside(target))?;
     let mut checker = arguments.check.as_deref().map(Checker::open).transpose()?;
-    let saver_to = |path| Saver::create(path, setup.site.as_ref());
+    let saver_to = |path| Saver::create(path);
     let mut saver = arguments.save_baseline.as_deref().map(saver_to).transpose()?;
     let mut output = arguments.output.as_deref().map(BagWriter::create).transpose()?;
     let mut history = arguments.plot.as_ref().map(|_| History::default());

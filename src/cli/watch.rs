@@ -1,32 +1,31 @@
 //! The person who waits for a search: its time limit, its progress, and Ctrl-C.
 
-use std::io::{self, IsTerminal};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
-use oasp_core::plan::Observer;
-use oasp_core::site::Site;
+use oasp_core::plan::{Observer, Options, Plan, Problem, solve};
 use oasp_core::units::{Seconds, figure};
 use oasp_report::text::share;
+use oasp_solver::{Algorithm, AlgorithmChoice};
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
-/// A network can be too wide for a proof, and the last tenths of a percent take the longest.
-const DEFAULT_LIMIT_ON_NETWORKS: Seconds = Seconds(5.0);
 const REDRAW: Duration = Duration::from_millis(100);
 
-pub fn time_limit_help() -> String {
-    format!(
-        "Stop the search of `optimal` after this long, with its best tour so far; `inf` is no limit \
-         [default: none on a single-access field, {DEFAULT_LIMIT_ON_NETWORKS} on any other]"
-    )
+#[derive(clap::Args)]
+pub struct TimeLimit {
+    /// Stop the search of `optimal` after this long, with its best tour so far; `inf` is no limit
+    // A site can be too wide for a proof, and the last tenths of a percent take the longest.
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "5")]
+    time_limit: Seconds,
 }
 
-pub fn time_limit(given: Option<Seconds>, site: &Site) -> Option<Seconds> {
-    given.or(site.network.comb().is_none().then_some(DEFAULT_LIMIT_ON_NETWORKS))
+pub fn seconds(text: &str) -> Result<Seconds, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds: &f64| *seconds >= 0.0);
+    seconds.map(Seconds).ok_or("give a number of seconds, such as 0.5")
 }
 
 pub struct Watch {
@@ -36,15 +35,30 @@ pub struct Watch {
 }
 
 impl Watch {
-    /// Only the search of a network reports its progress.
-    pub fn new(site: &Site) -> Self {
-        let is_shown = site.network.comb().is_none() && io::stderr().is_terminal();
-        let progress = if is_shown { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
-        Self { interrupted: Arc::default(), progress }
+    pub fn new() -> Self {
+        Self { interrupted: Arc::default(), progress: ProgressBar::new_spinner() }
     }
 
-    /// Runs a search that this observes. Meanwhile, the first Ctrl-C ends only the search.
-    pub fn during<T>(&self, search: impl FnOnce() -> Result<T>) -> Result<T> {
+    /// A plan with every must-visit stop. A person at the command can raise the budget, so they get
+    /// an error, and no plan that breaks their word.
+    pub fn solve(
+        &self,
+        problem: &Problem,
+        algorithm: AlgorithmChoice,
+        limit: &TimeLimit,
+    ) -> Result<Plan> {
+        let options = Options { algorithm, time_limit: Some(limit.time_limit), best_effort: false };
+        let search = || Ok(solve(problem, &options, self)?);
+        // The published algorithms run to their end, so Ctrl-C has to end the process.
+        if problem.algorithm(algorithm) == Algorithm::Optimal {
+            self.during(search)
+        } else {
+            search()
+        }
+    }
+
+    /// Meanwhile, the first Ctrl-C ends only the search.
+    fn during<T>(&self, search: impl FnOnce() -> Result<T>) -> Result<T> {
         flag::register_conditional_default(SIGINT, self.interrupted.clone())
             .and_then(|_| flag::register(SIGINT, self.interrupted.clone()))
             .context("cannot listen for Ctrl-C")?;
@@ -63,6 +77,10 @@ impl Watch {
 }
 
 impl Observer for Watch {
+    fn now(&self) -> Seconds {
+        oasp_io::stopwatch::seconds()
+    }
+
     fn wants_to_stop(&self) -> bool {
         self.interrupted.load(Ordering::Relaxed)
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use oasp_core::network::Point;
 use oasp_core::path::Leg;
 use oasp_core::site::Site;
-use oasp_core::walk::Task;
+use oasp_core::tasks::Task;
 
 use crate::history::summary::MissionSummary;
 use crate::notices::Level;

@@ -5,9 +5,9 @@ use oasp_core::tasks::grid::{GridMessage, GridUpdate};
 use oasp_core::units::Cost;
 
 use crate::executor::legs::controller::ControllerSetup;
+use crate::formats::mission_state::SavedState;
 use crate::parameters::Settings;
 use crate::planner::request::Solved;
-use crate::storage::snapshot::Snapshot;
 
 pub enum Event {
     /// From `reward_grid`.
@@ -79,7 +79,7 @@ pub enum Incident {
         news: GoalNews,
     },
     /// At start, if there is a state file: its content, or why it cannot be read.
-    Restored(Result<Box<Snapshot>, String>),
+    Restored(Result<Box<SavedState>, String>),
     SaveFailed(String),
     /// Writing works again.
     SaveRecovered,

@@ -36,6 +36,9 @@ pub enum Subject {
 }
 
 impl Subject {
+    /// Those that end when the robot leaves the dock, or finishes.
+    pub(crate) const OF_DOCK: [Self; 3] = [Self::Dock, Self::Charger, Self::Undocked];
+
     /// Whether it says why the robot stands, which a person must know before all else.
     pub fn leads(self) -> bool {
         matches!(self, Self::Fault | Self::Paused)

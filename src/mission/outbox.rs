@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::fmt::Display;
 
 use crate::effect::Effect;
 use crate::notices::{Level, Subject};
@@ -42,8 +43,11 @@ impl Outbox {
         std::mem::take(&mut self.troubles)
     }
 
-    pub fn level_of(&self, subject: Subject) -> Option<Level> {
-        self.notices.get(&subject).map(|&(level, _)| level)
+    /// A notice that stands keeps its words.
+    pub fn notice_once(&mut self, subject: Subject, level: Level, text: &str) {
+        if !self.notices.contains_key(&subject) {
+            self.notice(subject, level, text);
+        }
     }
 
     /// Rewords a notice that stands, without a line in the log.
@@ -93,7 +97,7 @@ impl Outbox {
     }
 
     /// Records how a message on a topic fared. A refusal stands until the next good message.
-    pub fn accept_or_refuse(&mut self, topic: &'static str, verdict: anyhow::Result<()>) {
+    pub fn accept_or_refuse(&mut self, topic: &'static str, verdict: Result<(), impl Display>) {
         match verdict {
             Ok(()) => self.withdraw(Subject::Refusal(topic)),
             Err(error) => {

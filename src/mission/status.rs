@@ -1,15 +1,46 @@
 //! How the mission stands, for the status topic.
 
+use oasp_core::tasks::Task;
 use oasp_core::units::Cost;
-use oasp_core::walk::Task;
 
-use crate::energy::{EnergyEstimator, Estimate};
-use crate::executor::state::State;
-use crate::planner::progress::Progress;
+use crate::energy::Estimate;
+use crate::planner::Planner;
+
+/// What the mission is doing, as `mission_status` tells it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Waiting,
+    Planning,
+    Ready,
+    Driving,
+    Working,
+    GoingHome,
+    Charging,
+    Paused,
+    Stopped,
+    Finished,
+}
+
+impl Mode {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Waiting => "waiting",
+            Self::Planning => "planning",
+            Self::Ready => "ready",
+            Self::Driving => "driving",
+            Self::Working => "working",
+            Self::GoingHome => "going_home",
+            Self::Charging => "charging",
+            Self::Paused => "paused",
+            Self::Stopped => "stopped",
+            Self::Finished => "finished",
+        }
+    }
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Status {
-    pub state: &'static str,
+    pub mode: Mode,
     /// The name of the row that the robot is in; empty outside rows.
     pub row: String,
     pub stops_served: usize,
@@ -26,36 +57,26 @@ pub struct Status {
 }
 
 impl Status {
-    pub(crate) fn new(
-        name: &'static str,
-        state: &State,
-        in_hand: Option<Task>,
-        progress: Option<&Progress>,
-        energy: &EnergyEstimator,
-    ) -> Self {
-        let estimate = energy.estimate();
-        let row = progress.and_then(|progress| {
-            let row = progress.network().row_around(progress.place())?;
-            Some(progress.site.rows()[row].name.clone())
-        });
+    pub(crate) fn new(mode: Mode, in_hand: Option<Task>, planner: &Planner) -> Self {
+        let (progress, estimate) = (&planner.progress, planner.energy.estimate());
+        let row = progress.network().row_around(progress.place());
         // A finished mission has a plan too, for the next start; it is no part of this one's progress.
-        let cursor =
-            progress.map(|progress| &progress.cursor).filter(|_| *state != State::Finished);
+        let cursor = Some(&progress.cursor).filter(|_| mode != Mode::Finished);
         let (stops, reward) = cursor.map_or((0, 0.0), |cursor| (cursor.len(), cursor.reward()));
         Self {
-            state: name,
-            row: row.unwrap_or_default(),
-            stops_served: progress.map_or(0, |progress| progress.situation().served.len()),
+            mode,
+            row: row.map(|row| progress.site.rows()[row].name.clone()).unwrap_or_default(),
+            stops_served: progress.stops_served(),
             stops_planned: stops + usize::from(in_hand.is_some()),
-            stops_given_up: progress.map_or(0, |it| it.given_up + it.unconfirmed.len()),
-            reward_collected: progress.map_or(0.0, Progress::reward_collected),
-            reward_planned: reward + in_hand.map_or(0.0, |visit| visit.reward),
-            unit: progress.map_or("m", |progress| progress.site.unit()),
+            stops_given_up: progress.given_up + progress.unconfirmed.len(),
+            reward_collected: progress.reward_collected(),
+            reward_planned: reward + in_hand.map_or(0.0, |task| task.reward),
+            unit: progress.site.unit(),
             budget: estimate.map(Estimate::budget),
             margin: estimate
-                .zip(progress)
-                .map(|(estimate, progress)| estimate.balance - progress.cost_home()),
-            drain_factor: energy.drain_factor(),
+                .filter(|_| planner.knows_site())
+                .map(|it| it.balance - progress.cost_home()),
+            drain_factor: planner.energy.drain_factor(),
         }
     }
 

@@ -7,8 +7,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, ensure};
-use oasp_core::site::Site;
+use anyhow::{Context, Result, bail, ensure};
 use oasp_io::files::{open_text, printable};
 use serde::{Deserialize, Serialize};
 use serde_json::Deserializer;
@@ -17,19 +16,16 @@ use tempfile::NamedTempFile;
 
 use crate::bag::folder;
 use crate::entry::{Entry, EntryKind};
-use crate::outcome::{Kind, Outcome};
-use crate::{baseline_v1 as v1, baseline_v2 as v2};
+use crate::outcome::{Heading, Outcome, VERSION};
 
 /// Writes a baseline, which replaces the file only once it is whole.
 pub struct Saver {
     draft: BufWriter<NamedTempFile>,
     path: PathBuf,
-    version: u64,
 }
 
 impl Saver {
-    /// Without a field, each grid is a comb.
-    pub fn create(path: &Path, site: Option<&Site>) -> Result<Self> {
+    pub fn create(path: &Path) -> Result<Self> {
         let target = std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         ensure!(
             !target.exists() || target.is_file(),
@@ -38,23 +34,17 @@ impl Saver {
         );
         let draft = tempfile::Builder::new()
             .make_in(folder::parent(&target), |path| File::create_new(path));
-        let is_comb = site.is_none_or(|site| site.network.comb().is_some());
-        let version = if is_comb { v1::VERSION } else { v2::VERSION };
+
         let mut saver = Self {
             draft: BufWriter::new(draft.with_context(|| cannot_write(path))?),
             path: target,
-            version,
         };
-        saver.write(&v1::Heading { version })?;
+        saver.write(&Heading { version: VERSION })?;
         Ok(saver)
     }
 
     pub fn add(&mut self, entry: &Entry) -> Result<()> {
-        match Outcome::of(entry) {
-            Some(outcome) if self.version == v1::VERSION => self.write(&outcome.into_v1()),
-            Some(outcome) => self.write(&outcome.into_v2()),
-            None => Ok(()),
-        }
+        Outcome::of(entry).map_or(Ok(()), |outcome| self.write(&outcome))
     }
 
     fn write(&mut self, line: &impl Serialize) -> Result<()> {
@@ -80,7 +70,6 @@ fn cannot_write(path: &Path) -> String {
 pub struct Checker {
     lines: Deserializer<IoRead<BufReader<Box<dyn Read>>>>,
     path: PathBuf,
-    version: u64,
     difference: Option<String>,
 }
 
@@ -93,22 +82,22 @@ impl Checker {
         // A folder opens like a file, and fails only when it is read.
         text.fill_buf().with_context(cannot_read)?;
         let mut lines = Deserializer::from_reader(text);
-        let version = v1::Heading::deserialize(&mut lines).ok().map(|heading| heading.version);
+        let version = Heading::deserialize(&mut lines).ok().map(|heading| heading.version);
         let version = version
             .with_context(|| format!("{name} is not a baseline; make one with --save-baseline"))?;
         ensure!(
-            [v1::VERSION, v2::VERSION].contains(&version),
+            (1..=VERSION).contains(&version),
             "{name} is a baseline of version {version}, and this release reads versions 1 and 2; upgrade oasp, or \
              save the baseline again"
         );
-        Ok(Self { lines, path: path.to_owned(), version, difference: None })
+        Ok(Self { lines, path: path.to_owned(), difference: None })
     }
 
     pub fn add(&mut self, entry: &Entry) -> Result<()> {
         let Some(now) = Outcome::of(entry).filter(|_| self.difference.is_none()) else {
             return Ok(());
         };
-        self.difference = match (self.next_outcome()?, &now.kind, &entry.kind) {
+        self.difference = match (self.next_outcome()?, &now.plan, &entry.kind) {
             (None, ..) => {
                 Some(format!("the replay has {}, after the baseline has ended", now.describe()))
             }
@@ -117,14 +106,10 @@ impl Checker {
                 now.describe(),
                 earlier.describe()
             )),
-            (
-                Some(Outcome { kind: Kind::Plan { plan: was, .. }, .. }),
-                Kind::Plan { plan, .. },
-                EntryKind::Plan(planned),
-            ) => {
+            (Some(Outcome { plan: Some(was), .. }), Some(plan), EntryKind::Plan(planned)) => {
                 let changes = plan.changes_since(&was, &planned.map.site).join("; ");
                 (!changes.is_empty())
-                    .then(|| format!("in plan {} at {} s, {changes}", planned.number, now.time_s))
+                    .then(|| format!("in plan {} at {} s, {changes}", planned.number, now.time))
             }
             _ => None,
         };
@@ -145,14 +130,13 @@ impl Checker {
         if self.lines.end().is_ok() {
             return Ok(None);
         }
-        let outcome = if self.version == v1::VERSION {
-            v1::Line::deserialize(&mut self.lines).map(Outcome::from_v1)
-        } else {
-            v2::Line::deserialize(&mut self.lines).map(Outcome::from_v2)
+        let cause = match Outcome::deserialize(&mut self.lines) {
+            Ok(outcome) if outcome.is_plan_or_refusal() => return Ok(Some(outcome)),
+            Ok(Outcome { time, .. }) => {
+                format!("the entry at {time} s is neither a plan nor a refusal")
+            }
+            Err(cause) => printable(&cause.to_string()),
         };
-        outcome.unwrap_or_else(|cause| Err(cause.into())).map(Some).map_err(|cause| {
-            let cause = printable(&cause.to_string());
-            anyhow!("{} is damaged: {cause}; restore it, or save it again", self.path.display())
-        })
+        bail!("{} is damaged: {cause}; restore it, or save it again", self.path.display())
     }
 }

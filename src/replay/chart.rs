@@ -16,8 +16,10 @@ impl History {
     pub fn add(&mut self, entry: &Entry) {
         if let EntryKind::Plan(planned) = &entry.kind {
             let plan = &planned.plan;
-            self.plans
-                .push((entry.time, [plan.budget.0, plan.cost.0, plan.upper_bound, plan.reward]));
+            self.plans.push((
+                entry.time,
+                [plan.tour.budget.0, plan.tour.cost.0, plan.upper_bound, plan.tour.reward],
+            ));
             self.unit = planned.map.site.unit();
         }
     }

@@ -1,47 +1,12 @@
-//! What counts when two plans are compared, and how they differ in plain words.
+//! How two plans differ, in plain words.
 
 use oasp_core::network::{SAME_PLACE, Stretch};
-use oasp_core::plan::Plan;
 use oasp_core::site::Site;
+use oasp_mission::formats::stretch::StretchV2;
 
-use crate::messages::summary::Summary;
-
-/// The figures and the route of a plan.
-#[derive(Debug)]
-pub struct Essentials {
-    pub algorithm: String,
-    pub budget: f64,
-    pub cost: f64,
-    pub reward: f64,
-    pub upper_bound: f64,
-    pub depths: Vec<u32>,
-    pub rows_entered: Vec<String>,
-    /// `None` where it was not kept, as on a comb: the depths and the rows' order tell it there.
-    pub walk: Option<Vec<Stretch>>,
-}
-
-impl From<Summary> for Essentials {
-    fn from(
-        Summary { algorithm, budget, cost, reward, upper_bound, depths, rows_entered, .. }: Summary,
-    ) -> Self {
-        Self { algorithm, budget, cost, reward, upper_bound, depths, rows_entered, walk: None }
-    }
-}
+use crate::outcome::Essentials;
 
 impl Essentials {
-    pub fn of(plan: &Plan, site: &Site) -> Self {
-        Self {
-            algorithm: plan.algorithm.name().to_owned(),
-            budget: plan.budget.0,
-            cost: plan.cost.0,
-            reward: plan.reward,
-            upper_bound: plan.upper_bound,
-            depths: plan.depths(site).into_iter().map(|depth| depth as u32).collect(),
-            rows_entered: plan.rows_entered(site),
-            walk: site.network.comb().is_none().then(|| plan.walk.stretches().to_vec()),
-        }
-    }
-
     /// How this plan on `field` departs from an earlier one; empty if it does not.
     pub fn changes_since(&self, earlier: &Self, site: &Site) -> Vec<String> {
         let mut changes = Vec::new();
@@ -80,7 +45,9 @@ impl Essentials {
             let (now, was) = (now.join(" "), was.join(" "));
             return Some(format!("the rows come in the order {now} but came as {was}"));
         }
-        change_of_walk(self.walk.as_ref()?, earlier.walk.as_ref()?, site)
+        let stretches =
+            |walk: &Vec<StretchV2>| walk.iter().copied().map(Stretch::from).collect::<Vec<_>>();
+        change_of_walk(&stretches(self.walk.as_ref()?), &stretches(earlier.walk.as_ref()?), site)
     }
 }
 

@@ -2,8 +2,7 @@
 
 pub mod bag;
 pub mod baseline;
-mod baseline_v1;
-mod baseline_v2;
+
 pub mod chart;
 mod clock;
 pub mod configuration;

@@ -1,128 +1,98 @@
-//! What a baseline keeps of an entry, and its line in each version of the file.
+//! The lines of a baseline file: a [`Heading`], and then an [`Outcome`] for each plan or refusal.
+//!
+//! Users keep these files, so no key here may change. Version 2 added the walk.
 
-use anyhow::{Result, bail};
-use oasp_core::network::Stretch;
+use oasp_core::plan::Plan;
+use oasp_core::site::Site;
 use oasp_mission::formats::stretch::StretchV2;
+use serde::{Deserialize, Serialize};
 
-use crate::difference::Essentials;
 use crate::entry::{Entry, EntryKind};
-use crate::{baseline_v1 as v1, baseline_v2 as v2};
 
+pub const VERSION: u64 = 2;
 const SAME_TIME_S: f64 = 1e-6;
 
+/// Other keys are ignored, so that a later version can be told from a file of another kind.
+#[derive(Serialize, Deserialize)]
+pub struct Heading {
+    #[serde(rename = "oasp_baseline")]
+    pub version: u64,
+}
+
+/// Either a plan with its reason, or a refusal.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Outcome {
-    pub time_s: f64,
-    pub kind: Kind,
+    /// Seconds since the bag's first message.
+    pub time: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plan: Option<Essentials>,
+    /// The topic.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    refused: Option<String>,
 }
 
-pub enum Kind {
-    Plan { reason: String, plan: Essentials },
-    Refusal { topic: String },
+/// The figures and the route of a plan.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Essentials {
+    pub algorithm: String,
+    pub budget: f64,
+    pub cost: f64,
+    pub reward: f64,
+    pub upper_bound: f64,
+    pub depths: Vec<u32>,
+    pub rows_entered: Vec<String>,
+    pub walk: Option<Vec<StretchV2>>,
 }
 
-/// A line's reason, plan and refused topic.
-type Keys = (Option<String>, Option<Essentials>, Option<String>);
+impl Essentials {
+    pub fn of(Plan { algorithm, tour, upper_bound, .. }: &Plan, site: &Site) -> Self {
+        Self {
+            algorithm: algorithm.name().to_owned(),
+            budget: tour.budget.0,
+            cost: tour.cost.0,
+            reward: tour.reward,
+            upper_bound: *upper_bound,
+            depths: tour.depths(site).into_iter().map(|depth| depth as u32).collect(),
+            rows_entered: tour.rows_entered(site),
+            walk: Some(tour.walk.stretches().iter().map(StretchV2::from).collect()),
+        }
+    }
+}
 
 impl Outcome {
-    pub fn of(entry: &Entry) -> Option<Self> {
-        let kind = match &entry.kind {
-            EntryKind::Plan(planned) => Kind::Plan {
-                reason: planned.reason.name().to_owned(),
-                plan: Essentials::of(&planned.plan, &planned.map.site),
-            },
-            EntryKind::Refusal { topic, .. } => Kind::Refusal { topic: (*topic).to_owned() },
-            EntryKind::Log(..) | EntryKind::Report(_) => return None,
-        };
-        Some(Self { time_s: entry.time, kind })
+    pub fn of(Entry { time, kind }: &Entry) -> Option<Self> {
+        let blank = Self { time: *time, reason: None, plan: None, refused: None };
+        match kind {
+            EntryKind::Plan(planned) => Some(Self {
+                reason: Some(planned.reason.name().to_owned()),
+                plan: Some(Essentials::of(&planned.plan, &planned.map.site)),
+                ..blank
+            }),
+            EntryKind::Refusal { topic, .. } => {
+                Some(Self { refused: Some((*topic).to_owned()), ..blank })
+            }
+            EntryKind::Log(..) | EntryKind::Report(_) => None,
+        }
     }
 
-    pub fn from_v1(v1::Line { time, reason, plan, refused }: v1::Line) -> Result<Self> {
-        let plan = plan.map(|plan| Essentials {
-            algorithm: plan.algorithm,
-            budget: plan.budget,
-            cost: plan.cost,
-            reward: plan.reward,
-            upper_bound: plan.upper_bound,
-            depths: plan.depths,
-            rows_entered: plan.rows_entered,
-            walk: None,
-        });
-        Self::from_keys(time, (reason, plan, refused))
-    }
-
-    pub fn from_v2(v2::Line { time, reason, plan, refused }: v2::Line) -> Result<Self> {
-        let plan = plan.map(|plan| Essentials {
-            algorithm: plan.algorithm,
-            budget: plan.budget,
-            cost: plan.cost,
-            reward: plan.reward,
-            upper_bound: plan.upper_bound,
-            depths: plan.depths,
-            rows_entered: plan.rows_entered,
-            walk: Some(plan.walk.into_iter().map(Stretch::from).collect()),
-        });
-        Self::from_keys(time, (reason, plan, refused))
-    }
-
-    pub fn into_v1(self) -> v1::Line {
-        let (time, (reason, plan, refused)) = self.into_keys();
-        let plan = plan.map(|plan| v1::Plan {
-            algorithm: plan.algorithm,
-            budget: plan.budget,
-            cost: plan.cost,
-            reward: plan.reward,
-            upper_bound: plan.upper_bound,
-            depths: plan.depths,
-            rows_entered: plan.rows_entered,
-        });
-        v1::Line { time, reason, plan, refused }
-    }
-
-    pub fn into_v2(self) -> v2::Line {
-        let (time, (reason, plan, refused)) = self.into_keys();
-        let plan = plan.map(|plan| v2::Plan {
-            algorithm: plan.algorithm,
-            budget: plan.budget,
-            cost: plan.cost,
-            reward: plan.reward,
-            upper_bound: plan.upper_bound,
-            depths: plan.depths,
-            rows_entered: plan.rows_entered,
-            walk: plan.walk.iter().flatten().map(StretchV2::from).collect(),
-        });
-        v2::Line { time, reason, plan, refused }
-    }
-
-    fn from_keys(time_s: f64, keys: Keys) -> Result<Self> {
-        let kind = match keys {
-            (Some(reason), Some(plan), None) => Kind::Plan { reason, plan },
-            (None, None, Some(topic)) => Kind::Refusal { topic },
-            _ => bail!("the entry at {time_s} s is neither a plan nor a refusal"),
-        };
-        Ok(Self { time_s, kind })
-    }
-
-    fn into_keys(self) -> (f64, Keys) {
-        let keys = match self.kind {
-            Kind::Plan { reason, plan } => (Some(reason), Some(plan), None),
-            Kind::Refusal { topic } => (None, None, Some(topic)),
-        };
-        (self.time_s, keys)
+    pub fn is_plan_or_refusal(&self) -> bool {
+        self.reason.is_some() == self.plan.is_some()
+            && self.plan.is_some() != self.refused.is_some()
     }
 
     pub fn describe(&self) -> String {
-        match &self.kind {
-            Kind::Plan { reason, .. } => format!("a plan ({reason}) at {} s", self.time_s),
-            Kind::Refusal { topic } => format!("a refused message on {topic} at {} s", self.time_s),
+        match &self.refused {
+            Some(topic) => format!("a refused message on {topic} at {} s", self.time),
+            None => format!("a plan ({}) at {} s", self.reason.as_deref().unwrap_or(""), self.time),
         }
     }
 
     pub fn is_same_occasion(&self, other: &Self) -> bool {
-        let is_same_cause = match (&self.kind, &other.kind) {
-            (Kind::Plan { reason: ours, .. }, Kind::Plan { reason: theirs, .. })
-            | (Kind::Refusal { topic: ours }, Kind::Refusal { topic: theirs }) => ours == theirs,
-            _ => false,
-        };
-        is_same_cause && (self.time_s - other.time_s).abs() <= SAME_TIME_S
+        (&self.reason, &self.refused) == (&other.reason, &other.refused)
+            && (self.time - other.time).abs() <= SAME_TIME_S
     }
 }

@@ -7,21 +7,21 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
-use oasp_core::plan::{Job, Problem, Search};
+use oasp_core::plan::{Budget, Options, Problem, Vehicle, solve};
 use oasp_core::site::Site;
 use oasp_core::tasks::grid::Grid;
 use oasp_core::units::Cost;
 use oasp_io::files::printable;
 use oasp_io::stopwatch;
 use oasp_mission::event::Event;
-use oasp_mission::formats::situation;
+use oasp_mission::formats::situation::{self, Recorded};
 use oasp_mission::planner::planned::RewardMap;
 
 use crate::bag::{Bag, Message};
-use crate::difference::Essentials;
 use crate::messages::Role;
 use crate::messages::decode::{Decoded, decode};
 use crate::messages::summary::Summary;
+use crate::outcome::Essentials;
 use crate::setup::Setup;
 
 /// How many recorded plans fared in each way.
@@ -121,31 +121,29 @@ impl Tally {
 }
 
 fn solve_again(summary: Summary, map: &RewardMap) -> Result<Vec<String>> {
-    let (situation, walk) =
-        situation::parse(&summary.situation).context("its situation cannot be read")?;
-    ensure!(
-        situation.belongs_to(&map.site.network) && summary.depths.len() == map.site.rows().len(),
-        "the field is another; give the one that the node had, with --params or --field"
+    let Summary { algorithm, budget, cost, reward, upper_bound, depths, rows_entered, .. } =
+        summary;
+    let (site, other_site) = (
+        &*map.site,
+        "the field is another; give the one that the node had, with --params or --field",
     );
-    ensure!(
-        summary.budget.is_finite() && summary.budget >= 0.0,
-        "its budget is {}",
-        summary.budget
-    );
-    let job = Job { site: &map.site, tasks: &map.tasks()?.0, situation: &situation };
-    let search = Search {
-        algorithm: summary.algorithm.parse()?,
-        time_limit: None,
-        clock: &stopwatch::seconds,
-    };
-    let plan = Problem::new(job)?.plan(Cost(summary.budget), search)?;
-    let recorded = Essentials { walk, ..summary.into() };
-    Ok(Essentials::of(&plan, &map.site).changes_since(&recorded, &map.site))
+    ensure!(depths.len() == site.rows().len(), other_site);
+    let Recorded { situation, walk, work_cost } =
+        situation::parse(&summary.situation, &site.network)
+            .context("its situation cannot be read")?;
+    ensure!(situation.belongs_to(&site.network), other_site);
+    let vehicle = Vehicle { work_cost, ..Vehicle::new(Budget::Amount(Cost(budget))) };
+    let problem = Problem::new(site, &map.tasks()?.0, vec![vehicle], situation)?;
+    let options = Options { algorithm: algorithm.parse()?, time_limit: None, best_effort: true };
+    let plan = solve(&problem, &options, &stopwatch::seconds)?;
+    let walk = walk.map(|walk| walk.iter().map(Into::into).collect());
+    let recorded =
+        Essentials { algorithm, budget, cost, reward, upper_bound, depths, rows_entered, walk };
+    Ok(Essentials::of(&plan, site).changes_since(&recorded, site))
 }
 
 fn map(grid: Grid, site: Option<Arc<Site>>) -> Result<RewardMap> {
-    let grid_is_field = site.is_none();
-    Ok(RewardMap::new(site.map_or_else(|| grid.as_field().map(Arc::new), Ok)?, grid, grid_is_field))
+    Ok(RewardMap::new(site.map_or_else(|| grid.as_field().map(Arc::new), Ok)?, grid))
 }
 
 fn decoded(message: &Message, role: Role) -> Result<Option<Decoded>> {

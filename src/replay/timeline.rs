@@ -81,7 +81,7 @@ impl<'a> Timeline<'a> {
         let plan = &planned.plan;
         let figures = columns(
             planned.reason.name(),
-            [plan.budget.0, plan.cost.0, plan.reward, plan.upper_bound].map(figure),
+            [plan.tour.budget.0, plan.tour.cost.0, plan.tour.reward, plan.upper_bound].map(figure),
         );
         self.line(time, format!("{figures}  {}", printable(&planned.note)).trim_end())
     }

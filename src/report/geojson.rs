@@ -14,8 +14,8 @@ use serde_json::{Value, json};
 
 use crate::json::{number, road_name};
 
-/// A point for the dock, a line for each walk that leaves it, and a point for each stop served.
-/// Unless the field is single-access, there is a line for each road too.
+/// A point for the dock, a line for each road and for each walk that leaves the dock, and a point
+/// for each stop served.
 /// The property `kind` tells them apart, and `tour` numbers the walks from 1.
 pub fn tours(
     out: &mut dyn Write,
@@ -45,7 +45,7 @@ fn collection(walks: &[&Walk], site: &Site, listener: &dyn Listener) -> Result<S
         GeometryValue::Point { coordinates: position(site.dock())? },
         json!({"kind": "dock"}),
     )?];
-    let roads = site.network.tracks().roads.iter().filter(|_| site.network.comb().is_none());
+    let roads = site.network.tracks().roads.iter();
     for (index, road) in roads.enumerate().filter(|(_, road)| road.line.last_vertex() > 0) {
         let coordinates = road.line.vertices().map(position).collect::<Result<_>>()?;
         let name = road_name(site, index.into());
@@ -58,14 +58,14 @@ fn collection(walks: &[&Walk], site: &Site, listener: &dyn Listener) -> Result<S
             .map(|waypoint| position(waypoint.point));
         let coordinates: Vec<_> = corners.collect::<Result<_>>()?;
         if coordinates.len() > 1 {
-            let reward: f64 = walk.visits().iter().map(|visit| visit.reward).sum();
+            let reward: f64 = walk.tasks().iter().map(|visit| visit.reward).sum();
             let [metres, reward] =
                 [walk.usage().driven.0, reward].map(|value| number(oasp_core::units::tidy(value)));
             let properties =
                 json!({"kind": "tour", "tour": tour, "metres": metres, "reward": reward});
             features.push(feature(GeometryValue::LineString { coordinates }, properties)?);
         }
-        for (visit, order) in walk.visits().iter().zip(1_usize..) {
+        for (visit, order) in walk.tasks().iter().zip(1_usize..) {
             let row = &site.rows()[visit.stop.row];
             let properties = json!({
                 "kind": "stop", "tour": tour, "order": order, "row": row.name, "stop": visit.stop.number, "reward": number(visit.reward),

@@ -1,58 +1,47 @@
 //! A plan as JSON.
 
 use oasp_core::network::{RoadId, Stretch, Track};
-use oasp_core::plan::{Plan, TeamPlan};
+use oasp_core::plan::{Plan, Tour};
 use oasp_core::site::Site;
-use oasp_core::walk::{Task, Walk};
+use oasp_core::tasks::Task;
+use oasp_core::walk::Walk;
 use serde_json::{Map, Value, json};
 
 /// The keys of a plan. They are a promise: add, but never rename or remove.
 pub fn plan(plan: &Plan, site: &Site) -> Map<String, Value> {
-    let entries = [
+    let mut keys = object([
         ("algorithm", json!(plan.algorithm.name())),
-        ("budget", number(plan.budget.0)),
-        ("cost", number(plan.cost.0)),
-        ("reward", number(plan.reward)),
+        ("unit", json!(site.unit())),
         ("total_reward", number(plan.total_reward)),
         ("upper_bound", number(plan.upper_bound)),
         ("optimal", json!(plan.optimal)),
-        ("depths", json!(plan.depths(site))),
         ("solve_seconds", json!(plan.solve_time.0)),
         ("time_limited", json!(plan.time_limited)),
-        ("rows_entered", json!(plan.rows_entered(site))),
-        ("unit", json!(site.unit())),
-        ("metres", number(plan.length().0)),
-        ("watt_hours", plan.watt_hours(site).map_or(Value::Null, number)),
-        ("minutes", number(plan.minutes(site))),
-        ("walk", walk(&plan.walk, site)),
-    ];
-    entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
+    ]);
+    keys.extend(tour(&plan.tour, site));
+    if let Some(parts) = &plan.parts {
+        // A team's rows are in the order of the field.
+        let mut rows = plan.tour.walk.rows_entered(&site.network);
+        rows.sort_unstable();
+        keys["rows_entered"] = rows.into_iter().map(|row| site.rows()[row].name.as_str()).collect();
+        keys.insert("tours".to_owned(), parts.iter().map(|part| tour(part, site)).collect());
+    }
+    keys.extend(plan.least_charges.map(|least| ("charges_lower_bound".to_owned(), json!(least))));
+    keys
 }
 
-/// The keys of [`plan`] for the whole, and `tours`.
-pub fn team(team: &TeamPlan, site: &Site) -> Map<String, Value> {
-    let of_a_tour = [
-        "budget",
-        "cost",
-        "reward",
-        "depths",
-        "rows_entered",
-        "metres",
-        "watt_hours",
-        "minutes",
-        "walk",
-    ];
-    let tour = |tour: &Plan| {
-        plan(tour, site)
-            .into_iter()
-            .filter(|(key, _)| of_a_tour.contains(&key.as_str()))
-            .collect::<Map<_, _>>()
-    };
-    let mut keys = plan(&team.whole, site);
-    keys.insert("rows_entered".to_owned(), json!(team.rows_entered(site)));
-    keys.insert("tours".to_owned(), team.tours.iter().map(tour).collect());
-    keys.extend(team.least_charges.map(|least| ("charges_lower_bound".to_owned(), json!(least))));
-    keys
+fn tour(tour: &Tour, site: &Site) -> Map<String, Value> {
+    object([
+        ("budget", number(tour.budget.0)),
+        ("cost", number(tour.cost.0)),
+        ("reward", number(tour.reward)),
+        ("depths", json!(tour.depths(site))),
+        ("rows_entered", json!(tour.rows_entered(site))),
+        ("metres", number(tour.length().0)),
+        ("watt_hours", tour.watt_hours(site).map_or(Value::Null, number)),
+        ("minutes", number(tour.minutes(site))),
+        ("walk", walk(&tour.walk, site)),
+    ])
 }
 
 /// The stretches in driving order. A stop that lies on a joint may be served from another track, so
@@ -91,8 +80,8 @@ pub(crate) fn road_name(site: &Site, road: RoadId) -> &str {
 }
 
 /// Takes the values as they are, where `json!` would copy them.
-fn object<const N: usize>(entries: [(&str, Value); N]) -> Value {
-    Value::Object(entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect())
+fn object<const N: usize>(entries: [(&str, Value); N]) -> Map<String, Value> {
+    entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
 }
 
 /// A number, without `.0` if it is whole.

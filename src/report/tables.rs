@@ -29,7 +29,7 @@ pub fn waypoints(
 /// `row,stop,x,y,z,reward`, in the order of service. Several walks get a first column `tour`.
 pub fn tasks(out: &mut dyn Write, walks: &[&Walk], site: &Site) -> io::Result<()> {
     write(out, walks, ["row", "stop", "x", "y", "z", "reward"], |walk| {
-        walk.visits().iter().map(|visit| {
+        walk.tasks().iter().map(|visit| {
             let row = &site.rows()[visit.stop.row];
             let [x, y, z] = coordinates(site.network.point_of(visit.stop));
             [as_text(&row.name), visit.stop.number.to_string(), x, y, z, visit.reward.to_string()]

@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
-use oasp_core::network::{Network, Place, Row, RowId, SAME_PLACE, Stretch, Track};
-use oasp_core::plan::{Plan, TeamPlan};
+use oasp_core::network::{Network, Place, RowId, SAME_PLACE, Stretch, Track};
+use oasp_core::plan::{Plan, Tour};
 use oasp_core::site::Site;
+use oasp_core::tasks::Task;
 use oasp_core::units::figure;
-use oasp_core::walk::{Task, Walk};
+use oasp_core::walk::Walk;
 
 const MAX_ROWS_LISTED: usize = 40;
 
@@ -15,24 +16,20 @@ pub fn share(part: f64, whole: f64) -> String {
     format!("{:.1}%", if whole > 0.0 { (part / whole * 1e3 + 1e-9).floor() / 10.0 } else { 100.0 })
 }
 
-pub fn plan(out: &mut dyn Write, plan: &Plan, site: &Site) -> io::Result<()> {
+/// `member` is what each tour of a team belongs to: a charge or a robot.
+pub fn plan(out: &mut dyn Write, plan: &Plan, member: &str, site: &Site) -> io::Result<()> {
     outcome(out, plan)?;
-    tour(out, plan, site)
-}
-
-/// `member` is what each tour belongs to: a charge or a robot.
-pub fn team(out: &mut dyn Write, team: &TeamPlan, member: &str, site: &Site) -> io::Result<()> {
-    outcome(out, &team.whole)?;
-    if let Some(least) = team.least_charges {
+    let Some(parts) = &plan.parts else { return tour(out, &plan.tour, site) };
+    if let Some(least) = plan.least_charges {
+        let count = parts.len();
         writeln!(
             out,
-            "Charges      {} serve every reachable stop; fewer than {least} cannot",
-            team.tours.len()
+            "Charges      {count} serve every reachable stop; fewer than {least} cannot"
         )?;
     }
-    for (plan, number) in team.tours.iter().zip(1..) {
-        writeln!(out, "\n{:<12} reward {}", format!("{member} {number}"), figure(plan.reward))?;
-        tour(out, plan, site)?;
+    for (part, number) in parts.iter().zip(1..) {
+        writeln!(out, "\n{:<12} reward {}", format!("{member} {number}"), figure(part.reward))?;
+        tour(out, part, site)?;
     }
     Ok(())
 }
@@ -40,7 +37,7 @@ pub fn team(out: &mut dyn Write, team: &TeamPlan, member: &str, site: &Site) -> 
 /// What a plan earns, and how good that is.
 fn outcome(out: &mut dyn Write, plan: &Plan) -> io::Result<()> {
     writeln!(out, "Algorithm    {} ({} ms)", plan.algorithm, figure(plan.solve_time.0 * 1e3))?;
-    let (reward, total, bound) = (plan.reward, plan.total_reward, plan.upper_bound);
+    let (reward, total, bound) = (plan.tour.reward, plan.total_reward, plan.upper_bound);
     let collected =
         if total > 0.0 { format!(" ({})", share(reward, total)) } else { String::new() };
     writeln!(out, "Reward       {} of {}{collected}", figure(reward), figure(total))?;
@@ -56,14 +53,14 @@ fn outcome(out: &mut dyn Write, plan: &Plan) -> io::Result<()> {
     }
 }
 
-/// What a plan costs and where it goes.
-fn tour(out: &mut dyn Write, plan: &Plan, site: &Site) -> io::Result<()> {
-    writeln!(out, "Cost         {} of {} {}", plan.cost, plan.budget, site.unit())?;
-    let (metres, speed) = (plan.length(), figure(site.timing.speed_m_per_s));
-    writeln!(out, "Drive        {metres} m, about {:.1} min at {speed} m/s", plan.minutes(site))?;
-    let (rows, stops) = (plan.walk.rows_entered(&site.network), plan.walk.visits().len());
+/// What a tour costs and where it goes.
+fn tour(out: &mut dyn Write, tour: &Tour, site: &Site) -> io::Result<()> {
+    writeln!(out, "Cost         {} of {} {}", tour.cost, tour.budget, site.unit())?;
+    let (metres, speed) = (tour.length(), figure(site.timing.speed_m_per_s));
+    writeln!(out, "Drive        {metres} m, about {:.1} min at {speed} m/s", tour.minutes(site))?;
+    let (rows, stops) = (tour.walk.rows_entered(&site.network), tour.walk.tasks().len());
     writeln!(out, "Serves       {stops} stops in {} of {} rows", rows.len(), site.rows().len())?;
-    let lines = itinerary(&plan.walk, &site.network);
+    let lines = itinerary(&tour.walk, &site.network);
     for line in lines.iter().take(MAX_ROWS_LISTED) {
         writeln!(out, "  {line}")?;
     }
@@ -75,14 +72,6 @@ fn tour(out: &mut dyn Write, plan: &Plan, site: &Site) -> io::Result<()> {
 
 /// A line for each time that the robot is in a row, and for each road from which it serves stops.
 fn itinerary(walk: &Walk, network: &Network) -> Vec<String> {
-    if network.comb().is_some() {
-        let depths = walk.depths(network);
-        let line = |id| {
-            let Row { name, stop_count, .. } = &network.rows()[id];
-            format!("row {name} to stop {} of {stop_count}", depths[id])
-        };
-        return walk.rows_entered(network).into_iter().map(line).collect();
-    }
     let passes: Vec<_> = walk.passes().collect();
     let line = |passes: &[(Stretch, &[Task])]| {
         let (track, served) = (passes[0].0.track, passes.iter().map(|pass| pass.1.len()).sum());
@@ -142,11 +131,11 @@ pub fn comparison(out: &mut dyn Write, plans: &[Plan], site: &Site) -> io::Resul
             out,
             "{:<9} {:>14} {:>10} {:>7} {:>12} {:>6} {:>11.3}",
             plan.algorithm,
-            figure(plan.reward),
-            share(plan.reward, bound),
-            share(plan.reward, plan.total_reward),
-            plan.cost,
-            plan.walk.rows_entered(&site.network).len(),
+            figure(plan.tour.reward),
+            share(plan.tour.reward, bound),
+            share(plan.tour.reward, plan.total_reward),
+            plan.tour.cost,
+            plan.tour.walk.rows_entered(&site.network).len(),
             plan.solve_time.0 * 1e3
         )?;
     }

@@ -33,7 +33,7 @@ pub fn given<P: Parameters>(node: &Node) -> Result<(P, Vec<String>)> {
         .collect();
     let words: Vec<String> = std::env::args().collect();
     given.extend(arguments::from_skipped_sections(&words, &node.fully_qualified_name()?));
-    P::from_user(given)
+    Ok(P::from_user(given)?)
 }
 
 /// Serves the settings. The receiver has their latest values.

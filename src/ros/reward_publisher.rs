@@ -8,10 +8,10 @@ use anyhow::Result;
 use clap::Parser;
 use futures::FutureExt;
 use futures::future::BoxFuture;
-use oasp_cli::arguments::{Budget, Inputs};
+use oasp_cli::arguments::Inputs;
 use oasp_cli::console::Console;
 use oasp_core::network::Situation;
-use oasp_core::plan::{Job, Problem};
+use oasp_core::plan::{Budget, Problem, Vehicle, budgets};
 use oasp_core::tasks::grid::GridMessage;
 use oasp_io::rewards::to_grid;
 use r2r::Node;
@@ -88,11 +88,12 @@ fn read(arguments: &Arguments) -> Result<(GridMessage, Option<f64>)> {
         Some(_) => to_grid::over_field(&field, &rewards, &Console)?,
         None => to_grid::as_aisle_graph(&field, &rewards)?,
     };
-    let job = Job { site: &field, tasks: &rewards, situation: &Situation::default() };
-    let budget = arguments
-        .budget
-        .map(|budget| Problem::new(job).map(|problem| budget.amount(&problem).0))
-        .transpose()?;
+    let amount = |budget| -> Result<f64> {
+        let problem =
+            Problem::new(&field, &rewards, vec![Vehicle::new(budget)], Situation::default())?;
+        Ok(budgets(&problem)?[0].0)
+    };
+    let budget = arguments.budget.map(amount).transpose()?;
     Ok((grid, budget))
 }
 

@@ -82,11 +82,12 @@ impl AlgorithmChoice {
         format!("{}, {}", Self::Auto, all_names())
     }
 
-    /// The algorithm that runs. Single-access fields keep the default that they were released with.
-    pub fn resolve(self, is_single_access: bool) -> Algorithm {
+    /// The algorithm that runs. Without a field file the problem is the publication's, and so is
+    /// the default.
+    pub fn resolve(self, has_field_file: bool) -> Algorithm {
         match self {
-            Self::Auto if is_single_access => Algorithm::default(),
-            Self::Auto => Algorithm::Optimal,
+            Self::Auto if has_field_file => Algorithm::Optimal,
+            Self::Auto => Algorithm::default(),
             Self::Named(algorithm) => algorithm,
         }
     }

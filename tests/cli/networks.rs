@@ -101,7 +101,7 @@ fn a_published_algorithm_plans_the_single_access_part_under_the_whole_fields_bou
     // To the end of B and back is 22 m, and the first stop of A takes the other 4.
     let run =
         site(LADDER).run(&format!("plan {INPUTS} --budget 26 --algorithm opt_sa --format json"));
-    let plan = run.says(&["warning: opt_sa plans only the single-access part"]).json();
+    let plan = run.says(&["warning: opt_sa plans only the rows on the dock's headland"]).json();
     let keys = ["algorithm", "reward", "depths", "optimal"];
     assert_eq!(pick(&plan, &keys), json!(["opt_sa", 10, [1, 4, 0], false]));
     assert!(plan["upper_bound"].as_f64().unwrap() >= 13.0);
@@ -142,7 +142,7 @@ fn must_visit_stops_that_do_not_fit_are_refused_with_what_is_missing() {
 fn compare_sets_the_single_access_part_against_the_whole_field() {
     let line = format!("compare {INPUTS} --budget 26 --format json");
     let run = site(LADDER).run(&line);
-    let plans = run.says(&["only the single-access part"]).json();
+    let plans = run.says(&["only the rows on the dock's headland"]).json();
     assert_eq!([4, 5].map(|index| plans[index]["reward"].clone()), [10, 13]);
     let run = site(&format!("{LADDER}through_only: true")).run(&line);
     assert_eq!(column(&run.says(&["left out"]).json(), "algorithm"), json!(["optimal"]));

@@ -99,7 +99,7 @@ fn waypoints_and_tasks_follow_the_field_and_names_stay_text() {
     assert_eq!(places(csv("csv --corners")), "0,0 1,0 0,0 0,3 2,3 0,3 0,0");
     assert!(
         csv("csv")
-            .starts_with(&format!("x,y,z,yaw,row,stop\n0,0,0,0,,\n1,0,0,3.141592654,{a},1\n"))
+            .starts_with(&format!("x,y,z,yaw,row,stop\n0,0,0,0,{a},0\n1,0,0,3.141592654,{a},1\n"))
     );
 }
 

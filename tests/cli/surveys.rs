@@ -144,7 +144,7 @@ fn what_is_unclear_about_a_survey_is_named() {
 fn with_both_ends_open_each_lane_has_an_exit_past_the_plants_beside_it() {
     let both = format!("{} --lanes between", SITE.replace("south", "both"));
     let text = field(&block(), &both);
-    assert!(text.starts_with("version: 2\n"), "{text}");
+    assert!(text.starts_with("version: 3\n"), "{text}");
     assert!(
         text.contains("entrance: [4.5, 8.0]") && text.contains("[4.5, 14.0]], exit: [4.5, 16.0]}")
     );

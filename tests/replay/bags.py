@@ -13,7 +13,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 ROOT = Path(__file__).parents[2]
 START_NS = 1_750_000_000 * 10**9
-# The published example, with the junction line as column 0.
+# The published example, with the headland as column 0.
 PUBLISHED = [[0, 3, 1, 4, 1], [0, 1, 1, 9, 6], [0, 3, 7, 9, 9], [0, 1, 1, 1, 1]]
 FIGURES = ("algorithm", "budget", "cost", "reward", "total_reward", "upper_bound", "depths")
 

@@ -67,7 +67,7 @@ def stops_of(field, row):
 
 
 def lanes(field):
-    """Every straight piece that may be driven: junction line, the dock's way to it, and rows."""
+    """Every straight piece that may be driven: headland, the dock's way to it, and rows."""
     dock = in_space(field["dock"])
     junction = list(pairwise(in_space(row["entrance"]) for row in field["rows"]))
     join = min((nearest_on(piece, dock) for piece in junction), key=lambda p: math.dist(p, dock))

@@ -14,7 +14,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Float64
 
-# The published example, with the junction line as column 0. Its budget is 16.
+# The published example, with the headland as column 0. Its budget is 16.
 PUBLISHED = [[0, 3, 1, 4, 1], [0, 1, 1, 9, 6], [0, 3, 7, 9, 9], [0, 1, 1, 1, 1]]
 
 TYPES = {"reward_grid": OccupancyGrid, "battery_budget": Float64, "battery_state": BatteryState}

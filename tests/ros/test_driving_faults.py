@@ -26,7 +26,7 @@ def test_a_blocked_junction_line_cuts_off_the_rows_beyond(rig):
     rig.set_off(leg_retries=1, **CLOSES_AT_ONCE)
     assert rig.finish().reward_collected == 10 + 20 + 30
     assert rig.corners() == [(2, 0), DOCK, (0, 1), (5, 1), (0, 1), DOCK]
-    assert "the junction line is blocked" in rig.planner.log
+    assert " is blocked, and closed from " in rig.planner.log
 
 
 def test_a_blocked_way_home_stops_the_robot_until_it_is_cleared(rig):

@@ -1,4 +1,6 @@
 //! The polyline of a track.
+//!
+//! The `geo` crate is planar, and these lines climb.
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -5,7 +5,7 @@
 //! headland is one stretch however many rows it passes; searches run on joints and lanes.
 
 mod closures;
-mod comb;
+
 mod ids;
 mod line;
 mod network;
@@ -19,7 +19,6 @@ mod topology;
 mod tracks;
 
 pub use closures::Closures;
-pub use comb::Comb;
 pub use ids::{JointId, LaneId, RoadId, RowId, StopId};
 pub use line::{Line, Point, SAME_PLACE, project};
 pub use network::Network;

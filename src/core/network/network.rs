@@ -5,14 +5,13 @@ use std::sync::Arc;
 
 use typed_index_collections::TiSlice;
 
-use super::comb::Comb;
 use super::ids::{JointId, LaneId, RowId, StopId};
 use super::line::{Line, Point, SAME_PLACE};
 use super::place::{Direction, Location, Place, Stretch, Track};
 use super::prices::{Prices, Usage};
 use super::steering::{Detour, Steering, leaving_dock};
 use super::topology::{Element, Joint, Lane, Topology};
-use super::tracks::{Road, Row, Rules, Tracks};
+use super::tracks::{Row, Tracks};
 use crate::units::{Cost, Metres};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -20,54 +19,14 @@ pub struct Network {
     tracks: Tracks,
     topology: Topology,
     prices: Prices,
-    comb: Option<Comb>,
+
     steering: Option<Arc<Steering>>,
 }
 
 impl Network {
     /// Each of `meetings` names two places where tracks join.
     pub fn new(tracks: Tracks, meetings: &[[Place; 2]], prices: Prices) -> Self {
-        Self {
-            topology: Topology::new(&tracks, meetings),
-            tracks,
-            prices,
-            comb: None,
-            steering: None,
-        }
-    }
-
-    /// A [`Comb`]. Vertex `i` of `junction` is the entrance of row `order[i]`, and the end of `spur`
-    /// lies `spur_joins_at` along it.
-    pub fn single_access(
-        rows: Vec<Row>,
-        order: Vec<RowId>,
-        junction: Line,
-        spur: Line,
-        spur_joins_at: Metres,
-        prices: Prices,
-    ) -> Self {
-        let mut ranks = vec![0; order.len()];
-        for (rank, row) in order.iter().enumerate() {
-            ranks[row.0] = rank;
-        }
-        let comb = Comb {
-            junction: junction.clone(),
-            order,
-            ranks: ranks.into(),
-            spur_joins_at,
-            spur_length: spur.length(),
-        };
-        let road =
-            Road { label: "the junction line".to_owned(), line: junction, rules: Rules::default() };
-        let tracks =
-            Tracks { dock_heading: None, spur, roads: vec![road].into(), rows: rows.into() };
-        let meeting = |track| {
-            let mouth = comb.mouth(Place { track, along: Metres::ZERO });
-            [mouth, Place { track: Comb::JUNCTION, along: comb.junction_position(mouth) }]
-        };
-        let meetings: Vec<_> =
-            tracks.all().filter(|&track| track != Comb::JUNCTION).map(meeting).collect();
-        Self { comb: Some(comb), ..Self::new(tracks, &meetings, prices) }
+        Self { topology: Topology::new(&tracks, meetings), tracks, prices, steering: None }
     }
 
     /// For a robot that cannot turn on the spot.
@@ -82,17 +41,16 @@ impl Network {
         self
     }
 
-    pub fn with_prices(self, prices: Prices) -> Self {
-        Self { prices, ..self }
+    pub fn prices(&self) -> Prices {
+        self.prices
+    }
+
+    pub fn with_prices(&self, prices: Prices) -> Self {
+        Self { prices, ..self.clone() }
     }
 
     pub fn steering(&self) -> Option<&Steering> {
         self.steering.as_deref()
-    }
-
-    /// The site as a comb, if it was built as one.
-    pub fn comb(&self) -> Option<&Comb> {
-        self.comb.as_ref()
     }
 
     pub fn tracks(&self) -> &Tracks {
@@ -101,6 +59,19 @@ impl Network {
 
     pub fn rows(&self) -> &TiSlice<RowId, Row> {
         &self.tracks.rows
+    }
+
+    /// Row by row.
+    pub fn stops(&self) -> impl Iterator<Item = StopId> {
+        self.rows()
+            .iter_enumerated()
+            .flat_map(|(id, row)| (1..=row.stop_count).map(move |it| id.stop(it)))
+    }
+
+    pub fn must_visits(&self) -> impl Iterator<Item = StopId> {
+        self.rows()
+            .iter_enumerated()
+            .flat_map(|(id, row)| row.must_visit.iter().map(move |&it| id.stop(it)))
     }
 
     pub fn joints(&self) -> &TiSlice<JointId, Joint> {
@@ -118,7 +89,7 @@ impl Network {
     /// Whether a place that was read from outside lies on a track.
     pub fn contains(&self, Place { track, along }: Place) -> bool {
         self.tracks.contains(track)
-            && (Metres::ZERO..=self.line(track).length() + SAME_PLACE).contains(&along)
+            && (Metres::ZERO - SAME_PLACE..=self.line(track).length() + SAME_PLACE).contains(&along)
     }
 
     pub fn point(&self, place: Place) -> Point {

@@ -84,6 +84,10 @@ impl Prices {
         Self { drive, climb, enter, turn, work }
     }
 
+    pub fn with_dearer_work(self, more: f64) -> Self {
+        Self { work: self.work + more, ..self }
+    }
+
     pub fn of(&self, usage: Usage) -> f64 {
         self.drive * usage.driven.0
             + self.climb * usage.climbed.0

@@ -18,8 +18,9 @@ use crate::units::{Cost, Metres};
 /// What a last turn that does not fit counts as, so that any other way home is taken first.
 const NO_TURN: Metres = Metres(1e6);
 
-/// For each joint from which the dock can be reached: the cost, and the next joint. The dock is its own.
-type HomeTable = TiVec<JointId, Option<(Cost, JointId)>>;
+/// For each joint from which the dock can be reached: the cost, and the next joint with the lane
+/// that leads there. The dock has none.
+type HomeTable = TiVec<JointId, Option<(Cost, Option<(JointId, Stretch)>)>>;
 
 /// Finds ways on a network with some closures. A new closure takes a new router.
 pub struct Router {
@@ -64,6 +65,10 @@ impl Router {
         &self.network
     }
 
+    pub fn closures(&self) -> &Closures {
+        &self.closures
+    }
+
     /// The cheapest open way to a place, if there is one.
     pub fn way(&self, from: Location, to: Place) -> Option<Vec<Stretch>> {
         self.search(Query { from, to, keeps_rules: true })
@@ -71,9 +76,6 @@ impl Router {
 
     /// The drive to a place along its own track, if the robot is on that and may drive it.
     pub fn direct_way(&self, from: Location, to: Place) -> Option<Vec<Stretch>> {
-        if let Some(comb) = self.network.comb() {
-            return Some(comb.way(from.place, to));
-        }
         let start = self.network.aliases(&from.place).iter().find(|at| at.track == to.track)?;
         let way = vec![start.to(to.along)];
         self.allows(from, &way).then_some(way)
@@ -87,8 +89,7 @@ impl Router {
             Element::Lane(_) => self.may_set_off(from.heading, first),
             Element::Joint(_) => self.is_allowed(first),
         };
-        self.network.comb().is_some()
-            || (drives.next().is_none_or(may_start) && drives.all(|next| self.is_allowed(next)))
+        drives.next().is_none_or(may_start) && drives.all(|next| self.is_allowed(next))
     }
 
     /// The cheapest way whatever is closed or forbidden: how a robot that was seen at two places
@@ -106,38 +107,33 @@ impl Router {
 
     /// The cheapest open way to the dock, if there is one. Only the first call searches.
     pub fn way_home(&self, from: Location) -> Option<Vec<Stretch>> {
-        if let Some(comb) = self.network.comb() {
-            return Some(comb.way(from.place, Place::DOCK));
+        if self.network.is_same_place(from.place, Place::DOCK) {
+            return Some(Vec::new());
         }
-        let query = Query { from, to: Place::DOCK, keeps_rules: true };
-        let table = self.home.get_or_init(|| self.home_table());
-        let mut nodes = vec![self.node(from.place, Node::Start)];
-        if nodes[0] == Node::Start {
-            let by_way_of = |edge: Edge| match edge.to {
-                Node::Joint(joint) => table[joint].map(|(rest, _)| (edge.cost + rest, edge.to)),
-                _ => None,
-            };
-            let ways_out = self.edges(Node::Start, query).into_iter().filter_map(by_way_of);
-            nodes.push(ways_out.min_by(|a, b| a.0.total_cmp(&b.0))?.1);
-        }
-        self.follow(table, nodes, from)
+        let (way, joint) = self.first_joint_home(from)?;
+        follow(self.home.get()?, way, joint)
     }
 
-    /// The way through some nodes, and on from the last as the table leads.
-    fn follow(
-        &self,
-        table: &HomeTable,
-        mut nodes: Vec<Node>,
-        from: Location,
-    ) -> Option<Vec<Stretch>> {
-        while let Some(&Node::Joint(joint)) = nodes.last() {
-            let (_, next) = table[joint]?;
-            if next == joint {
-                break;
-            }
-            nodes.push(Node::Joint(next));
+    pub fn leads_home(&self, from: Location) -> bool {
+        self.first_joint_home(from).is_some()
+    }
+
+    /// With the way out of the robot's lane, if it is in one.
+    fn first_joint_home(&self, from: Location) -> Option<(Vec<Stretch>, JointId)> {
+        let table = self.home.get_or_init(|| self.home_table());
+        if let Element::Joint(joint) = self.network.element(from.place) {
+            return table[joint].map(|_| (Vec::new(), joint));
         }
-        Some(self.stretches(&nodes, Query { from, to: Place::DOCK, keeps_rules: true }))
+        let by_way_of = |edge: Edge| match edge.to {
+            Node::Joint(joint) => {
+                table[joint].map(|(rest, _)| (edge.cost + rest, edge.stretch, joint))
+            }
+            _ => None,
+        };
+        let ways_out = self.edges(Node::Start, Query { from, to: Place::DOCK, keeps_rules: true });
+        let (_, stretch, joint) =
+            ways_out.into_iter().filter_map(by_way_of).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some((vec![stretch], joint))
     }
 
     /// What [`way_home`](Self::way_home) costs; infinite if there is none.
@@ -148,9 +144,6 @@ impl Router {
 
     /// The length of the shortest way, whatever is closed or forbidden.
     pub fn distance_from_dock(&self, place: Place) -> Metres {
-        if let Some(comb) = self.network.comb() {
-            return comb.way(place, Place::DOCK).into_iter().map(Stretch::length).sum();
-        }
         let distances = self.distances.get_or_init(|| self.distance_table());
         match self.network.element(place) {
             Element::Joint(joint) => distances[joint],
@@ -182,9 +175,6 @@ impl Router {
     }
 
     fn search(&self, query: Query) -> Option<Vec<Stretch>> {
-        if let Some(comb) = self.network.comb() {
-            return Some(comb.way(query.from.place, query.to));
-        }
         let (start, goal) =
             (self.node(query.from.place, Node::Start), self.node(query.to, Node::Goal));
         let successors = |&node: &Node| {
@@ -218,8 +208,8 @@ impl Router {
         if !is_row(&row) || self.distance_from_dock(row.end()) > steering.span() {
             return Cost::ZERO;
         }
-        let from = Location::default().after(&[row]);
-        let roads = self.follow(table, vec![Node::Joint(mouth)], from);
+
+        let roads = follow(table, Vec::new(), mouth);
         let Some(roads) = roads.filter(|way| !way.iter().any(is_row)) else { return Cost::ZERO };
         let Detour { length, unfit } =
             steering.detour(self.network.tracks(), &[vec![row], roads].concat(), None, false);
@@ -240,14 +230,22 @@ impl Router {
                 let inwards = outwards.end().to(outwards.from);
                 let cost = network.cost(network.usage(&[inwards], inwards.direction()));
                 self.is_allowed(inwards).then(|| {
-                    (lane.joint_ahead(away), OrderedFloat((cost + extra(inwards, joint)).0))
+                    (
+                        lane.joint_ahead(away),
+                        inwards,
+                        OrderedFloat((cost + extra(inwards, joint)).0),
+                    )
                 })
             })
         };
-        for (joint, (next, cost)) in dijkstra_all(&dock, predecessors) {
-            table[joint] = Some((Cost(cost.0), next));
+        let costs = |joint: &JointId| predecessors(joint).map(|(from, _, cost)| (from, cost));
+        for (joint, (next, cost)) in dijkstra_all(&dock, costs) {
+            let lanes = predecessors(&next).filter(|(from, ..)| *from == joint);
+            let lane =
+                lanes.min_by_key(|&(_, _, cost)| cost).map(|(_, stretch, _)| (next, stretch));
+            table[joint] = Some((Cost(cost.0), lane));
         }
-        table[dock] = Some((Cost::ZERO, dock));
+        table[dock] = Some((Cost::ZERO, None));
         table
     }
 
@@ -315,4 +313,14 @@ impl Router {
         join_stretches(&mut way, nodes.windows(2).filter_map(cheapest));
         way
     }
+}
+
+/// A way that leads to a joint, and on from there as the table leads.
+fn follow(table: &HomeTable, mut way: Vec<Stretch>, mut joint: JointId) -> Option<Vec<Stretch>> {
+    way.retain(|stretch| stretch.has_length());
+    while let (_, Some((next, stretch))) = table[joint]? {
+        join_stretches(&mut way, [stretch]);
+        joint = next;
+    }
+    Some(way)
 }

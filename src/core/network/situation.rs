@@ -17,11 +17,12 @@ impl Situation {
     /// Whether a situation that was read from outside names only places and stops of `network`.
     pub fn belongs_to(&self, network: &Network) -> bool {
         let exists = |place| network.contains(place);
-        let blockages = &self.closures.blockages;
         exists(self.robot.place)
-            && (blockages.is_empty() || network.comb().is_none())
-            && blockages.iter().all(|piece| exists(piece.start()) && exists(piece.end()))
+            && self
+                .closures
+                .pieces()
+                .iter()
+                .all(|piece| exists(piece.start()) && exists(piece.end()))
             && self.served.belongs_to(network)
-            && self.closures.closed_past.keys().all(|row| row.0 < network.rows().len())
     }
 }

@@ -34,7 +34,7 @@ pub struct Row {
 /// A track without stops.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Road {
-    /// As it stands in a sentence: "the junction line".
+    /// As it stands in a sentence: "road west".
     pub label: String,
     pub line: Line,
     pub rules: Rules,

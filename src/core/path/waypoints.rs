@@ -49,9 +49,7 @@ struct Path<'a> {
 impl Path<'_> {
     /// Where rows share a joint, the one that the robot drives into names it.
     fn name_start_of(&mut self, stretch: Stretch) {
-        if let (Track::Row(_), None, Some(last)) =
-            (stretch.track, self.network.comb(), self.waypoints.last_mut())
-        {
+        if let (Track::Row(_), Some(last)) = (stretch.track, self.waypoints.last_mut()) {
             (last.row, last.stop) = row_and_stop(self.network, stretch.start());
         }
     }
@@ -59,18 +57,16 @@ impl Path<'_> {
     fn add_every_vertex(&mut self, stretch: Stretch) {
         let network = self.network;
         let mut from = stretch.start();
-        if network.comb().is_none() {
-            let joints = network.joints_on(stretch);
-            for index in in_driving_order(0..joints.len(), stretch) {
-                let (along, _) = joints[index];
-                self.add_vertices_and_end(from.to(along));
-                from.along = along;
-            }
+        let joints = network.joints_on(stretch);
+        for index in in_driving_order(0..joints.len(), stretch) {
+            let (along, _) = joints[index];
+            self.add_vertices_and_end(from.to(along));
+            from.along = along;
         }
         self.add_vertices_and_end(from.to(stretch.to));
     }
 
-    /// For a stretch whose joints, on a network, are only at its ends.
+    /// For a stretch whose joints are only at its ends.
     fn add_vertices_and_end(&mut self, stretch: Stretch) {
         let line = self.network.line(stretch.track);
         for index in in_driving_order(line.vertices_between(stretch.from, stretch.to), stretch) {
@@ -92,7 +88,7 @@ impl Path<'_> {
         let index = self.waypoints.len() - 1;
         let last = &mut self.waypoints[index];
         let step = next.point - last.point;
-        // Rows that share an entrance are one point of the junction line.
+        // Rows that share an entrance are one point of the headland.
         if step.norm() > SAME_PLACE.0 {
             next.yaw = step.y.atan2(step.x);
             last.yaw = next.yaw;
@@ -114,9 +110,7 @@ fn waypoint(network: &Network, place: Place) -> Waypoint {
 fn row_and_stop(network: &Network, place: Place) -> (Option<RowId>, Option<usize>) {
     let stop_at =
         |Place { track, along }| at_vertex(network, track, network.line(track).vertex_at(along)?);
-    if network.comb().is_some() {
-        return stop_at(place).unzip();
-    }
+
     let on_rows = network.aliases(&place).iter().filter_map(|&alias| match alias.track {
         Track::Row(row) => Some((row, stop_at(alias).map(|(_, stop)| stop))),
         Track::Spur | Track::Road(_) => None,
@@ -130,9 +124,6 @@ fn row_and_stop(network: &Network, place: Place) -> (Option<RowId>, Option<usize
 
 /// The stop or entrance that a vertex is.
 fn at_vertex(network: &Network, track: Track, vertex: usize) -> Option<(RowId, usize)> {
-    match track {
-        Track::Spur => None,
-        Track::Road(_) => network.comb().map(|_| (RowId(vertex), 0)),
-        Track::Row(row) => (vertex <= network.rows()[row].stop_count).then_some((row, vertex)),
-    }
+    let Track::Row(row) = track else { return None };
+    (vertex <= network.rows()[row].stop_count).then_some((row, vertex))
 }

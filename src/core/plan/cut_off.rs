@@ -1,7 +1,7 @@
 //! The must-visit stops that closures have put out of reach.
 
 use crate::network::StopId;
-use crate::quote::quoted;
+use crate::quote::{listed, quoted};
 use crate::site::Site;
 
 const MAX_NAMED: usize = 5;
@@ -16,6 +16,16 @@ pub struct CutOff {
 impl CutOff {
     pub fn of(stops: &[StopId]) -> Self {
         Self { first: std::array::from_fn(|index| stops.get(index).copied()), count: stops.len() }
+    }
+
+    /// The cause and the fix, for stops that the field file's own closures cut off.
+    pub fn advice(site: &Site) -> String {
+        let closed = site.rows().iter().filter(|row| row.open_to < row.stop_count);
+        format!(
+            "every way there and back to the dock leads through a closed row ({}); open one, or \
+             change `must_visit`",
+            listed(closed.map(|row| row.name.as_str()))
+        )
     }
 
     /// `the must-visit stop 12 of row "B"`; `None` for no stop.

@@ -1,14 +1,13 @@
-//! What there is to plan, and how to search.
+//! The tasks that are left, as the solvers look them up, and the check on what they answer.
 
-use anyhow::Result;
-use oasp_solver::{Algorithm, AlgorithmChoice};
-
-use crate::network::{Network, RowId, Situation, StopId};
+use super::plan::Tour;
+use crate::network::{Network, RowId, Situation, StopId, Stretch, Usage};
 use crate::site::Site;
-use crate::tasks::Tasks;
-use crate::units::Seconds;
-use crate::walk::Task;
+use crate::tasks::{Task, Tasks};
+use crate::units::Cost;
+use crate::walk::{Walk, WalkFault};
 
+/// A problem without its vehicles.
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub site: &'a Site,
@@ -16,32 +15,23 @@ pub struct Job<'a> {
     pub situation: &'a Situation,
 }
 
-#[derive(Clone, Copy)]
-pub struct Search<'a> {
-    pub algorithm: Algorithm,
-    pub time_limit: Option<Seconds>,
-    /// The time since any fixed moment.
-    pub clock: &'a dyn Fn() -> Seconds,
+/// What a solver proposes. It becomes a tour by passing the check.
+#[derive(Clone)]
+pub struct Route {
+    pub way: Vec<Stretch>,
+    /// In the order of service.
+    pub tasks: Vec<Task>,
+    pub cost: Cost,
 }
 
 impl<'a> Job<'a> {
-    pub fn network(&self) -> &'a Network {
+    pub fn network(self) -> &'a Network {
         &self.site.network
     }
 
-    /// The algorithm that a choice means on this field.
-    pub fn algorithm(&self, choice: AlgorithmChoice) -> Algorithm {
-        choice.resolve(self.network().comb().is_some())
-    }
-
-    /// The last stop of a row that may be driven to.
-    pub(super) fn open_to(&self, row: RowId) -> usize {
-        self.situation.closures.open_to(self.network(), row)
-    }
-
-    /// For each stop of a row, its reward in units if there is work to do there: it is rewarded or
-    /// must be visited, and has not been served.
-    pub(super) fn work(&self, row: RowId) -> Vec<Option<u64>> {
+    /// For each stop of a row, its reward in units if it has a task: it is rewarded or must be
+    /// visited, and has not been served.
+    pub fn work(self, row: RowId) -> Vec<Option<u64>> {
         let units = self.tasks.units(row);
         let rewarded = units.iter().map(|&units| (units > 0).then_some(units));
         let mut work: Vec<_> = rewarded.collect();
@@ -54,69 +44,80 @@ impl<'a> Job<'a> {
         work
     }
 
-    /// The same for one stop, which must also be open.
-    pub(super) fn work_at(&self, stop: StopId) -> Option<u64> {
-        let units = self.tasks.units_at(stop);
-        let must_visit = &self.site.rows()[stop.row].must_visit;
-        let is_wanted = units > 0 || must_visit.binary_search(&stop.number).is_ok();
-        (is_wanted && self.is_due(stop)).then_some(units)
+    /// Whether a stop is open and has a task.
+    pub fn has_task(self, stop: StopId) -> bool {
+        (self.tasks.units_at(stop) > 0 || self.is_must_visit(stop)) && self.is_due(stop)
     }
 
-    /// The open stops of a row that have work, each with its reward in units.
-    pub(super) fn open_work(&self, row: RowId) -> impl Iterator<Item = (StopId, u64)> + use<'a> {
-        let (job, stops) = (*self, 1..=self.site.rows()[row].stop_count);
-        stops.filter_map(move |number| Some((row.stop(number), job.work_at(row.stop(number))?)))
+    /// All such stops.
+    pub fn stops_with_tasks(self) -> impl Iterator<Item = StopId> {
+        self.network().stops().filter(move |&stop| self.has_task(stop))
+    }
+
+    pub fn is_must_visit(self, stop: StopId) -> bool {
+        self.site.rows()[stop.row].must_visit.binary_search(&stop.number).is_ok()
     }
 
     /// The must-visit stops of a row that are open and not yet served, rising.
-    pub fn must_visits(&self, row: RowId) -> impl Iterator<Item = usize> {
-        let stops = self.site.rows()[row].must_visit.iter().copied();
-        stops.filter(move |&number| self.is_due(row.stop(number)))
+    pub fn must_visits(self, row: RowId) -> impl Iterator<Item = StopId> {
+        let stops = self.site.rows()[row].must_visit.iter().map(move |&number| row.stop(number));
+        stops.filter(move |&stop| self.is_due(stop))
     }
 
-    /// The must-visit stops of the field that are not yet served, open or not.
-    pub(super) fn unserved_must_visits(&self) -> impl Iterator<Item = StopId> {
-        let rows = self.site.rows().iter_enumerated();
-        let stops = rows.flat_map(|(id, row)| row.must_visit.iter().map(move |&it| id.stop(it)));
-        stops.filter(|&stop| !self.situation.served.contains(stop))
+    /// The must-visit stops of the site that are not yet served, open or not.
+    pub fn unserved_must_visits(self) -> impl Iterator<Item = StopId> {
+        self.network().must_visits().filter(move |&stop| !self.situation.served.contains(stop))
     }
 
-    pub(super) fn is_due(&self, stop: StopId) -> bool {
+    pub fn is_due(self, stop: StopId) -> bool {
         self.situation.closures.is_stop_open(self.network(), stop)
             && !self.situation.served.contains(stop)
     }
 
-    pub(super) fn visit(&self, stop: StopId, units: u64) -> Task {
-        Task { stop, reward: self.tasks.value(units) }
+    pub fn task(self, stop: StopId) -> Task {
+        Task { stop, reward: self.tasks.reward_at(stop) }
     }
 
-    /// Of all stops that are not yet served, open or not.
-    pub fn total_reward(&self) -> f64 {
+    /// The reward of all stops that are not yet served, open or not.
+    pub fn total_units(self) -> u64 {
         let of_row = |row: RowId| {
             let units = self.tasks.units(row);
             let served = self.situation.served.runs(row).iter();
             let served = served.flat_map(|&[first, last]| &units[first - 1..last]);
             units.iter().sum::<u64>() - served.sum::<u64>()
         };
-        self.tasks.value(self.site.rows().keys().map(of_row).sum())
+        self.site.rows().keys().map(of_row).sum()
     }
 
-    /// What some stops earn, in units.
-    pub fn units_of(&self, visits: &[Task]) -> u64 {
-        visits.iter().map(|visit| self.tasks.units_at(visit.stop)).sum()
+    pub fn units_of(self, tasks: &[Task]) -> u64 {
+        tasks.iter().map(|task| self.tasks.units_at(task.stop)).sum()
     }
 
     /// A reward or a bound in units.
-    pub fn units_in(&self, reward: f64) -> u64 {
+    pub fn units_in(self, reward: f64) -> u64 {
         (reward / self.tasks.value(1)).round() as u64
     }
 
-    /// Rewards for the same field, to steer a search by.
-    pub(super) fn other_rewards(&self, reward: impl Fn(StopId) -> f64) -> Result<Tasks> {
+    /// Other rewards for the same site, to steer a search by.
+    pub fn other_rewards(self, reward: impl Fn(StopId) -> u8) -> Tasks {
         let rows =
             self.site.rows().iter_enumerated().map(|(id, row)| {
                 (1..=row.stop_count).map(|number| reward(id.stop(number))).collect()
             });
-        Tasks::new(rows.collect())
+        Tasks::whole(rows.collect())
+    }
+
+    /// At the site's prices.
+    pub fn route(self, way: Vec<Stretch>, tasks: Vec<Task>) -> Route {
+        let driving = self.network().usage(&way, self.situation.robot.heading);
+        let cost = self.network().cost(Usage { stops_served: tasks.len(), ..driving }).tidy();
+        Route { way, tasks, cost }
+    }
+
+    pub fn check(self, Route { way, tasks, cost }: Route, budget: Cost) -> Result<Tour, WalkFault> {
+        let reward = self.tasks.value(self.units_of(&tasks));
+        let walk = Walk::checked(self.network(), self.situation, way, tasks, budget)?;
+        // The walk fits, so any excess is rounding noise.
+        Ok(Tour { budget, cost: cost.min(budget), reward, walk })
     }
 }

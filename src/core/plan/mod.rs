@@ -1,27 +1,25 @@
-//! From a field, its rewards and the robot's situation, by way of a solver, to a checked walk.
+//! The one way in: a [`Problem`] is validated when it is built, and [`solve`] turns it into a
+//! checked [`Plan`].
 
-mod comb;
-mod comb_pricing;
+mod budget;
+mod curve;
 mod cut_off;
+mod error;
 mod job;
-mod network;
-mod network_pricing;
-pub mod network_walk;
 mod plan;
 mod problem;
-mod row_order;
-mod single_access;
-mod site;
-mod site_team;
-mod steered;
+mod search;
+mod solve;
+mod solvers;
 mod team;
 mod timer;
+mod turns;
 
-pub use comb_pricing::PricedComb;
+pub use budget::Budget;
+pub use curve::{CurvePoint, RewardCurve, SharePrice, reward_curve};
 pub use cut_off::CutOff;
-pub use job::{Job, Search};
-pub use plan::{Plan, Shortfall};
-pub use problem::Problem;
-pub use single_access::NoSingleAccessTour;
-pub use team::{Crew, TeamPlan};
+pub use error::{NoPublishedTour, SolveError};
+pub use plan::{Plan, Shortfall, Tour, Warning};
+pub use problem::{Charges, Invalid, Problem, Vehicle};
+pub use solve::{Options, budgets, cut_off, solve};
 pub use timer::Observer;

@@ -1,10 +1,14 @@
-//! A walk, with what it costs and earns and how good that is.
+//! Checked tours, with what they cost and earn and how good that is.
+
+use std::fmt;
 
 use oasp_solver::Algorithm;
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
 
 use super::cut_off::CutOff;
 use super::job::Job;
-use crate::network::Prices;
+use crate::network::{Prices, RowId};
 use crate::site::Site;
 use crate::units::{Cost, Metres, Seconds, figure, tidy};
 use crate::walk::Walk;
@@ -12,20 +16,32 @@ use crate::walk::Walk;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
     pub algorithm: Algorithm,
-    pub budget: Cost,
-    pub cost: Cost,
-    pub reward: f64,
+    /// For a team, all its tours one after another.
+    pub tour: Tour,
+    /// For a team: the robots' tours in the order of their budgets, or the charges in driving order.
+    pub parts: Option<Vec<Tour>>,
     pub total_reward: f64,
     pub upper_bound: f64,
     pub optimal: bool,
     pub time_limited: bool,
     pub solve_time: Seconds,
-    pub walk: Walk,
     pub shortfall: Option<Shortfall>,
     /// With any of these, there is a shortfall.
     pub cut_off: CutOff,
     /// For a plan that serves nothing: the budget that the cheapest rewarded stop would take.
     pub nearest_stop_cost: Option<Cost>,
+    /// If the number of charges was left open: fewer than this cannot do.
+    pub least_charges: Option<usize>,
+    pub warnings: Vec<Warning>,
+}
+
+/// A walk, with what it may cost, costs and earns.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tour {
+    pub budget: Cost,
+    pub cost: Cost,
+    pub reward: f64,
+    pub walk: Walk,
 }
 
 /// What the budget does not cover, and how much more would.
@@ -38,41 +54,35 @@ pub enum Shortfall {
     WayHome(Cost),
 }
 
-impl Plan {
-    /// A walk as a plan, with nothing yet said of how good it is.
-    pub(super) fn unproven(job: Job, walk: Walk, budget: Cost) -> Self {
-        let total_reward = job.total_reward();
-        Self {
-            algorithm: Algorithm::Optimal,
-            budget,
-            // The walk was checked, so any excess is rounding noise.
-            cost: job.network().cost(walk.usage()).tidy().min(budget),
-            reward: job.tasks.value(job.units_of(walk.visits())),
-            total_reward,
-            upper_bound: total_reward,
-            optimal: false,
-            time_limited: false,
-            solve_time: Seconds::ZERO,
-            walk,
-            shortfall: None,
-            cut_off: CutOff::default(),
-            nearest_stop_cost: None,
+/// The algorithm that was asked for did not plan the whole problem.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Warning {
+    PartOnly(Algorithm),
+    /// With the cause.
+    StandIn(Algorithm, String),
+    NotForTeams(Algorithm),
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::PartOnly(algorithm) => write!(
+                f,
+                "{algorithm} plans only the rows on the dock's headland, and leaves each by its \
+                 entrance; the algorithm optimal plans the whole field"
+            ),
+            Self::StandIn(algorithm, cause) => {
+                write!(f, "optimal stands in for {algorithm}: {cause}")
+            }
+            Self::NotForTeams(algorithm) => write!(
+                f,
+                "--algorithm {algorithm} has no effect: several tours are always planned on `optimal`"
+            ),
         }
     }
+}
 
-    /// Whether it earns more, or the same for less.
-    pub(super) fn is_better_than(&self, other: &Self) -> bool {
-        (self.reward, other.cost) > (other.reward, self.cost)
-    }
-
-    /// The budget that is lacking; 0 without a shortfall.
-    pub fn missing(&self) -> Cost {
-        match self.shortfall {
-            Some(Shortfall::MustVisit(missing) | Shortfall::WayHome(missing)) => missing,
-            None => Cost::ZERO,
-        }
-    }
-
+impl Tour {
     /// See [`Walk::depths`].
     pub fn depths(&self, site: &Site) -> Vec<usize> {
         self.walk.depths(&site.network).into()
@@ -95,11 +105,71 @@ impl Plan {
     pub fn minutes(&self, site: &Site) -> f64 {
         tidy(Prices::from(site.timing).of(self.walk.usage()) / 60.0)
     }
+}
+
+impl Plan {
+    /// `upper_bound` is in units.
+    pub(super) fn new(job: Job, tour: Tour, upper_bound: u64) -> Self {
+        let reward = job.units_of(tour.walk.tasks());
+        Self {
+            algorithm: Algorithm::Optimal,
+            tour,
+            parts: None,
+            total_reward: job.tasks.value(job.total_units()),
+            upper_bound: job.tasks.value(upper_bound.max(reward)),
+            optimal: reward >= upper_bound,
+            time_limited: false,
+            solve_time: Seconds::ZERO,
+            shortfall: None,
+            cut_off: CutOff::default(),
+            nearest_stop_cost: None,
+            least_charges: None,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// A plan's costs are at the site's own prices, whatever its budget had to cover besides.
+    pub(super) fn without_learnt_cost(mut self, work_cost: Cost) -> Self {
+        for tour in self.parts.iter_mut().flatten().chain([&mut self.tour]) {
+            tour.cost = (tour.cost - work_cost * tour.walk.tasks().len() as f64).tidy();
+        }
+        Self { nearest_stop_cost: self.nearest_stop_cost.map(|cost| cost - work_cost), ..self }
+    }
+
+    /// One for each robot or charge.
+    pub fn tours(&self) -> &[Tour] {
+        self.parts.as_deref().unwrap_or(std::slice::from_ref(&self.tour))
+    }
+
+    /// For robots: whose each row is. A row that nobody enters goes with the nearest one that
+    /// somebody does, so that robots which replan on their own still never share a row.
+    pub fn owners(&self, site: &Site) -> Vec<usize> {
+        let entrance = |row: RowId| <[f64; 3]>::from(site.rows()[row].line.vertex(0));
+        let mut owners = vec![None; site.rows().len()];
+        let mut entered = Vec::new();
+        for (robot, tour) in self.tours().iter().enumerate() {
+            for row in tour.walk.rows_entered(&site.network) {
+                owners[row.0] = Some(robot);
+                entered.push(GeomWithData::new(entrance(row), robot));
+            }
+        }
+        let entered = RTree::bulk_load(entered);
+        let nearest = |row| entered.nearest_neighbor(entrance(row)).map_or(0, |it| it.data);
+        site.rows().keys().map(|row| owners[row.0].unwrap_or_else(|| nearest(row))).collect()
+    }
+
+    /// The budget that is lacking; 0 without a shortfall.
+    pub fn missing(&self) -> Cost {
+        match self.shortfall {
+            Some(Shortfall::MustVisit(missing) | Shortfall::WayHome(missing)) => missing,
+            None => Cost::ZERO,
+        }
+    }
 
     /// One line, as for a log or a picture's title.
     pub fn headline(&self, site: &Site) -> String {
-        let Self { algorithm, cost, budget, .. } = self;
-        let (reward, total) = (figure(self.reward), figure(self.total_reward));
+        let (algorithm, Tour { cost, budget, reward, .. }) = (self.algorithm, &self.tour);
+        let (reward, total) = (figure(*reward), figure(self.total_reward));
         let quality = if self.optimal {
             "optimal".to_owned()
         } else {
@@ -122,8 +192,11 @@ impl Plan {
         // Rounded up, so that adding this much to the budget is enough.
         let amount =
             |cost: Cost| format!("{} {}", tidy((cost.0 * 1e3 - 1e-6).ceil() / 1e3), site.unit());
-        let staying =
-            if self.walk.stretches().is_empty() { "staying at the dock" } else { "going home" };
+        let staying = if self.tour.walk.stretches().is_empty() {
+            "staying at the dock"
+        } else {
+            "going home"
+        };
         match (self.shortfall, self.nearest_stop_cost) {
             (Some(Shortfall::WayHome(missing)), _) => Some(format!(
                 "the budget is {} short of the way home; taking the shortest way",
@@ -139,13 +212,11 @@ impl Plan {
                 "{staying}: the budget reaches no rewarded stop, and the nearest would cost {}",
                 amount(cost)
             )),
-            (None, None) if self.walk.visits().is_empty() => {
-                Some(if site.network.comb().is_none() && self.total_reward > 0.0 {
-                    format!("{staying}: found no open, rewarded stop that the budget reaches")
-                } else {
-                    format!("{staying}: no open stop has a reward")
-                })
-            }
+            (None, None) if self.tour.walk.tasks().is_empty() => Some(if self.total_reward > 0.0 {
+                format!("{staying}: found no open, rewarded stop that the budget reaches")
+            } else {
+                format!("{staying}: no open stop has a reward")
+            }),
             (None, None) => {
                 self.time_limited.then(|| "the time limit cut the search short".to_owned())
             }

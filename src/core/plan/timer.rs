@@ -3,27 +3,37 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::job::Search;
 use crate::units::Seconds;
 
 /// A search needs a moment to let go of its memory, the longer the more it has run. So it is told
 /// at this share of the time limit, and has ended by the limit.
 const SHARE_FOR_SEARCHING: f64 = 0.97;
 
-/// Someone who waits for a search.
+/// Someone who waits for a search. A clock alone will do.
 pub trait Observer {
+    /// The time since any fixed moment.
+    fn now(&self) -> Seconds;
+
     /// Whether the best tour so far will do. Asked very often.
-    fn wants_to_stop(&self) -> bool;
+    fn wants_to_stop(&self) -> bool {
+        false
+    }
 
     /// The best reward and the bound so far.
-    fn report(&self, reward: f64, upper_bound: f64);
+    fn report(&self, _reward: f64, _upper_bound: f64) {}
+}
+
+impl<Clock: Fn() -> Seconds> Observer for Clock {
+    fn now(&self) -> Seconds {
+        self()
+    }
 }
 
 /// The time for a search, or for a part of one.
 #[derive(Clone)]
-pub(super) struct Timer<'a> {
-    clock: &'a dyn Fn() -> Seconds,
-    observer: Option<&'a dyn Observer>,
+pub struct Timer<'a> {
+    observer: &'a dyn Observer,
+    reports: bool,
     began: Seconds,
     ends: Option<Seconds>,
     /// Shared with every part, since a part that was cut short may change the whole result.
@@ -31,14 +41,15 @@ pub(super) struct Timer<'a> {
 }
 
 impl<'a> Timer<'a> {
-    pub fn new(search: Search<'a>, began: Seconds, observer: Option<&'a dyn Observer>) -> Self {
-        let ends = search.time_limit.map(|limit| began + limit * SHARE_FOR_SEARCHING);
-        Self { clock: search.clock, observer, began, ends, has_cut: Rc::default() }
+    pub fn new(time_limit: Option<Seconds>, observer: &'a dyn Observer) -> Self {
+        let began = observer.now();
+        let ends = time_limit.map(|limit| began + limit * SHARE_FOR_SEARCHING);
+        Self { observer, reports: true, began, ends, has_cut: Rc::default() }
     }
 
     pub fn is_up(&self) -> bool {
-        let is_up = self.ends.is_some_and(|ends| (self.clock)() >= ends)
-            || self.observer.is_some_and(Observer::wants_to_stop);
+        let is_up = self.ends.is_some_and(|ends| self.observer.now() >= ends)
+            || self.observer.wants_to_stop();
         self.has_cut.set(self.has_cut.get() || is_up);
         is_up
     }
@@ -49,12 +60,12 @@ impl<'a> Timer<'a> {
     }
 
     pub fn elapsed(&self) -> Seconds {
-        (self.clock)() - self.began
+        self.observer.now() - self.began
     }
 
     /// For a part of the search: a share, above 0, of the time that is left.
     pub fn share(&self, share: f64) -> Self {
-        let now = (self.clock)();
+        let now = self.observer.now();
         let ends = self.ends.map(|ends| ends.min(now + (ends - now) * share));
         Self { ends, ..self.clone() }
     }
@@ -64,7 +75,14 @@ impl<'a> Timer<'a> {
         Self { ends: None, ..self.clone() }
     }
 
+    /// For a part whose rewards are not those of the whole.
+    pub fn without_reports(&self) -> Self {
+        Self { reports: false, ..self.clone() }
+    }
+
     pub fn report(&self, reward: f64, upper_bound: f64) {
-        self.observer.inspect(|observer| observer.report(reward, upper_bound));
+        if self.reports {
+            self.observer.report(reward, upper_bound);
+        }
     }
 }

@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result};
-
 use crate::network::{Network, Point, StopId, Track};
 use crate::quote::quoted;
 
@@ -16,6 +14,14 @@ pub struct Nodes {
     by_name: BTreeMap<String, Vec<(Track, Point)>>,
     /// The names on each lane, by their place in millimetres.
     by_track: BTreeMap<Track, BTreeMap<[i64; 2], String>>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum NoStop {
+    #[error("the field has no node {0}; give --location-pattern if it is a code")]
+    UnknownNode(String),
+    #[error("the node {0} is no stop; list its position among the `stops` of a row")]
+    OffRows(String),
 }
 
 impl Nodes {
@@ -44,25 +50,15 @@ impl Nodes {
     }
 
     /// The stop at a node.
-    pub fn stop(&self, name: &str, network: &Network) -> Result<StopId> {
-        let lanes = self.by_name.get(name).with_context(|| {
-            format!(
-                "the field has no node {}; give --location-pattern if it is a code",
-                quoted(name)
-            )
-        })?;
+    pub fn stop(&self, name: &str, network: &Network) -> Result<StopId, NoStop> {
+        let lanes = self.by_name.get(name).ok_or_else(|| NoStop::UnknownNode(quoted(name)))?;
         let stop = |&(track, at): &(Track, Point)| {
             let Track::Row(id) = track else { return None };
             let row = &network.rows()[id];
             let is_at = |&stop: &usize| (row.line.vertex(stop) - at).xy().norm() <= AT_NODE_M;
             (1..=row.stop_count).find(is_at).map(|number| id.stop(number))
         };
-        lanes.iter().find_map(stop).with_context(|| {
-            format!(
-                "the node {} is no stop; list its position among the `stops` of a row",
-                quoted(name)
-            )
-        })
+        lanes.iter().find_map(stop).ok_or_else(|| NoStop::OffRows(quoted(name)))
     }
 }
 

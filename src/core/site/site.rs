@@ -7,9 +7,12 @@ use nalgebra::Vector3;
 use typed_index_collections::TiSlice;
 
 use super::{Nodes, Plants};
-use crate::network::{Energy, Line, Network, Place, Point, Prices, Road, Row, RowId, Timing};
+use crate::network::{
+    Energy, Line, Network, Place, Point, Prices, Road, RoadId, Row, RowId, Rules, Timing, Track,
+    Tracks,
+};
 use crate::site::Datum;
-use crate::units::Metres;
+use crate::units::{Cost, Metres};
 
 /// The most stops in a field, and the most cells in a reward grid.
 pub const MAX_STOPS: usize = 25_000_000;
@@ -18,10 +21,12 @@ pub const MAX_ROWS: usize = 200_000;
 /// The furthest that any point may lie from the frame's origin, in metres.
 pub const MAX_COORDINATE_M: f64 = 1e8;
 
-/// A validated field.
+/// A validated site.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Site {
     pub frame: String,
+    /// Without one, the rewards are laid out as the publication's aisle graph.
+    pub has_field_file: bool,
     /// Where the frame's origin lies on the Earth, if that is known.
     pub datum: Option<Datum>,
     pub network: Arc<Network>,
@@ -88,19 +93,22 @@ impl Site {
             Row::dead_end(name, Line::even(entrance, inwards, spacing, stops))
         });
         let rows: Vec<_> = rows.collect();
-        let junction = Line::even(dock, across, spacing, rows.len().saturating_sub(1));
-        let (spur, order) = (Line::through(vec![dock]), (0..rows.len()).map(RowId).collect());
+        let line = Line::even(dock, across, spacing, rows.len().saturating_sub(1));
+        let at = |track, along| Place { track, along };
+        let entrances =
+            (0..rows.len()).map(|row| (at(Track::Row(RowId(row)), Metres::ZERO), line.along(row)));
+        let meetings: Vec<_> = entrances
+            .chain([(Place::DOCK, Metres::ZERO)])
+            .map(|(place, along)| [place, at(Track::Road(RoadId(0)), along)])
+            .collect();
+        let roads = vec![Road { label: "the headland".to_owned(), line, rules: Rules::default() }];
+        let spur = Line::through(vec![dock]);
+        let tracks = Tracks { dock_heading: None, spur, roads: roads.into(), rows: rows.into() };
         Self {
             frame: frame.to_owned(),
+            has_field_file: false,
             datum: None,
-            network: Arc::new(Network::single_access(
-                rows,
-                order,
-                junction,
-                spur,
-                Metres::ZERO,
-                Prices::METRES,
-            )),
+            network: Arc::new(Network::new(tracks, &meetings, Prices::METRES)),
             road_names: Vec::new(),
             energy: None,
             timing: Timing::default(),
@@ -142,15 +150,21 @@ impl Site {
     }
 
     /// For budgets in time.
-    pub fn priced_in_minutes(self) -> Self {
+    pub fn priced_in_minutes(&self) -> Self {
         let prices = Prices::from(self.timing).scaled(1.0 / 60.0);
         Self {
-            network: Arc::new(Arc::unwrap_or_clone(self.network).with_prices(prices)),
+            network: Arc::new(self.network.with_prices(prices)),
             in_minutes: true,
             // So that lengths are rounded no more than they are in metres.
             cost_scale: self.cost_scale / (60.0 * self.timing.speed_m_per_s),
-            ..self
+            ..self.clone()
         }
+    }
+
+    /// For a robot whose tasks take more than the field file says.
+    pub fn with_dearer_work(&self, Cost(more): Cost) -> Self {
+        let prices = self.network.prices().with_dearer_work(more);
+        Self { network: Arc::new(self.network.with_prices(prices)), ..self.clone() }
     }
 
     /// How far plants stand from their lane, going by the first.
@@ -169,7 +183,9 @@ impl Site {
                 hash_millimetres(&mut hasher, row.line.vertex(vertex).iter());
             }
         }
-        if self.network.comb().is_none() {
+        // The road through the entrances follows from the rows, if it is the only one.
+        let has_rules = self.rows().iter().any(|row| row.rules != Rules::default());
+        if !self.road_names.is_empty() || self.network.tracks().roads.len() > 1 || has_rules {
             for row in self.rows() {
                 hash_millimetres(&mut hasher, row.line.vertex(row.line.last_vertex()).iter());
             }

@@ -3,11 +3,9 @@
 use std::hash::Hasher;
 use std::ops::Range;
 
-use anyhow::{Result, bail, ensure};
-
-use super::Tasks;
 use super::cells::{CellLayout, Cells};
 use super::sampling::{Sampled, sample};
+use super::{BadReward, Tasks};
 use crate::network::Point;
 use crate::quaternion;
 use crate::site::{MAX_COORDINATE_M, MAX_ROWS, MAX_STOPS, Site};
@@ -65,49 +63,82 @@ pub struct Grid {
     pub data: Vec<i8>,
 }
 
-impl TryFrom<GridMessage> for Grid {
-    type Error = anyhow::Error;
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum BadGrid {
+    #[error(
+        "{0} x {1} cells are past the size limit of {MAX_STOPS}; use a coarser or smaller grid"
+    )]
+    TooLarge(u32, u32),
+    #[error("{0} rows are past the size limit of {MAX_ROWS}; use a smaller grid")]
+    TooManyRows(usize),
+    #[error("the grid is empty ({0} x {1} cells); set info.width and info.height")]
+    Empty(u32, u32),
+    #[error(
+        "the data length is {length}, but width x height is {width} x {height} = {}; send one value \
+         for each cell",
+        u64::from(*.width) * u64::from(*.height)
+    )]
+    DataLength { length: usize, width: u32, height: u32 },
+    #[error("the resolution is {0}; give the cell size, from 0.0001 to 10000 m")]
+    Resolution(f32),
+    #[error("the origin {0:?} is not finite or too far away; give it in metres")]
+    Origin([f64; 3]),
+    #[error("the origin's orientation is tilted or not finite; a reward grid may have a yaw only")]
+    Tilted,
+    #[error("the frame {0:?} holds control characters; name a TF frame")]
+    FrameName(String),
+    #[error(
+        "the grid is in the frame {0:?}, but the field is in {1:?}; publish the grid in the field's \
+         frame"
+    )]
+    OtherFrame(String, String),
+    #[error("cell ({x}, {y}) holds {value}; rewards run from 0 to 100, and -1 is unknown")]
+    Value { x: usize, y: usize, value: i8 },
+    #[error(
+        "{} x {} cells at ({x}, {y}) reach outside the grid of {} x {}; send a whole grid first",
+        .size[0], .size[1], .grid[0], .grid[1]
+    )]
+    Outside { size: [u32; 2], x: i32, y: i32, grid: [usize; 2] },
+    #[error(transparent)]
+    Reward(#[from] BadReward),
+}
 
-    fn try_from(message: GridMessage) -> Result<Self> {
+fn ensure(holds: bool, fault: BadGrid) -> Result<(), BadGrid> {
+    if holds { Ok(()) } else { Err(fault) }
+}
+
+fn check_data(data: &[i8], width: u32, height: u32) -> Result<(), BadGrid> {
+    let length = data.len();
+    ensure(
+        length as u64 == u64::from(width) * u64::from(height),
+        BadGrid::DataLength { length, width, height },
+    )?;
+    data.iter().position(|value| !(-1..=100).contains(value)).map_or(Ok(()), |index| {
+        let (x, y) = (index % width as usize, index / width as usize);
+        Err(BadGrid::Value { x, y, value: data[index] })
+    })
+}
+
+impl TryFrom<GridMessage> for Grid {
+    type Error = BadGrid;
+
+    fn try_from(message: GridMessage) -> Result<Self, BadGrid> {
         let GridMessage { frame, width, height, resolution, origin, orientation, data } = message;
         let cells = u64::from(width) * u64::from(height);
-        ensure!(
-            cells <= MAX_STOPS as u64,
-            "{width} x {height} cells are past the size limit of {MAX_STOPS}; use a coarser or smaller grid"
-        );
-        ensure!(
-            cells > 0,
-            "the grid is empty ({width} x {height} cells); set info.width and info.height"
-        );
-        ensure!(
-            data.len() as u64 == cells,
-            "the data length is {}, but width x height is {width} x {height} = {cells}; send one value for each cell",
-            data.len()
-        );
-        ensure!(
-            (1e-4..=1e4).contains(&resolution),
-            "the resolution is {resolution}; give the cell size, from 0.0001 to 10000 m"
-        );
-        ensure!(
+        ensure(cells <= MAX_STOPS as u64, BadGrid::TooLarge(width, height))?;
+        ensure(cells > 0, BadGrid::Empty(width, height))?;
+        check_data(&data, width, height)?;
+        ensure((1e-4..=1e4).contains(&resolution), BadGrid::Resolution(resolution))?;
+        ensure(
             origin.iter().all(|value| value.abs() <= MAX_COORDINATE_M),
-            "the origin {origin:?} is not finite or too far away; give it in metres"
-        );
-        ensure!(
-            !frame.chars().any(char::is_control),
-            "the frame {frame:?} holds control characters; name a TF frame"
-        );
-        if let Some(index) = data.iter().position(|value| !(-1..=100).contains(value)) {
-            let (x, y) = (index % width as usize, index / width as usize);
-            bail!(
-                "cell ({x}, {y}) holds {}; rewards run from 0 to 100, and -1 is unknown",
-                data[index]
-            );
-        }
+            BadGrid::Origin(origin),
+        )?;
+        ensure(!frame.chars().any(char::is_control), BadGrid::FrameName(frame.clone()))?;
         let layout = CellLayout {
             width: width as usize,
             height: height as usize,
             // The shortest decimal that the float stands for: 0.3, not 0.30000001192.
-            resolution: resolution.to_string().parse()?,
+            resolution: resolution.to_string().parse().unwrap_or(resolution.into()),
             corner: Point::from(origin),
             yaw: yaw(orientation)?,
         };
@@ -115,12 +146,9 @@ impl TryFrom<GridMessage> for Grid {
     }
 }
 
-fn yaw([x, y, z, w]: [f64; 4]) -> Result<f64> {
+fn yaw([x, y, z, w]: [f64; 4]) -> Result<f64, BadGrid> {
     let upright = z.hypot(w);
-    ensure!(
-        upright.is_finite() && x.hypot(y) <= 1e-3 * upright,
-        "the origin's orientation is tilted or not finite; a reward grid may have a yaw only"
-    );
+    ensure(upright.is_finite() && x.hypot(y) <= 1e-3 * upright, BadGrid::Tilted)?;
     // An all-zero quaternion, as in a default-built message, comes out as no rotation.
     Ok(if upright > 0.0 { 2.0 * z.atan2(w) } else { 0.0 })
 }
@@ -131,24 +159,17 @@ impl Grid {
         self.data[y * self.layout.width + x]
     }
 
-    pub fn updated(&self, GridUpdate { x, y, width, height, data }: &GridUpdate) -> Result<Self> {
+    pub fn updated(
+        &self,
+        GridUpdate { x, y, width, height, data }: &GridUpdate,
+    ) -> Result<Self, BadGrid> {
         let fits = |from: i32, size: u32, limit: usize| {
             from >= 0 && from as u64 + u64::from(size) <= limit as u64
         };
-        ensure!(
-            fits(*x, *width, self.layout.width) && fits(*y, *height, self.layout.height),
-            "{width} x {height} cells at ({x}, {y}) reach outside the grid of {} x {}; send a whole grid first",
-            self.layout.width,
-            self.layout.height
-        );
-        ensure!(
-            data.len() as u64 == u64::from(*width) * u64::from(*height),
-            "the data length is {}, but width x height is {width} x {height}; send one value for each cell",
-            data.len()
-        );
-        if let Some(value) = data.iter().find(|value| !(-1..=100).contains(*value)) {
-            bail!("a cell holds {value}; rewards run from 0 to 100, and -1 is unknown");
-        }
+        let grid = [self.layout.width, self.layout.height];
+        let outside = BadGrid::Outside { size: [*width, *height], x: *x, y: *y, grid };
+        ensure(fits(*x, *width, grid[0]) && fits(*y, *height, grid[1]), outside)?;
+        check_data(data, *width, *height)?;
         let mut grid = self.clone();
         for (line, values) in data.chunks((*width as usize).max(1)).enumerate() {
             let first = (*y as usize + line) * self.layout.width + *x as usize;
@@ -172,13 +193,10 @@ impl Grid {
         format!("{:016x}", hasher.finish())
     }
 
-    /// The grid as the aisle graph: grid row *y* is a row, and column 0 the junction line.
-    pub fn as_field(&self) -> Result<Site> {
+    /// The grid as the aisle graph: grid row *y* is a row, and column 0 the headland.
+    pub fn as_field(&self) -> Result<Site, BadGrid> {
         let CellLayout { width, height, resolution, yaw, .. } = self.layout;
-        ensure!(
-            height <= MAX_ROWS,
-            "{height} rows are past the size limit of {MAX_ROWS}; use a smaller grid"
-        );
+        ensure(height <= MAX_ROWS, BadGrid::TooManyRows(height))?;
         let rows = (0..height).map(|y| (y.to_string(), width - 1));
         let frame = if self.frame.is_empty() { "map" } else { &self.frame };
         Ok(Site::regular(frame, self.layout.centre(0, 0), yaw, Metres(resolution), rows))
@@ -192,7 +210,7 @@ impl Grid {
         let mut warnings = Vec::new();
         if let ignored @ 1.. = lines().filter(|line| line[0] > 0).count() {
             warnings.push(format!(
-                "reward in {ignored} cells of column 0 is ignored: that column is the junction line"
+                "reward in {ignored} cells of column 0 is ignored: that column is the headland"
             ));
         }
         if self.frame.is_empty() {
@@ -205,21 +223,18 @@ impl Grid {
     }
 
     /// The rewards of a field's stops, and what to warn of.
-    pub fn rewards_on(&self, site: &Site) -> Result<(Tasks, Vec<String>)> {
+    pub fn rewards_on(&self, site: &Site) -> Result<(Tasks, Vec<String>), BadGrid> {
         self.check_frame(site)?;
         let sampled: Sampled = sample(site, self, &|_| {});
         let warnings = sampled.warnings();
         Ok((Tasks::new(sampled.values)?, warnings))
     }
 
-    pub fn check_frame(&self, site: &Site) -> Result<()> {
-        ensure!(
+    pub fn check_frame(&self, site: &Site) -> Result<(), BadGrid> {
+        ensure(
             self.frame == site.frame,
-            "the grid is in the frame {:?}, but the field is in {:?}; publish the grid in the field's frame",
-            self.frame,
-            site.frame
-        );
-        Ok(())
+            BadGrid::OtherFrame(self.frame.clone(), site.frame.clone()),
+        )
     }
 }
 

@@ -6,6 +6,8 @@ pub mod plant_means;
 pub mod sampling;
 pub mod stop_index;
 mod sums;
+mod task;
 mod tasks;
 
-pub use tasks::{Tasks, Values};
+pub use task::Task;
+pub use tasks::{BadReward, Tasks, Values};

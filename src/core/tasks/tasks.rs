@@ -1,10 +1,10 @@
-//! Rewards as the integers that the graph needs.
+//! The tasks of a site, as an array for each row, so that millions of them fit.
+//!
+//! Whole rewards stay exact up to a total of 2^53; others keep at least six digits of the largest.
 
 use std::borrow::Cow;
 
-use anyhow::{Result, bail};
-
-use crate::network::{RowId, StopId};
+use crate::network::{Network, RowId, StopId};
 
 /// A value for each stop of each row.
 pub type Values = Vec<Vec<f64>>;
@@ -12,7 +12,8 @@ pub type Values = Vec<Vec<f64>>;
 /// Sums up to this are exact as `f64`, which is how they are reported.
 const MAX_EXACT: f64 = (1_u64 << 53) as f64;
 
-/// The reward of each stop of each row, in units of a power of ten.
+/// The reward of each stop of each row, in units of a power of ten. A stop has a task if it
+/// has a reward, or if the site says that it must be visited.
 #[derive(Clone, Debug)]
 pub struct Tasks {
     rows: Rows,
@@ -26,6 +27,15 @@ enum Rows {
     Bytes(Vec<Vec<u8>>),
 }
 
+/// Both numbers count from 1.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[error("row {row}, stop {stop} has the reward {value:e}; rewards lie from 0 to 1e200")]
+pub struct BadReward {
+    row: usize,
+    stop: usize,
+    value: f64,
+}
+
 impl PartialEq for Tasks {
     fn eq(&self, other: &Self) -> bool {
         self.units_per_one == other.units_per_one && self.all_units().eq(other.all_units())
@@ -35,16 +45,12 @@ impl PartialEq for Tasks {
 impl Tasks {
     /// Takes one value for each stop. Integers stay exact; other values keep nine digits of the
     /// largest, and no positive one becomes 0.
-    pub fn new(values: Vec<Vec<f64>>) -> Result<Self> {
+    pub fn new(values: Vec<Vec<f64>>) -> Result<Self, BadReward> {
         let (mut largest, mut total, mut integers) = (0.0_f64, 0.0, true);
         for (row, stops) in values.iter().enumerate() {
             for (stop, &value) in stops.iter().enumerate() {
                 if !(0.0..=1e200).contains(&value) {
-                    bail!(
-                        "row {}, stop {} has the reward {value:e}; rewards lie from 0 to 1e200",
-                        row + 1,
-                        stop + 1
-                    );
+                    return Err(BadReward { row: row + 1, stop: stop + 1, value });
                 }
                 largest = largest.max(value);
                 total += value;
@@ -91,6 +97,15 @@ impl Tasks {
             Rows::Bytes(rows) => rows.len(),
         };
         (0..count).map(|row| self.units(RowId(row)))
+    }
+
+    /// Whether there is a reward for each stop of a network.
+    pub fn belong_to(&self, network: &Network) -> bool {
+        let stops = network.rows().iter().map(|row| row.stop_count);
+        match &self.rows {
+            Rows::Wide(rows) => stops.eq(rows.iter().map(Vec::len)),
+            Rows::Bytes(rows) => stops.eq(rows.iter().map(Vec::len)),
+        }
     }
 
     pub fn rewarded_stops(&self) -> usize {

@@ -12,7 +12,7 @@ pub struct Layout {
     /// Each from its entrance to its last stop.
     pub lanes: Vec<Vec<Point>>,
     pub dock: Point,
-    /// Where the dock meets the junction line, and how many rows hang before that.
+    /// Where the dock meets the headland, and how many rows hang before that.
     pub join: (Point, usize),
     pub energy: Option<Energy>,
     pub must_visit: Vec<Option<usize>>,
@@ -20,7 +20,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Bent, ragged rows on one or both sides of a bent junction line on a slope, with the dock
+    /// Bent, ragged rows on one or both sides of a bent headland on a slope, with the dock
     /// between two entrances or beside that spot.
     pub fn seeded(rng: &mut ChaCha8Rng, entrances: usize, max_stops: usize) -> Self {
         let slope = if rng.random_bool(0.5) { rng.random_range(-0.15..0.15) } else { 0.0 };
@@ -173,7 +173,7 @@ impl Layout {
                 forth(driven) + back(driven) + self.prices().enter_row_wh + self.prices().turn_wh;
             (low, high) = (low.min(index(row)), high.max(index(row)));
         }
-        // The junction line is driven both ways, except from the dock to the robot.
+        // The headland is driven both ways, except from the dock to the robot.
         let not_driven = if start > dock {
             forth(&junction[dock..=start])
         } else {

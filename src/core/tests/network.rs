@@ -1,9 +1,9 @@
-//! Ways through networks, against arithmetic by hand and against the comb's closed form.
+//! Ways through networks, against arithmetic by hand and against the closed form for one headland.
 
 use std::sync::Arc;
 
-use oasp_core::network::{Closures, Direction, Location, Network, Prices, Router, RowId, Rules};
-use oasp_core::units::Cost;
+use oasp_core::network::{Closures, Direction, Location, Place, Router, RowId, Rules, Track};
+use oasp_core::units::{Cost, Metres};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -16,7 +16,7 @@ fn the_way_home_keeps_each_lanes_rules_and_goes_round_what_is_closed() {
     let one_way = Rules { through_only: false, one_way: true };
     let home = |rules, closed_row: Option<usize>| {
         let mut closures = Closures::default();
-        closed_row.inspect(|&index| closures.close_past(RowId(index), 0));
+        closed_row.inspect(|&index| closures.close_row(RowId(index)));
         Router::new(Arc::new(ladder(rules)), closures).cost_home(facing_in(row(1), 3.0))
     };
     assert_eq!(home([free; 3], None), Cost(3.0 + 2.0));
@@ -36,33 +36,41 @@ fn a_place_behind_a_robot_that_cannot_turn_is_reached_by_going_round() {
 }
 
 #[test]
-fn on_combs_the_search_finds_the_closed_forms_way() {
+fn with_one_headland_a_way_leads_out_along_it_and_in() {
     for seed in 0..200 {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
-        let comb = Layout::seeded(rng, 4, 4).field().network;
-        let meetings: Vec<_> = comb
-            .joints()
-            .iter()
-            .flat_map(|joint| joint.places.windows(2))
-            .map(|pair| [pair[0], pair[1]])
-            .collect();
-        let general = Arc::new(Network::new(comb.tracks().clone(), &meetings, Prices::METRES));
-        let tracks: Vec<_> = comb.tracks().all().collect();
+        let network = Layout::seeded(rng, 4, 4).field().network;
+        let tracks: Vec<_> = network.tracks().all().collect();
         let [from, to] = [(); 2].map(|()| {
             let track = tracks[rng.random_range(0..tracks.len())];
-            at(track, comb.line(track).length().0 * rng.random_range(-0.2..1.2_f64).clamp(0.0, 1.0))
+            at(
+                track,
+                network.line(track).length().0 * rng.random_range(-0.2..1.2_f64).clamp(0.0, 1.0),
+            )
         });
+        // How far a place is from the headland, and where it comes out on that.
+        let hanging = |Place { track, along }| {
+            let (line, headland) = (network.line(track), network.line(Track::Road(0.into())));
+            match track {
+                Track::Spur => {
+                    (line.length() - along, headland.nearest(line.point(line.length())).0)
+                }
+                Track::Road(_) => (Metres::ZERO, along),
+                Track::Row(_) => (along, headland.nearest(line.vertex(0)).0),
+            }
+        };
+        let apart = |a: Place, b: Place| match (hanging(a), hanging(b)) {
+            _ if a.track == b.track => (a.along - b.along).abs(),
+            ((out, here), (into, there)) => out + (here - there).abs() + into,
+        };
         let robot = Location { place: from, heading: Direction::Forward };
-        let [closed_form, searched] = [comb, general].map(|network| {
-            let router = Router::new(network, Closures::default());
-            [router.way_seen(robot, to), router.way_home(robot).unwrap()].concat()
-        });
-        assert_eq!(closed_form.len(), searched.len(), "seed {seed}");
-        for (a, b) in closed_form.iter().zip(&searched) {
-            assert!(
-                a.contains(b.end()) && b.contains(a.end()) && a.contains(b.start()),
-                "seed {seed}"
-            );
+        let router = Router::new(network.clone(), Closures::default());
+        for (way, goal) in
+            [(router.way_seen(robot, to), to), (router.way_home(robot).unwrap(), Place::DOCK)]
+        {
+            let length: Metres = way.iter().map(|stretch| stretch.length()).sum();
+            assert!((length - apart(from, goal)).abs() < Metres(1e-5), "seed {seed}");
+            assert!(network.is_same_place(robot.after(&way).place, goal), "seed {seed}");
         }
     }
 }

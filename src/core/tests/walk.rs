@@ -5,8 +5,9 @@ use std::sync::Arc;
 use oasp_core::network::{
     Closures, Direction, Location, Network, Router, RowId, Rules, Situation, Stretch,
 };
+use oasp_core::tasks::Task;
 use oasp_core::units::{Cost, Metres};
-use oasp_core::walk::{Cursor, Step, Task, Walk, WalkFault};
+use oasp_core::walk::{Cursor, Step, Walk, WalkFault};
 
 use crate::ladder::{EAST, WEST, at, drive, facing_in, ladder, row};
 
@@ -65,7 +66,7 @@ fn each_kind_of_broken_walk_is_caught() {
     }
 
     let mut situation = Situation::default();
-    situation.closures.close_past(RowId(0), 2);
+    situation.closures.close(open.place_of(RowId(0).stop(2)).to(Metres(10.0)));
     situation.served.insert(RowId(0).stop(1));
     let fault =
         |way, stops| Walk::checked(&open, &situation, way, visits(stops), Cost(99.0)).unwrap_err();
@@ -120,7 +121,7 @@ fn a_cursor_goes_round_a_blockage_on_its_approach_and_has_no_way_to_a_stop_that_
     let network = Arc::new(ladder([Rules::default(); 3]));
     let cursor = Cursor::new(&checked(&network, round_trip(), &[(2, 5)]).unwrap(), &network);
     let way = |blockages: &[Stretch]| {
-        let closures = Closures { blockages: blockages.to_vec(), ..Closures::default() };
+        let closures = blockages.iter().copied().collect::<Closures>();
         cursor.stretches(&Router::new(network.clone(), closures), Location::default())
     };
     let round = [drive(WEST, 0.0, 4.0), drive(row(2), 0.0, 5.0)];
@@ -144,7 +145,7 @@ fn a_cursor_turns_at_the_joint_where_its_walk_does_and_not_in_the_row() {
 #[test]
 fn a_blockage_is_open_at_its_ends_and_lets_out_a_robot_that_is_inside_it() {
     let network = ladder([Rules::default(); 3]);
-    let closures = Closures { blockages: vec![drive(row(0), 6.0, 4.0)], ..Closures::default() };
+    let closures = Closures::from_iter([drive(row(0), 6.0, 4.0)]);
     let is_open = |number| closures.is_stop_open(&network, RowId(0).stop(number));
     assert_eq!([4, 5, 6].map(is_open), [true, false, true]);
     let may_leave = |(from, to)| closures.may_leave_by(&network, drive(row(0), from, to));

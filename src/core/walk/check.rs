@@ -1,8 +1,7 @@
 //! The rules that every walk keeps. They share no arithmetic with the solvers.
 
-use super::visit::Task;
-use crate::network::{Element, Location, Network, Place, SAME_PLACE, Situation, Stretch};
-use crate::units::Metres;
+use crate::network::{Element, Location, Network, Place, Situation, Stretch};
+use crate::tasks::Task;
 
 /// Why some stretches and stops are no walk. That is a bug in whatever made them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -39,9 +38,10 @@ pub(super) fn check_driving(
 ) -> Result<(), WalkFault> {
     let mut at = situation.robot;
     for (index, &stretch) in way.iter().enumerate() {
-        ensure(network.tracks().contains(stretch.track), WalkFault::OffTrack)?;
-        let track = Metres::ZERO - SAME_PLACE..=network.line(stretch.track).length() + SAME_PLACE;
-        ensure(track.contains(&stretch.from) && track.contains(&stretch.to), WalkFault::OffTrack)?;
+        ensure(
+            network.contains(stretch.start()) && network.contains(stretch.end()),
+            WalkFault::OffTrack,
+        )?;
         ensure(network.is_same_place(at.place, stretch.start()), WalkFault::Gap)?;
         if !stretch.has_length() {
             continue;
@@ -69,12 +69,12 @@ pub(super) fn check_driving(
 pub(super) fn check_stops(
     network: &Network,
     situation: &Situation,
-    visits: &[Task],
+    tasks: &[Task],
 ) -> Result<(), WalkFault> {
     let mut served = situation.served.clone();
-    for visit in visits {
-        ensure(situation.closures.is_stop_open(network, visit.stop), WalkFault::Closed)?;
-        ensure(served.insert(visit.stop), WalkFault::ServedTwice)?;
+    for task in tasks {
+        ensure(situation.closures.is_stop_open(network, task.stop), WalkFault::Closed)?;
+        ensure(served.insert(task.stop), WalkFault::ServedTwice)?;
     }
     Ok(())
 }
@@ -83,25 +83,24 @@ pub(super) fn check_stops(
 pub(super) fn served_by_end(
     network: &Network,
     way: &[Stretch],
-    visits: &[Task],
+    tasks: &[Task],
 ) -> Result<Vec<usize>, WalkFault> {
     let (mut counts, mut served) = (Vec::with_capacity(way.len()), 0);
     for &stretch in way {
         let mut ahead = stretch;
-        while let Some(place) = visits.get(served).and_then(|visit| place_on(network, ahead, visit))
-        {
+        while let Some(place) = tasks.get(served).and_then(|task| place_on(network, ahead, task)) {
             ahead.from = place.along;
             served += 1;
         }
         counts.push(served);
     }
-    ensure(served == visits.len(), WalkFault::StopNotPassed)?;
+    ensure(served == tasks.len(), WalkFault::StopNotPassed)?;
     Ok(counts)
 }
 
 /// Where a stretch passes a stop. One that lies on a joint is passed on any track through that.
-pub(super) fn place_on(network: &Network, stretch: Stretch, visit: &Task) -> Option<Place> {
-    let place = network.place_of(visit.stop);
+pub(super) fn place_on(network: &Network, stretch: Stretch, task: &Task) -> Option<Place> {
+    let place = network.place_of(task.stop);
     if stretch.contains(place) {
         return Some(place);
     }

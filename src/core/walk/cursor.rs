@@ -5,11 +5,11 @@
 
 use super::check::place_on;
 use super::group::{Group, rest_of};
-use super::visit::Task;
 use super::walk::Walk;
 use crate::network::{
     Element, Location, Network, Place, Router, Stretch, Track, Usage, join_stretches,
 };
+use crate::tasks::Task;
 use crate::units::{Cost, Metres};
 
 /// The default serves nothing, and leads home by the cheapest open way.
@@ -44,46 +44,44 @@ impl Cursor {
 
     /// How many stops are left.
     pub fn len(&self) -> usize {
-        self.groups.iter().map(|group| group.visits.len()).sum()
+        self.groups.iter().map(|group| group.tasks.len()).sum()
     }
 
     pub fn reward(&self) -> f64 {
-        self.pending().map(|visit| visit.reward).sum()
+        self.pending().map(|task| task.reward).sum()
     }
 
     pub fn must_visit_count(&self, network: &Network) -> usize {
-        self.pending().filter(|visit| visit.is_required(network)).count()
+        self.pending().filter(|task| task.is_required(network)).count()
     }
 
     fn pending(&self) -> impl Iterator<Item = &Task> {
-        self.groups.iter().flat_map(|group| &group.visits)
+        self.groups.iter().flat_map(|group| &group.tasks)
     }
 
     /// Keeps the stops for which `keep` says so; it may change their reward.
     pub fn retain(&mut self, mut keep: impl FnMut(&mut Task) -> bool) {
         for group in &mut self.groups {
-            group.visits.retain_mut(&mut keep);
+            group.tasks.retain_mut(&mut keep);
         }
         self.drop_empty_groups();
     }
 
     fn drop_empty_groups(&mut self) {
-        self.groups.retain(|group| !group.visits.is_empty());
+        self.groups.retain(|group| !group.tasks.is_empty());
     }
 
     /// Takes out the stops on a stretch, and those up to `slack` beyond where it may have turned.
     pub fn take_passed(&mut self, network: &Network, stretch: Stretch, slack: Metres) -> Vec<Task> {
-        // In a comb's rows a robot turns only at the deep end of a stretch.
-        let slack_below = if network.comb().is_some() { Metres::ZERO } else { slack };
-        let from = stretch.from.min(stretch.to) - slack_below;
+        let from = stretch.from.min(stretch.to) - slack;
         let reach = Stretch { from, to: stretch.from.max(stretch.to) + slack, ..stretch };
         let mut taken = Vec::new();
         for group in &mut self.groups {
             if let Element::Joint(joint) = group.element {
                 if network.joints()[joint].places.iter().any(|&place| reach.contains(place)) {
-                    taken.append(&mut group.visits);
+                    taken.append(&mut group.tasks);
                 }
-            } else if stretch.track == Track::Row(group.visits[0].stop.row) {
+            } else if stretch.track == Track::Row(group.tasks[0].stop.row) {
                 taken.extend(group.take(network, &(reach.from..=reach.to)));
             }
         }
@@ -94,17 +92,17 @@ impl Cursor {
     /// Takes out a stop that lies at a place.
     pub fn take_at(&mut self, network: &Network, place: Place) -> Option<Task> {
         let (group, index) = self.find_at(network, place)?;
-        let visit = self.groups[group].visits.remove(index);
+        let task = self.groups[group].tasks.remove(index);
         self.drop_empty_groups();
-        Some(visit)
+        Some(task)
     }
 
     fn find_at(&self, network: &Network, place: Place) -> Option<(usize, usize)> {
         let element = network.element(place);
-        let is_here = |visit: &Task| network.is_same_place(network.place_of(visit.stop), place);
+        let is_here = |task: &Task| network.is_same_place(network.place_of(task.stop), place);
         let mut nearby =
             self.groups.iter().enumerate().filter(|(_, group)| group.element == element);
-        nearby.find_map(|(index, group)| Some((index, group.visits.iter().position(is_here)?)))
+        nearby.find_map(|(index, group)| Some((index, group.tasks.iter().position(is_here)?)))
     }
 
     /// A robot in a dead end finishes that first, wherever the walk had it.
@@ -132,16 +130,14 @@ impl Cursor {
     /// Of several cheapest ways, the walk's own: that is the one that was published.
     fn way_home(&self, router: &Router, robot: Location) -> Option<Vec<Stretch>> {
         let (network, cheapest) = (router.network(), router.way_home(robot)?);
-        if network.comb().is_some() {
-            return Some(cheapest);
-        }
+
         let cost = |way: &[Stretch]| network.cost_of_way(robot, way);
         let own = rest_of(&self.way_home, router, robot);
         Some(own.filter(|own| cost(own).fits(cost(&cheapest))).unwrap_or(cheapest))
     }
 
     /// The stops in the order of service; as many as can be reached.
-    pub fn visits(&self, router: &Router, robot: Location) -> Vec<Task> {
+    pub fn tasks(&self, router: &Router, robot: Location) -> Vec<Task> {
         let mut way = Vec::new();
         let groups = self.groups_from(router.network(), robot);
         groups.map_while(|group| group.serve(router, robot, &mut way)).flatten().copied().collect()
@@ -160,7 +156,7 @@ impl Cursor {
         let Some(way) = self.stretches(router, robot) else { return Step::NoWay };
         if let Some((group, _)) = self.find_at(network, robot.place) {
             let group = &self.groups[group];
-            let row = Track::Row(group.visits[0].stop.row);
+            let row = Track::Row(group.tasks[0].stop.row);
             let drives_on = way
                 .first()
                 .is_some_and(|next| next.track == row && next.direction() == group.direction);
@@ -170,15 +166,15 @@ impl Cursor {
         }
         let Some(&next) = way.first() else { return Step::Arrived };
         let first_stop = halting.then(|| self.first_stop(router, robot)).flatten();
-        let halt = first_stop.and_then(|visit| place_on(network, next, visit));
+        let halt = first_stop.and_then(|task| place_on(network, next, task));
         Step::Drive(halt.map_or(next, |halt| Stretch { to: halt.along, ..next }))
     }
 
     /// The way up to the next halt, or home.
     pub fn way_on(&self, router: &Router, robot: Location, halting: bool) -> Vec<Stretch> {
         let mut way = self.stretches(router, robot).unwrap_or_default();
-        let halt = halting.then(|| self.first_stop(router, robot)).flatten().and_then(|visit| {
-            let passing = |(index, &it)| Some((index, place_on(router.network(), it, visit)?));
+        let halt = halting.then(|| self.first_stop(router, robot)).flatten().and_then(|task| {
+            let passing = |(index, &it)| Some((index, place_on(router.network(), it, task)?));
             way.iter().enumerate().find_map(passing)
         });
         if let Some((index, halt)) = halt {
@@ -203,8 +199,8 @@ impl Cursor {
             let (mut others_left, mut must_visits_left) =
                 (count.saturating_sub(must_visits), count.min(must_visits));
             let mut kept = self.clone();
-            kept.retain(|visit| {
-                let left = if visit.is_required(network) {
+            kept.retain(|task| {
+                let left = if task.is_required(network) {
                     &mut must_visits_left
                 } else {
                     &mut others_left

@@ -3,25 +3,25 @@
 use std::ops::RangeInclusive;
 
 use super::check::place_on;
-use super::visit::Task;
 use super::walk::Walk;
 use crate::network::{
     Direction, Element, Location, Network, Place, Router, SAME_PLACE, Stretch, join_stretches,
 };
+use crate::tasks::Task;
 use crate::units::Metres;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Group {
     /// The lane, or the joint for a stop that lies on one.
     pub element: Element,
-    /// The way in which the lane is entered; `visits` are sorted along it.
+    /// The way in which the lane is entered; `tasks` are sorted along it.
     pub direction: Direction,
     /// Whether the walk turns round in the lane, and so passes what lies behind the robot.
     pub turns_back: bool,
     /// The walk's own stretches, from the stop before up to the lane.
     pub approach: Vec<Stretch>,
     /// Never empty.
-    pub visits: Vec<Task>,
+    pub tasks: Vec<Task>,
 }
 
 /// A way past the stops of a group.
@@ -37,14 +37,14 @@ impl Group {
     /// Cuts a walk into groups, and the stretches that follow its last stop.
     pub fn all_of(walk: &Walk, network: &Network) -> (Vec<Self>, Vec<Stretch>) {
         let (mut groups, mut since_last_stop) = (Vec::<Self>::new(), Vec::new());
-        for (stretch, mut visits) in walk.passes() {
+        for (stretch, mut tasks) in walk.passes() {
             let mut ahead = stretch;
-            while let Some(first) = visits.first() {
+            while let Some(first) = tasks.first() {
                 let element = network.element(network.place_of(first.stop));
                 let together;
-                (together, visits) = visits.split_at(Self::count_in(element, visits, network));
-                let along = move |visit| {
-                    place_on(network, ahead, visit).map_or(stretch.to, |place| place.along)
+                (together, tasks) = tasks.split_at(Self::count_in(element, tasks, network));
+                let along = move |task| {
+                    place_on(network, ahead, task).map_or(stretch.to, |place| place.along)
                 };
                 join_stretches(&mut since_last_stop, [ahead.start().to(along(first))]);
                 ahead.from = along(&together[together.len() - 1]);
@@ -53,7 +53,7 @@ impl Group {
                 let stays_in_lane = matches!(element, Element::Lane(_))
                     && approach.iter().all(|part| network.element(part.end()) == element);
                 match groups.last_mut().filter(|last| last.element == element && stays_in_lane) {
-                    Some(last) => last.visits.extend(together),
+                    Some(last) => last.tasks.extend(together),
                     None => groups.push(Self::new(
                         network,
                         element,
@@ -72,18 +72,17 @@ impl Group {
         }
         for group in groups.iter_mut().filter(|group| group.turns_back) {
             let sign = group.direction.sign() as isize;
-            group.visits.sort_by_key(|visit| sign * visit.stop.number as isize);
+            group.tasks.sort_by_key(|task| sign * task.stop.number as isize);
         }
         (groups, since_last_stop)
     }
 
-    /// How many of `visits`, from the first on, lie on its element.
-    fn count_in(element: Element, visits: &[Task], network: &Network) -> usize {
+    /// How many of `tasks`, from the first on, lie on its element.
+    fn count_in(element: Element, tasks: &[Task], network: &Network) -> usize {
         let Element::Lane(lane) = element else { return 1 };
-        let (row, stops) = (visits[0].stop.row, network.stops_in(lane));
-        let is_in_lane =
-            |visit: &&Task| visit.stop.row == row && stops.contains(&visit.stop.number);
-        visits.iter().take_while(is_in_lane).count().max(1)
+        let (row, stops) = (tasks[0].stop.row, network.stops_in(lane));
+        let is_in_lane = |task: &&Task| task.stop.row == row && stops.contains(&task.stop.number);
+        tasks.iter().take_while(is_in_lane).count().max(1)
     }
 
     /// `approach` leads up to the first stop.
@@ -92,10 +91,10 @@ impl Group {
         element: Element,
         direction: Direction,
         approach: Vec<Stretch>,
-        visits: &[Task],
+        tasks: &[Task],
     ) -> Self {
         let mut group =
-            Self { element, direction, turns_back: false, approach, visits: visits.to_vec() };
+            Self { element, direction, turns_back: false, approach, tasks: tasks.to_vec() };
         if group.is_dead_end(network) {
             (group.direction, group.turns_back) = (Direction::Forward, true);
         }
@@ -120,7 +119,7 @@ impl Group {
     fn entry(&self, network: &Network) -> Place {
         match self.element {
             Element::Lane(lane) => network.lanes()[lane].driven(self.direction).start(),
-            Element::Joint(_) => network.place_of(self.visits[0].stop),
+            Element::Joint(_) => network.place_of(self.tasks[0].stop),
         }
     }
 
@@ -131,8 +130,7 @@ impl Group {
     /// How many stops come before a position, in the group's direction.
     fn count_before(&self, network: &Network, along: Metres) -> usize {
         let sign = self.direction.sign();
-        self.visits
-            .partition_point(|visit| network.place_of(visit.stop).along * sign < along * sign)
+        self.tasks.partition_point(|task| network.place_of(task.stop).along * sign < along * sign)
     }
 
     /// How many stops the robot has behind it. One under it counts only if it has turned round.
@@ -154,7 +152,7 @@ impl Group {
     /// The stops in the order of service: those served on the way in, and those on the way out.
     fn in_and_out(&self, network: &Network, robot: Location) -> (&[Task], &[Task]) {
         let behind = if self.turns_back { self.count_behind(network, robot) } else { 0 };
-        let (behind, ahead) = self.visits.split_at(behind);
+        let (behind, ahead) = self.tasks.split_at(behind);
         (ahead, behind)
     }
 
@@ -166,7 +164,7 @@ impl Group {
     ) -> impl Iterator<Item = Task> {
         let ends = [*along.start() - SAME_PLACE, *along.end() + SAME_PLACE];
         let [a, b] = ends.map(|end| self.count_before(network, end));
-        self.visits.drain(a.min(b)..a.max(b))
+        self.tasks.drain(a.min(b)..a.max(b))
     }
 
     /// Extends the robot's way past the stops. Returns them in the order of service.
@@ -191,8 +189,8 @@ impl Group {
     fn pass(&self, router: &Router, robot: Location, mut way: Vec<Stretch>) -> Option<Pass<'_>> {
         let network = router.network();
         let (inwards, outwards) = self.in_and_out(network, robot.after(&way));
-        for visit in [inwards.first(), inwards.last(), outwards.first()].into_iter().flatten() {
-            let onwards = router.direct_way(robot.after(&way), network.place_of(visit.stop))?;
+        for task in [inwards.first(), inwards.last(), outwards.first()].into_iter().flatten() {
+            let onwards = router.direct_way(robot.after(&way), network.place_of(task.stop))?;
             join_stretches(&mut way, onwards);
         }
         Some(Pass { way, inwards, outwards })
@@ -202,13 +200,12 @@ impl Group {
     fn pass_by_any_way(&self, router: &Router, robot: Location) -> Option<Pass<'_>> {
         let network = router.network();
         let mut way = router.way(robot, self.entry(network))?;
-        let [first, last] =
-            [0, self.visits.len() - 1].map(|i| network.place_of(self.visits[i].stop));
+        let [first, last] = [0, self.tasks.len() - 1].map(|i| network.place_of(self.tasks[i].stop));
         match way.last_mut() {
             // The way to the entry leads through the lane itself, past every stop.
             Some(arrival) if arrival.contains(first) && arrival.contains(last) => {
                 arrival.to = first.along;
-                Some(Pass { way, inwards: &[], outwards: &self.visits })
+                Some(Pass { way, inwards: &[], outwards: &self.tasks })
             }
             _ => self.pass(router, robot, way),
         }
@@ -218,8 +215,7 @@ impl Group {
 /// The rest of a way, for a robot that is on it and may go on along it.
 pub(super) fn rest_of(way: &[Stretch], router: &Router, robot: Location) -> Option<Vec<Stretch>> {
     let network = router.network();
-    // A comb has no choice of ways at a joint, so there the router's is as good.
-    let places = if network.comb().is_some() { &[] } else { network.aliases(&robot.place) };
+    let places = network.aliases(&robot.place);
     let on = |stretch: &Stretch| {
         let mut candidates = std::iter::once(&robot.place).chain(places);
         candidates.find(|&&place| stretch.contains(place))

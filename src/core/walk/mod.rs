@@ -3,10 +3,9 @@
 mod check;
 mod cursor;
 mod group;
-mod visit;
+
 mod walk;
 
 pub use check::WalkFault;
 pub use cursor::{Cursor, Step};
-pub use visit::Task;
 pub use walk::Walk;

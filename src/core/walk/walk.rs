@@ -3,8 +3,8 @@
 use typed_index_collections::TiVec;
 
 use super::check::{self, WalkFault};
-use super::visit::Task;
 use crate::network::{Location, Network, RowId, SAME_PLACE, Situation, Stretch, Track, Usage};
+use crate::tasks::Task;
 use crate::units::{Cost, Metres};
 
 /// How far rounding to integer costs may carry one stretch past its share of the budget.
@@ -16,7 +16,7 @@ pub struct Walk {
     start: Location,
     stretches: Vec<Stretch>,
     /// In the order of service.
-    visits: Vec<Task>,
+    tasks: Vec<Task>,
     /// For each stretch, how many stops have been served at its end.
     served_by_end: Vec<usize>,
     usage: Usage,
@@ -29,23 +29,22 @@ impl Walk {
         network: &Network,
         situation: &Situation,
         mut stretches: Vec<Stretch>,
-        visits: Vec<Task>,
+        tasks: Vec<Task>,
         budget: Cost,
     ) -> Result<Self, WalkFault> {
         let start = situation.robot;
-        if stretches.is_empty() && !visits.is_empty() {
+        if stretches.is_empty() && !tasks.is_empty() {
             // The dock itself lies on a stop.
             stretches.push(start.place.to(start.place.along));
         }
         check::check_driving(network, situation, &stretches)?;
-        check::check_stops(network, situation, &visits)?;
-        let served_by_end = check::served_by_end(network, &stretches, &visits)?;
-        let usage =
-            Usage { stops_served: visits.len(), ..network.usage(&stretches, start.heading) };
+        check::check_stops(network, situation, &tasks)?;
+        let served_by_end = check::served_by_end(network, &stretches, &tasks)?;
+        let usage = Usage { stops_served: tasks.len(), ..network.usage(&stretches, start.heading) };
         let longest = stretches.iter().map(|stretch| stretch.length().0).fold(1.0, f64::max);
         let rounding = Cost(ROUNDING_PER_STRETCH * longest * stretches.len() as f64);
         check::ensure(network.cost(usage).fits(budget + rounding), WalkFault::OverBudget)?;
-        Ok(Self { start, stretches, visits, served_by_end, usage })
+        Ok(Self { start, stretches, tasks, served_by_end, usage })
     }
 
     /// With the curves of a robot that steers, which the budget must then be checked on again.
@@ -62,8 +61,8 @@ impl Walk {
         &self.stretches
     }
 
-    pub fn visits(&self) -> &[Task] {
-        &self.visits
+    pub fn tasks(&self) -> &[Task] {
+        &self.tasks
     }
 
     pub fn usage(&self) -> Usage {
@@ -73,8 +72,8 @@ impl Walk {
     /// Each stretch with the stops that are served on it.
     pub fn passes(&self) -> impl Iterator<Item = (Stretch, &[Task])> {
         let firsts = [0].into_iter().chain(self.served_by_end.iter().copied());
-        let visits = firsts.zip(&self.served_by_end).map(|(first, &end)| &self.visits[first..end]);
-        self.stretches.iter().copied().zip(visits)
+        let tasks = firsts.zip(&self.served_by_end).map(|(first, &end)| &self.tasks[first..end]);
+        self.stretches.iter().copied().zip(tasks)
     }
 
     /// The rows that the walk drives into or serves, each when it first does. A row that the
@@ -82,15 +81,14 @@ impl Walk {
     pub fn rows_entered(&self, network: &Network) -> Vec<RowId> {
         let mut is_listed: TiVec<RowId, bool> = vec![false; network.rows().len()].into();
         let mut rows = Vec::new();
-        for (stretch, visits) in self.passes() {
+        for (stretch, tasks) in self.passes() {
             let entered = match stretch.track {
                 Track::Row(row) if network.usage(&[stretch], stretch.direction()).entries > 0 => {
                     Some(row)
                 }
                 _ => None,
             };
-            let served =
-                visits.chunk_by(|a, b| a.stop.row == b.stop.row).map(|run| run[0].stop.row);
+            let served = tasks.chunk_by(|a, b| a.stop.row == b.stop.row).map(|run| run[0].stop.row);
             let is_new = |&row: &RowId| !std::mem::replace(&mut is_listed[row], true);
             rows.extend(entered.into_iter().chain(served).filter(is_new));
         }
@@ -118,7 +116,7 @@ impl Walk {
         let mut depths: TiVec<RowId, usize> =
             rows.map(|(row, reach)| row.line.vertex_up_to(reach).min(row.stop_count)).collect();
         if let Some(own) = network.row_around(self.start.place) {
-            let stops = self.visits.iter().map(|visit| visit.stop);
+            let stops = self.tasks.iter().map(|task| task.stop);
             let reached = stops.filter(|stop| stop.row == own && stop.number <= depths[own]);
             depths[own] = reached.map(|stop| stop.number).max().unwrap_or(0);
         }

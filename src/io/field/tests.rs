@@ -28,7 +28,7 @@ fn read(text: &str) -> Result<Site, String> {
 /// Confirms on the way that all tracks agree on each joint, and that roads have a vertex there.
 fn build(file: &FieldFile) -> Result<Site, String> {
     let field = validate(file, "f.yaml").map_err(|error| format!("{error:#}"))?;
-    for joint in field.network.joints().iter().filter(|_| field.network.comb().is_none()) {
+    for joint in field.network.joints() {
         let first = field.network.point(joint.places[0]);
         for &place in &joint.places {
             assert!((field.network.point(place) - first).norm() < 1e-6, "{joint:?}");
@@ -114,12 +114,13 @@ fn a_dock_heading_needs_version_3_and_lies_within_one_turn() {
 }
 
 #[test]
-fn a_version_2_file_without_new_keys_is_the_same_comb_and_is_written_as_version_1() {
+fn a_version_2_file_without_new_keys_is_the_same_site_and_is_written_as_version_3() {
     let old = include_str!("../../../tests/formats/field-v1.yaml");
     let new = old.replace("version: 1", "version: 2\nthrough_only: false");
     assert_eq!(read(&new).unwrap(), read(old).unwrap());
     let written = FieldFile::parse(&new, "f.yaml").unwrap().to_yaml().unwrap();
-    assert!(written.starts_with("version: 1\n") && !written.contains("through_only"));
+    assert!(written.starts_with("version: 3\n"));
+    assert_eq!(read(&written).unwrap(), read(old).unwrap());
 }
 
 #[test]

@@ -17,7 +17,7 @@ use super::row_order::along_headland;
 use crate::gis::Frame;
 
 /// Surveyed points are written to the millimetre, so nothing closer is told apart: a stop may lie
-/// this far past its row's end, and a dock this near the junction line is on it.
+/// this far past its row's end.
 const PRECISION_M: f64 = 1e-3;
 /// Each plant looks at every cell within reach.
 const MAX_PLANT_REACH_M: f64 = 20.0;
@@ -76,11 +76,8 @@ pub fn validate_leniently(file: &FieldFile, origin: &str) -> Result<(Site, Vec<P
     let energy = file.energy.map(|energy| energy.priced(timing));
     let prices = energy.map_or(Prices::METRES, Prices::from);
     let nodes = nodes(file);
-    let network = if file.is_single_access() {
-        single_access(file, rows, prices)
-    } else {
-        joined(file, rows, &nodes, prices, origin, &mut problems).context(origin.to_owned())?
-    };
+    let network =
+        joined(file, rows, &nodes, prices, origin, &mut problems).context(origin.to_owned())?;
     let to_road = network.tracks().spur.length();
     ensure!(
         to_road <= FURTHEST_DOCK,
@@ -99,6 +96,7 @@ pub fn validate_leniently(file: &FieldFile, origin: &str) -> Result<(Site, Vec<P
     let road_names = file.roads.iter().flatten().map(|road| road.name.trim().to_owned());
     let site = Site {
         frame: file.frame.trim().trim_start_matches('/').to_owned(),
+        has_field_file: true,
         datum: file.datum.map(Into::into),
         network: Arc::new(network),
         road_names: road_names.collect(),
@@ -140,27 +138,6 @@ fn nodes(file: &FieldFile) -> Nodes {
 /// In radians, above -π and up to π.
 fn yaw(degrees: f64) -> f64 {
     (180.0 - (180.0 - degrees).rem_euclid(360.0)).to_radians()
-}
-
-fn single_access(file: &FieldFile, rows: Vec<Row>, prices: Prices) -> Network {
-    let entrances: Vec<_> = file.rows.iter().map(|row| row.entrance.point()).collect();
-    let order = along_headland(&file.rows.iter().collect::<Vec<_>>(), &entrances);
-    let junction = Line::through(order.iter().map(|&row| entrances[row]).collect());
-    let (spur_joins_at, _) = junction.nearest(file.dock.point());
-    let (dock, join) = (file.dock.point(), junction.point(spur_joins_at));
-    let spur = Line::through(if (dock - join).norm() < PRECISION_M {
-        vec![join]
-    } else {
-        vec![dock, join]
-    });
-    Network::single_access(
-        rows,
-        order.into_iter().map(RowId).collect(),
-        junction,
-        spur,
-        spur_joins_at,
-        prices,
-    )
 }
 
 fn joined(

@@ -1,4 +1,7 @@
 //! A coordinate system in well-known text, in the dialects of GDAL, ESRI and ISO 19162.
+//!
+//! `proj-wkt` 0.13 is not used: it refuses about a sixth of ESRI's `.prj` texts, the Swiss, French
+//! and German grids among them, and misplaces some in WKT2.
 
 use anyhow::{Context, Result, ensure};
 

@@ -3,9 +3,9 @@
 //! A new value says what is left from now. The same value again is a publisher that repeats itself,
 //! and counts anew only between trips. Values that fall as the robot drives show its real drain.
 
-use anyhow::{Result, ensure};
 use oasp_core::units::Cost;
 
+use super::bad_reading::BadReading;
 use crate::storage::snapshot::BudgetSnapshot;
 
 /// For a driven robot, a value that is within this share of the last new one is the same.
@@ -52,8 +52,10 @@ impl Budget {
         Self { same_share: if is_driven { SAME_SHARE } else { 0.0 }, ..Self::default() }
     }
 
-    pub fn take(&mut self, budget: Cost, spent: Cost, is_out: bool) -> Result<()> {
-        ensure!(budget.0.is_finite(), "the budget is {}; send a finite number", budget.0);
+    pub fn take(&mut self, budget: Cost, spent: Cost, is_out: bool) -> Result<(), BadReading> {
+        if !budget.0.is_finite() {
+            return Err(BadReading::Budget(budget.0));
+        }
         let (value, mut new) = (budget.max(Cost::ZERO), Grant::new(budget.max(Cost::ZERO), spent));
         (self.is_in_force, self.is_repeated) = (true, false);
         if let Some(grant) = &mut self.grant {

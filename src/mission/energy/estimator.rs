@@ -1,10 +1,13 @@
 //! Keeps account of what the robot does, and turns budget and battery into one [`Estimate`].
+//!
+//! A budget may fall about 2.5% of a charge into the reserve before work at a stop is cut short,
+//! since unfinished work is wasted.
 
-use anyhow::{Result, ensure};
 use oasp_core::network::Timing;
 use oasp_core::site::Site;
 use oasp_core::units::{Cost, Metres, Seconds};
 
+use super::bad_reading::BadReading;
 use super::battery::{Battery, Doubt};
 use super::budget::Budget;
 use super::estimate::Estimate;
@@ -174,17 +177,16 @@ impl EnergyEstimator {
         Cost(load[DRIVING]) + standby
     }
 
-    pub fn take_budget(&mut self, budget: Cost) -> Result<()> {
+    pub fn take_budget(&mut self, budget: Cost) -> Result<(), BadReading> {
         self.budget.take(budget, self.spent(), self.account.activity != Activity::Docked)
     }
 
-    pub fn take_battery(&mut self, message: &BatteryMessage) -> Result<()> {
+    pub fn take_battery(&mut self, message: &BatteryMessage) -> Result<(), BadReading> {
         let Model { full, in_watt_hours, driving, .. } = self.model;
         let parameter = if in_watt_hours { "battery_capacity_wh" } else { "battery_range_m" };
-        ensure!(
-            full > Cost::ZERO,
-            "what a full charge is worth is unknown; set the parameter {parameter}"
-        );
+        if full <= Cost::ZERO {
+            return Err(BadReading::NoCapacity(parameter));
+        }
         // From a driver that does set the flag, this is an empty slot or a pack that was taken out.
         self.reports_presence |= message.present;
         if self.reports_presence && !message.present {

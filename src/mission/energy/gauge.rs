@@ -1,7 +1,6 @@
 //! A battery's readings, and what they show of the gauge itself. All are shares of a full charge.
 
-use anyhow::{Result, bail, ensure};
-
+use super::bad_reading::BadReading;
 use crate::event::BatteryMessage;
 
 /// How far past full a percentage may be before its scale is doubted.
@@ -81,29 +80,26 @@ impl Gauge {
 }
 
 /// The state of charge that a message gives. Where in doubt, this refuses or takes the lower value.
-pub fn state_of_charge(message: &BatteryMessage, scale: f64, is_first: bool) -> Result<f64> {
-    ensure!(
-        !is_first
-            || BatteryMessage { present: false, is_charging: false, ..*message }
-                != BatteryMessage::default(),
-        "the message is all zeros, so the driver may still be starting; waiting for a real reading"
-    );
+pub fn state_of_charge(
+    message: &BatteryMessage,
+    scale: f64,
+    is_first: bool,
+) -> Result<f64, BadReading> {
+    let unflagged = BatteryMessage { present: false, is_charging: false, ..*message };
+    if is_first && unflagged == BatteryMessage::default() {
+        return Err(BadReading::AllZeros);
+    }
     let decimal = |value: f32| value.to_string().parse().unwrap_or(f64::NAN);
     let percentage: f64 = decimal(message.percentage);
     if percentage >= 0.0 {
-        ensure!(
-            percentage <= scale * if is_first { OVERFULL } else { OVERFULL_BY_NOISE },
-            "the percentage is {percentage}, but a full battery is expected to read {scale}; set \
-             the parameter battery_percentage_scale to what it does read, such as 100"
-        );
+        if percentage > scale * if is_first { OVERFULL } else { OVERFULL_BY_NOISE } {
+            return Err(BadReading::Overfull { percentage, scale });
+        }
         return Ok((percentage / scale).min(1.0));
     }
     let (charge, capacity) = (decimal(message.charge), decimal(message.capacity));
     if capacity > 0.0 && capacity.is_finite() && (0.0..=OVERFULL * capacity).contains(&charge) {
         return Ok((charge / capacity).min(1.0));
     }
-    bail!(
-        "the message has no usable percentage ({percentage}), and no usable charge and capacity \
-         ({charge} / {capacity}); make the driver send one of the two"
-    )
+    Err(BadReading::Unusable { percentage, charge, capacity })
 }

@@ -10,6 +10,7 @@
 //! | `Filter` | The state of charge and the rates of consumption, with their covariance |
 //! | `Battery` | The state of charge that is believed, from all of these |
 
+mod bad_reading;
 mod battery;
 mod budget;
 mod coulomb_counter;

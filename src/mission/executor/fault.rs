@@ -1,29 +1,88 @@
 //! Why a robot was stopped.
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Fault {
-    pub kind: FaultKind,
-    pub cause: String,
+use oasp_core::units::Metres;
+
+use super::dock::docking::DockingFailure;
+use crate::effect::Berthing;
+use crate::pose::PoseError;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub(crate) enum Fault {
+    #[error(transparent)]
+    Pose(PoseError),
+    /// The robot has left its line while it was driven.
+    #[error(transparent)]
+    Strayed(PoseError),
+    #[error("restored a mission with {served} stops served after a restart")]
+    Restarted { served: usize },
+
+    #[error("no open way leads home")]
+    NoWayHome,
+    #[error("the way home is blocked ({0})")]
+    WayHomeBlocked(Box<Self>),
+    #[error("no turn fits from here; drive the robot clear, or raise headland_width")]
+    NoTurn,
+
+    #[error("the robot makes no progress")]
+    Stalled,
+    #[error("Nav2 aborted the leg with error code {0}")]
+    Aborted(u16),
+    #[error("Nav2 reported success {0} m from the leg's end; check its goal checker")]
+    FalseSuccess(Metres),
+    #[error("there is no FollowPath server; start Nav2's controller_server")]
+    NoServer,
+    #[error("the FollowPath server rejects goals; activate controller_server")]
+    Rejected,
+    #[error("the FollowPath server does not answer the goal")]
+    NoAnswer,
+    #[error("the FollowPath server does not confirm the cancel, so the robot may still be moving")]
+    CancelUnconfirmed,
+    #[error("the FollowPath server died during a leg; check that the robot stands")]
+    ServerDied,
+    #[error("Nav2's collision monitor has lost a sensor; check that it publishes")]
+    SensorLost,
+    #[error("the node was deactivated")]
+    Deactivated,
+    /// With what is wrong in the controller server's parameters.
+    #[error("{0}")]
+    Controller(String),
+    #[error("{} failed: {}", .0.name(), .1)]
+    Docking(Berthing, DockingFailure),
+
+    #[error(
+        "Nav2 does not know the controller (error 101); check controller_id and \
+         reverse_controller_id"
+    )]
+    UnknownController,
+    #[error("someone else cancelled the goal")]
+    Cancelled,
+    #[error("internal error, please report it: no stop is here")]
+    NoStopHere,
 }
 
+/// What it takes for the robot to go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FaultKind {
-    /// It is stale, or has jumped.
     Pose,
-    /// The robot has left its line.
     Strayed,
     /// Nav2 cannot drive for now.
     Server,
-    /// No open way leads home.
     WalledIn,
-    /// The node was killed on a trip.
     Restart,
     /// It takes a person to put it right.
     Lasting,
 }
 
-impl FaultKind {
-    pub fn because(self, cause: impl std::fmt::Display) -> Fault {
-        Fault { kind: self, cause: cause.to_string() }
+impl Fault {
+    pub fn kind(&self) -> FaultKind {
+        match self {
+            Self::Pose(_) => FaultKind::Pose,
+            Self::Strayed(_) => FaultKind::Strayed,
+            Self::Restarted { .. } => FaultKind::Restart,
+            Self::NoWayHome | Self::WayHomeBlocked(_) | Self::NoTurn => FaultKind::WalledIn,
+            Self::UnknownController | Self::Cancelled | Self::NoStopHere => FaultKind::Lasting,
+            Self::Docking(_, failure) if failure.is_lasting() => FaultKind::Lasting,
+            _ => FaultKind::Server,
+        }
     }
 }

@@ -1,11 +1,18 @@
-//! Drives the plan.
+//! Has Nav2 drive the planner's plan, has the tool work at its stops, and deals with what goes wrong.
 
+mod between_trips;
+mod commands;
 pub(crate) mod dock;
+mod driving;
+mod executor;
 pub(crate) mod fault;
 pub mod legs;
 pub(crate) mod recovery;
-pub(crate) mod restart;
-pub(crate) mod standstill;
-pub(crate) mod start;
+mod saving;
+mod standstill;
+mod start;
 pub(crate) mod state;
-pub(crate) mod tool;
+mod tool;
+mod troubles;
+
+pub(crate) use executor::Executor;

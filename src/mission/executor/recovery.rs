@@ -153,7 +153,7 @@ impl Recovery {
 }
 
 /// What a stopped robot has to say.
-pub(crate) fn explain(Fault { kind, cause }: &Fault, verdict: Verdict) -> String {
+pub(crate) fn explain(cause: &Fault, kind: FaultKind, verdict: Verdict) -> String {
     match (kind, verdict) {
         (FaultKind::Pose | FaultKind::Strayed, Verdict::NeedsPerson { has_good_pose: true }) => {
             "stopped, but the pose is good again; call resume or go_home".to_owned()

@@ -1,11 +1,11 @@
 //! The answer to `start`, by the mission's first plan.
 
-use anyhow::{Result, bail};
 use oasp_core::plan::Plan;
 use oasp_core::units::Cost;
 
 use crate::planner::planned::RewardMap;
 use crate::planner::progress::Progress;
+use crate::refusal::Refusal;
 
 /// A mission that would do nothing is refused. `after_charging` is the budget that a robot would
 /// have once it has charged, if it does that by itself.
@@ -14,7 +14,7 @@ pub(crate) fn verdict(
     map: &RewardMap,
     progress: &Progress,
     after_charging: Option<Cost>,
-) -> Result<String> {
+) -> Result<String, Refusal> {
     let tasks = &map.tasks()?.0;
     let served = progress.situation().served.iter();
     let earlier = match served.filter(|&stop| tasks.reward_at(stop) > 0.0).count() {
@@ -38,20 +38,22 @@ pub(crate) fn verdict(
     } else if plan.nearest_stop_cost.zip(after_charging).is_some_and(is_in_reach) {
         Ok(format!("started; the robot charges first{remark}"))
     } else if let Some(cost) = plan.nearest_stop_cost {
-        let (budget, unit) = (plan.budget, progress.site.unit());
-        bail!(
-            "there is nothing to do: the nearest stop takes {} {unit}, and the budget is {budget} \
+        let (budget, unit) = (plan.tour.budget, progress.site.unit());
+        Err(Refusal::NothingToDo(format!(
+            ": the nearest stop takes {} {unit}, and the budget is {budget} \
              {unit} after the reserve; charge the robot, or send a larger battery_budget{remark}",
             cost.tidy()
-        )
+        )))
     } else if plan.total_reward > 0.0 || progress.has_must_visits_left() {
-        bail!(
-            "there is nothing to do: no stop that is left can be reached; charge the robot, call \
+        Err(Refusal::NothingToDo(format!(
+            ": no stop that is left can be reached; charge the robot, call \
              reopen, or check the field file{remark}"
-        )
+        )))
     } else if remark.is_empty() {
-        bail!("there is nothing to do: no open stop has a reward; send another reward_grid")
+        Err(Refusal::NothingToDo(
+            ": no open stop has a reward; send another reward_grid".to_string(),
+        ))
     } else {
-        bail!("there is nothing to do{remark}")
+        Err(Refusal::NothingToDo(remark))
     }
 }

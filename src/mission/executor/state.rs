@@ -1,11 +1,11 @@
-//! The states of a mission. Each carries what exists only in it.
+//! The states of a driven mission. Each carries what exists only in it.
 
-use anyhow::{Result, ensure};
 use oasp_core::units::Seconds;
 
 use super::fault::{Fault, FaultKind};
 use crate::event::Command;
 use crate::history::leftovers::Why;
+use crate::refusal::Refusal;
 use crate::storage::snapshot::{Phase, StaySnapshot};
 
 /// A robot that is hindered more often on one trip ends the trip.
@@ -13,16 +13,14 @@ const MAX_HINDRANCES: u32 = 3;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum State {
-    /// The only state without `drive`: someone else drives, and the plans follow the robot.
-    Planning {
-        recalled: bool,
-    },
     Ready,
     Driving(Trip),
     Paused(Trip),
     Stopped {
         trip: Trip,
         fault: Fault,
+        /// The fault's, or `Lasting` once the robot may not move by itself.
+        kind: FaultKind,
     },
     /// Between two trips. One that does not charge waits for a lane to open, or a hindrance to end.
     Docked {
@@ -73,49 +71,36 @@ impl Trip {
 }
 
 impl State {
-    pub fn initial(drive: bool) -> Self {
-        if drive { Self::Ready } else { Self::Planning { recalled: false } }
-    }
-
     pub fn is_paused(&self) -> bool {
         matches!(self, Self::Paused(_) | Self::Docked { is_paused: true, .. })
     }
 
     /// Refuses a command that means nothing in this state.
-    pub fn check(&self, command: Command) -> Result<()> {
+    pub fn check(&self, command: Command) -> Result<(), Refusal> {
         let stands = matches!(self, Self::Paused(_) | Self::Stopped { .. });
         match command {
-            Command::Start => {
-                ensure!(
-                    !self.is_under_way(),
-                    "a mission is under way; call resume, go_home or reset"
-                );
-            }
-            Command::Pause => ensure!(self.is_under_way(), "no mission is under way"),
-            Command::Resume => {
-                ensure!(stands || self.is_paused(), "no mission is paused or stopped");
-            }
-            Command::Relocate => ensure!(stands, "no trip is paused or stopped"),
-            Command::Reset => ensure!(!self.is_driving(), "the robot is driving; pause it first"),
-            Command::Done | Command::GoHome | Command::Reopen => {}
+            Command::Start => Refusal::UnderWay.unless(!self.is_under_way()),
+            Command::Pause => Refusal::NotUnderWay.unless(self.is_under_way()),
+            Command::Resume => Refusal::NothingToResume.unless(stands || self.is_paused()),
+            Command::Relocate => Refusal::NothingToRelocate.unless(stands),
+            Command::Reset => Refusal::Driving.unless(!self.is_driving()),
+            Command::Done | Command::GoHome | Command::Reopen => Ok(()),
         }
-        Ok(())
     }
 
     /// With how long the robot has stood before an obstacle, and at the dock without gaining charge.
     pub fn phase(&self, time: Seconds, waited: Option<Seconds>, stay: StaySnapshot) -> Phase {
         match self {
-            Self::Planning { .. } | Self::Ready | Self::Finished => Phase::Idle,
+            Self::Ready | Self::Finished => Phase::Idle,
             &Self::Docked { is_paused, .. } => Phase::Docked { is_paused, stay },
-            Self::Paused(_)
-            | Self::Stopped { fault: Fault { kind: FaultKind::Lasting, .. }, .. } => Phase::Paused,
+            Self::Paused(_) | Self::Stopped { kind: FaultKind::Lasting, .. } => Phase::Paused,
             Self::Driving(_) | Self::Stopped { .. } => Phase::Driving { time: Some(time), waited },
         }
     }
 
     /// Whether a driven mission has begun and not ended.
     pub fn is_under_way(&self) -> bool {
-        !matches!(self, Self::Planning { .. } | Self::Ready | Self::Finished)
+        !matches!(self, Self::Ready | Self::Finished)
     }
 
     pub fn is_driving(&self) -> bool {
@@ -137,10 +122,7 @@ impl State {
     }
 
     pub fn recall_in_force(&self) -> Option<Recall> {
-        match self {
-            Self::Planning { recalled } => recalled.then_some(Recall::ForGood(Why::SentHome)),
-            _ => self.trip()?.recall,
-        }
+        self.trip()?.recall
     }
 
     pub fn is_recalled(&self) -> bool {
@@ -155,38 +137,26 @@ impl State {
     pub fn pause(&mut self) {
         match self {
             Self::Driving(trip) => *self = Self::Paused(*trip),
-            Self::Stopped { fault, .. } => fault.kind = FaultKind::Lasting,
+            Self::Stopped { kind, .. } => *kind = FaultKind::Lasting,
             Self::Docked { is_paused, .. } => *is_paused = true,
             _ => {}
         }
     }
 
     /// A robot that has no trip, or that a person has paused, is no more free to move after a fault.
-    pub fn stop(&mut self, mut fault: Fault) {
+    pub fn stop(&mut self, fault: Fault) {
         let may_move = match self {
             Self::Driving(_) => true,
-            Self::Stopped { fault: earlier, .. } => earlier.kind != FaultKind::Lasting,
+            Self::Stopped { kind, .. } => *kind != FaultKind::Lasting,
             _ => false,
         };
-        if !may_move {
-            fault.kind = FaultKind::Lasting;
-        }
-        *self = Self::Stopped { trip: self.trip().unwrap_or_default(), fault };
+        let kind = if may_move { fault.kind() } else { FaultKind::Lasting };
+        *self = Self::Stopped { trip: self.trip().unwrap_or_default(), fault, kind };
     }
 
     pub fn recall(&mut self, recall: Recall) {
-        if let Self::Planning { recalled } = self {
-            *recalled = true;
-        } else if let Some(trip) = self.trip_mut() {
+        if let Some(trip) = self.trip_mut() {
             trip.recall = trip.recall.max(Some(recall));
-        }
-    }
-
-    /// For a robot that someone else has brought home. Says whether it had been recalled.
-    pub fn end_recall(&mut self) -> bool {
-        match self {
-            Self::Planning { recalled } => std::mem::take(recalled),
-            _ => false,
         }
     }
 }

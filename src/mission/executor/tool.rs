@@ -3,17 +3,17 @@
 //! `done` names no task. So the tool gets no new one while it may still answer for the last, and
 //! is told nothing before the state file holds it.
 
-use anyhow::{Result, bail};
 use oasp_core::network::Point;
 use oasp_core::site::Site;
+use oasp_core::tasks::Task;
 use oasp_core::units::Seconds;
-use oasp_core::walk::Task;
 
 use super::standstill::Standstill;
 use crate::effect::{Effect, Halt};
 use crate::notices::{Level, Subject};
 use crate::outbox::Outbox;
 use crate::parameters::Settings;
+use crate::refusal::Refusal;
 use crate::storage::snapshot::{TaskSnapshot, TaskStage};
 
 /// A noisy pose may never look still, but any base has braked by then. After a restart, it also
@@ -172,10 +172,8 @@ impl Tool {
         (task.is_told, task.since) = (true, now);
     }
 
-    pub fn take_answer(&mut self, now: Seconds, out: &mut Outbox) -> Result<Answer> {
-        let Some(task) = self.task.take_if(|task| !task.is_unannounced()) else {
-            bail!("the robot is not halted at a stop")
-        };
+    pub fn take_answer(&mut self, now: Seconds, out: &mut Outbox) -> Result<Answer, Refusal> {
+        let task = self.task.take_if(|task| !task.is_unannounced()).ok_or(Refusal::NoHalt)?;
         out.withdraw(Subject::Tool);
         let (visit, time) = (task.visit, now - task.since);
         Ok(match task.stage {

@@ -1,16 +1,17 @@
 //! The state file, which is JSON.
 
-use anyhow::{Context, Result, bail};
-use oasp_core::network::{RowId, Stretch};
-use oasp_core::units::Seconds;
-use oasp_core::walk::Task;
+use oasp_core::network::{Line, RowId, Stretch, Track};
+use oasp_core::site::Site;
+use oasp_core::tasks::Task;
+use oasp_core::units::{Metres, Seconds};
 use serde::{Deserialize, Serialize};
 
 use super::energy::EnergyV3;
 use super::journal::{JournalV2, StopsV2, from_runs, to_runs};
 use super::mission_state_v2::{StateV1, StateV2};
-use super::situation::SituationV2;
+use super::situation::{ClosedPast, SituationV2, with_rows_closed};
 use super::stretch::StretchV2;
+use super::{FormatError, version_of};
 use crate::storage::snapshot::{Phase, Snapshot, StaySnapshot, TaskSnapshot, TaskStage};
 
 #[derive(Serialize, Deserialize)]
@@ -59,19 +60,54 @@ enum StageV3 {
     Left { late: bool },
 }
 
-pub fn to_json(snapshot: &Snapshot) -> Result<Vec<u8>> {
-    Ok(serde_json::to_vec(&StateV3::from(snapshot))?)
+/// A state as it was read. What it says of places takes the site to make out.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SavedState {
+    pub snapshot: Snapshot,
+    pub(super) closed_past: ClosedPast,
 }
 
-pub fn parse(bytes: &[u8]) -> Result<Snapshot> {
-    let value: serde_json::Value = serde_json::from_slice(bytes).context("it is damaged")?;
-    let snapshot = match value["version"].as_u64().context("it is damaged: it names no version")? {
-        1 => serde_json::from_value::<StateV1>(value).map(Snapshot::from),
-        2 => serde_json::from_value::<StateV2>(value).map(Snapshot::from),
-        3 => serde_json::from_value::<StateV3>(value).map(Snapshot::from),
-        version => bail!("it has version {version}, and this release reads versions 1 to 3"),
-    };
-    snapshot.context("it is damaged")
+impl SavedState {
+    pub fn on(self, site: &Site) -> Result<Snapshot, FormatError> {
+        let (mut snapshot, network) = (self.snapshot, &site.network);
+        if snapshot.layout_digest != site.layout_digest() {
+            return Err(FormatError::OtherSite);
+        }
+        // The first release led the headland through the rows as they were listed, also to and fro.
+        let place = &mut snapshot.situation.robot.place;
+        if place.track == Track::Road(0.into())
+            && site.road_names.is_empty()
+            && !network.contains(*place)
+        {
+            let listed = Line::through(site.rows().iter().map(|row| row.line.vertex(0)).collect());
+            if (Metres::ZERO..=listed.length()).contains(&place.along) {
+                place.along = network.line(place.track).nearest(listed.point(place.along)).0;
+            }
+        }
+        snapshot.situation = with_rows_closed(snapshot.situation, &self.closed_past, network)?;
+        snapshot.belongs_to(network).then_some(snapshot).ok_or(FormatError::OtherPlaces)
+    }
+}
+
+pub fn to_json(snapshot: &Snapshot) -> Vec<u8> {
+    serde_json::to_vec(&StateV3::from(snapshot)).unwrap_or_default()
+}
+
+pub fn parse(bytes: &[u8]) -> Result<SavedState, FormatError> {
+    Ok(match version_of(bytes)?.ok_or(FormatError::NoVersion)? {
+        1 => serde_json::from_slice::<StateV1>(bytes)?.into(),
+        2 => serde_json::from_slice::<StateV2>(bytes)?.into(),
+        3 => serde_json::from_slice::<StateV3>(bytes)?.into(),
+        version => return Err(FormatError::Version(version)),
+    })
+}
+
+impl From<&SavedState> for StateV3 {
+    fn from(saved: &SavedState) -> Self {
+        let mut state = Self::from(&saved.snapshot);
+        state.situation.closed_past.clone_from(&saved.closed_past);
+        state
+    }
 }
 
 impl From<&Snapshot> for StateV3 {
@@ -113,9 +149,10 @@ impl From<&Snapshot> for StateV3 {
     }
 }
 
-impl From<StateV3> for Snapshot {
+impl From<StateV3> for SavedState {
     fn from(state: StateV3) -> Self {
-        Self {
+        let closed_past = state.situation.closed_past.clone();
+        let snapshot = Snapshot {
             layout_digest: state.field,
             phase: match state.phase {
                 PhaseV3::Idle => Phase::Idle,
@@ -146,6 +183,7 @@ impl From<StateV3> for Snapshot {
             fruitless_trips: state.fruitless_trips,
             energy: state.energy.into(),
             journal: state.journal.map(Into::into),
-        }
+        };
+        Self { snapshot, closed_past }
     }
 }

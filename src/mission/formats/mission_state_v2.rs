@@ -1,11 +1,12 @@
 //! The state files of versions 1 and 2, which are only read.
 
-use oasp_core::network::{Situation, StopSet, Stretch};
+use oasp_core::network::{StopSet, Stretch};
 use oasp_core::units::{Cost, Seconds};
 use serde::Deserialize;
 
 use super::energy::{ChargeV2, LearntV2};
 use super::journal::JournalV2;
+use super::mission_state::SavedState;
 use super::situation::{SituationV1, SituationV2};
 use super::stretch::StretchV2;
 use crate::storage::snapshot::{
@@ -68,7 +69,7 @@ enum PhaseV2 {
     Docked { paused: bool },
 }
 
-impl From<StateV1> for Snapshot {
+impl From<StateV1> for SavedState {
     fn from(state: StateV1) -> Self {
         let StateV1 { field, under_way, going_home, reward_collected, situation, supply, .. } =
             state;
@@ -78,7 +79,7 @@ impl From<StateV1> for Snapshot {
             under_way,
             going_home,
             reward_collected,
-            situation: (&Situation::from(situation)).into(),
+            situation: situation.into(),
             supply,
             phase: None,
             learnt: None,
@@ -89,7 +90,7 @@ impl From<StateV1> for Snapshot {
     }
 }
 
-impl From<StateV2> for Snapshot {
+impl From<StateV2> for SavedState {
     fn from(state: StateV2) -> Self {
         let (phase, ahead) = match state.phase {
             _ if !state.under_way => (Phase::Idle, Vec::new()),
@@ -103,7 +104,8 @@ impl From<StateV2> for Snapshot {
         };
         let SupplyV1 { budget, spent_of_budget, consumption } = state.supply;
         let (spent, budget) = (Cost(spent_of_budget), budget.map(Cost));
-        Self {
+        let closed_past = state.situation.closed_past.clone();
+        let snapshot = Snapshot {
             layout_digest: state.field,
             phase,
             recalled: state.going_home,
@@ -127,7 +129,8 @@ impl From<StateV2> for Snapshot {
                 charge: state.charge.map(Into::into),
             },
             journal: state.journal.map(Into::into),
-        }
+        };
+        Self { snapshot, closed_past }
     }
 }
 

@@ -2,175 +2,157 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Result, ensure};
-use oasp_core::network::{
-    Closures, Comb, Direction, Location, Place, RowId, Situation, StopSet, Stretch, Track,
-};
-use oasp_core::units::Metres;
+use oasp_core::network::{Direction, Location, Network, Place, RowId, Situation, Stretch, Track};
+use oasp_core::units::{Cost, Metres};
 use serde::{Deserialize, Serialize};
 
+use super::journal::{StopsV2, from_runs, to_runs};
 use super::stretch::{StretchV2, TrackV2};
+use super::{FormatError, version_of};
+
+/// For each row, counted from 0, the last stop still open. Earlier releases closed rows so.
+pub(super) type ClosedPast = BTreeMap<usize, usize>;
+
+/// What a published plan was made from, and where it goes.
+pub struct Recorded {
+    pub situation: Situation,
+    /// Version 1 did not keep it.
+    pub walk: Option<Vec<Stretch>>,
+    /// What each stop was taken to cost on top of its price.
+    pub work_cost: Cost,
+}
 
 /// It has no key for its version.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SituationV1 {
-    place: PlaceV1,
+    place: PlaceV2,
     /// Inside a row: whether the robot has turned round already.
     leaving: bool,
-    /// For each row, counted from 0, runs `[first, last]` of stop numbers.
-    served: BTreeMap<usize, Vec<[usize; 2]>>,
-    /// For each row that was found blocked, the last stop still open.
-    closed_past: BTreeMap<usize, usize>,
+    served: StopsV2,
+    closed_past: ClosedPast,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-struct PlaceV1 {
-    track: TrackV1,
-    along: f64,
-}
-
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-enum TrackV1 {
-    Spur,
-    Junction,
-    Row(usize),
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// Also version 3, which adds `work_cost`.
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SituationV2 {
     version: u64,
     place: PlaceV2,
     /// Inside a row: forward is away from the entrance.
     heading: HeadingV2,
-    /// As in version 1.
-    served: BTreeMap<usize, Vec<[usize; 2]>>,
-    /// As in version 1.
-    closed_past: BTreeMap<usize, usize>,
+    served: StopsV2,
+    pub closed_past: ClosedPast,
     /// The closed pieces of lanes, each from where the robot stood.
     blockages: Vec<StretchV2>,
     /// In a summary: the walk that was planned from here.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     walk: Option<Vec<StretchV2>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    work_cost: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct PlaceV2 {
-    track: TrackV2,
+    track: AnyTrack,
     along: f64,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum AnyTrack {
+    /// The one road of version 1.
+    Junction,
+    #[serde(untagged)]
+    Other(TrackV2),
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum HeadingV2 {
     Forward,
     Backward,
 }
 
-#[derive(Deserialize)]
-struct Versioned {
-    version: Option<u64>,
+pub fn to_json(situation: &Situation, walk: &[Stretch], Cost(work_cost): Cost) -> String {
+    let walk = Some(walk.iter().map(StretchV2::from).collect());
+    let newest = SituationV2 { version: 3, walk, work_cost: Some(work_cost), ..situation.into() };
+    serde_json::to_string(&newest).unwrap_or_default()
 }
 
-/// Version 1 knows one road and no blockages.
-pub(super) fn fits_version_1(situation: &Situation) -> bool {
-    let track = situation.robot.place.track;
-    (track == Comb::JUNCTION || !matches!(track, Track::Road(_)))
-        && situation.closures.blockages.is_empty()
-}
-
-/// `walk` is for a plan whose route the summary's other fields do not tell.
-pub fn to_json(situation: &Situation, walk: Option<&[Stretch]>) -> String {
-    let text = if walk.is_none() && fits_version_1(situation) {
-        serde_json::to_string(&SituationV1::from(situation))
-    } else {
-        let walk = walk.map(|walk| walk.iter().map(StretchV2::from).collect());
-        serde_json::to_string(&SituationV2 { walk, ..situation.into() })
+pub fn parse(text: &str, network: &Network) -> Result<Recorded, FormatError> {
+    let mut stored: SituationV2 = match version_of(text.as_bytes())? {
+        None => serde_json::from_str::<SituationV1>(text)?.into(),
+        Some(2 | 3) => serde_json::from_str(text)?,
+        Some(version) => return Err(FormatError::Version(version)),
     };
-    text.unwrap_or_default()
+    let walk = stored.walk.take().map(|walk| walk.into_iter().map(Stretch::from).collect());
+    let (work_cost, closed_past) =
+        (Cost(stored.work_cost.unwrap_or(0.0)), stored.closed_past.clone());
+    let situation = with_rows_closed(stored.into(), &closed_past, network)?;
+    Ok(Recorded { situation, walk, work_cost })
 }
 
-pub fn parse(text: &str) -> Result<(Situation, Option<Vec<Stretch>>)> {
-    let Ok(Versioned { version: Some(version) }) = serde_json::from_str(text) else {
-        return Ok((serde_json::from_str::<SituationV1>(text)?.into(), None));
-    };
-    ensure!(version == 2, "it has version {version}, and this release reads versions 1 and 2");
-    let mut situation: SituationV2 = serde_json::from_str(text)?;
-    let walk = situation.walk.take().map(|walk| walk.into_iter().map(Stretch::from).collect());
-    Ok((situation.into(), walk))
-}
-
-impl From<&Situation> for SituationV1 {
-    fn from(Situation { robot, served, closures }: &Situation) -> Self {
-        let track = match robot.place.track {
-            Track::Spur => TrackV1::Spur,
-            Track::Road(_) => TrackV1::Junction,
-            Track::Row(row) => TrackV1::Row(row.0),
-        };
-        Self {
-            place: PlaceV1 { track, along: robot.place.along.0 },
-            leaving: robot.heading == Direction::Backward,
-            served: served.by_row().iter().map(|(row, runs)| (row.0, runs.clone())).collect(),
-            closed_past: closures.closed_past.iter().map(|(row, &stop)| (row.0, stop)).collect(),
-        }
+/// A row that was closed past a stop becomes a closed piece from there to its end.
+pub(super) fn with_rows_closed(
+    mut situation: Situation,
+    closed_past: &ClosedPast,
+    network: &Network,
+) -> Result<Situation, FormatError> {
+    for (&row, &last_open) in closed_past {
+        let line = &network.rows().get(RowId(row)).ok_or(FormatError::OtherPlaces)?.line;
+        let from = line.along(last_open.min(line.last_vertex()));
+        situation.closures.close(Stretch {
+            track: Track::Row(RowId(row)),
+            from,
+            to: line.length(),
+        });
     }
+    Ok(situation)
 }
 
-impl From<SituationV1> for Situation {
+impl From<SituationV1> for SituationV2 {
     fn from(SituationV1 { place, leaving, served, closed_past }: SituationV1) -> Self {
-        let track = match place.track {
-            TrackV1::Spur => Track::Spur,
-            TrackV1::Junction => Comb::JUNCTION,
-            TrackV1::Row(row) => Track::Row(RowId(row)),
-        };
-        let heading = if leaving { Direction::Backward } else { Direction::Forward };
-        Self {
-            robot: Location { place: Place { track, along: Metres(place.along) }, heading },
-            served: StopSet::from_runs(by_row(served)),
-            closures: Closures { closed_past: by_row(closed_past), blockages: Vec::new() },
-        }
+        let heading = if leaving { HeadingV2::Backward } else { HeadingV2::Forward };
+        Self { place, heading, served, closed_past, ..(&Situation::default()).into() }
     }
 }
 
 impl From<&Situation> for SituationV2 {
-    fn from(situation: &Situation) -> Self {
-        let SituationV1 { served, closed_past, .. } = situation.into();
-        let Location { place, heading } = situation.robot;
+    fn from(Situation { robot, served, closures }: &Situation) -> Self {
+        let Place { track, along: Metres(along) } = robot.place;
         Self {
             version: 2,
-            place: PlaceV2 { track: place.track.into(), along: place.along.0 },
-            heading: match heading {
+            place: PlaceV2 { track: AnyTrack::Other(track.into()), along },
+            heading: match robot.heading {
                 Direction::Forward => HeadingV2::Forward,
                 Direction::Backward => HeadingV2::Backward,
             },
-            served,
-            closed_past,
-            blockages: situation.closures.blockages.iter().map(StretchV2::from).collect(),
+            served: to_runs(served),
+            closed_past: ClosedPast::new(),
+            blockages: closures.pieces().iter().map(StretchV2::from).collect(),
             walk: None,
+            work_cost: None,
         }
     }
 }
 
+/// Without `closed_past`, which takes the site.
 impl From<SituationV2> for Situation {
-    fn from(situation: SituationV2) -> Self {
-        let SituationV2 { place, heading, served, closed_past, blockages, .. } = situation;
-        let place = Place { track: place.track.into(), along: Metres(place.along) };
+    fn from(SituationV2 { place, heading, served, blockages, .. }: SituationV2) -> Self {
+        let track = match place.track {
+            AnyTrack::Junction => Track::Road(0.into()),
+            AnyTrack::Other(track) => track.into(),
+        };
         let heading = match heading {
             HeadingV2::Forward => Direction::Forward,
             HeadingV2::Backward => Direction::Backward,
         };
-        let blockages = blockages.into_iter().map(Stretch::from).collect();
         Self {
-            robot: Location { place, heading },
-            served: StopSet::from_runs(by_row(served)),
-            closures: Closures { closed_past: by_row(closed_past), blockages },
+            robot: Location { place: Place { track, along: Metres(place.along) }, heading },
+            served: from_runs(served),
+            closures: blockages.into_iter().map(Stretch::from).collect(),
         }
     }
-}
-
-fn by_row<T>(values: BTreeMap<usize, T>) -> BTreeMap<RowId, T> {
-    values.into_iter().map(|(row, value)| (RowId(row), value)).collect()
 }

@@ -1,6 +1,7 @@
 //! The kept samples open, and lose nothing when they are written again.
 
-use oasp_core::network::{Direction, Situation};
+use oasp_core::network::{Direction, RowId, Situation};
+use oasp_core::units::Cost;
 
 use super::{mission_events, mission_state, situation};
 use crate::event::Incident;
@@ -16,13 +17,17 @@ const EVENTS_V1: &str = include_str!("../../../tests/formats/events-v1.jsonl");
 const EVENTS_V2: &str = include_str!("../../../tests/formats/events-v2.jsonl");
 const SITUATION_V2: &str = include_str!("../../../tests/formats/situation-v2.json");
 
+fn in_version_3(event: &str) -> String {
+    format!(r#"{{"version":3{}"#, &event[r#"{"version":1"#.len()..])
+}
+
 #[test]
 fn each_state_is_written_as_version_3_and_loses_nothing() {
     for sample in [STATE_V1, STATE_V2, DRIVING_V2, STATE_V3] {
-        let snapshot = mission_state::parse(sample.as_bytes()).unwrap();
-        let again = mission_state::to_json(&snapshot).unwrap();
+        let snapshot = mission_state::parse(sample.as_bytes()).unwrap().snapshot;
+        let again = mission_state::to_json(&snapshot);
         assert!(again.starts_with(br#"{"version":3,"#));
-        assert_eq!(mission_state::parse(&again).unwrap(), snapshot);
+        assert_eq!(mission_state::parse(&again).unwrap().snapshot, snapshot);
         assert!(sample != STATE_V3 || again == sample.trim_end().as_bytes());
     }
 }
@@ -33,8 +38,9 @@ fn every_number_of_a_driven_state_of_version_2_is_kept() {
         let words = text.split(|it: char| !(it.is_ascii_digit() || ".-e".contains(it)));
         words.filter_map(|word| word.parse().ok()).collect()
     };
-    let again = mission_state::to_json(&mission_state::parse(DRIVING_V2.as_bytes()).unwrap());
-    let kept = numbers(str::from_utf8(&again.unwrap()).unwrap());
+    let again =
+        mission_state::to_json(&mission_state::parse(DRIVING_V2.as_bytes()).unwrap().snapshot);
+    let kept = numbers(str::from_utf8(&again).unwrap());
     for number in numbers(DRIVING_V2) {
         assert!(kept.contains(&number), "{number}");
     }
@@ -43,19 +49,19 @@ fn every_number_of_a_driven_state_of_version_2_is_kept() {
 #[test]
 fn a_state_of_version_2_holds_a_place_on_any_road_and_blockages() {
     let Situation { robot, served, closures } =
-        mission_state::parse(STATE_V2.as_bytes()).unwrap().situation;
+        mission_state::parse(STATE_V2.as_bytes()).unwrap().snapshot.situation;
     assert_eq!((robot.place, served.len()), (at(EAST, 0.5), 3));
-    assert_eq!(closures.blockages, [drive(row(1), 3.5, 5.5), drive(WEST, 3.5, 2.0)]);
+    assert_eq!(closures.pieces(), [drive(WEST, 3.5, 2.0), drive(row(1), 3.5, 5.5)]);
 }
 
 #[test]
-fn each_event_is_written_again_as_it_was_unless_it_holds_an_old_state() {
+fn each_event_is_written_as_version_3_and_loses_nothing() {
     for line in
         EVENTS_V1.lines().chain(EVENTS_V2.lines()).chain(CALLS_V2.lines()).chain(EVENTS_V3.lines())
     {
         let record = mission_events::parse(line).unwrap();
         let again = mission_events::to_json(&record.incident, record.time);
-        assert!(again == line || matches!(record.incident, Incident::Restored(_)));
+        assert!(again == in_version_3(line) || matches!(record.incident, Incident::Restored(_)));
         assert_eq!(mission_events::parse(&again).unwrap(), record);
     }
     let state = Box::new(mission_state::parse(STATE_V2.as_bytes()).unwrap());
@@ -63,23 +69,39 @@ fn each_event_is_written_again_as_it_was_unless_it_holds_an_old_state() {
 }
 
 #[test]
-fn a_summarys_situation_names_a_version_only_from_2_on() {
-    let (read, walk) = situation::parse(SITUATION_V2).unwrap();
-    assert_eq!(read.robot.heading, Direction::Backward);
-    assert_eq!(walk.as_deref(), Some(&[drive(row(1), 3.5, 0.0), drive(WEST, 2.0, 0.0)][..]));
-    assert_eq!(situation::to_json(&read, walk.as_deref()), SITUATION_V2.trim_end());
+fn a_summarys_situation_is_written_as_version_3_and_loses_nothing() {
+    let network = ladder(Default::default());
+    let read = situation::parse(SITUATION_V2, &network).unwrap();
+    let walk = [drive(row(1), 3.5, 0.0), drive(WEST, 2.0, 0.0)];
+    assert_eq!(read.situation.robot.heading, Direction::Backward);
+    assert_eq!((read.walk.as_deref(), read.work_cost), (Some(&walk[..]), Cost::ZERO));
 
-    let plain = situation::to_json(&Situation::default(), None);
-    assert!(!plain.contains("version"));
-    assert_eq!(situation::parse(&plain).unwrap(), (Situation::default(), None));
-    let newer = SITUATION_V2.replace(r#""version":2"#, r#""version":3"#);
-    assert!(situation::parse(&newer).unwrap_err().to_string().contains("version 3"));
+    let text = situation::to_json(&read.situation, &walk, Cost(0.25));
+    let again = situation::parse(&text, &network).unwrap();
+    assert!(text.starts_with(r#"{"version":3,"#));
+    assert_eq!(
+        (again.situation, again.walk, again.work_cost),
+        (read.situation, read.walk, Cost(0.25))
+    );
+    let newer = situation::parse(&text.replace(r#""version":3"#, r#""version":4"#), &network);
+    assert!(newer.is_err_and(|error| error.to_string().contains("version 4")));
+}
+
+#[test]
+fn a_row_that_version_1_closed_past_a_stop_is_closed_from_there_to_its_end() {
+    let network = ladder(Default::default());
+    let text = r#"{"place":{"track":"junction","along":1.0},"leaving":false,"served":{},"closed_past":{"1":2}}"#;
+    let read = situation::parse(text, &network).unwrap().situation;
+    let last_open = network.place_of(RowId(1).stop(2));
+    assert_eq!(read.robot.place, at(WEST, 1.0));
+    assert_eq!(read.closures.pieces(), [drive(row(1), last_open.along.0, 10.0)]);
+    assert!(situation::parse(&text.replace(r#""1":2"#, r#""3":2"#), &network).is_err());
 }
 
 #[test]
 fn a_blockage_off_the_fields_tracks_is_not_taken_in() {
     let belongs = |text: &str| {
-        let situation = mission_state::parse(text.as_bytes()).unwrap().situation;
+        let situation = mission_state::parse(text.as_bytes()).unwrap().snapshot.situation;
         situation.belongs_to(&ladder(Default::default()))
     };
     assert!(belongs(STATE_V2));
@@ -102,6 +124,6 @@ fn recorded_parameters_open_and_those_that_came_later_take_their_defaults() {
     assert_eq!(configuration.field.as_deref(), Some("version: 1\n"));
     for line in lines {
         let record = mission_events::parse(line).unwrap();
-        assert_eq!(mission_events::to_json(&record.incident, record.time), line);
+        assert_eq!(mission_events::to_json(&record.incident, record.time), in_version_3(line));
     }
 }

@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use oasp_core::network::{Closures, Direction, Element, Location, Router, StopId, StopSet};
 use oasp_core::plan::CutOff;
 use oasp_core::site::Site;
-use oasp_core::tasks::Tasks;
-use oasp_core::walk::Task;
+use oasp_core::tasks::{Task, Tasks};
 
 use crate::notices::Level;
 use crate::planner::progress::Progress;
@@ -85,33 +84,30 @@ impl Leftovers {
         otherwise: Why,
     ) -> Self {
         let (network, situation) = (progress.network(), progress.situation());
-        let (mut leftovers, mut access) = (Self::default(), Access::new(progress));
-        let (nothing, network_of_file) = (Closures::default(), progress.site.network.clone());
-        let router_of_file = Router::new(network_of_file, Closures::default());
-        let mut by_file = Access { router: &router_of_file, closures: &nothing, last: None };
-        for (id, row) in network.rows().iter_enumerated() {
-            for stop in (1..=row.stop_count).map(|number| id.stop(number)) {
-                let reward = tasks.map_or(0.0, |tasks| tasks.reward_at(stop));
-                let must_visit = Task { stop, reward }.is_required(network);
-                if !(reward > 0.0 || must_visit) || situation.served.contains(stop) {
-                    continue;
-                }
-                let why = if !by_file.is_open(stop) {
-                    Why::Closed
-                } else if !access.is_open(stop) {
-                    Why::Blocked
-                } else if progress.unconfirmed.contains(stop) {
-                    Why::Unconfirmed
-                } else if interrupted.contains(stop) {
-                    Why::Interrupted
-                } else {
-                    otherwise
-                };
-                let leftover = leftovers.0.entry(why).or_default();
-                leftover.stops.insert(stop);
-                leftover.reward += reward;
-                leftover.must_visit.extend(must_visit.then_some(stop));
+        let (mut leftovers, mut access) = (Self::default(), Access::new(progress.router()));
+        let router_of_file = Router::new(progress.site.network.clone(), Closures::default());
+        let mut by_file = Access::new(&router_of_file);
+        for stop in network.stops() {
+            let reward = tasks.map_or(0.0, |tasks| tasks.reward_at(stop));
+            let must_visit = Task { stop, reward }.is_required(network);
+            if !(reward > 0.0 || must_visit) || situation.served.contains(stop) {
+                continue;
             }
+            let why = if !by_file.is_open(stop) {
+                Why::Closed
+            } else if !access.is_open(stop) {
+                Why::Blocked
+            } else if progress.unconfirmed.contains(stop) {
+                Why::Unconfirmed
+            } else if interrupted.contains(stop) {
+                Why::Interrupted
+            } else {
+                otherwise
+            };
+            let leftover = leftovers.0.entry(why).or_default();
+            leftover.stops.insert(stop);
+            leftover.reward += reward;
+            leftover.must_visit.extend(must_visit.then_some(stop));
         }
         leftovers
     }
@@ -144,13 +140,12 @@ impl Leftovers {
 
 /// A sentence that names the must-visit stops which the closures cut off, if there are any.
 pub(crate) fn blocked_must_visits(progress: &Progress) -> Option<String> {
-    let (situation, mut access) = (progress.situation(), Access::new(progress));
-    let rows = progress.network().rows().iter_enumerated();
-    let open_by_file = rows.flat_map(|(id, row)| {
-        row.must_visit.iter().filter(|&&number| number <= row.open_to).map(move |&it| id.stop(it))
-    });
-    let blocked =
-        open_by_file.filter(|&stop| !situation.served.contains(stop) && !access.is_open(stop));
+    let (situation, mut access) = (progress.situation(), Access::new(progress.router()));
+
+    let blocked = progress
+        .network()
+        .must_visits()
+        .filter(|&stop| !situation.served.contains(stop) && !access.is_open(stop));
     CutOff::of(&blocked.collect::<Vec<_>>())
         .names(&progress.site)
         .map(|names| format!("a blockage cuts off {names}"))
@@ -159,30 +154,36 @@ pub(crate) fn blocked_must_visits(progress: &Progress) -> Option<String> {
 /// Which stops the closures leave a way to and from.
 struct Access<'a> {
     router: &'a Router,
-    closures: &'a Closures,
+
     /// The stops of one lane between two closed pieces share an answer.
     last: Option<((Element, usize), bool)>,
+    is_two_way: bool,
 }
 
 impl<'a> Access<'a> {
-    fn new(progress: &'a Progress) -> Self {
-        Self { router: progress.router(), closures: &progress.situation().closures, last: None }
+    fn new(router: &'a Router) -> Self {
+        let tracks = router.network().tracks();
+        let is_two_way = tracks.all().all(|track| tracks.rules(track).allows_turning());
+        Self { router, last: None, is_two_way }
     }
 
     fn is_open(&mut self, stop: StopId) -> bool {
         let (router, network) = (self.router, self.router.network());
-        let is_open = self.closures.is_stop_open(network, stop);
-        if !is_open || network.comb().is_some() {
-            return is_open;
+        if !router.closures().is_stop_open(network, stop) {
+            return false;
         }
         let place = network.place_of(stop);
-        let pieces = self.closures.blockages.iter().filter(|piece| piece.track == place.track);
+        let pieces = router.closures().on(place.track);
         let before = pieces.filter(|piece| (piece.from + piece.to) / 2.0 < place.along).count();
         let part = (network.element(place), before);
         let search = || {
-            let way = router.way(Location::default(), place)?;
-            let heading = way.last().map_or(Direction::Forward, |last| last.direction());
-            router.way_home(Location { place, heading })
+            // Where lanes are two-way, a stop can be reached if the dock can be reached from it.
+            let heading = if self.is_two_way {
+                Direction::Forward
+            } else {
+                Location::default().after(&router.way(Location::default(), place)?).heading
+            };
+            router.leads_home(Location { place, heading }).then_some(())
         };
         let known = self.last.filter(|(last, _)| *last == part);
         self.last.insert(known.unwrap_or_else(|| (part, search().is_some()))).1

@@ -8,8 +8,7 @@ use oasp_core::units::{Cost, Seconds, tidy};
 
 use super::journal::Journal;
 use super::leftovers::{Leftovers, Why};
-use crate::planner::planned::RewardMap;
-use crate::planner::progress::Progress;
+use crate::planner::Planner;
 
 pub struct MissionSummary {
     pub site: Arc<Site>,
@@ -28,42 +27,24 @@ pub struct MissionSummary {
     pub drain_factor: f64,
 }
 
-/// How a mission ends.
-#[derive(Clone, Copy)]
-pub(crate) struct Ending {
-    pub time: Seconds,
-    /// For the stops that are left, and have no reason of their own.
-    pub why: Why,
-    pub full_charge: Cost,
-    pub drain_factor: f64,
-}
-
 impl MissionSummary {
-    /// What is left is valued by `map`.
-    pub(crate) fn new(
-        journal: Journal,
-        progress: &Progress,
-        map: Option<&RewardMap>,
-        Ending { time, why, full_charge, drain_factor }: Ending,
-    ) -> Self {
-        let tasks = map.and_then(|map| map.tasks().ok()).map(|(tasks, _)| tasks);
-        let mut served = StopSet::default();
-        for stop in progress.situation().served.iter() {
-            if !journal.served_before.contains(stop) {
-                served.insert(stop);
-            }
-        }
+    /// `why` is for the stops that are left, and have no reason of their own. They are valued by the
+    /// newest grid.
+    pub(crate) fn new(journal: Journal, planner: &Planner, why: Why) -> Self {
+        let Planner { progress, energy, replanner, clock, .. } = planner;
+        let tasks = replanner.map().and_then(|map| map.tasks().ok()).map(|(tasks, _)| tasks);
+        let served = progress.situation().served.iter();
         Self {
             site: progress.site.clone(),
+            served: served.filter(|&stop| !journal.served_before.contains(stop)).collect(),
             left: Leftovers::of(progress, tasks, &journal.interrupted, why),
             reward: tidy(progress.reward_collected() - journal.reward_before),
             closures: progress.situation().closures.clone(),
             is_finished: why != Why::Unfinished,
-            ended: time,
+            ended: clock.time(),
             journal,
-            served,
-            full_charge,
-            drain_factor,
+            full_charge: energy.full_charge(),
+            drain_factor: energy.drain_factor(),
         }
     }
 }

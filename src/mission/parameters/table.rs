@@ -8,7 +8,6 @@ use serde::de::DeserializeOwned;
 /// What a table says of a parameter beside its type and default, as in a `ParameterDescriptor`.
 pub struct Descriptor {
     pub name: &'static str,
-    #[cfg_attr(not(test), allow(dead_code, reason = "tests hold the manual against it"))]
     pub description: &'static str,
     /// Every number has one.
     pub range: Option<RangeInclusive<f64>>,

@@ -9,7 +9,7 @@ use super::table::Table;
 use super::{Parameters, Settings};
 use crate::sim::settings::Settings as SimSettings;
 
-fn given(values: Value) -> anyhow::Result<(Settings, Vec<String>)> {
+fn given(values: Value) -> super::validation::Result<(Settings, Vec<String>)> {
     let Value::Object(values) = values else { unreachable!() };
     Settings::from_user(values)
 }

@@ -2,26 +2,36 @@
 
 use std::ops::RangeInclusive;
 
-use anyhow::{Context, Error, Result, anyhow, ensure};
 use serde_json::{Map, Value};
 
 use super::spelling;
 use super::table::{Descriptor, Table};
 
-/// Why a value does not suit its parameter.
-pub enum Invalid {
-    OutOfRange {
-        number: f64,
-        range: RangeInclusive<f64>,
-    },
+#[derive(Debug, thiserror::Error)]
+pub enum BadParameter {
+    #[error("there is no parameter {0}")]
+    Unknown(String),
+    /// With a question for each name.
+    #[error("{} If it is for another node, put it in that node's section", .0.join(" And "))]
+    Misspelt(Vec<String>),
+    #[error("{0} is fixed while the node runs; set it at start")]
+    ReadOnly(String),
+    #[error("parameter {name} is {number}; give a value from {} to {}", .range.start(), .range.end())]
+    OutOfRange { name: &'static str, number: f64, range: RangeInclusive<f64> },
     /// Nothing, NaN, or a list for a single value.
-    Unusable {
-        current: Value,
-    },
+    #[error("parameter {0} has no usable value; give one like its default, {1}")]
+    Unusable(&'static str, Value),
     /// r2r panics on one.
-    HoldsNul,
-    WrongType(serde_json::Error),
+    #[error("parameter {0} holds a NUL; give plain text")]
+    HoldsNul(&'static str),
+    /// With the cause, or what to give.
+    #[error("parameter {0}: {1}")]
+    WrongValue(&'static str, String),
+    #[error("{0}")]
+    Conflict(&'static str),
 }
+
+pub type Result<T> = std::result::Result<T, BadParameter>;
 
 /// A table's values by name. An executable may override the last four methods, which hold its own
 /// rules and wording.
@@ -36,12 +46,11 @@ pub trait Parameters: Table {
         };
         let unknown = given.keys().filter(|name| Self::descriptor(name).is_err());
         let refusals: Vec<_> = unknown.filter_map(refusal).collect();
-        ensure!(
-            refusals.is_empty(),
-            "{} If it is for another node, put it in that node's section",
-            refusals.join(" And ")
-        );
-        Self::from_given(given)
+        if refusals.is_empty() {
+            Self::from_given(given)
+        } else {
+            Err(BadParameter::Misspelt(refusals))
+        }
     }
 
     /// The defaults with `given` values on top, and a warning for each name that is no parameter.
@@ -60,7 +69,7 @@ pub trait Parameters: Table {
 
     fn descriptor(name: &str) -> Result<&'static Descriptor> {
         let found = Self::DESCRIPTORS.iter().find(|descriptor| descriptor.name == name);
-        found.with_context(|| format!("there is no parameter {name}"))
+        found.ok_or_else(|| BadParameter::Unknown(name.to_owned()))
     }
 
     /// Every parameter by name.
@@ -96,25 +105,11 @@ pub trait Parameters: Table {
 
     /// The answer to setting a read-only parameter.
     fn check_read_only(name: &str, changes_value: bool) -> Result<()> {
-        ensure!(!changes_value, "{name} is fixed while the node runs; set it at start");
-        Ok(())
+        if changes_value { Err(BadParameter::ReadOnly(name.to_owned())) } else { Ok(()) }
     }
 
-    fn refusal(descriptor: &Descriptor, invalid: Invalid) -> Error {
-        let name = descriptor.name;
-        match invalid {
-            Invalid::OutOfRange { number, range } => {
-                let (least, most) = range.into_inner();
-                anyhow!("parameter {name} is {number}; give a value from {least} to {most}")
-            }
-            Invalid::Unusable { current } => {
-                anyhow!(
-                    "parameter {name} has no usable value; give one like its default, {current}"
-                )
-            }
-            Invalid::HoldsNul => anyhow!("parameter {name} holds a NUL; give plain text"),
-            Invalid::WrongType(cause) => Error::new(cause).context(format!("parameter {name}")),
-        }
+    fn refusal(_: &Descriptor, fault: BadParameter) -> BadParameter {
+        fault
     }
 
     /// Passes over the names that ROS itself defines.
@@ -129,21 +124,23 @@ fn replace<T: Table>(
     mut values: Map<String, Value>,
     descriptor: &Descriptor,
     value: Value,
-) -> Result<T, Invalid> {
+) -> Result<T> {
+    let name = descriptor.name;
     if let Some((range, number)) = descriptor.range.clone().zip(value.as_f64())
         && !range.contains(&number)
     {
-        return Err(Invalid::OutOfRange { number, range });
+        return Err(BadParameter::OutOfRange { name, number, range });
     }
-    let current = &mut values[descriptor.name];
+    let current = &mut values[name];
     if value.is_null() || (value.is_array() && !current.is_array()) {
-        return Err(Invalid::Unusable { current: current.take() });
+        return Err(BadParameter::Unusable(name, current.take()));
     }
     if value.as_str().is_some_and(|text| text.contains('\0')) {
-        return Err(Invalid::HoldsNul);
+        return Err(BadParameter::HoldsNul(name));
     }
     // serde reads an integer as a float, but no float as an integer.
     let whole = value.as_f64().filter(|number| number.fract() == 0.0);
     *current = whole.map_or(value, |whole| Value::from(whole as i64));
-    serde_json::from_value(Value::Object(values)).map_err(Invalid::WrongType)
+    serde_json::from_value(Value::Object(values))
+        .map_err(|cause| BadParameter::WrongValue(name, cause.to_string()))
 }

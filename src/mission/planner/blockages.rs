@@ -1,6 +1,6 @@
 //! The lanes that were found blocked: what each closes, and when it is tried again.
 
-use oasp_core::network::{Closures, Comb, Network, Place, Router, SAME_PLACE, Stretch, Track};
+use oasp_core::network::{Closures, Network, Place, Router, Stretch};
 use oasp_core::units::{Cost, Metres, Seconds};
 
 use super::joints::up_to_first_joint;
@@ -83,11 +83,7 @@ impl Blockages {
     ) -> Closing {
         progress.settle_on_joint(self.tolerance);
         let (network, place) = (progress.site.network.clone(), progress.place());
-        let found = match network.comb() {
-            Some(comb) => beyond(progress, comb, blocked),
-            None => Some(piece_ahead(&network, place, blocked)),
-        };
-        let Some((closures, text)) = found else { return Closing::WalledIn };
+        let (closures, text) = piece_ahead(&network, place, blocked);
         let robot = progress.robot();
         let way_home = |closures: Closures| Router::new(network.clone(), closures).cost_home(robot);
         let way_round = way_home(progress.situation().closures.with(&closures));
@@ -134,7 +130,7 @@ impl Blockages {
             piece.track == place.track && (self.tolerance..self.tolerance * 3.0).contains(&into)
         };
         let is_gone = |it: &mut Blockage| {
-            it.closed_at.is_none() && it.closures.blockages.iter().any(is_passed)
+            it.closed_at.is_none() && it.closures.pieces().iter().any(is_passed)
         };
         if self.found.extract_if(.., is_gone).count() > 0 {
             self.apply(progress, out);
@@ -220,51 +216,17 @@ fn piece_ahead(network: &Network, place: Place, blocked: Stretch) -> (Closures, 
     let (label, [from, to]) =
         (network.tracks().label(piece.track), [piece.from, piece.to].map(round));
     let text = format!("{label} is blocked, and closed from {from} m to {to} m along it");
-    (Closures { blockages: vec![piece], ..Closures::default() }, text)
-}
-
-/// On a comb, all that lies beyond a blockage is cut off. `None` if that is the dock.
-fn beyond(progress: &Progress, comb: &Comb, blocked: Stretch) -> Option<(Closures, String)> {
-    let (network, place) = (progress.network(), progress.place());
-    let homewards = comb.way(place, Place::DOCK).first().copied();
-    if homewards
-        .is_some_and(|home| home.track == blocked.track && home.direction() == blocked.direction())
-    {
-        return None;
-    }
-    let mut closures = Closures::default();
-    let text = if let Track::Row(row) = blocked.track {
-        let last_open = network.line(blocked.track).vertex_up_to(place.along);
-        closures.close_past(row, last_open);
-        let name = &network.rows()[row].name;
-        format!("row {name} is blocked, and closed from stop {} on", last_open + 1)
-    } else {
-        let is_ahead =
-            |entrance: Metres| (entrance - place.along) * blocked.direction().sign() > SAME_PLACE;
-        let rows = network.rows().keys();
-        let beyond =
-            rows.filter(|row| blocked.track == Track::Spur || is_ahead(comb.entrance(*row)));
-        let count = beyond.map(|row| closures.close_past(row, 0)).count();
-        format!("the junction line is blocked, which cuts off {count} rows")
-    };
-    Some((closures, text))
+    (Closures::from_iter([piece]), text)
 }
 
 /// A notice stands for as long as anything is closed.
 fn report(progress: &Progress, out: &mut Outbox) {
     let (network, closures) = (progress.network(), &progress.situation().closures);
-    let rows = closures.closed_past.iter().map(|(&row, &last_open)| {
-        let name = &network.rows()[row].name;
-        match last_open {
-            0 => format!("row {name}"),
-            _ => format!("row {name} from stop {}", last_open + 1),
-        }
-    });
     let pieces = closures
-        .blockages
+        .pieces()
         .iter()
         .map(|piece| format!("{} at {} m", network.tracks().label(piece.track), round(piece.from)));
-    let mut names: Vec<_> = rows.chain(pieces).collect();
+    let mut names: Vec<_> = pieces.collect();
     if names.len() > MAX_NAMED {
         let more = format!("and {} more", names.len() - MAX_NAMED);
         names.splice(MAX_NAMED.., [more]);

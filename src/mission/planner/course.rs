@@ -1,21 +1,38 @@
 //! Fits a solver's answer to a robot that has moved and spent since it asked.
 
 use oasp_core::network::{Location, StopId, Usage};
-use oasp_core::plan::Plan;
+use oasp_core::plan::{Plan, Tour};
 use oasp_core::units::{Cost, Metres, tidy};
 use oasp_core::walk::{Cursor, Walk, WalkFault};
 
 use super::planned::RewardMap;
 use super::progress::Progress;
-use crate::energy::Estimate;
+use crate::energy::{EnergyEstimator, Estimate};
 
 /// The robot as it is now, and what it may spend.
 #[derive(Clone, Copy)]
 pub(crate) struct Course<'a> {
     pub progress: &'a Progress,
     pub estimate: Estimate,
+    pub duty: Duty,
+}
+
+/// What the robot has been told to do.
+#[derive(Clone, Copy)]
+pub(crate) struct Duty {
+    pub driver: Driver,
+    pub is_recalled: bool,
     /// The stop that the tool is working at.
     pub in_hand: Option<StopId>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Driver {
+    SomeoneElse,
+    Executor,
+    /// The trip is paused or stopped.
+    NobodyOnTrip,
+    Nobody,
 }
 
 /// What is left of a solver's walk for a robot that has moved since it asked.
@@ -28,7 +45,12 @@ pub(crate) struct Rest {
     pub was_cut_back: bool,
 }
 
-impl Course<'_> {
+impl<'a> Course<'a> {
+    /// There is nothing to spend while no budget is known.
+    pub fn new(progress: &'a Progress, energy: &EnergyEstimator, duty: Duty) -> Self {
+        Self { progress, estimate: energy.estimate().unwrap_or_default(), duty }
+    }
+
     /// A plan is taken within half the jitter and given up beyond all of it, so that the next
     /// reading does not undo it.
     fn limit(&self) -> Cost {
@@ -40,19 +62,19 @@ impl Course<'_> {
     }
 
     /// Whether a further leg of the present walk might take the robot where its budget does not
-    /// bring it back from. On a comb it can turn home at any moment.
+    /// bring it back from.
     pub fn may_not_get_back(&self) -> bool {
         let cursor = &self.progress.cursor;
-        self.progress.network().comb().is_none() && !cursor.is_empty() && !self.can_afford(cursor)
+        !cursor.is_empty() && !self.can_afford(cursor)
     }
 
     pub fn rest_of(&self, walk: &Walk) -> Rest {
         let network = self.progress.network();
         let mut cursor = Cursor::new(walk, network);
-        cursor
-            .retain(|visit| self.progress.is_left(visit.stop) && self.in_hand != Some(visit.stop));
-        // On a comb the robot comes back past whatever it has passed, and can miss no turning.
-        let has_moved = network.comb().is_none() && walk.start() != self.progress.robot();
+        cursor.retain(|visit| {
+            self.progress.is_left(visit.stop) && self.duty.in_hand != Some(visit.stop)
+        });
+        let has_moved = walk.start() != self.progress.robot();
         let skips_passed = has_moved && self.skip_passed(&mut cursor, walk.start());
         let is_missed = has_moved && self.is_detour(&cursor, walk);
         let was_cut_back = !cursor.is_empty() && !self.can_afford(&cursor);
@@ -94,9 +116,8 @@ impl Course<'_> {
     }
 
     /// The present walk at the new rewards, if the proposed one would turn the robot round, now or
-    /// sooner than it was going to, and gain at most the share `switch_gain`. On a network, where a
-    /// search that was cut short may find less than the robot has, also if it would earn less, or the
-    /// same for more.
+    /// sooner than it was going to, and gain at most the share `switch_gain`. Also if it would earn
+    /// less, or the same for more, as it may after a search that was cut short.
     pub fn worth_keeping(
         &self,
         map: &RewardMap,
@@ -121,7 +142,7 @@ impl Course<'_> {
         let keeps_must_visits =
             kept.must_visit_count(network) >= proposed.must_visit_count(network);
         let worth = |cursor: &Cursor| (tidy(cursor.reward()), -progress.cost_of(cursor).tidy().0);
-        let loses = network.comb().is_none() && worth(proposed) < worth(&kept);
+        let loses = worth(proposed) < worth(&kept);
         ((!goes_on || loses) && is_slight && keeps_must_visits).then_some(kept)
     }
 
@@ -134,7 +155,7 @@ impl Course<'_> {
             router.network(),
             self.progress.situation(),
             stretches,
-            cursor.visits(router, robot),
+            cursor.tasks(router, robot),
             limit,
         )
         .map(|walk| walk.with_turns(router.network()))
@@ -145,13 +166,13 @@ impl Course<'_> {
         let (walk, reward) = (self.walk(cursor)?, tidy(cursor.reward()));
         let (cost, budget) =
             (self.progress.network().cost(walk.usage()).tidy(), self.estimate.budget());
+        let budget = if cursor.is_empty() { budget } else { budget.max(cost) };
         Ok(Plan {
-            budget: if cursor.is_empty() { budget } else { budget.max(cost) },
-            cost,
-            reward,
+            tour: Tour { budget, cost, reward, walk },
             upper_bound: basis.upper_bound.max(reward),
             optimal: false,
-            walk,
+            parts: None,
+            warnings: Vec::new(),
             nearest_stop_cost: None,
             ..*basis
         })

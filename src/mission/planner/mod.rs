@@ -1,11 +1,15 @@
-//! When to ask for a plan, and whether to follow the answer.
+//! Takes the rewards, the battery and the pose, and keeps a plan that fits them.
 
 pub(crate) mod blockages;
 pub(crate) mod course;
-pub(crate) mod damping;
+mod damping;
 pub(crate) mod joints;
 pub(crate) mod margin;
 pub mod planned;
+mod planner;
 pub(crate) mod progress;
 pub(crate) mod replanner;
 pub mod request;
+mod undriven;
+
+pub(crate) use planner::Planner;

@@ -2,13 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
-use anyhow::{Result, anyhow};
 use oasp_core::network::Situation;
 use oasp_core::path::{self, Detail, Waypoint};
 use oasp_core::plan::Plan;
 use oasp_core::site::Site;
 use oasp_core::tasks::Tasks;
-use oasp_core::tasks::grid::Grid;
+use oasp_core::tasks::grid::{BadGrid, Grid};
+use oasp_core::units::Cost;
 
 /// About 150 MB as a message.
 const MAX_WAYPOINTS: usize = 2_000_000;
@@ -20,6 +20,8 @@ pub struct Planned {
     pub plan: Plan,
     pub map: Arc<RewardMap>,
     pub situation: Situation,
+    /// What each stop was taken to cost on top of its price.
+    pub work_cost: Cost,
     /// The tour is not the solver's answer: the robot keeps its course, the tour was cut back to a
     /// budget that fell meanwhile, or the robot is sent home.
     pub adjusted: bool,
@@ -31,9 +33,9 @@ impl Planned {
     /// The poses of `planned_path`. A path too long to send has its corners only.
     pub fn waypoints(&self, corners_only: bool) -> Vec<Waypoint> {
         let site = &self.map.site;
-        let too_long = 2 * self.plan.depths(site).iter().sum::<usize>() > MAX_WAYPOINTS;
+        let too_long = 2 * self.plan.tour.depths(site).iter().sum::<usize>() > MAX_WAYPOINTS;
         let detail = if corners_only || too_long { Detail::Corners } else { Detail::EveryVertex };
-        path::waypoints(&self.plan.walk, &site.network, detail)
+        path::waypoints(&self.plan.tour.walk, &site.network, detail)
     }
 }
 
@@ -41,26 +43,24 @@ impl Planned {
 pub struct RewardMap {
     pub site: Arc<Site>,
     pub grid: Grid,
-    grid_is_field: bool,
-    tasks: OnceLock<Result<(Tasks, Vec<String>), String>>,
+    tasks: OnceLock<Result<(Tasks, Vec<String>), BadGrid>>,
 }
 
 impl RewardMap {
-    pub fn new(site: Arc<Site>, grid: Grid, grid_is_field: bool) -> Self {
-        Self { site, grid, grid_is_field, tasks: OnceLock::new() }
+    pub fn new(site: Arc<Site>, grid: Grid) -> Self {
+        Self { site, grid, tasks: OnceLock::new() }
     }
 
-    /// The rewards, and what to warn of.
-    pub fn tasks(&self) -> Result<&(Tasks, Vec<String>)> {
+    /// With what to warn of.
+    pub fn tasks(&self) -> Result<&(Tasks, Vec<String>), BadGrid> {
         let work_out = || {
-            if self.grid_is_field {
-                Ok(self.grid.own_rewards())
-            } else {
+            if self.site.has_field_file {
                 self.grid.rewards_on(&self.site)
+            } else {
+                Ok(self.grid.own_rewards())
             }
         };
-        let tasks = self.tasks.get_or_init(|| work_out().map_err(|error| format!("{error:#}")));
-        tasks.as_ref().map_err(|cause| anyhow!("{cause}"))
+        self.tasks.get_or_init(work_out).as_ref().map_err(BadGrid::clone)
     }
 }
 

@@ -10,8 +10,9 @@ use oasp_core::network::{
 };
 use oasp_core::path::{Drive, Sighting};
 use oasp_core::site::Site;
+use oasp_core::tasks::Task;
 use oasp_core::units::{Cost, Metres};
-use oasp_core::walk::{Cursor, Step, Task};
+use oasp_core::walk::{Cursor, Step};
 
 use super::joints::joint_near;
 
@@ -73,7 +74,7 @@ impl Progress {
     }
 
     /// The same robot at the dock of another field. The odometer runs on.
-    pub fn change_field(&mut self, site: Arc<Site>) {
+    pub fn change_site(&mut self, site: Arc<Site>) {
         self.site = site;
         self.begin_from(Situation::default(), 0.0);
     }
@@ -139,10 +140,7 @@ impl Progress {
     }
 
     pub fn has_must_visits_left(&self) -> bool {
-        self.network()
-            .rows()
-            .iter_enumerated()
-            .any(|(id, row)| row.must_visit.iter().any(|&number| self.is_left(id.stop(number))))
+        self.network().must_visits().any(|stop| self.is_left(stop))
     }
 
     /// No way between the dock and a place costs less.
@@ -202,7 +200,7 @@ impl Progress {
     /// Takes the heading from the way that the robot faces, if it is inside a row.
     pub fn face(&mut self, facing: Vector2<f64>) {
         let (network, place) = (&self.site.network, self.place());
-        if network.comb().is_none() && network.row_around(place).is_some() {
+        if network.row_around(place).is_some() {
             let [behind, ahead] = [-0.05, 0.05]
                 .map(|step| network.line(place.track).point(place.along + Metres(step)));
             let faces_back = (ahead - behind).xy().dot(&facing) < 0.0;
@@ -215,9 +213,7 @@ impl Progress {
     /// which it has barely entered, or has all but left.
     pub fn settle_on_joint(&mut self, tolerance: Metres) {
         let (network, place) = (&self.site.network, self.place());
-        if network.comb().is_none()
-            && let Some(joint) = joint_near(network, place, tolerance)
-        {
+        if let Some(joint) = joint_near(network, place, tolerance) {
             self.relocate(Location { place: joint, ..Location::default() });
         }
     }
@@ -290,15 +286,15 @@ impl Progress {
     /// Drops what is left of the walk, where a new closure may have broken it. `reopened` is what
     /// was found blocked, and is open again on trial.
     pub fn set_closures(&mut self, closures: Closures, reopened: &Closures) {
-        let (network, before) = (&self.site.network, &self.situation.closures.blockages);
-        if closures.blockages.iter().all(|piece| before.contains(piece)) {
+        let (network, before) = (&self.site.network, self.situation.closures.pieces());
+        if closures.pieces().iter().all(|piece| before.contains(piece)) {
             self.cursor.retain(|visit| closures.is_stop_open(network, visit.stop));
         } else {
             self.cursor = Cursor::default();
         }
         self.router = Router::new(network.clone(), closures.clone());
         let wary = || Router::new(network.clone(), closures.with(reopened));
-        self.wary_router = (!reopened.blockages.is_empty()).then(wary);
+        self.wary_router = (!reopened.pieces().is_empty()).then(wary);
         self.situation.closures = closures;
         self.relocate(self.robot());
     }

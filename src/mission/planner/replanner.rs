@@ -2,23 +2,22 @@
 
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
-use oasp_core::plan::{CutOff, Plan, Shortfall};
+use oasp_core::plan::{Budget, CutOff, Plan, Shortfall, SolveError, Vehicle};
 use oasp_core::units::{Cost, Seconds};
 use oasp_core::walk::Cursor;
 use oasp_solver::AlgorithmChoice;
 
-use super::course::{Course, Rest};
+use super::course::{Course, Driver, Rest};
 use super::damping::Damper;
-use super::margin;
+use super::margin::Margin;
 use super::planned::{Planned, Reason, RewardMap};
 use super::progress::Progress;
 use super::request::{Request, Solved};
 use crate::effect::Effect;
-use crate::executor::state::State;
 use crate::notices::{Level, Subject};
 use crate::outbox::Outbox;
 use crate::parameters::Settings;
+use crate::refusal::PlanError;
 
 pub(crate) struct Replanner {
     algorithm: AlgorithmChoice,
@@ -39,8 +38,7 @@ pub(crate) struct Replanner {
     awaited: bool,
     dropped_last_answer: bool,
     current: Option<(Arc<Planned>, Basis)>,
-    /// See [`Request::priced_share`].
-    priced_share: f64,
+    margin: Margin,
     /// The balance and the spending that the current plan was last held against.
     reviewed: Option<(Cost, Cost)>,
 }
@@ -68,7 +66,7 @@ impl Replanner {
             switch_gain: settings.switch_gain,
             map: None,
             damper: Damper::default(),
-            priced_share: 1.0,
+            margin: Margin::default(),
             due: None,
             solving: None,
             epoch: 0,
@@ -114,30 +112,31 @@ impl Replanner {
     /// Lets a grid through that was held back, if the robot has got far enough.
     pub fn release_grid(
         &mut self,
-        state: &State,
-        progress: &Progress,
+        Course { progress, duty, .. }: Course,
         now: Seconds,
         out: &mut Outbox,
     ) {
+        let is_on_trip = matches!(duty.driver, Driver::Executor | Driver::NobodyOnTrip);
         let has_stops = self.awaited || !progress.cursor.is_empty();
-        let map = match state.trip() {
-            Some(_) => self.damper.release(progress.stops_served(), has_stops, now),
-            None => self.damper.reset(),
+        let map = if is_on_trip {
+            self.damper.release(progress.stops_served(), has_stops, now)
+        } else {
+            self.damper.reset()
         };
         self.plan_for(map);
         if self.damper.held().is_some() {
             let text = "reward_grid changes the route faster than the robot serves stops; it keeps \
                         to its plan for some stops, and then takes the newest grid";
             out.notice(Subject::Damping, Level::Warn, text);
-        } else if state.trip().is_none() || !(self.damper.is_holding() || self.damper.is_wary()) {
+        } else if !is_on_trip || !(self.damper.is_holding() || self.damper.is_wary()) {
             out.withdraw(Subject::Damping);
         }
     }
 
     pub fn set_algorithm(&mut self, algorithm: AlgorithmChoice) {
-        let is_comb = self.map().is_none_or(|map| map.site.network.comb().is_some());
+        let has_file = self.map().is_some_and(|map| map.site.has_field_file);
         let before = std::mem::replace(&mut self.algorithm, algorithm);
-        if before.resolve(is_comb) != algorithm.resolve(is_comb) {
+        if before.resolve(has_file) != algorithm.resolve(has_file) {
             self.replan(Reason::AlgorithmChanged);
         }
     }
@@ -162,6 +161,10 @@ impl Replanner {
         self.awaited = true;
     }
 
+    pub fn margin(&self) -> Margin {
+        self.margin
+    }
+
     pub fn is_awaited(&self) -> bool {
         self.awaited
     }
@@ -183,23 +186,20 @@ impl Replanner {
     }
 
     /// Asks for a plan, if one is due and can be made.
-    pub fn request(
-        &mut self,
-        state: &State,
-        Course { progress, estimate, in_hand }: Course,
-        out: &mut Outbox,
-    ) {
-        if self.solving.is_some() || state.is_recalled() {
+    pub fn request(&mut self, Course { progress, estimate, duty }: Course, out: &mut Outbox) {
+        if self.solving.is_some() || duty.is_recalled {
             return;
         }
         let (Some(map), Some(reason)) = (&self.map, self.due) else { return };
-        let situation = progress.situation_to_plan(in_hand);
+        let situation = progress.situation_to_plan(duty.in_hand);
         (self.due, self.solving) = (None, Some(reason));
         out.push(Effect::Solve(Request {
             map: map.clone(),
             situation,
-            estimate,
-            priced_share: self.priced_share,
+            vehicle: Vehicle {
+                work_cost: estimate.unpriced_work,
+                ..Vehicle::new(Budget::Amount(estimate.budget()))
+            },
             algorithm: self.algorithm,
             time_limit: self.time_limit,
             reason: if self.current.is_some() { reason } else { Reason::FirstPlan },
@@ -212,22 +212,16 @@ impl Replanner {
     /// must turn home now: the solver would say the same, but the robot must not wait for it.
     ///
     /// The threshold on the budget is a share of the plan's, or of `least_scale` if that is more.
-    pub fn review(
-        &mut self,
-        state: &State,
-        course: Course,
-        least_scale: Cost,
-        out: &mut Outbox,
-    ) -> bool {
-        let Course { progress, estimate, .. } = course;
+    pub fn review(&mut self, course: Course, least_scale: Cost, out: &mut Outbox) -> bool {
+        let Course { progress, estimate, duty } = course;
         let inputs = Some((estimate.balance, progress.spent()));
         if std::mem::replace(&mut self.reviewed, inputs) == inputs {
             return false;
         }
         let (way_home, is_out, stops) =
             (progress.cost_home(), progress.is_out(), progress.cursor.len());
-        margin::report(is_out.then_some(way_home), estimate, out);
-        let Some((current, basis)) = self.current.as_ref().filter(|_| !state.is_recalled()) else {
+        self.margin.update(is_out.then_some(way_home), estimate, out);
+        let Some((current, basis)) = self.current.as_ref().filter(|_| !duty.is_recalled) else {
             return false;
         };
         let (available, spent_since) = (estimate.available(), progress.spent() - basis.spent);
@@ -238,7 +232,7 @@ impl Replanner {
         if self.solving.is_none() {
             let has_moved = is_out || spent_since > Cost::ZERO;
             let cost =
-                if has_moved { progress.cost_of(&progress.cursor) } else { current.plan.cost };
+                if has_moved { progress.cost_of(&progress.cursor) } else { current.plan.tour.cost };
             let served_since = progress.stops_served().saturating_sub(basis.served);
             let expected =
                 (basis.budget - estimate.with_work(spent_since, served_since)).max(Cost::ZERO);
@@ -266,8 +260,8 @@ impl Replanner {
         };
         let Ok(mut plan) = course.plan(&Cursor::default(), &current.plan) else { return };
         plan.upper_bound = plan.total_reward;
-        let short =
-            (!plan.cost.fits(plan.budget)).then_some(Shortfall::WayHome(plan.cost - plan.budget));
+        let (cost, budget) = (plan.tour.cost, plan.tour.budget);
+        let short = (!cost.fits(budget)).then_some(Shortfall::WayHome(cost - budget));
         let is_cut_off = plan.cut_off != CutOff::default();
         plan.shortfall = short.or(is_cut_off.then_some(Shortfall::MustVisit(Cost::INFINITY)));
         let note = short.and_then(|_| plan.note(site)).unwrap_or_else(|| "going home".to_owned());
@@ -282,29 +276,26 @@ impl Replanner {
     pub fn take_answer(
         &mut self,
         solved: Solved,
-        state: &State,
         course: Course,
         now: Seconds,
         out: &mut Outbox,
-    ) -> Result<Option<Cursor>> {
-        let Solved { request, plan, substitution } = solved;
+    ) -> Result<Option<Cursor>, PlanError> {
+        let (Solved { request, plan }, duty) = (solved, course.duty);
         (self.solving, self.reviewed) = (None, None);
-        if request.epoch != self.epoch || state.is_recalled() {
+        if request.epoch != self.epoch || duty.is_recalled {
             self.replan(request.reason);
             return Ok(None);
         }
-        let (plan, asked_with) = (plan?, request.estimate.budget());
-        if asked_with > Cost::ZERO && !plan.walk.visits().is_empty() {
-            self.priced_share = plan.budget / asked_with;
-        }
-        out.warn_while(Subject::Solver, substitution);
+        let plan = plan?;
+        let (asked_with, is_driven) = (plan.tour.budget, duty.driver == Driver::Executor);
+        out.warn_while(Subject::Solver, plan.warnings.first().map(ToString::to_string));
 
         let is_out = course.progress.is_out();
         let Rest { cursor: proposed, skips_passed, is_missed, was_cut_back } =
-            course.rest_of(&plan.walk);
+            course.rest_of(&plan.tour.walk);
         // A driven robot waits at the end of its leg, so that some answer will fit it. Any other
         // may miss every one, and gets only one more try.
-        if is_missed && state.is_driving() {
+        if is_missed && is_driven {
             self.replan_afresh(request.reason);
             return Ok(None);
         } else if is_missed && !std::mem::replace(&mut self.dropped_last_answer, true) {
@@ -318,13 +309,13 @@ impl Replanner {
                 return Ok(None);
             }
         }
-        let is_moving = is_out && matches!(state, State::Planning { .. } | State::Driving(_));
+        let is_moving = is_out && (is_driven || duty.driver == Driver::SomeoneElse);
         let has_course = is_moving && !self.awaited && self.current.is_some();
         let kept = has_course
             .then(|| course.worth_keeping(&request.map, &proposed, self.switch_gain))
             .flatten();
         let adjustment = match kept {
-            Some(_) => Some("keeping course: the new plan is too little better to turn round for"),
+            Some(_) => Some("keeping the current plan: the new one gains less than switch_gain"),
             None if was_cut_back => Some("cut back to the budget, which fell while the solver ran"),
             None if skips_passed => {
                 Some("without the stops that the robot passed while the solver ran")
@@ -333,25 +324,27 @@ impl Replanner {
         };
         let cursor = kept.unwrap_or(proposed);
         (self.dropped_last_answer, self.awaited) = (false, false);
-        if state.is_driving() {
+        if is_driven {
             self.damp(&request.map, &cursor, course.progress, now);
         }
         report_troubles(&plan, &request.map, is_out, out);
 
         if let Some(note) = adjustment {
-            let plan = course.plan(&cursor, &plan).context("internal error, please report it")?;
+            let plan = course.plan(&cursor, &plan).map_err(SolveError::from)?;
             let planned = self.adjusted(request.reason, plan, request.map, course, note.to_owned());
             self.publish(planned, Basis::of(course), out);
         } else {
             if request.situation != *course.progress.situation() {
-                course.walk(&cursor).context("internal error, please report it")?;
+                course.walk(&cursor).map_err(SolveError::from)?;
             }
-            let Request { map, situation, reason, spent, .. } = request;
+            let Request {
+                map, situation, reason, spent, vehicle: Vehicle { work_cost, .. }, ..
+            } = request;
             let served = situation.served.len().saturating_sub(course.progress.unconfirmed.len());
             let basis = Basis { budget: asked_with, spent, served };
             let (number, note) = (self.next_number(), plan.note(&map.site).unwrap_or_default());
             self.publish(
-                Planned { number, reason, plan, map, situation, adjusted: false, note },
+                Planned { number, reason, plan, map, situation, work_cost, adjusted: false, note },
                 basis,
                 out,
             );
@@ -365,7 +358,7 @@ impl Replanner {
             return;
         }
         let next_stop = |cursor: &Cursor| {
-            cursor.visits(progress.router(), progress.robot()).first().map(|visit| visit.stop)
+            cursor.tasks(progress.router(), progress.robot()).first().map(|visit| visit.stop)
         };
         let diverts = next_stop(cursor) != next_stop(&progress.cursor);
         self.damper.note_plan(diverts, !cursor.is_empty(), progress.stops_served());
@@ -396,7 +389,8 @@ impl Replanner {
             Some(names) => format!("a closure cuts off {names}; {note}"),
             None => note,
         };
-        Planned { number: self.next_number(), reason, plan, map, situation, adjusted: true, note }
+        let (number, work_cost) = (self.next_number(), course.estimate.unpriced_work);
+        Planned { number, reason, plan, map, situation, work_cost, adjusted: true, note }
     }
 
     fn publish(&mut self, planned: Planned, basis: Basis, out: &mut Outbox) {

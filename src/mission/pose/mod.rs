@@ -1,5 +1,8 @@
 //! Where the robot is, by TF.
 
-pub(crate) mod jumps;
+mod error;
+mod jumps;
 pub(crate) mod tracker;
 pub(crate) mod transforms;
+
+pub use error::PoseError;

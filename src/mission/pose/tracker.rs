@@ -1,17 +1,17 @@
 //! From TF to the robot's pose, and from that to a place on the network.
 
-use anyhow::{Context, Result, ensure};
 use oasp_core::network::steering::Steering;
 use oasp_core::network::{Location, Place, Point, Stretch, Track};
 use oasp_core::path::Drive;
 use oasp_core::site::Site;
 use oasp_core::units::{Metres, Seconds};
 
+use super::PoseError;
 use super::jumps::{Jumps, Limits};
 use super::transforms::{Pose, Transforms};
 use crate::clock::Clock;
 use crate::event::Transform;
-use crate::executor::fault::{Fault, FaultKind};
+use crate::executor::fault::Fault;
 use crate::executor::recovery::{GoodPose, Trust};
 use crate::parameters::Settings;
 use crate::planner::progress::{Progress, Serving};
@@ -162,8 +162,10 @@ impl PoseTracker {
     }
 
     /// For jumps that came while the robot was not following a leg, as on its charger.
-    pub fn check_jumps(&mut self, point: Point) -> Result<()> {
-        ensure!(self.trust_at(point) == Trust::Sure, "the pose has jumped; check the localisation");
+    pub fn check_jumps(&mut self, point: Point) -> Result<(), PoseError> {
+        if self.trust_at(point) != Trust::Sure {
+            return Err(PoseError::EarlierJump);
+        }
         self.believe();
         Ok(())
     }
@@ -199,18 +201,19 @@ impl PoseTracker {
         self.pose.map(|pose| pose.odometry)
     }
 
-    pub fn fresh_pose(&self, site: &Site, now: Seconds) -> Result<Pose> {
-        let (frame, robot) = (&site.frame, &self.robot_frame);
-        let pose = self.pose.with_context(|| {
-            format!("there is no pose: TF does not lead from {frame} to {robot}")
-        })?;
-        let age = now - pose.as_of;
-        ensure!(
-            age <= self.max_age,
-            "the pose is stale: TF from {frame} to {robot} is {:.1} s old",
-            age.0
-        );
-        Ok(pose)
+    pub fn fresh_pose(&self, site: &Site, now: Seconds) -> Result<Pose, PoseError> {
+        let frames = || (site.frame.clone(), self.robot_frame.clone());
+        match self.pose.map(|pose| (pose, now - pose.as_of)) {
+            Some((pose, age)) if age <= self.max_age => Ok(pose),
+            Some((_, age)) => {
+                let (frame, robot) = frames();
+                Err(PoseError::Stale { frame, robot, age })
+            }
+            None => {
+                let (frame, robot) = frames();
+                Err(PoseError::Missing { frame, robot })
+            }
+        }
     }
 
     /// By a fresh pose that is not doubtful.
@@ -220,25 +223,29 @@ impl PoseTracker {
     }
 
     /// The nearest place, if the pose is fresh and near enough to a line.
-    fn nearest_place(&self, progress: &Progress, now: Seconds) -> Result<Place> {
+    fn nearest_place(&self, progress: &Progress, now: Seconds) -> Result<Place, PoseError> {
         let point = self.fresh_pose(&progress.site, now)?.point;
         let (place, distance) = progress.network().nearest_place(point);
-        ensure!(
-            distance <= self.max_offset,
-            "the robot is off the graph, {distance} m from the nearest line; drive it to the dock or onto a row"
-        );
-        Ok(place)
+        if distance <= self.max_offset { Ok(place) } else { Err(PoseError::OffNetwork(distance)) }
     }
 
     /// Before a mission begins, the nearest line is all there is to go by.
-    pub fn locate_for_start(&mut self, progress: &mut Progress, now: Seconds) -> Result<()> {
+    pub fn locate_for_start(
+        &mut self,
+        progress: &mut Progress,
+        now: Seconds,
+    ) -> Result<(), PoseError> {
         self.nearest_place(progress, now)?;
         self.settle(progress);
         Ok(())
     }
 
     /// On a person's word that the pose is right, wherever it is. Pays for the shortest way there.
-    pub fn locate_as_posed(&mut self, progress: &mut Progress, now: Seconds) -> Result<()> {
+    pub fn locate_as_posed(
+        &mut self,
+        progress: &mut Progress,
+        now: Seconds,
+    ) -> Result<(), PoseError> {
         progress.advance(self.nearest_place(progress, now)?, Serving::No);
         self.settle(progress);
         Ok(())
@@ -341,7 +348,11 @@ impl PoseTracker {
 
     /// Once a mission has begun, the robot must be on the line where it was left, on the way that
     /// it was to take, or have been brought out to a road. Any other row may be a wrong pose.
-    pub fn locate_for_resuming(&mut self, progress: &mut Progress, now: Seconds) -> Result<()> {
+    pub fn locate_for_resuming(
+        &mut self,
+        progress: &mut Progress,
+        now: Seconds,
+    ) -> Result<(), PoseError> {
         let point = self.fresh_pose(&progress.site, now)?.point;
         if let Some(index) = self.expected_stretch_at(progress, point) {
             self.expected[..index].iter().for_each(|it| progress.advance(it.end(), Serving::No));
@@ -355,12 +366,10 @@ impl PoseTracker {
             let network = progress.site.network.clone();
             let mut roads: Vec<_> =
                 network.tracks().roads.keys().map(Track::Road).chain([Track::Spur]).collect();
-            let mut name = "the junction line";
-            if network.comb().is_none() {
-                let distance = |track| network.line(track).nearest(point).1;
-                roads.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
-                name = "a road";
-            }
+
+            let distance = |track| network.line(track).nearest(point).1;
+            roads.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+
             roads.extend(self.track_round_the_corner(progress, point));
             if let Some(track) = self.homeward_track_at(progress, point) {
                 let along = network.line(track).nearest(point).0;
@@ -368,14 +377,8 @@ impl PoseTracker {
                 roads = vec![track];
             }
             if !roads.into_iter().any(|track| self.follow_on(progress, track, point).is_ok()) {
-                let other_way = match self.nearest_place(progress, now) {
-                    Ok(place) => {
-                        format!("call relocate if it really is {}", describe(progress, place))
-                    }
-                    Err(_) => "reset the mission".to_owned(),
-                };
-                let advice = format!("bring the robot back there or to {name}, or {other_way}");
-                return Err(fault.context(advice));
+                let seen = self.nearest_place(progress, now).ok().map(|it| describe(progress, it));
+                return Err(PoseError::NotWhereLeft { cause: Box::new(fault), seen });
             }
         }
         // A car counts as on a road for as long as it may be in a turn, which it is not deep in a row.
@@ -471,17 +474,16 @@ impl PoseTracker {
         serving: Serving,
     ) -> Result<bool, Fault> {
         if let Some(jump) = motion.jump {
-            let cause = format!("the pose jumped by {jump} m; check the localisation");
-            return Err(FaultKind::Pose.because(cause));
+            return Err(Fault::Pose(PoseError::Jump(jump)));
         }
-        let strayed = |error| FaultKind::Strayed.because(error);
+
         let point = motion.pose.point;
         let Some(drive) = drive else {
-            return self.follow_standing(progress, point).map(|()| false).map_err(strayed);
+            return self.follow_standing(progress, point).map(|()| false).map_err(Fault::Strayed);
         };
         let seen = drive.sight(point);
         let allowed = self.max_offset + self.rejoining;
-        check_offset(progress, seen.place.track, seen.offset, allowed).map_err(strayed)?;
+        check_offset(progress, seen.place.track, seen.offset, allowed).map_err(Fault::Strayed)?;
         let needed = seen.offset + self.arrival_tolerance - self.max_offset;
         self.rejoining = needed.clamp(Metres::ZERO, self.rejoining);
         Ok(progress.drive_to(
@@ -492,11 +494,16 @@ impl PoseTracker {
     }
 
     /// Follows a robot that should be standing, along its own track only.
-    pub fn follow_standing(&self, progress: &mut Progress, point: Point) -> Result<()> {
+    pub fn follow_standing(&self, progress: &mut Progress, point: Point) -> Result<(), PoseError> {
         self.follow_on(progress, progress.place().track, point)
     }
 
-    fn follow_on(&self, progress: &mut Progress, track: Track, point: Point) -> Result<()> {
+    fn follow_on(
+        &self,
+        progress: &mut Progress,
+        track: Track,
+        point: Point,
+    ) -> Result<(), PoseError> {
         let (along, distance) = progress.network().line(track).nearest(point);
         let is_in_row = progress.network().row_around(Place { track, along }).is_some()
             && distance <= self.max_offset;
@@ -526,10 +533,11 @@ fn check_offset(
     track: Track,
     distance: Metres,
     allowed: Metres,
-) -> Result<()> {
-    let tracks = progress.network().tracks();
-    ensure!(distance <= allowed, "the robot has strayed {distance} m from {}", tracks.label(track));
-    Ok(())
+) -> Result<(), PoseError> {
+    if distance <= allowed {
+        return Ok(());
+    }
+    Err(PoseError::Strayed { distance, track: progress.network().tracks().label(track) })
 }
 
 /// Beyond what a turn explains.

@@ -1,12 +1,11 @@
 //! The parameters of `sim_robot`.
 
-use anyhow::{Error, Result, anyhow, bail, ensure};
 use nalgebra::Point2;
 use serde::{Deserialize, Serialize};
 
 use crate::parameters::Parameters;
 use crate::parameters::table::{Descriptor, Table, parameter_table};
-use crate::parameters::validation::Invalid;
+use crate::parameters::validation::{BadParameter, Result};
 
 parameter_table! {
     /// `docs/reference/parameters.md` is generated from this.
@@ -49,28 +48,30 @@ parameter_table! {
 
 impl Parameters for Settings {
     fn check_together(&self) -> Result<()> {
-        ensure!(
-            !self.use_cmd_vel || self.speedup <= 1.0,
-            "speedup and use_cmd_vel do not go together, because a controller runs in real time; leave one out"
-        );
-        Ok(())
+        let conflict = "speedup and use_cmd_vel do not go together, because a controller runs in real \
+                        time; leave one out";
+        if self.use_cmd_vel && self.speedup > 1.0 {
+            Err(BadParameter::Conflict(conflict))
+        } else {
+            Ok(())
+        }
     }
 
     fn check_read_only(name: &str, _: bool) -> Result<()> {
-        bail!("{name} is fixed while the robot runs; set it at start")
+        Err(BadParameter::ReadOnly(name.to_owned()))
     }
 
     /// Says what to give, whatever was wrong: a type error would not explain the lists.
-    fn refusal(descriptor: &Descriptor, _: Invalid) -> Error {
+    fn refusal(descriptor: &Descriptor, _: BadParameter) -> BadParameter {
         let advice = match (descriptor.name, &descriptor.range) {
-            (_, Some(range)) => anyhow!("give a number from {} to {}", range.start(), range.end()),
-            ("dock", _) => anyhow!("give [x, y, yaw]"),
+            (_, Some(range)) => format!("give a number from {} to {}", range.start(), range.end()),
+            ("dock", _) => "give [x, y, yaw]".to_owned(),
             ("obstacles", _) => {
-                anyhow!("give x, y and a radius of 0 or more for each, all in one list")
+                "give x, y and a radius of 0 or more for each, all in one list".to_owned()
             }
-            _ => anyhow!("give true or false"),
+            _ => "give true or false".to_owned(),
         };
-        advice.context(format!("parameter {}", descriptor.name))
+        BadParameter::WrongValue(descriptor.name, advice)
     }
 
     fn warning_of_unknown(name: &str) -> Option<String> {

@@ -5,12 +5,11 @@
 
 use std::collections::VecDeque;
 
-use anyhow::Result;
-
 use super::state_store::StateStore;
 use crate::effect::Effect;
 use crate::notices::Level;
 use crate::outbox::Outbox;
+use crate::refusal::Refusal;
 
 #[derive(Default)]
 pub(crate) struct Replies(VecDeque<Reply>);
@@ -33,12 +32,12 @@ impl Replies {
     }
 
     /// Answers the latest call that is open. A yes waits for the write of this number.
-    pub fn close(&mut self, result: Result<String>, write: u64, out: &mut Outbox) {
+    pub fn close(&mut self, result: Result<String, Refusal>, write: u64, out: &mut Outbox) {
         let reply = match result {
             Ok(message) => Reply::Yes { message, write },
             Err(error) => {
-                out.push(Effect::Log(Level::Warn, format!("refused a call: {error:#}")));
-                Reply::No(format!("{error:#}"))
+                out.push(Effect::Log(Level::Warn, format!("refused a call: {error}")));
+                Reply::No(error.to_string())
             }
         };
         if let Some(open) = self.0.iter_mut().rfind(|it| matches!(it, Reply::Open)) {

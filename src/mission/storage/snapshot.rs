@@ -1,8 +1,8 @@
 //! What a restart must not forget.
 
 use oasp_core::network::{Network, Point, Situation, StopSet, Stretch};
+use oasp_core::tasks::Task;
 use oasp_core::units::{Cost, Seconds};
-use oasp_core::walk::Task;
 
 use crate::history::journal::Journal;
 

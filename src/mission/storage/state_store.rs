@@ -5,14 +5,14 @@
 
 use std::collections::VecDeque;
 
-use oasp_core::network::{Closures, Comb, Line, Track};
+use oasp_core::network::{Closures, Track};
 use oasp_core::path::LegId;
-use oasp_core::site::Site;
 use oasp_core::units::Seconds;
 
 use super::snapshot::{Phase, Snapshot, TaskSnapshot};
 use crate::effect::Effect;
 use crate::executor::state::State;
+use crate::formats::mission_state::SavedState;
 use crate::notices::{Level, Subject};
 use crate::outbox::Outbox;
 
@@ -23,7 +23,7 @@ const WRITE_TIMEOUT: Seconds = Seconds(10.0);
 
 /// The parts of a mission whose change is worth a write. The robot's place and what it has spent
 /// change all the time, and are written along with these.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Checkpoint {
     /// Only of a driven mission; a restart takes no other up again.
     pub state: Option<State>,
@@ -63,7 +63,7 @@ enum File {
     #[default]
     Ours,
     /// Read, but not yet taken up: the field may come with the first grid, and the time with `/clock`.
-    Unchecked(Box<Snapshot>),
+    Unchecked(Box<SavedState>),
     /// It must not be overwritten, for this reason.
     Refused(String),
 }
@@ -130,6 +130,13 @@ impl StateStore {
         self.error.as_deref().or(self.is_overdue.then_some(slow))
     }
 
+    pub fn report(&self, out: &mut Outbox) {
+        match self.failure() {
+            Some(cause) => out.notice(Subject::Saving, Level::Error, cause),
+            None => out.withdraw(Subject::Saving),
+        }
+    }
+
     fn latest(&self) -> &Write {
         self.pending.back().unwrap_or(&self.written)
     }
@@ -172,46 +179,25 @@ impl StateStore {
 
     // A file from before a restart
 
-    pub fn hold(&mut self, snapshot: Box<Snapshot>) {
-        self.file = File::Unchecked(snapshot);
+    pub fn hold(&mut self, saved: Box<SavedState>) {
+        self.file = File::Unchecked(saved);
     }
 
     pub fn held(&self) -> Option<&Snapshot> {
         match &self.file {
-            File::Unchecked(snapshot) => Some(snapshot),
+            File::Unchecked(saved) => Some(&saved.snapshot),
             _ => None,
         }
     }
 
-    /// The snapshot that was waiting for a field, or why it does not belong to this one.
-    pub fn check_against(&mut self, site: &Site) -> Option<Result<Box<Snapshot>, &'static str>> {
-        let mut snapshot = match std::mem::take(&mut self.file) {
-            File::Unchecked(snapshot) => snapshot,
+    pub fn take_held(&mut self) -> Option<Box<SavedState>> {
+        match std::mem::take(&mut self.file) {
+            File::Unchecked(saved) => Some(saved),
             other => {
                 self.file = other;
-                return None;
-            }
-        };
-        // A file may be from a release whose junction line doubled back with rows listed out of order.
-        let place = &mut snapshot.situation.robot.place;
-        if let Some(comb) =
-            site.network.comb().filter(|it| !it.order.is_sorted() && place.track == Comb::JUNCTION)
-        {
-            let listed = Line::through(site.rows().iter().map(|row| row.line.vertex(0)).collect());
-            if place.along > comb.junction.length() {
-                place.along = comb.junction.nearest(listed.point(place.along)).0;
+                None
             }
         }
-        Some(if snapshot.layout_digest != site.layout_digest() {
-            Err("it belongs to another field")
-        } else if !snapshot.belongs_to(&site.network) {
-            Err(match site.network.comb() {
-                Some(_) => "it is damaged: it names stops that the field does not have",
-                None => "it names places or stops that the field does not have",
-            })
-        } else {
-            Ok(snapshot)
-        })
     }
 
     pub fn refuse(&mut self, cause: &str, out: &mut Outbox) {
@@ -229,8 +215,10 @@ impl StateStore {
         }
     }
 
-    /// Says whether there is a file that was never taken in.
-    pub fn give_up_on_file(&mut self) -> bool {
-        !matches!(std::mem::take(&mut self.file), File::Ours)
+    /// A file that was never taken in is set aside.
+    pub fn give_up_on_file(&mut self, out: &mut Outbox) {
+        if !matches!(std::mem::take(&mut self.file), File::Ours) {
+            out.push(Effect::SetStateFileAside);
+        }
     }
 }

@@ -14,7 +14,7 @@ const ALL: [[i8; 6]; 3] = [[10; 6]; 3];
 /// Sends a budget once a second until the mission ends. Returns the metres that were driven.
 fn drive_on(world: &mut World, mut budget_after: impl FnMut(f64) -> f64) -> f64 {
     let mut driven = 0.0;
-    while world.mission.state() != "finished" {
+    while world.mission.mode().name() != "finished" {
         for _ in 0..10 {
             let before = world.robot.position;
             world.step();
@@ -64,9 +64,9 @@ fn a_node_that_only_plans_spends_all_of_it_and_is_then_ready() {
     world.solver_delay_s = 1.0;
     world.send(grid_for(ALL));
     world.send(Event::Budget(Cost(44.0)));
-    assert_eq!(world.mission.state(), "planning");
+    assert_eq!(world.mission.mode().name(), "planning");
     world.wait(1.5);
-    assert_eq!((world.mission.state(), world.plan().plan.reward), ("ready", 180.0));
+    assert_eq!((world.mission.mode().name(), world.plan().plan.tour.reward), ("ready", 180.0));
 }
 
 #[test]
@@ -92,7 +92,8 @@ fn a_start_that_would_do_nothing_is_refused_with_cause_and_remedy() {
         world.send(Event::Budget(Cost(budget)));
         let (legs, refusal) = (world.legs.len(), world.call(Command::Start).unwrap_err());
         assert!(
-            !matches!(world.mission.state(), "driving" | "going_home") && world.legs.len() == legs
+            !matches!(world.mission.mode().name(), "driving" | "going_home")
+                && world.legs.len() == legs
         );
         world.call(Command::Reset).unwrap();
         refusal
@@ -112,10 +113,10 @@ fn a_drain_that_keeps_the_robot_from_all_work_is_forgotten() {
     world.sends_battery = true;
     world.step();
     world.call(Command::Reset).unwrap();
-    let mut saved = mission_state::parse(world.disk.as_ref().unwrap()).unwrap();
+    let mut saved = mission_state::parse(world.disk.as_ref().unwrap()).unwrap().snapshot;
     saved.energy.learnt =
         Some(Learnt { rates: [5.5, 0.0, 0.0, 0.0], covariance: None, gauge_step: None });
-    world.disk = Some(mission_state::to_json(&saved).unwrap());
+    world.disk = Some(mission_state::to_json(&saved));
     world.restart();
     world.send(grid_for([[0; 6], [0; 6], [10; 6]]));
     world.step();

@@ -71,6 +71,6 @@ fn a_pause_outlasts_a_kill_all_the_same() {
     restart(&mut world);
     let legs = world.legs.len();
     world.wait(100.0);
-    assert_eq!((world.mission.state(), world.legs.len()), ("paused", legs));
+    assert_eq!((world.mission.mode().name(), world.legs.len()), ("paused", legs));
     assert!(world.detail().contains("it is paused until"));
 }

@@ -43,9 +43,9 @@ fn a_robot_on_its_charger_undocks_first_and_docks_last() {
     world.until(|world| world.berthings.len() == 2);
     world.robot.position = CHARGER;
     world.wait(3.0);
-    assert_eq!((world.mission.state(), world.berthings[1]), ("going_home", Some(Dock)));
+    assert_eq!((world.mission.mode().name(), world.berthings[1]), ("going_home", Some(Dock)));
     answer(&mut world, GoalNews::Succeeded);
-    assert_eq!((world.mission.state(), world.mission.status().stops_served), ("finished", 1));
+    assert_eq!((world.mission.mode().name(), world.mission.status().stops_served), ("finished", 1));
 }
 
 #[test]
@@ -55,20 +55,20 @@ fn docking_is_tried_again_and_then_fails_with_its_cause() {
         world.until(|world| world.berthings.len() == tries);
         answer(&mut world, GoalNews::Aborted(904));
     }
-    assert_eq!(world.mission.state(), "stopped");
+    assert_eq!(world.mission.mode().name(), "stopped");
     assert!(world.said(Level::Error, "docking failed: the dock was not detected"));
 
     world.call(Command::Resume).unwrap();
     world.until(|world| world.berthings.len() == 4);
     answer(&mut world, GoalNews::Succeeded);
-    assert_eq!(world.mission.state(), "finished");
+    assert_eq!(world.mission.mode().name(), "finished");
 }
 
 #[test]
 fn an_unknown_dock_is_not_tried_again() {
     let mut world = at_the_staging_pose();
     answer(&mut world, GoalNews::Aborted(901));
-    assert!(world.mission.state() == "stopped" && world.said(Level::Error, "check dock_id"));
+    assert!(world.mission.mode().name() == "stopped" && world.said(Level::Error, "check dock_id"));
 }
 
 #[test]

@@ -80,8 +80,8 @@ fn stops_closer_together_than_the_tolerance_do_not_leave_the_robot_behind() {
     world.send(Event::Budget(Cost(50.0)));
     world.step();
     world.call(Command::Start).unwrap();
-    while world.mission.state() != "finished" {
-        world.until(|world| matches!(world.mission.state(), "working" | "finished"));
+    while world.mission.mode().name() != "finished" {
+        world.until(|world| matches!(world.mission.mode().name(), "working" | "finished"));
         world.wait(0.3);
         assert!(
             world.is_home()
@@ -99,7 +99,7 @@ fn pause_cancels_the_goal_and_resume_starts_a_leg_at_the_robot() {
     world.call(Command::Pause).unwrap();
     let paused_at = world.robot.position;
     world.wait(60.0);
-    assert_eq!((world.robot.position, world.mission.state()), (paused_at, "paused"));
+    assert_eq!((world.robot.position, world.mission.mode().name()), (paused_at, "paused"));
     assert!(world.call(Command::Start).is_err());
     world.call(Command::Resume).unwrap();
     assert!((ends(world.legs.last().unwrap())[0] - paused_at).norm() < 1e-6);
@@ -112,7 +112,10 @@ fn go_home_holds_whatever_rewards_come() {
     let mut world = World::started(Settings::default(), ONLY_B, 50.0);
     world.until_at(2.5, 2.0);
     world.call(Command::GoHome).unwrap();
-    assert_eq!((world.plan().reason.name(), world.plan().plan.walk.visits().len()), ("go_home", 0));
+    assert_eq!(
+        (world.plan().reason.name(), world.plan().plan.tour.walk.tasks().len()),
+        ("go_home", 0)
+    );
     world.send(grid_for([[100; 6]; 3]));
     world.until_state("finished");
     assert_eq!(world.leg_ends()[2..], [[0.0, 2.0], [0.0, 0.0]]);
@@ -182,11 +185,11 @@ fn with_resume_charge_the_robot_recharges_until_every_stop_is_served() {
     (world.robot.settings.charge_time_s, world.tool_time_s) = (25.0, Some(0.5));
     let mut charges = 1;
     loop {
-        world.until(|world| matches!(world.mission.state(), "charging" | "finished"));
-        if world.mission.state() == "finished" {
+        world.until(|world| matches!(world.mission.mode().name(), "charging" | "finished"));
+        if world.mission.mode().name() == "finished" {
             break;
         }
-        while world.mission.state() == "charging" {
+        while world.mission.mode().name() == "charging" {
             assert!(world.is_home());
             world.step();
         }
@@ -206,7 +209,7 @@ fn stops_that_no_charge_reaches_do_not_keep_the_mission_waiting() {
     world.robot.settings.charge_time_s = 16.0;
     world.until_state("finished");
     // 6.8 m reach three stops of A and one of B.
-    assert_eq!((world.mission.state(), world.mission.status().stops_served), ("finished", 4));
+    assert_eq!((world.mission.mode().name(), world.mission.status().stops_served), ("finished", 4));
 }
 
 #[test]

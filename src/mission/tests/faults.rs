@@ -26,11 +26,11 @@ fn assert_stopped(world: &mut World, cause: &str) {
     world.wait(60.0);
     assert!(world.said(Level::Error, cause), "{:?}", world.log);
     assert_eq!(
-        (world.robot.position, world.legs.len(), world.mission.state()),
+        (world.robot.position, world.legs.len(), world.mission.mode().name()),
         (position, legs, "stopped")
     );
     let saved = mission_state::parse(world.disk.as_ref().unwrap()).unwrap();
-    assert!(saved.situation.closures.closed_past.is_empty());
+    assert!(saved.snapshot.situation.closures.pieces().is_empty());
 }
 
 #[test]
@@ -42,16 +42,18 @@ fn a_blocked_row_is_closed_from_there_on_after_the_retries() {
         world.leg_ends()[1..6],
         [[6.0, 2.0], [6.0, 2.0], [6.0, 2.0], [0.0, 2.0], [0.0, 4.0]]
     );
-    assert!(world.said(Level::Warn, "row B is blocked, and closed from stop 4 on"));
+    assert!(world.said(Level::Warn, "row B is blocked, and closed from 3."));
     assert_eq!(world.mission.status().stops_served, 9);
 }
 
 #[test]
-fn a_blocked_junction_line_cuts_off_the_rows_beyond_it() {
+fn a_blocked_headland_cuts_off_the_rows_beyond_it() {
     let mut world = started();
     world.put_obstacle(Point::new(0.0, 3.2, 0.0));
     world.until_state("finished");
-    assert!(world.said(Level::Warn, "cuts off 1 rows") && world.is_home());
+    assert!(
+        world.said(Level::Warn, "the road through the entrances is blocked") && world.is_home()
+    );
     assert_eq!(world.mission.status().stops_served, 6);
 }
 
@@ -92,7 +94,7 @@ fn a_jump_along_the_row_stops_the_robot_too() {
 #[test]
 fn a_robot_that_drifts_aside_is_stopped() {
     let mut world = in_row_b();
-    while world.mission.state() == "driving" {
+    while world.mission.mode().name() == "driving" {
         world.robot.position.y += 0.15;
         world.step();
     }
@@ -188,7 +190,7 @@ fn a_leg_without_progress_fails_even_if_the_server_never_gives_up() {
     );
     world.put_obstacle(Point::new(2.9, 0.0, 0.0));
     world.until_state("finished");
-    assert!(world.said(Level::Warn, "closed from stop 3 on (the robot makes no progress)"));
+    assert!(world.said(Level::Warn, "m along it (the robot makes no progress)"));
 }
 
 #[test]

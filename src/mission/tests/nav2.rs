@@ -182,7 +182,7 @@ fn of_several_checkers_the_strictest_and_the_first_are_named() {
             "precise.xy_goal_tolerance": 0.05,
         }),
     );
-    let plugins = world.mission.plugins();
+    let plugins = world.mission.plugins().unwrap();
     assert_eq!(
         (plugins.goal_checker.as_str(), plugins.progress_checker.as_str()),
         ("precise", "one")
@@ -206,7 +206,7 @@ fn only_the_algorithm_may_change_on_the_move() {
 fn a_node_that_is_not_active_moves_nothing() {
     let mut world =
         ready(Settings { autostart: false, resume_within_s: 300.0, ..Settings::default() });
-    assert_eq!(world.mission.state(), "waiting");
+    assert_eq!(world.mission.mode().name(), "waiting");
     assert!(world.call(Command::Start).unwrap_err().contains("not active"));
     world.send(Event::Incident(Incident::Active(true)));
     world.call(Command::Start).unwrap();
@@ -214,7 +214,7 @@ fn a_node_that_is_not_active_moves_nothing() {
 
     world.send(Event::Incident(Incident::Active(false)));
     world.wait(20.0);
-    assert!(world.mission.state() == "stopped" && world.robot.position.x < 2.2);
+    assert!(world.mission.mode().name() == "stopped" && world.robot.position.x < 2.2);
     assert!(world.call(Command::GoHome).is_err());
     world.send(Event::Incident(Incident::Active(true)));
     world.until_state("finished");
@@ -223,10 +223,10 @@ fn a_node_that_is_not_active_moves_nothing() {
 #[test]
 fn without_a_pose_the_state_says_so() {
     let mut world = ready(Settings::default());
-    assert_eq!(world.mission.state(), "ready");
+    assert_eq!(world.mission.mode().name(), "ready");
     world.sends_pose = false;
     world.wait(1.0);
-    assert_eq!(world.mission.state(), "waiting");
+    assert_eq!(world.mission.mode().name(), "waiting");
     assert_eq!(world.mission.notices()[0].2, "waiting for a pose: TF from map to base_link on /tf");
 }
 
@@ -235,7 +235,7 @@ fn drive_with_slow_localiser(stamp_every_m: f64) -> f64 {
     let mut world = World::started(Settings::default(), FAR_STOP, 100.0);
     world.sends_pose = false;
     let (mut stamp, mut stamped_at) = (world.time - 5.0, 0.0);
-    while world.mission.state() == "driving" {
+    while world.mission.mode().name() == "driving" {
         let at = world.robot.position;
         if at.x - stamped_at >= stamp_every_m {
             (stamp, stamped_at) = (world.time - 5.0, at.x);
@@ -282,7 +282,7 @@ fn an_update_changes_a_part_of_the_grid_and_one_outside_it_is_refused() {
     let mut world = ready(Settings::default());
     let update = GridUpdate { x: 1, y: 2, width: 2, height: 1, data: vec![20, 30] };
     world.send(Event::GridUpdate(update.clone()));
-    assert_eq!((world.plan().plan.reward, world.depths()), (59.0, vec![6, 3, 0]));
+    assert_eq!((world.plan().plan.tour.reward, world.depths()), (59.0, vec![6, 3, 0]));
     world.send(Event::GridUpdate(GridUpdate { x: 5, ..update }));
     assert!(world.mission.notices()[0].2.contains("reach outside the grid of 6 x 5"));
 }
@@ -319,7 +319,7 @@ rows: [{name: A, entrance: [0, 0], end: [4, 0]}]",
             "facing.yaw_goal_tolerance": 0.1,
         }),
     );
-    let plugins = world.mission.plugins();
+    let plugins = world.mission.plugins().unwrap();
     assert_eq!((&*plugins.goal_checker, &*plugins.heading_checker), ("any_way", "facing"));
 
     world.send(uniform_grid());

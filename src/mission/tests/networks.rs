@@ -86,8 +86,8 @@ fn backed_to(world: &World) -> Vec<Point> {
 
 #[track_caller]
 fn finish(world: &mut World) -> usize {
-    world.until(|world| matches!(world.mission.state(), "finished" | "stopped"));
-    assert!(world.mission.state() == "finished" && world.is_home(), "{:#?}", world.log);
+    world.until(|world| matches!(world.mission.mode().name(), "finished" | "stopped"));
+    assert!(world.mission.mode().name() == "finished" && world.is_home(), "{:#?}", world.log);
     world.mission.status().stops_served
 }
 
@@ -137,7 +137,7 @@ fn a_long_obstacle_is_found_again_from_its_far_side() {
     world.put_obstacle(at(7.0, 2.0));
     finish(&mut world);
     assert_eq!(world.halt_names(), "B1 B2 B9 B8");
-    assert_eq!(world.plan().situation.closures.blockages.len(), 2);
+    assert_eq!(world.plan().situation.closures.pieces().len(), 2);
 }
 
 #[test]
@@ -186,7 +186,7 @@ fn a_robot_that_was_sent_home_takes_and_publishes_the_cheapest_open_way() {
     world.put_obstacle(at(2.0, 0.0));
     world.call(Command::GoHome).unwrap();
     world.until(|world| world.plan().reason.name() == "way_blocked");
-    assert!((world.plan().plan.cost.0 - (7.6 + 2.0 + 10.0 + 2.0)).abs() < 0.11);
+    assert!((world.plan().plan.tour.cost.0 - (7.6 + 2.0 + 10.0 + 2.0)).abs() < 0.11);
     finish(&mut world);
     assert!(world.leg_ends().ends_with(&[[10.0, 0.0], [10.0, 2.0], [0.0, 2.0], [0.0, 0.0]]));
 }
@@ -200,7 +200,7 @@ fn a_robot_that_is_walled_in_gets_out_by_whichever_side_is_cleared() {
         world.put_obstacle(at(7.0, 0.0));
         world.until_state("stopped");
         let saved = mission_state::parse(world.disk.as_ref().unwrap()).unwrap();
-        assert_eq!(saved.situation.closures.blockages, []);
+        assert_eq!(saved.snapshot.situation.closures.pieces(), []);
         world.robot.settings.obstacles.remove(cleared);
         world.call(Command::Resume).unwrap();
         finish(&mut world);
@@ -313,7 +313,10 @@ fn a_robot_that_someone_else_drives_is_followed_through_rows_and_round_a_ring() 
     push_through(&mut world, &[[10.0, 0.0], [10.0, 2.0], [4.5, 2.0]]);
     world.send(rewards([ALL, "222222222", NONE]));
     let planned = world.plan();
-    assert_eq!((planned.situation.robot.heading, planned.plan.reward), (Direction::Backward, 8.0));
+    assert_eq!(
+        (planned.situation.robot.heading, planned.plan.tour.reward),
+        (Direction::Backward, 8.0)
+    );
     assert_eq!(planned.situation.served.runs(RowId(1)), [[5, 9]]);
     push_through(&mut world, &[[0.0, 2.0], [0.0, 0.0]]);
     let status = world.mission.status();

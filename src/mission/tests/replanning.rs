@@ -73,7 +73,7 @@ fn it_names_the_topics_that_it_waits_for() {
     world.send(Event::Budget(Cost(16.0)));
     assert_eq!(world.mission.notices()[0].2, "waiting for reward_grid");
     world.send(Event::Grid(published()));
-    assert_eq!((world.mission.notices().len(), world.plan().plan.reward), (0, 32.0));
+    assert_eq!((world.mission.notices().len(), world.plan().plan.tour.reward), (0, 32.0));
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn the_budget_replans_past_the_threshold_or_below_the_cost() {
     }
     assert_eq!(world.plans.len(), 1);
     world.send(Event::Budget(Cost(15.99)));
-    assert_eq!(world.plan().plan.cost.0, 14.0);
+    assert_eq!(world.plan().plan.tour.cost.0, 14.0);
     // Small steps add up, because each is held against the budget of the plan.
     for budget in [16.3, 16.6, 16.9] {
         world.send(Event::Budget(Cost(budget)));
@@ -109,7 +109,7 @@ fn a_burst_skips_stale_grids_and_ends_on_the_last_good_one() {
         world.send(with_cell(value));
     }
     world.wait(3.0);
-    assert_eq!((world.solves, world.plan().plan.reward), (3, 100.0));
+    assert_eq!((world.solves, world.plan().plan.tour.reward), (3, 100.0));
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn a_plan_that_the_budget_no_longer_covers_is_not_published() {
     world.send(Event::Budget(Cost(4.0)));
     world.wait(2.0);
     assert_eq!(
-        world.plans.iter().map(|planned| planned.plan.cost.0).collect::<Vec<_>>(),
+        world.plans.iter().map(|planned| planned.plan.tour.cost.0).collect::<Vec<_>>(),
         [16.0, 4.0]
     );
 }
@@ -133,7 +133,7 @@ fn a_budget_that_falls_faster_than_the_solver_still_gets_plans_that_fit() {
         world.send(Event::Budget(Cost(budget)));
         let known = world.plans.len();
         world.step();
-        assert!(world.plans[known..].iter().all(|planned| planned.plan.cost.0 <= budget));
+        assert!(world.plans[known..].iter().all(|planned| planned.plan.tour.cost.0 <= budget));
     }
     assert!(world.plans.len() > 3);
 }
@@ -167,13 +167,16 @@ fn each_bad_message_is_refused_with_its_cause_and_the_last_good_input_stands() {
     }
     assert_eq!(world.plans.len(), 1);
     world.send(Event::Incident(Incident::Algorithm("GdyME".into())));
-    assert_eq!((world.plan().reason.name(), world.plan().plan.reward), ("algorithm_changed", 30.0));
+    assert_eq!(
+        (world.plan().reason.name(), world.plan().plan.tour.reward),
+        ("algorithm_changed", 30.0)
+    );
 }
 
 #[test]
 fn a_negative_budget_counts_as_zero_and_the_nearest_stop_is_priced() {
     let world = planning(Settings::default(), -3.0);
-    assert_eq!((world.plan().plan.budget.0, world.plan().plan.cost.0), (0.0, 0.0));
+    assert_eq!((world.plan().plan.tour.budget.0, world.plan().plan.tour.cost.0), (0.0, 0.0));
     assert!(world.said(Level::Warn, "the nearest would cost 2 m"));
 }
 
@@ -240,13 +243,13 @@ fn without_driving_every_algorithm_replans_from_mid_row_and_skips_served_stops()
         let plan = &world.plan().plan;
         // 0.5 on and 3 out, 2 on to C, 2 in it, and 4 home.
         assert_eq!(
-            (plan.reward, plan.cost.0, &world.depths()[..]),
+            (plan.tour.reward, plan.tour.cost.0, &world.depths()[..]),
             (95.0, 11.5, &[0, 3, 1][..]),
             "{algorithm}"
         );
         assert!((world.plan().waypoints(false)[0].point - world.robot.position).norm() < 1e-6);
         assert!(
-            (plan.budget.0 - 25.5).abs() < 0.05,
+            (plan.tour.budget.0 - 25.5).abs() < 0.05,
             "what was driven comes off a budget that was sent once"
         );
     }
@@ -262,7 +265,7 @@ fn served_stops_stay_worthless_until_a_reset() {
     world.send(grid_for(rewards));
     assert_eq!(world.plan().plan.total_reward, 0.0);
     world.call(Command::Reset).unwrap();
-    assert_eq!(world.plan().plan.reward, 10.0);
+    assert_eq!(world.plan().plan.tour.reward, 10.0);
 }
 
 #[test]
@@ -328,6 +331,9 @@ fn optimal_stands_in_when_the_table_of_opt_sa_does_not_fit() {
     );
     world.send(grid_for([[5; 6]; 3]));
     world.send(Event::Budget(Cost(1e8)));
-    assert_eq!((world.plan().plan.algorithm, world.plan().plan.reward), (Algorithm::Optimal, 10.0));
+    assert_eq!(
+        (world.plan().plan.algorithm, world.plan().plan.tour.reward),
+        (Algorithm::Optimal, 10.0)
+    );
     assert!(world.said(Level::Warn, "optimal stands in for opt_sa"));
 }

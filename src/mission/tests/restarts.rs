@@ -30,14 +30,14 @@ fn after_a_kill_the_goal_is_cancelled_and_resume_repeats_only_the_stop_in_hand()
     world.wait(2.0);
     restart(&mut world, 50.0);
     world.call(Command::Resume).unwrap();
-    world.until(|world| world.mission.state() == "driving" && world.halts.len() == 7);
+    world.until(|world| world.mission.mode().name() == "driving" && world.halts.len() == 7);
     world.wait(1.0);
     world.kill();
     world.wait(1.0);
     assert!(world.goal.is_some());
     restart(&mut world, 50.0);
     world.wait(10.0);
-    assert_eq!((world.goal.is_some(), world.mission.state()), (false, "paused"));
+    assert_eq!((world.goal.is_some(), world.mission.mode().name()), (false, "paused"));
     world.call(Command::Resume).unwrap();
     world.until_state("finished");
     assert_eq!(world.halt_names(), "B1 B2 B3 B3 B4 B5 B6 C1 C2 C3 C4 C5 C6");
@@ -89,7 +89,7 @@ fn a_state_file_of_version_1_opens_whole() {
     restart(&mut world, 50.0);
     let status = world.mission.status();
     assert_eq!(
-        (status.state, status.row.as_str(), status.stops_served, status.reward_collected),
+        (status.mode.name(), status.row.as_str(), status.stops_served, status.reward_collected),
         ("paused", "B", 3, 30.0)
     );
     // 0.15 of a charge went for a modelled 0.12, on top of the prior's 0.03.

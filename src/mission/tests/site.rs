@@ -24,7 +24,7 @@ pub enum Kind {
     LongRows,
     /// Dead ends of any length.
     Ragged,
-    /// Bent dead ends on a slope, on both sides of a bent junction line, some of them closed.
+    /// Bent dead ends on a slope, on both sides of a bent headland, some of them closed.
     Surveyed,
     TwoHeadlands,
     CrossAisles,
@@ -248,7 +248,11 @@ impl Drawing {
         // One-way lanes drawn by chance may leave a row that cannot be reached or left.
         let mut attempts = (0..1000).map(|_| Sketch::network(rng, kind, driving_m).into_site(rng));
         let is_network = |site: &Self| {
-            validate(&site.file, "test").is_ok_and(|field| field.network.comb().is_none())
+            let has_rules = |row: &oasp_core::network::Row| !row.rules.allows_turning();
+            let has_exits = site.file.rows.iter().any(|row| row.exit.is_some());
+            validate(&site.file, "test").is_ok_and(|field| {
+                site.file.roads.is_some() || has_exits || field.rows().iter().any(has_rules)
+            })
         };
         attempts.find(is_network).unwrap()
     }

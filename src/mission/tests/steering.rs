@@ -37,14 +37,18 @@ fn car(is_open: bool, more: &str, settings: Settings, budget: f64) -> World {
 /// Returns how far the robot drove.
 fn finish(world: &mut World) -> f64 {
     let (mut driven, deadline) = (0.0, world.time + 2000.0);
-    while world.mission.state() != "finished" {
+    while world.mission.mode().name() != "finished" {
         let before = world.robot.position;
         world.step();
         let Point { coords: at } = world.robot.position;
         driven += (world.robot.position - before).norm();
         let beside = (at.y - 2.5 * (at.y / 2.5).round()).abs();
         assert!(!(0.5..20.0).contains(&at.x) || beside < 0.2, "among the plants at {at}");
-        assert!(world.time < deadline && world.mission.state() != "stopped", "{:#?}", world.log);
+        assert!(
+            world.time < deadline && world.mission.mode().name() != "stopped",
+            "{:#?}",
+            world.log
+        );
     }
     assert!(world.is_home());
     driven
@@ -53,8 +57,10 @@ fn finish(world: &mut World) -> f64 {
 #[test]
 fn between_two_headlands_it_skips_rows_and_drives_what_it_planned() {
     let mut world = car(true, "through_only: true", Settings::default(), 1000.0);
-    let (planned, rows) =
-        (world.plan().plan.cost.0, world.plan().plan.rows_entered(&world.plan().map.site));
+    let (planned, rows) = (
+        world.plan().plan.tour.cost.0,
+        world.plan().plan.tour.rows_entered(&world.plan().map.site),
+    );
     let driven = finish(&mut world);
     assert_eq!(world.mission.status().stops_served, 24);
     assert!((driven / planned - 1.0).abs() < 0.02, "{driven} of {planned}");
@@ -67,7 +73,7 @@ fn between_two_headlands_it_skips_rows_and_drives_what_it_planned() {
 fn the_budget_holds_on_the_path_that_is_driven() {
     for (is_open, budget) in [(true, 80.0), (true, 150.0), (false, 70.0), (false, 160.0)] {
         let mut world = car(is_open, "", without_reserve(), budget);
-        let stops = world.plan().plan.walk.visits().len();
+        let stops = world.plan().plan.tour.walk.tasks().len();
         let driven = finish(&mut world);
         assert!((0.7 * budget..=budget + 0.5).contains(&driven), "{driven} of {budget}");
         assert_eq!(world.mission.status().stops_served, stops);

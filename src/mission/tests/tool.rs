@@ -21,7 +21,7 @@ fn at_the_first_stop(work_timeout_s: f64) -> World {
 fn the_robot_halts_at_each_stop_until_done_and_a_time_out_of_0_is_none() {
     let mut world = at_the_first_stop(0.0);
     world.wait(1000.0);
-    assert_eq!((world.mission.state(), world.mission.status().stops_served), ("working", 0));
+    assert_eq!((world.mission.mode().name(), world.mission.status().stops_served), ("working", 0));
     world.tool_time_s = Some(40.0);
     world.call(Command::Done).unwrap();
     world.assert_finishes(4);
@@ -64,9 +64,9 @@ fn go_home_cuts_a_halt_short_and_the_stop_is_not_served() {
     world.call(Command::GoHome).unwrap();
     assert_eq!(world.interruptions, world.halts);
     world.wait(4.5);
-    assert_eq!(world.mission.state(), "working");
+    assert_eq!(world.mission.mode().name(), "working");
     world.wait(1.0);
-    assert_eq!(world.mission.state(), "going_home");
+    assert_eq!(world.mission.mode().name(), "going_home");
     world.assert_finishes(0);
     assert!(world.detail().contains("1 cut short"));
 }

@@ -54,7 +54,7 @@ fn with_recovery_off_it_stands_and_says_that_the_pose_is_back() {
     world.wait(2.0);
     world.sends_pose = true;
     world.wait(60.0);
-    assert!(world.mission.state() == "stopped" && says(&world, "the pose is good again"));
+    assert!(world.mission.mode().name() == "stopped" && says(&world, "the pose is good again"));
 }
 
 #[test]
@@ -84,7 +84,7 @@ fn a_pose_that_jumps_along_the_row_is_believed_soon_only_if_the_jump_is_small() 
         let mut world = in_row_b(Settings::default());
         world.robot.position.x += jump_m;
         world.wait(least_s - 1.0);
-        assert_eq!(world.mission.state(), "stopped");
+        assert_eq!(world.mission.mode().name(), "stopped");
         world.assert_finishes(stops);
     }
 }
@@ -151,7 +151,7 @@ fn a_pause_ends_a_stopped_robots_right_to_go_on() {
     world.call(Command::Pause).unwrap();
     world.sends_pose = true;
     world.wait(30.0);
-    assert_eq!(world.mission.state(), "stopped");
+    assert_eq!(world.mission.mode().name(), "stopped");
 }
 
 #[test]
@@ -159,10 +159,10 @@ fn a_pose_in_another_row_is_never_gone_on_from_without_relocate() {
     let mut world = in_row_b(Settings::default());
     world.robot.position.y += 2.0;
     world.wait(100.0);
-    assert_eq!(world.mission.state(), "stopped");
+    assert_eq!(world.mission.mode().name(), "stopped");
     assert!(world.call(Command::Resume).unwrap_err().contains("relocate"));
     assert!(world.call(Command::Relocate).unwrap().contains("along row C"));
-    assert_eq!(world.mission.state(), "paused");
+    assert_eq!(world.mission.mode().name(), "paused");
     world.call(Command::Resume).unwrap();
     world.until_state("finished");
     assert_eq!(world.leg_ends()[2..], [[0.0, 4.0], [0.0, 0.0]]);
@@ -176,7 +176,7 @@ fn a_controller_that_comes_back_is_used_again_but_a_set_up_fault_needs_a_person(
         world.until_state("stopped");
         world.server = Server::Good;
         world.wait(100.0);
-        assert_eq!(world.mission.state(), if goes_on { "finished" } else { "stopped" });
+        assert_eq!(world.mission.mode().name(), if goes_on { "finished" } else { "stopped" });
     }
 }
 
@@ -218,7 +218,7 @@ fn an_obstacle_that_never_leaves_is_tried_three_times_and_then_reported() {
 
     world.robot.settings.obstacles.clear();
     world.restart();
-    assert!(says(&world, "row B from stop 4"));
+    assert!(says(&world, "row B at 3."));
     world.call(Command::Reopen).unwrap();
     assert_eq!((says(&world, "row B"), world.mission.status().stops_served), (false, 9));
 }
@@ -246,9 +246,9 @@ fn charging_outlasts_pause_resume_and_a_restart_and_ends_when_the_battery_tops_o
     world.restart();
     world.send(grid_for(TWO_ROWS));
     world.wait(5.0);
-    assert_eq!(world.mission.state(), "charging");
+    assert_eq!(world.mission.mode().name(), "charging");
     while world.robot.charge < 0.94 {
-        assert_eq!(world.mission.state(), "charging");
+        assert_eq!(world.mission.mode().name(), "charging");
         world.robot.charge = (world.robot.charge + 0.001).min(0.94);
         world.step();
     }
@@ -259,7 +259,7 @@ fn charging_outlasts_pause_resume_and_a_restart_and_ends_when_the_battery_tops_o
 fn a_dock_without_power_is_reported_and_the_robot_stays() {
     let mut world = charging_after_one_row();
     world.wait(500.0);
-    assert!(world.mission.state() == "charging" && says(&world, "not charging"));
+    assert!(world.mission.mode().name() == "charging" && says(&world, "not charging"));
 }
 
 #[test]
@@ -272,7 +272,7 @@ fn a_robot_that_loses_contact_with_its_charger_docks_again() {
             world.step();
         }
     }
-    world.until(|world| world.legs.len() == legs + 2 && world.mission.state() == "charging");
+    world.until(|world| world.legs.len() == legs + 2 && world.mission.mode().name() == "charging");
     let out = ends(&world.legs[legs])[1];
     assert!((out.coords.norm() - 1.0).abs() < 1e-6 && world.is_home());
     world.robot.settings.charge_time_s = 30.0;

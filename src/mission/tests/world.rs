@@ -238,7 +238,7 @@ impl World {
             let (_, saved) = self.writes.pop_front().unwrap();
             self.unsaved = self.is_disk_full.then(|| saved.unsaved());
             if !self.is_disk_full {
-                self.disk = Some(mission_state::to_json(&saved).unwrap());
+                self.disk = Some(mission_state::to_json(&saved));
             }
             self.send(Event::Saved);
         }
@@ -317,7 +317,7 @@ impl World {
         }
     }
 
-    /// The robot cannot tell rows from the junction line, but here all rows run along x. Entering
+    /// The robot cannot tell rows from the headland, but here all rows run along x. Entering
     /// one is paid for at a right angle, and turning at a reversal.
     fn pay_for_manoeuvre(&mut self, leg: &Leg) {
         let [from, to] = ends(leg);
@@ -411,7 +411,7 @@ impl World {
             assert!(
                 self.time < deadline,
                 "still {} at {}: {:#?}",
-                self.mission.state(),
+                self.mission.mode().name(),
                 self.robot.position,
                 self.log
             );
@@ -421,7 +421,7 @@ impl World {
 
     #[track_caller]
     pub fn until_state(&mut self, state: &str) {
-        self.until(|world| world.mission.state() == state);
+        self.until(|world| world.mission.mode().name() == state);
     }
 
     /// Until the robot is at least `x` deep in the row at `y`.
@@ -449,8 +449,11 @@ impl World {
         self.callers.clear();
         (self.is_alive, self.solving, self.news) = (true, None, Vec::new());
         if let Some(bytes) = &self.disk {
-            let marked =
-                |saved| Box::new(self.unsaved.into_iter().fold(saved, Snapshot::followed_by));
+            let marked = |mut saved: mission_state::SavedState| {
+                saved.snapshot =
+                    self.unsaved.into_iter().fold(saved.snapshot, Snapshot::followed_by);
+                Box::new(saved)
+            };
             let saved =
                 mission_state::parse(bytes).map(marked).map_err(|error| format!("{error:#}"));
             self.send(Event::Incident(Incident::Restored(saved)));
@@ -465,7 +468,7 @@ impl World {
     }
 
     pub fn depths(&self) -> Vec<usize> {
-        self.plan().plan.depths(&self.plan().map.site)
+        self.plan().plan.tour.depths(&self.plan().map.site)
     }
 
     pub fn reasons(&self) -> Vec<&'static str> {

@@ -3,6 +3,9 @@
 //! The `mcap` crate parses the records. Its `LinearReader` allocates whatever a length field says,
 //! up to one limit for all records, so the lengths are followed here, and each is first held
 //! against what is there.
+//!
+//! `LinearReader` also gives no file positions and cannot skip a chunk, which ordering by time
+//! needs.
 
 use std::collections::HashMap;
 use std::fs::File;

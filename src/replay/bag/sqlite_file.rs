@@ -1,5 +1,8 @@
 //! A sqlite3 storage file. It is read in the order of its rows and not by its index, so that one
 //! that is cut short gives all that comes before the cut.
+//!
+//! A file that lost most of its length may have lost the pages that lead to its first messages.
+//! Then nothing is read; `.recover` in the `sqlite3` shell may help.
 
 use std::collections::HashMap;
 use std::fmt::Write;

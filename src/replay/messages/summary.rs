@@ -33,30 +33,33 @@ pub struct Summary {
 impl From<&Planned> for Summary {
     fn from(planned: &Planned) -> Self {
         let (plan, site) = (&planned.plan, &planned.map.site);
-        // On a comb, the depths and the order of the rows tell the whole route.
-        let walk = site.network.comb().is_none().then(|| plan.walk.stretches());
+        let tour = &plan.tour;
         Self {
             plan_number: planned.number,
             reason: planned.reason.name().to_owned(),
             note: planned.note.clone(),
             algorithm: plan.algorithm.name().to_owned(),
             unit: site.unit().to_owned(),
-            budget: plan.budget.0,
-            cost: plan.cost.0,
-            reward: plan.reward,
+            budget: tour.budget.0,
+            cost: tour.cost.0,
+            reward: tour.reward,
             total_reward: plan.total_reward,
             upper_bound: plan.upper_bound,
             optimal: plan.optimal,
             time_limited: plan.time_limited,
-            depths: plan.depths(site).into_iter().map(|depth| depth as u32).collect(),
-            rows_entered: plan.rows_entered(site),
+            depths: tour.depths(site).into_iter().map(|depth| depth as u32).collect(),
+            rows_entered: tour.rows_entered(site),
             solve_seconds: plan.solve_time.0,
-            metres: plan.length().0,
-            watt_hours: plan.watt_hours(site).unwrap_or(f64::NAN),
-            minutes: plan.minutes(site),
+            metres: tour.length().0,
+            watt_hours: tour.watt_hours(site).unwrap_or(f64::NAN),
+            minutes: tour.minutes(site),
             shortfall: plan.missing().0,
             grid_digest: planned.map.grid.digest(),
-            situation: situation::to_json(&planned.situation, walk),
+            situation: situation::to_json(
+                &planned.situation,
+                tour.walk.stretches(),
+                planned.work_cost,
+            ),
             adjusted: planned.adjusted,
         }
     }

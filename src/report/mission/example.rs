@@ -54,7 +54,7 @@ fn just_begun(site: Site) -> MissionSummary {
 }
 
 /// Nothing has happened yet. Rows and stops are a metre apart.
-pub fn on_a_comb(rows: usize, stops: usize) -> MissionSummary {
+pub fn with_one_headland(rows: usize, stops: usize) -> MissionSummary {
     let rows = (0..rows).map(|row| (row.to_string(), stops));
     just_begun(Site::regular("map", Point::origin(), 0.0, Metres(1.0), rows))
 }
@@ -101,7 +101,7 @@ pub fn two_trips() -> MissionSummary {
         served: stops([[0, 1, 6], [1, 1, 3], [1, 5, 6]]),
         reward: 120.0,
         left: Leftovers([(Why::Blocked, blocked), (Why::OutOfReach, too_far)].into()),
-        closures: Closures { blockages: vec![in_row_b.to(Metres(9.0))], ..Closures::default() },
+        closures: Closures::from_iter([in_row_b.to(Metres(9.0))]),
         full_charge: Cost(80.0),
         drain_factor: 1.25,
         ..just_begun(validate(&file, "field.yaml").unwrap())

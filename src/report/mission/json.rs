@@ -115,7 +115,7 @@ pub fn to_json(summary: &MissionSummary) -> Result<String> {
         ended: trip.ended.map(|ended| rounded(ended.0)),
         energy: EnergyUse::of_trip(trip, summary.full_charge).into(),
     };
-    let closed_pieces = summary.closures.pieces(&site.network);
+    let closed_pieces = summary.closures.pieces().iter().copied();
     let report = ReportV1 {
         version: 1,
         frame: &site.frame,
@@ -192,7 +192,7 @@ fn rounded(value: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use serde_json::{Value, json};
+    use serde_json::Value;
 
     use super::*;
     use crate::mission::example;
@@ -208,16 +208,8 @@ mod tests {
     }
 
     #[test]
-    fn a_row_that_is_closed_past_a_stop_is_closed_from_there_to_its_end() {
-        let mut summary = example::on_a_comb(2, 5);
-        summary.closures.close_past(RowId(1), 3);
-        let closed = json!([{"kind": "row", "name": "1", "from": 3.0, "to": 5.0}]);
-        assert_eq!(parsed(&summary)["closed"], closed);
-    }
-
-    #[test]
     fn what_is_not_known_is_null() {
-        let mut summary = example::on_a_comb(2, 5);
+        let mut summary = example::with_one_headland(2, 5);
         summary.journal.trips.push(TripRecord::default());
         let trip = &parsed(&summary)["energy"]["trips"][0];
         for key in ["ended", "planned", "used_by_battery", "charge_before", "charge_after"] {

@@ -38,18 +38,23 @@ pub fn names(site: &Site, view: &View, colour_px: f64) -> Group {
     let roads = site.road_names.iter().zip(&network.tracks().roads);
     let rows = site.rows().iter().step_by(view.row_stride);
     let named = roads.map(|(name, road)| (name, &road.line, colour_px.max(7.0)));
-    let named = named.chain(rows.map(|row| (&row.name, &row.line, 7.0)));
+    // The colour of a row's last stop reaches half a step past it.
+    let margin_px = |row: &Row| match row.stop_count {
+        last @ 1.. if last == row.line.last_vertex() => {
+            view.pixels((row.line.length() - row.line.along(last - 1)).0 / 2.0)
+        }
+        _ => 7.0,
+    };
+    let named = named.chain(rows.map(|row| (&row.name, &row.line, margin_px(row))));
     let mut taken: Vec<[f64; 4]> = Vec::new();
     for (name, line, margin_px) in named.filter(|(_, line, _)| line.last_vertex() > 0) {
         let name: String = name.chars().take(14).collect();
         let [end, before] = [0, 1].map(|back| view.project(line.vertex(line.last_vertex() - back)));
         let (outwards, half_width) =
             ((end - before).normalize(), name.chars().count() as f64 * 3.4 + 2.0);
-        // On a network the last step may be the long one to an exit.
-        let clear =
-            if network.comb().is_some() { (end - before) / 2.0 } else { outwards * margin_px };
-        let centre =
-            end + clear + outwards * (4.0 + half_width * outwards.x.abs() + 6.0 * outwards.y.abs());
+
+        let centre = end
+            + outwards * (margin_px + 4.0 + half_width * outwards.x.abs() + 6.0 * outwards.y.abs());
         let is_free = |other: &[f64; 4]| {
             (other[0] - centre.x).abs() > other[2] + half_width
                 || (other[1] - centre.y).abs() > other[3]

@@ -33,8 +33,8 @@ pub fn draw(
         y += 22.0;
     };
     entry("dock", &|y| dock_mark([x + 12.0, y]).into());
-    let (tracks, is_comb) = (site.network.tracks(), site.network.comb().is_some());
-    entry(if is_comb { "junction line" } else { "road" }, &|y| line(y, LANE, 2.0).into());
+    let tracks = site.network.tracks();
+    entry("road", &|y| line(y, LANE, 2.0).into());
     entry("row", &|y| line(y, LANE, 0.6).into());
     if tasks.is_none() && !site.plants.is_empty() {
         entry("surveyed plants", &|y| line(y, PLANTS, 2.0).into());
@@ -55,7 +55,7 @@ pub fn draw(
     for (index, (name, _)) in tours.iter().enumerate().take(MAX_TOURS_LISTED) {
         entry(name, &|y| line(y, tour_colour(index), 3.0).into());
     }
-    if !is_comb && !tours.is_empty() {
+    if !tours.is_empty() {
         entry("order of driving", &|y| order_mark([x + 12.0, y], 1, tour_colour(0)).into());
     }
     if let Some(tasks) = tasks {

@@ -10,7 +10,6 @@ mod view;
 
 use oasp_core::network::Point;
 use oasp_core::network::steering::{Part, leaving_dock, parts};
-use oasp_core::path::{self, Detail};
 use oasp_core::site::Site;
 use oasp_core::tasks::Tasks;
 use oasp_core::walk::Walk;
@@ -19,8 +18,8 @@ use style::{
     LANE, MAX_MARKS, SHADES, TURNS, circle, dock_mark, heat_colour, label, must_visit_mark, page,
     problem_mark, stroke, tour_colour,
 };
+use svg::Node;
 use svg::node::element::Group;
-use svg::{Document, Node};
 pub use underlay::Underlay;
 use view::View;
 
@@ -64,12 +63,9 @@ impl Picture<'_> {
         document.append(lanes::lines(self.site, &view, with_rows));
         document.append(lanes::closed(self.site, &view));
         document.append(lanes::names(self.site, &view, heat_px));
-        if self.site.network.comb().is_some() {
-            self.add_plain_tours(&mut document, &view);
-        } else {
-            let walks: Vec<_> = self.tours.iter().map(|&(_, walk)| walk).collect();
-            document.append(directions::draw(&self.site.network, &walks, &view));
-        }
+
+        let walks: Vec<_> = self.tours.iter().map(|&(_, walk)| walk).collect();
+        document.append(directions::draw(&self.site.network, &walks, &view));
         document.append(self.marks(&view));
         for &place in problems.iter().take(MAX_MARKS) {
             document.append(problem_mark(view.project(place).into()));
@@ -97,20 +93,6 @@ impl Picture<'_> {
             group.append(stroke(curves.collect(), tour_colour(index), 1.0));
         }
         group
-    }
-
-    /// On a comb every lane is driven out and back, so arrows would say nothing.
-    fn add_plain_tours(&self, document: &mut Document, view: &View) {
-        for (index, (_, walk)) in self.tours.iter().enumerate().rev() {
-            let points = path::waypoints(walk, &self.site.network, Detail::Corners)
-                .into_iter()
-                .map(|waypoint| waypoint.point);
-            let width = (view.row_gap_px * 0.25).clamp(0.2, 3.0);
-            document.append(
-                stroke(view.path(points), tour_colour(index), width)
-                    .set("stroke-linejoin", "round"),
-            );
-        }
     }
 
     /// Each stop colours its part of the lane. Stops smaller than a pixel are averaged, and rows

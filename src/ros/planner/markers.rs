@@ -14,7 +14,7 @@ const MAX_STOPS: usize = 20_000;
 const ARROW_LENGTH: Metres = Metres(0.6);
 
 pub fn markers(header: &Header, planned: &Planned) -> MarkerArray {
-    let (site, visits) = (&planned.map.site, planned.plan.walk.visits());
+    let (site, visits) = (&planned.map.site, planned.plan.tour.walk.tasks());
     let marker = |name: &str, shape: i32, size: f64, [r, g, b]: [f32; 3], points: Vec<Point>| {
         let size = size * site.cost_scale;
         Marker {

@@ -259,7 +259,9 @@ impl Planner {
                     let _ = self.callers.pop_front().map(|caller| caller.send((success, message)));
                 }
                 Effect::SendGoal(leg) => {
-                    self.nav2.iter_mut().for_each(|nav2| nav2.send(&leg, &self.mission.plugins()));
+                    if let Some((nav2, plugins)) = self.nav2.as_mut().zip(self.mission.plugins()) {
+                        nav2.send(&leg, &plugins);
+                    }
                 }
                 Effect::Berth(what) => self.docking.iter_mut().for_each(|it| it.send(what)),
                 Effect::CancelBerthing => self.docking.iter_mut().for_each(DockingClient::cancel),

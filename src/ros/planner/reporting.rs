@@ -124,7 +124,7 @@ impl Reporter {
             .map(|(subject, level, text)| (level, subject.name(), text.replace('\0', "")));
         let of_set_up =
             self.warnings.iter().map(|warning| (Level::Warn, "set_up", warning.clone()));
-        let current = (mission.state(), notices.chain(of_set_up).collect());
+        let current = (mission.mode().name(), notices.chain(of_set_up).collect());
         let changed = current != self.reported;
         self.reported = current;
         if changed || self.status_at.elapsed() >= STATUS_PERIOD {
@@ -141,7 +141,7 @@ impl Reporter {
         let status = mission.status();
         MissionStatus {
             header: self.header(String::new()),
-            state: status.state.to_owned(),
+            state: status.mode.name().to_owned(),
             detail: self.reported.1.first().map(|(_, _, text)| text.clone()).unwrap_or_default(),
             stops_served: status.stops_served as u32,
             stops_planned: status.stops_planned as u32,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use oasp_io::files::{read_bytes, write_atomically};
-use oasp_mission::formats::mission_state;
+use oasp_mission::formats::mission_state::{self, SavedState};
 use oasp_mission::parameters::Settings;
 use oasp_mission::storage::snapshot::{Snapshot, Unsaved};
 
@@ -68,13 +68,15 @@ impl StateFile {
     }
 
     /// `None` if there is no file.
-    pub fn read(&self) -> Option<Result<Box<Snapshot>, String>> {
+    pub fn read(&self) -> Option<Result<Box<SavedState>, String>> {
         let path = self.path.as_ref().filter(|path| path.try_exists().unwrap_or(true))?;
-        let saved = read_bytes(path, MAX_BYTES).and_then(|bytes| mission_state::parse(&bytes));
+        let saved = read_bytes(path, MAX_BYTES).and_then(|bytes| Ok(mission_state::parse(&bytes)?));
         let mark = MARKS.into_iter().find(|(_, ending)| beside(path, ending).exists());
-        let saved = saved.map(|saved| match mark {
-            Some((unsaved, _)) => saved.followed_by(unsaved),
-            None => saved,
+        let saved = saved.map(|mut saved| {
+            if let Some((unsaved, _)) = mark {
+                saved.snapshot = saved.snapshot.followed_by(unsaved);
+            }
+            saved
         });
         Some(saved.map(Box::new).map_err(|error| format!("{error:#}")))
     }
@@ -86,7 +88,7 @@ impl StateFile {
             "{} could not be set aside; move it, and restart the node",
             path.display()
         );
-        let result = write_atomically(path, &mission_state::to_json(saved)?);
+        let result = write_atomically(path, &mission_state::to_json(saved));
         let wanted = MARKS.into_iter().find(|&(it, _)| result.is_err() && it == saved.unsaved());
         // The new mark comes before the old one goes. Where it fails too, there is nothing left to try.
         if wanted.is_none_or(|(_, ending)| std::fs::File::create(beside(path, ending)).is_ok()) {

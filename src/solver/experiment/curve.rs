@@ -1,12 +1,10 @@
 //! The best reward at every budget, in integer units.
 
-use anyhow::Result;
-
 use crate::graph::AisleGraph;
 use crate::{Solution, SolveError, opt_sa};
 
 /// Finds the best tour within a budget, or one with a bound if time runs out.
-pub type Sampler<'a> = &'a dyn Fn(u64) -> Result<Sample>;
+pub type Sampler<'a, E> = &'a dyn Fn(u64) -> Result<Sample, E>;
 
 /// A tour, and what no other within its budget earns more than.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,8 +34,8 @@ pub struct Point {
 pub struct Curve<'a> {
     span: Span<'a>,
     points: Vec<Point>,
-    /// Without one, every budget at which the reward rises has its point.
-    sampler: Option<Sampler<'a>>,
+    /// Otherwise every budget at which the reward rises has its point.
+    is_sampled: bool,
 }
 
 /// What it takes to earn a given reward.
@@ -55,7 +53,7 @@ impl From<Solution> for Sample {
 }
 
 impl Span<'_> {
-    fn ends(self) -> (u64, u64) {
+    pub fn ends(self) -> (u64, u64) {
         match self {
             Self::Graph(graph) => (graph.least_cost(), graph.full_cost()),
             Self::Between { least, full, .. } => (least, full.max(least)),
@@ -92,11 +90,11 @@ impl<'a> Curve<'a> {
             }
         }
         points.push(last);
-        Ok(Self { span: Span::Graph(graph), points, sampler: None })
+        Ok(Self { span: Span::Graph(graph), points, is_sampled: false })
     }
 
     /// The cheapest tour, and `count` evenly spaced budgets above it.
-    pub fn sampled(span: Span<'a>, count: u32, sampler: Sampler<'a>) -> Result<Self> {
+    pub fn sampled<E>(span: Span<'a>, count: u32, sampler: Sampler<E>) -> Result<Self, E> {
         let (least, full) = span.ends();
         let range = u128::from(full - least);
         let mut budgets: Vec<_> = (0..=count)
@@ -110,7 +108,7 @@ impl<'a> Curve<'a> {
             reward = sample.reward.max(reward);
             points.push(Point { budget, reward, upper_bound: sample.upper_bound.max(reward) });
         }
-        Ok(Self { span, points, sampler: Some(sampler) })
+        Ok(Self { span, points, is_sampled: true })
     }
 
     pub fn points(&self) -> &[Point] {
@@ -118,7 +116,7 @@ impl<'a> Curve<'a> {
     }
 
     pub fn is_sampled(&self) -> bool {
-        self.sampler.is_some()
+        self.is_sampled
     }
 
     /// The last point that `budget` pays for.
@@ -127,11 +125,11 @@ impl<'a> Curve<'a> {
     }
 
     /// The least budget that earns `wanted`, if any does. Between two samples, it is searched for.
-    pub fn price_of(&self, wanted: u64) -> Result<Option<Price>> {
+    pub fn price_of<E>(&self, wanted: u64, sampler: Sampler<E>) -> Result<Option<Price>, E> {
         let (short, enough) =
             self.points.split_at(self.points.partition_point(|point| point.reward < wanted));
         let Some(mut high) = enough.first().map(|point| point.budget) else { return Ok(None) };
-        let (Some(sampler), Some(&(mut low))) = (self.sampler, short.last()) else {
+        let Some(&(mut low)) = short.last().filter(|_| self.is_sampled) else {
             // Only a graph knows that no cheaper tour serves the must-visit stops.
             let proven = high == 0 || matches!(self.span, Span::Graph(_));
             return Ok(Some(Price { budget: high, proven }));

@@ -1,4 +1,6 @@
 //! The Lagrangian subproblem in one row: the one loop that reads every stop.
+//!
+//! The scan is tuned for AVX-512 only.
 
 use std::ops::Range;
 

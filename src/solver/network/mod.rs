@@ -7,6 +7,9 @@
 //! (`label_setting`, `branch_and_price`). A network too wide for the automaton gets its tour from
 //! `beam`, `annealing` and `ruin_and_recreate`, and its bound from `relax_and_cut`. Last, `ties`
 //! looks for a cheaper tour that earns as much.
+//!
+//! Without a time limit, a search ends after a fixed amount of work, so its result is the same on
+//! every machine.
 
 mod annealing;
 mod automaton;

@@ -1,4 +1,6 @@
 //! The inner loop of the recurrence: in portable form, and in AVX2 for processors that have it.
+//!
+//! The portable loop compiles to NEON on 64-bit ARM, where its speed is not measured.
 
 use std::ops::Add;
 

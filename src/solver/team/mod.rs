@@ -3,6 +3,10 @@
 //! Two plans are made: one optimal tour after another, and one that sets every row's depth by a
 //! Lagrange multiplier and packs the rows into tours from the far end inwards. Local search
 //! improves the better one. The same multipliers give the bound.
+//!
+//! Sharing out must-visit stops is bin packing. With few of them the search is exhaustive; with
+//! many, a refusal means only that no way was found. Teams do not look for the cheapest of equally
+//! rich plans.
 
 mod bound;
 mod error;

@@ -1,4 +1,8 @@
 //! The four greedy rules, word for word and slow.
+//!
+//! Where the publication is silent: ties go to the lower row, then to the smaller depth; the greedy
+//! tour wins a tie with the second tour; a stop without reward is never a target; the second tour
+//! of `ApxMRE` earns every stop that it passes.
 
 use std::cmp::Reverse;
 

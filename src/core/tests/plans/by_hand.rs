@@ -51,14 +51,15 @@ fn a_budget_equal_to_a_tour_in_round_figures_buys_it_and_a_hair_less_does_not() 
         let grid = Grid::try_from(grid(5, resolution, &published)).unwrap();
         let (field, rewards) = (grid.as_field().unwrap(), grid.own_rewards().0);
         let best = |budget| plan(&field, &rewards, &Situation::default(), budget, Algorithm::OptSa);
-        assert_eq!((best(budget).reward, best(budget).cost.0), (32.0, budget));
-        assert_eq!(best(budget * (1.0 - 1e-9)).reward, 31.0);
+        assert_eq!((best(budget).tour.reward, best(budget).tour.cost.0), (32.0, budget));
+        assert_eq!(best(budget * (1.0 - 1e-9)).tour.reward, 31.0);
     }
     let field = field_from(
         "version: 1\ndock: [0, 0]\nstop_spacing: 0.3\nrows: [{name: A, entrance: [0, 0], end: [1.8, 2.4]}]",
     );
     assert_eq!(
         plan(&field, &rewards(&[&[1.0; 10]]), &Situation::default(), 4.8, Algorithm::OptSa)
+            .tour
             .depths(&field),
         [8]
     );
@@ -74,7 +75,7 @@ fn waypoints_of_a_grid_are_its_cell_centres() {
     };
     let grid = Grid::try_from(turned).unwrap();
     let (field, (rewards, warnings)) = (grid.as_field().unwrap(), grid.own_rewards());
-    let walk = plan(&field, &rewards, &Situation::default(), 9.0, Algorithm::ApxMrc).walk;
+    let walk = plan(&field, &rewards, &Situation::default(), 9.0, Algorithm::ApxMrc).tour.walk;
     let waypoints = waypoints(&walk, &field.network, Detail::EveryVertex);
     assert_eq!(waypoints.len(), 5);
     for (waypoint, y) in waypoints.iter().zip([5.5, 6.5, 7.5, 6.5, 5.5]) {
@@ -95,7 +96,12 @@ rows: [{name: A, entrance: [0, 0, 0], stops: [[4, 0, 3], [8, 0, 0]]}]",
         plan(&field, &rewards(&[&[0.0, 7.0]]), &Situation::default(), 15.75, Algorithm::ApxMrc);
     // 20 m, 6 m climbed, one entry, one turn and one rewarded stop; 10 s + 5 s + 45 s.
     assert_eq!(
-        (plan.length().0, plan.watt_hours(&field), plan.minutes(&field), plan.reward),
+        (
+            plan.tour.length().0,
+            plan.tour.watt_hours(&field),
+            plan.tour.minutes(&field),
+            plan.tour.reward
+        ),
         (20.0, Some(15.75), 1.0, 7.0)
     );
 }
@@ -112,7 +118,7 @@ fn must_visit_stops_that_do_not_fit_say_what_is_missing_and_the_rest_is_planned(
     );
     // Both would take 2 + 6 + 8. With A's, the other 8 m buy B's first stop.
     assert_eq!(
-        (plan.shortfall, &plan.depths(&field)[..]),
+        (plan.shortfall, &plan.tour.depths(&field)[..]),
         (Some(Shortfall::MustVisit(Cost(6.0))), &[1, 1][..])
     );
     assert_eq!(plan.note(&field).unwrap(), "the must-visit stops do not fit: 6 m are missing");
@@ -122,13 +128,15 @@ fn must_visit_stops_that_do_not_fit_say_what_is_missing_and_the_rest_is_planned(
 fn a_must_visit_stop_behind_a_blockage_is_named_and_the_rest_is_planned() {
     let field = two_rows(["", ", must_visit: [4]", ", must_visit: [1]"]);
     let mut situation = Situation::default();
-    situation.closures.close_past(RowId(0), 2);
+    situation
+        .closures
+        .close(field.network.place_of(RowId(0).stop(2)).to(field.rows()[RowId(0)].line.length()));
     let (rewards, named) =
         (rewards(&[&[1.0; 4], &[1.0; 4]]), r#"the must-visit stop 4 of row "A""#);
     for &algorithm in Algorithm::ALL {
         let ample = plan(&field, &rewards, &situation, 100.0, algorithm);
         assert_eq!(ample.shortfall, Some(Shortfall::MustVisit(Cost::INFINITY)));
-        assert_eq!(ample.depths(&field), [2, 4]);
+        assert_eq!(ample.tour.depths(&field), [2, 4]);
         assert_eq!(ample.note(&field).unwrap(), format!("a closure cuts off {named}"));
         // B's first stop takes 6 + 2.
         let note = plan(&field, &rewards, &situation, 7.0, algorithm).note(&field).unwrap();
@@ -152,7 +160,7 @@ fn with_budget_to_spare_a_robot_in_mid_row_of_a_large_site_leaves_by_the_cheaper
             (Tasks::new(values).unwrap(), in_row(0, 10.0, Direction::Forward));
         let plan = plan(&field, &rewards, &situation, 1e5, Algorithm::Optimal);
         // Each other row once, and along the headlands and back. Their number tells where to begin.
-        assert_eq!(plan.cost, Cost(way_out + (count - 1) as f64 * 52.0));
+        assert_eq!(plan.tour.cost, Cost(way_out + (count - 1) as f64 * 52.0));
     }
 }
 
@@ -167,10 +175,10 @@ fn a_budget_too_small_for_any_stop_stays_and_names_the_nearest() {
         Algorithm::GdyMe,
     );
     assert_eq!(
-        (plan.cost, plan.nearest_stop_cost, plan.optimal),
+        (plan.tour.cost, plan.nearest_stop_cost, plan.optimal),
         (Cost(0.0), Some(Cost(8.0)), true)
     );
-    assert_eq!(waypoints(&plan.walk, &field.network, Detail::EveryVertex).len(), 1);
+    assert_eq!(waypoints(&plan.tour.walk, &field.network, Detail::EveryVertex).len(), 1);
 }
 
 #[test]
@@ -185,11 +193,11 @@ fn a_robot_in_mid_row_serves_ahead_then_behind_and_skips_what_is_served() {
         8.5,
         Algorithm::OptSa,
     );
-    // 0.5 on, 3 out, 3 along the junction line, and 2 for A's first stop.
+    // 0.5 on, 3 out, 3 along the headland, and 2 for A's first stop.
     let stops: Vec<_> =
-        plan.walk.visits().iter().map(|visit| (visit.stop.row.0, visit.stop.number)).collect();
+        plan.tour.walk.tasks().iter().map(|visit| (visit.stop.row.0, visit.stop.number)).collect();
     assert_eq!(
-        (stops, plan.cost.0, plan.reward, plan.total_reward),
+        (stops, plan.tour.cost.0, plan.tour.reward, plan.total_reward),
         (vec![(1, 3), (1, 1), (0, 1)], 8.5, 6.0, 9.0)
     );
 }
@@ -206,6 +214,7 @@ fn a_robot_that_has_turned_pays_two_more_turns_to_go_deeper() {
             budget,
             Algorithm::OptSa,
         )
+        .tour
         .cost
         .0
     };
@@ -250,6 +259,7 @@ fn straight_rows_are_priced_as_if_their_stops_were_listed() {
             values[depth] = 1.0;
             let cost = |field| {
                 plan(field, &rewards(&[&values]), &Situation::default(), 99.0, Algorithm::GdyMe)
+                    .tour
                     .cost
             };
             assert_eq!(cost(&even), cost(&listed), "{spacing} at {depth}");

@@ -102,9 +102,10 @@ fn of_equally_rich_tours_optimal_takes_the_cheapest() {
         let (field, rewards) = (case.layout.field(), Tasks::new(case.values.clone()).unwrap());
         for budget in [case.budget, 1e4] {
             let plan = plan(&field, &rewards, &case.situation(), budget, Algorithm::Optimal);
-            let as_rich = case.tours().into_iter().filter(|&(_, reward)| reward >= plan.reward);
+            let as_rich =
+                case.tours().into_iter().filter(|&(_, reward)| reward >= plan.tour.reward);
             let cheapest = as_rich.map(|(cost, _)| cost).fold(f64::INFINITY, f64::min);
-            assert!(plan.cost.0 < cheapest + ROUNDING, "seed {seed}: {cheapest} for {plan:?}");
+            assert!(plan.tour.cost.0 < cheapest + ROUNDING, "seed {seed}: {cheapest} for {plan:?}");
         }
     }
 }
@@ -126,14 +127,17 @@ fn on_real_layouts_the_exact_algorithms_equal_brute_force_and_every_tour_is_feas
         for &algorithm in Algorithm::ALL {
             let plan = plan(&field, &rewards, &case.situation(), case.budget, algorithm);
             let context = format!("{algorithm}, seed {seed}: {plan:?}");
-            let depths = plan.depths(&field);
+            let depths = plan.tour.depths(&field);
             let cost = case.cost(&depths);
-            assert!((-1e-6..ROUNDING).contains(&(plan.cost.0 - cost)), "costs {cost}; {context}");
             assert!(
-                (plan.watt_hours(&field).unwrap_or(plan.length().0) - cost).abs() < 1e-9,
+                (-1e-6..ROUNDING).contains(&(plan.tour.cost.0 - cost)),
+                "costs {cost}; {context}"
+            );
+            assert!(
+                (plan.tour.watt_hours(&field).unwrap_or(plan.tour.length().0) - cost).abs() < 1e-9,
                 "{context}"
             );
-            assert!((plan.reward - case.reward(&depths)).abs() < 1e-9, "{context}");
+            assert!((plan.tour.reward - case.reward(&depths)).abs() < 1e-9, "{context}");
             assert!(
                 depths.iter().zip(&case.layout.open_to).all(|(depth, open)| depth <= open),
                 "{context}"
@@ -141,7 +145,7 @@ fn on_real_layouts_the_exact_algorithms_equal_brute_force_and_every_tour_is_feas
             assert!(
                 cost <= case.budget
                     || (matches!(plan.shortfall, Some(Shortfall::WayHome(_)))
-                        && plan.walk.visits().is_empty()),
+                        && plan.tour.walk.tasks().is_empty()),
                 "{context}"
             );
             assert_eq!(plan.shortfall.is_some(), least_cost > case.budget, "{context}");
@@ -154,7 +158,7 @@ fn on_real_layouts_the_exact_algorithms_equal_brute_force_and_every_tour_is_feas
                 "{context}"
             );
             assert!(
-                plan.reward <= optimum && optimum <= plan.upper_bound,
+                plan.tour.reward <= optimum && optimum <= plan.upper_bound,
                 "optimum {optimum}; {context}"
             );
             assert!(
@@ -174,7 +178,7 @@ fn a_path_keeps_to_the_lines_and_its_poses_alone_give_the_reported_metres() {
         let (field, rewards) = (case.layout.field(), Tasks::new(case.values.clone()).unwrap());
         let plan = plan(&field, &rewards, &case.situation(), case.budget, Algorithm::ApxMrc);
         for detail in [Detail::EveryVertex, Detail::Corners] {
-            let waypoints = path::waypoints(&plan.walk, &field.network, detail);
+            let waypoints = path::waypoints(&plan.tour.walk, &field.network, detail);
             assert!(
                 (waypoints.last().unwrap().point - case.layout.dock).norm() < 1e-6,
                 "seed {seed}"
@@ -196,9 +200,9 @@ fn a_path_keeps_to_the_lines_and_its_poses_alone_give_the_reported_metres() {
                 );
             }
             assert!(
-                (metres - plan.length().0).abs() < 1e-5,
+                (metres - plan.tour.length().0).abs() < 1e-5,
                 "seed {seed}: {metres} against {}",
-                plan.length().0
+                plan.tour.length().0
             );
         }
     }
@@ -233,7 +237,7 @@ fn moving_and_turning_field_and_grid_together_changes_no_choice() {
                 .map(|&algorithm| plan(&field, &rewards, &Situation::default(), budget, algorithm));
             (
                 plans
-                    .map(|plan| (plan.rows_entered(&field), plan.depths(&field)))
+                    .map(|plan| (plan.tour.rows_entered(&field), plan.tour.depths(&field)))
                     .collect::<Vec<_>>(),
                 warnings,
             )

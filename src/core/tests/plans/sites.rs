@@ -2,26 +2,22 @@
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
-use std::sync::Arc;
+use std::num::NonZeroUsize;
 
-use oasp_core::network::{Direction, Location, Network, Place, Prices, RowId, Situation, Track};
-use oasp_core::plan::network_walk::stops_passed;
-use oasp_core::plan::{Crew, Job, NoSingleAccessTour, Plan, Problem, Search, TeamPlan};
+use oasp_core::network::{Direction, Location, Network, Place, RowId, Situation, Track};
+use oasp_core::path::{Detail, waypoints};
+use oasp_core::plan::{Budget, Charges, NoPublishedTour, Plan, Problem, SolveError, Vehicle};
 use oasp_core::site::Site;
 use oasp_core::tasks::Tasks;
-use oasp_core::units::{Cost, Metres, Seconds};
+use oasp_core::units::{Cost, Metres};
 use oasp_solver::{Algorithm, TeamError};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::plan;
+use super::{plan, plan_strictly, problem};
 use crate::field_from;
-use crate::layout::Layout;
 
-const UNLIMITED: Search =
-    Search { algorithm: Algorithm::Optimal, time_limit: None, clock: &|| Seconds::ZERO };
-
-fn seeded_rewards(rng: &mut ChaCha8Rng, field: &Site) -> Tasks {
+pub fn seeded_rewards(rng: &mut ChaCha8Rng, field: &Site) -> Tasks {
     let mut value = |_| f64::from(rng.random_range(-3..12).max(0));
     let rows = field.rows().iter().map(|row| (0..row.stop_count).map(&mut value).collect());
     Tasks::new(rows.collect()).unwrap()
@@ -48,56 +44,11 @@ fn seeded_site(rng: &mut ChaCha8Rng) -> Site {
     field_from(&yaml)
 }
 
-/// The same site, which does not know that it is a comb.
-fn as_any_network(field: &Site) -> Site {
-    let joints = field.network.joints().iter();
-    let pairs = joints.flat_map(|joint| joint.places.windows(2));
-    let meetings: Vec<_> = pairs.map(|pair| [pair[0], pair[1]]).collect();
-    let prices = field.energy.map_or(Prices::METRES, Prices::from);
-    let network = Network::new(field.network.tracks().clone(), &meetings, prices);
-    Site { network: Arc::new(network), ..field.clone() }
-}
-
 fn seeded_robot(rng: &mut ChaCha8Rng, network: &Network) -> Location {
     let tracks: Vec<_> = network.tracks().all().collect();
     let track = tracks[rng.random_range(0..tracks.len())];
     let along = network.line(track).length() * (f64::from(rng.random_range(0..=10)) / 10.0);
     Location { place: Place { track, along }, heading: Direction::BOTH[rng.random_range(0..2)] }
-}
-
-#[test]
-fn the_single_access_part_of_a_comb_has_the_combs_optimum() {
-    let mut compared = 0;
-    for seed in 0..300 {
-        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
-        let comb = Layout::seeded(rng, 3, 3).field();
-        let (rewards, network) = (seeded_rewards(rng, &comb), as_any_network(&comb));
-        let mut situation =
-            Situation { robot: seeded_robot(rng, &comb.network), ..Situation::default() };
-        // On a comb the robot may pass these unserved, and on a network it may not.
-        if let Place { track: Track::Row(row), along } = situation.robot.place {
-            for number in 1..=comb.rows()[row].line.vertex_up_to(along) {
-                situation.served.insert(row.stop(number));
-            }
-        }
-        let job = Job { site: &comb, tasks: &rewards, situation: &situation };
-        let budget = Problem::new(job).unwrap().full_cost().0 * rng.random_range(0.2..1.1);
-        let [tight, ample] = [-0.011, 0.011]
-            .map(|rounding| plan(&comb, &rewards, &situation, budget + rounding, Algorithm::OptSa));
-        let problem = Problem::new(Job { site: &network, ..job }).unwrap();
-        match problem.plan(Cost(budget), Search { algorithm: Algorithm::OptSa, ..UNLIMITED }) {
-            Ok(part) if tight.shortfall.is_none() => {
-                assert!((tight.reward..=ample.reward).contains(&part.reward), "seed {seed}");
-                compared += 1;
-            }
-            Ok(_) => assert!(ample.shortfall.is_none(), "seed {seed}"),
-            Err(error) => {
-                let is_closed = error.downcast_ref() == Some(&NoSingleAccessTour::NoRows);
-                assert!(tight.shortfall.is_some() || is_closed, "seed {seed}: {error:#}");
-            }
-        }
-    }
-    assert!(compared > 200, "{compared}");
 }
 
 #[test]
@@ -110,18 +61,25 @@ fn published_algorithms_on_a_network_serve_what_they_pass_and_never_beat_optimal
         let mut situation =
             Situation { robot: seeded_robot(rng, &field.network), ..Situation::default() };
         if rng.random_bool(0.3) {
-            situation.closures.close_past(RowId(1), 2);
+            situation.closures.close(field.network.place_of(RowId(1).stop(2)).to(Metres(10.0)));
         }
-        let job = Job { site: &field, tasks: &rewards, situation: &situation };
-        let problem = Problem::new(job).unwrap();
+        let problem = problem(&field, &rewards, &situation, Budget::Amount(budget));
         for algorithm in [Algorithm::GdyMe, Algorithm::ApxMrc, Algorithm::OptSa] {
-            let part = match problem.plan(budget, Search { algorithm, ..UNLIMITED }) {
-                Err(error) if error.is::<NoSingleAccessTour>() => continue,
+            let part = match plan_strictly(&problem, algorithm) {
+                Err(
+                    SolveError::NoPublishedTour(..)
+                    | SolveError::MustVisitsDoNotFit { .. }
+                    | SolveError::CutOff { .. }
+                    | SolveError::NoWayHome,
+                ) => continue,
                 plan => plan.unwrap(),
             };
-            assert_serves_what_it_passes(job, &part, seed);
-            let best = problem.plan(budget, UNLIMITED).unwrap();
-            assert!((part.reward..=part.upper_bound).contains(&best.reward), "seed {seed}");
+            assert_serves_what_it_passes(&field, &rewards, &situation, &part, seed);
+            let best = plan_strictly(&problem, Algorithm::Optimal).unwrap();
+            assert!(
+                (part.tour.reward..=part.upper_bound).contains(&best.tour.reward),
+                "seed {seed}"
+            );
             compared += 1;
         }
     }
@@ -129,33 +87,65 @@ fn published_algorithms_on_a_network_serve_what_they_pass_and_never_beat_optimal
 }
 
 #[track_caller]
-fn assert_serves_what_it_passes(job: Job, plan: &Plan, seed: u64) {
-    let passed = stops_passed(job, plan.walk.stretches()).into_iter();
-    let due: BTreeSet<_> = passed.map(|(stop, _)| stop).collect();
-    assert_eq!(due, plan.walk.visits().iter().map(|visit| visit.stop).collect(), "seed {seed}");
+fn assert_serves_what_it_passes(
+    site: &Site,
+    tasks: &Tasks,
+    situation: &Situation,
+    plan: &Plan,
+    seed: u64,
+) {
+    let (network, walk) = (&site.network, &plan.tour.walk);
+    let path = waypoints(walk, network, Detail::EveryVertex);
+    let passed = path.iter().filter_map(|it| Some(it.row?.stop(it.stop.filter(|&stop| stop > 0)?)));
+    let due = passed.filter(|&stop| {
+        let has_task = tasks.reward_at(stop) > 0.0 || network.must_visits().any(|it| it == stop);
+        has_task && situation.closures.is_stop_open(network, stop)
+    });
+    let served = walk.tasks().iter().map(|task| task.stop).collect();
+    assert_eq!(due.collect::<BTreeSet<_>>(), served, "seed {seed}");
 }
 
 /// What optimal tours earn in turn, if they serve every must-visit stop.
-fn one_after_another(job: Job, budgets: &[Cost], shares_rows: bool) -> Option<f64> {
-    let (mut situation, mut reward) = (Situation::default(), 0.0);
+fn one_after_another(
+    site: &Site,
+    tasks: &Tasks,
+    budgets: &[Cost],
+    shares_rows: bool,
+) -> Option<f64> {
+    let (mut situation, mut reward, mut closed) = (Situation::default(), 0.0, site.clone());
     for budget in budgets {
-        let tour = plan(job.site, job.tasks, &situation, budget.0, Algorithm::Optimal);
-        for visit in tour.walk.visits() {
-            situation.served.insert(visit.stop);
+        let tour = plan(&closed, tasks, &situation, budget.0, Algorithm::Optimal).tour;
+        for task in tour.walk.tasks() {
+            situation.served.insert(task.stop);
         }
-        for row in tour.walk.rows_entered(job.network()).into_iter().filter(|_| !shares_rows) {
-            situation.closures.close_past(row, 0);
+        for row in tour.walk.rows_entered(&site.network).into_iter().filter(|_| !shares_rows) {
+            closed = with_row_closed(&closed, row);
         }
         reward += tour.reward;
     }
-    let is_served =
-        |row: RowId| job.must_visits(row).all(|stop| situation.served.contains(row.stop(stop)));
-    job.site.rows().keys().all(is_served).then_some(reward)
+    site.network.must_visits().all(|stop| situation.served.contains(stop)).then_some(reward)
 }
 
-fn team(job: Job, crew: &Crew) -> Option<TeamPlan> {
-    match Problem::for_team(job).unwrap().plan_team(crew, UNLIMITED) {
-        Err(error) if error.downcast_ref() == Some(&TeamError::MustVisitsDoNotFit) => None,
+/// As the field file closes it.
+fn with_row_closed(site: &Site, row: RowId) -> Site {
+    let pairs = site.network.joints().iter().flat_map(|joint| joint.places.windows(2));
+    let meetings: Vec<_> = pairs.map(|pair| [pair[0], pair[1]]).collect();
+    let mut tracks = site.network.tracks().clone();
+    tracks.rows[row].open_to = 0;
+    Site { network: Network::new(tracks, &meetings, site.network.prices()).into(), ..site.clone() }
+}
+
+fn charges(budget: Cost, count: Option<usize>) -> Vec<Vehicle> {
+    let charges = count.and_then(NonZeroUsize::new).map_or(Charges::AsNeeded, Charges::Count);
+    vec![Vehicle { charges, ..Vehicle::new(Budget::Amount(budget)) }]
+}
+
+fn team(site: &Site, tasks: &Tasks, vehicles: Vec<Vehicle>) -> Option<Plan> {
+    let problem = Problem::new(site, tasks, vehicles, Situation::default()).unwrap();
+    match plan_strictly(&problem, Algorithm::Optimal) {
+        Err(
+            SolveError::Team(TeamError::MustVisitsDoNotFit) | SolveError::MustVisitsDoNotFit { .. },
+        ) => None,
         team => Some(team.unwrap()),
     }
 }
@@ -167,23 +157,24 @@ fn teams_on_networks_earn_at_least_one_optimal_tour_after_another() {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let field = seeded_site(rng);
         let rewards = seeded_rewards(rng, &field);
-        let job = Job { site: &field, tasks: &rewards, situation: &Situation::default() };
         let [first, second] = [(); 2].map(|()| Cost(f64::from(rng.random_range(12..40))));
-        for (crew, budgets) in [
-            (Crew::Charges { budget: first, count: Some(2) }, [first, first]),
-            (Crew::Robots(vec![first, second]), [first, second]),
-        ] {
-            let shares_rows = matches!(crew, Crew::Charges { .. });
-            let (in_turn, team) = (one_after_another(job, &budgets, shares_rows), team(job, &crew));
+        let robots = [first, second].map(|budget| Vehicle::new(Budget::Amount(budget))).into();
+        for (vehicles, budgets) in
+            [(charges(first, Some(2)), [first, first]), (robots, [first, second])]
+        {
+            let shares_rows = vehicles.len() == 1;
+            let in_turn = one_after_another(&field, &rewards, &budgets, shares_rows);
+            let team = team(&field, &rewards, vehicles);
             assert!(team.is_some() || in_turn.is_none(), "seed {seed}");
-            let Some(TeamPlan { whole, tours, .. }) = team else { continue };
-            assert!(whole.reward >= in_turn.unwrap_or(0.0), "seed {seed}, {crew:?}");
-            gains += usize::from(in_turn.is_some_and(|reward| whole.reward > reward));
-            assert!(tours.iter().zip(budgets).all(|(tour, budget)| tour.budget == budget));
+            let Some(team) = team else { continue };
+            assert!(team.tour.reward >= in_turn.unwrap_or(0.0), "seed {seed}, {budgets:?}");
+            gains += usize::from(in_turn.is_some_and(|reward| team.tour.reward > reward));
+            assert!(team.tours().iter().zip(budgets).all(|(tour, budget)| tour.budget == budget));
             if shares_rows {
-                assert_serves_what_it_passes(job, &whole, seed);
+                assert_serves_what_it_passes(&field, &rewards, &Situation::default(), &team, seed);
             } else {
-                let [a, b] = [0, 1].map(|robot| tours[robot].walk.rows_entered(&field.network));
+                let [a, b] =
+                    [0, 1].map(|robot| team.tours()[robot].walk.rows_entered(&field.network));
                 assert!(a.iter().all(|row| !b.contains(row)), "seed {seed}");
             }
         }
@@ -197,14 +188,17 @@ fn fewer_charges_than_the_lower_bound_never_serve_as_much() {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let field = seeded_site(rng);
         let (rewards, budget) = (seeded_rewards(rng, &field), Cost(rng.random_range(15.0..45.0)));
-        let job = Job { site: &field, tasks: &rewards, situation: &Situation::default() };
-        let Some(all) = team(job, &Crew::Charges { budget, count: None }) else { continue };
-        let (least, reward) = (all.least_charges.unwrap(), all.whole.reward);
-        assert!(least <= all.tours.len(), "seed {seed}");
-        assert_eq!(one_after_another(job, &[budget; 20], true), Some(reward), "seed {seed}");
-        let fewer = Crew::Charges { budget, count: Some(least.max(2) - 1) };
-        let fewer = team(job, &fewer).filter(|_| least > 1);
-        assert!(fewer.is_none_or(|team| team.whole.reward < reward), "seed {seed}");
+        let Some(all) = team(&field, &rewards, charges(budget, None)) else { continue };
+        let (least, reward) = (all.least_charges.unwrap(), all.tour.reward);
+        assert!(least <= all.tours().len(), "seed {seed}");
+        assert_eq!(
+            one_after_another(&field, &rewards, &[budget; 20], true),
+            Some(reward),
+            "seed {seed}"
+        );
+        let fewer =
+            team(&field, &rewards, charges(budget, Some(least.max(2) - 1))).filter(|_| least > 1);
+        assert!(fewer.is_none_or(|team| team.tour.reward < reward), "seed {seed}");
     }
 }
 
@@ -215,8 +209,8 @@ fn a_robot_off_the_single_access_part_is_no_case_for_the_published_algorithms() 
     let place = Place { track: Track::Road(1.into()), along: Metres(1.0) };
     let situation =
         Situation { robot: Location { place, ..Location::default() }, ..Situation::default() };
-    let job = Job { site: &field, tasks: &seeded_rewards(rng, &field), situation: &situation };
-    let search = Search { algorithm: Algorithm::ApxMrc, ..UNLIMITED };
-    let error = Problem::new(job).unwrap().plan(Cost(99.0), search).unwrap_err();
-    assert_eq!(error.downcast_ref(), Some(&NoSingleAccessTour::RobotOutside));
+    let rewards = seeded_rewards(rng, &field);
+    let problem = problem(&field, &rewards, &situation, Budget::Amount(Cost(99.0)));
+    let refusal = SolveError::NoPublishedTour(Algorithm::ApxMrc, NoPublishedTour::RobotOutside);
+    assert_eq!(plan_strictly(&problem, Algorithm::ApxMrc), Err(refusal));
 }

@@ -198,13 +198,6 @@ impl FieldFile {
         })
     }
 
-    pub fn is_single_access(&self) -> bool {
-        let is_plain = |row: &RowEntry| {
-            row.exit.is_none() && !row.one_way && !row.through_only.unwrap_or(self.through_only)
-        };
-        self.roads.is_none() && self.rows.iter().all(is_plain)
-    }
-
     /// One that the file uses.
     fn key_of_version_3(&self) -> Option<&'static str> {
         let has_nodes = self.rows.iter().any(|row| !row.nodes.is_empty())
@@ -221,23 +214,8 @@ impl FieldFile {
             .find_map(|(key, is_used)| is_used.then_some(key))
     }
 
-    /// The text, in the oldest version that can say everything.
     pub fn to_yaml(&self) -> Result<String> {
-        let mut file = Self { version: Version::Two, ..self.clone() };
-        let has_standby = self.energy.is_some_and(|energy| energy.standby_w.is_some());
-        if self.key_of_version_3().is_some() {
-            file.version = Version::Three;
-        } else if self.is_single_access()
-            && !has_standby
-            && self.turning_radius.is_none()
-            && self.plants.is_empty()
-        {
-            (file.version, file.through_only) = (Version::One, false);
-            for row in &mut file.rows {
-                row.through_only = None;
-            }
-        }
-        let mut text = serde_saphyr::to_string(&file)?;
+        let mut text = serde_saphyr::to_string(&Self { version: Version::Three, ..self.clone() })?;
         if let Some(roads) = &self.roads {
             text += &serde_saphyr::to_string(&Roads { roads })?;
         }

@@ -8,7 +8,7 @@ use oasp_core::units::{Metres, Seconds};
 
 use crate::effect::{Berthing, Effect};
 use crate::event::GoalNews;
-use crate::executor::fault::{Fault, FaultKind};
+use crate::executor::fault::Fault;
 use crate::notices::Level;
 use crate::outbox::Outbox;
 use crate::parameters::Settings;
@@ -41,6 +41,41 @@ enum Stage {
         what: Berthing,
         since: Seconds,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum DockingFailure {
+    #[error("docking_server does not know the dock that the robot is at; check dock_type")]
+    UnknownPlace,
+    #[error("there is no server; start Nav2's docking_server")]
+    NoServer,
+    #[error("the goal was rejected; activate docking_server")]
+    Rejected,
+    #[error("docking_server does not answer")]
+    NoAnswer,
+    #[error("someone else cancelled the goal")]
+    Cancelled,
+    #[error("{}", meaning_of(*.0))]
+    Aborted(u16),
+}
+
+impl DockingFailure {
+    /// Whether trying again cannot help.
+    pub fn is_lasting(self) -> bool {
+        matches!(self, Self::Cancelled | Self::Aborted(901 | 902))
+    }
+}
+
+fn meaning_of(error_code: u16) -> &'static str {
+    match error_code {
+        901 => "docking_server has no such dock; check dock_id",
+        902 => "docking_server has no plugin for this type of dock",
+        903 => "put the field's dock on the staging pose",
+        904 => "the dock was not detected",
+        905 => "the robot did not get there; check that the way is clear",
+        906 => "charging did not begin; check the contacts",
+        _ => "docking_server gave up; see its log",
+    }
 }
 
 impl Docking {
@@ -139,7 +174,7 @@ impl Docking {
     ) -> Result<(), Fault> {
         let Stage::Asked { what, .. } = self.stage else { return Ok(()) };
         let was_first = news != GoalNews::Accepted && self.first.take().is_some();
-        let (cause, is_lasting) = match news {
+        let failure = match news {
             GoalNews::Accepted => return Ok(()),
             GoalNews::Succeeded => {
                 self.stage = if what == Berthing::Dock { Stage::Docked } else { Stage::Undocked };
@@ -151,36 +186,23 @@ impl Docking {
             // A server knows that the robot is docked, and at what, only if it has docked it.
             GoalNews::Aborted(0 | 902) if what == Berthing::Undock => {
                 self.first = (!was_first).then_some(Berthing::Dock);
-                (
-                    "docking_server does not know the dock that the robot is at; check dock_type",
-                    false,
-                )
+                DockingFailure::UnknownPlace
             }
-            GoalNews::NotSent => ("there is no server; start Nav2's docking_server", false),
-            GoalNews::Rejected => ("the goal was rejected; activate docking_server", false),
-            GoalNews::Lost => ("docking_server does not answer", false),
-            GoalNews::Canceled => ("someone else cancelled the goal", true),
-            GoalNews::Aborted(901) => ("docking_server has no such dock; check dock_id", true),
-            GoalNews::Aborted(902) => ("docking_server has no plugin for this type of dock", true),
-            GoalNews::Aborted(903) => ("put the field's dock on the staging pose", false),
-            GoalNews::Aborted(904) => ("the dock was not detected", false),
-            GoalNews::Aborted(905) => {
-                ("the robot did not get there; check that the way is clear", false)
-            }
-            GoalNews::Aborted(906) => ("charging did not begin; check the contacts", false),
-            GoalNews::Aborted(_) => ("docking_server gave up; see its log", false),
+            GoalNews::NotSent => DockingFailure::NoServer,
+            GoalNews::Rejected => DockingFailure::Rejected,
+            GoalNews::Lost => DockingFailure::NoAnswer,
+            GoalNews::Canceled => DockingFailure::Cancelled,
+            GoalNews::Aborted(code) => DockingFailure::Aborted(code),
         };
         // Far from the staging pose, the robot is not on the charger either.
         let stage = if news == GoalNews::Aborted(903) { Stage::Undocked } else { Stage::Unknown };
         (self.stage, self.retry_at) = (stage, now + RETRY_DELAY);
         self.failures += 1;
-        let text = format!("{} failed: {cause}", what.name());
-        if is_lasting || self.failures > self.max_retries {
-            return Err(
-                if is_lasting { FaultKind::Lasting } else { FaultKind::Server }.because(text)
-            );
+        let fault = Fault::Docking(what, failure);
+        if failure.is_lasting() || self.failures > self.max_retries {
+            return Err(fault);
         }
-        out.log(Level::Warn, format!("{text}; trying again"));
+        out.log(Level::Warn, format!("{fault}; trying again"));
         Ok(())
     }
 }

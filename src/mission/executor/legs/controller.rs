@@ -1,4 +1,6 @@
 //! Holds the parameters of Nav2's controller server against ours, before the robot moves.
+//!
+//! These come from the controllers' source code. Only Regulated Pure Pursuit has been run.
 
 use std::collections::BTreeMap;
 

@@ -2,13 +2,14 @@
 
 use oasp_core::network::{Location, Place, Point, SAME_PLACE, Stretch, Track, steering};
 use oasp_core::path::{Drive, Gear, LegId, PathPoint, Trajectory};
+use oasp_core::tasks::Task;
 use oasp_core::units::{Cost, Metres, Seconds};
-use oasp_core::walk::{Step, Task};
+use oasp_core::walk::Step;
 
 use super::retreat::Retreat;
 use crate::effect::Effect;
 use crate::event::GoalNews;
-use crate::executor::fault::{Fault, FaultKind};
+use crate::executor::fault::Fault;
 use crate::notices::{Level, Subject};
 use crate::outbox::Outbox;
 use crate::parameters::{LeaveRow, Settings};
@@ -106,7 +107,7 @@ pub(crate) enum Outcome {
         stretch: Stretch,
         /// How many times `blocked_wait_s` has passed.
         rounds: u32,
-        cause: String,
+        cause: Fault,
     },
     Fault(Fault),
 }
@@ -234,10 +235,7 @@ impl LegExecutor {
                 }
                 Step::Serve if self.halt_at_stops && !is_tool_free => return Ok(Next::Wait),
                 Step::Serve => {
-                    let visit = progress.begin_stop().ok_or_else(|| {
-                        FaultKind::Lasting
-                            .because("internal error, please report it: no stop is here")
-                    })?;
+                    let visit = progress.begin_stop().ok_or(Fault::NoStopHere)?;
                     if self.halt_at_stops {
                         return Ok(Next::Halt(visit));
                     }
@@ -324,10 +322,8 @@ impl LegExecutor {
             if let Some(last_row) = last_row.filter(|_| way.len() == STRETCHES_IN_A_LEG) {
                 way.truncate(last_row + 1);
             }
-            let cause = "no turn fits from here; drive the robot clear, or raise headland_width";
-            return self
-                .steered(&way, progress, pose)
-                .ok_or_else(|| FaultKind::WalledIn.because(cause));
+
+            return self.steered(&way, progress, pose).ok_or(Fault::NoTurn);
         }
         let ahead = stretch.to.clamp(stretch.from - Metres(0.5), stretch.from + Metres(0.5));
         let heading = network.line(stretch.track).point(ahead) - network.point(stretch.start());
@@ -458,37 +454,16 @@ impl LegExecutor {
             point.map_or(Metres::INFINITY, |point| goal.drive.remaining(point).abs()),
         );
         self.ended = Some(goal.drive);
-        // A failure that is of no kind may be an obstacle.
-        let (cause, kind) = match (news, goal.stage) {
-            (GoalNews::Lost, _) => {
-                return Outcome::Fault(FaultKind::Server.because(
-                    "the FollowPath server died during a leg; check that the robot stands",
-                ));
-            }
+        let failure = match (news, goal.stage) {
+            (GoalNews::Lost, _) => return Outcome::Fault(Fault::ServerDied),
             (_, Stage::Cancelling { stalled: false }) => return Outcome::Continue,
-            (GoalNews::NotSent, _) => {
-                return self.wait_for_server(
-                    "there is no FollowPath server; start Nav2's controller_server",
-                    now,
-                    out,
-                );
-            }
-            (GoalNews::Rejected, _) => {
-                return self.wait_for_server(
-                    "the FollowPath server rejects goals; activate controller_server",
-                    now,
-                    out,
-                );
-            }
+            (GoalNews::NotSent, _) => return self.wait_for_server(Fault::NoServer, now, out),
+            (GoalNews::Rejected, _) => return self.wait_for_server(Fault::Rejected, now, out),
             (GoalNews::Aborted(INVALID_CONTROLLER), _) => {
-                return Outcome::Fault(FaultKind::Lasting.because(
-                    "Nav2 does not know the controller (error 101); check controller_id and reverse_controller_id",
-                ));
+                return Outcome::Fault(Fault::UnknownController);
             }
             (GoalNews::Canceled, Stage::Sent | Stage::Running(_)) => {
-                return Outcome::Fault(
-                    FaultKind::Lasting.because("someone else cancelled the goal"),
-                );
+                return Outcome::Fault(Fault::Cancelled);
             }
             // Whatever the server says, the pose decides whether the leg was driven.
             _ if to_go <= self.arrival_tolerance => {
@@ -496,54 +471,45 @@ impl LegExecutor {
                 self.arrive(progress);
                 return Outcome::Continue;
             }
-            (_, Stage::Cancelling { stalled: true }) => {
-                ("the robot makes no progress".to_owned(), None)
-            }
-            (GoalNews::Aborted(code), _) => (
-                format!("Nav2 aborted the leg with error code {code}"),
-                (!MAY_BE_BLOCKED.contains(&code)).then_some(FaultKind::Server),
-            ),
-            _ => (
-                format!(
-                    "Nav2 reported success {to_go} m from the leg's end; check its goal checker"
-                ),
-                Some(FaultKind::Server),
-            ),
+            (_, Stage::Cancelling { stalled: true }) => Fault::Stalled,
+            (GoalNews::Aborted(code), _) => Fault::Aborted(code),
+            _ => Fault::FalseSuccess(to_go),
+        };
+        let may_be_obstacle = match failure {
+            Fault::Aborted(code) => MAY_BE_BLOCKED.contains(&code),
+            _ => failure == Fault::Stalled,
         };
         let tries =
-            if kind.is_some() { &mut self.failures.others } else { &mut self.failures.blocked };
+            if may_be_obstacle { &mut self.failures.blocked } else { &mut self.failures.others };
         *tries += 1;
         let may_retry = *tries <= self.max_retries;
         if may_retry {
-            out.log(Level::Warn, format!("{cause}; trying again"));
+            out.log(Level::Warn, format!("{failure}; trying again"));
         }
-        match kind {
-            Some(kind) if !may_retry => return Outcome::Fault(kind.because(cause)),
-            Some(_) => {}
-            None => {
-                let wait = self.wait.get_or_insert(Wait { since: now, rounds_told: 0 });
-                let is_patient = self.blocked_wait > Seconds::ZERO;
-                let rounds =
-                    if is_patient { ((now - wait.since) / self.blocked_wait) as u32 } else { 1 };
-                if !may_retry && (rounds > wait.rounds_told || !is_patient) {
-                    wait.rounds_told = rounds;
-                    if let Some(drive) =
-                        self.ended.take_if(|_| progress.network().steering().is_some())
-                    {
-                        self.retreat.note_blockage(&drive);
-                    }
-                    return Outcome::Blocked { stretch, rounds, cause };
+        if may_be_obstacle {
+            let wait = self.wait.get_or_insert(Wait { since: now, rounds_told: 0 });
+            let is_patient = self.blocked_wait > Seconds::ZERO;
+            let rounds =
+                if is_patient { ((now - wait.since) / self.blocked_wait) as u32 } else { 1 };
+            if !may_retry && (rounds > wait.rounds_told || !is_patient) {
+                wait.rounds_told = rounds;
+                if let Some(drive) = self.ended.take_if(|_| progress.network().steering().is_some())
+                {
+                    self.retreat.note_blockage(&drive);
                 }
+                return Outcome::Blocked { stretch, rounds, cause: failure };
             }
+        } else if !may_retry {
+            return Outcome::Fault(failure);
         }
         self.retry_at = now + RETRY_DELAY;
         Outcome::Continue
     }
 
-    fn wait_for_server(&mut self, cause: &str, now: Seconds, out: &mut Outbox) -> Outcome {
+    fn wait_for_server(&mut self, cause: Fault, now: Seconds, out: &mut Outbox) -> Outcome {
         if now - *self.refused_since.get_or_insert(now) >= self.server_timeout {
             out.withdraw(Subject::Server);
-            return Outcome::Fault(FaultKind::Server.because(cause));
+            return Outcome::Fault(cause);
         }
         out.notice(Subject::Server, Level::Warn, format!("waiting: {cause}"));
         self.retry_at = now + RETRY_DELAY;
@@ -551,7 +517,7 @@ impl LegExecutor {
     }
 
     /// Cancels a goal that gets nowhere. A server that does not answer is a fault.
-    pub fn check_time_outs(&mut self, now: Seconds, out: &mut Outbox) -> Result<(), &'static str> {
+    pub fn check_time_outs(&mut self, now: Seconds, out: &mut Outbox) -> Result<(), Fault> {
         let Some(goal) = &self.goal else { return Ok(()) };
         let waited = now - goal.since;
         match goal.stage {
@@ -559,13 +525,11 @@ impl LegExecutor {
                 self.begin_cancelling(true, now, out);
             }
             Stage::Sent if waited > self.server_timeout => {
-                return Err("the FollowPath server does not answer the goal");
+                return Err(Fault::NoAnswer);
             }
             Stage::Cancelling { .. } if waited > self.server_timeout => {
                 self.goal = None;
-                return Err(
-                    "the FollowPath server does not confirm the cancel, so the robot may still be moving",
-                );
+                return Err(Fault::CancelUnconfirmed);
             }
             _ => {}
         }

@@ -90,9 +90,10 @@ impl Disk {
     }
 
     /// Through the file's format, as a restart reads it.
-    pub fn read(&self) -> Option<Result<Box<Snapshot>, String>> {
-        let bytes = mission_state::to_json(self.file.as_ref()?).unwrap();
-        let saved = mission_state::parse(&bytes).unwrap();
-        Some(Ok(Box::new(self.mark.into_iter().fold(saved, Snapshot::followed_by))))
+    pub fn read(&self) -> Option<Result<Box<mission_state::SavedState>, String>> {
+        let bytes = mission_state::to_json(self.file.as_ref()?);
+        let mut saved = mission_state::parse(&bytes).unwrap();
+        saved.snapshot = self.mark.into_iter().fold(saved.snapshot, Snapshot::followed_by);
+        Some(Ok(Box::new(saved)))
     }
 }

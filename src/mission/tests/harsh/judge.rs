@@ -141,7 +141,7 @@ impl Judge {
 
     pub fn plan_published(&mut self, planned: &Planned) {
         if !planned.adjusted {
-            let (walk, network) = (&planned.plan.walk, &planned.map.site.network);
+            let (walk, network) = (&planned.plan.tour.walk, &planned.map.site.network);
             let router = Router::new(network.clone(), planned.situation.closures.clone());
             let cost = Cursor::new(walk, network).cost(&router, walk.start());
             self.ensure(cost.fits(network.cost(walk.usage())), Fault::CursorDearerThanWalk);

@@ -48,7 +48,7 @@ impl Node {
 
     /// As on `mission_status`.
     pub fn state(&self) -> &'static str {
-        self.mission.state()
+        self.mission.mode().name()
     }
 
     pub fn call(&mut self, command: Command, world: &mut World) {

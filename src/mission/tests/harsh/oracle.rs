@@ -1,7 +1,7 @@
 //! What `optimal` earns with hindsight.
 
-use oasp_core::network::{Closures, Network, Place, Situation, Stretch};
-use oasp_core::plan::{Job, Problem, Search};
+use oasp_core::network::{Closures, Network, Situation, Stretch};
+use oasp_core::plan::{Budget, Options, Problem, Vehicle, solve};
 use oasp_core::tasks::Tasks;
 use oasp_core::units::{Cost, Metres, Seconds};
 use oasp_io::field::file::FieldFile;
@@ -51,20 +51,8 @@ pub fn closures(network: &Network, obstacles: &[Obstacle]) -> Closures {
             from: (along - half).max(Metres::ZERO),
             to: (along + half).min(line.length()),
         };
-        match network.comb() {
-            _ if offset.0 >= disc.radius => {}
-            None => closures.blockages.push(piece),
-            Some(comb) => {
-                for (id, row) in network.rows().iter_enumerated() {
-                    let is_cut_off = |number: &usize| {
-                        let way = comb.way(Place::DOCK, network.place_of(id.stop(*number)));
-                        way.iter().any(|it| it.contains(piece.start()) || it.contains(piece.end()))
-                    };
-                    if let Some(first) = (1..=row.stop_count).find(is_cut_off) {
-                        closures.close_past(id, first - 1);
-                    }
-                }
-            }
+        if offset.0 < disc.radius {
+            closures.close(piece);
         }
     }
     closures
@@ -92,14 +80,15 @@ fn successive_tours(
     });
     let energy = Some(serde_json::from_value(energy).unwrap());
     let field = validate(&FieldFile { energy, ..scenario.site.file.clone() }, "oracle").unwrap();
-    let search =
-        Search { algorithm: Algorithm::Optimal, time_limit: None, clock: &|| Seconds::ZERO };
+    let options =
+        Options { algorithm: Algorithm::Optimal.into(), time_limit: None, best_effort: true };
     let (mut situation, mut earned) = (Situation { closures, ..Situation::default() }, 0.0);
     for _ in 0..scenario.conditions.charges {
-        let job = Job { site: &field, tasks: rewards, situation: &situation };
-        let plan = Problem::new(job).unwrap().plan(budget, search).unwrap();
+        let vehicles = vec![Vehicle::new(Budget::Amount(budget))];
+        let problem = Problem::new(&field, rewards, vehicles, situation.clone()).unwrap();
+        let plan = solve(&problem, &options, &|| Seconds::ZERO).unwrap().tour;
         earned += plan.reward;
-        for visit in plan.walk.visits() {
+        for visit in plan.walk.tasks() {
             situation.served.insert(visit.stop);
         }
     }

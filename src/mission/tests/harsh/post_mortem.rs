@@ -99,8 +99,11 @@ fn is_overdrawn(scenario: &Scenario, trip: &[Moment]) -> bool {
         })
         .sum();
     let last = &trip[trip.len() - 1];
-    let mut open = oracle::closures(&scenario.field.network, &scenario.conditions.obstacles);
-    open.closed_past.clear();
+    let network = &scenario.field.network;
+    // Without a loop there is no way round, so the robot waits, and needs only the way itself.
+    let has_loop = network.lanes().len() >= network.joints().len();
+    let open =
+        oracle::closures(network, if has_loop { &scenario.conditions.obstacles } else { &[] });
     let router = Router::new(scenario.field.network.clone(), open);
     let needed = router.cost_home(locate(&router, last)).0 / truth.capacity;
     let is_forbidden = match scenario.conditions.supply {

@@ -47,7 +47,7 @@ pub fn svg(summary: &MissionSummary) -> String {
 fn marks(summary: &MissionSummary, view: &View) -> Group {
     let (site, mut group) = (&summary.site, Group::new());
     let pixel = |point| view.project(point).into();
-    for piece in summary.closures.pieces(&site.network).take(MAX_MARKS) {
+    for &piece in summary.closures.pieces().iter().take(MAX_MARKS) {
         let line = site.network.line(piece.track);
         group.append(piece_mark(view.trace(line, piece.from, piece.to)));
         // A little way in, since the robot's fault is marked where it stood.

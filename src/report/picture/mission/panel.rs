@@ -130,7 +130,7 @@ impl Panel {
             self.entry(|at| must_visit_ring(at, 6.0, true), "must visit, served");
             self.entry(|at| must_visit_ring(at, 6.0, false), "must visit, missed");
         }
-        if summary.closures.pieces(&site.network).next().is_some() {
+        if !summary.closures.pieces().is_empty() {
             let mark = |at| Group::new().add(piece_mark(dash(at))).add(blockage_mark(at));
             self.entry(mark, "found blocked");
         }

@@ -66,7 +66,7 @@ pub fn layers(summary: &MissionSummary) -> Vec<Layer<'_>> {
         stops: &left.stops,
         reward: left.reward,
     }));
-    if journal.served_before.len() > 0 {
+    if !journal.served_before.is_empty() {
         let (stops, reward) = (&journal.served_before, journal.reward_before);
         layers.push(Layer { outcome: Outcome::ServedEarlier, stops, reward });
     }

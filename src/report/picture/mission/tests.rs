@@ -71,7 +71,7 @@ fn each_stop_has_the_colour_of_its_outcome() {
 
 #[test]
 fn one_blocked_row_shows_among_rows_thinner_than_a_pixel() {
-    let mut summary = example::on_a_comb(1000, 1000);
+    let mut summary = example::with_one_headland(1000, 1000);
     summary.served = example::stops((0..1000).filter(|&row| row != 502).map(|row| [row, 1, 1000]));
     let blocked = Leftover { stops: example::stops([[502, 1, 1000]]), ..Leftover::default() };
     summary.left.0.insert(Why::Blocked, blocked);
@@ -83,7 +83,7 @@ fn one_blocked_row_shows_among_rows_thinner_than_a_pixel() {
 #[test]
 fn a_hundred_times_the_stops_make_no_larger_file() {
     let bytes = |side: usize| {
-        let mut summary = example::on_a_comb(side, side);
+        let mut summary = example::with_one_headland(side, side);
         // Scattered stops, which no runs can shorten.
         let stops = (0..side * side).step_by(7).map(|index| (index / side, index % side + 1));
         summary.served = example::stops(stops.map(|(row, stop)| [row, stop, stop]));
@@ -113,7 +113,7 @@ fn a_late_error_is_listed_however_many_warnings_came_first() {
 
 #[test]
 fn a_mission_that_has_only_begun_is_drawn_without_undefined_numbers() {
-    let summary = example::on_a_comb(1, 1);
+    let summary = example::with_one_headland(1, 1);
     assert_says(&summary, &["Mission: not finished after 0 s", "Served 0 of 0 stops", "No faults"]);
     assert!(!svg(&summary).contains("NaN"));
 }

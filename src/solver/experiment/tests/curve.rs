@@ -31,7 +31,7 @@ fn seeded(seed: u64) -> AisleGraph {
 fn curves_give_each_budgets_best_reward_and_each_rewards_least_budget() {
     for seed in 0..200 {
         let graph = seeded(seed);
-        let plan = |budget| Ok(Sample::from(solve(&graph, budget, Algorithm::Optimal)?));
+        let plan = |budget| solve(&graph, budget, Algorithm::Optimal).map(Sample::from);
         let budgets = graph.least_cost()..=graph.full_cost();
         let plans: Vec<_> = budgets.map(|budget| (budget, plan(budget).unwrap().reward)).collect();
         let (exact, sampled) =
@@ -49,7 +49,7 @@ fn curves_give_each_budgets_best_reward_and_each_rewards_least_budget() {
                 .find(|plan| plan.1 >= wanted)
                 .map(|plan| Price { budget: plan.0, proven: true });
             assert_eq!(
-                (exact.price_of(wanted).unwrap(), sampled.price_of(wanted).unwrap()),
+                (exact.price_of(wanted, &plan).unwrap(), sampled.price_of(wanted, &plan).unwrap()),
                 (least, least),
                 "seed {seed}"
             );
@@ -62,8 +62,11 @@ fn a_price_that_rests_on_an_unfinished_search_is_not_called_proven() {
     let graph =
         AisleGraph::unit(&[[3, 1, 4, 1], [1, 1, 9, 6], [3, 7, 9, 9], [1, 1, 1, 1]]).unwrap();
     // The publication: a budget of 16 buys 32 at best, and GdyME finds only 30 there.
-    let weak = |budget| Ok(Sample::from(solve(&graph, budget, Algorithm::GdyMe)?));
-    let price =
-        Curve::sampled(Span::Graph(&graph), 2, &weak).unwrap().price_of(32).unwrap().unwrap();
+    let weak = |budget| solve(&graph, budget, Algorithm::GdyMe).map(Sample::from);
+    let price = Curve::sampled(Span::Graph(&graph), 2, &weak)
+        .unwrap()
+        .price_of(32, &weak)
+        .unwrap()
+        .unwrap();
     assert!(price.budget > 16 && !price.proven, "{price:?}");
 }

@@ -133,7 +133,7 @@ impl Case {
                 Metres((b - a).norm() * if self.seed.is_multiple_of(5) { 0.2 } else { 0.5 });
             let (Place { track, along }, _) = network.nearest_place(a.lerp(&b, 0.5));
             let piece = Stretch { track, from: along - reach, to: along + reach };
-            situation.closures.blockages.push(piece);
+            situation.closures.close(piece);
         }
         situation
     }

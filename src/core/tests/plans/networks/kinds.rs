@@ -58,10 +58,12 @@ const OF_CASES: &[CaseKind] = &[
 ];
 
 const OF_PLANS: &[PlanKind] = &[
-    ("a plan that leaves stops out", |it| 0 < it.served && it.plan.reward < it.plan.total_reward),
+    ("a plan that leaves stops out", |it| {
+        0 < it.served && it.plan.tour.reward < it.plan.total_reward
+    }),
     ("a tie for the optimum", |it| {
         let is_as_good = |&(set, cost): &(usize, f64)| {
-            cost <= it.plan.budget.0 && it.case.reward(set) >= it.plan.reward
+            cost <= it.plan.tour.budget.0 && it.case.reward(set) >= it.plan.tour.reward
         };
         it.plan.shortfall.is_none() && it.case.walks().filter(is_as_good).count() > 1
     }),

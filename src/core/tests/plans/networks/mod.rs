@@ -12,7 +12,7 @@ use std::panic::catch_unwind;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use oasp_core::path::{Detail, waypoints};
-use oasp_core::plan::{CutOff, Job, Plan, Problem, Search, Shortfall};
+use oasp_core::plan::{Budget, CutOff, Options, Plan, Problem, Shortfall, solve};
 use oasp_core::site::Site;
 use oasp_core::tasks::Tasks;
 use oasp_core::units::{Cost, Seconds};
@@ -23,6 +23,7 @@ use rand_chacha::ChaCha8Rng;
 
 use self::brute_force::members;
 use self::cases::Case;
+use super::{full_cost, plan, problem};
 use crate::field_from;
 
 /// What sums of floats may differ by.
@@ -75,12 +76,12 @@ fn budgets(case: &Case, rng: &mut ChaCha8Rng) -> [f64; 4] {
 
 /// Confirms that the plan keeps the rules, serves what it passes, and costs and earns what it says.
 fn drive(case: &Case, field: &Site, plan: &Plan) -> Result<Driven> {
-    let path = waypoints(&plan.walk, &field.network, Detail::EveryVertex);
+    let path = waypoints(&plan.tour.walk, &field.network, Detail::EveryVertex);
     let points: Vec<_> = path.iter().map(|waypoint| waypoint.point).collect();
     let drive = case.graph.follow(case.robot(), &points).map_err(|fault| anyhow!(fault))?;
 
     let (mut tasks, mut times) = (0, Vec::new());
-    for visit in plan.walk.visits() {
+    for visit in plan.tour.walk.tasks() {
         let bit = case.tasks.iter().position(|task| task.stop == visit.stop);
         let bit = bit.with_context(|| format!("there is no work at {:?}", visit.stop))?;
         let time = drive.vertices.iter().position(|&vertex| vertex == case.tasks[bit].vertex);
@@ -90,14 +91,18 @@ fn drive(case: &Case, field: &Site, plan: &Plan) -> Result<Driven> {
     }
     ensure!(times.is_sorted(), "it does not serve each stop when it first passes it");
     let on_the_way = case.tasks.iter().filter(|task| drive.vertices.contains(&task.vertex)).count();
-    let can_pay_for_work = case.least_cost(0) <= as_seen(case, plan.budget.0)[0];
+    let can_pay_for_work = case.least_cost(0) <= as_seen(case, plan.tour.budget.0)[0];
     ensure!(on_the_way == times.len() || !can_pay_for_work, "it passes a stop without serving it");
 
     let cost = drive.cost + case.site.prices().work * times.len() as f64;
-    ensure!(is_priced_as(case, plan.cost, cost), "its waypoints cost {cost}");
-    ensure!((plan.reward - case.reward(tasks)).abs() < NOISE, "it earns {}", case.reward(tasks));
+    ensure!(is_priced_as(case, plan.tour.cost, cost), "its waypoints cost {cost}");
+    ensure!(
+        (plan.tour.reward - case.reward(tasks)).abs() < NOISE,
+        "it earns {}",
+        case.reward(tasks)
+    );
     let is_excused = matches!(plan.shortfall, Some(Shortfall::WayHome(_)));
-    ensure!(cost <= plan.budget.0 + NOISE || is_excused, "its waypoints cost {cost}");
+    ensure!(cost <= plan.tour.budget.0 + NOISE || is_excused, "its waypoints cost {cost}");
 
     let mut passes = BTreeMap::<_, usize>::new();
     for step in drive.vertices.windows(2) {
@@ -108,7 +113,7 @@ fn drive(case: &Case, field: &Site, plan: &Plan) -> Result<Driven> {
 
 /// Holds a plan against the brute force.
 fn judge(case: &Case, plan: &Plan, served: usize, effort: Effort) -> Result<()> {
-    let (budget, required) = (plan.budget.0, case.must_visits());
+    let (budget, required) = (plan.tour.budget.0, case.must_visits());
     let [low, high] = as_seen(case, budget);
     let is_complete = effort == Effort::Complete;
     let least_cost = case.least_cost(required);
@@ -122,7 +127,7 @@ fn judge(case: &Case, plan: &Plan, served: usize, effort: Effort) -> Result<()> 
             let way_home = case.way_home();
             ensure!(way_home > low, "the way home fits: it costs {way_home}");
             ensure!(served == 0, "it works on a way home that it cannot pay for");
-            ensure!(is_priced_as(case, plan.cost, way_home), "the way home costs {way_home}");
+            ensure!(is_priced_as(case, plan.tour.cost, way_home), "the way home costs {way_home}");
             ensure!(is_priced_as(case, missing, way_home - budget), "it needs {way_home}");
             return Ok(());
         }
@@ -149,30 +154,34 @@ fn judge(case: &Case, plan: &Plan, served: usize, effort: Effort) -> Result<()> 
     let needed = served & required;
     let (surely, at_most) = (case.optimum(needed, low), case.optimum(needed, high));
     let optimum = surely.unwrap_or(0.0);
-    ensure!(Some(plan.reward) <= at_most, "no walk earns more than {at_most:?}");
-    ensure!(plan.upper_bound >= optimum.max(plan.reward), "its bound is false: {optimum} fits");
-    ensure!(plan.reward >= optimum || !(is_complete || plan.optimal), "{optimum} fits");
-    ensure!(!plan.optimal || plan.upper_bound <= plan.reward, "it is proven below its bound");
+    ensure!(Some(plan.tour.reward) <= at_most, "no walk earns more than {at_most:?}");
+    ensure!(
+        plan.upper_bound >= optimum.max(plan.tour.reward),
+        "its bound is false: {optimum} fits"
+    );
+    ensure!(plan.tour.reward >= optimum || !(is_complete || plan.optimal), "{optimum} fits");
+    ensure!(!plan.optimal || plan.upper_bound <= plan.tour.reward, "it is proven below its bound");
     let is_proven = plan.optimal && !plan.time_limited;
     ensure!(is_proven || !is_complete || shortfall.is_some(), Unproven);
-    let cheapest = case.least_cost_of_earning(needed, plan.reward);
-    ensure!(!is_proven || is_priced_as(case, plan.cost, cheapest), "{cheapest} earns as much");
+    let cheapest = case.least_cost_of_earning(needed, plan.tour.reward);
+    ensure!(!is_proven || is_priced_as(case, plan.tour.cost, cheapest), "{cheapest} earns as much");
     Ok(())
 }
 
 /// Plans with a time limit that is over once the search has looked at the clock so many times.
-fn plan_in_a_hurry(problem: &Problem, budget: f64, looks: u32) -> Result<Plan> {
+fn plan_in_a_hurry(problem: &Problem, looks: u32) -> Result<Plan> {
     let readings = Cell::new(0);
     let clock = || Seconds(f64::from(readings.replace(readings.get() + 1)));
     let time_limit = Some(Seconds(f64::from(looks) + 0.5));
-    problem.plan(Cost(budget), Search { algorithm: Algorithm::Optimal, time_limit, clock: &clock })
+    let options = Options { algorithm: Algorithm::Optimal.into(), time_limit, best_effort: true };
+    Ok(solve(problem, &options, &clock)?)
 }
 
 /// Checks every plan of one case, and says of what kinds the case and its plans were.
 fn check(case: &Case, rng: &mut ChaCha8Rng, most_tasks: usize) -> Result<BTreeSet<&'static str>> {
     let (field, rewards) = (field_from(&case.site.yaml()), Tasks::new(case.rewards.clone())?);
     let situation = case.situation(&field.network);
-    let problem = Problem::new(Job { site: &field, tasks: &rewards, situation: &situation })?;
+
     let checked = |plan: &Plan, effort| {
         let driven = drive(case, &field, plan);
         let judged = driven.and_then(|it| judge(case, plan, it.tasks, effort).map(|()| it));
@@ -181,21 +190,23 @@ fn check(case: &Case, rng: &mut ChaCha8Rng, most_tasks: usize) -> Result<BTreeSe
 
     let mut kinds: BTreeSet<_> = kinds::of_case(case).collect();
     let budgets = budgets(case, rng);
-    let search =
-        Search { algorithm: Algorithm::Optimal, time_limit: None, clock: &|| Seconds::ZERO };
+
     for budget in budgets {
-        let plan = problem.plan(Cost(budget), search)?;
+        let plan = plan(&field, &rewards, &situation, budget, Algorithm::Optimal);
         let driven = checked(&plan, Effort::Complete)?;
         kinds.extend(kinds::of_plan(case, &plan, driven.tasks, driven.most_passes));
     }
     for looks in [0, rng.random_range(1..8)] {
         let budget = *budgets.choose(rng).unwrap();
-        plan_in_a_hurry(&problem, budget, looks)
-            .and_then(|plan| checked(&plan, Effort::CutShort))
-            .with_context(|| format!("at a budget of {budget}, with {looks} looks at the clock"))?;
+        plan_in_a_hurry(
+            &problem(&field, &rewards, &situation, Budget::Amount(Cost(budget))),
+            looks,
+        )
+        .and_then(|plan| checked(&plan, Effort::CutShort))
+        .with_context(|| format!("at a budget of {budget}, with {looks} looks at the clock"))?;
     }
     if let Some(cost) = case.full_cost(most_tasks) {
-        let stated = problem.full_cost();
+        let stated = full_cost(&field, &rewards, &situation);
         ensure!(is_priced_as(case, stated, cost), "a full visit costs {cost}, not {stated}");
         kinds.insert(kinds::FULL_VISIT);
     }

@@ -2,6 +2,8 @@
 //!
 //! The default zone holds wherever the field has no other. The zones for a machine that has left the
 //! field or lost its position are no places, and ask for no visit.
+//!
+//! The rule for the default zone has not been checked against the text of ISO 11783-10.
 
 use std::collections::BTreeMap;
 use std::path::Path;

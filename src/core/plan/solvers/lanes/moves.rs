@@ -2,9 +2,10 @@
 
 use oasp_solver::network::{Move, Tour, moves};
 
-use super::job::Job;
-use super::network_pricing::PricedNetwork;
-use crate::network::{Direction, Element, Place, StopId, Stretch, Track, join_stretches};
+use super::pricing::PricedNetwork;
+use crate::network::{Direction, Element, Place, Stretch, Track, join_stretches};
+use crate::plan::job::Job;
+use crate::tasks::Task;
 
 pub(super) fn stretches(job: Job, priced: &PricedNetwork, tour: &Tour) -> Vec<Stretch> {
     let network = job.network();
@@ -38,8 +39,8 @@ pub(super) fn stretches(job: Job, priced: &PricedNetwork, tour: &Tour) -> Vec<St
     way
 }
 
-/// The open stops with work that a way passes, each when it first does, with their rewards in units.
-pub fn stops_passed(job: Job, way: &[Stretch]) -> Vec<(StopId, u64)> {
+/// The tasks at the open stops that a way passes, each when it first does.
+pub fn tasks_passed(job: Job, way: &[Stretch]) -> Vec<Task> {
     let (network, start) = (job.network(), job.situation.robot.place);
     let mut work: Vec<Option<Vec<Option<u64>>>> = vec![None; network.rows().len()];
     let mut passed = Vec::new();
@@ -66,7 +67,7 @@ pub fn stops_passed(job: Job, way: &[Stretch]) -> Vec<(StopId, u64)> {
             .filter(|&(_, stop)| job.situation.closures.is_stop_open(network, stop))
         {
             let work = work[stop.row.0].get_or_insert_with(|| job.work(stop.row));
-            passed.extend(work[stop.number - 1].take().map(|units| (stop, units)));
+            passed.extend(work[stop.number - 1].take().map(|_| job.task(stop)));
         }
     }
     passed

@@ -1,10 +1,12 @@
 //! The most reward for a given team, one tour at a time.
 
-use anyhow::Result;
+use oasp_solver::Algorithm;
 
 use super::tours::{Reserved, Team, Tours, Way};
+use crate::plan::error::SolveError;
 use crate::plan::job::Job;
-use crate::plan::site::SiteProblem;
+use crate::plan::search::Search;
+use crate::plan::solvers::Goal;
 use crate::plan::timer::Timer;
 use crate::tasks::Tasks;
 use crate::units::Cost;
@@ -37,14 +39,14 @@ pub(super) struct Extended {
 impl TeamSearch<'_> {
     /// One optimal tour after another. If that leaves must-visit stops out, other orders are tried,
     /// and tours that go for nothing else.
-    pub fn first_tours(&self, timer: &Timer) -> Result<Extended> {
+    pub fn first_tours(&self, timer: &Timer) -> Result<Extended, SolveError> {
         let (team, tasks) = (self.team, self.team.job.tasks);
         let mut members: Vec<_> = (0..team.budgets.len()).collect();
         let mut best = self.in_turn(&members, tasks, timer)?;
         if team.serves_must_visits(&best.tours) {
             return Ok(best);
         }
-        let nothing = team.job.other_rewards(|_| 0.0)?;
+        let nothing = team.job.other_rewards(|_| 0);
         members.sort_by(|&a, &b| team.budgets[a].total_cmp(&team.budgets[b]));
         let largest_first: Vec<_> = members.iter().rev().copied().collect();
         for (order, goal) in [(&members, tasks), (&members, &nothing), (&largest_first, &nothing)] {
@@ -59,7 +61,12 @@ impl TeamSearch<'_> {
         Ok(best)
     }
 
-    fn in_turn(&self, members: &[usize], goal: &Tasks, timer: &Timer) -> Result<Extended> {
+    fn in_turn(
+        &self,
+        members: &[usize],
+        goal: &Tasks,
+        timer: &Timer,
+    ) -> Result<Extended, SolveError> {
         let (team, mut tours) = (self.team, Tours::default());
         for (turn, &member) in members.iter().enumerate() {
             let mut left = (members.len() - turn) as f64;
@@ -82,7 +89,7 @@ impl TeamSearch<'_> {
     }
 
     /// Tries every move in turn, until none gains or the time is up.
-    pub fn improve(&self, mut best: Tours, timer: &Timer) -> Result<Tours> {
+    pub fn improve(&self, mut best: Tours, timer: &Timer) -> Result<Tours, SolveError> {
         let (moves, mut without_gain) = (self.moves(&best), 0);
         let share = 1.0 / (best.len() + 1) as f64;
         for steps in moves.iter().cycle().take(moves.len() * MOST_ROUNDS) {
@@ -129,7 +136,7 @@ impl TeamSearch<'_> {
         steps: &[Step],
         timer: &Timer,
         share: f64,
-    ) -> Result<Option<Tours>> {
+    ) -> Result<Option<Tours>, SolveError> {
         let (team, mut tours) = (self.team, tours.clone());
         for (index, &step) in steps.iter().enumerate() {
             let stays = |way: &Way| steps[index..].iter().all(|step| step.0 != way.member);
@@ -145,7 +152,7 @@ impl TeamSearch<'_> {
 /// About how many more charges will find work, going by what the last one served.
 pub(super) fn charges_expected(team: &Team, tours: &Tours) -> f64 {
     let Some(last) = tours.stops_of_last() else { return FIRST_CHARGES_EXPECTED };
-    let left = team.stops_with_work() - tours.visits().count();
+    let left = team.job.stops_with_tasks().count() - tours.tasks().count();
     // Later tours serve fewer.
     (2.0 * left as f64 / last as f64).clamp(2.0, MOST_CHARGES_EXPECTED)
 }
@@ -157,23 +164,24 @@ pub(super) fn extend(
     (member, share): Step,
     goal: &Tasks,
     timer: &Timer,
-) -> Result<Extended> {
+) -> Result<Extended, SolveError> {
     let budget: Cost = team.budgets[member] * share;
     let mut best = Extended { tours: others.clone(), is_exhausted: false };
     for reserved in [Reserved::Driven, Reserved::Served] {
         let situation = team.situation_after(others, reserved);
         let job = Job { tasks: goal, situation: &situation, ..team.job };
-        let plan = SiteProblem::new(job)?.optimum(budget, timer, &|_, _| {})?;
-        let way = Way { member, stretches: plan.walk.stretches().to_vec() };
+        let search = Search::new(job, Goal::Reward)?;
+        let plan = search.plan(budget, Algorithm::Optimal, &timer.without_reports())?;
+        let way = Way { member, stretches: plan.tour.walk.stretches().to_vec() };
         let settled = team.settle(others.ways().chain([way]).collect());
         // A robot that drives a row takes over the stops that others served there from a road. If
         // that loses any, it is planned again without those rows.
-        let planned = others.visits().count() + plan.walk.visits().len();
-        let is_whole = settled.as_ref().is_some_and(|tours| tours.visits().count() >= planned);
+        let planned = others.tasks().count() + plan.tour.walk.tasks().len();
+        let is_whole = settled.as_ref().is_some_and(|tours| tours.tasks().count() >= planned);
         if let Some(tours) = settled.filter(|tours| tours.worth() > best.tours.worth()) {
             best.tours = tours;
         }
-        best.is_exhausted = plan.optimal && plan.walk.visits().is_empty();
+        best.is_exhausted = plan.optimal && plan.tour.walk.tasks().is_empty();
         if is_whole || team.shares_rows {
             break;
         }

@@ -1,37 +1,25 @@
-//! A job on any network as lane graphs: costs rounded up to integers, and budgets rounded down.
+//! A job on any network as lane graphs.
 //!
 //! Climbing makes a lane dearer one way than the other, but by a difference of heights that cancels
 //! along a walk. So a lane graph has the mean of both ways, and the rest is paid once, at the start.
 
-use anyhow::{Result, ensure};
 use oasp_solver::multiplier::Point;
 use oasp_solver::network::{Lane, LaneGraph, Profile};
 use pathfinding::directed::bfs::bfs_reach;
 use typed_index_collections::TiVec;
 
-use super::job::Job;
 use crate::network::{
     Direction, Element, JointId, LaneId, Location, Place, RowId, StopId, StopSet, Stretch, Track,
     Usage,
 };
+use crate::plan::error::SolveError;
+use crate::plan::job::Job;
+use crate::plan::solvers::Goal;
+use crate::plan::solvers::rounding::Rounding;
 use crate::units::{Cost, Metres};
 
-/// Integer costs are micrometres or microwatt-hours.
-const UNIT: Cost = Cost(1e-6);
-/// In units: how far floating-point noise may carry a cost past a round figure.
-const NOISE: f64 = 0.05;
 /// The solver adds costs as floating-point numbers, which hold integers up to twice this.
-const MAX_UNITS: f64 = (1_u64 << 52) as f64;
-
-/// What the solver is asked for.
-#[derive(Clone, Copy)]
-pub(super) struct Objective<'a> {
-    /// What a stop earns, given its reward in units.
-    pub worth: &'a dyn Fn(StopId, u64) -> u64,
-    pub is_required: &'a dyn Fn(StopId) -> bool,
-    /// Whether stops without work count too, as for a full visit.
-    pub with_idle_stops: bool,
-}
+const MAX_UNITS: u64 = 1 << 52;
 
 /// The job from one joint on, and how the robot gets there.
 pub(super) struct PricedNetwork {
@@ -45,6 +33,7 @@ pub(super) struct PricedNetwork {
     /// What every tour from here pays and earns besides.
     base_cost: i64,
     pub base_reward: u64,
+    rounding: Rounding,
 }
 
 pub(super) struct Source {
@@ -65,8 +54,8 @@ pub(super) struct WayOut {
 
 impl PricedNetwork {
     /// One for each way in which the robot can begin and still get home.
-    pub fn all(job: Job, objective: Objective) -> Result<Vec<Self>> {
-        let pricing = Pricing::new(job, objective)?;
+    pub fn all(job: Job, goal: Goal) -> Result<Vec<Self>, SolveError> {
+        let pricing = Pricing::new(job, goal)?;
         let (network, place) = (job.network(), job.situation.robot.place);
         let starts = match network.element(place) {
             Element::Joint(joint) => vec![(joint, None)],
@@ -82,18 +71,14 @@ impl PricedNetwork {
 
     /// What is left of a budget for the graph, if anything.
     pub fn capacity(&self, budget: Cost) -> Option<u64> {
-        let units = (budget / UNIT * (1.0 + 1e-14)).min(MAX_UNITS) as i64;
+        let units = self.rounding.budget(budget).min(MAX_UNITS) as i64;
         u64::try_from(units - self.base_cost).ok()
     }
 
     /// The whole cost of a tour of the graph.
     pub fn cost(&self, units: u64) -> Cost {
-        (UNIT * (units as i64 + self.base_cost) as f64).tidy()
+        self.rounding.cost(units.saturating_add_signed(self.base_cost))
     }
-}
-
-fn units(cost: Cost) -> i64 {
-    (cost / UNIT - NOISE).ceil() as i64
 }
 
 /// A stop that counts.
@@ -106,26 +91,27 @@ struct Counted {
 
 struct Pricing<'a> {
     job: Job<'a>,
-    objective: Objective<'a>,
+    goal: Goal<'a>,
+    rounding: Rounding,
     /// See [`Job::work`].
     work: TiVec<RowId, Vec<Option<u64>>>,
     pass_costs: TiVec<LaneId, Option<u64>>,
 }
 
 impl<'a> Pricing<'a> {
-    fn new(job: Job<'a>, objective: Objective<'a>) -> Result<Self> {
+    fn new(job: Job<'a>, goal: Goal<'a>) -> Result<Self, SolveError> {
         let network = job.network();
         let (mut everything, work) = (Cost::ZERO, network.cost(Usage::work(job.site.stop_count())));
         for lane in network.lanes() {
             let there_and_back = Direction::BOTH.map(|direction| lane.driven(direction));
             everything += network.cost_of_way(Location::default(), &there_and_back);
         }
-        ensure!(
-            (everything * 2.0 + work) / UNIT < MAX_UNITS,
-            "the field is too large for its prices"
-        );
+        let rounding = Rounding::exact(job.site);
+        if rounding.budget(everything * 2.0 + work) >= MAX_UNITS {
+            return Err(SolveError::TooLarge);
+        }
         let work = network.rows().keys().map(|row| job.work(row)).collect();
-        let mut pricing = Self { job, objective, work, pass_costs: TiVec::new() };
+        let mut pricing = Self { job, goal, rounding, work, pass_costs: TiVec::new() };
         pricing.pass_costs = network.lanes().keys().map(|lane| pricing.pass_cost(lane)).collect();
         Ok(pricing)
     }
@@ -153,7 +139,7 @@ impl<'a> Pricing<'a> {
                     - rise * direction.sign()
             },
         );
-        Some(units(costs.fold(Cost::ZERO, Cost::max)) as u64)
+        Some(self.rounding.up(costs.fold(Cost::ZERO, Cost::max)))
     }
 
     /// The joint that the robot comes to if it leaves its lane in one direction, if it may.
@@ -206,7 +192,7 @@ impl<'a> Pricing<'a> {
                 let (place, all_stops) = (network.place_of(counted.stop), self.work_at(&[counted]));
                 let profiles = [Profile::new(vec![all_stops]), Profile::default()];
                 let required =
-                    (self.objective.is_required)(counted.stop).then_some(0).into_iter().collect();
+                    self.goal.requires(self.job, counted.stop).then_some(0).into_iter().collect();
                 lanes.push(Lane {
                     ends: [joint.0; 2],
                     on_joint: true,
@@ -228,15 +214,16 @@ impl<'a> Pricing<'a> {
             .flat_map(|(lane, source)| lane.required.iter().map(|&index| source.stops[index]));
         let passed = on_way_out.iter().map(|it| it.stop);
         let required =
-            in_lanes.chain(passed.filter(|&stop| (self.objective.is_required)(stop))).collect();
+            in_lanes.chain(passed.filter(|&stop| self.goal.requires(self.job, stop))).collect();
         let graph = LaneGraph::new(network.joints().len(), lanes, start.0, dock.0);
         Some(PricedNetwork {
             graph,
             sources,
             way_out,
             required,
-            base_cost: units(driving) + work.cost as i64,
+            base_cost: self.rounding.signed(driving) + work.cost as i64,
             base_reward: work.reward,
+            rounding: self.rounding,
         })
     }
 
@@ -265,16 +252,16 @@ impl<'a> Pricing<'a> {
 
     fn count(&self, stop: StopId) -> Option<Counted> {
         let work = self.work[stop.row][stop.number - 1];
-        let counts = (work.is_some() || self.objective.with_idle_stops)
+        let counts = (work.is_some() || matches!(self.goal, Goal::FullVisit))
             && self.job.situation.closures.is_stop_open(self.job.network(), stop);
-        let worth = || work.map_or(0, |units| (self.objective.worth)(stop, units));
+        let worth = || work.map_or(0, |units| self.goal.worth(self.job, stop, units));
         counts.then(|| Counted { stop, worth: worth(), has_work: work.is_some() })
     }
 
     fn work_at(&self, stops: &[Counted]) -> Point {
         let work = Usage::work(stops.iter().filter(|it| it.has_work).count());
         Point {
-            cost: units(self.job.network().cost(work)) as u64,
+            cost: self.rounding.up(self.job.network().cost(work)),
             reward: stops.iter().map(|it| it.worth).sum(),
         }
     }
@@ -312,7 +299,7 @@ impl<'a> Pricing<'a> {
         let can_serve =
             |index: usize| pass_cost.is_some() || index < near || index + far >= stops.len();
         let is_required =
-            |&index: &usize| can_serve(index) && (self.objective.is_required)(stops[index].stop);
+            |&index: &usize| can_serve(index) && self.goal.requires(self.job, stops[index].stop);
         Some(Lane {
             ends,
             pass_cost,
@@ -352,7 +339,7 @@ impl<'a> Pricing<'a> {
             let driven = (line.along(it.stop.number) - from.along).abs() * 2.0;
             let climbed = (line.relief(it.stop.number) - relief).abs();
             let cost = network.cost(Usage { driven, climbed, entries, turns, stops_served });
-            Point { cost: units(cost) as u64, reward }
+            Point { cost: self.rounding.up(cost), reward }
         });
         Profile::new(points.collect())
     }

@@ -1,4 +1,4 @@
-//! A stop that a walk serves.
+//! The work at one stop.
 
 use crate::network::{Network, StopId};
 

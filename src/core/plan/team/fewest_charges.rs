@@ -1,12 +1,12 @@
 //! As few charges as serve every stop that a charge can reach.
 
-use anyhow::Result;
 use oasp_solver::{MOST_TOURS, TeamError};
 
-use super::bound;
 use super::search::{Extended, TeamSearch, charges_expected, extend};
 use super::tours::{Team, Tours, Way};
+use super::{Found, bound};
 use crate::network::StopSet;
+use crate::plan::error::SolveError;
 use crate::plan::job::Job;
 use crate::plan::timer::Timer;
 use crate::tasks::Tasks;
@@ -19,39 +19,27 @@ const SHARE_FOR_FAR_FIRST: f64 = 0.6;
 /// What the furthest stop is worth when far stops go first; the nearest is worth 1.
 const WEIGHT_OF_FURTHEST: f64 = 100.0;
 
-pub(super) struct FewestCharges {
-    /// Their members count from 0.
-    pub tours: Vec<Way>,
-    /// In units: all that charges can reach.
-    pub upper_bound: u64,
-    /// Fewer charges cannot serve the same stops.
-    pub least: usize,
-}
-
-pub(super) fn find(job: Job, budget: Cost, timer: &Timer) -> Result<FewestCharges> {
+pub(super) fn find(job: Job, budget: Cost, timer: &Timer) -> Result<Found, SolveError> {
     let team = Team::charges(job, budget, MOST_TOURS)?;
     let Extended { tours: first, is_exhausted } =
         until_nothing_is_left(&team, job.tasks, &timer.share(SHARE_FOR_FIRST_TOURS))?;
     if !team.serves_must_visits(&first) {
         return Err(TeamError::MustVisitsDoNotFit.into());
     }
-    let upper_bound = if is_exhausted { first.reward() } else { job.units_in(job.total_reward()) };
+    let upper_bound = if is_exhausted { first.reward() } else { job.total_units() };
 
     // From here on only these stops matter, and each as much as any other.
-    let mut served = StopSet::default();
-    for visit in first.visits() {
-        served.insert(visit.stop);
-    }
-    let ones = job.other_rewards(|stop| f64::from(u8::from(served.contains(stop))))?;
+    let served: StopSet = first.tasks().map(|task| task.stop).collect();
+    let ones = job.other_rewards(|stop| served.contains(stop).into());
     let (counting, wanted) = (Job { tasks: &ones, ..job }, served.len() as u64);
     let least =
         least_charges(counting, budget, wanted, first.len(), &timer.share(SHARE_FOR_BOUND))?;
 
     let mut best = first;
     if best.len() > least && !timer.is_up() {
-        let (far_first, timer) = (by_distance(job, &served)?, timer.share(SHARE_FOR_FAR_FIRST));
+        let (far_first, timer) = (by_distance(job, &served), timer.share(SHARE_FOR_FAR_FIRST));
         let tours = until_nothing_is_left(&team, &far_first, &timer)?.tours;
-        if tours.len() < best.len() && tours.visits().count() >= served.len() {
+        if tours.len() < best.len() && tours.tasks().count() >= served.len() {
             best = tours;
         }
     }
@@ -63,12 +51,13 @@ pub(super) fn find(job: Job, budget: Cost, timer: &Timer) -> Result<FewestCharge
         let search = TeamSearch { team: &fewer, upper_bound: wanted, report: &|_| {} };
         let found = search.improve(start, timer)?;
         let Some(tours) = team.settle(found.into_ways()) else { break };
-        if tours.visits().count() < served.len() {
+        if tours.tasks().count() < served.len() {
             break;
         }
         best = tours;
     }
-    Ok(FewestCharges { tours: numbered(&best).collect(), upper_bound, least })
+    let routes = Team::charges(job, budget, best.len())?.routes(best);
+    Ok(Found { routes, upper_bound, least_charges: Some(least) })
 }
 
 fn numbered(tours: &Tours) -> impl Iterator<Item = Way> {
@@ -76,9 +65,9 @@ fn numbered(tours: &Tours) -> impl Iterator<Item = Way> {
 }
 
 /// One optimal tour after another.
-fn until_nothing_is_left(team: &Team, goal: &Tasks, timer: &Timer) -> Result<Extended> {
-    let (job, stops, mut tours) = (team.job, team.stops_with_work(), Tours::default());
-    while tours.visits().count() < stops {
+fn until_nothing_is_left(team: &Team, goal: &Tasks, timer: &Timer) -> Result<Extended, SolveError> {
+    let (job, stops, mut tours) = (team.job, team.job.stops_with_tasks().count(), Tours::default());
+    while tours.tasks().count() < stops {
         let count = tours.len();
         if count == MOST_TOURS {
             return Err(TeamError::TooManyTours.into());
@@ -93,18 +82,17 @@ fn until_nothing_is_left(team: &Team, goal: &Tasks, timer: &Timer) -> Result<Ext
             return Ok(next);
         }
         tours = next.tours;
-        timer.report(job.tasks.value(tours.reward()), job.total_reward());
+        timer.report(job.tasks.value(tours.reward()), job.tasks.value(job.total_units()));
     }
     Ok(Extended { tours, is_exhausted: true })
 }
 
 /// Tours that go for the far stops take near ones along, and leave no far one for a tour of its own.
-fn by_distance(job: Job, stops: &StopSet) -> Result<Tasks> {
+fn by_distance(job: Job, stops: &StopSet) -> Tasks {
     let distance = |stop| (job.network().point_of(stop) - job.site.dock()).abs().sum();
-    let all = job.site.rows().keys().flat_map(|row| job.open_work(row));
-    let furthest = all.map(|(stop, _)| distance(stop)).fold(f64::MIN_POSITIVE, f64::max);
+    let furthest = job.stops_with_tasks().map(distance).fold(f64::MIN_POSITIVE, f64::max);
     let weight = |stop| (WEIGHT_OF_FURTHEST * distance(stop) / furthest).ceil().max(1.0);
-    job.other_rewards(|stop| if stops.contains(stop) { weight(stop) } else { 0.0 })
+    job.other_rewards(|stop| if stops.contains(stop) { weight(stop) as u8 } else { 0 })
 }
 
 /// One more than the most charges whose bound is below `wanted`, which `enough` charges earn.
@@ -114,7 +102,7 @@ fn least_charges(
     wanted: u64,
     enough: usize,
     timer: &Timer,
-) -> Result<usize> {
+) -> Result<usize, SolveError> {
     let (mut least, mut most) = (enough.min(1), enough);
     while least < most {
         let (count, steps_left) = (least.midpoint(most), (most - least).ilog2() + 1);

@@ -2,16 +2,15 @@
 
 use std::cmp::Reverse;
 
-use anyhow::{Context, Result};
 use oasp_solver::{MOST_TOURS, TeamError};
 use typed_index_collections::TiVec;
 
 use crate::network::{RowId, Situation, StopSet, Stretch, Track, Usage};
-use crate::plan::job::Job;
-use crate::plan::network_walk::stops_passed;
-use crate::plan::plan::Plan;
+use crate::plan::job::{Job, Route};
+use crate::plan::solvers::lanes::tasks_passed;
+use crate::tasks::Task;
 use crate::units::Cost;
-use crate::walk::{Task, Walk};
+use crate::walk::Walk;
 
 /// The *members* of a team are its charges or its robots.
 pub(super) struct Team<'a> {
@@ -75,20 +74,19 @@ impl<'a> Team<'a> {
         }
         let (mut served, mut tours) = (StopSet::default(), Tours::default());
         for way in ways.into_iter().filter(|way| !way.stretches.is_empty()) {
-            let mut takes = |visit: &Task| {
-                let owner = *owners[visit.stop.row].get_or_insert(way.member);
-                (self.shares_rows || owner == way.member) && served.insert(visit.stop)
+            let mut takes = |task: &Task| {
+                let owner = *owners[task.stop.row].get_or_insert(way.member);
+                (self.shares_rows || owner == way.member) && served.insert(task.stop)
             };
-            let passed = stops_passed(job, &way.stretches).into_iter();
-            let passed = passed.map(|(stop, units)| job.visit(stop, units));
-            let visits: Vec<_> = passed.filter(|visit| takes(visit)).collect();
-            if visits.is_empty() {
+            let passed = tasks_passed(job, &way.stretches).into_iter();
+            let tasks: Vec<_> = passed.filter(|task| takes(task)).collect();
+            if tasks.is_empty() {
                 continue;
             }
-            tours.must_visits += visits.iter().filter(|visit| visit.is_required(network)).count();
-            tours.reward += job.units_of(&visits);
+            tours.must_visits += tasks.iter().filter(|task| task.is_required(network)).count();
+            tours.reward += job.units_of(&tasks);
             let (stretches, budget) = (way.stretches.clone(), self.budgets[way.member]);
-            let walk = Walk::checked(network, job.situation, stretches, visits, budget).ok()?;
+            let walk = Walk::checked(network, job.situation, stretches, tasks, budget).ok()?;
             tours.cost += network.cost(walk.usage());
             tours.walks.push((way, walk));
         }
@@ -99,8 +97,8 @@ impl<'a> Team<'a> {
     pub fn situation_after(&self, tours: &Tours, reserved: Reserved) -> Situation {
         let (network, mut situation) = (self.job.network(), self.job.situation.clone());
         for (way, walk) in &tours.walks {
-            for visit in walk.visits() {
-                situation.served.insert(visit.stop);
+            for task in walk.tasks() {
+                situation.served.insert(task.stop);
             }
             let rows = match reserved {
                 _ if self.shares_rows => Vec::new(),
@@ -108,7 +106,7 @@ impl<'a> Team<'a> {
                 Reserved::Served => walk.rows_entered(network),
             };
             for row in rows {
-                situation.closures.close_past(row, 0);
+                situation.closures.close_row(row);
             }
         }
         situation
@@ -119,33 +117,26 @@ impl<'a> Team<'a> {
         tours.must_visits == rows.map(|row| self.job.must_visits(row).count()).sum::<usize>()
     }
 
-    pub fn stops_with_work(&self) -> usize {
-        self.job.site.rows().keys().map(|row| self.job.open_work(row).count()).sum()
-    }
-
     /// What the work at one stop costs.
     pub fn work_cost(&self) -> Cost {
         self.job.network().cost(Usage::work(1))
     }
 
-    /// A plan for each member: robots in the order of their budgets, and charges in driving order.
-    pub fn plans(&self, ways: Vec<Way>) -> Result<Vec<Plan>> {
-        let (job, bug) = (self.job, "internal error, please report it");
-        let tours = self.settle(ways).context(bug)?;
+    /// One for each member: robots in the order of their budgets, and charges in driving order.
+    pub fn routes(&self, tours: Tours) -> Vec<Route> {
         let tours = self.richest_first(&tours).unwrap_or(tours);
-        let staying = Walk::checked(job.network(), job.situation, vec![], vec![], Cost::ZERO);
-        let mut walks = vec![staying.context(bug)?; self.budgets.len()];
+        let mut routes = vec![self.job.route(Vec::new(), Vec::new()); self.budgets.len()];
         for (turn, (way, walk)) in tours.walks.into_iter().enumerate() {
-            walks[if self.shares_rows { turn } else { way.member }] = walk;
+            routes[if self.shares_rows { turn } else { way.member }] =
+                self.job.route(way.stretches, walk.tasks().to_vec());
         }
-        let plans = walks.into_iter().zip(&self.budgets);
-        Ok(plans.map(|(walk, &budget)| Plan::unproven(job, walk, budget)).collect())
+        routes
     }
 
     /// In case the last charges are never driven; unless one relies on the work of another.
     fn richest_first(&self, tours: &Tours) -> Option<Tours> {
         let mut sorted = tours.walks.iter().collect::<Vec<_>>();
-        sorted.sort_by_cached_key(|(_, walk)| Reverse(self.job.units_of(walk.visits())));
+        sorted.sort_by_cached_key(|(_, walk)| Reverse(self.job.units_of(walk.tasks())));
         let ways = sorted.into_iter().map(|(way, _)| way.clone()).collect();
         self.settle(ways).filter(|sorted| self.shares_rows && sorted.len() == tours.len())
     }
@@ -180,13 +171,13 @@ impl Tours {
         self.worth() > other.worth() || self.worth() == other.worth() && !other.cost.fits(self.cost)
     }
 
-    pub fn visits(&self) -> impl Iterator<Item = &Task> {
-        self.walks.iter().flat_map(|(_, walk)| walk.visits())
+    pub fn tasks(&self) -> impl Iterator<Item = &Task> {
+        self.walks.iter().flat_map(|(_, walk)| walk.tasks())
     }
 
     /// How many stops the last tour serves.
     pub fn stops_of_last(&self) -> Option<usize> {
-        self.walks.last().map(|(_, walk)| walk.visits().len())
+        self.walks.last().map(|(_, walk)| walk.tasks().len())
     }
 
     pub fn ways(&self) -> impl Iterator<Item = Way> {

@@ -1,0 +1,160 @@
+//! At the dock: the robot arrives, and then charges, docks anew, goes out again or finishes.
+
+use std::sync::Arc;
+
+use oasp_core::network::Point;
+use oasp_core::units::figure;
+
+use super::Executor;
+use super::dock::dock::{Decision, Prospect};
+use super::state::{Recall, State, Trip};
+use crate::effect::Effect;
+use crate::history::leftovers::Why;
+use crate::history::summary::MissionSummary;
+use crate::notices::{Level, Subject};
+use crate::planner::Planner;
+use crate::planner::planned::Reason;
+
+impl Executor {
+    pub(super) fn arrive_at_dock(&mut self, planner: &mut Planner, trip: Trip) {
+        self.keep_account(planner);
+        let charges = self.charges(planner);
+        let Planner { progress, energy, blockages, replanner, clock, out, .. } = planner;
+        replanner.replan_afresh(Reason::Docked);
+        self.recovery.note_success();
+        self.journal.iter_mut().for_each(|journal| journal.end_trip(clock.time()));
+        let budget = energy.estimate().unwrap_or_default().budget();
+        let waits = match trip.recall {
+            Some(Recall::ForGood(_)) => false,
+            Some(Recall::While(_)) => true,
+            _ => charges || self.dock.is_redocking() || blockages.will_reopen(progress, budget),
+        };
+        if waits {
+            self.dock.arrive(progress.stops_served(), clock.now);
+            self.state = State::Docked { charges, is_paused: false };
+            out.log(Level::Info, "at the dock");
+        } else {
+            self.finish(planner, trip.recall.map_or(Why::OutOfReach, Recall::why));
+        }
+    }
+
+    pub(super) fn decide_at_dock(&mut self, planner: &mut Planner) {
+        let State::Docked { charges, is_paused: false } = self.state else { return };
+        let (now, is_at_dock, is_out) =
+            (planner.clock.now, self.is_at_dock(planner), planner.progress.is_out());
+        let text = "the robot has left the dock between two trips; bring it back, or call go_home";
+        planner.out.warn_while(Subject::Undocked, is_out.then_some(text));
+        let is_beside = (is_out || !is_at_dock) && !planner.energy.says_it_is_charging();
+        let beside = planner.distance_from_dock().filter(|_| is_beside);
+        if self.dock.has_fallen_short(beside, now) && self.recovery.is_on() {
+            return self.redock(planner, "the robot stands beside the dock; driving on to it");
+        }
+
+        let (may_leave, hindrance) = (planner.is_active && is_at_dock, self.hindrance(planner));
+        let Planner { progress, tracker, energy, blockages, replanner, out, .. } = planner;
+        let prospect =
+            Prospect::of(replanner, progress, blockages, charges.then(|| energy.full_budget()));
+        match self.dock.decide(charges, hindrance, prospect, energy, now, out) {
+            Decision::Replan => replanner.replan(Reason::BudgetChanged),
+            Decision::Redock if may_leave => {
+                if !self.docking.redock()
+                    && let Ok(pose) = tracker.fresh_pose(&progress.site, now)
+                {
+                    let budget = energy.estimate().unwrap_or_default().budget();
+                    self.legs.back_off_dock(progress, pose, budget);
+                }
+                self.redock(planner, "charging has ended too early; docking again");
+            }
+            Decision::Leave if may_leave => {
+                if self.dock.was_last_trip_fruitless() {
+                    replanner.keep_grid(progress, now);
+                }
+                let text = if charges { "charged; going out again" } else { "going out again" };
+                out.log(Level::Info, text);
+                self.set_off(planner);
+            }
+            Decision::Finish(_) if replanner.is_busy() && self.dock.awaits_grids(now) => {}
+            Decision::Finish(Why::OutOfReach)
+                if charges && self.dock.may_try_again() && energy.forget_unlikely_drain() =>
+            {
+                replanner.replan_afresh(Reason::BudgetChanged);
+            }
+            Decision::Stay | Decision::Redock | Decision::Leave => {}
+            Decision::Finish(why) => self.finish(planner, why),
+        }
+    }
+
+    fn redock(&mut self, planner: &mut Planner, cause: &str) {
+        self.dock.set_redocking(true);
+        if self.set_off_if_able(planner, false).is_ok() {
+            planner.out.log(Level::Warn, cause);
+            self.recall(planner, Recall::ForThisTrip(Why::OutOfReach), Reason::GoHome);
+        } else {
+            self.dock.set_redocking(false);
+        }
+    }
+
+    /// A budget that is sent again counts anew only for a robot that is home, and has charged or is
+    /// yet to be started.
+    pub(super) fn renew_budget(&self, planner: &mut Planner) {
+        let is_between_trips =
+            !self.state.is_under_way() || matches!(self.state, State::Docked { charges: true, .. });
+        if is_between_trips && !planner.progress.is_out() && self.is_at_dock(planner) {
+            planner.energy.renew_budget();
+        }
+    }
+
+    /// `why` is for the stops that are left, and have no reason of their own.
+    fn finish(&mut self, planner: &mut Planner, why: Why) {
+        self.state = State::Finished;
+        planner.out.withdraw_all(&Subject::OF_DOCK);
+        let (stops, reward) =
+            (planner.progress.stops_served(), figure(planner.progress.reward_collected()));
+        let text = format!("finished at the dock: {stops} stops served, reward {reward}");
+        planner.out.log(Level::Info, text);
+        let summary = self.close_journal(planner, why);
+        if let Some((level, text)) = summary.and_then(|it| it.left.notice(&it.site)) {
+            planner.out.notice(Subject::Outcome, level, text);
+        }
+    }
+
+    pub(super) fn close_journal(
+        &mut self,
+        planner: &mut Planner,
+        why: Why,
+    ) -> Option<Arc<MissionSummary>> {
+        self.keep_journal(planner);
+        let summary = Arc::new(MissionSummary::new(self.journal.take()?, planner, why));
+        planner.out.push(Effect::Report(summary.clone()));
+        Some(summary)
+    }
+
+    /// Of the mission that is under way.
+    pub fn summary(&self, planner: &Planner) -> Option<MissionSummary> {
+        Some(MissionSummary::new(self.journal.clone()?, planner, Why::Unfinished))
+    }
+
+    /// Whether the robot charges between trips.
+    pub(super) fn charges(&self, planner: &Planner) -> bool {
+        self.dock.charges() && planner.energy.has_battery()
+    }
+
+    /// By a fresh pose that is not doubtful.
+    pub(super) fn is_at_dock(&self, planner: &Planner) -> bool {
+        planner.is_near_dock()
+            || (planner.distance_from_dock().is_some() && self.is_on_charger(planner))
+    }
+
+    /// By a fresh pose.
+    pub(super) fn is_on_charger(&self, planner: &Planner) -> bool {
+        // After a restart, the file may be from before the robot came in.
+        let may_be_in = !planner.progress.is_out() || planner.tracker.is_restored();
+        let pose = planner.tracker.fresh_pose(&planner.progress.site, planner.clock.now);
+        may_be_in && pose.is_ok_and(|pose| self.is_held(planner, pose.point))
+    }
+
+    /// Whether a robot that has come in, and is at a point, is in the hands of the docking server.
+    pub(super) fn is_held(&self, planner: &Planner, point: Point) -> bool {
+        self.docking.holds(&planner.progress, point, planner.energy.says_it_is_charging())
+    }
+}

@@ -1,0 +1,252 @@
+//! A trip when something goes wrong: time-outs, hindrances, obstacles and faults, and going on after them.
+
+use oasp_core::network::{Point, Stretch};
+use oasp_core::path::LegId;
+use oasp_core::units::Seconds;
+
+use super::Executor;
+use super::fault::{Fault, FaultKind};
+use super::legs::legs::Outcome;
+use super::recovery::{GoodPose, Trust, Verdict, explain, with_time_to_spare};
+use super::state::{Recall, State};
+use crate::effect::Effect;
+use crate::event::GoalNews;
+use crate::history::leftovers::Why;
+use crate::notices::{Level, Subject};
+use crate::planner::Planner;
+use crate::planner::blockages::Closing;
+use crate::planner::margin::Margin;
+use crate::planner::planned::Reason;
+use crate::pose::tracker::describe;
+
+/// After a restart, the robot goes home if its inputs have not come again within this time.
+const WAIT_FOR_INPUTS: Seconds = Seconds(15.0);
+
+impl Executor {
+    pub(super) fn on_tick(&mut self, planner: &mut Planner) {
+        let now = planner.clock.now;
+        let needs_battery = planner.progress.is_out() || matches!(self.state, State::Docked { .. });
+        planner.energy.report(needs_battery, &mut planner.out);
+        planner.store.check_time_out(now);
+        if self.state.is_driving() && self.tool.is_overdue(now) {
+            self.cut_halt_short(planner, true, "nobody called done within work_timeout_s");
+        }
+        self.tool.check_time_outs(now, &mut planner.out);
+        self.heed_hindrance(planner);
+        if let Err(fault) = self.legs.check_time_outs(now, &mut planner.out) {
+            self.stop(planner, fault);
+        }
+        if let Err(fault) = self.docking.check_time_out(now, &mut planner.out) {
+            self.stop(planner, fault);
+        }
+        self.reopen_due_lanes(planner);
+        if !self.state.is_driving() {
+            self.recover(planner);
+        } else if let Err(cause) = planner.tracker.fresh_pose(&planner.progress.site, now) {
+            self.stop(planner, Fault::Pose(cause));
+        }
+        self.report_waiting(planner);
+    }
+
+    // Hindrances
+
+    /// What keeps a robot from working, but not from driving home.
+    pub(super) fn hindrance(&self, planner: &Planner) -> Option<Why> {
+        let lacks_inputs =
+            planner.missing_inputs().is_some() && planner.clock.now >= WAIT_FOR_INPUTS;
+        let hindrances = [
+            (self.tool.is_silent(), Why::ToolSilent),
+            (planner.store.failure().is_some(), Why::NotSaved),
+            (planner.energy.battery_is_silent(), Why::BatterySilent),
+            (lacks_inputs, Why::NoInputs),
+        ];
+        hindrances.into_iter().find_map(|(holds, why)| holds.then_some(why))
+    }
+
+    /// A robot that is hindered goes home. One that may recover turns back when that is over.
+    fn heed_hindrance(&mut self, planner: &mut Planner) {
+        let hindrance = self.hindrance(planner);
+        let is_heeded =
+            self.before_start.is_none() && (self.state.is_driving() || self.tool.is_busy());
+        // Work that has begun is finished, unless nobody knows what it leaves in the battery.
+        let is_working = self.tool.is_working();
+        let Some(trip) = self.state.trip_mut() else { return };
+        match (trip.recall, hindrance) {
+            (None, Some(why)) if is_heeded && (why == Why::BatterySilent || !is_working) => {
+                let recall = trip.note_hindrance(why, self.recovery.is_on());
+                let reason =
+                    if why == Why::BatterySilent { Reason::BatterySilent } else { Reason::Fault };
+                self.recall(planner, recall, reason);
+            }
+            (Some(Recall::While(_)), None) => {
+                trip.recall = None;
+                planner.out.log(Level::Info, "all is well again; going on");
+                planner.replanner.replan_afresh(Reason::Started);
+            }
+            (Some(Recall::While(_)), Some(why)) => trip.recall = Some(Recall::While(why)),
+            _ => {}
+        }
+    }
+
+    /// Keeps the notices that follow from the state alone.
+    pub(super) fn report_state(&self, planner: &mut Planner) {
+        planner.store.report(&mut planner.out);
+        if self.state.is_paused() {
+            planner.out.notice_once(
+                Subject::Paused,
+                Level::Info,
+                "paused until resume, go_home or reset",
+            );
+        } else {
+            planner.out.withdraw(Subject::Paused);
+        }
+        let why = self.state.recall_in_force().map(Recall::why);
+        let is_news = |why: &Why| !matches!(why, Why::SentHome | Why::OutOfReach);
+        let text = match self.state {
+            State::Docked { .. } => {
+                self.hindrance(planner).map(|why| format!("waiting at the dock {}", why.phrase()))
+            }
+            _ => why.filter(is_news).map(|why| format!("going home {}", why.phrase())),
+        };
+        planner.out.warn_while(Subject::Recall, text);
+    }
+
+    // Faults
+
+    /// Stops the robot until it has recovered, or someone resumes the mission.
+    pub(super) fn stop(&mut self, planner: &mut Planner, fault: Fault) {
+        if self.legs.has_goal() {
+            planner.tracker.expect(self.legs.way());
+        }
+        self.cancel_goals(planner);
+        self.announce(planner, &fault);
+        self.state.stop(fault);
+    }
+
+    pub(super) fn announce(&mut self, planner: &mut Planner, fault: &Fault) {
+        let (kind, now) = (fault.kind(), planner.clock.now);
+        self.recovery.note_stop(kind, now);
+        let verdict = self.recovery.judge(kind, None, now);
+        planner.out.notice(Subject::Fault, Level::Error, explain(fault, kind, verdict));
+    }
+
+    pub(super) fn cancel_goals(&mut self, planner: &mut Planner) {
+        self.legs.cancel(planner.clock.now, &mut planner.out);
+        self.docking.cancel(planner.clock.now, &mut planner.out);
+    }
+
+    /// Sends a stopped robot on if it may go by itself, and else keeps its notice true.
+    fn recover(&mut self, planner: &mut Planner) {
+        let State::Stopped { ref fault, kind, .. } = self.state else { return };
+        let (now, dock) = (planner.clock.now, planner.progress.site.dock());
+        let is_docked = self.is_on_charger(planner) && self.is_at_dock(planner);
+        let on_charger = is_docked.then_some(GoodPose { point: dock, trust: Trust::Sure });
+        let pose = on_charger.or_else(|| planner.tracker.good_pose(&planner.progress, now));
+        let pose = pose.filter(|_| !self.legs.has_goal() && planner.is_active);
+        let verdict = self.recovery.judge(kind, pose, now);
+        let time = planner.energy.time_to_spare(planner.progress.cost_home());
+        planner.out.revise(Subject::Fault, with_time_to_spare(explain(fault, kind, verdict), time));
+
+        let awaits_inputs = planner.missing_inputs().is_some() && now < WAIT_FOR_INPUTS;
+        if awaits_inputs || !matches!(verdict, Verdict::Resume | Verdict::GoHome) {
+            return;
+        }
+        if pose.is_some_and(|pose| pose.trust == Trust::Doubtful) {
+            drop(planner.tracker.locate_as_posed(&mut planner.progress, now));
+        }
+        if self.set_off_if_able(planner, false).is_ok() {
+            planner.out.log(Level::Info, "going on by itself");
+            if kind == FaultKind::Server {
+                planner.out.push(Effect::CancelLeftovers);
+            }
+            if verdict == Verdict::GoHome {
+                self.recall(planner, Recall::ForThisTrip(Why::Fault), Reason::Fault);
+            }
+        }
+    }
+
+    // Obstacles
+
+    pub(super) fn on_goal_news(
+        &mut self,
+        planner: &mut Planner,
+        leg: Option<LegId>,
+        news: GoalNews,
+    ) {
+        let Planner { progress, tracker, clock, out, .. } = planner;
+        let goal = self.legs.take_news(leg, news, clock.now, out);
+        let Some(goal) = goal.filter(|_| self.state.is_driving()) else { return };
+        let outcome = self.legs.outcome(goal, news, progress, tracker.last_point(), clock.now, out);
+        self.has_lost_sensor &= news != GoalNews::Succeeded;
+        match outcome {
+            // That is no obstacle.
+            _ if self.has_lost_sensor && self.legs.has_met_obstacle() => {
+                self.legs.set_waiting_since(None);
+                self.stop(planner, Fault::SensorLost);
+            }
+            Outcome::Continue => {}
+            Outcome::Blocked { stretch, rounds, cause } => {
+                self.on_blocked(planner, stretch, rounds, cause);
+            }
+            Outcome::Fault(fault) => self.stop(planner, fault),
+        }
+    }
+
+    /// A controller that strays again and again at one place is steering round an obstacle.
+    pub(super) fn on_strayed(&mut self, planner: &mut Planner, fault: Fault, point: Point) {
+        let ahead = self.legs.way().first().copied();
+        self.stop(planner, fault.clone());
+        if let Some(stretch) = ahead.filter(|_| self.recovery.note_stray(point)) {
+            self.on_blocked(planner, stretch, 1, fault);
+        }
+    }
+
+    fn on_blocked(&mut self, planner: &mut Planner, stretch: Stretch, rounds: u32, cause: Fault) {
+        let Planner { progress, energy, blockages, replanner, clock, out, .. } = planner;
+        let estimate = energy.estimate().unwrap_or_default();
+        self.dock.note_blockage();
+        let closing = blockages.close_ahead(progress, stretch, rounds, estimate, clock.now, out);
+        if closing != Closing::TooFarRound {
+            self.legs.forget_failures();
+            self.legs.set_waiting_since(None);
+        }
+        match closing {
+            Closing::Closed(closed) => {
+                out.log(Level::Warn, format!("{closed} ({cause})"));
+                replanner.replan_afresh(Reason::WayBlocked);
+                if self.state.is_recalled() {
+                    self.head_home(planner, Reason::WayBlocked);
+                }
+            }
+            Closing::TooFarRound => {
+                out.log(Level::Warn, "the charge does not cover the way round; waiting on");
+            }
+            Closing::WalledIn => self.stop(planner, Fault::WayHomeBlocked(Box::new(cause))),
+        }
+    }
+
+    fn report_waiting(&mut self, planner: &mut Planner) {
+        let Planner { progress, energy, out, .. } = planner;
+        if !(self.state.is_driving() && self.legs.is_waiting()) {
+            return out.withdraw(Subject::Obstacle);
+        }
+        self.recovery.note_success();
+        let text =
+            format!("waiting for the way to clear, {}", describe(progress, progress.place()));
+        out.notice_once(Subject::Obstacle, Level::Warn, &text);
+        let time = energy.time_to_spare(progress.cost_home());
+        out.revise(Subject::Obstacle, with_time_to_spare(text, time));
+    }
+
+    /// A robot that is living on its reserve keeps to the way that it knows to be open.
+    fn reopen_due_lanes(&self, planner: &mut Planner) {
+        let Planner { progress, blockages, replanner, clock, out, .. } = planner;
+        if self.state.is_under_way()
+            && replanner.margin() == Margin::Left
+            && blockages.reopen_due(progress, clock.now, out)
+        {
+            out.log(Level::Info, "a lane that was blocked may be tried again");
+            replanner.replan(Reason::Reopened);
+        }
+    }
+}

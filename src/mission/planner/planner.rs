@@ -1,0 +1,333 @@
+//! What the node knows whoever drives the robot, and the plan that follows from it.
+
+use std::sync::Arc;
+
+use oasp_core::network::{Location, Point, Situation};
+use oasp_core::site::Site;
+use oasp_core::tasks::grid::Grid;
+use oasp_core::units::{Cost, Metres};
+use oasp_core::walk::Cursor;
+
+use super::blockages::Blockages;
+use super::course::{Course, Duty};
+use super::planned::{Reason, RewardMap};
+use super::progress::Progress;
+use super::replanner::Replanner;
+use super::request::Solved;
+use crate::clock::Clock;
+use crate::effect::Effect;
+use crate::energy::{Activity, EnergyEstimator};
+use crate::event::{Event, Incident};
+use crate::notices::{Level, Subject};
+use crate::outbox::Outbox;
+use crate::parameters::Settings;
+use crate::pose::tracker::{Fix, Motion, PoseTracker};
+use crate::refusal::{PlanError, Refusal};
+use crate::storage::replies::Replies;
+use crate::storage::snapshot::{Phase, Snapshot};
+use crate::storage::state_store::{Checkpoint, StateStore};
+
+pub(crate) struct Planner {
+    pub settings: Settings,
+    pub clock: Clock,
+    /// On a site without rows until the first grid, if there is no field file.
+    pub progress: Progress,
+    pub tracker: PoseTracker,
+    pub energy: EnergyEstimator,
+    pub replanner: Replanner,
+    pub blockages: Blockages,
+    /// Whether the lifecycle lets the node publish plans and move the robot.
+    pub is_active: bool,
+    /// Whether a robot that someone else drives was sent home.
+    pub(super) is_recalled: bool,
+    pub tf_topic: String,
+    pub store: StateStore,
+    pub replies: Replies,
+    pub out: Outbox,
+}
+
+impl Planner {
+    pub fn new(settings: Settings, site: Option<Site>) -> Self {
+        let no_site = || Site::regular("map", Point::origin(), 0.0, Metres(1.0), []);
+        let mut planner = Self {
+            clock: Clock::default(),
+            energy: EnergyEstimator::new(&settings, site.as_ref()),
+            progress: Progress::new(Arc::new(site.unwrap_or_else(no_site))),
+            tracker: PoseTracker::new(&settings),
+            replanner: Replanner::new(&settings),
+            blockages: Blockages::new(&settings),
+            is_active: settings.autostart,
+            is_recalled: false,
+            tf_topic: "/tf".to_owned(),
+            store: StateStore::default(),
+            replies: Replies::default(),
+            out: Outbox::default(),
+            settings,
+        };
+        planner.store.assume(planner.checkpoint());
+        planner
+    }
+
+    /// Call it after any write that an event has caused.
+    pub fn take_effects(&mut self) -> Vec<Effect> {
+        self.replies.send(&self.store, &mut self.out);
+        self.out.take_effects()
+    }
+
+    // Inputs
+
+    /// Takes an event that means the same whoever drives. Says whether it was a grid that makes
+    /// another site, which it may only if `may_change_site`.
+    pub fn take_input(&mut self, event: Event, may_change_site: bool) -> bool {
+        let site = self.progress.site.clone();
+        match event {
+            Event::Grid(message) => {
+                let grid = Grid::try_from(message).map_err(Refusal::from);
+                let verdict = grid.and_then(|grid| self.take_grid(grid, may_change_site));
+                self.out.accept_or_refuse("reward_grid", verdict);
+            }
+            Event::GridUpdate(update) => {
+                let map = self.replanner.map().ok_or(Refusal::NothingToUpdate);
+                let grid = map.and_then(|map| Ok(map.grid.updated(&update)?));
+                let verdict = grid.and_then(|grid| self.take_grid(grid, may_change_site));
+                self.out.accept_or_refuse("reward_grid_updates", verdict);
+            }
+            Event::Budget(budget) => {
+                self.out.accept_or_refuse("battery_budget", self.energy.take_budget(budget));
+            }
+            Event::Battery(message) => {
+                self.out.accept_or_refuse("battery_state", self.energy.take_battery(&message));
+            }
+            Event::Saved => self.store.note_written(),
+            Event::Incident(Incident::Algorithm(name)) => {
+                let verdict = name.parse().map(|algorithm| self.replanner.set_algorithm(algorithm));
+                self.out.accept_or_refuse("algorithm", verdict);
+            }
+            Event::Incident(Incident::SaveFailed(cause)) => self.store.note_error(Some(cause)),
+            Event::Incident(Incident::SaveRecovered) => {
+                self.store.note_error(None);
+                self.out.log(Level::Info, "the mission is being saved again");
+            }
+            Event::Incident(Incident::Active(is_active)) => self.is_active = is_active,
+            _ => {}
+        }
+        !Arc::ptr_eq(&site, &self.progress.site)
+    }
+
+    /// Without a field file, a grid of another shape or pose is another site.
+    fn take_grid(&mut self, grid: Grid, may_change_site: bool) -> Result<(), Refusal> {
+        let earlier = self.replanner.map().map(|map| &map.grid);
+        if earlier == Some(&grid) {
+            return Ok(());
+        }
+        if self.progress.site.has_field_file {
+            grid.check_frame(&self.progress.site)?;
+        } else if earlier.is_none_or(|it| it.layout != grid.layout || it.frame != grid.frame) {
+            let site = grid.as_field()?;
+            Refusal::OtherLayout.unless(may_change_site)?;
+            self.change_site(site);
+        }
+        self.replanner.set_map(RewardMap::new(self.progress.site.clone(), grid), self.clock.now);
+        Ok(())
+    }
+
+    fn change_site(&mut self, site: Site) {
+        if self.progress.stops_served() > 0 {
+            let text = "the grid's size, pose or frame changed, so its served stops are forgotten";
+            self.out.log(Level::Warn, text);
+        }
+        self.progress.change_site(Arc::new(site));
+        self.blockages.begin_from(&self.progress, self.clock.now, &mut self.out);
+        self.is_recalled = false;
+        self.replanner.outdate();
+        self.tracker.lose_track();
+    }
+
+    /// The new settings, if they differ. The algorithm has an incident of its own.
+    pub fn changes(&self, new: &Settings) -> Option<Settings> {
+        let new = Settings { algorithm: self.settings.algorithm, ..new.clone() };
+        (new != self.settings).then_some(new)
+    }
+
+    pub fn configure(&mut self, new: Settings) {
+        self.tracker.configure(&new);
+        self.replanner.configure(&new);
+        self.blockages.configure(&new);
+        self.energy.set_reserve(new.battery_reserve);
+        self.settings = new;
+    }
+
+    pub fn knows_site(&self) -> bool {
+        !self.progress.site.rows().is_empty()
+    }
+
+    /// Which topics a plan still waits for.
+    pub fn missing_inputs(&self) -> Option<Refusal> {
+        match (self.replanner.map().is_some(), self.energy.is_known()) {
+            (true, true) => None,
+            (false, true) => Some(Refusal::NoGrid),
+            (true, false) => Some(Refusal::NoBudget),
+            (false, false) => Some(Refusal::NoInputs),
+        }
+    }
+
+    /// What keeps the node from planning.
+    pub fn awaited(&self) -> Option<Refusal> {
+        (!self.is_active).then_some(Refusal::NotActive).or_else(|| self.missing_inputs())
+    }
+
+    // The robot
+
+    /// How the pose has changed since this was last asked.
+    pub fn motion(&mut self) -> Option<Motion> {
+        self.knows_site().then(|| self.tracker.update(&self.progress.site))?
+    }
+
+    /// For a robot that is on no trip of ours.
+    pub fn follow_freely(&mut self, motion: &Motion) {
+        let fix = self.tracker.follow_freely(&mut self.progress, motion, !self.settings.drive);
+        let text =
+            "the robot is off the graph; plans start where it was last on it, or at the dock";
+        self.out.warn_while(Subject::Pose, (fix == Fix::OffNetwork).then_some(text));
+        if fix == Fix::Relocated {
+            self.replanner.replan_afresh(Reason::Relocated);
+        }
+    }
+
+    /// By a fresh pose that is not doubtful.
+    pub fn distance_from_dock(&self) -> Option<Metres> {
+        self.tracker.distance_from_dock(&self.progress.site, self.clock.now)
+    }
+
+    pub fn is_near_dock(&self) -> bool {
+        self.distance_from_dock().is_some_and(|it| it.0 <= self.settings.max_offset_m)
+    }
+
+    /// Tells the estimator what the robot has done, and is doing now. Returns what it has spent.
+    pub fn keep_account(&mut self, activity: Option<Activity>) -> Cost {
+        let by_place = if self.progress.is_out() { Activity::Out } else { Activity::Docked };
+        self.energy.advance(self.clock.now, self.progress.odometer(), activity.unwrap_or(by_place))
+    }
+
+    // Plans
+
+    /// Holds the plan against what is left. Says whether the robot must turn home now.
+    pub fn review(&mut self, duty: Duty, least_scale: Cost) -> bool {
+        let course = Course::new(&self.progress, &self.energy, duty);
+        self.energy.is_known() && self.replanner.review(course, least_scale, &mut self.out)
+    }
+
+    /// Asks for a plan, if one is due and can be made.
+    pub fn request_plan(&mut self, duty: Duty) {
+        if self.energy.is_known() {
+            let course = Course::new(&self.progress, &self.energy, duty);
+            self.replanner.release_grid(course, self.clock.now, &mut self.out);
+            self.replanner.request(course, &mut self.out);
+        }
+    }
+
+    /// Says whether the robot now follows the answer.
+    pub fn take_answer(&mut self, solved: Solved, duty: Duty) -> Result<bool, PlanError> {
+        let course = Course::new(&self.progress, &self.energy, duty);
+        let answer = self.replanner.take_answer(solved, course, self.clock.now, &mut self.out);
+        let cursor = answer.inspect_err(|error| {
+            self.out.notice(Subject::Solver, Level::Error, format!("no plan: {error}"));
+        })?;
+        Ok(cursor.map(|cursor| self.progress.cursor = cursor).is_some())
+    }
+
+    /// Drops the stops that are left, and publishes the way home without asking the solver.
+    pub fn head_home(&mut self, reason: Reason, duty: Duty) {
+        self.progress.cursor = Cursor::default();
+        let course = Course::new(&self.progress, &self.energy, duty);
+        self.replanner.publish_way_home(reason, course, &mut self.out);
+    }
+
+    // Services
+
+    pub fn reopen(&mut self) -> &'static str {
+        if !self.blockages.forget_all(&mut self.progress, &mut self.out) {
+            return "no lane was closed by a blockage";
+        }
+        self.replanner.replan(Reason::Reopened);
+        "the lanes that were found blocked are open; served stops stay served"
+    }
+
+    /// A new mission on the same site.
+    pub fn start_over(&mut self, robot: Location) -> &'static str {
+        self.is_recalled = false;
+        self.tracker.expect(Vec::new());
+        self.progress.begin_from(Situation { robot, ..Situation::default() }, 0.0);
+        self.blockages.begin_from(&self.progress, self.clock.now, &mut self.out);
+        self.out.withdraw(Subject::StateFile);
+        self.store.invalidate();
+        self.replanner.replan_afresh(Reason::Reset);
+        "reset: every stop counts again, and rows that were found blocked are open"
+    }
+
+    /// Answers the latest call. A yes waits until the state file holds this moment.
+    pub fn reply(&mut self, result: Result<String, Refusal>) {
+        if result.is_ok() {
+            self.store.invalidate();
+        }
+        self.replies.close(result, self.store.next_write(), &mut self.out);
+    }
+
+    // The state file
+
+    pub fn refuse_state_file(&mut self, cause: &str) {
+        self.energy.start_over();
+        self.store.refuse(cause, &mut self.out);
+    }
+
+    /// Goes on from the state that was read, once the site is known. Returns it for the executor.
+    pub fn take_up_saved_state(&mut self) -> Option<Snapshot> {
+        let saved = self.knows_site().then(|| self.store.take_held())??;
+        let checked = saved.on(&self.progress.site);
+        let mut snapshot =
+            checked.inspect_err(|it| self.refuse_state_file(&it.to_string())).ok()?;
+        if !(self.settings.drive && snapshot.phase.is_under_way()) {
+            (snapshot.phase, snapshot.situation.robot) = (Phase::Idle, Location::default());
+        }
+        let progress = &mut self.progress;
+        progress.begin_from(snapshot.situation.clone(), snapshot.reward_collected);
+        self.blockages.begin_from(progress, self.clock.now, &mut self.out);
+        (progress.unconfirmed, progress.given_up) =
+            (snapshot.unconfirmed.clone(), snapshot.stops_left);
+        if snapshot.phase == Phase::Idle {
+            let served = progress.stops_served();
+            let text = format!("restored {served} served stops; call reset to serve them again");
+            self.out.log(Level::Info, text);
+        }
+        Some(snapshot)
+    }
+
+    /// Of a robot that is on no trip of ours.
+    pub fn checkpoint(&self) -> Checkpoint {
+        let Situation { served, closures, .. } = self.progress.situation();
+        Checkpoint {
+            stops_served: served.len(),
+            closures: closures.clone(),
+            ..Checkpoint::default()
+        }
+    }
+
+    /// The same.
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            layout_digest: self.progress.site.layout_digest(),
+            phase: Phase::Idle,
+            recalled: self.is_recalled,
+            reward_collected: self.progress.reward_collected(),
+            situation: self.progress.situation().clone(),
+            ahead: Vec::new(),
+            before_jump: None,
+            task: None,
+            unconfirmed: self.progress.unconfirmed.clone(),
+            stops_left: self.progress.given_up,
+            fruitless_trips: 0.0,
+            energy: self.energy.snapshot(),
+            journal: None,
+        }
+    }
+}

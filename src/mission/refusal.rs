@@ -1,0 +1,75 @@
+//! Why a call or a message is refused.
+
+use oasp_core::plan::SolveError;
+use oasp_core::tasks::grid::BadGrid;
+
+use crate::pose::PoseError;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Refusal {
+    #[error("a mission is under way; call resume, go_home or reset")]
+    UnderWay,
+    #[error("no mission is under way")]
+    NotUnderWay,
+    #[error("no mission is paused or stopped")]
+    NothingToResume,
+    #[error("no trip is paused or stopped")]
+    NothingToRelocate,
+    #[error("the robot is driving; pause it first")]
+    Driving,
+    #[error("the robot is not halted at a stop")]
+    NoHalt,
+    #[error("the robot is at the dock, or TF gives no pose")]
+    AtDock,
+    #[error("the node only plans; start it with drive:=true")]
+    OnlyPlans,
+    #[error("the node is not active; configure and activate it, or set autostart")]
+    NotActive,
+    #[error("the rows are unknown: waiting for reward_grid")]
+    NoSite,
+    #[error("waiting for reward_grid")]
+    NoGrid,
+    #[error("waiting for battery_budget or battery_state")]
+    NoBudget,
+    #[error("waiting for reward_grid, and for battery_budget or battery_state")]
+    NoInputs,
+    #[error("battery_state is silent; check the driver")]
+    BatterySilent,
+    /// With what is wrong in the controller server's parameters.
+    #[error("{0}")]
+    Controller(String),
+    /// With why the state file cannot be read or written.
+    #[error("{0}")]
+    StateFile(String),
+    #[error("there is nothing to do{0}")]
+    NothingToDo(String),
+    #[error("there is no plan: {0}")]
+    NoPlan(PlanError),
+    #[error("there is no grid yet; send a whole one first")]
+    NothingToUpdate,
+    #[error(
+        "its size, pose or frame differs from the grid that the mission is driven on; keep them, \
+         or give a field_file"
+    )]
+    OtherLayout,
+    #[error(transparent)]
+    Grid(#[from] BadGrid),
+    #[error(transparent)]
+    Pose(#[from] PoseError),
+}
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum PlanError {
+    #[error(transparent)]
+    Grid(#[from] BadGrid),
+    #[error(transparent)]
+    Problem(#[from] oasp_core::plan::Invalid),
+    #[error(transparent)]
+    Solve(#[from] SolveError),
+}
+
+impl Refusal {
+    pub(crate) fn unless(self, holds: bool) -> Result<(), Self> {
+        if holds { Ok(()) } else { Err(self) }
+    }
+}
