@@ -14,8 +14,8 @@ use serde_json::{Value, json};
 
 use crate::json::{number, road_name};
 
-/// A point for the dock, a line for each road and for each walk that leaves the dock, and a point
-/// for each stop served.
+/// A point for the dock, a line for each walk that leaves it, and a point for each stop served.
+/// Each road is a line too, unless there is only the one that the entrances imply.
 /// The property `kind` tells them apart, and `tour` numbers the walks from 1.
 pub fn tours(
     out: &mut dyn Write,
@@ -45,7 +45,7 @@ fn collection(walks: &[&Walk], site: &Site, listener: &dyn Listener) -> Result<S
         GeometryValue::Point { coordinates: position(site.dock())? },
         json!({"kind": "dock"}),
     )?];
-    let roads = site.network.tracks().roads.iter();
+    let roads = site.network.tracks().roads.iter().filter(|_| site.has_roads_to_tell());
     for (index, road) in roads.enumerate().filter(|(_, road)| road.line.last_vertex() > 0) {
         let coordinates = road.line.vertices().map(position).collect::<Result<_>>()?;
         let name = road_name(site, index.into());

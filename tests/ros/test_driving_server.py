@@ -11,8 +11,8 @@ from rclpy.task import Future
 from driving import LATCHED, MID_ROW, SHORT_S, WAITS_FOR_A_PERSON, rig_fixture, wait_until  # noqa: F401
 
 
-def closed_rows(rig):
-    return json.loads(rig.state_file.read_text())["situation"]["closed_past"]
+def blockages(rig):
+    return json.loads(rig.state_file.read_text())["situation"]["blockages"]
 
 
 def test_it_waits_for_a_server_that_starts_late(rig):
@@ -43,7 +43,7 @@ def test_a_server_that_is_deactivated_in_a_row_closes_no_row(rig):
     rig.nav2.is_active = False
     rig.wait_for_stop("rejects goals")
     assert rig.nav2.legs[-1].outcome == 0
-    assert closed_rows(rig) == {}
+    assert blockages(rig) == []
 
 
 def test_a_goal_that_is_accepted_after_the_time_out_is_cancelled(rig):
@@ -91,7 +91,7 @@ def test_a_server_that_dies_in_a_row_stops_the_mission_and_closes_no_row(rig, se
     rig.drive_to(MID_ROW, server_timeout_s=SHORT_S, **WAITS_FOR_A_PERSON)
     rig.nav2.die()
     rig.wait_for_stop("server died")
-    assert closed_rows(rig) == {}
+    assert blockages(rig) == []
 
     rig.start_nav2()
     rig.order("resume")
@@ -104,7 +104,7 @@ def test_success_without_arriving_is_not_believed(rig):
     rig.set_off(leg_retries=1, **WAITS_FOR_A_PERSON)
     rig.wait_for_stop("reported success 2 m from the leg's end")
     assert [leg.end for leg in nav2.legs] == [(2, 0)] * 2
-    assert (rig.status.stops_served, closed_rows(rig)) == (0, {})
+    assert (rig.status.stops_served, blockages(rig)) == (0, [])
 
 
 def test_an_unknown_controller_stops_the_mission_at_once_and_closes_no_row(rig):
@@ -112,7 +112,7 @@ def test_an_unknown_controller_stops_the_mission_at_once_and_closes_no_row(rig):
     rig.set_off(reverse_controller_id="Misspelt")
     rig.wait_for_stop("error 101")
     assert [leg.outcome for leg in nav2.legs] == ["succeeded", 101]
-    assert closed_rows(rig) == {}
+    assert blockages(rig) == []
 
 
 def test_a_cancel_that_is_refused_is_an_error_and_is_repeated(rig):

@@ -91,7 +91,7 @@ def test_finished_names_a_must_visit_stop_that_stayed_blocked(sim):
         assert words in status.detail
 
 
-def test_closed_rows_are_named_after_a_restart_and_reopen_keeps_the_served_stops(sim):
+def test_closed_lanes_are_named_after_a_restart_and_reopen_keeps_the_served_stops(sim):
     Tool(sim)
     sim.launch(
         {(4, y): 10 for _, y in TWELVE_STOPS}, halt_at_stops=True, leg_retries=0, **CLOSES_AT_ONCE
@@ -104,7 +104,7 @@ def test_closed_rows_are_named_after_a_restart_and_reopen_keeps_the_served_stops
     assert sim.shut_down() == 0
     sim.launch_again()
     sim.run_until(lambda: "closed" in sim.notices, "a notice of what is closed", within_s=5)
-    assert "B" in sim.notices
+    assert "the road through the entrances at" in sim.notices
 
     sim.nav2.people.clear()
     sim.order("reopen")

@@ -140,6 +140,11 @@ impl Site {
         self.rows().iter().map(|row| row.stop_count).sum()
     }
 
+    /// Whether the field file lists roads, or implies more than the one through the entrances.
+    pub fn has_roads_to_tell(&self) -> bool {
+        !self.road_names.is_empty() || self.network.tracks().roads.len() > 1
+    }
+
     /// The unit of budgets and costs.
     pub fn unit(&self) -> &'static str {
         match self.energy {
@@ -183,9 +188,8 @@ impl Site {
                 hash_millimetres(&mut hasher, row.line.vertex(vertex).iter());
             }
         }
-        // The road through the entrances follows from the rows, if it is the only one.
         let has_rules = self.rows().iter().any(|row| row.rules != Rules::default());
-        if !self.road_names.is_empty() || self.network.tracks().roads.len() > 1 || has_rules {
+        if self.has_roads_to_tell() || has_rules {
             for row in self.rows() {
                 hash_millimetres(&mut hasher, row.line.vertex(row.line.last_vertex()).iter());
             }

@@ -1,6 +1,6 @@
 //! Recorded messages as what the mission takes.
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use oasp_core::tasks::grid::{GridMessage, GridUpdate};
 use oasp_core::units::Cost;
 use oasp_mission::event::{BatteryMessage, Event, STATUS_CHARGING, STATUS_FULL, Transform};
@@ -46,7 +46,10 @@ fn read(role: Role, message: &[u8]) -> Result<Decoded> {
             let Time { sec, nanosec } = cdr::read(message)?;
             Decoded::Clock(sec.max(0) as u64 * 1_000_000_000 + u64::from(nanosec))
         }
-        Role::Events => Decoded::Incident(mission_events::parse(&cdr::read::<Text>(message)?.0)?),
+        Role::Events => {
+            let record = mission_events::parse(&cdr::read::<Text>(message)?.0);
+            Decoded::Incident(record.context("this is not a mission event of this release")?)
+        }
         Role::Summary => Decoded::Summary(Box::new(cdr::read::<PlanSummary>(message)?.summary)),
         Role::Path => bail!("paths are not read"),
     })
