@@ -125,7 +125,8 @@ impl<'a> Solver<'a> {
         let refusal = |cause| SolveError::NoPublishedTour(algorithm, cause);
         let tree = PricedTree::new(Tree::within_site(self.job).map_err(refusal)?, Goal::Reward)?;
         let route = tree.best(budget, algorithm, time_is_up)?.route;
-        route.ok_or(refusal(NoPublishedTour::BudgetTooSmall))
+        let Route { way, tasks, .. } = route.ok_or(refusal(NoPublishedTour::BudgetTooSmall))?;
+        Ok(self.job.route(way, tasks))
     }
 
     /// What serving the required stops costs; on a wide site, by the cheapest walk that is found.
