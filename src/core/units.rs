@@ -9,6 +9,7 @@ macro_rules! quantity {
     ($(#[$documentation:meta])* $name:ident) => {
         $(#[$documentation])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+        #[derive(serde::Serialize, serde::Deserialize)]
         pub struct $name(pub f64);
 
         #[allow(dead_code, reason = "not every quantity needs every operation")]

@@ -49,19 +49,12 @@ pub enum Effect {
     SetStateFileAside,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
 pub enum Berthing {
+    #[strum(to_string = "docking")]
     Dock,
+    #[strum(to_string = "undocking")]
     Undock,
-}
-
-impl Berthing {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Dock => "docking",
-            Self::Undock => "undocking",
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

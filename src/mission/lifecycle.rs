@@ -1,6 +1,7 @@
 //! The states and transitions of a managed ROS 2 node, with the ids of `lifecycle_msgs`.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "lowercase")]
 pub enum State {
     Unconfigured = 1,
     Inactive = 2,
@@ -46,30 +47,10 @@ pub const TRANSITIONS: [Transition; 12] = {
 };
 
 impl State {
-    pub const ALL: [Self; 9] = [
-        Self::Unconfigured,
-        Self::Inactive,
-        Self::Active,
-        Self::Finalized,
-        Self::Configuring,
-        Self::CleaningUp,
-        Self::ShuttingDown,
-        Self::Activating,
-        Self::Deactivating,
-    ];
+    pub const ALL: &[Self] = strum::VariantArray::VARIANTS;
 
     pub fn label(self) -> &'static str {
-        match self {
-            Self::Unconfigured => "unconfigured",
-            Self::Inactive => "inactive",
-            Self::Active => "active",
-            Self::Finalized => "finalized",
-            Self::Configuring => "configuring",
-            Self::CleaningUp => "cleaningup",
-            Self::ShuttingDown => "shuttingdown",
-            Self::Activating => "activating",
-            Self::Deactivating => "deactivating",
-        }
+        self.into()
     }
 
     pub fn transitions(self) -> impl Iterator<Item = Transition> {

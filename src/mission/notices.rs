@@ -8,7 +8,8 @@ pub enum Level {
 }
 
 /// Each subject has at most one notice. Of notices on one level, the first subject here leads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
 pub enum Subject {
     Fault,
     Paused,
@@ -46,28 +47,11 @@ impl Subject {
 
     pub fn name(self) -> &'static str {
         match self {
-            Self::Fault => "fault",
             Self::Refusal(topic) => topic,
-            Self::StateFile | Self::Saving => "state_file",
-            Self::Paused => "paused",
-            Self::Tool => "tool",
+            Self::Saving => "state_file",
             Self::Recall => "going_home",
-            Self::Outcome => "outcome",
-            Self::Obstacle => "obstacle",
-            Self::Charger => "charger",
-            Self::Dock => "dock",
-            Self::Undocked => "undocked",
-            Self::Damping => "damping",
-            Self::Margin => "margin",
-            Self::Inputs => "inputs",
             Self::Server => "follow_path",
-            Self::Controller => "controller",
-            Self::Battery => "battery",
-            Self::Pose => "pose",
-            Self::Solver => "solver",
-            Self::Blockage => "blockage",
-            Self::Plan => "plan",
-            Self::Rewards => "rewards",
+            _ => self.into(),
         }
     }
 }

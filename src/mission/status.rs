@@ -7,7 +7,8 @@ use crate::energy::Estimate;
 use crate::planner::Planner;
 
 /// What the mission is doing, as `mission_status` tells it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
 pub enum Mode {
     Waiting,
     Planning,
@@ -23,18 +24,7 @@ pub enum Mode {
 
 impl Mode {
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Waiting => "waiting",
-            Self::Planning => "planning",
-            Self::Ready => "ready",
-            Self::Driving => "driving",
-            Self::Working => "working",
-            Self::GoingHome => "going_home",
-            Self::Charging => "charging",
-            Self::Paused => "paused",
-            Self::Stopped => "stopped",
-            Self::Finished => "finished",
-        }
+        self.into()
     }
 }
 

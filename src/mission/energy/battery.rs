@@ -9,7 +9,7 @@ use super::coulomb_counter::CoulombCounter;
 use super::filter::{DRIVING, Filter, HOMEWARD, Load, Rates, STANDING, WORKING};
 use super::gauge::Gauge;
 use super::relaxation::Relaxation;
-use crate::storage::snapshot::{ChargeSnapshot, Learnt};
+use crate::formats::energy::{ChargeSnapshot, Learnt};
 
 /// The error of a reading that has just changed, noise and steps aside.
 const READING_DEVIATION: f64 = 0.002;

@@ -6,7 +6,7 @@
 use oasp_core::units::Cost;
 
 use super::bad_reading::BadReading;
-use crate::storage::snapshot::BudgetSnapshot;
+use crate::formats::energy::BudgetSnapshot;
 
 /// For a driven robot, a value that is within this share of the last new one is the same.
 const SAME_SHARE: f64 = 0.02;

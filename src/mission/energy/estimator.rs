@@ -15,11 +15,11 @@ use super::filter::{DRIVING, HOMEWARD, Load, Rates, STANDING, WORKING};
 use super::gauge;
 use crate::event::BatteryMessage;
 use crate::executor::dock::charging::GaugeLevel;
+use crate::formats::energy::EnergySnapshot;
 use crate::notices::Subject;
 use crate::outbox::Outbox;
 use crate::parameters::Settings;
 use crate::planner::progress::Odometer;
-use crate::storage::snapshot::EnergySnapshot;
 
 /// A robot that gets no further for longer than a turn takes is standing.
 const TURN_TIME: Seconds = Seconds(3.0);
@@ -36,8 +36,9 @@ const WORK_TIME_WEIGHT: f64 = 0.3;
 /// A drain factor above this is more likely wrong than right, if it keeps the robot from its work.
 const LIKELY_DRAIN: f64 = 2.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Activity {
+    #[default]
     Docked,
     /// Driving or standing, as the odometer shows.
     Out,
@@ -62,7 +63,7 @@ pub struct EnergyEstimator {
     model: Model,
     is_driven: bool,
     percentage_scale: f64,
-    reserve: f64,
+    pub reserve: f64,
     silence_limit: Seconds,
     budget: Budget,
     battery: Battery,
@@ -77,7 +78,7 @@ pub struct EnergyEstimator {
 }
 
 /// What the robot was doing when it was last asked.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Account {
     time: Seconds,
     odometer: Odometer,
@@ -126,21 +127,11 @@ impl EnergyEstimator {
             is_charging: false,
             reports_presence: false,
             work_time: None,
-            account: Account {
-                time: Seconds::ZERO,
-                odometer: Odometer::default(),
-                activity: Activity::Docked,
-                moved: (Seconds::ZERO, Cost::ZERO),
-                standby: Cost::ZERO,
-            },
+            account: Account::default(),
         }
     }
 
     // What happens
-
-    pub fn set_reserve(&mut self, reserve: f64) {
-        self.reserve = reserve;
-    }
 
     /// Books what the robot has done since the last call. `activity` holds from now on.
     /// Returns what that cost by the model.

@@ -8,9 +8,9 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{Activity, Doubt, EnergyEstimator};
 use crate::event::BatteryMessage;
+use crate::formats::energy::Learnt;
 use crate::parameters::Settings;
 use crate::planner::progress::Odometer;
-use crate::storage::snapshot::Learnt;
 use crate::tests::field_from;
 
 const RANGE_M: f64 = 1000.0;

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use oasp_core::network::Point;
 use oasp_core::units::figure;
 
 use super::Executor;
-use super::dock::dock::{Decision, Prospect};
+use super::dock::dock::Decision;
 use super::state::{Recall, State, Trip};
 use crate::effect::Effect;
 use crate::history::leftovers::Why;
@@ -18,21 +17,19 @@ use crate::planner::planned::Reason;
 impl Executor {
     pub(super) fn arrive_at_dock(&mut self, planner: &mut Planner, trip: Trip) {
         self.keep_account(planner);
-        let charges = self.charges(planner);
-        let Planner { progress, energy, blockages, replanner, clock, out, .. } = planner;
-        replanner.replan_afresh(Reason::Docked);
+        planner.replanner.replan_afresh(Reason::Docked);
         self.recovery.note_success();
-        self.journal.iter_mut().for_each(|journal| journal.end_trip(clock.time()));
-        let budget = energy.estimate().unwrap_or_default().budget();
+        self.journal.iter_mut().for_each(|journal| journal.end_trip(planner.clock.time()));
+        let budget = planner.energy.estimate().unwrap_or_default().budget();
         let waits = match trip.recall {
             Some(Recall::ForGood(_)) => false,
             Some(Recall::While(_)) => true,
-            _ => charges || self.dock.is_redocking() || blockages.will_reopen(progress, budget),
+            _ => planner.charges() || self.dock.is_redocking || planner.will_reopen(budget),
         };
         if waits {
-            self.dock.arrive(progress.stops_served(), clock.now);
-            self.state = State::Docked { charges, is_paused: false };
-            out.log(Level::Info, "at the dock");
+            self.dock.arrive(planner.progress.stops_served(), planner.clock.now);
+            self.state = State::Docked { charges: planner.charges(), is_paused: false };
+            planner.out.log(Level::Info, "at the dock");
         } else {
             self.finish(planner, trip.recall.map_or(Why::OutOfReach, Recall::why));
         }
@@ -46,22 +43,21 @@ impl Executor {
         planner.out.warn_while(Subject::Undocked, is_out.then_some(text));
         let is_beside = (is_out || !is_at_dock) && !planner.energy.says_it_is_charging();
         let beside = planner.distance_from_dock().filter(|_| is_beside);
-        if self.dock.has_fallen_short(beside, now) && self.recovery.is_on() {
+        if self.dock.has_fallen_short(beside, planner) && planner.settings.recovers() {
             return self.redock(planner, "the robot stands beside the dock; driving on to it");
         }
 
         let (may_leave, hindrance) = (planner.is_active && is_at_dock, self.hindrance(planner));
-        let Planner { progress, tracker, energy, blockages, replanner, out, .. } = planner;
-        let prospect =
-            Prospect::of(replanner, progress, blockages, charges.then(|| energy.full_budget()));
-        match self.dock.decide(charges, hindrance, prospect, energy, now, out) {
+        let decision = self.dock.decide(charges, hindrance, planner);
+        let Planner { progress, tracker, energy, replanner, out, .. } = planner;
+        match decision {
             Decision::Replan => replanner.replan(Reason::BudgetChanged),
             Decision::Redock if may_leave => {
                 if !self.docking.redock()
                     && let Ok(pose) = tracker.fresh_pose(&progress.site, now)
                 {
                     let budget = energy.estimate().unwrap_or_default().budget();
-                    self.legs.back_off_dock(progress, pose, budget);
+                    self.legs.retreat.leave_dock(progress, pose, budget);
                 }
                 self.redock(planner, "charging has ended too early; docking again");
             }
@@ -85,12 +81,12 @@ impl Executor {
     }
 
     fn redock(&mut self, planner: &mut Planner, cause: &str) {
-        self.dock.set_redocking(true);
+        self.dock.is_redocking = true;
         if self.set_off_if_able(planner, false).is_ok() {
             planner.out.log(Level::Warn, cause);
             self.recall(planner, Recall::ForThisTrip(Why::OutOfReach), Reason::GoHome);
         } else {
-            self.dock.set_redocking(false);
+            self.dock.is_redocking = false;
         }
     }
 
@@ -134,11 +130,6 @@ impl Executor {
         Some(MissionSummary::new(self.journal.clone()?, planner, Why::Unfinished))
     }
 
-    /// Whether the robot charges between trips.
-    pub(super) fn charges(&self, planner: &Planner) -> bool {
-        self.dock.charges() && planner.energy.has_battery()
-    }
-
     /// By a fresh pose that is not doubtful.
     pub(super) fn is_at_dock(&self, planner: &Planner) -> bool {
         planner.is_near_dock()
@@ -149,12 +140,6 @@ impl Executor {
     pub(super) fn is_on_charger(&self, planner: &Planner) -> bool {
         // After a restart, the file may be from before the robot came in.
         let may_be_in = !planner.progress.is_out() || planner.tracker.is_restored();
-        let pose = planner.tracker.fresh_pose(&planner.progress.site, planner.clock.now);
-        may_be_in && pose.is_ok_and(|pose| self.is_held(planner, pose.point))
-    }
-
-    /// Whether a robot that has come in, and is at a point, is in the hands of the docking server.
-    pub(super) fn is_held(&self, planner: &Planner, point: Point) -> bool {
-        self.docking.holds(&planner.progress, point, planner.energy.says_it_is_charging())
+        may_be_in && planner.fresh_pose().is_ok_and(|pose| self.docking.holds(pose.point, planner))
     }
 }

@@ -3,9 +3,7 @@
 use oasp_core::network::Place;
 use oasp_core::walk::Cursor;
 
-use super::recovery::Trust;
 use super::state::{Recall, State};
-use super::tool::Answer;
 use super::{Executor, start};
 use crate::event::Command;
 use crate::history::journal::Journal;
@@ -64,7 +62,7 @@ impl Executor {
                 self.recall(planner, Recall::ForGood(Why::SentHome), Reason::GoHome);
                 "going home"
             }
-            (Command::Done, _) => self.take_tools_answer(planner)?,
+            (Command::Done, _) => self.tool.take_answer(planner)?,
             (Command::Reset, _) => self.reset(planner),
             (Command::Reopen, _) => planner.reopen(),
             (Command::Relocate, _) => return self.relocate(planner),
@@ -92,7 +90,7 @@ impl Executor {
                 return self.refuse_start(planner, Refusal::StateFile(cause.to_owned()));
             }
             (Some(((plan, _), map)), None) if store.is_up_to_date() => {
-                let after_charging = self.charges(planner).then(|| energy.full_budget());
+                let after_charging = planner.charges().then(|| energy.full_budget());
                 start::verdict(plan, map, progress, after_charging)
             }
             _ => return,
@@ -101,11 +99,8 @@ impl Executor {
             Ok(message) => {
                 self.before_start = None;
                 planner.out.log(Level::Info, message.clone());
-                planner.replies.close(
-                    Ok(message),
-                    planner.store.next_write() - 1,
-                    &mut planner.out,
-                );
+                let latest_write = planner.store.next_write() - 1;
+                planner.replies.close(Ok(message), latest_write, &mut planner.out);
             }
             Err(_) if planner.energy.forget_unlikely_drain() => {
                 planner.replanner.replan_afresh(Reason::Started);
@@ -124,24 +119,6 @@ impl Executor {
     pub(super) fn pause(&mut self, planner: &mut Planner) {
         self.cancel_goals(planner);
         self.state.pause();
-    }
-
-    /// Only this serves the stop of a halt.
-    fn take_tools_answer(&mut self, planner: &mut Planner) -> Result<&'static str, Refusal> {
-        Ok(match self.tool.take_answer(planner.clock.now, &mut planner.out)? {
-            Answer::Served { visit, time } => {
-                planner.progress.mark_served(visit);
-                planner.energy.note_halt(time, true);
-                "done"
-            }
-            Answer::Stowed => {
-                "stowed; the halt was cut short, so the stop does not count as served"
-            }
-            Answer::Late(task) => {
-                planner.progress.give_up_on(task.stop);
-                "too late; the halt was cut short, so the stop does not count as served"
-            }
-        })
     }
 
     /// Moves nothing: it takes `resume` or `go_home` to set off.
@@ -175,8 +152,8 @@ impl Executor {
         self.cut_halt_short(planner, false, "reset");
         self.close_journal(planner, Why::Unfinished);
         let pose = planner.tracker.good_pose(&planner.progress, planner.clock.now);
-        let was_lost = self.state.trip().is_some()
-            && pose.is_none_or(|pose| matches!(pose.trust, Trust::Homeward | Trust::Doubtful));
+        let was_lost =
+            self.state.trip().is_some() && pose.is_none_or(|pose| pose.trust.is_far_off());
 
         self.state = State::Ready;
         let reply = planner.start_over(planner.progress.robot());
@@ -211,7 +188,7 @@ impl Executor {
         Refusal::NoSite.unless(planner.knows_site())?;
 
         let is_on_charger = self.is_on_charger(planner);
-        let Planner { progress, tracker, blockages, clock, out, .. } = planner;
+        let Planner { progress, tracker, clock, .. } = planner;
         match (is_on_charger, self.state.is_under_way()) {
             (true, _) => {
                 tracker.expect(Vec::new());
@@ -221,12 +198,12 @@ impl Executor {
             (false, false) => tracker.locate_for_start(progress, clock.now)?,
         }
         if !self.state.is_under_way() {
-            blockages.begin_mission(progress, out);
-            progress.given_up = 0;
-            self.dock.begin_mission(progress.stops_served());
-            self.journal = Some(Journal::new(clock.time(), progress));
+            planner.try_blockages_anew();
+            planner.progress.given_up = 0;
+            self.dock.begin_mission(planner.progress.stops_served());
+            self.journal = Some(Journal::new(planner.clock.time(), &planner.progress));
         }
-        blockages.reopen_if_walled_in(progress, out);
+        planner.reopen_if_walled_in();
         if self.state.trip().is_some() {
             self.keep_account(planner);
             planner.energy.doubt_odometer();

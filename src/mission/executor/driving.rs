@@ -6,7 +6,7 @@ use oasp_core::walk::Cursor;
 
 use super::Executor;
 use super::fault::Fault;
-use super::legs::legs::Next;
+use super::legs::legs::{Next, serving};
 use super::state::{Recall, State};
 use crate::effect::{Berthing, Halt};
 use crate::history::leftovers::Why;
@@ -24,15 +24,11 @@ impl Executor {
         planner.tracker.believe();
         self.tool.resume(planner.clock.now);
         self.legs.forget_failures();
-        if let Some(journal) = self.journal.as_mut().filter(|_| !self.dock.is_redocking()) {
+        if let Some(journal) = self.journal.as_mut().filter(|_| !self.dock.is_redocking) {
             journal.begin_trip(planner.clock.time());
         }
-        planner.out.withdraw_all(&[
-            Subject::Fault,
-            Subject::Server,
-            Subject::Pose,
-            Subject::Outcome,
-        ]);
+        let of_standing = [Subject::Fault, Subject::Server, Subject::Pose, Subject::Outcome];
+        planner.out.withdraw_all(&of_standing);
         planner.out.withdraw_all(&Subject::OF_DOCK);
         planner.replanner.replan_afresh(Reason::Started);
     }
@@ -42,34 +38,34 @@ impl Executor {
         let has_jumped_in_dock =
             self.docking.has_docked() && planner.tracker.before_jump().is_some();
         if !planner.progress.is_out()
-            && (has_jumped_in_dock || self.is_held(planner, motion.point()))
+            && (has_jumped_in_dock || self.docking.holds(motion.pose.point, planner))
         {
             return;
         }
-        let Planner { progress, tracker, blockages, clock, out, .. } = planner;
+        let Planner { progress, tracker, settings, .. } = planner;
         match self.state {
             State::Ready | State::Docked { .. } | State::Finished => planner.follow_freely(&motion),
             State::Driving(_) => {
-                let (serving, drive) = (self.legs.serving(), self.legs.drive_under_way());
+                let (serving, drive) = (serving(settings), self.legs.drive_under_way());
                 match tracker.follow_driven(progress, &motion, drive, serving) {
                     Ok(true) => {
-                        blockages.note_place(progress, out);
-                        self.legs.note_progress(clock.now);
+                        planner.forget_passed_blockages();
+                        self.legs.note_progress(planner);
                         self.recovery.note_success();
                     }
                     Ok(false) => {}
                     Err(fault @ Fault::Strayed(_)) => {
-                        self.on_strayed(planner, fault, motion.point());
+                        self.on_strayed(planner, fault, motion.pose.point);
                     }
                     Err(fault) => self.stop(planner, fault),
                 }
             }
             // Off its line, the robot stays where the mission last knew it; resuming checks that.
             State::Paused(_) if tracker.before_jump().is_none() => {
-                drop(tracker.follow_standing(progress, motion.point()));
+                drop(tracker.follow_standing(progress, motion.pose.point));
             }
             State::Paused(_) | State::Stopped { .. } => {
-                tracker.look_for_robot(progress, motion.point());
+                tracker.look_for_robot(progress, motion.pose.point);
             }
         }
     }
@@ -82,14 +78,12 @@ impl Executor {
                 {
                     journal.note_plan(plan.tour.cost);
                 }
-                self.legs.reconsider(&mut planner.progress, planner.clock.now, &mut planner.out);
+                self.legs.reconsider(planner);
                 if self.state != State::Finished {
                     planner.progress.given_up = 0;
                 }
             }
-            Ok(false) if self.may_not_get_back(planner) => {
-                self.legs.cancel(planner.clock.now, &mut planner.out);
-            }
+            Ok(false) if self.may_not_get_back(planner) => self.legs.cancel(planner),
             Ok(false) => {}
             Err(error) => {
                 self.refuse_start(planner, Refusal::NoPlan(error));
@@ -127,7 +121,7 @@ impl Executor {
 
     pub(super) fn head_home(&mut self, planner: &mut Planner, reason: Reason) {
         planner.progress.cursor = Cursor::default();
-        self.legs.reconsider(&mut planner.progress, planner.clock.now, &mut planner.out);
+        self.legs.reconsider(planner);
         planner.head_home(reason, self.duty());
     }
 
@@ -147,18 +141,15 @@ impl Executor {
             return Err(Fault::Controller(refusal));
         }
         // The next tick stops the mission if the pose really is stale.
-        let Ok(pose) = planner.tracker.fresh_pose(&planner.progress.site, now) else {
-            return Ok(());
-        };
+        let Ok(pose) = planner.fresh_pose() else { return Ok(()) };
         let (is_out, is_done) = (planner.progress.is_out(), planner.progress.cursor.is_empty());
-        let is_held = !is_out && self.is_held(planner, pose.point);
+        let is_held = !is_out && self.docking.holds(pose.point, planner);
         if !(is_held && is_done) {
             planner.tracker.check_jumps(pose.point).map_err(Fault::Pose)?;
         }
         if !is_out {
             let what = if is_done { Berthing::Dock } else { Berthing::Undock };
-            if (is_held || !is_done) && !self.docking.prepare(what, is_held, now, &mut planner.out)
-            {
+            if (is_held || !is_done) && !self.docking.prepare(what, is_held, planner) {
                 return Ok(());
             } else if is_held {
                 self.arrive_at_dock(planner, trip);
@@ -169,34 +160,24 @@ impl Executor {
         if planner.replanner.is_busy() && self.may_not_get_back(planner) {
             return Ok(());
         }
-        let Planner { progress, store, blockages, replanner, out, .. } = planner;
-        match self.legs.drive_on(progress, pose, store, self.tool.is_free(), now, out)? {
-            Next::Leg | Next::Wait => {}
+        match self.legs.drive_on(planner, pose, self.tool.is_free())? {
+            Next::Wait => {}
             Next::Halt(task) => {
                 self.tool.begin(task, now);
                 self.recovery.note_success();
             }
             Next::Dock => {
-                if self.docking.prepare(Berthing::Dock, false, now, out) {
+                if self.docking.prepare(Berthing::Dock, false, planner) {
                     self.arrive_at_dock(planner, trip);
                 }
             }
-            Next::NoWay if blockages.reopen_if_walled_in(progress, out) => {
-                return Err(Fault::NoWayHome);
-            }
-            Next::NoWay => replanner.replan_afresh(Reason::Relocated),
+            Next::NoWay if planner.reopen_if_walled_in() => return Err(Fault::NoWayHome),
+            Next::NoWay => planner.replanner.replan_afresh(Reason::Relocated),
         }
         Ok(())
     }
 
     // Halts
-
-    pub(super) fn tell_tool(&mut self, planner: &mut Planner) {
-        if planner.store.holds_task(self.tool.snapshot()) {
-            let may_work = self.state.is_driving() && planner.store.failure().is_none();
-            self.tool.tell(may_work, &planner.progress.site, planner.clock.now, &mut planner.out);
-        }
-    }
 
     /// A tool that `is_late` may do its work all the same, so its stop is not planned again.
     pub(super) fn cut_halt_short(&mut self, planner: &mut Planner, is_late: bool, cause: &str) {
@@ -208,7 +189,7 @@ impl Executor {
             planner.progress.give_up_on(task.stop);
         } else {
             planner.energy.note_halt(time, false);
-            self.journal.iter_mut().for_each(|journal| journal.note_interruption(task.stop));
+            self.journal.iter_mut().for_each(|journal| journal.interrupted.insert(task.stop));
         }
     }
 

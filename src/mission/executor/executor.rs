@@ -22,6 +22,7 @@ use crate::planner::course::{Driver, Duty};
 use crate::planner::planned::Reason;
 use crate::status::Mode;
 
+#[derive(Default)]
 pub(crate) struct Executor {
     pub(super) state: State,
     /// What to fall back to, while `start` waits to see whether there is anything to do.
@@ -40,30 +41,18 @@ pub(crate) struct Executor {
 
 impl Executor {
     pub fn new(planner: &mut Planner) -> Self {
-        let settings = &planner.settings;
-        let executor = Self {
-            state: State::Ready,
-            before_start: None,
-            legs: LegExecutor::new(settings),
-            recovery: Recovery::new(settings),
-            dock: Dock::new(settings),
-            docking: Docking::new(settings),
-            tool: Tool::new(settings),
-            controller: ControllerSetup::default(),
-            has_lost_sensor: false,
-            journal: None,
-        };
+        let executor = Self { docking: Docking::new(&planner.settings), ..Self::default() };
         planner.store.assume(executor.checkpoint(planner));
         executor
     }
 
     pub fn handle(&mut self, planner: &mut Planner, event: Event, time: Seconds) {
-        let awaited_clock = self.awaits_clock(planner);
+        let awaited_clock = planner.awaits_clock();
         if planner.clock.set(time) && planner.settings.use_sim_time && !self.state.is_under_way() {
             planner.tracker.forget_motion();
         }
         let is_call = matches!(event, Event::Incident(Incident::Command(_)));
-        if awaited_clock && (is_call || !self.awaits_clock(planner)) {
+        if awaited_clock && (is_call || !planner.awaits_clock()) {
             planner.tracker.lose_track();
             self.restore(planner);
             planner.replanner.replan_afresh(Reason::Relocated);
@@ -84,7 +73,7 @@ impl Executor {
         self.report_state(planner);
         self.keep_journal(planner);
         self.save_if_changed(planner);
-        self.tell_tool(planner);
+        self.tool.tell(self.state.is_driving(), planner);
     }
 
     fn dispatch(&mut self, planner: &mut Planner, event: Event) {
@@ -93,7 +82,7 @@ impl Executor {
                 planner.tracker.take_transforms(transforms, is_static, &planner.clock);
                 self.follow_robot(planner);
                 if let Some(odometry) = planner.tracker.odometry() {
-                    self.tool.watch(odometry, planner.clock.now);
+                    self.tool.standstill.watch(odometry, planner.clock.now);
                 }
             }
             Event::Solved(solved) => self.on_solved(planner, *solved),
@@ -107,9 +96,7 @@ impl Executor {
                 self.report_controller(planner);
             }
             Event::Incident(Incident::Berthing(news)) => {
-                if let Err(fault) =
-                    self.docking.take_news(news, planner.clock.now, &mut planner.out)
-                {
+                if let Err(fault) = self.docking.take_news(news, planner) {
                     self.stop(planner, fault);
                 }
             }
@@ -127,7 +114,7 @@ impl Executor {
             event => {
                 if planner.take_input(event, !self.state.is_under_way() && !self.legs.has_goal()) {
                     self.report_controller(planner);
-                    if !self.awaits_clock(planner) {
+                    if !planner.awaits_clock() {
                         self.restore(planner);
                     }
                     self.follow_robot(planner);
@@ -138,8 +125,7 @@ impl Executor {
 
     fn configure(&mut self, planner: &mut Planner, new: &Settings) {
         if let Some(new) = planner.changes(new).filter(|_| !self.is_moving()) {
-            self.legs.configure(&new);
-            self.tool.configure(&new);
+            self.legs.retry_at = Seconds::ZERO;
             planner.configure(new);
             self.report_controller(planner);
         }
@@ -216,10 +202,10 @@ impl Executor {
 
     /// What keeps the node from planning, or a mission from starting.
     fn awaited(&self, planner: &Planner) -> Option<String> {
-        let Planner { progress, tracker, settings, tf_topic, clock, .. } = planner;
+        let Planner { progress, settings, tf_topic, .. } = planner;
         let without_pose = || {
             let (frame, robot) = (&progress.site.frame, &settings.robot_frame);
-            (self.state == State::Ready && tracker.fresh_pose(&progress.site, clock.now).is_err())
+            (self.state == State::Ready && planner.fresh_pose().is_err())
                 .then(|| format!("waiting for a pose: TF from {frame} to {robot} on {tf_topic}"))
         };
         planner.awaited().map(|it| it.to_string()).or_else(without_pose)

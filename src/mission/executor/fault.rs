@@ -46,7 +46,7 @@ pub(crate) enum Fault {
     /// With what is wrong in the controller server's parameters.
     #[error("{0}")]
     Controller(String),
-    #[error("{} failed: {}", .0.name(), .1)]
+    #[error("{0} failed: {1}")]
     Docking(Berthing, DockingFailure),
 
     #[error(

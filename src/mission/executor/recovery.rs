@@ -1,10 +1,11 @@
 //! Whether a stopped robot may go on without a person.
 
 use oasp_core::network::Point;
-use oasp_core::units::{Metres, Seconds};
+use oasp_core::units::Seconds;
 
 use super::fault::{Fault, FaultKind};
-use crate::parameters::Settings;
+use crate::parameters::{Settings, unless_off};
+use crate::planner::Planner;
 
 /// A pose is good again once it has been fresh, on its line and at rest for this long.
 const SETTLING_TIME: Seconds = Seconds(2.0);
@@ -20,11 +21,8 @@ const WALLED_IN_RETRY: Seconds = Seconds(10.0);
 const MAX_STRAYS: u32 = 3;
 const SAME_OBSTACLE_M: f64 = 2.0;
 
+#[derive(Default)]
 pub(crate) struct Recovery {
-    resume_within: Option<Seconds>,
-    walled_in_retry: Option<Seconds>,
-    blocked_wait: Seconds,
-    at_rest_within: Metres,
     /// When the robot was first stopped since it last got anywhere.
     trouble_began: Option<Seconds>,
     /// Since when the pose has been as it is.
@@ -54,6 +52,13 @@ pub(crate) enum Trust {
     Doubtful,
 }
 
+impl Trust {
+    /// Whether the robot is not where the mission left it.
+    pub fn is_far_off(self) -> bool {
+        matches!(self, Self::Homeward | Self::Doubtful)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
     Resume,
@@ -67,24 +72,6 @@ pub(crate) enum Verdict {
 }
 
 impl Recovery {
-    pub fn new(settings: &Settings) -> Self {
-        let unless_off = |seconds: f64| (seconds > 0.0).then_some(Seconds(seconds));
-        Self {
-            resume_within: unless_off(settings.resume_within_s),
-            walled_in_retry: unless_off(settings.reopen_after_s).map(|it| it.min(WALLED_IN_RETRY)),
-            blocked_wait: Seconds(settings.blocked_wait_s),
-            at_rest_within: Metres(settings.max_offset_m),
-            trouble_began: None,
-            at_rest: None,
-            doubtful: None,
-            strays: None,
-        }
-    }
-
-    pub fn is_on(&self) -> bool {
-        self.resume_within.is_some()
-    }
-
     /// A try that fails again at once does not begin the time anew.
     pub fn note_stop(&mut self, kind: FaultKind, since: Seconds) {
         (self.at_rest, self.doubtful) = (None, None);
@@ -106,37 +93,39 @@ impl Recovery {
         self.trouble_began = None;
     }
 
-    pub fn judge(&mut self, kind: FaultKind, pose: Option<GoodPose>, now: Seconds) -> Verdict {
+    pub fn judge(&mut self, kind: FaultKind, pose: Option<GoodPose>, planner: &Planner) -> Verdict {
+        let (now, settings) = (planner.clock.now, &planner.settings);
         self.at_rest = pose.map(|pose| {
             let is_same = |(_, earlier): &(Seconds, GoodPose)| {
                 earlier.trust == pose.trust
-                    && (pose.point - earlier.point).norm() <= self.at_rest_within.0
+                    && (pose.point - earlier.point).norm() <= settings.max_offset_m
             };
             self.at_rest.filter(is_same).or(self.doubtful.filter(is_same)).unwrap_or((now, pose))
         });
         self.doubtful =
             self.at_rest.filter(|(_, pose)| pose.trust == Trust::Doubtful).or(self.doubtful);
-        let settled = self
-            .at_rest
-            .filter(|(since, pose)| now - *since >= self.settling_time(kind, pose.trust));
+        let settling_time = |pose: &GoodPose| self.settling_time(kind, pose.trust, settings);
+        let settled = self.at_rest.filter(|(since, pose)| now - *since >= settling_time(pose));
         let limit = match kind {
             FaultKind::Lasting => None,
-            FaultKind::WalledIn => self.walled_in_retry.map(|_| Seconds::INFINITY),
-            _ => self.resume_within,
+            FaultKind::WalledIn => unless_off(settings.reopen_after_s).map(|_| Seconds::INFINITY),
+            _ => unless_off(settings.resume_within_s),
         };
         match (limit, settled) {
             (None, _) => Verdict::NeedsPerson { has_good_pose: settled.is_some() },
             (Some(_), None) => Verdict::Wait,
             // What counts is when all was well again, and not when that was certain.
-            (
-                Some(limit),
-                Some((well_at, GoodPose { trust: Trust::Sure | Trust::Corrected, .. })),
-            ) if well_at - self.trouble_began.unwrap_or(now) <= limit => Verdict::Resume,
+            (Some(limit), Some((well_at, pose)))
+                if !pose.trust.is_far_off()
+                    && well_at - self.trouble_began.unwrap_or(now) <= limit =>
+            {
+                Verdict::Resume
+            }
             (Some(_), Some(_)) => Verdict::GoHome,
         }
     }
 
-    fn settling_time(&self, kind: FaultKind, trust: Trust) -> Seconds {
+    fn settling_time(&self, kind: FaultKind, trust: Trust, settings: &Settings) -> Seconds {
         let of_pose = match trust {
             Trust::Sure => SETTLING_TIME,
             Trust::Corrected | Trust::Homeward => SETTLING_TIME_CORRECTED,
@@ -145,8 +134,10 @@ impl Recovery {
         let strays = self.strays.map_or(0, |(_, count)| count);
         of_pose.max(match kind {
             FaultKind::Restart => SETTLING_TIME_RESTART,
-            FaultKind::WalledIn => self.walled_in_retry.unwrap_or_default(),
-            FaultKind::Strayed if strays > 1 && strays != MAX_STRAYS => self.blocked_wait,
+            FaultKind::WalledIn => Seconds(settings.reopen_after_s).min(WALLED_IN_RETRY),
+            FaultKind::Strayed if strays > 1 && strays != MAX_STRAYS => {
+                Seconds(settings.blocked_wait_s)
+            }
             _ => Seconds::ZERO,
         })
     }

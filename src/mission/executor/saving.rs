@@ -43,15 +43,23 @@ impl Executor {
             [] => progress.ahead(STRETCHES_AHEAD),
             expected => expected.to_vec(),
         };
-        let waited = self.legs.waiting_since().map(|since| now - since);
+        let waited = self.legs.waiting_since(&planner.settings).map(|since| now - since);
+        let phase = match self.state {
+            State::Ready | State::Finished => Phase::Idle,
+            State::Docked { is_paused, .. } => self.dock.phase(is_paused, now),
+            State::Paused(_) | State::Stopped { kind: FaultKind::Lasting, .. } => Phase::Paused,
+            State::Driving(_) | State::Stopped { .. } => {
+                Phase::Driving { time: Some(planner.clock.time()), waited }
+            }
+        };
         let snapshot = Snapshot {
-            phase: self.state.phase(planner.clock.time(), waited, self.dock.snapshot(now)),
+            phase,
             recalled: matches!(self.state.recall_in_force(), Some(Recall::ForGood(_))),
             ahead,
             before_jump: planner.tracker.before_jump().filter(|_| is_under_way),
             task: self.tool.snapshot(),
             stops_left: progress.given_up.max(if is_under_way { progress.cursor.len() } else { 0 }),
-            fruitless_trips: self.dock.fruitless_trips(),
+            fruitless_trips: self.dock.fruitless_trips,
             journal: self.journal.clone(),
             ..planner.snapshot()
         };
@@ -72,20 +80,12 @@ impl Executor {
                 // A latched budget may arrive before the grid that tells the site.
                 planner.energy.restore(&saved.snapshot.energy, was_under_way);
                 planner.store.hold(saved);
-                if !self.awaits_clock(planner) {
+                if !planner.awaits_clock() {
                     self.restore(planner);
                 }
             }
             Err(cause) => planner.refuse_state_file(&cause),
         }
-    }
-
-    /// Whether a killed mission may go on depends on its age, and simulated time is 0 until `/clock`.
-    pub(super) fn awaits_clock(&self, planner: &Planner) -> bool {
-        planner.settings.use_sim_time
-            && planner.clock.time() == Seconds::ZERO
-            && self.recovery.is_on()
-            && planner.store.held().is_some_and(|it| matches!(it.phase, Phase::Driving { .. }))
     }
 
     /// Goes on from the state that was read, once the site is known.
@@ -117,9 +117,9 @@ impl Executor {
             Phase::Docked { is_paused, .. } => {
                 let text = format!("{restored}; it is at the dock between two trips");
                 planner.out.log(Level::Warn, text);
-                State::Docked { charges: self.charges(planner), is_paused }
+                State::Docked { charges: planner.charges(), is_paused }
             }
-            Phase::Driving { time: saved, .. } if self.recovery.is_on() => {
+            Phase::Driving { time: saved, .. } if planner.settings.recovers() => {
                 // It was last saved up to a period before the kill. A clock that was set back tells nothing.
                 let age = saved.map(|saved| time - saved).filter(|&age| age >= Seconds::ZERO);
                 let downtime =

@@ -1,18 +1,16 @@
 //! The states of a driven mission. Each carries what exists only in it.
 
-use oasp_core::units::Seconds;
-
 use super::fault::{Fault, FaultKind};
 use crate::event::Command;
 use crate::history::leftovers::Why;
 use crate::refusal::Refusal;
-use crate::storage::snapshot::{Phase, StaySnapshot};
 
 /// A robot that is hindered more often on one trip ends the trip.
 const MAX_HINDRANCES: u32 = 3;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) enum State {
+    #[default]
     Ready,
     Driving(Trip),
     Paused(Trip),
@@ -85,16 +83,6 @@ impl State {
             Command::Relocate => Refusal::NothingToRelocate.unless(stands),
             Command::Reset => Refusal::Driving.unless(!self.is_driving()),
             Command::Done | Command::GoHome | Command::Reopen => Ok(()),
-        }
-    }
-
-    /// With how long the robot has stood before an obstacle, and at the dock without gaining charge.
-    pub fn phase(&self, time: Seconds, waited: Option<Seconds>, stay: StaySnapshot) -> Phase {
-        match self {
-            Self::Ready | Self::Finished => Phase::Idle,
-            &Self::Docked { is_paused, .. } => Phase::Docked { is_paused, stay },
-            Self::Paused(_) | Self::Stopped { kind: FaultKind::Lasting, .. } => Phase::Paused,
-            Self::Driving(_) | Self::Stopped { .. } => Phase::Driving { time: Some(time), waited },
         }
     }
 

@@ -3,8 +3,6 @@
 //! `done` names no task. So the tool gets no new one while it may still answer for the last, and
 //! is told nothing before the state file holds it.
 
-use oasp_core::network::Point;
-use oasp_core::site::Site;
 use oasp_core::tasks::Task;
 use oasp_core::units::Seconds;
 
@@ -12,7 +10,8 @@ use super::standstill::Standstill;
 use crate::effect::{Effect, Halt};
 use crate::notices::{Level, Subject};
 use crate::outbox::Outbox;
-use crate::parameters::Settings;
+use crate::parameters::unless_off;
+use crate::planner::Planner;
 use crate::refusal::Refusal;
 use crate::storage::snapshot::{TaskSnapshot, TaskStage};
 
@@ -25,15 +24,14 @@ const PATIENCE: Seconds = Seconds(60.0);
 
 #[derive(Default)]
 pub(crate) struct Tool {
-    work_timeout: Option<Seconds>,
-    stow_time: Seconds,
-    standstill: Standstill,
-    task: Option<Assignment>,
+    pub standstill: Standstill,
+    job: Option<Job>,
 }
 
+/// A task, and how far the tool has come with it.
 #[derive(Clone, Copy)]
-struct Assignment {
-    visit: Task,
+struct Job {
+    task: Task,
     stage: TaskStage,
     since: Seconds,
     /// Whether this process has told the tool of the stage.
@@ -42,45 +40,19 @@ struct Assignment {
     is_restored: bool,
 }
 
-/// What a call of `done` means.
-pub(crate) enum Answer {
-    Served {
-        visit: Task,
-        time: Seconds,
-    },
-    Stowed,
-    /// It came so long after the halt was cut short that the tool may have stowed or finished.
-    Late(Task),
-}
-
 impl Tool {
-    pub fn new(settings: &Settings) -> Self {
-        let mut tool = Self::default();
-        tool.configure(settings);
-        tool
-    }
-
-    pub fn configure(&mut self, settings: &Settings) {
-        self.work_timeout = Some(Seconds(settings.work_timeout_s)).filter(|it| it.0 > 0.0);
-        self.stow_time = Seconds(settings.stow_time_s);
-    }
-
-    pub fn watch(&mut self, odometry: Point, now: Seconds) {
-        self.standstill.watch(odometry, now);
-    }
-
     pub fn is_free(&self) -> bool {
-        self.task.is_none()
+        self.job.is_none()
     }
 
     /// Whether the robot must stand for it.
     pub fn holds_robot(&self) -> bool {
-        self.task.is_some_and(|task| !matches!(task.stage, TaskStage::Left { .. }))
+        self.job.is_some_and(|job| !matches!(job.stage, TaskStage::Left { .. }))
     }
 
     /// Whether it has been told to work or to stow, and the robot waits for that.
     pub fn is_busy(&self) -> bool {
-        self.holds_robot() && !self.task.is_some_and(Assignment::is_unannounced)
+        self.holds_robot() && !self.job.is_some_and(Job::is_unannounced)
     }
 
     /// Whether it has been told to work, or may have been before a restart.
@@ -90,61 +62,61 @@ impl Tool {
 
     /// Whether it has let its time pass, and has not answered since.
     pub fn is_silent(&self) -> bool {
-        self.task.is_some_and(|task| task.stage == TaskStage::Left { is_late: true })
+        self.job.is_some_and(|job| job.stage == TaskStage::Left { late: true })
     }
 
     /// The stop that `done` would serve.
     pub fn in_hand(&self) -> Option<Task> {
-        self.task.filter(|task| task.stage == TaskStage::Working).map(|task| task.visit)
+        self.job.filter(|job| job.stage == TaskStage::Working).map(|job| job.task)
     }
 
-    pub fn begin(&mut self, visit: Task, now: Seconds) {
-        let stage = TaskStage::Working;
-        self.task =
-            Some(Assignment { visit, stage, since: now, is_told: false, is_restored: false });
+    pub fn begin(&mut self, task: Task, now: Seconds) {
+        self.job = Some(Job::new(task, TaskStage::Working, now, false));
     }
 
     /// Work that was paused gets its whole time again.
     pub fn resume(&mut self, now: Seconds) {
-        if let Some(task) = self.task.as_mut().filter(|task| task.stage == TaskStage::Working) {
-            task.since = now;
+        if let Some(job) = self.job.as_mut().filter(|job| job.stage == TaskStage::Working) {
+            job.since = now;
         }
     }
 
     /// On a person's word that the tool is ready. Returns the stop that it never answered for.
     pub fn forgive(&mut self, out: &mut Outbox) -> Option<Task> {
         out.withdraw(Subject::Tool);
-        let task = self.task.take_if(|task| task.stage == TaskStage::Left { is_late: true })?;
-        Some(task.visit)
+        let job = self.job.take_if(|job| job.stage == TaskStage::Left { late: true })?;
+        Some(job.task)
     }
 
     /// Returns the stop and how long the tool had worked there, if it may have begun.
-    pub fn cut_short(&mut self, is_late: bool, now: Seconds) -> Option<(Task, Seconds)> {
-        self.task.take_if(|task| task.is_unannounced());
-        let task = self.task.as_mut().filter(|task| task.stage == TaskStage::Working)?;
-        let time = now - std::mem::replace(&mut task.since, now);
-        (task.stage, task.is_restored) = (TaskStage::Stowing { is_late }, !task.is_told);
-        task.is_told = false;
-        Some((task.visit, time))
+    pub fn cut_short(&mut self, late: bool, now: Seconds) -> Option<(Task, Seconds)> {
+        self.job.take_if(|job| job.is_unannounced());
+        let job = self.job.as_mut().filter(|job| job.stage == TaskStage::Working)?;
+        let time = now - std::mem::replace(&mut job.since, now);
+        (job.stage, job.is_restored) = (TaskStage::Stowing { late }, !job.is_told);
+        job.is_told = false;
+        Some((job.task, time))
     }
 
     /// Whether the work has taken all its time.
-    pub fn is_overdue(&self, now: Seconds) -> bool {
-        let working = self.task.filter(|task| task.stage == TaskStage::Working && task.is_told);
-        working.zip(self.work_timeout).is_some_and(|(task, limit)| now - task.since >= limit)
+    pub fn is_overdue(&self, planner: &Planner) -> bool {
+        let (now, limit) = (planner.clock.now, unless_off(planner.settings.work_timeout_s));
+        let working = self.job.filter(|job| job.stage == TaskStage::Working && job.is_told);
+        working.zip(limit).is_some_and(|(job, limit)| now - job.since >= limit)
     }
 
     /// Stops waiting for a tool that stows. One that is late may still be at work, and gets longer.
-    pub fn check_time_outs(&mut self, now: Seconds, out: &mut Outbox) {
-        let Some(task) = self.task.as_mut().filter(|task| task.is_told) else { return };
-        let (waited, patience) = (now - task.since, self.work_timeout.unwrap_or(PATIENCE));
-        match task.stage {
-            TaskStage::Stowing { is_late }
-                if waited >= self.stow_time && (!is_late || waited >= patience) =>
+    pub fn check_time_outs(&mut self, Planner { clock, settings, out, .. }: &mut Planner) {
+        let Some(job) = self.job.as_mut().filter(|job| job.is_told) else { return };
+        let waited = clock.now - job.since;
+        let patience = unless_off(settings.work_timeout_s).unwrap_or(PATIENCE);
+        match job.stage {
+            TaskStage::Stowing { late }
+                if waited.0 >= settings.stow_time_s && (!late || waited >= patience) =>
             {
-                task.stage = TaskStage::Left { is_late };
+                job.stage = TaskStage::Left { late };
             }
-            TaskStage::Left { is_late: false } if waited >= patience * 2.0 => self.task = None,
+            TaskStage::Left { late: false } if waited >= patience * 2.0 => self.job = None,
             _ => {}
         }
         if self.is_silent() {
@@ -154,54 +126,63 @@ impl Tool {
         }
     }
 
-    /// Tells the tool what is due. Call it only once the state file holds [`snapshot`](Self::snapshot),
-    /// or cannot be written.
-    pub fn tell(&mut self, may_work: bool, site: &Site, now: Seconds, out: &mut Outbox) {
-        let Some(task) = self.task.as_mut().filter(|task| !task.is_told) else { return };
-        let has_settled = now - task.since >= LONGEST_SETTLING;
-        match task.stage {
+    /// Tells the tool what is due, once the state file holds it or cannot be written.
+    pub fn tell(&mut self, is_driving: bool, planner: &mut Planner) {
+        let is_saved = planner.store.holds_task(self.snapshot());
+        let Some(job) = self.job.as_mut().filter(|job| is_saved && !job.is_told) else { return };
+        let may_work = is_driving && planner.store.failure().is_none();
+        let (now, site, out) = (planner.clock.now, &planner.progress.site, &mut planner.out);
+        let has_settled = now - job.since >= LONGEST_SETTLING;
+        match job.stage {
             TaskStage::Working if may_work && (has_settled || self.standstill.stands(now)) => {
-                out.push(Effect::Announce(Halt::at(task.visit, site)));
+                out.push(Effect::Announce(Halt::at(job.task, site)));
             }
-            TaskStage::Stowing { .. } if has_settled || !task.is_restored => {
-                out.push(Effect::Interrupt(Halt::at(task.visit, site)));
+            TaskStage::Stowing { .. } if has_settled || !job.is_restored => {
+                out.push(Effect::Interrupt(Halt::at(job.task, site)));
             }
             TaskStage::Left { .. } => {}
             _ => return,
         }
-        (task.is_told, task.since) = (true, now);
+        (job.is_told, job.since) = (true, now);
     }
 
-    pub fn take_answer(&mut self, now: Seconds, out: &mut Outbox) -> Result<Answer, Refusal> {
-        let task = self.task.take_if(|task| !task.is_unannounced()).ok_or(Refusal::NoHalt)?;
-        out.withdraw(Subject::Tool);
-        let (visit, time) = (task.visit, now - task.since);
-        Ok(match task.stage {
-            TaskStage::Working => Answer::Served { visit, time },
-            TaskStage::Stowing { .. } if !task.is_told && !task.is_restored => {
-                Answer::Served { visit, time }
+    /// The service `done`. Only this serves the stop of a halt.
+    pub fn take_answer(&mut self, planner: &mut Planner) -> Result<&'static str, Refusal> {
+        let job = self.job.take_if(|job| !job.is_unannounced()).ok_or(Refusal::NoHalt)?;
+        planner.out.withdraw(Subject::Tool);
+        // A tool that has not been told to stow answers for its work.
+        let is_untold = !job.is_told && !job.is_restored;
+        Ok(match (job.stage, is_untold) {
+            (TaskStage::Working, _) | (TaskStage::Stowing { .. }, true) => {
+                planner.progress.mark_served(job.task);
+                planner.energy.note_halt(planner.clock.now - job.since, true);
+                "done"
             }
-            TaskStage::Stowing { is_late: false } => Answer::Stowed,
-            TaskStage::Stowing { is_late: true } | TaskStage::Left { .. } => Answer::Late(visit),
+            (TaskStage::Stowing { late: false }, _) => {
+                "stowed; the halt was cut short, so the stop does not count as served"
+            }
+            // So long after the halt was cut short, the tool may have stowed or finished.
+            (TaskStage::Stowing { late: true } | TaskStage::Left { .. }, _) => {
+                planner.progress.give_up_on(job.task.stop);
+                "too late; the halt was cut short, so the stop does not count as served"
+            }
         })
     }
 
     pub fn snapshot(&self) -> Option<TaskSnapshot> {
-        self.task.map(|Assignment { visit, stage, .. }| TaskSnapshot { visit, stage })
+        self.job.map(|Job { task, stage, .. }| TaskSnapshot { task, stage })
     }
 
-    pub fn restore(&mut self, task: Option<TaskSnapshot>, now: Seconds) {
-        self.task = task.map(|TaskSnapshot { visit, stage }| Assignment {
-            visit,
-            stage,
-            since: now,
-            is_told: false,
-            is_restored: true,
-        });
+    pub fn restore(&mut self, saved: Option<TaskSnapshot>, now: Seconds) {
+        self.job = saved.map(|it| Job::new(it.task, it.stage, now, true));
     }
 }
 
-impl Assignment {
+impl Job {
+    fn new(task: Task, stage: TaskStage, since: Seconds, is_restored: bool) -> Self {
+        Self { task, stage, since, is_told: false, is_restored }
+    }
+
     fn is_unannounced(self) -> bool {
         self.stage == TaskStage::Working && !self.is_told && !self.is_restored
     }

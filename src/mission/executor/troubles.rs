@@ -24,25 +24,24 @@ const WAIT_FOR_INPUTS: Seconds = Seconds(15.0);
 
 impl Executor {
     pub(super) fn on_tick(&mut self, planner: &mut Planner) {
-        let now = planner.clock.now;
         let needs_battery = planner.progress.is_out() || matches!(self.state, State::Docked { .. });
         planner.energy.report(needs_battery, &mut planner.out);
-        planner.store.check_time_out(now);
-        if self.state.is_driving() && self.tool.is_overdue(now) {
+        planner.store.check_time_out(planner.clock.now);
+        if self.state.is_driving() && self.tool.is_overdue(planner) {
             self.cut_halt_short(planner, true, "nobody called done within work_timeout_s");
         }
-        self.tool.check_time_outs(now, &mut planner.out);
+        self.tool.check_time_outs(planner);
         self.heed_hindrance(planner);
-        if let Err(fault) = self.legs.check_time_outs(now, &mut planner.out) {
+        if let Err(fault) = self.legs.check_time_outs(planner) {
             self.stop(planner, fault);
         }
-        if let Err(fault) = self.docking.check_time_out(now, &mut planner.out) {
+        if let Err(fault) = self.docking.check_time_out(planner) {
             self.stop(planner, fault);
         }
         self.reopen_due_lanes(planner);
         if !self.state.is_driving() {
             self.recover(planner);
-        } else if let Err(cause) = planner.tracker.fresh_pose(&planner.progress.site, now) {
+        } else if let Err(cause) = planner.fresh_pose() {
             self.stop(planner, Fault::Pose(cause));
         }
         self.report_waiting(planner);
@@ -73,7 +72,7 @@ impl Executor {
         let Some(trip) = self.state.trip_mut() else { return };
         match (trip.recall, hindrance) {
             (None, Some(why)) if is_heeded && (why == Why::BatterySilent || !is_working) => {
-                let recall = trip.note_hindrance(why, self.recovery.is_on());
+                let recall = trip.note_hindrance(why, planner.settings.recovers());
                 let reason =
                     if why == Why::BatterySilent { Reason::BatterySilent } else { Reason::Fault };
                 self.recall(planner, recall, reason);
@@ -92,11 +91,8 @@ impl Executor {
     pub(super) fn report_state(&self, planner: &mut Planner) {
         planner.store.report(&mut planner.out);
         if self.state.is_paused() {
-            planner.out.notice_once(
-                Subject::Paused,
-                Level::Info,
-                "paused until resume, go_home or reset",
-            );
+            let text = "paused until resume, go_home or reset";
+            planner.out.notice_once(Subject::Paused, Level::Info, text);
         } else {
             planner.out.withdraw(Subject::Paused);
         }
@@ -124,15 +120,15 @@ impl Executor {
     }
 
     pub(super) fn announce(&mut self, planner: &mut Planner, fault: &Fault) {
-        let (kind, now) = (fault.kind(), planner.clock.now);
-        self.recovery.note_stop(kind, now);
-        let verdict = self.recovery.judge(kind, None, now);
+        let kind = fault.kind();
+        self.recovery.note_stop(kind, planner.clock.now);
+        let verdict = self.recovery.judge(kind, None, planner);
         planner.out.notice(Subject::Fault, Level::Error, explain(fault, kind, verdict));
     }
 
     pub(super) fn cancel_goals(&mut self, planner: &mut Planner) {
-        self.legs.cancel(planner.clock.now, &mut planner.out);
-        self.docking.cancel(planner.clock.now, &mut planner.out);
+        self.legs.cancel(planner);
+        self.docking.cancel(planner);
     }
 
     /// Sends a stopped robot on if it may go by itself, and else keeps its notice true.
@@ -143,7 +139,7 @@ impl Executor {
         let on_charger = is_docked.then_some(GoodPose { point: dock, trust: Trust::Sure });
         let pose = on_charger.or_else(|| planner.tracker.good_pose(&planner.progress, now));
         let pose = pose.filter(|_| !self.legs.has_goal() && planner.is_active);
-        let verdict = self.recovery.judge(kind, pose, now);
+        let verdict = self.recovery.judge(kind, pose, planner);
         let time = planner.energy.time_to_spare(planner.progress.cost_home());
         planner.out.revise(Subject::Fault, with_time_to_spare(explain(fault, kind, verdict), time));
 
@@ -173,10 +169,9 @@ impl Executor {
         leg: Option<LegId>,
         news: GoalNews,
     ) {
-        let Planner { progress, tracker, clock, out, .. } = planner;
-        let goal = self.legs.take_news(leg, news, clock.now, out);
+        let goal = self.legs.take_news(leg, news, planner);
         let Some(goal) = goal.filter(|_| self.state.is_driving()) else { return };
-        let outcome = self.legs.outcome(goal, news, progress, tracker.last_point(), clock.now, out);
+        let outcome = self.legs.outcome(goal, news, planner);
         self.has_lost_sensor &= news != GoalNews::Succeeded;
         match outcome {
             // That is no obstacle.
@@ -202,32 +197,30 @@ impl Executor {
     }
 
     fn on_blocked(&mut self, planner: &mut Planner, stretch: Stretch, rounds: u32, cause: Fault) {
-        let Planner { progress, energy, blockages, replanner, clock, out, .. } = planner;
-        let estimate = energy.estimate().unwrap_or_default();
-        self.dock.note_blockage();
-        let closing = blockages.close_ahead(progress, stretch, rounds, estimate, clock.now, out);
+        self.dock.was_blocked = true;
+        let closing = planner.close_ahead(stretch, rounds);
         if closing != Closing::TooFarRound {
             self.legs.forget_failures();
             self.legs.set_waiting_since(None);
         }
         match closing {
             Closing::Closed(closed) => {
-                out.log(Level::Warn, format!("{closed} ({cause})"));
-                replanner.replan_afresh(Reason::WayBlocked);
+                planner.out.log(Level::Warn, format!("{closed} ({cause})"));
+                planner.replanner.replan_afresh(Reason::WayBlocked);
                 if self.state.is_recalled() {
                     self.head_home(planner, Reason::WayBlocked);
                 }
             }
             Closing::TooFarRound => {
-                out.log(Level::Warn, "the charge does not cover the way round; waiting on");
+                planner.out.log(Level::Warn, "the charge does not cover the way round; waiting on");
             }
             Closing::WalledIn => self.stop(planner, Fault::WayHomeBlocked(Box::new(cause))),
         }
     }
 
     fn report_waiting(&mut self, planner: &mut Planner) {
-        let Planner { progress, energy, out, .. } = planner;
-        if !(self.state.is_driving() && self.legs.is_waiting()) {
+        let Planner { progress, energy, settings, out, .. } = planner;
+        if !self.state.is_driving() || self.legs.waiting_since(settings).is_none() {
             return out.withdraw(Subject::Obstacle);
         }
         self.recovery.note_success();
@@ -240,13 +233,10 @@ impl Executor {
 
     /// A robot that is living on its reserve keeps to the way that it knows to be open.
     fn reopen_due_lanes(&self, planner: &mut Planner) {
-        let Planner { progress, blockages, replanner, clock, out, .. } = planner;
-        if self.state.is_under_way()
-            && replanner.margin() == Margin::Left
-            && blockages.reopen_due(progress, clock.now, out)
-        {
-            out.log(Level::Info, "a lane that was blocked may be tried again");
-            replanner.replan(Reason::Reopened);
+        let has_margin = planner.replanner.margin() == Margin::Left;
+        if self.state.is_under_way() && has_margin && planner.reopen_due() {
+            planner.out.log(Level::Info, "a lane that was blocked may be tried again");
+            planner.replanner.replan(Reason::Reopened);
         }
     }
 }

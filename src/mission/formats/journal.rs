@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use oasp_core::network::{Place, RowId, StopSet};
+use oasp_core::network::{Place, RowId, StopSet, Track};
 use oasp_core::units::{Cost, Metres, Seconds};
 use serde::{Deserialize, Serialize};
 
 use super::stretch::TrackV2;
-use crate::history::journal::{FaultRecord, Journal, TripRecord};
+use crate::history::journal::{FaultRecord, Journal};
 use crate::notices::Level;
 
 /// For each row, counted from 0, runs `[first, last]` of stop numbers.
@@ -24,31 +24,36 @@ pub(super) fn from_runs(rows: StopsV2) -> StopSet {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct JournalV2 {
-    began: f64,
+    began: Seconds,
     served_before: StopsV2,
     reward_before: f64,
     interrupted: StopsV2,
-    trips: Vec<TripV2>,
+    trips: Vec<TripRecord>,
     faults: Vec<FaultV2>,
     faults_left_out: u64,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+/// From the dock to the dock.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct TripV2 {
-    began: f64,
-    ended: Option<f64>,
-    planned: Option<f64>,
-    modelled: f64,
-    charge: Option<[f64; 2]>,
+pub struct TripRecord {
+    pub began: Seconds,
+    pub ended: Option<Seconds>,
+    /// The cost of its first plan.
+    pub planned: Option<Cost>,
+    /// What was driven and served, by the field's prices.
+    pub modelled: Cost,
+    /// The state of charge at its start, and at its end or now.
+    pub charge: Option<[f64; 2]>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct FaultV2 {
-    time: f64,
-    track: TrackV2,
-    along: f64,
+    time: Seconds,
+    #[serde(with = "TrackV2")]
+    track: Track,
+    along: Metres,
     /// Otherwise it is a warning.
     error: bool,
     text: String,
@@ -57,27 +62,20 @@ struct FaultV2 {
 
 impl From<&Journal> for JournalV2 {
     fn from(journal: &Journal) -> Self {
-        let trip = |trip: &TripRecord| TripV2 {
-            began: trip.began.0,
-            ended: trip.ended.map(|time| time.0),
-            planned: trip.planned.map(|cost| cost.0),
-            modelled: trip.modelled.0,
-            charge: trip.charge,
-        };
         let fault = |fault: &FaultRecord| FaultV2 {
-            time: fault.time.0,
-            track: fault.place.track.into(),
-            along: fault.place.along.0,
+            time: fault.time,
+            track: fault.place.track,
+            along: fault.place.along,
             error: fault.level == Level::Error,
             text: fault.text.clone(),
             count: fault.count,
         };
         Self {
-            began: journal.began.0,
+            began: journal.began,
             served_before: to_runs(&journal.served_before),
             reward_before: journal.reward_before,
             interrupted: to_runs(&journal.interrupted),
-            trips: journal.trips.iter().map(trip).collect(),
+            trips: journal.trips.clone(),
             faults: journal.faults.iter().map(fault).collect(),
             faults_left_out: journal.faults_left_out,
         }
@@ -86,26 +84,19 @@ impl From<&Journal> for JournalV2 {
 
 impl From<JournalV2> for Journal {
     fn from(journal: JournalV2) -> Self {
-        let trip = |trip: TripV2| TripRecord {
-            began: Seconds(trip.began),
-            ended: trip.ended.map(Seconds),
-            planned: trip.planned.map(Cost),
-            modelled: Cost(trip.modelled),
-            charge: trip.charge,
-        };
         let fault = |fault: FaultV2| FaultRecord {
-            time: Seconds(fault.time),
-            place: Place { track: fault.track.into(), along: Metres(fault.along) },
+            time: fault.time,
+            place: Place { track: fault.track, along: fault.along },
             level: if fault.error { Level::Error } else { Level::Warn },
             text: fault.text,
             count: fault.count,
         };
         Self {
-            began: Seconds(journal.began),
+            began: journal.began,
             served_before: from_runs(journal.served_before),
             reward_before: journal.reward_before,
             interrupted: from_runs(journal.interrupted),
-            trips: journal.trips.into_iter().map(trip).collect(),
+            trips: journal.trips,
             faults: journal.faults.into_iter().map(fault).collect(),
             faults_left_out: journal.faults_left_out,
         }

@@ -23,7 +23,7 @@ pub struct Record {
 #[derive(Serialize, Deserialize)]
 struct Envelope<State> {
     version: u32,
-    time: f64,
+    time: Seconds,
     event: Event<State>,
 }
 
@@ -73,7 +73,7 @@ enum GoalNewsV1 {
     Lost,
 }
 
-pub fn to_json(incident: &Incident, Seconds(time): Seconds) -> String {
+pub fn to_json(incident: &Incident, time: Seconds) -> String {
     let event = match incident.clone() {
         Incident::Command(command) => Event::Command(command),
         Incident::Algorithm(name) => Event::Algorithm(name),
@@ -123,5 +123,5 @@ fn open<State: DeserializeOwned + Into<SavedState>>(text: &str) -> Result<Record
         Event::Active(is_active) => Incident::Active(is_active),
         Event::SensorLost(is_lost) => Incident::SensorLost(is_lost),
     };
-    Ok(Record { time: Seconds(time), incident })
+    Ok(Record { time, incident })
 }

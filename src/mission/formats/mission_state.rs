@@ -6,20 +6,21 @@ use oasp_core::tasks::Task;
 use oasp_core::units::{Metres, Seconds};
 use serde::{Deserialize, Serialize};
 
-use super::energy::EnergyV3;
+use super::energy::EnergySnapshot;
 use super::journal::{JournalV2, StopsV2, from_runs, to_runs};
 use super::mission_state_v2::{StateV1, StateV2};
 use super::situation::{ClosedPast, SituationV2, with_rows_closed};
 use super::stretch::StretchV2;
 use super::{FormatError, version_of};
-use crate::storage::snapshot::{Phase, Snapshot, StaySnapshot, TaskSnapshot, TaskStage};
+use crate::storage::snapshot::{Phase, Snapshot, TaskSnapshot, TaskStage};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct StateV3 {
     version: u64,
     field: String,
-    phase: PhaseV3,
+    #[serde(with = "PhaseV3")]
+    phase: Phase,
     going_home: bool,
     reward_collected: f64,
     situation: SituationV2,
@@ -29,17 +30,27 @@ pub(super) struct StateV3 {
     unconfirmed: StopsV2,
     stops_left: u32,
     fruitless_trips: f64,
-    energy: EnergyV3,
+    energy: EnergySnapshot,
     journal: Option<JournalV2>,
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "snake_case")]
+#[serde(remote = "Phase", deny_unknown_fields, rename_all = "snake_case")]
 enum PhaseV3 {
     Idle,
     Paused,
-    Driving { time: Option<f64>, waited_s: Option<f64> },
-    Docked { paused: bool, waited_s: f64, has_charged: bool },
+    Driving {
+        time: Option<Seconds>,
+        #[serde(rename = "waited_s")]
+        waited: Option<Seconds>,
+    },
+    Docked {
+        #[serde(rename = "paused")]
+        is_paused: bool,
+        #[serde(rename = "waited_s")]
+        waited: Seconds,
+        has_charged: bool,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -49,11 +60,12 @@ struct TaskV3 {
     row: usize,
     stop: usize,
     reward: f64,
-    stage: StageV3,
+    #[serde(with = "StageV3")]
+    stage: TaskStage,
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "snake_case")]
+#[serde(remote = "TaskStage", deny_unknown_fields, rename_all = "snake_case")]
 enum StageV3 {
     Working,
     Stowing { late: bool },
@@ -115,35 +127,22 @@ impl From<&Snapshot> for StateV3 {
         Self {
             version: 3,
             field: snapshot.layout_digest.clone(),
-            phase: match snapshot.phase {
-                Phase::Idle => PhaseV3::Idle,
-                Phase::Paused => PhaseV3::Paused,
-                Phase::Driving { time, waited } => {
-                    PhaseV3::Driving { time: time.map(|it| it.0), waited_s: waited.map(|it| it.0) }
-                }
-                Phase::Docked { is_paused, stay: StaySnapshot { waited, has_charged } } => {
-                    PhaseV3::Docked { paused: is_paused, waited_s: waited.0, has_charged }
-                }
-            },
+            phase: snapshot.phase,
             going_home: snapshot.recalled,
             reward_collected: snapshot.reward_collected,
             situation: (&snapshot.situation).into(),
             ahead: snapshot.ahead.iter().map(StretchV2::from).collect(),
             before_jump: snapshot.before_jump.map(Into::into),
-            task: snapshot.task.map(|TaskSnapshot { visit, stage }| TaskV3 {
-                row: visit.stop.row.0,
-                stop: visit.stop.number,
-                reward: visit.reward,
-                stage: match stage {
-                    TaskStage::Working => StageV3::Working,
-                    TaskStage::Stowing { is_late } => StageV3::Stowing { late: is_late },
-                    TaskStage::Left { is_late } => StageV3::Left { late: is_late },
-                },
+            task: snapshot.task.map(|TaskSnapshot { task, stage }| TaskV3 {
+                row: task.stop.row.0,
+                stop: task.stop.number,
+                reward: task.reward,
+                stage,
             }),
             unconfirmed: to_runs(&snapshot.unconfirmed),
             stops_left: snapshot.stops_left as u32,
             fruitless_trips: snapshot.fruitless_trips,
-            energy: snapshot.energy.into(),
+            energy: snapshot.energy,
             journal: snapshot.journal.as_ref().map(JournalV2::from),
         }
     }
@@ -154,34 +153,20 @@ impl From<StateV3> for SavedState {
         let closed_past = state.situation.closed_past.clone();
         let snapshot = Snapshot {
             layout_digest: state.field,
-            phase: match state.phase {
-                PhaseV3::Idle => Phase::Idle,
-                PhaseV3::Paused => Phase::Paused,
-                PhaseV3::Driving { time, waited_s } => {
-                    Phase::Driving { time: time.map(Seconds), waited: waited_s.map(Seconds) }
-                }
-                PhaseV3::Docked { paused, waited_s, has_charged } => {
-                    let stay = StaySnapshot { waited: Seconds(waited_s), has_charged };
-                    Phase::Docked { is_paused: paused, stay }
-                }
-            },
+            phase: state.phase,
             recalled: state.going_home,
             reward_collected: state.reward_collected,
             situation: state.situation.into(),
             ahead: state.ahead.into_iter().map(Stretch::from).collect(),
             before_jump: state.before_jump.map(Into::into),
             task: state.task.map(|TaskV3 { row, stop, reward, stage }| TaskSnapshot {
-                visit: Task { stop: RowId(row).stop(stop), reward },
-                stage: match stage {
-                    StageV3::Working => TaskStage::Working,
-                    StageV3::Stowing { late } => TaskStage::Stowing { is_late: late },
-                    StageV3::Left { late } => TaskStage::Left { is_late: late },
-                },
+                task: Task { stop: RowId(row).stop(stop), reward },
+                stage,
             }),
             unconfirmed: from_runs(state.unconfirmed),
             stops_left: state.stops_left as usize,
             fruitless_trips: state.fruitless_trips,
-            energy: state.energy.into(),
+            energy: state.energy,
             journal: state.journal.map(Into::into),
         };
         Self { snapshot, closed_past }

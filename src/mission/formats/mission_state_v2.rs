@@ -1,17 +1,15 @@
 //! The state files of versions 1 and 2, which are only read.
 
-use oasp_core::network::{StopSet, Stretch};
+use oasp_core::network::Stretch;
 use oasp_core::units::{Cost, Seconds};
 use serde::Deserialize;
 
-use super::energy::{ChargeV2, LearntV2};
+use super::energy::{BudgetSnapshot, ChargeSnapshot, EnergySnapshot, Learnt};
 use super::journal::JournalV2;
 use super::mission_state::SavedState;
 use super::situation::{SituationV1, SituationV2};
 use super::stretch::StretchV2;
-use crate::storage::snapshot::{
-    BudgetSnapshot, EnergySnapshot, Learnt, Phase, Snapshot, StaySnapshot,
-};
+use crate::storage::snapshot::{Phase, Snapshot};
 
 /// In full charges: what the model counted for beside the sums of version 1.
 const PRIOR: f64 = 0.03;
@@ -42,17 +40,17 @@ pub(super) struct StateV2 {
     supply: SupplyV1,
     /// Without it, a mission that is under way is paused.
     phase: Option<PhaseV2>,
-    learnt: Option<LearntV2>,
-    work_time_s: Option<f64>,
-    charge: Option<ChargeV2>,
+    learnt: Option<Learnt>,
+    work_time_s: Option<Seconds>,
+    charge: Option<ChargeSnapshot>,
     journal: Option<JournalV2>,
 }
 
 #[derive(Clone, Copy, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct SupplyV1 {
-    budget: Option<f64>,
-    spent_of_budget: f64,
+    budget: Option<Cost>,
+    spent_of_budget: Cost,
     consumption: ConsumptionV1,
 }
 
@@ -65,7 +63,7 @@ struct ConsumptionV1 {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "snake_case")]
 enum PhaseV2 {
-    Driving { time: f64, ahead: Vec<StretchV2>, waited_s: Option<f64> },
+    Driving { time: Seconds, ahead: Vec<StretchV2>, waited_s: Option<Seconds> },
     Docked { paused: bool },
 }
 
@@ -96,14 +94,14 @@ impl From<StateV2> for SavedState {
             _ if !state.under_way => (Phase::Idle, Vec::new()),
             None => (Phase::Paused, Vec::new()),
             Some(PhaseV2::Driving { time, ahead, waited_s }) => {
-                (Phase::Driving { time: Some(Seconds(time)), waited: waited_s.map(Seconds) }, ahead)
+                (Phase::Driving { time: Some(time), waited: waited_s }, ahead)
             }
-            Some(PhaseV2::Docked { paused }) => {
-                (Phase::Docked { is_paused: paused, stay: StaySnapshot::default() }, Vec::new())
+            Some(PhaseV2::Docked { paused: is_paused }) => {
+                (Phase::Docked { is_paused, waited: Seconds::ZERO, has_charged: false }, Vec::new())
             }
         };
-        let SupplyV1 { budget, spent_of_budget, consumption } = state.supply;
-        let (spent, budget) = (Cost(spent_of_budget), budget.map(Cost));
+        let SupplyV1 { budget, spent_of_budget: spent, consumption } = state.supply;
+        let budget = budget.map(|value| BudgetSnapshot { value, spent, full: value, drain: 1.0 });
         let closed_past = state.situation.closed_past.clone();
         let snapshot = Snapshot {
             layout_digest: state.field,
@@ -112,23 +110,14 @@ impl From<StateV2> for SavedState {
             reward_collected: state.reward_collected,
             situation: state.situation.into(),
             ahead: ahead.into_iter().map(Stretch::from).collect(),
-            before_jump: None,
-            task: None,
-            unconfirmed: StopSet::default(),
-            stops_left: 0,
-            fruitless_trips: 0.0,
             energy: EnergySnapshot {
-                budget: budget.map(|value| BudgetSnapshot {
-                    value,
-                    spent,
-                    full: value,
-                    drain: 1.0,
-                }),
-                learnt: state.learnt.map(Learnt::from).or_else(|| consumption.learnt()),
-                work_time: state.work_time_s.map(Seconds),
-                charge: state.charge.map(Into::into),
+                budget,
+                learnt: state.learnt.or_else(|| consumption.learnt()),
+                work_time: state.work_time_s,
+                charge: state.charge,
             },
             journal: state.journal.map(Into::into),
+            ..Snapshot::default()
         };
         Self { snapshot, closed_past }
     }

@@ -3,8 +3,8 @@
 //! Users keep these in files and bags, so a struct here never changes once it is released.
 //! Every released version is read, and only the newest is written.
 
-mod energy;
-mod journal;
+pub mod energy;
+pub(crate) mod journal;
 pub mod mission_events;
 pub mod mission_state;
 mod mission_state_v2;

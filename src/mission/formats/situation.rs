@@ -40,7 +40,8 @@ pub(super) struct SituationV2 {
     version: u64,
     place: PlaceV2,
     /// Inside a row: forward is away from the entrance.
-    heading: HeadingV2,
+    #[serde(with = "HeadingV2")]
+    heading: Direction,
     served: StopsV2,
     pub closed_past: ClosedPast,
     /// The closed pieces of lanes, each from where the robot stood.
@@ -49,14 +50,14 @@ pub(super) struct SituationV2 {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     walk: Option<Vec<StretchV2>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    work_cost: Option<f64>,
+    work_cost: Option<Cost>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct PlaceV2 {
     track: AnyTrack,
-    along: f64,
+    along: Metres,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -65,17 +66,17 @@ enum AnyTrack {
     /// The one road of version 1.
     Junction,
     #[serde(untagged)]
-    Other(TrackV2),
+    Other(#[serde(with = "TrackV2")] Track),
 }
 
-#[derive(PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Direction", rename_all = "snake_case")]
 enum HeadingV2 {
     Forward,
     Backward,
 }
 
-pub fn to_json(situation: &Situation, walk: &[Stretch], Cost(work_cost): Cost) -> String {
+pub fn to_json(situation: &Situation, walk: &[Stretch], work_cost: Cost) -> String {
     let walk = Some(walk.iter().map(StretchV2::from).collect());
     let newest = SituationV2 { version: 3, walk, work_cost: Some(work_cost), ..situation.into() };
     serde_json::to_string(&newest).unwrap_or_default()
@@ -89,7 +90,7 @@ pub fn parse(text: &str, network: &Network) -> Result<Recorded, FormatError> {
     };
     let walk = stored.walk.take().map(|walk| walk.into_iter().map(Stretch::from).collect());
     let (work_cost, closed_past) =
-        (Cost(stored.work_cost.unwrap_or(0.0)), stored.closed_past.clone());
+        (stored.work_cost.unwrap_or_default(), stored.closed_past.clone());
     let situation = with_rows_closed(stored.into(), &closed_past, network)?;
     Ok(Recorded { situation, walk, work_cost })
 }
@@ -103,32 +104,26 @@ pub(super) fn with_rows_closed(
     for (&row, &last_open) in closed_past {
         let line = &network.rows().get(RowId(row)).ok_or(FormatError::OtherPlaces)?.line;
         let from = line.along(last_open.min(line.last_vertex()));
-        situation.closures.close(Stretch {
-            track: Track::Row(RowId(row)),
-            from,
-            to: line.length(),
-        });
+        let track = Track::Row(RowId(row));
+        situation.closures.close(Stretch { track, from, to: line.length() });
     }
     Ok(situation)
 }
 
 impl From<SituationV1> for SituationV2 {
     fn from(SituationV1 { place, leaving, served, closed_past }: SituationV1) -> Self {
-        let heading = if leaving { HeadingV2::Backward } else { HeadingV2::Forward };
+        let heading = if leaving { Direction::Backward } else { Direction::Forward };
         Self { place, heading, served, closed_past, ..(&Situation::default()).into() }
     }
 }
 
 impl From<&Situation> for SituationV2 {
     fn from(Situation { robot, served, closures }: &Situation) -> Self {
-        let Place { track, along: Metres(along) } = robot.place;
+        let Place { track, along } = robot.place;
         Self {
             version: 2,
-            place: PlaceV2 { track: AnyTrack::Other(track.into()), along },
-            heading: match robot.heading {
-                Direction::Forward => HeadingV2::Forward,
-                Direction::Backward => HeadingV2::Backward,
-            },
+            place: PlaceV2 { track: AnyTrack::Other(track), along },
+            heading: robot.heading,
             served: to_runs(served),
             closed_past: ClosedPast::new(),
             blockages: closures.pieces().iter().map(StretchV2::from).collect(),
@@ -143,14 +138,10 @@ impl From<SituationV2> for Situation {
     fn from(SituationV2 { place, heading, served, blockages, .. }: SituationV2) -> Self {
         let track = match place.track {
             AnyTrack::Junction => Track::Road(0.into()),
-            AnyTrack::Other(track) => track.into(),
-        };
-        let heading = match heading {
-            HeadingV2::Forward => Direction::Forward,
-            HeadingV2::Backward => Direction::Backward,
+            AnyTrack::Other(track) => track,
         };
         Self {
-            robot: Location { place: Place { track, along: Metres(place.along) }, heading },
+            robot: Location { place: Place { track, along: place.along }, heading },
             served: from_runs(served),
             closures: blockages.into_iter().map(Stretch::from).collect(),
         }

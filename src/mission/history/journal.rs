@@ -1,8 +1,9 @@
 //! What a driven mission has done so far, for its report. Times are on the node's clock.
 
-use oasp_core::network::{Place, StopId, StopSet};
+use oasp_core::network::{Place, StopSet};
 use oasp_core::units::{Cost, Seconds};
 
+pub use crate::formats::journal::TripRecord;
 use crate::notices::Level;
 use crate::planner::progress::Progress;
 
@@ -23,19 +24,6 @@ pub struct Journal {
     pub faults: Vec<FaultRecord>,
     /// How many more there were.
     pub faults_left_out: u64,
-}
-
-/// From the dock to the dock.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct TripRecord {
-    pub began: Seconds,
-    pub ended: Option<Seconds>,
-    /// The cost of its first plan.
-    pub planned: Option<Cost>,
-    /// What was driven and served, by the field's prices.
-    pub modelled: Cost,
-    /// The state of charge at its start, and at its end or now.
-    pub charge: Option<[f64; 2]>,
 }
 
 /// A warning or an error.
@@ -85,10 +73,6 @@ impl Journal {
         if let Some(trip) = self.open_trip() {
             trip.ended = Some(ended);
         }
-    }
-
-    pub(crate) fn note_interruption(&mut self, stop: StopId) {
-        self.interrupted.insert(stop);
     }
 
     pub(crate) fn note_fault(&mut self, time: Seconds, place: Place, level: Level, text: &str) {

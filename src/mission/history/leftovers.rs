@@ -10,7 +10,8 @@ use oasp_core::tasks::{Task, Tasks};
 use crate::notices::Level;
 use crate::planner::progress::Progress;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
 pub enum Why {
     /// In or behind a lane that was found blocked.
     Blocked,
@@ -37,29 +38,25 @@ pub enum Why {
 impl Why {
     /// The word in reports.
     pub fn name(self) -> &'static str {
-        self.name_and_phrase().0
+        self.into()
     }
 
     /// What follows a number of stops.
     pub fn phrase(self) -> &'static str {
-        self.name_and_phrase().1
-    }
-
-    fn name_and_phrase(self) -> (&'static str, &'static str) {
         match self {
-            Self::Blocked => ("blocked", "behind a blockage"),
-            Self::Closed => ("closed", "closed in the field file"),
-            Self::Interrupted => ("interrupted", "cut short"),
-            Self::Unconfirmed => ("unconfirmed", "where the work is unconfirmed"),
-            Self::OutOfReach => ("out_of_reach", "beyond the budget"),
-            Self::SentHome => ("sent_home", "because the robot was sent home"),
-            Self::BatterySilent => ("battery_silent", "because the battery fell silent"),
-            Self::GaugeStuck => ("gauge_stuck", "because the battery's gauge is stuck"),
-            Self::ToolSilent => ("tool_silent", "because the tool does not answer"),
-            Self::NotSaved => ("not_saved", "because the mission cannot be saved"),
-            Self::NoInputs => ("no_inputs", "because the rewards or the budget are missing"),
-            Self::Fault => ("fault", "because of a fault that lasted"),
-            Self::Unfinished => ("unfinished", "not reached yet"),
+            Self::Blocked => "behind a blockage",
+            Self::Closed => "closed in the field file",
+            Self::Interrupted => "cut short",
+            Self::Unconfirmed => "where the work is unconfirmed",
+            Self::OutOfReach => "beyond the budget",
+            Self::SentHome => "because the robot was sent home",
+            Self::BatterySilent => "because the battery fell silent",
+            Self::GaugeStuck => "because the battery's gauge is stuck",
+            Self::ToolSilent => "because the tool does not answer",
+            Self::NotSaved => "because the mission cannot be saved",
+            Self::NoInputs => "because the rewards or the budget are missing",
+            Self::Fault => "because of a fault that lasted",
+            Self::Unfinished => "not reached yet",
         }
     }
 }
@@ -154,7 +151,6 @@ pub(crate) fn blocked_must_visits(progress: &Progress) -> Option<String> {
 /// Which stops the closures leave a way to and from.
 struct Access<'a> {
     router: &'a Router,
-
     /// The stops of one lane between two closed pieces share an answer.
     last: Option<((Element, usize), bool)>,
     is_two_way: bool,

@@ -7,5 +7,6 @@ pub mod table;
 mod tests;
 pub mod validation;
 
+pub(crate) use planner::unless_off;
 pub use planner::{LeaveRow, Settings};
 pub use validation::Parameters;

@@ -1,5 +1,6 @@
 //! The parameters of `planner_node`, and of a replay.
 
+use oasp_core::units::{Metres, Seconds};
 use oasp_solver::AlgorithmChoice;
 use serde::{Deserialize, Serialize};
 
@@ -100,6 +101,22 @@ parameter_table! {
 }
 
 impl Parameters for Settings {}
+
+impl Settings {
+    pub(crate) fn arrival_tolerance(&self) -> Metres {
+        Metres(self.arrival_tolerance_m)
+    }
+
+    /// Whether the robot may go on after a fault without a person.
+    pub(crate) fn recovers(&self) -> bool {
+        self.resume_within_s > 0.0
+    }
+}
+
+/// For a time that 0 turns off.
+pub(crate) fn unless_off(seconds: f64) -> Option<Seconds> {
+    (seconds > 0.0).then_some(Seconds(seconds))
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -1,15 +1,16 @@
 //! The lanes that were found blocked: what each closes, and when it is tried again.
 
-use oasp_core::network::{Closures, Network, Place, Router, Stretch};
+use oasp_core::network::{Closures, Network, Place, Router, Situation, Stretch};
 use oasp_core::units::{Cost, Metres, Seconds};
 
+use super::Planner;
 use super::joints::up_to_first_joint;
+use super::planned::Reason;
 use super::progress::Progress;
-use crate::energy::Estimate;
 use crate::history::leftovers::blocked_must_visits;
 use crate::notices::{Level, Subject};
 use crate::outbox::Outbox;
-use crate::parameters::Settings;
+use crate::parameters::unless_off;
 
 /// How much of a lane is closed ahead of a blocked robot: room for the obstacle, and for a robot to
 /// stand off on either side of it. A longer obstacle is found again from its far side.
@@ -21,13 +22,8 @@ const MAX_TRIES: u32 = 3;
 /// So many closed lanes are named in a notice.
 const MAX_NAMED: usize = 6;
 
-pub(crate) struct Blockages {
-    reopen_after: Option<Seconds>,
-    /// The robot would rather wait on than take a way round that it cannot afford.
-    wait: Seconds,
-    tolerance: Metres,
-    found: Vec<Blockage>,
-}
+#[derive(Default)]
+pub(crate) struct Blockages(Vec<Blockage>);
 
 struct Blockage {
     place: Place,
@@ -47,41 +43,22 @@ pub(crate) enum Closing {
     WalledIn,
 }
 
-impl Blockages {
-    pub fn new(settings: &Settings) -> Self {
-        Self {
-            reopen_after: (settings.reopen_after_s > 0.0)
-                .then_some(Seconds(settings.reopen_after_s)),
-            wait: Seconds(settings.blocked_wait_s),
-            tolerance: Metres(settings.arrival_tolerance_m),
-            found: Vec::new(),
-        }
-    }
-
-    pub fn configure(&mut self, settings: &Settings) {
-        self.tolerance = Metres(settings.arrival_tolerance_m);
-    }
-
-    /// Takes over the closures that `progress` has from elsewhere, as if they were just found.
-    pub fn begin_from(&mut self, progress: &Progress, now: Seconds, out: &mut Outbox) {
-        let closures = progress.situation().closures.clone();
-        let blockage = Blockage { place: Place::DOCK, closures, tries: 1, closed_at: Some(now) };
-        self.found = Vec::from_iter(Some(blockage).filter(|it| it.closures != Closures::default()));
-        report(progress, out);
+impl Planner {
+    /// Goes on from another situation. Its closures count as just found.
+    pub(super) fn begin_from(&mut self, situation: Situation, reward_collected: f64) {
+        let (closures, closed_at) = (situation.closures.clone(), Some(self.clock.now));
+        let blockage = Blockage { place: Place::DOCK, closures, tries: 1, closed_at };
+        self.blockages.0 =
+            Vec::from_iter(Some(blockage).filter(|it| it.closures != Closures::default()));
+        self.progress.begin_from(situation, reward_collected);
+        report(&self.progress, &mut self.out);
     }
 
     /// Closes what lies ahead of the robot in the direction that it could not drive, after so
     /// many rounds of waiting.
-    pub fn close_ahead(
-        &mut self,
-        progress: &mut Progress,
-        blocked: Stretch,
-        rounds: u32,
-        estimate: Estimate,
-        now: Seconds,
-        out: &mut Outbox,
-    ) -> Closing {
-        progress.settle_on_joint(self.tolerance);
+    pub fn close_ahead(&mut self, blocked: Stretch, rounds: u32) -> Closing {
+        self.progress.settle_on_joint(self.settings.arrival_tolerance());
+        let (progress, estimate) = (&self.progress, self.energy.estimate().unwrap_or_default());
         let (network, place) = (progress.site.network.clone(), progress.place());
         let (closures, text) = piece_ahead(&network, place, blocked);
         let robot = progress.robot();
@@ -90,7 +67,7 @@ impl Blockages {
         if way_round == Cost::INFINITY {
             // Nobody can tell which of several obstacles will be cleared.
             if way_home(closures) < Cost::INFINITY {
-                self.reopen_all(progress, out);
+                self.reopen_where(|_| true);
             }
             return Closing::WalledIn;
         }
@@ -100,8 +77,8 @@ impl Blockages {
                 (network.point(earlier.place) - network.point(place)).norm() <= SAME_OBSTACLE.0;
             earlier.closed_at.is_none() && earlier.place.track == place.track && is_near
         };
-        let earlier = self.found.iter().position(is_same);
-        let tries = earlier.map_or(1, |index| self.found[index].tries + 1);
+        let earlier = self.blockages.0.iter().position(is_same);
+        let tries = earlier.map_or(1, |index| self.blockages.0[index].tries + 1);
         // Waiting is cheap and most obstacles leave, so only one that stays is worth the reserve.
         let share = f64::from((rounds + tries).saturating_sub(2)) / 2.0;
         // One that stays for good leaves nothing to lose, if the estimate may be too low.
@@ -111,101 +88,99 @@ impl Blockages {
             let left = estimate.balance + estimate.reserve - estimate.standby * wait.0;
             way_round.fits(left - estimate.uncertainty / 2.0)
         };
-        let is_last_chance = is_covered_after(Seconds::ZERO) && !is_covered_after(self.wait);
-        if self.wait > Seconds::ZERO && !way_round.fits(limit) && !is_last_chance {
+        // The robot would rather wait on than take a way round that it cannot afford.
+        let wait = Seconds(self.settings.blocked_wait_s);
+        let is_last_chance = is_covered_after(Seconds::ZERO) && !is_covered_after(wait);
+        if wait > Seconds::ZERO && !way_round.fits(limit) && !is_last_chance {
             return Closing::TooFarRound;
         }
-        earlier.map(|index| self.found.swap_remove(index));
-        self.found.push(Blockage { place, closures, tries, closed_at: Some(now) });
-        self.apply(progress, out);
+        earlier.map(|index| self.blockages.0.swap_remove(index));
+        self.blockages.0.push(Blockage { place, closures, tries, closed_at: Some(self.clock.now) });
+        self.apply_blockages();
         Closing::Closed(text)
     }
 
     /// Forgets the obstacles whose lanes the robot has since driven into.
-    pub fn note_place(&mut self, progress: &mut Progress, out: &mut Outbox) {
-        let place = progress.place();
+    pub fn forget_passed_blockages(&mut self) {
+        let (place, tolerance) = (self.progress.place(), self.settings.arrival_tolerance());
         // The obstacle stood just past where the piece begins.
         let is_passed = |piece: &Stretch| {
             let into = (place.along - piece.from) * piece.direction().sign();
-            piece.track == place.track && (self.tolerance..self.tolerance * 3.0).contains(&into)
+            piece.track == place.track && (tolerance..tolerance * 3.0).contains(&into)
         };
         let is_gone = |it: &mut Blockage| {
             it.closed_at.is_none() && it.closures.pieces().iter().any(is_passed)
         };
-        if self.found.extract_if(.., is_gone).count() > 0 {
-            self.apply(progress, out);
+        if self.blockages.0.extract_if(.., is_gone).count() > 0 {
+            self.apply_blockages();
         }
     }
 
-    /// Says whether any was closed.
-    fn reopen_all(&mut self, progress: &mut Progress, out: &mut Outbox) -> bool {
-        self.reopen(|_| true, progress, out)
-    }
-
     /// For a robot that is about to set off. Says whether no way home was open.
-    pub fn reopen_if_walled_in(&mut self, progress: &mut Progress, out: &mut Outbox) -> bool {
-        let is_walled_in = progress.cost_home() == Cost::INFINITY;
+    pub fn reopen_if_walled_in(&mut self) -> bool {
+        let is_walled_in = self.progress.cost_home() == Cost::INFINITY;
         if is_walled_in {
-            self.reopen_all(progress, out);
+            self.reopen_where(|_| true);
         }
         is_walled_in
     }
 
     /// Says whether any was due.
-    pub fn reopen_due(&mut self, progress: &mut Progress, now: Seconds, out: &mut Outbox) -> bool {
-        let Some(after) = self.reopen_after else { return false };
+    pub fn reopen_due(&mut self) -> bool {
+        let Some(after) = unless_off(self.settings.reopen_after_s) else { return false };
+        let now = self.clock.now;
         let is_due = |blockage: &Blockage| {
             blockage.tries < MAX_TRIES && blockage.closed_at.is_some_and(|at| now - at >= after)
         };
-        self.reopen(is_due, progress, out)
+        self.reopen_where(is_due)
     }
 
     /// Whether a closed lane will be tried again, that a trip on this budget could get to.
-    pub fn will_reopen(&self, progress: &Progress, budget: Cost) -> bool {
+    pub fn will_reopen(&self, budget: Cost) -> bool {
         let is_worth_waiting_for = |blockage: &Blockage| {
             blockage.closed_at.is_some()
                 && blockage.tries < MAX_TRIES
-                && (progress.least_cost_from_dock(blockage.place) * 2.0).fits(budget)
+                && (self.progress.least_cost_from_dock(blockage.place) * 2.0).fits(budget)
         };
-        self.reopen_after.is_some() && self.found.iter().any(is_worth_waiting_for)
+        self.settings.reopen_after_s > 0.0 && self.blockages.0.iter().any(is_worth_waiting_for)
     }
 
     /// A new mission finds out for itself what is still blocked, if lanes are ever tried again.
-    pub fn begin_mission(&mut self, progress: &mut Progress, out: &mut Outbox) {
-        if self.reopen_after.is_some() {
-            self.reopen_all(progress, out);
+    pub fn try_blockages_anew(&mut self) {
+        if self.settings.reopen_after_s > 0.0 {
+            self.reopen_where(|_| true);
         }
-        self.found.iter_mut().for_each(|blockage| blockage.tries = 1);
+        self.blockages.0.iter_mut().for_each(|blockage| blockage.tries = 1);
     }
 
-    /// On a person's word that the lanes are clear. Says whether any was closed.
-    pub fn forget_all(&mut self, progress: &mut Progress, out: &mut Outbox) -> bool {
-        let was_closed = self.found.drain(..).any(|blockage| blockage.closed_at.is_some());
-        self.apply(progress, out);
-        was_closed
+    /// The service: a person says that the lanes are clear.
+    pub fn reopen(&mut self) -> &'static str {
+        let was_closed = self.blockages.0.drain(..).any(|blockage| blockage.closed_at.is_some());
+        self.apply_blockages();
+        if !was_closed {
+            return "no lane was closed by a blockage";
+        }
+        self.replanner.replan(Reason::Reopened);
+        "the lanes that were found blocked are open; served stops stay served"
     }
 
-    fn reopen(
-        &mut self,
-        is_due: impl Fn(&Blockage) -> bool,
-        progress: &mut Progress,
-        out: &mut Outbox,
-    ) -> bool {
-        let due = self.found.iter_mut().filter(|blockage| is_due(blockage));
+    /// Says whether any of them was closed.
+    fn reopen_where(&mut self, is_due: impl Fn(&Blockage) -> bool) -> bool {
+        let due = self.blockages.0.iter_mut().filter(|blockage| is_due(blockage));
         let has_opened = due.filter_map(|blockage| blockage.closed_at.take()).count() > 0;
         if has_opened {
-            self.apply(progress, out);
+            self.apply_blockages();
         }
         has_opened
     }
 
-    fn apply(&self, progress: &mut Progress, out: &mut Outbox) {
+    fn apply_blockages(&mut self) {
         let all = |is_closed: bool| {
-            let chosen = self.found.iter().filter(|it| it.closed_at.is_some() == is_closed);
+            let chosen = self.blockages.0.iter().filter(|it| it.closed_at.is_some() == is_closed);
             chosen.fold(Closures::default(), |all, it| all.with(&it.closures))
         };
-        progress.set_closures(all(true), &all(false));
-        report(progress, out);
+        self.progress.set_closures(all(true), &all(false));
+        report(&self.progress, &mut self.out);
     }
 }
 

@@ -71,8 +71,8 @@ impl<'a> Course<'a> {
     pub fn rest_of(&self, walk: &Walk) -> Rest {
         let network = self.progress.network();
         let mut cursor = Cursor::new(walk, network);
-        cursor.retain(|visit| {
-            self.progress.is_left(visit.stop) && self.duty.in_hand != Some(visit.stop)
+        cursor.retain(|task| {
+            self.progress.is_left(task.stop) && self.duty.in_hand != Some(task.stop)
         });
         let has_moved = walk.start() != self.progress.robot();
         let skips_passed = has_moved && self.skip_passed(&mut cursor, walk.start());
@@ -92,12 +92,12 @@ impl<'a> Course<'a> {
         for stretch in progress.router().way_seen(start, progress.place()) {
             passed.extend(ahead.take_passed(network, stretch, Metres::ZERO));
         }
-        passed.retain(|visit| !visit.is_required(network));
+        passed.retain(|task| !task.is_required(network));
         if passed.is_empty() {
             return false;
         }
         let mut onwards = cursor.clone();
-        onwards.retain(|visit| !passed.contains(visit));
+        onwards.retain(|task| !passed.contains(task));
         let work = network.cost(Usage::work(passed.len()));
         let is_on_the_way = progress.cost_of(cursor).fits(progress.cost_of(&onwards) + work);
         if !is_on_the_way {
@@ -127,9 +127,9 @@ impl<'a> Course<'a> {
         let (progress, tasks) = (self.progress, &map.tasks().ok()?.0);
         let network = progress.network();
         let mut kept = progress.cursor.clone();
-        kept.retain(|visit| {
-            visit.reward = tasks.reward_at(visit.stop);
-            visit.reward > 0.0 || visit.is_required(network)
+        kept.retain(|task| {
+            task.reward = tasks.reward_at(task.stop);
+            task.reward > 0.0 || task.is_required(network)
         });
         let kept = kept.cut_back(network, |cursor| self.can_afford(cursor));
 

@@ -65,7 +65,8 @@ impl RewardMap {
 }
 
 /// Why a plan was made.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
 pub enum Reason {
     FirstPlan,
     RewardsChanged,
@@ -87,22 +88,6 @@ pub enum Reason {
 impl Reason {
     /// The word in summaries and baselines.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::FirstPlan => "first_plan",
-            Self::RewardsChanged => "rewards_changed",
-            Self::BudgetChanged => "budget_changed",
-            Self::BudgetBelowCost => "budget_below_cost",
-            Self::AlgorithmChanged => "algorithm_changed",
-            Self::Relocated => "relocated",
-            Self::Started => "started",
-            Self::WayBlocked => "way_blocked",
-            Self::Reopened => "reopened",
-            Self::NoMargin => "no_margin",
-            Self::BatterySilent => "battery_silent",
-            Self::Fault => "fault",
-            Self::GoHome => "go_home",
-            Self::Docked => "docked",
-            Self::Reset => "reset",
-        }
+        self.into()
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use oasp_core::network::{Location, Point, Situation};
 use oasp_core::site::Site;
 use oasp_core::tasks::grid::Grid;
-use oasp_core::units::{Cost, Metres};
+use oasp_core::units::{Cost, Metres, Seconds};
 use oasp_core::walk::Cursor;
 
 use super::blockages::Blockages;
@@ -20,8 +20,10 @@ use crate::energy::{Activity, EnergyEstimator};
 use crate::event::{Event, Incident};
 use crate::notices::{Level, Subject};
 use crate::outbox::Outbox;
-use crate::parameters::Settings;
+use crate::parameters::{Settings, unless_off};
+use crate::pose::PoseError;
 use crate::pose::tracker::{Fix, Motion, PoseTracker};
+use crate::pose::transforms::Pose;
 use crate::refusal::{PlanError, Refusal};
 use crate::storage::replies::Replies;
 use crate::storage::snapshot::{Phase, Snapshot};
@@ -35,7 +37,7 @@ pub(crate) struct Planner {
     pub tracker: PoseTracker,
     pub energy: EnergyEstimator,
     pub replanner: Replanner,
-    pub blockages: Blockages,
+    pub(super) blockages: Blockages,
     /// Whether the lifecycle lets the node publish plans and move the robot.
     pub is_active: bool,
     /// Whether a robot that someone else drives was sent home.
@@ -55,7 +57,7 @@ impl Planner {
             progress: Progress::new(Arc::new(site.unwrap_or_else(no_site))),
             tracker: PoseTracker::new(&settings),
             replanner: Replanner::new(&settings),
-            blockages: Blockages::new(&settings),
+            blockages: Blockages::default(),
             is_active: settings.autostart,
             is_recalled: false,
             tf_topic: "/tf".to_owned(),
@@ -103,9 +105,9 @@ impl Planner {
                 let verdict = name.parse().map(|algorithm| self.replanner.set_algorithm(algorithm));
                 self.out.accept_or_refuse("algorithm", verdict);
             }
-            Event::Incident(Incident::SaveFailed(cause)) => self.store.note_error(Some(cause)),
+            Event::Incident(Incident::SaveFailed(cause)) => self.store.error = Some(cause),
             Event::Incident(Incident::SaveRecovered) => {
-                self.store.note_error(None);
+                self.store.error = None;
                 self.out.log(Level::Info, "the mission is being saved again");
             }
             Event::Incident(Incident::Active(is_active)) => self.is_active = is_active,
@@ -136,8 +138,8 @@ impl Planner {
             let text = "the grid's size, pose or frame changed, so its served stops are forgotten";
             self.out.log(Level::Warn, text);
         }
-        self.progress.change_site(Arc::new(site));
-        self.blockages.begin_from(&self.progress, self.clock.now, &mut self.out);
+        self.progress.site = Arc::new(site);
+        self.begin_from(Situation::default(), 0.0);
         self.is_recalled = false;
         self.replanner.outdate();
         self.tracker.lose_track();
@@ -151,9 +153,8 @@ impl Planner {
 
     pub fn configure(&mut self, new: Settings) {
         self.tracker.configure(&new);
-        self.replanner.configure(&new);
-        self.blockages.configure(&new);
-        self.energy.set_reserve(new.battery_reserve);
+        self.replanner.time_limit = unless_off(new.time_limit_s);
+        self.energy.reserve = new.battery_reserve;
         self.settings = new;
     }
 
@@ -194,6 +195,10 @@ impl Planner {
         }
     }
 
+    pub fn fresh_pose(&self) -> Result<Pose, PoseError> {
+        self.tracker.fresh_pose(&self.progress.site, self.clock.now)
+    }
+
     /// By a fresh pose that is not doubtful.
     pub fn distance_from_dock(&self) -> Option<Metres> {
         self.tracker.distance_from_dock(&self.progress.site, self.clock.now)
@@ -201,6 +206,11 @@ impl Planner {
 
     pub fn is_near_dock(&self) -> bool {
         self.distance_from_dock().is_some_and(|it| it.0 <= self.settings.max_offset_m)
+    }
+
+    /// Whether the robot charges between trips.
+    pub fn charges(&self) -> bool {
+        self.settings.resume_charge > 0.0 && self.energy.has_battery()
     }
 
     /// Tells the estimator what the robot has done, and is doing now. Returns what it has spent.
@@ -245,20 +255,11 @@ impl Planner {
 
     // Services
 
-    pub fn reopen(&mut self) -> &'static str {
-        if !self.blockages.forget_all(&mut self.progress, &mut self.out) {
-            return "no lane was closed by a blockage";
-        }
-        self.replanner.replan(Reason::Reopened);
-        "the lanes that were found blocked are open; served stops stay served"
-    }
-
     /// A new mission on the same site.
     pub fn start_over(&mut self, robot: Location) -> &'static str {
         self.is_recalled = false;
         self.tracker.expect(Vec::new());
-        self.progress.begin_from(Situation { robot, ..Situation::default() }, 0.0);
-        self.blockages.begin_from(&self.progress, self.clock.now, &mut self.out);
+        self.begin_from(Situation { robot, ..Situation::default() }, 0.0);
         self.out.withdraw(Subject::StateFile);
         self.store.invalidate();
         self.replanner.replan_afresh(Reason::Reset);
@@ -280,6 +281,14 @@ impl Planner {
         self.store.refuse(cause, &mut self.out);
     }
 
+    /// Whether a killed mission may go on depends on its age, and simulated time is 0 until `/clock`.
+    pub fn awaits_clock(&self) -> bool {
+        self.settings.use_sim_time
+            && self.clock.time() == Seconds::ZERO
+            && self.settings.recovers()
+            && self.store.held().is_some_and(|it| matches!(it.phase, Phase::Driving { .. }))
+    }
+
     /// Goes on from the state that was read, once the site is known. Returns it for the executor.
     pub fn take_up_saved_state(&mut self) -> Option<Snapshot> {
         let saved = self.knows_site().then(|| self.store.take_held())??;
@@ -289,13 +298,11 @@ impl Planner {
         if !(self.settings.drive && snapshot.phase.is_under_way()) {
             (snapshot.phase, snapshot.situation.robot) = (Phase::Idle, Location::default());
         }
-        let progress = &mut self.progress;
-        progress.begin_from(snapshot.situation.clone(), snapshot.reward_collected);
-        self.blockages.begin_from(progress, self.clock.now, &mut self.out);
-        (progress.unconfirmed, progress.given_up) =
-            (snapshot.unconfirmed.clone(), snapshot.stops_left);
+        self.begin_from(snapshot.situation.clone(), snapshot.reward_collected);
+        self.progress.unconfirmed = snapshot.unconfirmed.clone();
+        self.progress.given_up = snapshot.stops_left;
         if snapshot.phase == Phase::Idle {
-            let served = progress.stops_served();
+            let served = self.progress.stops_served();
             let text = format!("restored {served} served stops; call reset to serve them again");
             self.out.log(Level::Info, text);
         }
@@ -316,18 +323,13 @@ impl Planner {
     pub fn snapshot(&self) -> Snapshot {
         Snapshot {
             layout_digest: self.progress.site.layout_digest(),
-            phase: Phase::Idle,
             recalled: self.is_recalled,
             reward_collected: self.progress.reward_collected(),
             situation: self.progress.situation().clone(),
-            ahead: Vec::new(),
-            before_jump: None,
-            task: None,
             unconfirmed: self.progress.unconfirmed.clone(),
             stops_left: self.progress.given_up,
-            fruitless_trips: 0.0,
             energy: self.energy.snapshot(),
-            journal: None,
+            ..Snapshot::default()
         }
     }
 }

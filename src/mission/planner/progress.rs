@@ -73,14 +73,9 @@ impl Progress {
         }
     }
 
-    /// The same robot at the dock of another field. The odometer runs on.
-    pub fn change_site(&mut self, site: Arc<Site>) {
-        self.site = site;
-        self.begin_from(Situation::default(), 0.0);
-    }
-
-    /// Goes on from another situation, without a walk. The odometer runs on.
-    pub fn begin_from(&mut self, situation: Situation, reward_collected: f64) {
+    /// Goes on from another situation, without a walk. The odometer runs on. Call it after a
+    /// change of `site`.
+    pub(super) fn begin_from(&mut self, situation: Situation, reward_collected: f64) {
         self.router = Router::new(self.site.network.clone(), situation.closures.clone());
         (self.situation, self.reward_collected, self.cursor) =
             (situation, reward_collected, Cursor::default());
@@ -237,17 +232,17 @@ impl Progress {
 
     /// Serves the planned stops on a stretch in passing.
     pub fn serve_along(&mut self, stretch: Stretch, slack: Metres) {
-        for visit in self.cursor.take_passed(&self.site.network, stretch, slack) {
+        for task in self.cursor.take_passed(&self.site.network, stretch, slack) {
             self.pay_for_work();
-            self.mark_served(visit);
+            self.mark_served(task);
         }
     }
 
     /// Takes the stop that the robot stands at off the walk, and pays for the work there.
     pub fn begin_stop(&mut self) -> Option<Task> {
-        let visit = self.cursor.take_at(&self.site.network, self.situation.robot.place)?;
+        let task = self.cursor.take_at(&self.site.network, self.situation.robot.place)?;
         self.pay_for_work();
-        Some(visit)
+        Some(task)
     }
 
     /// Moves the robot on along a leg, and pays for its curves too. Says whether that is further on.
@@ -268,15 +263,15 @@ impl Progress {
         self.odometer.homeward += ((cost + nearer) / 2.0).clamp(Cost::ZERO, cost);
     }
 
-    pub fn mark_served(&mut self, visit: Task) {
-        self.situation.served.insert(visit.stop);
-        self.reward_collected += visit.reward;
+    pub fn mark_served(&mut self, task: Task) {
+        self.situation.served.insert(task.stop);
+        self.reward_collected += task.reward;
     }
 
     /// For a stop where the tool may or may not have done its work.
     pub fn give_up_on(&mut self, stop: StopId) {
         self.unconfirmed.insert(stop);
-        self.cursor.retain(|visit| visit.stop != stop);
+        self.cursor.retain(|task| task.stop != stop);
     }
 
     pub fn try_again(&mut self, stop: StopId) {
@@ -288,7 +283,7 @@ impl Progress {
     pub fn set_closures(&mut self, closures: Closures, reopened: &Closures) {
         let (network, before) = (&self.site.network, self.situation.closures.pieces());
         if closures.pieces().iter().all(|piece| before.contains(piece)) {
-            self.cursor.retain(|visit| closures.is_stop_open(network, visit.stop));
+            self.cursor.retain(|task| closures.is_stop_open(network, task.stop));
         } else {
             self.cursor = Cursor::default();
         }

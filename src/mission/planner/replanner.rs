@@ -16,12 +16,13 @@ use super::request::{Request, Solved};
 use crate::effect::Effect;
 use crate::notices::{Level, Subject};
 use crate::outbox::Outbox;
-use crate::parameters::Settings;
+use crate::parameters::{Settings, unless_off};
 use crate::refusal::PlanError;
 
+#[derive(Default)]
 pub(crate) struct Replanner {
     algorithm: AlgorithmChoice,
-    time_limit: Option<Seconds>,
+    pub time_limit: Option<Seconds>,
     budget_threshold: f64,
     switch_gain: f64,
     /// The newest rewards that the damper has let through.
@@ -61,24 +62,11 @@ impl Replanner {
     pub fn new(settings: &Settings) -> Self {
         Self {
             algorithm: settings.algorithm,
-            time_limit: (settings.time_limit_s > 0.0).then_some(Seconds(settings.time_limit_s)),
+            time_limit: unless_off(settings.time_limit_s),
             budget_threshold: settings.budget_threshold,
             switch_gain: settings.switch_gain,
-            map: None,
-            damper: Damper::default(),
-            margin: Margin::default(),
-            due: None,
-            solving: None,
-            epoch: 0,
-            awaited: false,
-            dropped_last_answer: false,
-            current: None,
-            reviewed: None,
+            ..Self::default()
         }
-    }
-
-    pub fn configure(&mut self, settings: &Settings) {
-        self.time_limit = Self::new(settings).time_limit;
     }
 
     /// The newest rewards.
@@ -100,22 +88,21 @@ impl Replanner {
 
     /// Keeps to the current plan's grid for one stop, for a robot that newer ones keep at the dock.
     pub fn keep_grid(&mut self, progress: &Progress, now: Seconds) {
-        let Some(map) = self.current.as_ref().map(|(planned, _)| &planned.map) else { return };
-        self.damper.hold_for_one_stop(progress.stops_served());
-        if let Some(newest) =
-            self.map.replace(map.clone()).filter(|newest| !Arc::ptr_eq(newest, map))
-        {
-            self.damper.offer(newest, now);
+        if let Some(map) = self.current.as_ref().map(|(planned, _)| planned.map.clone()) {
+            self.damper.hold_for_one_stop(progress.stops_served());
+            self.go_back_to(&map, now);
         }
     }
 
+    /// Hands any newer grid to the damper. Says whether there was one.
+    fn go_back_to(&mut self, map: &Arc<RewardMap>, now: Seconds) -> bool {
+        let newer = self.map.replace(map.clone()).filter(|it| !Arc::ptr_eq(it, map));
+        newer.map(|newer| self.damper.offer(newer, now)).is_some()
+    }
+
     /// Lets a grid through that was held back, if the robot has got far enough.
-    pub fn release_grid(
-        &mut self,
-        Course { progress, duty, .. }: Course,
-        now: Seconds,
-        out: &mut Outbox,
-    ) {
+    pub fn release_grid(&mut self, course: Course, now: Seconds, out: &mut Outbox) {
+        let Course { progress, duty, .. } = course;
         let is_on_trip = matches!(duty.driver, Driver::Executor | Driver::NobodyOnTrip);
         let has_stops = self.awaited || !progress.cursor.is_empty();
         let map = if is_on_trip {
@@ -251,11 +238,9 @@ impl Replanner {
     pub fn publish_way_home(&mut self, reason: Reason, course: Course, out: &mut Outbox) {
         self.outdate();
         self.awaited = false;
-        let site = &course.progress.site;
+        let (site, current) = (&course.progress.site, self.current.clone());
         // Only rewards that a solver has seen are sure to be worked out already.
-        let Some((current, _)) =
-            self.current.clone().filter(|(current, _)| Arc::ptr_eq(site, &current.map.site))
-        else {
+        let Some((current, _)) = current.filter(|(it, _)| Arc::ptr_eq(site, &it.map.site)) else {
             return;
         };
         let Ok(mut plan) = course.plan(&Cursor::default(), &current.plan) else { return };
@@ -265,11 +250,8 @@ impl Replanner {
         let is_cut_off = plan.cut_off != CutOff::default();
         plan.shortfall = short.or(is_cut_off.then_some(Shortfall::MustVisit(Cost::INFINITY)));
         let note = short.and_then(|_| plan.note(site)).unwrap_or_else(|| "going home".to_owned());
-        self.publish(
-            self.adjusted(reason, plan, current.map.clone(), course, note),
-            Basis::of(course),
-            out,
-        );
+        let planned = self.adjusted(reason, plan, current.map.clone(), course, note);
+        self.publish(planned, Basis::of(course), out);
     }
 
     /// Takes the solver's answer. Returns the cursor to follow, or `None` to go on as before.
@@ -337,17 +319,14 @@ impl Replanner {
             if request.situation != *course.progress.situation() {
                 course.walk(&cursor).map_err(SolveError::from)?;
             }
-            let Request {
-                map, situation, reason, spent, vehicle: Vehicle { work_cost, .. }, ..
-            } = request;
+            let Request { map, situation, reason, spent, vehicle, .. } = request;
+            let work_cost = vehicle.work_cost;
             let served = situation.served.len().saturating_sub(course.progress.unconfirmed.len());
             let basis = Basis { budget: asked_with, spent, served };
             let (number, note) = (self.next_number(), plan.note(&map.site).unwrap_or_default());
-            self.publish(
-                Planned { number, reason, plan, map, situation, work_cost, adjusted: false, note },
-                basis,
-                out,
-            );
+            let planned =
+                Planned { number, reason, plan, map, situation, work_cost, adjusted: false, note };
+            self.publish(planned, basis, out);
         }
         Ok(Some(cursor))
     }
@@ -358,15 +337,12 @@ impl Replanner {
             return;
         }
         let next_stop = |cursor: &Cursor| {
-            cursor.tasks(progress.router(), progress.robot()).first().map(|visit| visit.stop)
+            cursor.tasks(progress.router(), progress.robot()).first().map(|task| task.stop)
         };
         let diverts = next_stop(cursor) != next_stop(&progress.cursor);
         self.damper.note_plan(diverts, !cursor.is_empty(), progress.stops_served());
         // A grid that came while the solver ran must wait too.
-        if self.damper.is_holding()
-            && let Some(newer) = self.map.replace(map.clone()).filter(|it| !Arc::ptr_eq(it, map))
-        {
-            self.damper.offer(newer, now);
+        if self.damper.is_holding() && self.go_back_to(map, now) {
             self.due.take_if(|reason| *reason == Reason::RewardsChanged);
         }
     }
@@ -396,10 +372,8 @@ impl Replanner {
     fn publish(&mut self, planned: Planned, basis: Basis, out: &mut Outbox) {
         let Planned { number, reason, plan, map, note, .. } = &planned;
         let remark = if note.is_empty() { String::new() } else { format!("; {note}") };
-        out.log(
-            Level::Info,
-            format!("plan {number} ({}) {}{remark}", reason.name(), plan.headline(&map.site)),
-        );
+        let (reason, headline) = (reason.name(), plan.headline(&map.site));
+        out.log(Level::Info, format!("plan {number} ({reason}) {headline}{remark}"));
         let planned = Arc::new(planned);
         self.current = Some((planned.clone(), basis));
         out.push(Effect::Publish(planned));

@@ -28,6 +28,8 @@ impl Planner {
         self.request_plan(self.duty());
         self.out.warn_while(Subject::Inputs, self.awaited().map(|it| it.to_string()));
         self.store.report(&mut self.out);
+        // There is no journal to take them.
+        self.out.take_troubles();
         let has_file = !self.settings.state_file.is_empty();
         if has_file
             && self.store.needs_write(self.checkpoint(), self.clock.now)

@@ -25,6 +25,7 @@ const ROW_MOUTH: Metres = Metres(1.0);
 /// The cosine of 15°.
 const ALIGNED: f64 = 0.966;
 
+#[derive(Default)]
 pub(crate) struct PoseTracker {
     /// The pose when the localiser's stamp last changed.
     corrected: Option<Pose>,
@@ -50,7 +51,7 @@ pub(crate) struct PoseTracker {
 #[derive(Clone, Copy)]
 pub(crate) struct Motion {
     earlier: Option<Pose>,
-    pose: Pose,
+    pub pose: Pose,
     jump: Option<Metres>,
 }
 
@@ -64,35 +65,19 @@ pub(crate) enum Fix {
     OffNetwork,
 }
 
-impl Motion {
-    pub fn point(&self) -> Point {
-        self.pose.point
-    }
-}
-
 impl PoseTracker {
     pub fn new(settings: &Settings) -> Self {
-        Self {
-            robot_frame: settings.robot_frame.clone(),
-            max_age: Seconds(settings.pose_timeout_s),
-            max_offset: Metres(settings.max_offset_m),
-            max_jump: Metres(settings.max_jump_m),
-            arrival_tolerance: Metres(settings.arrival_tolerance_m),
-            transforms: Transforms::default(),
-            pose: None,
-            corrected: None,
-            on_track: false,
-            jumps: Jumps::default(),
-            rejoining: Metres::ZERO,
-            expected: Vec::new(),
-            homeward: None,
-        }
+        let (robot_frame, max_offset) = (settings.robot_frame.clone(), settings.max_offset_m);
+        let mut tracker = Self { robot_frame, max_offset: Metres(max_offset), ..Self::default() };
+        tracker.configure(settings);
+        tracker
     }
 
+    /// Takes the parameters that may change while the node runs.
     pub fn configure(&mut self, settings: &Settings) {
-        let Self { max_age, max_jump, arrival_tolerance, .. } = Self::new(settings);
-        (self.max_age, self.max_jump, self.arrival_tolerance) =
-            (max_age, max_jump, arrival_tolerance);
+        self.max_age = Seconds(settings.pose_timeout_s);
+        self.max_jump = Metres(settings.max_jump_m);
+        self.arrival_tolerance = settings.arrival_tolerance();
     }
 
     pub fn take_transforms(&mut self, transforms: Vec<Transform>, is_static: bool, clock: &Clock) {
@@ -202,18 +187,14 @@ impl PoseTracker {
     }
 
     pub fn fresh_pose(&self, site: &Site, now: Seconds) -> Result<Pose, PoseError> {
-        let frames = || (site.frame.clone(), self.robot_frame.clone());
-        match self.pose.map(|pose| (pose, now - pose.as_of)) {
-            Some((pose, age)) if age <= self.max_age => Ok(pose),
-            Some((_, age)) => {
-                let (frame, robot) = frames();
-                Err(PoseError::Stale { frame, robot, age })
-            }
-            None => {
-                let (frame, robot) = frames();
-                Err(PoseError::Missing { frame, robot })
-            }
+        if let Some(pose) = self.pose.filter(|pose| now - pose.as_of <= self.max_age) {
+            return Ok(pose);
         }
+        let (frame, robot) = (site.frame.clone(), self.robot_frame.clone());
+        Err(match self.pose {
+            Some(pose) => PoseError::Stale { frame, robot, age: now - pose.as_of },
+            None => PoseError::Missing { frame, robot },
+        })
     }
 
     /// By a fresh pose that is not doubtful.
@@ -486,11 +467,8 @@ impl PoseTracker {
         check_offset(progress, seen.place.track, seen.offset, allowed).map_err(Fault::Strayed)?;
         let needed = seen.offset + self.arrival_tolerance - self.max_offset;
         self.rejoining = needed.clamp(Metres::ZERO, self.rejoining);
-        Ok(progress.drive_to(
-            drive,
-            seen,
-            if seen.offset <= self.max_offset { serving } else { Serving::No },
-        ))
+        let serving = if seen.offset <= self.max_offset { serving } else { Serving::No };
+        Ok(progress.drive_to(drive, seen, serving))
     }
 
     /// Follows a robot that should be standing, along its own track only.

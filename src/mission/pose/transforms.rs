@@ -79,10 +79,8 @@ impl Transforms {
         };
         let pose = Isometry3::from_parts(Vector3::from(translation).into(), rotation);
         let parent = parent.trim_start_matches('/').to_owned();
-        self.links.insert(
-            child.to_owned(),
-            Link { parent, pose, stamp, heard_at_s, ahead_s, repeated_at_s: now },
-        );
+        let link = Link { parent, pose, stamp, heard_at_s, ahead_s, repeated_at_s: now };
+        self.links.insert(child.to_owned(), link);
     }
 
     pub fn forget_moving_links(&mut self) {
@@ -98,10 +96,8 @@ impl Transforms {
         if top(robot.trim_start_matches('/'), &up_from_robot) != top(frame, &above_frame) {
             return None;
         }
-        while up_from_robot
-            .last()
-            .zip(above_frame.last())
-            .is_some_and(|(a, b)| std::ptr::eq(*a, *b))
+        while let (Some(a), Some(b)) = (up_from_robot.last(), above_frame.last())
+            && std::ptr::eq(*a, *b)
         {
             up_from_robot.pop();
             above_frame.pop();
@@ -117,15 +113,13 @@ impl Transforms {
         let corrections = || moving.clone().skip(1);
         let odometry_s =
             odometry.map_or(f64::INFINITY, |link| link.heard_at_s + link.ahead_s.min(0.0));
-        let times = moving.clone().enumerate().map(|(index, link)| {
-            link.heard_at_s + link.ahead_s.min(if index == 0 { 0.0 } else { MAX_DATED_AHEAD_S })
-        });
+        let holds_until = |link: &&Link| link.heard_at_s + link.ahead_s.min(MAX_DATED_AHEAD_S);
         let first_moving = up_from_robot.iter().position(|link| link.heard_at_s.is_finite());
         let from_odometry = first_moving.map_or(pose, |index| product(&up_from_robot[..=index]));
         Some(Pose {
             point: pose.translation.vector.into(),
             facing: (pose * Vector3::x()).xy(),
-            as_of: Seconds(times.fold(f64::INFINITY, f64::min)),
+            as_of: Seconds(corrections().map(holds_until).fold(odometry_s, f64::min)),
             as_repeated: Seconds(
                 corrections().map(|link| link.repeated_at_s).fold(odometry_s, f64::min),
             ),

@@ -43,7 +43,7 @@ pub(crate) struct StateStore {
     /// The oldest first.
     pending: VecDeque<Write>,
     /// Why the last write failed.
-    error: Option<String>,
+    pub error: Option<String>,
     is_overdue: bool,
 }
 
@@ -113,11 +113,6 @@ impl StateStore {
         if let Some(write) = self.pending.pop_front() {
             (self.written, self.is_overdue) = (write, self.is_overdue && !self.pending.is_empty());
         }
-    }
-
-    /// Writing has begun to fail, or with `None` works again.
-    pub fn note_error(&mut self, cause: Option<String>) {
-        self.error = cause;
     }
 
     pub fn check_time_out(&mut self, now: Seconds) {

@@ -4,9 +4,9 @@ use oasp_core::units::Cost;
 
 use super::world::{World, grid_for, three_rows};
 use crate::event::{Command, Event};
+use crate::formats::energy::Learnt;
 use crate::formats::mission_state;
 use crate::parameters::Settings;
-use crate::storage::snapshot::Learnt;
 
 /// A full visit takes 44 m.
 const ALL: [[i8; 6]; 3] = [[10; 6]; 3];

@@ -28,7 +28,9 @@ pub fn serve(node: &mut Node, autostart: bool, inbox: Inbox) -> Result<()> {
         current_state: state(*latest.borrow()),
     })?;
     serve_with::<GetAvailableStates::Service>(node, "~/get_available_states", |_| {
-        GetAvailableStates::Response { available_states: State::ALL.map(state).into() }
+        GetAvailableStates::Response {
+            available_states: State::ALL.iter().copied().map(state).collect(),
+        }
     })?;
     let available = move |_: &_| listing(seen.borrow().transitions());
     serve_with::<GetAvailableTransitions::Service>(node, "~/get_available_transitions", available)?;

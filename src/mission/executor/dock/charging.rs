@@ -51,11 +51,8 @@ impl GaugeLevel {
 }
 
 impl ChargeWatch {
-    pub fn begin(&mut self) {
-        self.restore(Seconds::ZERO);
-    }
-
-    pub fn restore(&mut self, waited: Seconds) {
+    /// `waited` is how long the level had stood before a restart.
+    pub fn begin(&mut self, waited: Seconds) {
         (self.present, self.waited_before) = (None, waited);
     }
 

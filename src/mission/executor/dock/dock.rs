@@ -3,15 +3,11 @@
 use oasp_core::units::{Cost, Metres, Seconds};
 
 use super::charging::ChargeWatch;
-use crate::energy::{Doubt, EnergyEstimator};
+use crate::energy::Doubt;
 use crate::history::leftovers::Why;
 use crate::notices::{Level, Subject};
-use crate::outbox::Outbox;
-use crate::parameters::Settings;
-use crate::planner::blockages::Blockages;
-use crate::planner::progress::Progress;
-use crate::planner::replanner::Replanner;
-use crate::storage::snapshot::{Phase, StaySnapshot};
+use crate::planner::Planner;
+use crate::storage::snapshot::Phase;
 
 /// A battery that stops rising this near `resume_charge` has topped out. Lower, it is not charging.
 const NEAR_ENOUGH: f64 = 0.1;
@@ -26,69 +22,26 @@ const QUICK_REDOCKS: u32 = 3;
 const REDOCK_PERIOD: Seconds = Seconds(600.0);
 const WAIT_FOR_GRIDS: Seconds = Seconds(10.0);
 
+#[derive(Default)]
 pub(crate) struct Dock {
     arrived_at: Option<Seconds>,
     /// Since when the pose has been off the dock.
     out_since: Option<Seconds>,
-    resume_charge: f64,
-    has_docking_server: bool,
-    /// How long a robot that does not charge waits for a hindrance to end.
-    patience: Seconds,
-    /// A robot that is further from the dock was moved by someone, and must not drive off by itself.
-    reach: Metres,
     watch: ChargeWatch,
     stay: Stay,
-    fruitless_trips: f64,
+    /// The next arrival ends no trip.
+    pub is_redocking: bool,
+    pub fruitless_trips: f64,
     /// Since the robot last came in.
     served_before: usize,
-    was_blocked: bool,
+    pub was_blocked: bool,
 }
 
 /// From one trip to the next.
 #[derive(Default)]
 struct Stay {
     redocks: u32,
-    is_redocking: bool,
     has_charged: bool,
-}
-
-/// What the latest plan from the dock says.
-#[derive(Clone, Copy)]
-pub(crate) enum Prospect {
-    /// There is none yet.
-    Unknown,
-    Stops,
-    Nothing {
-        /// What the cheapest trip to a stop would take, if there is one.
-        nearest: Option<Cost>,
-        /// The budget that it was made for.
-        budget: Cost,
-        /// A closed lane will open, and there are stops left.
-        will_reopen: bool,
-    },
-}
-
-impl Prospect {
-    /// `full_budget` is given for a robot that charges.
-    pub fn of(
-        replanner: &Replanner,
-        progress: &Progress,
-        blockages: &Blockages,
-        full_budget: Option<Cost>,
-    ) -> Self {
-        match replanner.plan() {
-            None => Self::Unknown,
-            Some(_) if !progress.cursor.is_empty() => Self::Stops,
-            // Under a stream of grids another plan is always due, and that alone must not hold it up.
-            Some(_) if replanner.expects_better() => Self::Unknown,
-            Some((plan, budget)) => {
-                let has_work = plan.total_reward > 0.0 || progress.has_must_visits_left();
-                let will_reopen =
-                    has_work && blockages.will_reopen(progress, full_budget.unwrap_or(budget));
-                Self::Nothing { nearest: plan.nearest_stop_cost, budget, will_reopen }
-            }
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,50 +66,23 @@ enum Charge {
 }
 
 impl Dock {
-    pub fn new(settings: &Settings) -> Self {
-        Self {
-            arrived_at: None,
-            out_since: None,
-            resume_charge: settings.resume_charge,
-            has_docking_server: !settings.dock_id.is_empty(),
-            patience: Seconds(settings.resume_within_s),
-            reach: Metres(2.0 * settings.max_jump_m + settings.max_offset_m),
-            watch: ChargeWatch::default(),
-            stay: Stay::default(),
-            fruitless_trips: 0.0,
-            served_before: 0,
-            was_blocked: false,
-        }
-    }
-
-    pub fn charges(&self) -> bool {
-        self.resume_charge > 0.0
-    }
-
     pub fn begin_mission(&mut self, served: usize) {
         (self.fruitless_trips, self.served_before, self.was_blocked) = (0.0, served, false);
-        (self.arrived_at, self.stay) = (None, Stay::default());
-        self.watch.begin();
+        (self.arrived_at, self.stay, self.is_redocking) = (None, Stay::default(), false);
+        self.watch.begin(Seconds::ZERO);
     }
 
-    pub fn snapshot(&self, now: Seconds) -> StaySnapshot {
-        StaySnapshot { waited: self.watch.waited(now), has_charged: self.stay.has_charged }
-    }
-
-    pub fn fruitless_trips(&self) -> f64 {
-        self.fruitless_trips
+    pub fn phase(&self, is_paused: bool, now: Seconds) -> Phase {
+        let (waited, has_charged) = (self.watch.waited(now), self.stay.has_charged);
+        Phase::Docked { is_paused, waited, has_charged }
     }
 
     pub fn restore(&mut self, phase: Phase, fruitless_trips: f64) {
         self.fruitless_trips = fruitless_trips;
-        if let Phase::Docked { stay, .. } = phase {
-            self.watch.restore(stay.waited);
-            self.stay.has_charged = stay.has_charged;
+        if let Phase::Docked { waited, has_charged, .. } = phase {
+            self.watch.begin(waited);
+            self.stay.has_charged = has_charged;
         }
-    }
-
-    pub fn note_blockage(&mut self) {
-        self.was_blocked = true;
     }
 
     pub fn may_try_again(&self) -> bool {
@@ -173,25 +99,18 @@ impl Dock {
     }
 
     /// Whether a robot that stands `beside` its dock, as after a wrong pose, is to drive on to it.
-    pub fn has_fallen_short(&mut self, beside: Option<Metres>, now: Seconds) -> bool {
-        self.out_since =
-            beside.filter(|&it| it <= self.reach).map(|_| self.out_since.unwrap_or(now));
+    pub fn has_fallen_short(&mut self, beside: Option<Metres>, planner: &Planner) -> bool {
+        let (now, settings) = (planner.clock.now, &planner.settings);
+        // A robot that is further from the dock was moved by someone, and must not drive off by itself.
+        let reach = Metres(2.0 * settings.max_jump_m + settings.max_offset_m);
+        self.out_since = beside.filter(|&it| it <= reach).map(|_| self.out_since.unwrap_or(now));
         self.out_since.is_some_and(|since| now - since >= LONGEST_GLITCH)
-    }
-
-    /// The next arrival ends no trip.
-    pub fn set_redocking(&mut self, is_redocking: bool) {
-        self.stay.is_redocking = is_redocking;
-    }
-
-    pub fn is_redocking(&self) -> bool {
-        self.stay.is_redocking
     }
 
     pub fn arrive(&mut self, served: usize, now: Seconds) {
         (self.arrived_at, self.out_since) = (Some(now), None);
-        self.watch.begin();
-        if std::mem::take(&mut self.stay.is_redocking) {
+        self.watch.begin(Seconds::ZERO);
+        if std::mem::take(&mut self.is_redocking) {
             self.stay.redocks += 1;
             return;
         }
@@ -208,16 +127,15 @@ impl Dock {
         &mut self,
         charges: bool,
         hindrance: Option<Why>,
-        prospect: Prospect,
-        energy: &EnergyEstimator,
-        now: Seconds,
-        out: &mut Outbox,
+        planner: &mut Planner,
     ) -> Decision {
+        let now = planner.clock.now;
         let waited = now - *self.arrived_at.get_or_insert(now);
-        let charge = if charges { self.charge(energy, waited, now, out) } else { Charge::Final };
+        let charge = if charges { self.charge(waited, planner) } else { Charge::Final };
+        let Planner { energy, replanner, progress, settings, .. } = &*planner;
         if let Some(why) = hindrance {
             // The tool has had its time already.
-            let waits = why != Why::ToolSilent && (charges || waited < self.patience);
+            let waits = why != Why::ToolSilent && (charges || waited.0 < settings.resume_within_s);
             return if waits { Decision::Stay } else { Decision::Finish(why) };
         }
         let Some(estimate) = energy.estimate() else { return Decision::Stay };
@@ -225,37 +143,39 @@ impl Dock {
         if energy.doubt() == Some(Doubt::Stuck) {
             return Decision::Finish(Why::GaugeStuck);
         }
-        match prospect {
-            Prospect::Unknown => Decision::Stay,
-            _ if !self.may_try_again() => Decision::Finish(Why::OutOfReach),
-            Prospect::Stops if charge == Charge::Broken => Decision::Redock,
-            Prospect::Stops if charge == Charge::TooLow => Decision::Stay,
-            Prospect::Stops => Decision::Leave,
-            Prospect::Nothing { nearest, budget, will_reopen } => {
-                let nearest = nearest.map_or(Cost::INFINITY, |cost| estimate.with_work(cost, 1));
-                // The threshold on replanning must not hide that the first stop has come within reach.
-                if estimate.budget() > nearest.max(budget + estimate.jitter) {
-                    Decision::Replan
-                } else if charge != Charge::Final && nearest <= energy.full_budget() {
-                    if charge == Charge::Broken { Decision::Redock } else { Decision::Stay }
-                } else if will_reopen {
-                    let text = "waiting at the dock until a blocked lane may be tried again";
-                    out.notice(Subject::Dock, Level::Warn, text);
-                    Decision::Stay
-                } else {
-                    Decision::Finish(Why::OutOfReach)
-                }
+        let Some((plan, budget)) = replanner.plan() else { return Decision::Stay };
+        let has_stops = !progress.cursor.is_empty();
+        // Under a stream of grids another plan is always due, and that alone must not hold it up.
+        if !has_stops && replanner.expects_better() {
+            return Decision::Stay;
+        } else if !self.may_try_again() {
+            return Decision::Finish(Why::OutOfReach);
+        }
+
+        let nearest = plan.nearest_stop_cost.map_or(Cost::INFINITY, |it| estimate.with_work(it, 1));
+        let charging_helps = has_stops || nearest <= energy.full_budget();
+        let has_work = plan.total_reward > 0.0 || progress.has_must_visits_left();
+        match charge {
+            Charge::Enough | Charge::Final if has_stops => Decision::Leave,
+            // The threshold on replanning must not hide that the first stop has come within reach.
+            _ if !has_stops && estimate.budget() > nearest.max(budget + estimate.jitter) => {
+                Decision::Replan
             }
+            Charge::Broken if charging_helps => Decision::Redock,
+            Charge::TooLow | Charge::Enough if charging_helps => Decision::Stay,
+            _ if has_work
+                && planner.will_reopen(if charges { energy.full_budget() } else { budget }) =>
+            {
+                let text = "waiting at the dock until a blocked lane may be tried again";
+                planner.out.notice(Subject::Dock, Level::Warn, text);
+                Decision::Stay
+            }
+            _ => Decision::Finish(Why::OutOfReach),
         }
     }
 
-    fn charge(
-        &mut self,
-        energy: &EnergyEstimator,
-        waited: Seconds,
-        now: Seconds,
-        out: &mut Outbox,
-    ) -> Charge {
+    fn charge(&mut self, waited: Seconds, planner: &mut Planner) -> Charge {
+        let (now, Planner { energy, settings, out, .. }) = (planner.clock.now, planner);
         let Some((believed, gauge)) = energy.state_of_charge().zip(energy.gauge_level()) else {
             return Charge::TooLow;
         };
@@ -263,7 +183,8 @@ impl Dock {
         self.stay.has_charged |= self.watch.has_risen();
         let has_stalled = self.watch.has_stalled(gauge, now);
         // A gauge that reads full, and is not believed, cannot rise. The belief is what is planned on.
-        let is_near = believed.max(gauge.level) + gauge.step + NEAR_ENOUGH >= self.resume_charge;
+        let is_near =
+            believed.max(gauge.level) + gauge.step + NEAR_ENOUGH >= settings.resume_charge;
         let text = "the battery is not charging; check the dock, its contacts and the gauge";
         let signs = [is_near, has_stalled, energy.says_it_is_full()];
         let has_ended = signs.into_iter().filter(|&sign| sign).count() >= 2;
@@ -271,14 +192,14 @@ impl Dock {
         // Without a docking server, a charger that has never worked may be a cable that nobody has
         // plugged in yet.
         let has_broken = self.watch.has_ceased(gauge, now)
-            || (has_stalled && (self.has_docking_server || self.stay.has_charged));
+            || (has_stalled && (!settings.dock_id.is_empty() || self.stay.has_charged));
         let may_redock = self.stay.redocks < QUICK_REDOCKS || waited >= REDOCK_PERIOD;
         if has_ended {
             Charge::Final
-        } else if has_broken && !is_near && may_redock && self.patience > Seconds::ZERO {
+        } else if has_broken && !is_near && may_redock && settings.recovers() {
             Charge::Broken
         } else if (has_stalled && self.stay.has_charged)
-            || (believed >= self.resume_charge && self.watch.has_caught_up(gauge, now))
+            || (believed >= settings.resume_charge && self.watch.has_caught_up(gauge, now))
         {
             Charge::Enough
         } else {

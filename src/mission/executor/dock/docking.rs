@@ -10,9 +10,8 @@ use crate::effect::{Berthing, Effect};
 use crate::event::GoalNews;
 use crate::executor::fault::Fault;
 use crate::notices::Level;
-use crate::outbox::Outbox;
 use crate::parameters::Settings;
-use crate::planner::progress::Progress;
+use crate::planner::Planner;
 
 /// The charger lies no further from the field's dock.
 const REACH_M: f64 = 3.0;
@@ -20,9 +19,9 @@ const RETRY_DELAY: Seconds = Seconds(2.0);
 /// The server makes several tries of its own within this.
 const TIMEOUT: Seconds = Seconds(300.0);
 
+#[derive(Default)]
 pub(crate) struct Docking {
     is_on: bool,
-    max_retries: u32,
     tolerance: Metres,
     stage: Stage,
     /// What must be asked before the next request, whatever comes of it.
@@ -31,9 +30,10 @@ pub(crate) struct Docking {
     retry_at: Seconds,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 enum Stage {
     /// After a start or a failure, only the pose and the battery tell.
+    #[default]
     Unknown,
     Docked,
     Undocked,
@@ -80,18 +80,11 @@ fn meaning_of(error_code: u16) -> &'static str {
 
 impl Docking {
     pub fn new(settings: &Settings) -> Self {
-        Self {
-            is_on: !settings.dock_id.is_empty(),
-            max_retries: settings.leg_retries,
-            tolerance: Metres(settings.arrival_tolerance_m),
-            stage: Stage::Unknown,
-            first: None,
-            failures: 0,
-            retry_at: Seconds::ZERO,
-        }
+        let (is_on, tolerance) = (!settings.dock_id.is_empty(), settings.arrival_tolerance());
+        Self { is_on, tolerance, ..Self::default() }
     }
 
-    pub fn is_asked(&self) -> bool {
+    fn is_asked(&self) -> bool {
         matches!(self.stage, Stage::Asked { .. })
     }
 
@@ -112,11 +105,11 @@ impl Docking {
 
     /// Whether a robot that has come in, and is at `point`, is on its charger, or on its way between
     /// that and the network.
-    pub fn holds(&self, progress: &Progress, point: Point, is_plugged_in: bool) -> bool {
+    pub fn holds(&self, point: Point, Planner { progress, energy, .. }: &Planner) -> bool {
         let is_near = (point - progress.site.dock()).xy().norm() <= REACH_M;
         let is_off_network = || progress.network().nearest_place(point).1 > self.tolerance;
         let seems_docked = || match self.stage {
-            Stage::Unknown => is_plugged_in || is_off_network(),
+            Stage::Unknown => energy.says_it_is_charging() || is_off_network(),
             Stage::Docked | Stage::Asked { .. } => true,
             Stage::Undocked => false,
         };
@@ -125,13 +118,7 @@ impl Docking {
 
     /// For a robot at the dock. Asks the server if need be, and says whether the robot is where it
     /// must be to charge, or else to drive off.
-    pub fn prepare(
-        &mut self,
-        what: Berthing,
-        is_held: bool,
-        now: Seconds,
-        out: &mut Outbox,
-    ) -> bool {
+    pub fn prepare(&mut self, what: Berthing, is_held: bool, planner: &mut Planner) -> bool {
         let what = self.first.unwrap_or(what);
         let is_done = self.first.is_none()
             && match what {
@@ -139,39 +126,34 @@ impl Docking {
                 Berthing::Undock => !is_held,
             };
         if self.is_on && !is_done {
-            self.stage = Stage::Asked { what, since: now };
-            out.log(Level::Info, what.name());
-            out.push(Effect::Berth(what));
+            self.stage = Stage::Asked { what, since: planner.clock.now };
+            planner.out.log(Level::Info, what.to_string());
+            planner.out.push(Effect::Berth(what));
         } else if what == Berthing::Undock {
             self.stage = Stage::Undocked;
         }
         !self.is_asked()
     }
 
-    pub fn cancel(&mut self, now: Seconds, out: &mut Outbox) {
+    pub fn cancel(&mut self, planner: &mut Planner) {
         self.failures = 0;
         if self.is_asked() {
-            (self.stage, self.retry_at) = (Stage::Unknown, now + RETRY_DELAY);
-            out.push(Effect::CancelBerthing);
+            (self.stage, self.retry_at) = (Stage::Unknown, planner.clock.now + RETRY_DELAY);
+            planner.out.push(Effect::CancelBerthing);
         }
     }
 
-    pub fn check_time_out(&mut self, now: Seconds, out: &mut Outbox) -> Result<(), Fault> {
+    pub fn check_time_out(&mut self, planner: &mut Planner) -> Result<(), Fault> {
         match self.stage {
-            Stage::Asked { since, .. } if now - since > TIMEOUT => {
-                out.push(Effect::CancelBerthing);
-                self.take_news(GoalNews::Lost, now, out)
+            Stage::Asked { since, .. } if planner.clock.now - since > TIMEOUT => {
+                planner.out.push(Effect::CancelBerthing);
+                self.take_news(GoalNews::Lost, planner)
             }
             _ => Ok(()),
         }
     }
 
-    pub fn take_news(
-        &mut self,
-        news: GoalNews,
-        now: Seconds,
-        out: &mut Outbox,
-    ) -> Result<(), Fault> {
+    pub fn take_news(&mut self, news: GoalNews, planner: &mut Planner) -> Result<(), Fault> {
         let Stage::Asked { what, .. } = self.stage else { return Ok(()) };
         let was_first = news != GoalNews::Accepted && self.first.take().is_some();
         let failure = match news {
@@ -196,13 +178,13 @@ impl Docking {
         };
         // Far from the staging pose, the robot is not on the charger either.
         let stage = if news == GoalNews::Aborted(903) { Stage::Undocked } else { Stage::Unknown };
-        (self.stage, self.retry_at) = (stage, now + RETRY_DELAY);
+        (self.stage, self.retry_at) = (stage, planner.clock.now + RETRY_DELAY);
         self.failures += 1;
         let fault = Fault::Docking(what, failure);
-        if failure.is_lasting() || self.failures > self.max_retries {
+        if failure.is_lasting() || self.failures > planner.settings.leg_retries {
             return Err(fault);
         }
-        out.log(Level::Warn, format!("{fault}; trying again"));
+        planner.out.log(Level::Warn, format!("{fault}; trying again"));
         Ok(())
     }
 }

@@ -86,7 +86,8 @@ impl Retreat {
         length_m(&self.ahead) >= SHORTEST_M
     }
 
-    /// A car reverses. Any other robot drives out along its way in, if it can turn round there.
+    /// The next leg takes the robot a little way off the dock. A car reverses. Any other robot
+    /// drives out along its way in, if it can turn round there.
     pub fn leave_dock(&mut self, progress: &Progress, pose: Pose, budget: Cost) {
         let network = progress.network();
         let ways = network.rows().keys().take(MAX_WAYS_OUT).filter_map(|row| {

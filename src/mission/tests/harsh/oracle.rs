@@ -88,8 +88,8 @@ fn successive_tours(
         let problem = Problem::new(&field, rewards, vehicles, situation.clone()).unwrap();
         let plan = solve(&problem, &options, &|| Seconds::ZERO).unwrap().tour;
         earned += plan.reward;
-        for visit in plan.walk.tasks() {
-            situation.served.insert(visit.stop);
+        for task in plan.walk.tasks() {
+            situation.served.insert(task.stop);
         }
     }
     earned
