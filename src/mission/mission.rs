@@ -50,7 +50,8 @@ impl Mission {
     }
 
     pub fn status(&self) -> Status {
-        Status::new(self.mode(), self.executor.as_ref().and_then(Executor::in_hand), &self.planner)
+        let in_hand = self.executor.as_ref().and_then(|it| it.tool.in_hand());
+        Status::new(self.mode(), in_hand, &self.planner)
     }
 
     /// Of the driven mission that is under way.
@@ -70,7 +71,7 @@ impl Mission {
 
     /// `None` for a node that only plans.
     pub fn plugins(&self) -> Option<Plugins> {
-        Some(self.executor.as_ref()?.plugins(&self.planner))
+        Some(self.executor.as_ref()?.controller.plugins(&self.planner.settings))
     }
 
     pub fn is_active(&self) -> bool {

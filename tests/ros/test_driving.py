@@ -76,7 +76,7 @@ def test_start_is_refused_off_the_graph(rig):
     rig.launch()
     reply = rig.call_with_pose("start")
     assert not reply.success
-    assert "off the graph, 3 m" in reply.message
+    assert "the nearest one is 3 m" in reply.message
     rig.wait_for_next_status()
     assert (rig.status.state, nav2.requests) == ("ready", 0)
 

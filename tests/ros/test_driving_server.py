@@ -102,7 +102,7 @@ def test_success_without_arriving_is_not_believed(rig):
     nav2 = rig.start_nav2()
     nav2.is_lying = True
     rig.set_off(leg_retries=1, **WAITS_FOR_A_PERSON)
-    rig.wait_for_stop("reported success 2 m from the leg's end")
+    rig.wait_for_stop("reported success 2 m from the end of the path")
     assert [leg.end for leg in nav2.legs] == [(2, 0)] * 2
     assert (rig.status.stops_served, blockages(rig)) == (0, [])
 

@@ -138,7 +138,7 @@ def test_a_stock_controller_is_refused_until_the_advice_is_followed(rig, server_
     set_parameter = setter(rig.node)
     rig.start_nav2().controllers = {"FollowPath"}
     rig.launch()
-    rig.wait_for_error("does not fit")
+    rig.wait_for_error("is not set up")
     refusal = rig.call("start")
     assert not refusal.success
     assert "`leave_row: turn`" in refusal.message
@@ -168,7 +168,7 @@ def test_the_action_its_cancels_and_the_check_move_together(rig, start, server_n
     server = server_node("base/controller_server", STOCK)
     rig.nav2 = FakeNav2(rig.node, rig.robot, "base/follow")
     rig.launch(leave_row="turn")
-    rig.wait_for_error("does not fit")
+    rig.wait_for_error("is not set up")
 
     server.set_parameters([Parameter("general_goal_checker.xy_goal_tolerance", value=0.08)])
     rig.nav2.waits_at = MID_ROW

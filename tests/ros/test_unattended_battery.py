@@ -136,7 +136,7 @@ def test_a_battery_that_stays_silent_is_waited_for_at_the_dock(sim):
     sim.run_to_state("waiting")
     sim.run_for(1)
     assert sim.robot.is_at(DOCK)
-    assert sim.status.detail == "waiting at the dock because the battery fell silent"
+    assert sim.status.detail == "waiting at the dock because battery_state is silent"
     assert sim.status.stops_served < 3
     sim.assert_stands_for(30)
     sim.robot.sends_battery = True

@@ -4,7 +4,7 @@
 pub enum BadReading {
     #[error("the budget is {0}; send a finite number")]
     Budget(f64),
-    #[error("what a full charge is worth is unknown; set the parameter {0}")]
+    #[error("the capacity of the battery is unknown; set the parameter {0}")]
     NoCapacity(&'static str),
     #[error(
         "the message is all zeros, so the driver may still be starting; waiting for a real reading"

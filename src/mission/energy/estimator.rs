@@ -390,17 +390,18 @@ impl EnergyEstimator {
     /// Keeps the notice on the battery. `is_needed` says that a silent battery matters.
     pub fn report(&self, is_needed: bool, out: &mut Outbox) {
         let battery = match self.doubt() {
-            _ if is_needed && self.battery_is_silent() => {
-                Some("battery_state is silent; the budget now rests on the distance driven")
-            }
+            _ if is_needed && self.battery_is_silent() => Some(
+                "battery_state is silent; the charge is now estimated from the distance driven",
+            ),
             Some(Doubt::Stuck) => Some(
-                "the battery's gauge seems stuck, so the budget rests on the distance driven, with \
-                 an allowance; mend it, or charge the robot and call reset at the dock",
+                "the battery's gauge seems stuck, so the charge is estimated from the distance \
+                 driven, with an extra margin; repair the gauge, or charge the robot and call \
+                 reset at the dock",
             ),
             Some(Doubt::ReadsHigh) => Some(
-                "the battery's gauge falls more slowly than the robot drives, so the budget rests \
-                 on the distance driven; if the robot does go further, raise battery_range_m or \
-                 battery_capacity_wh",
+                "the battery's gauge falls more slowly than expected, so the charge is estimated \
+                 from the distance driven; if the robot really goes further on a charge, raise \
+                 battery_range_m or battery_capacity_wh",
             ),
             None => None,
         };

@@ -44,7 +44,8 @@ impl Executor {
         let is_beside = (is_out || !is_at_dock) && !planner.energy.says_it_is_charging();
         let beside = planner.distance_from_dock().filter(|_| is_beside);
         if self.dock.has_fallen_short(beside, planner) && planner.settings.recovers() {
-            return self.redock(planner, "the robot stands beside the dock; driving on to it");
+            let cause = "the robot stands beside the dock, so it drives the rest of the way";
+            return self.redock(planner, cause);
         }
 
         let (may_leave, hindrance) = (planner.is_active && is_at_dock, self.hindrance(planner));

@@ -132,8 +132,8 @@ impl Executor {
         planner.out.withdraw(Subject::Fault);
         planner.replanner.replan_afresh(Reason::Relocated);
         let budget = if self.distrust_odometer(planner) {
-            "what it has spent is unknown, so battery_budget covers only the way home until you \
-             send a new one; "
+            "the distance that it has driven is unknown, so battery_budget covers only the way \
+             home until you send a new one; "
         } else {
             ""
         };

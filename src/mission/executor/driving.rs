@@ -103,7 +103,7 @@ impl Executor {
         let least_scale = if is_charging { planner.energy.full_budget() } else { Cost::ZERO };
         let must_turn = planner.review(self.duty(), least_scale);
         // Work that is cut short is wasted, so it may go on into the uncertainty.
-        if self.in_hand().is_some() && planner.replanner.margin() == Margin::Negative {
+        if self.tool.in_hand().is_some() && planner.replanner.margin == Margin::Negative {
             self.recall(planner, Recall::ForThisTrip(Why::OutOfReach), Reason::NoMargin);
         } else if must_turn {
             self.head_home(planner, Reason::NoMargin);
@@ -112,7 +112,7 @@ impl Executor {
 
     /// Sends the robot home, whatever budget or rewards come meanwhile. A halt is cut short.
     pub(super) fn recall(&mut self, planner: &mut Planner, recall: Recall, reason: Reason) {
-        let left = planner.progress.cursor.len() + usize::from(self.in_hand().is_some());
+        let left = planner.progress.cursor.len() + usize::from(self.tool.in_hand().is_some());
         planner.progress.given_up = planner.progress.given_up.max(left);
         self.state.recall(recall);
         self.cut_halt_short(planner, false, reason.name());
@@ -183,20 +183,22 @@ impl Executor {
     pub(super) fn cut_halt_short(&mut self, planner: &mut Planner, is_late: bool, cause: &str) {
         let Some((task, time)) = self.tool.cut_short(is_late, planner.clock.now) else { return };
         let Halt { stop, row, .. } = Halt::at(task, &planner.progress.site);
-        let text = format!("the halt at stop {stop} of row {row} is cut short ({cause})");
+        let text = format!("the work at stop {stop} of row {row} is interrupted ({cause})");
         planner.out.log(Level::Warn, text);
         if is_late {
             planner.progress.give_up_on(task.stop);
         } else {
             planner.energy.note_halt(time, false);
-            self.journal.iter_mut().for_each(|journal| journal.interrupted.insert(task.stop));
+            if let Some(journal) = &mut self.journal {
+                journal.interrupted.insert(task.stop);
+            }
         }
     }
 
     /// A robot that is no longer at the stop in hand was moved, or had left it before a restart.
     /// Nobody knows what the tool has done there.
     pub(super) fn check_halt(&mut self, planner: &mut Planner) {
-        let Some(task) = self.in_hand() else { return };
+        let Some(task) = self.tool.in_hand() else { return };
         let stop = planner.progress.network().point_of(task.stop);
         let is_away =
             |it: Point| (it - stop).xy().norm() > 1.5 * planner.settings.arrival_tolerance_m;

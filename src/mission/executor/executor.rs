@@ -1,13 +1,12 @@
 //! Which event leads where, and the steps that follow every event.
 
 use oasp_core::path::LegId;
-use oasp_core::tasks::Task;
 use oasp_core::units::Seconds;
 
 use super::dock::dock::Dock;
 use super::dock::docking::Docking;
 use super::fault::Fault;
-use super::legs::controller::{ControllerSetup, Plugins};
+use super::legs::controller::ControllerSetup;
 use super::legs::legs::LegExecutor;
 use super::recovery::Recovery;
 use super::state::{State, Trip};
@@ -31,8 +30,8 @@ pub(crate) struct Executor {
     pub(super) recovery: Recovery,
     pub(super) dock: Dock,
     pub(super) docking: Docking,
-    pub(super) tool: Tool,
-    controller: ControllerSetup,
+    pub tool: Tool,
+    pub controller: ControllerSetup,
     /// The collision monitor may not say that this is over until the robot is driven again.
     pub(super) has_lost_sensor: bool,
     /// Of the mission that is under way.
@@ -168,7 +167,7 @@ impl Executor {
     // What is known
 
     pub fn mode(&self, planner: &Planner) -> Mode {
-        let has_stops = self.in_hand().is_some() || !planner.progress.cursor.is_empty();
+        let has_stops = self.tool.in_hand().is_some() || !planner.progress.cursor.is_empty();
         match self.state {
             State::Ready if self.awaited(planner).is_some() => Mode::Waiting,
             State::Ready if planner.replanner.plan().is_none() => Mode::Planning,
@@ -196,7 +195,7 @@ impl Executor {
             State::Paused(_) | State::Stopped { .. } => Driver::NobodyOnTrip,
             State::Ready | State::Docked { .. } | State::Finished => Driver::Nobody,
         };
-        let in_hand = self.in_hand().map(|task| task.stop);
+        let in_hand = self.tool.in_hand().map(|task| task.stop);
         Duty { driver, is_recalled: self.state.is_recalled(), in_hand }
     }
 
@@ -211,19 +210,11 @@ impl Executor {
         planner.awaited().map(|it| it.to_string()).or_else(without_pose)
     }
 
-    pub fn in_hand(&self) -> Option<Task> {
-        self.tool.in_hand()
-    }
-
     pub fn leg_under_way(&self) -> Option<LegId> {
         self.legs.has_goal().then(|| self.legs.latest())
     }
 
     pub fn is_moving(&self) -> bool {
         self.state.is_driving() || self.legs.has_goal()
-    }
-
-    pub fn plugins(&self, planner: &Planner) -> Plugins {
-        self.controller.plugins(&planner.settings)
     }
 }

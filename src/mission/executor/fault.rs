@@ -16,18 +16,18 @@ pub(crate) enum Fault {
     #[error("restored a mission with {served} stops served after a restart")]
     Restarted { served: usize },
 
-    #[error("no open way leads home")]
+    #[error("every way home is closed")]
     NoWayHome,
     #[error("the way home is blocked ({0})")]
     WayHomeBlocked(Box<Self>),
-    #[error("no turn fits from here; drive the robot clear, or raise headland_width")]
+    #[error("there is no room to turn; drive the robot to open ground, or raise headland_width")]
     NoTurn,
 
     #[error("the robot makes no progress")]
     Stalled,
-    #[error("Nav2 aborted the leg with error code {0}")]
+    #[error("Nav2 aborted the goal with error code {0}")]
     Aborted(u16),
-    #[error("Nav2 reported success {0} m from the leg's end; check its goal checker")]
+    #[error("Nav2 reported success {0} m from the end of the path; check its goal checker")]
     FalseSuccess(Metres),
     #[error("there is no FollowPath server; start Nav2's controller_server")]
     NoServer,
@@ -37,7 +37,7 @@ pub(crate) enum Fault {
     NoAnswer,
     #[error("the FollowPath server does not confirm the cancel, so the robot may still be moving")]
     CancelUnconfirmed,
-    #[error("the FollowPath server died during a leg; check that the robot stands")]
+    #[error("the FollowPath server died during a goal; check that the robot has stopped")]
     ServerDied,
     #[error("Nav2's collision monitor has lost a sensor; check that it publishes")]
     SensorLost,

@@ -150,13 +150,13 @@ pub(crate) fn explain(cause: &Fault, kind: FaultKind, verdict: Verdict) -> Strin
             "stopped, but the pose is good again; call resume or go_home".to_owned()
         }
         (FaultKind::WalledIn, Verdict::NeedsPerson { .. }) => {
-            format!("stopped: {cause}; clear it, then resume")
+            format!("stopped: {cause}; clear the way, then call resume")
         }
         (_, Verdict::NeedsPerson { .. }) => {
-            format!("stopped: {cause}; it waits for resume or go_home")
+            format!("stopped: {cause}; the robot waits for resume or go_home")
         }
         (_, Verdict::Wait | Verdict::Resume | Verdict::GoHome) => {
-            format!("stopped: {cause}; it will try to go on by itself")
+            format!("stopped: {cause}; the robot will try to continue by itself")
         }
     }
 }
@@ -165,7 +165,7 @@ pub(crate) fn explain(cause: &Fault, kind: FaultKind, verdict: Verdict) -> Strin
 pub(crate) fn with_time_to_spare(text: String, time: Option<Seconds>) -> String {
     match time.map(|time| (time.0 / 60.0).floor()) {
         None => text,
-        Some(..1.0) => format!("{text}; it can wait less than a minute and be sure to get home"),
+        Some(..1.0) => format!("{text}; if it waits for another minute, it may not get home"),
         Some(minutes) => format!("{text}; it can wait at least {minutes} min and still get home"),
     }
 }

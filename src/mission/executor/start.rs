@@ -31,29 +31,25 @@ pub(crate) fn verdict(
     });
     let remark = earlier.iter().chain(&unconfirmed).fold(String::new(), |all, it| all + "; " + it);
     let is_in_reach = |(cost, budget): (Cost, Cost)| cost <= budget;
-    if !progress.cursor.is_empty() {
-        Ok(format!("started{remark}"))
+    let cause = if !progress.cursor.is_empty() {
+        return Ok(format!("started{remark}"));
     } else if progress.is_out() {
-        Ok(format!("started, with nothing to do but go home{remark}"))
+        return Ok(format!("started, with nothing to do but go home{remark}"));
     } else if plan.nearest_stop_cost.zip(after_charging).is_some_and(is_in_reach) {
-        Ok(format!("started; the robot charges first{remark}"))
+        return Ok(format!("started; the robot charges first{remark}"));
     } else if let Some(cost) = plan.nearest_stop_cost {
-        let (budget, unit) = (plan.tour.budget, progress.site.unit());
-        Err(Refusal::NothingToDo(format!(
-            ": the nearest stop takes {} {unit}, and the budget is {budget} \
-             {unit} after the reserve; charge the robot, or send a larger battery_budget{remark}",
-            cost.tidy()
-        )))
+        let (cost, budget, unit) = (cost.tidy(), plan.tour.budget, progress.site.unit());
+        &format!(
+            ": the nearest stop takes {cost} {unit}, and the budget is {budget} {unit} after the \
+             reserve; charge the robot, or send a larger battery_budget"
+        )
     } else if plan.total_reward > 0.0 || progress.has_must_visits_left() {
-        Err(Refusal::NothingToDo(format!(
-            ": no stop that is left can be reached; charge the robot, call \
-             reopen, or check the field file{remark}"
-        )))
+        ": no stop that is left can be reached; charge the robot, call reopen, or check the \
+         field file"
     } else if remark.is_empty() {
-        Err(Refusal::NothingToDo(
-            ": no open stop has a reward; send another reward_grid".to_string(),
-        ))
+        ": no open stop has a reward; send another reward_grid"
     } else {
-        Err(Refusal::NothingToDo(remark))
-    }
+        ""
+    };
+    Err(Refusal::NothingToDo(format!("{cause}{remark}")))
 }

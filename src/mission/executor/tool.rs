@@ -159,12 +159,12 @@ impl Tool {
                 "done"
             }
             (TaskStage::Stowing { late: false }, _) => {
-                "stowed; the halt was cut short, so the stop does not count as served"
+                "the tool has stowed; the interrupted stop does not count as served"
             }
             // So long after the halt was cut short, the tool may have stowed or finished.
             (TaskStage::Stowing { late: true } | TaskStage::Left { .. }, _) => {
                 planner.progress.give_up_on(job.task.stop);
-                "too late; the halt was cut short, so the stop does not count as served"
+                "done came too late; the interrupted stop does not count as served"
             }
         })
     }

@@ -79,7 +79,8 @@ impl Executor {
             }
             (Some(Recall::While(_)), None) => {
                 trip.recall = None;
-                planner.out.log(Level::Info, "all is well again; going on");
+                let text = "the problem has cleared, so the robot continues its work";
+                planner.out.log(Level::Info, text);
                 planner.replanner.replan_afresh(Reason::Started);
             }
             (Some(Recall::While(_)), Some(why)) => trip.recall = Some(Recall::While(why)),
@@ -151,7 +152,7 @@ impl Executor {
             drop(planner.tracker.locate_as_posed(&mut planner.progress, now));
         }
         if self.set_off_if_able(planner, false).is_ok() {
-            planner.out.log(Level::Info, "going on by itself");
+            planner.out.log(Level::Info, "the fault has cleared, so the robot continues by itself");
             if kind == FaultKind::Server {
                 planner.out.push(Effect::CancelLeftovers);
             }
@@ -212,7 +213,8 @@ impl Executor {
                 }
             }
             Closing::TooFarRound => {
-                planner.out.log(Level::Warn, "the charge does not cover the way round; waiting on");
+                let text = "the budget does not cover a way round, so the robot keeps waiting";
+                planner.out.log(Level::Warn, text);
             }
             Closing::WalledIn => self.stop(planner, Fault::WayHomeBlocked(Box::new(cause))),
         }
@@ -233,9 +235,10 @@ impl Executor {
 
     /// A robot that is living on its reserve keeps to the way that it knows to be open.
     fn reopen_due_lanes(&self, planner: &mut Planner) {
-        let has_margin = planner.replanner.margin() == Margin::Left;
+        let has_margin = planner.replanner.margin == Margin::Left;
         if self.state.is_under_way() && has_margin && planner.reopen_due() {
-            planner.out.log(Level::Info, "a lane that was blocked may be tried again");
+            let text = "reopen_after_s has passed, so a lane that was blocked may be tried again";
+            planner.out.log(Level::Info, text);
             planner.replanner.replan(Reason::Reopened);
         }
     }

@@ -46,16 +46,16 @@ impl Why {
         match self {
             Self::Blocked => "behind a blockage",
             Self::Closed => "closed in the field file",
-            Self::Interrupted => "cut short",
+            Self::Interrupted => "where the work was interrupted",
             Self::Unconfirmed => "where the work is unconfirmed",
             Self::OutOfReach => "beyond the budget",
             Self::SentHome => "because the robot was sent home",
-            Self::BatterySilent => "because the battery fell silent",
+            Self::BatterySilent => "because battery_state is silent",
             Self::GaugeStuck => "because the battery's gauge is stuck",
             Self::ToolSilent => "because the tool does not answer",
             Self::NotSaved => "because the mission cannot be saved",
             Self::NoInputs => "because the rewards or the budget are missing",
-            Self::Fault => "because of a fault that lasted",
+            Self::Fault => "because a fault lasted too long",
             Self::Unfinished => "not reached yet",
         }
     }

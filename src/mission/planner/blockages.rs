@@ -206,7 +206,7 @@ fn report(progress: &Progress, out: &mut Outbox) {
         let more = format!("and {} more", names.len() - MAX_NAMED);
         names.splice(MAX_NAMED.., [more]);
     }
-    let text = format!("closed since they were found blocked: {}", names.join(", "));
+    let text = format!("these lanes were found blocked, and are closed: {}", names.join(", "));
     let advice = "call reopen once they are clear";
     match blocked_must_visits(progress) {
         _ if names.is_empty() => out.withdraw(Subject::Blockage),

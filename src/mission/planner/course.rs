@@ -117,13 +117,14 @@ impl<'a> Course<'a> {
 
     /// The present walk at the new rewards, if the proposed one would turn the robot round, now or
     /// sooner than it was going to, and gain at most the share `switch_gain`. Also if it would earn
-    /// less, or the same for more, as it may after a search that was cut short.
+    /// less, or the same for more, as it may after a search that was cut short. With the share that
+    /// the proposed one would gain.
     pub fn worth_keeping(
         &self,
         map: &RewardMap,
         proposed: &Cursor,
         switch_gain: f64,
-    ) -> Option<Cursor> {
+    ) -> Option<(Cursor, f64)> {
         let (progress, tasks) = (self.progress, &map.tasks().ok()?.0);
         let network = progress.network();
         let mut kept = progress.cursor.clone();
@@ -138,12 +139,13 @@ impl<'a> Course<'a> {
         };
         let goes_on = first_stretch(proposed)?.covers_end_of(first_stretch(&kept)?);
         let gain = proposed.reward() - kept.reward();
-        let is_slight = gain <= switch_gain * (progress.reward_collected() + kept.reward());
+        let of_mission = progress.reward_collected() + kept.reward();
+        let is_slight = gain <= switch_gain * of_mission;
         let keeps_must_visits =
             kept.must_visit_count(network) >= proposed.must_visit_count(network);
         let worth = |cursor: &Cursor| (tidy(cursor.reward()), -progress.cost_of(cursor).tidy().0);
         let loses = worth(proposed) < worth(&kept);
-        ((!goes_on || loses) && is_slight && keeps_must_visits).then_some(kept)
+        ((!goes_on || loses) && is_slight && keeps_must_visits).then_some((kept, gain / of_mission))
     }
 
     /// A cursor as a checked walk from here. Only the bare way home may cost more than the budget.

@@ -25,11 +25,12 @@ impl Margin {
             way_home.is_some_and(|cost| !cost.fits(estimate.balance + allowed - hysteresis))
         };
         *self = if lacks(Self::Negative, estimate.uncertainty) {
-            let text = "the budget does not cover the way home; the plan is the shortest way";
+            let text = "the budget does not cover the way home; the robot is sent home by the \
+                        shortest way";
             out.notice(Subject::Margin, Level::Error, text);
             Self::Negative
         } else if lacks(Self::Spent, estimate.jitter) {
-            let text = "no margin is left: all that remains is the way home";
+            let text = "the budget that is left is enough only for the way home";
             out.notice(Subject::Margin, Level::Warn, text);
             Self::Spent
         } else {

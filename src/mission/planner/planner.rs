@@ -187,8 +187,8 @@ impl Planner {
     /// For a robot that is on no trip of ours.
     pub fn follow_freely(&mut self, motion: &Motion) {
         let fix = self.tracker.follow_freely(&mut self.progress, motion, !self.settings.drive);
-        let text =
-            "the robot is off the graph; plans start where it was last on it, or at the dock";
+        let text = "the robot is not on a row or a road; plans start where it was last seen on \
+                    one, or at the dock";
         self.out.warn_while(Subject::Pose, (fix == Fix::OffNetwork).then_some(text));
         if fix == Fix::Relocated {
             self.replanner.replan_afresh(Reason::Relocated);

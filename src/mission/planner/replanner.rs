@@ -39,7 +39,7 @@ pub(crate) struct Replanner {
     awaited: bool,
     dropped_last_answer: bool,
     current: Option<(Arc<Planned>, Basis)>,
-    margin: Margin,
+    pub margin: Margin,
     /// The balance and the spending that the current plan was last held against.
     reviewed: Option<(Cost, Cost)>,
 }
@@ -112,8 +112,8 @@ impl Replanner {
         };
         self.plan_for(map);
         if self.damper.held().is_some() {
-            let text = "reward_grid changes the route faster than the robot serves stops; it keeps \
-                        to its plan for some stops, and then takes the newest grid";
+            let text = "reward_grid changes the route faster than the robot serves stops; the \
+                        robot keeps its plan for a few stops, and then uses the newest grid";
             out.notice(Subject::Damping, Level::Warn, text);
         } else if !is_on_trip || !(self.damper.is_holding() || self.damper.is_wary()) {
             out.withdraw(Subject::Damping);
@@ -146,10 +146,6 @@ impl Replanner {
     pub fn outdate(&mut self) {
         self.epoch += 1;
         self.awaited = true;
-    }
-
-    pub fn margin(&self) -> Margin {
-        self.margin
     }
 
     pub fn is_awaited(&self) -> bool {
@@ -296,15 +292,13 @@ impl Replanner {
         let kept = has_course
             .then(|| course.worth_keeping(&request.map, &proposed, self.switch_gain))
             .flatten();
-        let adjustment = match kept {
-            Some(_) => Some("keeping the current plan: the new one gains less than switch_gain"),
-            None if was_cut_back => Some("cut back to the budget, which fell while the solver ran"),
-            None if skips_passed => {
-                Some("without the stops that the robot passed while the solver ran")
-            }
-            None => None,
+        let shortened = "the plan was shortened, because the budget fell while the solver ran";
+        let skips = "the plan leaves out the stops that the robot passed while the solver ran";
+        let (cursor, adjustment) = match kept {
+            Some((kept, gain)) => (kept, Some(why_kept(gain, self.switch_gain))),
+            None if was_cut_back => (proposed, Some(shortened.to_owned())),
+            None => (proposed, skips_passed.then(|| skips.to_owned())),
         };
-        let cursor = kept.unwrap_or(proposed);
         (self.dropped_last_answer, self.awaited) = (false, false);
         if is_driven {
             self.damp(&request.map, &cursor, course.progress, now);
@@ -313,7 +307,7 @@ impl Replanner {
 
         if let Some(note) = adjustment {
             let plan = course.plan(&cursor, &plan).map_err(SolveError::from)?;
-            let planned = self.adjusted(request.reason, plan, request.map, course, note.to_owned());
+            let planned = self.adjusted(request.reason, plan, request.map, course, note);
             self.publish(planned, Basis::of(course), out);
         } else {
             if request.situation != *course.progress.situation() {
@@ -380,6 +374,12 @@ impl Replanner {
     }
 }
 
+fn why_kept(gain: f64, switch_gain: f64) -> String {
+    let [gain, limit] = [gain, switch_gain].map(|share| (share * 1000.0).round() / 10.0);
+    let earns = if gain > 0.0 { format!("only {gain}% more") } else { "no more".to_owned() };
+    format!("keeping the current plan: the new one earns {earns}, and switch_gain is {limit}%")
+}
+
 fn report_troubles(plan: &Plan, map: &RewardMap, is_out: bool, out: &mut Outbox) {
     let warnings = map.tasks().map(|(_, warnings)| warnings.join("; ")).ok();
     out.warn_while(Subject::Rewards, warnings.filter(|text| !text.is_empty()));
@@ -391,4 +391,16 @@ fn report_troubles(plan: &Plan, map: &RewardMap, is_out: bool, out: &mut Outbox)
         None => plan.nearest_stop_cost.is_some() && !is_out,
     };
     out.warn_while(Subject::Plan, plan.note(&map.site).filter(|_| is_troubled));
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_plan_that_is_kept_tells_the_gain_in_percent() {
+        let said = |gain| super::why_kept(gain, 0.05);
+        assert!(said(0.0204).ends_with("earns only 2% more, and switch_gain is 5%"));
+        for gain in [0.0, -0.1, f64::NAN] {
+            assert!(said(gain).contains("earns no more"));
+        }
+    }
 }

@@ -141,3 +141,18 @@ impl Planner {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::effect::Effect;
+    use crate::parameters::Settings;
+
+    #[test]
+    fn a_node_that_only_plans_does_not_hoard_its_warnings() {
+        let mut planner = Planner::new(Settings::default(), None);
+        planner.handle(Event::Tick, Seconds::ZERO);
+        assert!(matches!(planner.take_effects()[..], [Effect::Log(Level::Warn, _)]));
+        assert_eq!(planner.out.take_troubles(), []);
+    }
+}

@@ -13,13 +13,14 @@ pub enum PoseError {
     #[error("the pose has jumped; check the localisation")]
     EarlierJump,
     #[error(
-        "the robot is off the graph, {0} m from the nearest line; drive it to the dock or onto a row"
+        "the robot is not on a row or a road: the nearest one is {0} m away; drive it to the dock \
+         or onto a row"
     )]
     OffNetwork(Metres),
     #[error("the robot has strayed {distance} m from {track}")]
     Strayed { distance: Metres, track: String },
     /// With the place where the robot seems to be, if it is on a line.
-    #[error("bring the robot back there or to a road, or {}: {cause}", other_way(.seen.as_deref()))]
+    #[error("{cause}; bring it back there or to a road, or {}", other_way(.seen.as_deref()))]
     NotWhereLeft { cause: Box<Self>, seen: Option<String> },
 }
 

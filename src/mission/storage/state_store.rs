@@ -197,7 +197,8 @@ impl StateStore {
 
     pub fn refuse(&mut self, cause: &str, out: &mut Outbox) {
         let text = format!(
-            "the state file is kept but not used, because {cause}; call reset to set it aside and begin anew"
+            "the state file is kept but not used, because {cause}; call reset to rename it and \
+             start a new mission"
         );
         out.notice(Subject::StateFile, Level::Error, text.clone());
         self.file = File::Refused(text);

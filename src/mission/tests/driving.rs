@@ -29,7 +29,7 @@ fn nothing_moves_before_start_and_start_needs_a_robot_on_the_graph() {
     let mut world = World::ready(Settings::default(), SPARSE, 50.0);
     world.robot.position = Point::new(3.0, 1.0, 0.0);
     world.wait(5.0);
-    assert!(world.call(Command::Start).unwrap_err().contains("off the graph, 1 m"));
+    assert!(world.call(Command::Start).unwrap_err().contains("the nearest one is 1 m away"));
     (world.robot.position, world.sends_pose) = (Point::origin(), false);
     world.wait(1.0);
     assert!(world.call(Command::Start).unwrap_err().contains("stale"));

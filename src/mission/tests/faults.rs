@@ -152,7 +152,11 @@ fn a_server_at_fault_stops_the_robot_and_closes_no_row() {
     for (server, cause, goals) in [
         (Server::Always(GoalNews::NotSent), "no FollowPath server", 10..13),
         (Server::Always(GoalNews::Rejected), "rejects goals", 10..13),
-        (Server::Always(GoalNews::Succeeded), "reported success 6 m from the leg's end", 3..4),
+        (
+            Server::Always(GoalNews::Succeeded),
+            "reported success 6 m from the end of the path",
+            3..4,
+        ),
         (Server::Always(GoalNews::Aborted(101)), "controller_id", 1..2),
         (Server::Always(GoalNews::Aborted(102)), "error code 102", 3..4),
         (Server::Always(GoalNews::Canceled), "someone else cancelled", 1..2),

@@ -148,7 +148,7 @@ fn a_controller_that_cannot_drive_the_legs_is_refused_until_it_is_mended() {
         let said = refusal(steers, &controller);
         assert!(said.contains(advice), "{controller}: {said}");
         controller[name] = mended;
-        assert!(!refusal(steers, &controller).contains("does not fit"), "{controller}");
+        assert!(!refusal(steers, &controller).contains("is not set up"), "{controller}");
     }
 }
 

@@ -273,7 +273,7 @@ fn stops_passed_while_the_solver_ran_cause_no_detour() {
         world.solver_delay_s = 2.0;
         world.send(rewards(["..11.1..1", far[1], far[2]]));
         assert_eq!((finish(&mut world), world.legs.len()), (3, 4), "{:#?}", world.log);
-        assert!(world.said(Level::Info, "without the stops that the robot passed"));
+        assert!(world.said(Level::Info, "leaves out the stops that the robot passed"));
     }
 }
 

@@ -68,7 +68,7 @@ fn go_home_cuts_a_halt_short_and_the_stop_is_not_served() {
     world.wait(1.0);
     assert_eq!(world.mission.mode().name(), "going_home");
     world.assert_finishes(0);
-    assert!(world.detail().contains("1 cut short"));
+    assert!(world.detail().contains("1 where the work was interrupted"));
 }
 
 #[test]

@@ -75,7 +75,7 @@ fn after_a_reboot_with_the_clock_behind_it_goes_home() {
     world.restart();
     world.send(grid_for(TWO_ROWS));
     world.assert_finishes(2);
-    assert!(says(&world, "10 because of a fault that lasted"));
+    assert!(says(&world, "10 because a fault lasted too long"));
 }
 
 #[test]

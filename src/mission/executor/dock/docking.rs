@@ -70,7 +70,7 @@ fn meaning_of(error_code: u16) -> &'static str {
     match error_code {
         901 => "docking_server has no such dock; check dock_id",
         902 => "docking_server has no plugin for this type of dock",
-        903 => "put the field's dock on the staging pose",
+        903 => "the robot is too far from the staging pose; put the field's dock there",
         904 => "the dock was not detected",
         905 => "the robot did not get there; check that the way is clear",
         906 => "charging did not begin; check the contacts",

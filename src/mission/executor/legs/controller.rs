@@ -104,23 +104,19 @@ impl ControllerSetup {
             several(GOAL_CHECKERS).into_iter().min_by(|a, b| tolerance(a).total_cmp(&tolerance(b)));
         let given = Some(settings.goal_checker_id.as_str()).filter(|name| !name.is_empty());
         let goal_checker = given.or(strictest).unwrap_or_default();
-        let yaw =
-            |name: &str| self.0.get(&format!("{name}.{YAW_TOLERANCE}")).and_then(Value::as_f64);
+        let yaw = |name: &str| self.0.get(&format!("{name}.{YAW_TOLERANCE}"))?.as_f64();
         let fitting = several(GOAL_CHECKERS)
             .into_iter()
             .filter(|it| tolerance(it) <= settings.arrival_tolerance_m);
         let by_yaw =
             fitting.filter_map(|name| Some((name, yaw(name)?))).min_by(|a, b| a.1.total_cmp(&b.1));
+        let first_checker = several(PROGRESS_CHECKERS).first().copied();
         Plugins {
             forward: settings.controller_id.clone(),
             reverse: settings.reverse_controller_id.clone(),
             goal_checker: goal_checker.to_owned(),
             heading_checker: by_yaw.map_or(goal_checker, |(name, _)| name).to_owned(),
-            progress_checker: several(PROGRESS_CHECKERS)
-                .first()
-                .copied()
-                .unwrap_or_default()
-                .to_owned(),
+            progress_checker: first_checker.unwrap_or_default().to_owned(),
         }
     }
 
@@ -139,8 +135,8 @@ impl ControllerSetup {
         }
         faults.push(self.goal_checker_fault(settings, &controllers));
         let faults: Vec<_> = faults.into_iter().flatten().collect();
-        (!faults.is_empty())
-            .then(|| format!("Nav2's controller_server does not fit. {}", faults.join(". ")))
+        let verdict = "Nav2's controller_server is not set up for this mission";
+        (!faults.is_empty()).then(|| format!("{verdict}. {}", faults.join(". ")))
     }
 
     fn forward_fault(&self, settings: &Settings) -> Option<String> {
@@ -210,7 +206,7 @@ impl ControllerSetup {
             controllers.iter().filter(stalls).map(|name| self.controller(name)).collect();
         if theirs > ours {
             return Some(format!(
-                "It ends a leg {theirs} m from its goal, but this node wants {ours} m: give its {} \
+                "It stops the robot {theirs} m from its goal, but this node wants {ours} m: give its {} \
                  `{TOLERANCE}: {needed:.2}`, or this node `arrival_tolerance_m: {:.2}`",
                 [&[name], &stalling[..]].concat().join(" and "),
                 theirs + 0.1
@@ -218,7 +214,7 @@ impl ControllerSetup {
         }
         (!stalling.is_empty()).then(|| {
             format!(
-                "It stops driving before its {name} ends the leg: give its {} `{TOLERANCE}: {theirs}`",
+                "It stops driving before its {name} accepts the goal: give its {} `{TOLERANCE}: {theirs}`",
                 stalling.join(" and ")
             )
         })
