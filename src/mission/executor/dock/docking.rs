@@ -4,7 +4,7 @@
 //! network, and counts as at the dock.
 
 use oasp_core::network::Point;
-use oasp_core::units::{Metres, Seconds};
+use oasp_core::units::Seconds;
 
 use crate::effect::{Berthing, Effect};
 use crate::event::GoalNews;
@@ -22,7 +22,7 @@ const TIMEOUT: Seconds = Seconds(300.0);
 #[derive(Default)]
 pub(crate) struct Docking {
     is_on: bool,
-    tolerance: Metres,
+
     stage: Stage,
     /// What must be asked before the next request, whatever comes of it.
     first: Option<Berthing>,
@@ -80,8 +80,7 @@ fn meaning_of(error_code: u16) -> &'static str {
 
 impl Docking {
     pub fn new(settings: &Settings) -> Self {
-        let (is_on, tolerance) = (!settings.dock_id.is_empty(), settings.arrival_tolerance());
-        Self { is_on, tolerance, ..Self::default() }
+        Self { is_on: !settings.dock_id.is_empty(), ..Self::default() }
     }
 
     fn is_asked(&self) -> bool {
@@ -105,9 +104,14 @@ impl Docking {
 
     /// Whether a robot that has come in, and is at `point`, is on its charger, or on its way between
     /// that and the network.
-    pub fn holds(&self, point: Point, Planner { progress, energy, .. }: &Planner) -> bool {
+    pub fn holds(
+        &self,
+        point: Point,
+        Planner { progress, energy, settings, .. }: &Planner,
+    ) -> bool {
         let is_near = (point - progress.site.dock()).xy().norm() <= REACH_M;
-        let is_off_network = || progress.network().nearest_place(point).1 > self.tolerance;
+        let is_off_network =
+            || progress.network().nearest_place(point).1 > settings.arrival_tolerance();
         let seems_docked = || match self.stage {
             Stage::Unknown => energy.says_it_is_charging() || is_off_network(),
             Stage::Docked | Stage::Asked { .. } => true,
