@@ -36,8 +36,8 @@ pub use setup::Setup;
 
 use crate::bag::writer::BagWriter;
 use crate::bag::{Bag, Contents, Message};
-use crate::messages::Role;
 use crate::messages::decode::{Decoded, decode};
+use crate::messages::{Role, encode};
 
 /// A recorder is handed a latched topic's past as soon as it has found the publisher.
 const DISCOVERY_S: f64 = 10.0;
@@ -211,12 +211,11 @@ impl Player<'_, '_> {
 
     fn publish(&mut self, planned: Arc<Planned>) -> Result<()> {
         if let Some(output) = &mut self.output {
-            output.plan(
-                self.clock.bag_ns(),
-                self.clock.node_ns(),
-                &planned,
-                self.setup.settings.corners_only,
-            )?;
+            // Stamps are on the node's clock, which in a simulation is not the recorder's.
+            let (time_ns, stamp_ns) = (self.clock.bag_ns(), self.clock.node_ns());
+            let path = encode::path(&planned, stamp_ns, self.setup.settings.corners_only);
+            output.message(Role::Path, time_ns, &path)?;
+            output.message(Role::Summary, time_ns, &encode::summary(&planned, stamp_ns))?;
         }
         self.tell(EntryKind::Plan(planned))
     }

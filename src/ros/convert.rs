@@ -1,8 +1,7 @@
-//! Between ROS geometry and ours.
+//! Our geometry as ROS messages.
 
 use oasp_core::network::Point;
 use oasp_core::quaternion;
-use r2r::builtin_interfaces::msg::Time;
 use r2r::geometry_msgs::msg as geometry;
 
 pub fn point(point: Point) -> geometry::Point {
@@ -12,12 +11,4 @@ pub fn point(point: Point) -> geometry::Point {
 pub fn pose(position: Point, yaw: f64) -> geometry::Pose {
     let [x, y, z, w] = quaternion::from_yaw(yaw);
     geometry::Pose { position: point(position), orientation: geometry::Quaternion { x, y, z, w } }
-}
-
-pub fn quaternion(rotation: &geometry::Quaternion) -> [f64; 4] {
-    [rotation.x, rotation.y, rotation.z, rotation.w]
-}
-
-pub fn seconds(stamp: &Time) -> f64 {
-    f64::from(stamp.sec) + f64::from(stamp.nanosec) / 1e9
 }

@@ -11,8 +11,10 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use futures::stream::{BoxStream, Peekable};
 use futures::{FutureExt, StreamExt};
+use oasp_replay::messages::Role;
 use r2r::qos::{DurabilityPolicy, ReliabilityPolicy};
-use r2r::{Node, QosProfile, WrappedTypesupport};
+use r2r::{Node, QosProfile};
+use twox_hash::XxHash64;
 
 use crate::process::{LATCHED, try_next};
 
@@ -22,24 +24,17 @@ const LINGER: Duration = Duration::from_secs(5);
 const MAX_REMEMBERED: usize = 4096;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct QosClass {
+struct QosClass {
     reliable: bool,
     latched: bool,
 }
 
-impl QosClass {
-    /// What ROS publishers are unless told otherwise.
-    pub const DEFAULT: Self = Self { reliable: true, latched: false };
-    pub const SENSOR: Self = Self { reliable: false, latched: false };
-}
-
-pub struct Listener<T> {
+pub struct Listener {
+    pub role: Role,
     topic: String,
     resolved: String,
     /// The first is always there, so that its kind of publisher is heard from its first message.
-    subscriptions: Vec<Subscription<T>>,
-    /// Tells a message's copies from other messages.
-    fingerprint: fn(&T) -> u64,
+    subscriptions: Vec<Subscription>,
     received: VecDeque<Received>,
     count: u64,
     /// The publishers that the last look found, and `count` at that time.
@@ -47,9 +42,9 @@ pub struct Listener<T> {
     count_at_last_look: u64,
 }
 
-struct Subscription<T> {
+struct Subscription {
     kind: QosClass,
-    messages: Peekable<BoxStream<'static, T>>,
+    messages: Peekable<BoxStream<'static, Vec<u8>>>,
     /// The number of the last message that it delivered, first or as a copy.
     reached: u64,
     needed_at: Instant,
@@ -57,29 +52,25 @@ struct Subscription<T> {
 
 struct Received {
     number: u64,
+    /// Tells the message's copies from other messages.
     fingerprint: u64,
     at: Instant,
 }
 
-impl<T: WrappedTypesupport + Send + 'static> Listener<T> {
-    pub fn new(
-        node: &mut Node,
-        topic: &str,
-        usual: QosClass,
-        fingerprint: fn(&T) -> u64,
-    ) -> Result<Self> {
-        let resolved = super::remapping::resolve_for(node, topic)?;
+impl Listener {
+    pub fn new(node: &mut Node, role: Role, topic: &str) -> Result<Self> {
         let mut listener = Self {
+            role,
             topic: topic.to_owned(),
-            resolved,
+            resolved: super::remapping::resolve_for(node, topic)?,
             subscriptions: Vec::new(),
-            fingerprint,
             received: VecDeque::new(),
             count: 0,
             publishers: Vec::new(),
             count_at_last_look: 0,
         };
-        listener.subscribe(node, usual)?;
+        // The usual kind of publisher: ROS's default, or for the battery that of a sensor.
+        listener.subscribe(node, QosClass { reliable: role != Role::Battery, latched: false })?;
         Ok(listener)
     }
 
@@ -122,8 +113,8 @@ impl<T: WrappedTypesupport + Send + 'static> Listener<T> {
         })
     }
 
-    /// What has arrived. Call it after every spin: r2r drops the newest once ten are waiting.
-    pub fn take(&mut self) -> Vec<T> {
+    /// What has arrived, as CDR. Call it after every spin: r2r drops the newest once ten are waiting.
+    pub fn take(&mut self) -> Vec<Vec<u8>> {
         let mut fresh = Vec::new();
         for subscription in &mut self.subscriptions {
             while let Some(message) = try_next(&mut subscription.messages) {
@@ -134,7 +125,7 @@ impl<T: WrappedTypesupport + Send + 'static> Listener<T> {
                 }
                 // A copy is one that another subscription delivered since this one last did. So a
                 // publisher's A, B, A stay three messages.
-                let fingerprint = (self.fingerprint)(&message);
+                let fingerprint = XxHash64::oneshot(0, &message);
                 let seen = self.received.partition_point(|it| it.number <= subscription.reached);
                 let mut missed = self.received.range(seen..);
                 if let Some(original) = missed.find(|heard| heard.fingerprint == fingerprint) {
@@ -154,8 +145,8 @@ impl<T: WrappedTypesupport + Send + 'static> Listener<T> {
     fn subscribe(&mut self, node: &mut Node, kind: QosClass) -> Result<()> {
         // Of a publisher's history, only the last message counts.
         let qos = if kind.latched { LATCHED } else { QosProfile::default().keep_last(DEPTH) };
-        let messages =
-            node.subscribe::<T>(&self.topic, if kind.reliable { qos } else { qos.best_effort() })?;
+        let qos = if kind.reliable { qos } else { qos.best_effort() };
+        let messages = node.subscribe_raw(&self.topic, self.role.type_name(), qos)?;
         self.subscriptions.push(Subscription {
             kind,
             messages: messages.boxed().peekable(),

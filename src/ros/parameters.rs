@@ -3,7 +3,6 @@
 
 use anyhow::Result;
 use futures::StreamExt;
-use futures::future::BoxFuture;
 use oasp_mission::parameters::Parameters;
 use r2r::rcl_interfaces::msg::{
     FloatingPointRange, IntegerRange, ListParametersResult, Parameter, ParameterDescriptor,
@@ -21,9 +20,6 @@ use crate::arguments;
 use crate::parameter_value::{from_message, from_rcl, to_message};
 use crate::process::{answer, serve_with};
 
-/// Is asked before the settings change from the first to the second.
-pub type Approval<P> = Box<dyn Fn(&P, &P) -> BoxFuture<'static, Result<()>> + Send + Sync>;
-
 /// Takes the parameters that the node was started with, and a warning for each that is not ours.
 pub fn given<P: Parameters>(node: &Node) -> Result<(P, Vec<String>)> {
     let from_r2r = node.params.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
@@ -36,29 +32,25 @@ pub fn given<P: Parameters>(node: &Node) -> Result<(P, Vec<String>)> {
     Ok(P::from_user(given)?)
 }
 
-/// Serves the settings. The receiver has their latest values.
-pub fn serve<P: Parameters + Send + Sync + 'static>(
+/// Serves the settings, and asks `approve` before they change. The receiver has their latest values.
+pub fn serve<P: Parameters + Send + Sync + 'static, Verdict: Future<Output = Result<()>> + Send>(
     node: &mut Node,
     settings: P,
-    approve: Approval<P>,
+    approve: impl Fn(P) -> Verdict + Send + Sync + 'static,
 ) -> Result<watch::Receiver<P>> {
     let (latest, receiver) = watch::channel(settings);
-    let values = || {
-        let receiver = receiver.clone();
-        move |names: &[String]| -> Vec<_> {
-            let values = receiver.borrow().values();
-            names.iter().map(|name| to_message(values.get(name).unwrap_or(&Value::Null))).collect()
-        }
+    let seen = receiver.clone();
+    let values = move |names: &[String]| -> Vec<_> {
+        let values = seen.borrow().values();
+        names.iter().map(|name| to_message(values.get(name).unwrap_or(&Value::Null))).collect()
     };
-    let of = values();
+    let values_of = values.clone();
     serve_with::<GetParameters::Service>(node, "~/get_parameters", move |request| {
-        GetParameters::Response { values: of(&request.names) }
+        GetParameters::Response { values: values_of(&request.names) }
     })?;
-    let of = values();
     serve_with::<GetParameterTypes::Service>(node, "~/get_parameter_types", move |request| {
-        GetParameterTypes::Response {
-            types: of(&request.names).iter().map(|it| it.type_).collect(),
-        }
+        let types = values(&request.names).iter().map(|it| it.type_).collect();
+        GetParameterTypes::Response { types }
     })?;
     serve_with::<DescribeParameters::Service>(node, "~/describe_parameters", |request| {
         DescribeParameters::Response {
@@ -78,19 +70,18 @@ pub fn serve<P: Parameters + Send + Sync + 'static>(
     let mut singly = node.create_service::<SetParameters::Service>("~/set_parameters", qos())?;
     let mut together = node
         .create_service::<SetParametersAtomically::Service>("~/set_parameters_atomically", qos())?;
-    let setter = Setter { latest, approve };
     tokio::spawn(async move {
         loop {
             tokio::select! {
                 Some(call) = singly.next() => {
                     let mut results = Vec::new();
                     for parameter in call.message.parameters.chunks(1) {
-                        results.push(setter.set(parameter).await);
+                        results.push(set(&latest, &approve, parameter).await);
                     }
                     answer(call, SetParameters::Response { results });
                 }
                 Some(call) = together.next() => {
-                    let result = setter.set(&call.message.parameters).await;
+                    let result = set(&latest, &approve, &call.message.parameters).await;
                     answer(call, SetParametersAtomically::Response { result });
                 }
                 else => return,
@@ -100,41 +91,35 @@ pub fn serve<P: Parameters + Send + Sync + 'static>(
     Ok(receiver)
 }
 
-struct Setter<P> {
-    latest: watch::Sender<P>,
-    approve: Approval<P>,
-}
-
-impl<P: Parameters> Setter<P> {
-    async fn set(&self, parameters: &[Parameter]) -> SetParametersResult {
-        let error = self.try_to_set(parameters).await.err();
-        let refusal = error.map(|error| format!("{error:#}").replace('\0', ""));
-        if let Some(reason) = &refusal {
-            log::warn!("refused a parameter, and the old value stays: {reason}");
-        }
-        SetParametersResult { successful: refusal.is_none(), reason: refusal.unwrap_or_default() }
-    }
-
-    async fn try_to_set(&self, parameters: &[Parameter]) -> Result<()> {
-        let old = self.latest.borrow().clone();
+async fn set<P: Parameters, Verdict: Future<Output = Result<()>>>(
+    latest: &watch::Sender<P>,
+    approve: impl Fn(P) -> Verdict,
+    parameters: &[Parameter],
+) -> SetParametersResult {
+    let attempt = async move {
+        let old = latest.borrow().clone();
         let with =
             |so_far: P, it: &Parameter| so_far.with_at_run_time(&it.name, from_message(&it.value));
         let new = parameters.iter().try_fold(old.clone(), with)?;
         if new != old {
-            (self.approve)(&old, &new).await?;
-            self.latest.send_replace(new);
+            approve(new.clone()).await?;
+            latest.send_replace(new);
         }
-        Ok(())
+        anyhow::Ok(())
+    };
+    let refusal = attempt.await.err().map(|error| format!("{error:#}").replace('\0', ""));
+    if let Some(reason) = &refusal {
+        log::warn!("refused a parameter, and the old value stays: {reason}");
     }
+    SetParametersResult { successful: refusal.is_none(), reason: refusal.unwrap_or_default() }
 }
 
 fn describe<P: Parameters>(name: &str) -> ParameterDescriptor {
     let unknown = ParameterDescriptor { name: name.to_owned(), ..ParameterDescriptor::default() };
     let Ok(descriptor) = P::descriptor(name) else { return unknown };
     let default = &P::default().values()[name];
-    let range = |is_wanted: bool| {
-        descriptor.range.clone().filter(|_| is_wanted).map(std::ops::RangeInclusive::into_inner)
-    };
+    let range = descriptor.range.clone().map(std::ops::RangeInclusive::into_inner);
+    let (floats, integers) = if default.is_f64() { (range, None) } else { (None, range) };
     let of_floats = |(from_value, to_value)| FloatingPointRange { from_value, to_value, step: 0.0 };
     let of_integers = |(least, most): (f64, f64)| IntegerRange {
         from_value: least as i64,
@@ -145,8 +130,8 @@ fn describe<P: Parameters>(name: &str) -> ParameterDescriptor {
         type_: to_message(default).type_,
         description: descriptor.description.to_owned(),
         read_only: descriptor.read_only,
-        floating_point_range: range(default.is_f64()).map(of_floats).into_iter().collect(),
-        integer_range: range(!default.is_f64()).map(of_integers).into_iter().collect(),
+        floating_point_range: floats.map(of_floats).into_iter().collect(),
+        integer_range: integers.map(of_integers).into_iter().collect(),
         ..unknown
     }
 }

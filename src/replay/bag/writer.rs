@@ -7,15 +7,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use mcap::records::MessageHeader;
-use oasp_mission::planner::planned::Planned;
 use serde_json::json;
 use tempfile::TempDir;
 
 use super::folder::{METADATA, parent};
 use super::schemas;
 use crate::messages::Role;
-use crate::messages::encode::{self, Header};
-use crate::messages::summary::Summary;
 
 /// Humble's, which every later release reads.
 const METADATA_VERSION: u32 = 5;
@@ -55,19 +52,6 @@ impl BagWriter {
 
     pub fn message(&mut self, role: Role, time_ns: u64, cdr: &[u8]) -> Result<()> {
         self.write(role, time_ns, cdr).with_context(|| cannot_write(&self.target))
-    }
-
-    /// `stamp_ns` is the node's clock, which in a simulation is not the recorder's.
-    pub fn plan(
-        &mut self,
-        time_ns: u64,
-        stamp_ns: u64,
-        planned: &Planned,
-        corners_only: bool,
-    ) -> Result<()> {
-        let header = Header { time_ns: stamp_ns, frame: &planned.map.site.frame };
-        self.message(Role::Path, time_ns, &encode::path(header, &planned.waypoints(corners_only)))?;
-        self.message(Role::Summary, time_ns, &encode::summary(header, &Summary::from(planned)))
     }
 
     fn write(&mut self, role: Role, time_ns: u64, cdr: &[u8]) -> Result<()> {

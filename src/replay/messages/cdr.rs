@@ -17,8 +17,18 @@ pub fn read<'a, T: Deserialize<'a>>(message: &'a [u8]) -> Result<T> {
     Ok(value)
 }
 
+/// A message that ends in an `int8[]`: the fields before that, and its cells, copied in one piece.
+pub fn read_with_cells<'a, T: Deserialize<'a>>(message: &'a [u8]) -> Result<(T, Vec<i8>)> {
+    let ((start, count), rest) = read_start::<(T, u32)>(message)?;
+    let Some((cells, padding)) = rest.split_at_checked(count as usize) else {
+        bail!("a length field claims {count} items, but only {} bytes follow", rest.len());
+    };
+    ensure_padding(padding)?;
+    Ok((start, cells.iter().map(|byte| byte.cast_signed()).collect()))
+}
+
 /// The fields that a message starts with, and the bytes after them.
-pub fn read_start<'a, T: Deserialize<'a>>(message: &'a [u8]) -> Result<(T, &'a [u8])> {
+fn read_start<'a, T: Deserialize<'a>>(message: &'a [u8]) -> Result<(T, &'a [u8])> {
     let (outcome, body) = match message {
         [0, 0, _, _, body @ ..] => (cdr_encoding::from_bytes::<T, BigEndian>(body), body),
         [0, 1, _, _, body @ ..] => (cdr_encoding::from_bytes::<T, LittleEndian>(body), body),
@@ -32,7 +42,7 @@ pub fn read_start<'a, T: Deserialize<'a>>(message: &'a [u8]) -> Result<(T, &'a [
 }
 
 /// More than padding after the last field means that the message has another definition than ours.
-pub fn ensure_padding(rest: &[u8]) -> Result<()> {
+fn ensure_padding(rest: &[u8]) -> Result<()> {
     ensure!(rest.len() <= MAX_PADDING_BYTES, "{} bytes are left over", rest.len());
     Ok(())
 }

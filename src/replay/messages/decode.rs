@@ -1,4 +1,4 @@
-//! Recorded messages as what the mission takes.
+//! Messages, live or recorded, as what the mission takes.
 
 use anyhow::{Context, Result, anyhow, bail};
 use oasp_core::tasks::grid::{GridMessage, GridUpdate};
@@ -8,7 +8,7 @@ use oasp_mission::formats::mission_events::{self, Record};
 
 use super::summary::Summary;
 use super::types::{
-    BatteryState, OccupancyGridStart, OccupancyGridUpdate, PlanSummary, Text, Time,
+    BatteryState, Header, OccupancyGridStart, OccupancyGridUpdateStart, Pose, Text, Time,
     TransformStamped,
 };
 use super::{Role, cdr};
@@ -32,7 +32,8 @@ fn read(role: Role, message: &[u8]) -> Result<Decoded> {
     Ok(match role {
         Role::Grid => Decoded::Event(Event::Grid(grid(message)?)),
         Role::GridUpdate => {
-            let OccupancyGridUpdate { x, y, width, height, data, .. } = cdr::read(message)?;
+            let (start, data) = cdr::read_with_cells(message)?;
+            let OccupancyGridUpdateStart { x, y, width, height, .. } = start;
             Decoded::Event(Event::GridUpdate(GridUpdate { x, y, width, height, data }))
         }
         Role::Budget => Decoded::Event(Event::Budget(Cost(cdr::read(message)?))),
@@ -50,44 +51,37 @@ fn read(role: Role, message: &[u8]) -> Result<Decoded> {
             let record = mission_events::parse(&cdr::read::<Text>(message)?.0);
             Decoded::Incident(record.context("this is not a mission event of this release")?)
         }
-        Role::Summary => Decoded::Summary(Box::new(cdr::read::<PlanSummary>(message)?.summary)),
+        Role::Summary => Decoded::Summary(cdr::read::<(Header, _)>(message)?.1),
         Role::Path => bail!("paths are not read"),
     })
 }
 
 fn battery(state: &BatteryState) -> BatteryMessage {
-    let &BatteryState { voltage, current, charge, capacity, design_capacity, percentage, .. } =
-        state;
-    let is_full = state.power_supply_status == STATUS_FULL;
-    let (is_charging, present) = (state.power_supply_status == STATUS_CHARGING, state.present);
     BatteryMessage {
-        voltage,
-        current,
-        charge,
-        capacity,
-        design_capacity,
-        percentage,
-        is_full,
-        is_charging,
-        present,
+        voltage: state.voltage,
+        current: state.current,
+        charge: state.charge,
+        capacity: state.capacity,
+        design_capacity: state.design_capacity,
+        percentage: state.percentage,
+        is_full: state.power_supply_status == STATUS_FULL,
+        is_charging: state.power_supply_status == STATUS_CHARGING,
+        present: state.present,
     }
 }
 
 fn grid(message: &[u8]) -> Result<GridMessage> {
-    let (start, rest) = cdr::read_start(message)?;
-    let OccupancyGridStart { header, resolution, width, height, origin, cell_count, .. } = start;
-    let Some((cells, padding)) = rest.split_at_checked(cell_count as usize) else {
-        bail!("a length field claims {cell_count} items, but only {} bytes follow", rest.len());
-    };
-    cdr::ensure_padding(padding)?;
+    let (start, data) = cdr::read_with_cells(message)?;
+    let OccupancyGridStart { header, resolution, width, height, origin, .. } = start;
+    let Pose { position: origin, orientation } = origin;
     Ok(GridMessage {
         frame: header.frame_id.0,
         resolution,
         width,
         height,
-        origin: origin.position,
-        orientation: origin.orientation,
-        data: cells.iter().map(|byte| byte.cast_signed()).collect(),
+        origin,
+        orientation,
+        data,
     })
 }
 

@@ -2,52 +2,35 @@
 
 use oasp_core::path::Waypoint;
 use oasp_core::quaternion;
+use oasp_mission::planner::planned::Planned;
 use serde::{Serialize, Serializer};
 
 use super::cdr;
 use super::summary::Summary;
-use super::types::{self, PlanSummary, Pose, PoseStamped, Time};
-
-/// When a message is sent, and the frame of its poses.
-#[derive(Clone, Copy)]
-pub struct Header<'a> {
-    pub time_ns: u64,
-    pub frame: &'a str,
-}
-
-impl<'a> From<Header<'a>> for types::Header<&'a str> {
-    fn from(Header { time_ns, frame }: Header<'a>) -> Self {
-        let sec = i32::try_from(time_ns / 1_000_000_000).unwrap_or(i32::MAX);
-        let nanosec = (time_ns % 1_000_000_000) as u32;
-        Self { stamp: Time { sec, nanosec }, frame_id: frame }
-    }
-}
+use super::types::{Header, Pose};
 
 /// A `nav_msgs/Path`.
-pub fn path(header: Header, waypoints: &[Waypoint]) -> Vec<u8> {
-    let header = header.into();
-    cdr::write(&(header, Poses { header, waypoints }))
+pub fn path(planned: &Planned, time_ns: u64, corners_only: bool) -> Vec<u8> {
+    let header = Header::new(time_ns, &planned.map.site.frame);
+    cdr::write(&(header, Poses { header, waypoints: &planned.waypoints(corners_only) }))
 }
 
 /// An `oasp_planner/PlanSummary`.
-pub fn summary(header: Header, summary: &Summary) -> Vec<u8> {
-    cdr::write(&PlanSummary { header: header.into(), summary: summary.clone() })
+pub fn summary(planned: &Planned, time_ns: u64) -> Vec<u8> {
+    cdr::write(&(Header::new(time_ns, &planned.map.site.frame), Summary::from(planned)))
 }
 
-/// Makes each pose as it is written, since a list of them would be megabytes.
+/// Makes each `geometry_msgs/PoseStamped` as it is written, since a list of them would be megabytes.
 struct Poses<'a> {
-    header: types::Header<&'a str>,
+    header: Header<&'a str>,
     waypoints: &'a [Waypoint],
 }
 
 impl Serialize for Poses<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_seq(self.waypoints.iter().map(|Waypoint { point, yaw, .. }| {
-            let pose = Pose {
-                position: [point.x, point.y, point.z],
-                orientation: quaternion::from_yaw(*yaw),
-            };
-            PoseStamped { header: self.header, pose }
+            let orientation = quaternion::from_yaw(*yaw);
+            (self.header, Pose { position: (*point).into(), orientation })
         }))
     }
 }

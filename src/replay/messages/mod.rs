@@ -4,7 +4,7 @@ mod cdr;
 pub mod decode;
 pub mod encode;
 mod role;
+pub mod summary;
 mod types;
 
 pub use role::Role;
-pub mod summary;

@@ -2,31 +2,44 @@
 
 use oasp_mission::formats::situation;
 use oasp_mission::planner::planned::Planned;
+use serde::{Deserialize, Serialize};
+
+use super::types::{flag, text, texts};
 
 /// `msg/PlanSummary.msg` without its header; that file explains each field.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Serialize, Deserialize)]
 pub struct Summary {
     pub plan_number: u32,
+    #[serde(deserialize_with = "text")]
     pub reason: String,
+    #[serde(deserialize_with = "text")]
     pub note: String,
+    #[serde(deserialize_with = "text")]
     pub algorithm: String,
+    #[serde(deserialize_with = "text")]
     pub unit: String,
     pub budget: f64,
     pub cost: f64,
     pub reward: f64,
     pub total_reward: f64,
     pub upper_bound: f64,
+    #[serde(deserialize_with = "flag")]
     pub optimal: bool,
+    #[serde(deserialize_with = "flag")]
     pub time_limited: bool,
     pub depths: Vec<u32>,
+    #[serde(deserialize_with = "texts")]
     pub rows_entered: Vec<String>,
     pub solve_seconds: f64,
     pub metres: f64,
     pub watt_hours: f64,
     pub minutes: f64,
     pub shortfall: f64,
+    #[serde(deserialize_with = "text")]
     pub grid_digest: String,
+    #[serde(deserialize_with = "text")]
     pub situation: String,
+    #[serde(deserialize_with = "flag")]
     pub adjusted: bool,
 }
 

@@ -1,8 +1,8 @@
 //! Message definitions, field for field. CDR has no names, so only order and types count.
 
-use serde::{Deserialize, Deserializer, Serialize};
+use std::ffi::CStr;
 
-use crate::messages::summary::Summary;
+use serde::{Deserialize, Deserializer, Serialize};
 
 /// `builtin_interfaces/Time`
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -18,18 +18,18 @@ pub struct Header<Frame = Text> {
     pub frame_id: Frame,
 }
 
+impl<'a> Header<&'a str> {
+    pub fn new(time_ns: u64, frame_id: &'a str) -> Self {
+        let sec = i32::try_from(time_ns / 1_000_000_000).unwrap_or(i32::MAX);
+        Self { stamp: Time { sec, nanosec: (time_ns % 1_000_000_000) as u32 }, frame_id }
+    }
+}
+
 /// `geometry_msgs/Pose`, and `geometry_msgs/Transform`, which has the same layout.
 #[derive(Serialize, Deserialize)]
 pub struct Pose {
     pub position: [f64; 3],
     pub orientation: [f64; 4],
-}
-
-/// `geometry_msgs/PoseStamped`
-#[derive(Serialize)]
-pub struct PoseStamped<'a> {
-    pub header: Header<&'a str>,
-    pub pose: Pose,
 }
 
 /// `geometry_msgs/TransformStamped`
@@ -40,7 +40,7 @@ pub struct TransformStamped {
     pub transform: Pose,
 }
 
-/// `nav_msgs/OccupancyGrid` up to its cells, which are copied in one piece.
+/// `nav_msgs/OccupancyGrid` up to its cells.
 #[derive(Deserialize)]
 pub struct OccupancyGridStart {
     pub header: Header,
@@ -49,18 +49,16 @@ pub struct OccupancyGridStart {
     pub width: u32,
     pub height: u32,
     pub origin: Pose,
-    pub cell_count: u32,
 }
 
-/// `map_msgs/OccupancyGridUpdate`
+/// `map_msgs/OccupancyGridUpdate` up to its cells.
 #[derive(Deserialize)]
-pub struct OccupancyGridUpdate {
+pub struct OccupancyGridUpdateStart {
     _header: Header,
     pub x: i32,
     pub y: i32,
     pub width: u32,
     pub height: u32,
-    pub data: Vec<i8>,
 }
 
 /// `sensor_msgs/BatteryState`. It is read to its end to notice an older layout, whose percentage
@@ -85,65 +83,22 @@ pub struct BatteryState {
     _serial_number: Text,
 }
 
-/// `msg/PlanSummary.msg`
-#[derive(Serialize, Deserialize)]
-pub struct PlanSummary<Frame = Text> {
-    pub header: Header<Frame>,
-    #[serde(with = "SummaryFields")]
-    pub summary: Summary,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "Summary")]
-struct SummaryFields {
-    plan_number: u32,
-    #[serde(deserialize_with = "text")]
-    reason: String,
-    #[serde(deserialize_with = "text")]
-    note: String,
-    #[serde(deserialize_with = "text")]
-    algorithm: String,
-    #[serde(deserialize_with = "text")]
-    unit: String,
-    budget: f64,
-    cost: f64,
-    reward: f64,
-    total_reward: f64,
-    upper_bound: f64,
-    #[serde(deserialize_with = "flag")]
-    optimal: bool,
-    #[serde(deserialize_with = "flag")]
-    time_limited: bool,
-    depths: Vec<u32>,
-    #[serde(deserialize_with = "texts")]
-    rows_entered: Vec<String>,
-    solve_seconds: f64,
-    metres: f64,
-    watt_hours: f64,
-    minutes: f64,
-    shortfall: f64,
-    #[serde(deserialize_with = "text")]
-    grid_digest: String,
-    #[serde(deserialize_with = "text")]
-    situation: String,
-    #[serde(deserialize_with = "flag")]
-    adjusted: bool,
-}
-
 /// A ROS `string`. A C++ publisher may put any bytes in one, which must not cost the message.
 #[derive(Deserialize)]
 pub struct Text(#[serde(deserialize_with = "text")] pub String);
 
-fn text<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+pub fn text<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
     let bytes = <&[u8]>::deserialize(deserializer)?;
-    Ok(String::from_utf8_lossy(bytes.strip_suffix(&[0]).unwrap_or(bytes)).into_owned())
+    // It ends at its first NUL, as in C. r2r would panic on publishing one.
+    let bytes = CStr::from_bytes_until_nul(bytes).map_or(bytes, CStr::to_bytes);
+    Ok(String::from_utf8_lossy(bytes).into_owned())
 }
 
-fn texts<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+pub fn texts<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
     let texts = Vec::<Text>::deserialize(deserializer)?;
     Ok(texts.into_iter().map(|text| text.0).collect())
 }
 
-fn flag<'de, D: Deserializer<'de>>(deserializer: D) -> Result<bool, D::Error> {
+pub fn flag<'de, D: Deserializer<'de>>(deserializer: D) -> Result<bool, D::Error> {
     Ok(u8::deserialize(deserializer)? != 0)
 }

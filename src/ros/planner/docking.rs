@@ -27,8 +27,9 @@ pub struct DockingClient {
     undock: ActionClientUntyped,
     dock_id: String,
     dock_type: Arc<DockType>,
-    /// Dropping the sender cancels the goal, and silences it.
-    latest: Option<(Option<oneshot::Sender<()>>, JoinHandle<()>)>,
+    /// Dropping it cancels the latest goal, and silences that.
+    wanted: Option<oneshot::Sender<()>>,
+    latest: Option<JoinHandle<()>>,
     inbox: Inbox,
 }
 
@@ -42,7 +43,8 @@ impl DockingClient {
                 .context("dock_id needs the docking actions of nav2_msgs; use Jazzy or later, or leave dock_id empty")
         };
         let (dock, undock) = (client(&dock, "DockRobot")?, client(&undock, "UndockRobot")?);
-        Ok(Self { dock, undock, dock_id: settings.dock_id.clone(), dock_type, latest: None, inbox })
+        let dock_id = settings.dock_id.clone();
+        Ok(Self { dock, undock, dock_id, dock_type, wanted: None, latest: None, inbox })
     }
 
     pub fn send(&mut self, what: Berthing) {
@@ -64,17 +66,15 @@ impl DockingClient {
                 tell(&inbox, Incident::Berthing(news)).await;
             }
         });
-        self.latest = Some((Some(wanted), task));
+        (self.wanted, self.latest) = (Some(wanted), Some(task));
     }
 
     pub fn cancel(&mut self) {
-        if let Some((wanted, _)) = &mut self.latest {
-            *wanted = None;
-        }
+        self.wanted = None;
     }
 
     pub fn is_busy(&self) -> bool {
-        self.latest.as_ref().is_some_and(|(_, task)| !task.is_finished())
+        self.latest.as_ref().is_some_and(|task| !task.is_finished())
     }
 }
 

@@ -34,24 +34,30 @@ const CHECK_PERIOD: Duration = Duration::from_millis(500);
 /// For how long a goal is cancelled before the server counts as deaf to it.
 const CANCEL_TIMEOUT: Duration = Duration::from_secs(60);
 
-pub struct FollowPathClient {
+/// The way to the server, which the client shares with the task of each goal.
+#[derive(Clone)]
+struct Link {
     action: ActionClient<FollowPath::Action>,
     /// The action's own cancel service, which can also cancel goals that we do not know.
     cancel_service: Arc<Client<CancelGoal::Service>>,
     old_goals_canceled: watch::Sender<bool>,
-    /// Whether the latest goal is still wanted. Dropping it also silences that goal.
-    wanted: watch::Sender<bool>,
-    /// The task that follows the latest goal to its end.
-    latest: Option<JoinHandle<GoalNews>>,
     server_timeout: Duration,
     clock: Clock,
     inbox: Inbox,
 }
 
+pub struct FollowPathClient {
+    link: Link,
+    /// Whether the latest goal is still wanted. Dropping it also silences that goal.
+    wanted: watch::Sender<bool>,
+    /// The task that follows the latest goal to its end.
+    latest: Option<JoinHandle<GoalNews>>,
+}
+
 impl FollowPathClient {
     /// `action` is its full name.
     pub fn new(node: &mut Node, action: &str, settings: &Settings, inbox: Inbox) -> Result<Self> {
-        Ok(Self {
+        let link = Link {
             action: node.create_action_client(action).with_context(|| {
                 format!("parameter follow_path_action: {action:?} is not a valid action name")
             })?,
@@ -60,26 +66,17 @@ impl FollowPathClient {
                 QosProfile::services_default(),
             )?),
             old_goals_canceled: watch::Sender::new(true),
-            wanted: watch::Sender::new(false),
-            latest: None,
             server_timeout: Duration::from_secs_f64(settings.server_timeout_s),
             clock: Clock::of(node),
             inbox,
-        })
+        };
+        Ok(Self { link, wanted: watch::Sender::new(false), latest: None })
     }
 
     pub fn send(&mut self, leg: &Leg, plugins: &Plugins) {
         self.wanted = watch::Sender::new(true);
-        let mut active = ActiveGoal {
-            action: self.action.clone(),
-            cancel_service: self.cancel_service.clone(),
-            wanted: self.wanted.subscribe(),
-            old_goals_canceled: self.old_goals_canceled.subscribe(),
-            server_timeout: self.server_timeout,
-            clock: self.clock.clone(),
-            inbox: self.inbox.clone(),
-            leg: leg.id,
-        };
+        let mut active =
+            ActiveGoal { link: self.link.clone(), wanted: self.wanted.subscribe(), leg: leg.id };
         let goal = goal(leg, plugins);
         self.latest = Some(tokio::spawn(async move {
             let end = active.run(goal).await.unwrap_or(GoalNews::Lost);
@@ -113,9 +110,8 @@ impl FollowPathClient {
 
     /// Cancels every goal on the server, as soon as there is a server. No goal is sent until then.
     pub fn cancel_leftovers(&mut self) {
-        let (service, clock) = (self.cancel_service.clone(), self.clock.clone());
-        self.old_goals_canceled.send_replace(false);
-        let gone = self.old_goals_canceled.clone();
+        let Link { cancel_service: service, old_goals_canceled, clock, .. } = self.link.clone();
+        old_goals_canceled.send_replace(false);
         tokio::spawn(async move {
             loop {
                 let Ok(available) = Node::is_available(&*service) else { return };
@@ -127,7 +123,7 @@ impl FollowPathClient {
                         log::warn!("cancelled the goal that was left running");
                         clock.sleep(CHECK_PERIOD).await;
                     }
-                    gone.send_replace(true);
+                    old_goals_canceled.send_replace(true);
                     return;
                 }
             }
@@ -157,14 +153,9 @@ fn goal(leg: &Leg, plugins: &Plugins) -> FollowPath::Goal {
 
 /// One goal, from sending it to its end.
 struct ActiveGoal {
-    action: ActionClient<FollowPath::Action>,
-    cancel_service: Arc<Client<CancelGoal::Service>>,
+    link: Link,
     wanted: watch::Receiver<bool>,
-    old_goals_canceled: watch::Receiver<bool>,
-    server_timeout: Duration,
-    clock: Clock,
     leg: LegId,
-    inbox: Inbox,
 }
 
 impl ActiveGoal {
@@ -172,7 +163,7 @@ impl ActiveGoal {
         if !self.await_server().await? || !self.is_wanted() {
             return Ok(GoalNews::NotSent);
         }
-        let answer = self.action.send_goal_request(goal)?;
+        let answer = self.link.action.send_goal_request(goal)?;
         let (handle, result, mut feedback) = match self.await_answer(answer).await {
             Err(r2r::Error::RCL_RET_ACTION_GOAL_REJECTED) => return Ok(GoalNews::Rejected),
             accepted => accepted?,
@@ -180,10 +171,10 @@ impl ActiveGoal {
         self.report(GoalNews::Accepted).await;
 
         let mut result = std::pin::pin!(result);
-        let mut check = Box::pin(next_repeat(self.clock.clone(), Duration::ZERO));
-        let (mut gives_feedback, mut silence) = (false, self.clock.timer());
+        let mut check = Box::pin(next_repeat(self.link.clock.clone(), Duration::ZERO));
+        let (mut gives_feedback, mut silence) = (false, self.link.clock.timer());
         let mut cancelling = None;
-        let mut listed = Box::pin(Node::is_available(&self.action)?);
+        let mut listed = Box::pin(Node::is_available(&self.link.action)?);
         loop {
             tokio::select! {
                 biased;
@@ -191,19 +182,19 @@ impl ActiveGoal {
                 Ok(()) = self.wanted.changed() => {}
                 // Before the check, so that feedback which only waited is not taken for silence.
                 Some(_) = feedback.next() => {
-                    (gives_feedback, silence) = (true, self.clock.timer());
+                    (gives_feedback, silence) = (true, self.link.clock.timer());
                     continue;
                 }
                 () = &mut check => {}
             }
-            check.set(next_repeat(self.clock.clone(), CHECK_PERIOD));
+            check.set(next_repeat(self.link.clock.clone(), CHECK_PERIOD));
             // A dead server sends no result. Nav2 sends feedback on every control cycle while it lives.
             // Until the first, the ROS graph is all there is to go by.
             if !gives_feedback && (&mut listed).now_or_never().is_some() {
                 (listed, silence) =
-                    (Box::pin(Node::is_available(&self.action)?), self.clock.timer());
+                    (Box::pin(Node::is_available(&self.link.action)?), self.link.clock.timer());
             }
-            let is_silent = silence.elapsed() > self.server_timeout.max(2 * CHECK_PERIOD);
+            let is_silent = silence.elapsed() > self.link.server_timeout.max(2 * CHECK_PERIOD);
             if is_silent || !self.is_wanted() {
                 // r2r's answer to this means nothing; only the goal's final status does.
                 drop(handle.cancel());
@@ -216,17 +207,16 @@ impl ActiveGoal {
 
     /// Says whether the server is ready for a goal. The wait ends early if the goal is cancelled.
     async fn await_server(&mut self) -> r2r::Result<bool> {
-        let available = Node::is_available(&self.action)?;
-        let ready = async {
-            available.await.is_ok() && self.old_goals_canceled.wait_for(|gone| *gone).await.is_ok()
-        };
+        let available = Node::is_available(&self.link.action)?;
+        let mut canceled = self.link.old_goals_canceled.subscribe();
+        let ready = async { available.await.is_ok() && canceled.wait_for(|it| *it).await.is_ok() };
         // Well within the mission's time-out, or an absent server would pass for a silent one.
-        let patience = RESPONSE_TIMEOUT.min(self.server_timeout / 2);
+        let patience = RESPONSE_TIMEOUT.min(self.link.server_timeout / 2);
         Ok(tokio::select! {
             biased;
             is_ready = ready => is_ready,
             _ = self.wanted.wait_for(|wanted| !wanted) => false,
-            () = self.clock.sleep(patience) => false,
+            () = self.link.clock.sleep(patience) => false,
         })
     }
 
@@ -240,12 +230,12 @@ impl ActiveGoal {
         }
         let mut cancelling = None;
         while !self.has_cancelled_in_vain(&mut cancelling) {
-            if let Some(answer) = until_repeat(&self.clock, CHECK_PERIOD, &mut answer).await {
+            if let Some(answer) = until_repeat(&self.link.clock, CHECK_PERIOD, &mut answer).await {
                 return answer;
             }
             // If only the answer was lost, the robot is driving a goal for which r2r has no handle.
             if self.is_latest() {
-                drop(self.cancel_service.request(&every_goal()));
+                drop(self.link.cancel_service.request(&every_goal()));
             }
         }
         answer.await
@@ -253,7 +243,7 @@ impl ActiveGoal {
 
     /// The first call starts the timer.
     fn has_cancelled_in_vain(&self, cancelling: &mut Option<Timer>) -> bool {
-        cancelling.get_or_insert_with(|| self.clock.timer()).elapsed() > CANCEL_TIMEOUT
+        cancelling.get_or_insert_with(|| self.link.clock.timer()).elapsed() > CANCEL_TIMEOUT
     }
 
     fn is_latest(&self) -> bool {
@@ -265,7 +255,7 @@ impl ActiveGoal {
     }
 
     fn report(&self, news: GoalNews) -> impl Future<Output = ()> + use<> {
-        let inbox = self.is_latest().then(|| self.inbox.clone());
+        let inbox = self.is_latest().then(|| self.link.inbox.clone());
         let incident = Incident::Goal { leg: Some(self.leg), news };
         async move {
             if let Some(inbox) = inbox {

@@ -17,13 +17,14 @@ mod saver;
 mod services;
 mod state_file;
 mod subscriptions;
+mod worker;
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::{Result, anyhow, bail};
 use controller_setup::SetupReader;
@@ -41,14 +42,11 @@ use oasp_mission::effect::Effect;
 use oasp_mission::event::{Configuration, Event, Incident};
 use oasp_mission::parameters::Settings;
 use oasp_mission::planner::planned::Planned;
-use plans::PlanPublisher;
 use r2r::Node;
 use reporting::Reporter;
-use reports::ReportWriter;
-use saver::Saver;
 use state_file::StateFile;
-use subscriptions::Subscriptions;
 use tokio::sync::{mpsc, oneshot};
+use worker::Worker;
 
 use crate::process::{self, Clock};
 use crate::remapping;
@@ -58,6 +56,9 @@ const SHUTDOWN_GRACE: Duration = Duration::from_secs(2);
 
 /// How long it then waits for the state file.
 const LAST_SAVE_GRACE: Duration = Duration::from_secs(10);
+
+/// How long it then waits for reports that are not yet written.
+const LAST_REPORT_GRACE: Duration = Duration::from_secs(2);
 
 /// A larger field file is not copied into `mission_events`.
 const MAX_RECORDED_FIELD_BYTES: usize = 1 << 20;
@@ -88,39 +89,37 @@ fn run(mut node: Node, signalled: BoxFuture<'static, ()>) -> Result<()> {
     }
     services::serve(&mut node, &inbox, setup.as_ref())?;
     lifecycle::serve(&mut node, settings.autostart, inbox.clone())?;
-    let name = node.fully_qualified_name()?;
-    let state_file = StateFile::new(&settings, &name)?;
+    // The node's full name keeps the files of several robots apart.
+    let robot = node.fully_qualified_name()?.trim_start_matches('/').replace('/', ".");
+    let state_file = StateFile::new(&settings, &robot)?;
     let saved = state_file.read();
     let mut planner = Planner {
         clock: Clock::of(&node),
         reporter: Reporter::new(&mut node, warnings)?,
-        plans: PlanPublisher::new(&mut node, &settings)?,
+        plans: plans::start(&mut node, settings.corners_only)?,
         nav2,
         docking: (settings.drive && !settings.dock_id.is_empty())
             .then(|| DockingClient::new(&mut node, &settings, inbox.clone()))
             .transpose()?,
         configuration: Configuration { settings: settings.clone(), field: recorded_field },
         unpublished: None,
-        reports: ReportWriter::new(&settings, state_file.path(), &name),
-        saver: Saver::start(state_file, inbox.clone()),
+        reports: reports::start(&settings, state_file.path(), robot),
+        saver: saver::start(state_file, inbox.clone()),
         callers: VecDeque::new(),
         mission: Mission::new(settings.clone(), field)
             .listening_on(remapping::resolve_for(&node, "/tf")?),
         inbox: inbox.clone(),
     };
-    log::info!(
-        "planning with {}{}",
-        settings.algorithm,
-        if settings.drive { "; driving waits for the start service" } else { "" }
-    );
-    let subscriptions = Subscriptions::start(node, inbox.clone())?;
+    let waiting = if settings.drive { "; driving waits for the start service" } else { "" };
+    log::info!("planning with {}{waiting}", settings.algorithm);
+    let subscriptions = subscriptions::start(node, inbox.clone())?;
     planner.record_configuration();
     if let Some(saved) = saved {
         planner.handle(Event::Incident(Incident::Restored(saved)));
     }
     tokio::spawn(async move {
         signalled.await;
-        inbox.send(Input::Event(Event::Incident(Incident::Shutdown))).await
+        inbox::tell(&inbox, Incident::Shutdown).await;
     });
 
     let outcome = catch_unwind(AssertUnwindSafe(|| {
@@ -130,10 +129,14 @@ fn run(mut node: Node, signalled: BoxFuture<'static, ()>) -> Result<()> {
     }));
     let outcome = outcome.unwrap_or_else(|_| Err(planner.abandon(&mut inputs)));
     drop(inputs);
-    planner.saver.finish(LAST_SAVE_GRACE);
-    planner.reports.finish();
-    planner.plans.finish();
-    subscriptions.finish();
+    if !planner.saver.finish(LAST_SAVE_GRACE) {
+        log::error!("the disk did not save the mission in time; the state file is an older one");
+    }
+    if !planner.reports.finish(LAST_REPORT_GRACE) {
+        log::error!("the mission's report is not saved: the disk is too slow");
+    }
+    planner.plans.finish(Duration::MAX);
+    let _ = subscriptions.join();
     outcome
 }
 
@@ -141,14 +144,14 @@ struct Planner {
     mission: Mission,
     clock: Clock,
     reporter: Reporter,
-    plans: PlanPublisher,
+    plans: Worker<Arc<Planned>>,
     nav2: Option<FollowPathClient>,
     docking: Option<DockingClient>,
     configuration: Configuration,
     /// The latest plan, while the node is not active.
     unpublished: Option<Arc<Planned>>,
-    saver: Saver,
-    reports: ReportWriter,
+    saver: Worker<saver::Order>,
+    reports: Worker<reports::Report>,
     /// Those who wait for a reply, the earliest first.
     callers: VecDeque<oneshot::Sender<(bool, String)>>,
     inbox: Inbox,
@@ -163,6 +166,7 @@ impl Planner {
                     bail!("internal error, please report it: {part} failed")
                 }
                 Some(Input::Event(event)) => self.handle(event),
+                Some(Input::Unreadable { topic, cause }) => self.reporter.refusal(topic, cause),
                 Some(Input::Configure(settings, caller)) => {
                     drop(caller.send(self.configure(*settings)));
                 }
@@ -235,23 +239,20 @@ impl Planner {
         }
         let is_activated = matches!(event, Event::Incident(Incident::Active(true)));
         if let Some(planned) = self.unpublished.take_if(|_| is_activated) {
-            self.plans.publish(planned);
+            self.plans.send(planned);
         }
         for effect in self.mission.handle(event, time) {
             match effect {
                 Effect::Solve(request) => {
-                    let (inbox, solving) = (
-                        self.inbox.clone(),
-                        tokio::task::spawn_blocking(|| request.solve(&stopwatch::seconds)),
-                    );
+                    let solve = || Event::Solved(Box::new(request.solve(&stopwatch::seconds)));
+                    let (inbox, solving) = (self.inbox.clone(), tokio::task::spawn_blocking(solve));
                     tokio::spawn(async move {
-                        let answer = solving
+                        inbox
+                            .send(solving.await.map_or(Input::Broken("the solver"), Input::Event))
                             .await
-                            .map(|solved| Input::Event(Event::Solved(Box::new(solved))));
-                        inbox.send(answer.unwrap_or(Input::Broken("the solver"))).await
                     });
                 }
-                Effect::Publish(planned) if self.mission.is_active() => self.plans.publish(planned),
+                Effect::Publish(planned) if self.mission.is_active() => self.plans.send(planned),
                 Effect::Publish(planned) => self.unpublished = Some(planned),
                 Effect::Log(level, text) => reporting::log(level, &text),
                 Effect::Refuse { topic, cause } => self.reporter.refusal(topic, cause),
@@ -271,9 +272,9 @@ impl Planner {
                 }
                 Effect::Announce(halt) => self.reporter.announce(halt),
                 Effect::Interrupt(halt) => self.reporter.interrupt(halt),
-                Effect::Report(summary) => self.reports.write(summary),
-                Effect::Save(snapshot) => self.saver.write(snapshot),
-                Effect::SetStateFileAside => self.saver.set_aside(),
+                Effect::Report(summary) => self.reports.send((SystemTime::now(), summary)),
+                Effect::Save(snapshot) => self.saver.send(saver::Order::Write(snapshot)),
+                Effect::SetStateFileAside => self.saver.send(saver::Order::SetAside),
             }
         }
         self.reporter.update(&self.mission);

@@ -1,12 +1,10 @@
 //! The mission's [`Settings`] as ROS parameters.
 
-use anyhow::{Context, Result};
-use futures::FutureExt;
+use anyhow::Result;
 use oasp_mission::parameters::Settings;
 use r2r::Node;
-use tokio::sync::oneshot;
 
-use super::inbox::{Inbox, Input};
+use super::inbox::{Inbox, Input, ask};
 use crate::parameters;
 
 /// Reads the parameters given at start, with a warning for each unknown name, and serves them.
@@ -15,15 +13,9 @@ pub fn serve(node: &mut Node, inbox: Inbox) -> Result<(Settings, Vec<String>)> {
     if settings.use_sim_time {
         node.get_time_source().enable_sim_time(node)?;
     }
-    let approve = move |_: &Settings, new: &Settings| {
-        let (inbox, new, (caller, verdict)) =
-            (inbox.clone(), Box::new(new.clone()), oneshot::channel());
-        let asking = async move {
-            let _ = inbox.send(Input::Configure(new, caller)).await;
-            verdict.await.context("the node is shutting down")?
-        };
-        asking.boxed()
-    };
-    parameters::serve(node, settings.clone(), Box::new(approve))?;
+    parameters::serve(node, settings.clone(), move |new| {
+        let verdict = ask(inbox.clone(), |caller| Input::Configure(Box::new(new), caller));
+        async { verdict.await? }
+    })?;
     Ok((settings, warnings))
 }

@@ -106,11 +106,8 @@ impl Reporter {
     }
 
     pub fn refusal(&mut self, topic: &'static str, cause: String) {
-        if !self
-            .refusals
-            .get(topic)
-            .is_some_and(|(last, at)| *last == cause && at.elapsed() < REFUSAL_PERIOD)
-        {
+        let last = self.refusals.get(topic).filter(|(_, at)| at.elapsed() < REFUSAL_PERIOD);
+        if last.is_none_or(|(last, _)| *last != cause) {
             log::error!("refused {topic}: {cause}");
             self.refusals.insert(topic, (cause, Instant::now()));
         }

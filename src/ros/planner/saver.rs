@@ -9,17 +9,12 @@ use oasp_mission::storage::snapshot::Snapshot;
 
 use super::inbox::{Inbox, Input};
 use super::state_file::StateFile;
+use super::worker::Worker;
 
 /// How often a write that failed is tried again.
 const RETRY_PERIOD: Duration = Duration::from_secs(1);
 
-pub struct Saver {
-    orders: mpsc::Sender<Order>,
-    /// It closes when the thread ends.
-    ended: mpsc::Receiver<()>,
-}
-
-enum Order {
+pub enum Order {
     Write(Box<Snapshot>),
     SetAside,
 }
@@ -32,39 +27,15 @@ struct Writer {
     is_failing: bool,
 }
 
-impl Saver {
-    /// It first tries the folder, so that the mission hears of a bad one before it starts.
-    pub fn start(file: StateFile, inbox: Inbox) -> Self {
-        let ((orders, waiting), (ending, ended)) = (mpsc::channel(), mpsc::channel());
-        std::thread::spawn(move || {
-            Writer { file, inbox, unsaved: None, is_failing: false }.run(&waiting);
-            drop(ending);
-        });
-        Self { orders, ended }
-    }
-
-    pub fn write(&self, snapshot: Box<Snapshot>) {
-        let _ = self.orders.send(Order::Write(snapshot));
-    }
-
-    pub fn set_aside(&self) {
-        let _ = self.orders.send(Order::SetAside);
-    }
-
-    /// Waits for what is left to write, but not for a disk that hangs.
-    pub fn finish(self, limit: Duration) {
-        drop(self.orders);
-        if self.ended.recv_timeout(limit) == Err(RecvTimeoutError::Timeout) {
-            log::error!(
-                "the disk did not save the mission in time; the state file is an older one"
-            );
-        }
-    }
+pub fn start(file: StateFile, inbox: Inbox) -> Worker<Order> {
+    let mut writer = Writer { file, inbox, unsaved: None, is_failing: false };
+    Worker::start("saving the mission", move |orders| writer.run(&orders))
 }
 
 impl Writer {
     fn run(&mut self, orders: &mpsc::Receiver<Order>) {
-        self.report(self.file.probe());
+        // The mission hears of a bad folder before it starts.
+        self.save();
         loop {
             match orders.recv_timeout(RETRY_PERIOD) {
                 Ok(first) => self.carry_out([first].into_iter().chain(orders.try_iter()).collect()),

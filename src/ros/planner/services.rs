@@ -7,10 +7,9 @@ use futures::StreamExt;
 use oasp_mission::event::Command;
 use r2r::std_srvs::srv::Trigger;
 use r2r::{Node, QosProfile};
-use tokio::sync::oneshot;
 
 use super::controller_setup::SetupReader;
-use super::inbox::{Inbox, Input};
+use super::inbox::{Inbox, Input, ask};
 use crate::process::answer;
 
 pub fn serve(node: &mut Node, inbox: &Inbox, setup: Option<&Arc<SetupReader>>) -> Result<()> {
@@ -33,10 +32,8 @@ pub fn serve(node: &mut Node, inbox: &Inbox, setup: Option<&Arc<SetupReader>>) -
                 if let Some(setup) = &setup {
                     setup.refresh().await;
                 }
-                let (caller, reply) = oneshot::channel();
-                let _ = inbox.send(Input::Call(command, caller)).await;
-                let (success, message) =
-                    reply.await.unwrap_or_else(|_| (false, "the node is shutting down".to_owned()));
+                let reply = ask(inbox.clone(), |caller| Input::Call(command, caller)).await;
+                let (success, message) = reply.unwrap_or_else(|error| (false, error.to_string()));
                 answer(call, Trigger::Response { success, message });
             }
         });

@@ -22,8 +22,7 @@ pub struct StateFile {
 }
 
 impl StateFile {
-    /// `node` is the node's full name, which keeps the files of several robots apart.
-    pub fn new(settings: &Settings, node: &str) -> Result<Self> {
+    pub fn new(settings: &Settings, robot: &str) -> Result<Self> {
         let path = if !settings.state_file.is_empty() {
             Some(PathBuf::from(&settings.state_file))
         } else if settings.drive {
@@ -33,10 +32,7 @@ impl StateFile {
             let home = home.context(
                 "there is no home folder to save the mission in; set the parameter state_file",
             )?;
-            Some(
-                home.join("oasp_planner")
-                    .join(format!("{}.json", node.trim_start_matches('/').replace('/', "."))),
-            )
+            Some(home.join("oasp_planner").join(format!("{robot}.json")))
         } else {
             None
         };
@@ -70,15 +66,14 @@ impl StateFile {
     /// `None` if there is no file.
     pub fn read(&self) -> Option<Result<Box<SavedState>, String>> {
         let path = self.path.as_ref().filter(|path| path.try_exists().unwrap_or(true))?;
-        let saved = read_bytes(path, MAX_BYTES).and_then(|bytes| Ok(mission_state::parse(&bytes)?));
-        let mark = MARKS.into_iter().find(|(_, ending)| beside(path, ending).exists());
-        let saved = saved.map(|mut saved| {
-            if let Some((unsaved, _)) = mark {
+        let read = || -> Result<_> {
+            let mut saved = mission_state::parse(&read_bytes(path, MAX_BYTES)?)?;
+            if let Some(&(unsaved, _)) = MARKS.iter().find(|(_, end)| beside(path, end).exists()) {
                 saved.snapshot = saved.snapshot.followed_by(unsaved);
             }
-            saved
-        });
-        Some(saved.map(Box::new).map_err(|error| format!("{error:#}")))
+            Ok(Box::new(saved))
+        };
+        Some(read().map_err(|error| format!("{error:#}")))
     }
 
     pub fn write(&self, saved: &Snapshot) -> Result<()> {

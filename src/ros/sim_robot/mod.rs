@@ -37,7 +37,7 @@ fn run(mut node: Node, mut signalled: BoxFuture<'static, ()>) -> Result<()> {
     for warning in warnings {
         log::warn!("{warning}");
     }
-    let settings = parameters::serve(&mut node, given, Box::new(|_, _| async { Ok(()) }.boxed()))?;
+    let settings = parameters::serve(&mut node, given, |_| async { Ok(()) })?;
     let mut robot = Robot::new(settings.borrow().clone());
     let mut sensors = Sensors::new(&mut node)?;
     let mut control = if robot.settings.use_cmd_vel {
