@@ -11,7 +11,6 @@ use oasp_solver::SolveError::TableTooLarge;
 use serde_json::Value;
 
 use crate::arguments::Inputs;
-use crate::outcome::Outcome;
 use crate::plan::note_pricing;
 use crate::watch::{TimeLimit, Watch};
 
@@ -38,7 +37,7 @@ enum Format {
     Json,
 }
 
-pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
+pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<()> {
     let (site, tasks) = arguments.inputs.load()?;
     let problem =
         |site, budget| Problem::new(site, &tasks, vec![Vehicle::new(budget)], Situation::default());
@@ -62,7 +61,9 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     if let Some(cause) = no_tour {
         log::warn!("the published algorithms are left out: {cause}");
     } else if plans.iter().any(|plan| !plan.warnings.is_empty()) {
-        log::warn!("all but optimal plan only the rows on the dock's headland");
+        log::warn!(
+            "the published algorithms plan only the rows on the dock's headland; `optimal` plans all rows"
+        );
     }
     match arguments.format {
         Format::Text => {
@@ -70,12 +71,9 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
             text::comparison(out, &plans, site)?;
         }
         Format::Json => {
-            writeln!(
-                out,
-                "{}",
-                plans.iter().map(|plan| json::plan(plan, site)).collect::<Value>()
-            )?;
+            let list: Value = plans.iter().map(|plan| json::plan(plan, site)).collect();
+            writeln!(out, "{list}")?;
         }
     }
-    Ok(Outcome::Done)
+    Ok(())
 }

@@ -1,9 +1,18 @@
-//! Shows what a reader says: texts in the log, and progress as a bar on a terminal or as lines.
+//! Where output goes: results to a file or standard output, texts to the log, and progress to a bar.
 
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Write};
+use std::path::Path;
 
+use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use oasp_io::files::{Listener, Progress, Work};
+use oasp_io::files::{Listener, Progress, Work, write_atomically};
+
+pub fn save_or_print(file: Option<&Path>, text: &str, out: &mut dyn Write) -> Result<()> {
+    match file {
+        Some(path) => write_atomically(path, text.as_bytes()),
+        None => Ok(out.write_all(text.as_bytes())?),
+    }
+}
 
 pub struct Console;
 

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish};
 use oasp_core::network::Situation;
 use oasp_core::plan::{
@@ -15,7 +15,7 @@ use oasp_report::image::ImageFile;
 use oasp_report::text::share;
 
 use crate::arguments::Inputs;
-use crate::outcome::Outcome;
+use crate::arguments::values::{number_in, seconds};
 
 /// More than a picture has pixels across.
 const MOST_POINTS_DRAWN: usize = 1000;
@@ -39,7 +39,7 @@ pub struct Arguments {
     #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u32).range(1..=10_000))]
     samples: Option<u32>,
     /// Stop the search for each sample after this long
-    #[arg(long, value_name = "SECONDS", default_value = "0.5", value_parser = crate::watch::seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = "0.5", value_parser = seconds)]
     time_limit: Seconds,
 }
 
@@ -58,15 +58,12 @@ enum Format {
     Csv,
 }
 
-fn percent(text: &str) -> Result<f64, &'static str> {
-    let number = text.trim().strip_suffix('%').and_then(|number| number.trim().parse::<f64>().ok());
-    number
-        .filter(|number| (0.0..=100.0).contains(number))
-        .map(f64::abs)
-        .ok_or("give a share from 0% to 100%, such as 80%")
+fn percent(text: &str) -> Result<f64> {
+    let number = text.trim().strip_suffix('%').and_then(|number| number_in(number, 0.0..=100.0));
+    number.map(f64::abs).context("give a share from 0% to 100%, such as 80%")
 }
 
-pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
+pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<()> {
     let Arguments { share: percents, samples, time_limit, .. } = arguments;
     let (site, tasks) = arguments.inputs.load()?;
     let vehicles = vec![Vehicle::new(Budget::Percent(100.0))];
@@ -107,7 +104,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
             csv(curve, out)?;
         }
     }
-    Ok(Outcome::Done)
+    Ok(())
 }
 
 /// Rounded up, so that `oasp plan` earns as much with the figure that a person reads.

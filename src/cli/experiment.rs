@@ -14,8 +14,6 @@ use oasp_solver::experiment::generate::{Draws, Kind};
 use oasp_solver::experiment::statistics::Estimate;
 use oasp_solver::experiment::study::{ALGORITHMS, Level, Study, Trial};
 
-use crate::outcome::Outcome;
-
 const THETAS: [f64; 4] = [0.0, 0.9, 1.8, 2.7];
 /// The publication's A(m, n) counts the junction, so it has n - 1 stops in a row.
 const SYNTHETIC_SIZES: [Size; 2] = [(100, 49), (50, 99)];
@@ -98,7 +96,7 @@ impl Arguments {
     }
 }
 
-pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
+pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<()> {
     let folder = &arguments.output;
     // Before the long part, so that a wrong folder wastes no time.
     std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder)).with_context(
@@ -129,8 +127,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
         file.save(&chart::svg(&charts, 2)?)?;
     }
     log::info!("wrote runs.csv, summary.csv and the plots to {name}");
-    overview(out, &findings)?;
-    Ok(Outcome::Done)
+    Ok(overview(out, &findings)?)
 }
 
 impl Finding {

@@ -5,11 +5,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use oasp_io::field::route_graph;
-use oasp_io::files::write_atomically;
 
 use crate::arguments::read_field;
+use crate::console::save_or_print;
 use crate::field_output::description;
-use crate::outcome::Outcome;
 use crate::{field_check, field_import, field_new};
 
 #[derive(clap::Subcommand)]
@@ -36,7 +35,7 @@ pub struct ExportArguments {
     output: Option<PathBuf>,
 }
 
-pub fn run(command: &Command, out: &mut dyn Write) -> Result<Outcome> {
+pub fn run(command: &Command, out: &mut dyn Write) -> Result<()> {
     match command {
         Command::New(arguments) => field_new::run(arguments, out),
         Command::Import(arguments) => field_import::run(arguments, out),
@@ -45,7 +44,7 @@ pub fn run(command: &Command, out: &mut dyn Write) -> Result<Outcome> {
     }
 }
 
-fn export(arguments: &ExportArguments, out: &mut dyn Write) -> Result<Outcome> {
+fn export(arguments: &ExportArguments, out: &mut dyn Write) -> Result<()> {
     let field = read_field(&arguments.file)?;
     let graph = route_graph::export(&field)?;
     log::info!("note: read {}: {}", arguments.file.display(), description(&field));
@@ -54,9 +53,5 @@ fn export(arguments: &ExportArguments, out: &mut dyn Write) -> Result<Outcome> {
             "a route graph cannot say where the robot may not turn, so `through_only` and `turning_radius` are left out"
         );
     }
-    match &arguments.output {
-        Some(path) => write_atomically(path, graph.as_bytes())?,
-        None => out.write_all(graph.as_bytes())?,
-    }
-    Ok(Outcome::Done)
+    save_or_print(arguments.output.as_deref(), &graph, out)
 }

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use oasp_core::network::{Point, SAME_PLACE, Track};
 use oasp_core::quote::listed;
 use oasp_core::site::Site;
@@ -19,10 +19,11 @@ use oasp_io::rewards::{Options, map};
 use oasp_report::image::ImageFile;
 use oasp_report::picture::Underlay;
 
+use crate::arguments::values::metres;
 use crate::console::Console;
 use crate::field_output::{description, draw};
-use crate::outcome::Outcome;
-use crate::{field_new, must_visits};
+use crate::must_visits;
+use crate::outcome::{CheckFailed, excuse_gone_reader};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  oasp field check examples/vineyard.yaml --plot field.png")]
@@ -33,7 +34,7 @@ pub struct Arguments {
     #[arg(long, value_name = "MAP.yaml")]
     map: Option<PathBuf>,
     /// With --map: the free width that the robot needs [default: none, only the centre line is checked]
-    #[arg(long, value_name = "METRES", value_parser = field_new::metres, requires = "map")]
+    #[arg(long, value_name = "METRES", value_parser = metres, requires = "map")]
     robot_width: Option<f64>,
     /// A GeoTIFF to draw the field over
     #[arg(long, value_name = "FILE.tif", requires = "plot", conflicts_with = "map")]
@@ -49,7 +50,7 @@ pub struct Arguments {
     plot: Option<ImageFile>,
 }
 
-pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
+pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<()> {
     let (file, origin) = (FieldFile::read(&arguments.file)?, arguments.file.display().to_string());
     let (site, mut problems) = oasp_io::field::validate_leniently(&file, &origin)?;
     // A faulty row or road would cut off stops that no closure does.
@@ -85,18 +86,16 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     } else {
         draw(arguments.plot.as_ref(), &site, &problems, map.as_ref().map(Underlay::Map))?;
     }
-    for problem in &problems {
-        writeln!(out, "{}", problem.text)?;
+    let mut lines: Vec<_> = problems.iter().map(|problem| problem.text.clone()).collect();
+    if let Some(Metres(depth)) = turns.iter().map(|turn| turn.depth).reduce(Metres::max) {
+        lines.push(format!(
+            "{origin}: turns take the robot's centre up to {depth:.1} m from the roads"
+        ));
     }
-    if let Some(depth) = turns.iter().map(|turn| turn.depth).reduce(Metres::max) {
-        writeln!(
-            out,
-            "{origin}: turns take the robot's centre up to {:.1} m from the roads",
-            depth.0
-        )?;
-    }
-    writeln!(out, "{origin}: {}; problems found: {}", description(&site), problems.len())?;
-    Ok(if problems.is_empty() { Outcome::Done } else { Outcome::CheckFailed })
+    lines.push(format!("{origin}: {}; problems found: {}", description(&site), problems.len()));
+    writeln!(out, "{}", lines.join("\n")).and_then(|()| out.flush()).or_else(excuse_gone_reader)?;
+    ensure!(problems.is_empty(), CheckFailed);
+    Ok(())
 }
 
 fn unfit_turn(
@@ -105,20 +104,14 @@ fn unfit_turn(
     file: &FieldFile,
     origin: &str,
 ) -> Option<Problem> {
-    let (cause, at) = match touch {
-        _ if !turn.manoeuvre.fits => {
-            let points = turn.points();
-            ("does not fit on the headland or clear of the plants; give a larger `headland_width`, or a smaller \
-                 `turning_radius`".to_owned(), points[points.len() / 2])
-        }
-        Some(at) => (
-            format!(
-                "runs into an obstacle at ({:.2}, {:.2}); give the `headland_width` that is free",
-                at.x, at.y
-            ),
-            at,
-        ),
-        None => return None,
+    let (cause, at) = if turn.manoeuvre.fits {
+        let at = touch?;
+        (format!("{}; give the `headland_width` that is free", collision(at)), at)
+    } else {
+        let cause = "does not fit on the headland or clear of the plants; give a larger \
+                     `headland_width`, or a smaller `turning_radius`";
+        let points = turn.points();
+        (cause.to_owned(), points[points.len() / 2])
     };
     let (from, to) = (file.rows[turn.from.0].label(origin), &file.rows[turn.to.0].name);
     Some(Problem { text: format!("{from} has a turn into row {to:?} that {cause}"), at })
@@ -126,32 +119,28 @@ fn unfit_turn(
 
 fn obstacle(finding: &Finding, site: &Site, file: &FieldFile, origin: &str) -> Option<Problem> {
     let (along, line) = (finding.blocked_at?, site.network.line(finding.track));
-
+    let first_closed = line.vertex_up_to(along - SAME_PLACE * 2.0) + 1;
+    let close_it = format!("move it, or give it `closed_from: {first_closed}`");
     let (what, fix) = match (finding.track, &file.roads) {
-        (Track::Spur, _) => (
-            format!("{origin}: the dock or its way to the nearest road"),
-            "move the dock".to_owned(),
-        ),
-        (Track::Road(road), Some(roads)) => {
-            (roads[road.0].label(origin), "move its points".to_owned())
+        (Track::Spur, _) => {
+            (format!("{origin}: the dock or its way to the nearest road"), "move the dock")
         }
+        (Track::Road(road), Some(roads)) => (roads[road.0].label(origin), "move its points"),
         (Track::Road(_), None) => {
-            let fix = "move them, or list the `roads`";
-            (format!("{origin}: {}", site.network.tracks().label(finding.track)), fix.to_owned())
+            let road = site.network.tracks().label(finding.track);
+            (format!("{origin}: {road}"), "move them, or list the `roads`")
         }
-        (Track::Row(row), _) => {
-            let first_closed = line.vertex_up_to(along - SAME_PLACE * 2.0) + 1;
-            let fix = if first_closed > site.rows()[row].stop_count {
-                "move its `exit`, or remove that".to_owned()
-            } else {
-                format!("move it, or give it `closed_from: {first_closed}`")
-            };
-            (file.rows[row.0].label(origin), fix)
+        (Track::Row(row), _) if first_closed > site.rows()[row].stop_count => {
+            (file.rows[row.0].label(origin), "move its `exit`, or remove that")
         }
+        (Track::Row(row), _) => (file.rows[row.0].label(origin), close_it.as_str()),
     };
     let at = line.point(along);
-    let text = format!("{what} runs into an obstacle at ({:.2}, {:.2}); {fix}", at.x, at.y);
-    Some(Problem { text, at })
+    Some(Problem { text: format!("{what} {}; {fix}", collision(at)), at })
+}
+
+fn collision(at: Point) -> String {
+    format!("runs into an obstacle at ({:.2}, {:.2})", at.x, at.y)
 }
 
 fn warn_of_unmapped_ground(findings: &[Finding], site: &Site, map: &Path) {

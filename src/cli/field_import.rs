@@ -12,10 +12,9 @@ use oasp_io::field::{Problem, check};
 use oasp_io::files::{Input, refuse_options};
 use oasp_io::gis::{LatLon, Selection};
 
+use crate::arguments::values::{datum, metres, pair};
 use crate::console::Console;
-use crate::field_new::{datum, metres};
 use crate::field_output::{Destination, description};
-use crate::outcome::Outcome;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -101,17 +100,10 @@ fn dock(text: &str) -> Result<Dock> {
     if !text.contains(',') {
         return Ok(Dock::Node(text.trim().to_owned()));
     }
-    let numbers: Option<Vec<f64>> = text
-        .split(',')
-        .map(|it| it.trim().parse().ok().filter(|it: &f64| it.is_finite()))
-        .collect();
-    numbers
-        .and_then(|numbers| numbers.try_into().ok())
-        .map(Dock::At)
-        .context("write two numbers with decimal points, such as 53.268,-0.524")
+    pair(text).map(Dock::At).context("write two numbers with decimal points, such as 53.268,-0.524")
 }
 
-pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
+pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<()> {
     let input = &Input::new(&arguments.file, &Console);
     let origin = input.to_string();
     let options = &route_graph::Options {

@@ -2,13 +2,12 @@
 
 use std::io::Write;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use oasp_core::site::{Datum, MAX_COORDINATE_M, MAX_ROWS};
 use oasp_io::field::file::{FieldFile, Position, RoadEntry, RowEntry};
-use oasp_io::gis::LatLon;
 
+use crate::arguments::values::{datum, metres, position};
 use crate::field_output::Destination;
-use crate::outcome::Outcome;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -71,31 +70,7 @@ Examples:
   oasp field new --rows 8 --length 15 --row-spacing 4 --stop-spacing 1 --both-sides --dock 0,14 --plot field.png
   oasp field new --rows 10 --length 45 --row-spacing 4 --stop-spacing 1 --cross-aisles 2 --one-way --plot field.png";
 
-pub fn metres(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|metres| (1e-3..=1e6).contains(metres))
-        .ok_or("give metres, from 0.001 to 1000000")
-}
-
-pub fn position(text: &str) -> Result<Position> {
-    let numbers: Vec<f64> =
-        text.split(',').map(|number| number.trim().parse().unwrap_or(f64::NAN)).collect();
-    let position = Position::try_from(numbers).ok().filter(|position| position.height.is_none());
-    position.ok_or_else(|| anyhow!("give two numbers in metres, such as 10.5,-3"))
-}
-
-pub fn datum(text: &str) -> Result<Datum> {
-    match text.rsplit_once(',').filter(|(place, _)| place.contains(',')) {
-        Some((place, altitude)) => {
-            let altitude = altitude.trim().parse().context("give the altitude in metres")?;
-            Ok(Datum { altitude, ..place.parse::<LatLon>()?.into() })
-        }
-        None => Ok(text.parse::<LatLon>()?.into()),
-    }
-}
-
-pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
+pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<()> {
     ensure!(arguments.heading.is_finite(), "--heading is {}; give degrees", arguments.heading);
     let (origin, width) = (arguments.origin, f64::from(arguments.rows) * arguments.row_spacing);
     ensure!(

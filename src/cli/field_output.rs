@@ -8,11 +8,10 @@ use oasp_core::site::Site;
 use oasp_core::units::Metres;
 use oasp_io::field::Problem;
 use oasp_io::field::file::FieldFile;
-use oasp_io::files::write_atomically;
 use oasp_report::image::ImageFile;
 use oasp_report::picture::{Picture, Underlay};
 
-use crate::outcome::Outcome;
+use crate::console::save_or_print;
 
 /// Where a new field goes.
 #[derive(clap::Args)]
@@ -26,14 +25,10 @@ pub struct Destination {
 }
 
 impl Destination {
-    pub fn deliver(&self, file: &FieldFile, out: &mut dyn Write) -> Result<Outcome> {
+    pub fn deliver(&self, file: &FieldFile, out: &mut dyn Write) -> Result<()> {
         let site = oasp_io::field::validate(file, "the new field")?;
         draw(self.plot.as_ref(), &site, &[], None)?;
-        match &self.output {
-            Some(path) => write_atomically(path, file.to_yaml()?.as_bytes())?,
-            None => out.write_all(file.to_yaml()?.as_bytes())?,
-        }
-        Ok(Outcome::Done)
+        save_or_print(self.output.as_deref(), &file.to_yaml()?, out)
     }
 }
 
@@ -43,9 +38,9 @@ pub fn draw(
     problems: &[Problem],
     underlay: Option<Underlay>,
 ) -> Result<()> {
-    let picture = Picture { title: description(site), site, tasks: None, tours: Vec::new() };
-    let places: Vec<_> = problems.iter().map(|problem| problem.at).collect();
-    file.map_or(Ok(()), |file| file.save(&picture.svg_over(underlay, &places)))
+    let Some(file) = file else { return Ok(()) };
+    let problems = problems.iter().map(|problem| problem.at).collect();
+    file.save(&Picture { underlay, problems, ..Picture::new(description(site), site) }.svg())
 }
 
 pub fn description(site: &Site) -> String {

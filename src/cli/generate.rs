@@ -3,13 +3,14 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use oasp_core::site::{MAX_ROWS, MAX_STOPS};
 use oasp_io::field::file::{FieldFile, Position, RowEntry};
 use oasp_io::files::write_atomically;
 use oasp_solver::experiment::generate::{self, Draws, Kind};
 
-use crate::outcome::Outcome;
+use crate::arguments::values::number_in;
+use crate::console::save_or_print;
 
 const DEFAULT_THETA: f64 = 0.9;
 /// A field file lists each uneven stop, and must stay small enough to be read again.
@@ -65,11 +66,8 @@ enum KindName {
     Equal,
 }
 
-fn theta(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|theta| (0.0..=20.0).contains(theta))
-        .ok_or("give a number from 0 to 20, such as 0.9")
+fn theta(text: &str) -> Result<f64> {
+    number_in(text, 0.0..=20.0).context("give a number from 0 to 20, such as 0.9")
 }
 
 impl Arguments {
@@ -113,7 +111,7 @@ impl Arguments {
     }
 }
 
-pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
+pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<()> {
     let &Arguments { rows, stops, seed, .. } = arguments;
     let most = if arguments.uneven_field.is_some() { MAX_UNEVEN_STOPS } else { MAX_STOPS };
     ensure!((1..=MAX_ROWS).contains(&rows), "--rows is {rows}; give 1 to {MAX_ROWS}");
@@ -132,9 +130,5 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     if let Some(path) = &arguments.uneven_field {
         write_atomically(path, arguments.uneven_field().to_yaml()?.as_bytes())?;
     }
-    match &arguments.output {
-        Some(path) => write_atomically(path, table.as_bytes())?,
-        None => out.write_all(table.as_bytes())?,
-    }
-    Ok(Outcome::Done)
+    save_or_print(arguments.output.as_deref(), &table, out)
 }

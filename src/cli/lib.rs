@@ -25,7 +25,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use oasp_io::files::printable_lines;
-use outcome::Outcome;
+use outcome::{CheckFailed, excuse_gone_reader, is_reader_gone};
 
 /// Chooses which rows a robot enters, and how deep, to earn the most on one battery charge.
 #[derive(Parser)]
@@ -85,21 +85,11 @@ pub fn main() -> ExitCode {
         Command::Field(command) => field::run(&command, out),
         Command::Replay(arguments) => replay::run(&arguments, out),
     };
-    // A reader that has left does not change how a check went.
-    let flushed = out.flush().or_else(|error| {
-        if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) }
-    });
-    match outcome.and_then(|outcome| Ok(flushed.map(|()| outcome)?)) {
-        Ok(Outcome::Done) => ExitCode::SUCCESS,
-        Ok(Outcome::CheckFailed) => ExitCode::from(1),
-        // The reader has what it wanted, as with `| head`.
-        Err(error)
-            if error
-                .downcast_ref::<io::Error>()
-                .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
-        {
-            ExitCode::SUCCESS
-        }
+    let flushed = out.flush().or_else(excuse_gone_reader);
+    match outcome.and_then(|()| Ok(flushed?)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if error.is::<CheckFailed>() => ExitCode::from(1),
+        Err(error) if error.downcast_ref().is_some_and(is_reader_gone) => ExitCode::SUCCESS,
         Err(error) => {
             log::error!("{error:#}");
             ExitCode::from(2)

@@ -16,7 +16,6 @@ use serde_json::Value;
 
 use crate::arguments::Inputs;
 use crate::console::Console;
-use crate::outcome::Outcome;
 use crate::plan_team::TeamArguments;
 use crate::watch::{TimeLimit, Watch};
 
@@ -76,15 +75,14 @@ fn algorithm_help() -> String {
     )
 }
 
-pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
+pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<()> {
     let vehicles = arguments.team.vehicles(&arguments.budget)?;
     let (site, tasks) = arguments.inputs.load()?;
     let problem = Problem::new(&site, &tasks, vehicles, Situation::default())?;
     note_pricing(problem.site());
     let plan = Watch::new().solve(&problem, arguments.algorithm, &arguments.time_limit)?;
     arguments.team.write_robot_fields(arguments.inputs.field_path(), &site, &plan)?;
-    report(arguments, problem.site(), &tasks, &plan, out)?;
-    Ok(Outcome::Done)
+    report(arguments, problem.site(), &tasks, &plan, out)
 }
 
 pub fn note_pricing(site: &Site) {
@@ -118,7 +116,8 @@ fn report(
             None => "tour".to_owned(),
         };
         let tours = (1..).map(label).zip(walks.iter().copied()).collect();
-        file.save(&Picture { title: plan.headline(site), site, tasks: Some(tasks), tours }.svg())?;
+        let field = Picture::new(plan.headline(site), site);
+        file.save(&Picture { tasks: Some(tasks), tours, ..field }.svg())?;
     }
     let detail = if arguments.corners { Detail::Corners } else { Detail::EveryVertex };
     match arguments.format {
@@ -126,7 +125,7 @@ fn report(
         Format::Json => writeln!(out, "{}", Value::from(json::plan(plan, site)))?,
         Format::Csv => tables::waypoints(out, &walks, site, detail)?,
         Format::Tasks => tables::tasks(out, &walks, site)?,
-        Format::Geojson => geojson::tours(out, &walks, site, &Console)?,
+        Format::Geojson => out.write_all(geojson::tours(&walks, site, &Console)?.as_bytes())?,
     }
     Ok(())
 }

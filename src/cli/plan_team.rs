@@ -26,7 +26,7 @@ fn charges(text: &str) -> Result<Charges, &'static str> {
     if text.eq_ignore_ascii_case("all") {
         return Ok(Charges::AsNeeded);
     }
-    text.parse().map(Charges::Count).map_err(|_| "give a whole number from 1 on, or `all`")
+    text.parse().map(Charges::Count).map_err(|_| "give a whole number of 1 or more, or `all`")
 }
 
 impl TeamArguments {

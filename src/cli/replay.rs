@@ -1,6 +1,6 @@
 //! `oasp replay`
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -8,13 +8,13 @@ use oasp_core::units::Cost;
 use oasp_io::field::file::FieldFile;
 use oasp_mission::parameters::{Parameters, Settings};
 use oasp_replay::bag::Bag;
-use oasp_replay::bag::topics::{Remap, Remapping};
+use oasp_replay::bag::topics::Remap;
 use oasp_replay::bag::writer::BagWriter;
 use oasp_replay::baseline::{Checker, Saver};
 use oasp_replay::chart::History;
 use oasp_replay::configuration::{self, Overrides};
 use oasp_replay::messages::Role;
-use oasp_replay::reports::{ReportFile, Reports};
+use oasp_replay::reports::{self, Reports};
 use oasp_replay::timeline::Timeline;
 use oasp_replay::{Setup, parameters, recorded, replay};
 use oasp_report::image::ImageFile;
@@ -22,7 +22,9 @@ use oasp_solver::AlgorithmChoice;
 use serde_json::Value;
 
 use crate::arguments::read_field;
-use crate::outcome::Outcome;
+use crate::arguments::values::number_in;
+use crate::console::Console;
+use crate::outcome::{CheckFailed, excuse_gone_reader};
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -65,8 +67,8 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     plot: Option<ImageFile>,
     /// Write the report of the driven mission, as .json, .svg or .png; may be repeated
-    #[arg(long, value_name = "FILE")]
-    report: Vec<ReportFile>,
+    #[arg(long, value_name = "FILE", value_parser = reports::file_name)]
+    report: Vec<PathBuf>,
 }
 
 const EXAMPLES: &str = "\
@@ -86,26 +88,26 @@ enum Format {
     Json,
 }
 
-pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
+pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<()> {
     let bag = Bag::open(&arguments.bag)?;
     let setup = setup(arguments, &bag)?;
     let files = [arguments.save_baseline.as_deref(), arguments.output.as_deref()];
     let mut targets: Vec<_> =
         files.into_iter().flatten().chain(arguments.plot.as_ref().map(ImageFile::path)).collect();
-    targets.extend(arguments.report.iter().map(ReportFile::path));
+    targets.extend(arguments.report.iter().map(PathBuf::as_path));
     targets.iter().try_for_each(|target| bag.ensure_outside(target))?;
     let mut checker = arguments.check.as_deref().map(Checker::open).transpose()?;
-    let saver_to = |path| Saver::create(path);
-    let mut saver = arguments.save_baseline.as_deref().map(saver_to).transpose()?;
+    let mut saver = arguments.save_baseline.as_deref().map(Saver::create).transpose()?;
     let mut output = arguments.output.as_deref().map(BagWriter::create).transpose()?;
     let mut history = arguments.plot.as_ref().map(|_| History::default());
-    let mut reports = Reports::new(&arguments.report);
+    let mut reports = Reports::new(&arguments.report, &Console);
 
+    // A reader that leaves early, as `head` does, must not stop a check or the writing of a file.
     let must_finish = checker.is_some() || arguments.check_recorded || !targets.is_empty();
-    let out = &mut Stdout { out, must_finish };
-    let mut timeline = Timeline::new(out, arguments.format == Format::Json);
-    let contents = replay(&bag, &setup, output.as_mut(), &mut |entry| {
-        timeline.add(entry)?;
+    let excuse = |error| if must_finish { excuse_gone_reader(error) } else { Err(error) };
+    let mut timeline = Timeline::new(out, (arguments.format == Format::Json).then_some(&Console));
+    let replayed = replay(&bag, &setup, output.as_mut(), &mut |entry| {
+        timeline.add(entry).or_else(excuse)?;
         if let Some(history) = &mut history {
             history.add(entry);
         }
@@ -113,8 +115,9 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
         saver.iter_mut().try_for_each(|saver| saver.add(entry))?;
         checker.iter_mut().try_for_each(|checker| checker.add(entry))
     });
-    timeline.finish()?;
-    let contents = contents?;
+    timeline.finish().or_else(excuse)?;
+    let (contents, planning) = replayed?;
+    log::debug!("planning took {} s", planning.0);
     for warning in &contents.warnings {
         log::warn!("{warning}");
     }
@@ -135,7 +138,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     // A baseline without a plan would pass for ever. Against a baseline, no plan is a difference.
     ensure!(
         timeline.plans > 0 || checker.is_some() || arguments.check_recorded,
-        "{} gives no plan; the timeline says why, and --params gives replay the node's parameters",
+        "{} gives no plan. The timeline says why; if the node's parameters are missing, add --params",
         name()
     );
 
@@ -152,7 +155,8 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<Outcome> {
     if arguments.check_recorded {
         passed &= check_recorded(&bag, &setup).with_context(name)?;
     }
-    Ok(if passed { Outcome::Done } else { Outcome::CheckFailed })
+    ensure!(passed, CheckFailed);
+    Ok(())
 }
 
 fn parameter(text: &str) -> Result<(String, Value), String> {
@@ -165,9 +169,8 @@ fn parameter(text: &str) -> Result<(String, Value), String> {
     Ok((name.to_owned(), value))
 }
 
-fn budget(text: &str) -> Result<Cost, &'static str> {
-    let number = text.parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0);
-    number.map(Cost).ok_or("give a number from 0 on")
+fn budget(text: &str) -> Result<Cost> {
+    number_in(text, 0.0..=f64::MAX).map(Cost).context("give a number of 0 or more")
 }
 
 fn setup(arguments: &Arguments, bag: &Bag) -> Result<Setup> {
@@ -176,8 +179,7 @@ fn setup(arguments: &Arguments, bag: &Bag) -> Result<Setup> {
     for warning in warnings {
         log::warn!("{warning}");
     }
-    let remapping = Remapping(arguments.remap.clone());
-    let recorded = configuration::first_in(bag, &remapping);
+    let recorded = configuration::first_in(bag, &arguments.remap);
     let overrides = Overrides::new(of_file, &arguments.set, recorded.is_some());
     let (recorded, field_text) =
         recorded.map_or_else(|| (configuration::unrecorded(), None), |it| (it.settings, it.field));
@@ -197,7 +199,7 @@ fn setup(arguments: &Arguments, bag: &Bag) -> Result<Setup> {
         ),
     };
     let (budget, algorithm) = (arguments.budget, arguments.algorithm);
-    Ok(Setup { settings, overrides, budget, site, remapping, algorithm })
+    Ok(Setup { settings, overrides, budget, site, remaps: arguments.remap.clone(), algorithm })
 }
 
 fn check_baseline(checker: Checker, path: &Path) -> Result<bool> {
@@ -212,7 +214,7 @@ fn check_baseline(checker: Checker, path: &Path) -> Result<bool> {
 fn check_recorded(bag: &Bag, setup: &Setup) -> Result<bool> {
     let tally = recorded::check(bag, setup)?;
     for (count, why) in [
-        (tally.adjusted, "they were adjusted after solving (course kept, cut back or sent home)"),
+        (tally.adjusted, "the node kept its course, shortened them or sent the robot home"),
         (tally.time_limited, "the time limit cut their search short"),
         (tally.without_grid, "their grid is not in the bag"),
     ] {
@@ -229,33 +231,4 @@ fn check_recorded(bag: &Bag, setup: &Setup) -> Result<bool> {
         log::error!("{difference}");
     }
     Ok(tally.different == 0)
-}
-
-/// Standard output. A reader that leaves early, as `head` does, must not turn a check into a pass.
-struct Stdout<'a> {
-    out: &'a mut dyn Write,
-    must_finish: bool,
-}
-
-impl Stdout<'_> {
-    fn excuse<T>(&self, outcome: io::Result<T>, instead: T) -> io::Result<T> {
-        match outcome {
-            Err(error) if self.must_finish && error.kind() == io::ErrorKind::BrokenPipe => {
-                Ok(instead)
-            }
-            outcome => outcome,
-        }
-    }
-}
-
-impl Write for Stdout<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let outcome = self.out.write(bytes);
-        self.excuse(outcome, bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        let outcome = self.out.flush();
-        self.excuse(outcome, ())
-    }
 }

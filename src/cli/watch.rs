@@ -13,6 +13,8 @@ use oasp_solver::{Algorithm, AlgorithmChoice};
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
+use crate::arguments::values::seconds;
+
 const REDRAW: Duration = Duration::from_millis(100);
 
 #[derive(clap::Args)]
@@ -21,11 +23,6 @@ pub struct TimeLimit {
     // A site can be too wide for a proof, and the last tenths of a percent take the longest.
     #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "5")]
     time_limit: Seconds,
-}
-
-pub fn seconds(text: &str) -> Result<Seconds, &'static str> {
-    let seconds = text.parse().ok().filter(|seconds: &f64| *seconds >= 0.0);
-    seconds.map(Seconds).ok_or("give a number of seconds, such as 0.5")
 }
 
 pub struct Watch {
@@ -39,8 +36,8 @@ impl Watch {
         Self { interrupted: Arc::default(), progress: ProgressBar::new_spinner() }
     }
 
-    /// A plan with every must-visit stop. A person at the command can raise the budget, so they get
-    /// an error, and no plan that breaks their word.
+    /// A plan with every must-visit stop. A person at the command can raise the budget, so a budget
+    /// that is too small for those stops is an error.
     pub fn solve(
         &self,
         problem: &Problem,
@@ -48,17 +45,11 @@ impl Watch {
         limit: &TimeLimit,
     ) -> Result<Plan> {
         let options = Options { algorithm, time_limit: Some(limit.time_limit), best_effort: false };
-        let search = || Ok(solve(problem, &options, self)?);
         // The published algorithms run to their end, so Ctrl-C has to end the process.
-        if problem.algorithm(algorithm) == Algorithm::Optimal {
-            self.during(search)
-        } else {
-            search()
+        if problem.algorithm(algorithm) != Algorithm::Optimal {
+            return Ok(solve(problem, &options, self)?);
         }
-    }
-
-    /// Meanwhile, the first Ctrl-C ends only the search.
-    fn during<T>(&self, search: impl FnOnce() -> Result<T>) -> Result<T> {
+        // The first Ctrl-C ends only the search.
         flag::register_conditional_default(SIGINT, self.interrupted.clone())
             .and_then(|_| flag::register(SIGINT, self.interrupted.clone()))
             .context("cannot listen for Ctrl-C")?;
@@ -67,12 +58,12 @@ impl Watch {
             self.progress.set_message("searching");
             self.progress.enable_steady_tick(REDRAW);
         }
-        let result = search();
+        let plan = solve(problem, &options, self);
         self.progress.finish_and_clear();
         if self.interrupted.swap(true, Ordering::Relaxed) {
-            log::info!("note: interrupted, which acts as a time limit");
+            log::info!("note: Ctrl-C stopped the search; this is the best plan found so far");
         }
-        result
+        Ok(plan?)
     }
 }
 
@@ -89,7 +80,7 @@ impl Observer for Watch {
         if !self.progress.is_hidden() {
             let (of_bound, reward) = (share(reward, upper_bound), figure(reward));
             self.progress.set_message(format!(
-                "reward {reward}, at least {of_bound} of the best possible; Ctrl-C settles for it"
+                "reward {reward}, at least {of_bound} of the best possible; Ctrl-C stops and keeps it"
             ));
         }
     }

@@ -34,7 +34,6 @@ impl Saver {
         );
         let draft = tempfile::Builder::new()
             .make_in(folder::parent(&target), |path| File::create_new(path));
-
         let mut saver = Self {
             draft: BufWriter::new(draft.with_context(|| cannot_write(path))?),
             path: target,

@@ -6,9 +6,9 @@ use oasp_mission::parameters::{Parameters, Settings};
 use serde_json::{Map, Value};
 
 use crate::bag::Bag;
-use crate::bag::topics::Remapping;
+use crate::bag::topics::Remap;
 use crate::messages::Role;
-use crate::messages::decode::{Decoded, decode};
+use crate::messages::decode::Decoded;
 
 /// They tell how a bag came about. A launch argument may have set them, whatever the file says.
 const OF_THE_RECORDING: [&str; 3] = ["drive", "use_sim_time", "autostart"];
@@ -35,11 +35,14 @@ impl Overrides {
     }
 
     pub fn on_top_of(&self, recorded: &Settings) -> Result<Settings> {
-        Ok(Settings::from_given(recorded.values().into_iter().chain(self.0.clone()))?.0)
+        let (settings, _) =
+            Settings::from_given(recorded.values().into_iter().chain(self.0.clone()))?;
+        // With a time limit, the plans would depend on the machine.
+        Ok(Settings { time_limit_s: 0.0, ..settings })
     }
 }
 
-/// What a bag is replayed on that holds no parameters: the defaults of the release that wrote such.
+/// For a bag that holds no parameters: the defaults of the release that recorded none.
 pub fn unrecorded() -> Settings {
     Settings {
         blocked_wait_s: 0.0,
@@ -52,14 +55,12 @@ pub fn unrecorded() -> Settings {
 }
 
 /// The first that the node recorded. Whatever is wrong with the bag is left for the replay to report.
-pub fn first_in(bag: &Bag, remapping: &Remapping) -> Option<Box<Configuration>> {
+pub fn first_in(bag: &Bag, remaps: &[Remap]) -> Option<Box<Configuration>> {
     let (mut found, mut first_plan_ns) = (None, None);
-    let _ = bag.read(remapping, &mut |message| {
+    let _ = bag.read(remaps, &mut |message| {
         if message.topic.role == Some(Role::Summary) {
             first_plan_ns.get_or_insert(message.time_ns);
-        } else if message.topic.role == Some(Role::Events)
-            && let Ok(Decoded::Incident(record)) =
-                message.cdr(Role::Events).and_then(|cdr| decode(Role::Events, &cdr))
+        } else if let Ok(Some(Decoded::Incident(record))) = message.decode_as(&[Role::Events])
             && let Incident::Configured(configuration) = record.incident
         {
             found = Some(configuration);

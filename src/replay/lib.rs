@@ -2,7 +2,6 @@
 
 pub mod bag;
 pub mod baseline;
-
 pub mod chart;
 mod clock;
 pub mod configuration;
@@ -16,6 +15,7 @@ pub mod reports;
 mod setup;
 pub mod timeline;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -46,16 +46,21 @@ const LEAST_WALL_TIME_S: f64 = 1e9;
 /// A mission that answers every plan by asking for another must not stop the clock.
 const MAX_SOLVES_AT_ONCE: usize = 8;
 
+const MISSED_CALLS: &str = "service calls and goals from before the recording began were left out. \
+    If the mission had started by then, replay cannot follow it; use --check-recorded";
+const NOT_DRIVEN: &str =
+    "the bag holds a driven mission, which was not followed; add --set drive=true";
+
 /// Tells `observe` what the planner does, as it happens. `output` gets the inputs and the plans.
+/// Also returns how long planning took.
 pub fn replay(
     bag: &Bag,
     setup: &Setup,
     output: Option<&mut BagWriter>,
     observe: &mut dyn FnMut(&Entry) -> Result<()>,
-) -> Result<Contents> {
+) -> Result<(Contents, Seconds)> {
     let algorithm = setup.algorithm.unwrap_or(setup.settings.algorithm);
-    // With a time limit, the plans would depend on the machine.
-    let settings = Settings { algorithm, time_limit_s: 0.0, ..setup.settings.clone() };
+    let settings = Settings { algorithm, ..setup.settings.clone() };
     let (mission, clock) = (Mission::new(settings, setup.site.clone()), Clock::default());
     let mut player = Player {
         setup,
@@ -65,29 +70,17 @@ pub fn replay(
         observe,
         request: None,
         unanswered_saves: 0,
-        planning_s: 0.0,
-        missed_calls: false,
+        planning: Seconds::ZERO,
         budget: setup.budget,
-        was_driven: false,
+        warnings: BTreeSet::new(),
     };
-    let mut contents = bag.read(&setup.remapping, &mut |message| player.take(&message))?;
+    let mut contents = bag.read(&setup.remaps, &mut |message| player.take(&message))?;
     if let Some(unfinished) = player.mission.summary() {
         player.tell(EntryKind::Report(Arc::new(unfinished)))?;
     }
-    log::debug!("planning took {} s", player.planning_s);
-    if player.missed_calls {
-        contents.warnings.push(
-            "service calls and legs from before the recording began were left out; if the mission had started by \
-             then, only --check-recorded can follow it"
-                .to_owned(),
-        );
-    }
-    if player.was_driven && !setup.settings.drive {
-        let text = "the bag holds a driven mission, which was not followed; add --set drive=true";
-        contents.warnings.push(text.to_owned());
-    }
+    contents.warnings.extend(player.warnings.into_iter().map(str::to_owned));
     contents.warnings.extend(contents.topics.warnings());
-    Ok(contents)
+    Ok((contents, player.planning))
 }
 
 struct Player<'a, 'b> {
@@ -98,11 +91,10 @@ struct Player<'a, 'b> {
     observe: &'a mut dyn FnMut(&Entry) -> Result<()>,
     request: Option<Request>,
     unanswered_saves: usize,
-    planning_s: f64,
-    missed_calls: bool,
+    planning: Seconds,
     /// Until the mission has had it.
     budget: Option<Cost>,
-    was_driven: bool,
+    warnings: BTreeSet<&'static str>,
 }
 
 impl Player<'_, '_> {
@@ -152,18 +144,17 @@ impl Player<'_, '_> {
         match incident {
             Incident::Algorithm(_) if self.setup.algorithm.is_some() => Ok(()),
             Incident::Configured(mut it) => {
-                it.settings =
-                    Settings { time_limit_s: 0.0, ..self.setup.overrides.on_top_of(&it.settings)? };
+                it.settings = self.setup.overrides.on_top_of(&it.settings)?;
                 self.handle(Event::Incident(Incident::Configured(it)))
             }
             // The mission's own refusal would advise a launch argument.
             Incident::Command(Command::Start) if !self.setup.settings.drive => {
-                self.was_driven = true;
+                self.warnings.insert(NOT_DRIVEN);
                 Ok(())
             }
             // These meant something only with the poses of their time. The others still hold.
             Incident::Command(_) | Incident::Goal { .. } | Incident::Berthing(_) if is_past => {
-                self.missed_calls = true;
+                self.warnings.insert(MISSED_CALLS);
                 Ok(())
             }
             _ => self.handle(Event::Incident(incident)),
@@ -183,7 +174,7 @@ impl Player<'_, '_> {
             let Some(request) = self.request.take() else { return Ok(()) };
             let began = stopwatch::seconds();
             let solved = Event::Solved(Box::new(request.solve(&stopwatch::seconds)));
-            self.planning_s += (stopwatch::seconds() - began).0;
+            self.planning += stopwatch::seconds() - began;
             effects = self.mission.handle(solved, Seconds(self.clock.seconds()));
         }
         self.carry_out(effects)

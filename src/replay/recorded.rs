@@ -19,10 +19,13 @@ use oasp_mission::planner::planned::RewardMap;
 
 use crate::bag::{Bag, Message};
 use crate::messages::Role;
-use crate::messages::decode::{Decoded, decode};
+use crate::messages::decode::Decoded;
 use crate::messages::summary::Summary;
 use crate::outcome::Essentials;
 use crate::setup::Setup;
+
+const OTHER_SITE: &str =
+    "the plan was made for another field; give the one that the node had, with --params or --field";
 
 /// How many recorded plans fared in each way.
 #[derive(Default)]
@@ -46,7 +49,7 @@ struct ReferencedGrid {
 
 pub fn check(bag: &Bag, setup: &Setup) -> Result<Tally> {
     let (mut tally, mut grids) = (Tally::default(), HashMap::<String, ReferencedGrid>::new());
-    let contents = bag.read(&setup.remapping, &mut |message| {
+    let contents = bag.read(&setup.remaps, &mut |message| {
         match summary(&message)? {
             Some(summary) if summary.adjusted => tally.adjusted += 1,
             Some(summary) if summary.time_limited => tally.time_limited += 1,
@@ -59,7 +62,7 @@ pub fn check(bag: &Bag, setup: &Setup) -> Result<Tally> {
 
     let (has_updates, mut latest) = (contents.topics.has(Role::GridUpdate), None);
     let (site, mut first_ns) = (setup.site.clone().map(Arc::new), None);
-    bag.read(&setup.remapping, &mut |message| {
+    bag.read(&setup.remaps, &mut |message| {
         let time =
             message.time_ns.saturating_sub(*first_ns.get_or_insert(message.time_ns)) as f64 / 1e9;
         let summary =
@@ -68,15 +71,9 @@ pub fn check(bag: &Bag, setup: &Setup) -> Result<Tally> {
         if grid.is_some() && has_updates {
             latest.clone_from(&grid);
         }
-        let digest = summary
-            .as_ref()
-            .map(|summary| summary.grid_digest.clone())
-            .or(grid.as_ref().map(Grid::digest));
-        let Some((wanted, digest)) =
-            digest.and_then(|digest| Some((grids.get_mut(&digest)?, digest)))
-        else {
-            return Ok(());
-        };
+        let named = summary.as_ref().map(|summary| summary.grid_digest.clone());
+        let Some(digest) = named.or(grid.as_ref().map(Grid::digest)) else { return Ok(()) };
+        let Some(wanted) = grids.get_mut(&digest) else { return Ok(()) };
         wanted.waiting.extend(summary.map(|summary| (time, summary)));
         if let Some(grid) = grid.filter(|_| wanted.map.is_none()) {
             wanted.map = Some(Box::new(map(grid, site.clone())));
@@ -111,11 +108,8 @@ impl Tally {
             self.same += 1;
         } else {
             self.different += 1;
-            let text = printable(&format!(
-                "in recorded plan {number} at {time:.3} s, {}",
-                changes.join("; ")
-            ));
-            self.first_difference.get_or_insert(text);
+            let text = format!("in recorded plan {number} at {time:.3} s, {}", changes.join("; "));
+            self.first_difference.get_or_insert(printable(&text));
         }
     }
 }
@@ -123,15 +117,12 @@ impl Tally {
 fn solve_again(summary: Summary, map: &RewardMap) -> Result<Vec<String>> {
     let Summary { algorithm, budget, cost, reward, upper_bound, depths, rows_entered, .. } =
         summary;
-    let (site, other_site) = (
-        &*map.site,
-        "the field is another; give the one that the node had, with --params or --field",
-    );
-    ensure!(depths.len() == site.rows().len(), other_site);
+    let site = &*map.site;
+    ensure!(depths.len() == site.rows().len(), OTHER_SITE);
     let Recorded { situation, walk, work_cost } =
         situation::parse(&summary.situation, &site.network)
             .context("its situation cannot be read")?;
-    ensure!(situation.belongs_to(&site.network), other_site);
+    ensure!(situation.belongs_to(&site.network), OTHER_SITE);
     let vehicle = Vehicle { work_cost, ..Vehicle::new(Budget::Amount(Cost(budget))) };
     let problem = Problem::new(site, &map.tasks()?.0, vec![vehicle], situation)?;
     let options = Options { algorithm: algorithm.parse()?, time_limit: None, best_effort: true };
@@ -146,12 +137,8 @@ fn map(grid: Grid, site: Option<Arc<Site>>) -> Result<RewardMap> {
     Ok(RewardMap::new(site.map_or_else(|| grid.as_field().map(Arc::new), Ok)?, grid))
 }
 
-fn decoded(message: &Message, role: Role) -> Result<Option<Decoded>> {
-    (message.topic.role == Some(role)).then(|| decode(role, &message.cdr(role)?)).transpose()
-}
-
 fn summary(message: &Message) -> Result<Option<Summary>> {
-    match decoded(message, Role::Summary) {
+    match message.decode_as(&[Role::Summary]) {
         Ok(Some(Decoded::Summary(summary))) => Ok(Some(*summary)),
         Ok(_) => Ok(None),
         Err(cause) => bail!("a plan on {} cannot be checked: {cause:#}", message.topic.name),
@@ -160,8 +147,7 @@ fn summary(message: &Message) -> Result<Option<Summary>> {
 
 /// A grid that the node would refuse has made no plan.
 fn grid(message: &Message, latest: Option<&Grid>) -> Option<Grid> {
-    let role = message.topic.role.filter(|role| matches!(role, Role::Grid | Role::GridUpdate))?;
-    match decoded(message, role).ok()?? {
+    match message.decode_as(&[Role::Grid, Role::GridUpdate]).ok()?? {
         Decoded::Event(Event::Grid(grid)) => Grid::try_from(grid).ok(),
         Decoded::Event(Event::GridUpdate(update)) => latest?.updated(&update).ok(),
         _ => None,

@@ -5,7 +5,7 @@ use oasp_core::units::Cost;
 use oasp_mission::parameters::Settings;
 use oasp_solver::AlgorithmChoice;
 
-use crate::bag::topics::Remapping;
+use crate::bag::topics::Remap;
 use crate::configuration::Overrides;
 
 /// What a bag is replayed with.
@@ -16,7 +16,7 @@ pub struct Setup {
     /// Given once, in place of the recorded budgets and battery.
     pub budget: Option<Cost>,
     pub site: Option<Site>,
-    pub remapping: Remapping,
+    pub remaps: Vec<Remap>,
     /// Beats the settings, and any change of algorithm that was recorded.
     pub algorithm: Option<AlgorithmChoice>,
 }

@@ -3,17 +3,18 @@
 use std::io::{self, Write};
 
 use oasp_core::units::figure;
-use oasp_io::files::printable;
+use oasp_io::files::{Listener, printable};
 use oasp_mission::notices::Level;
 use oasp_mission::planner::planned::Planned;
 use oasp_report::json;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use crate::entry::{Entry, EntryKind};
 
 pub struct Timeline<'a> {
     out: &'a mut dyn Write,
-    as_json: bool,
+    /// Set for JSON, whose lines are only plans and refusals. It gets the planner's other remarks.
+    beside_json: Option<&'a dyn Listener>,
     has_heading: bool,
     /// The latest refusal on each topic. A driver may send the same bad message all day.
     refusals: Vec<Repeated>,
@@ -29,35 +30,19 @@ struct Repeated {
 }
 
 impl<'a> Timeline<'a> {
-    pub fn new(out: &'a mut dyn Write, as_json: bool) -> Self {
-        Self { out, as_json, has_heading: false, refusals: Vec::new(), plans: 0, refused: 0 }
+    pub fn new(out: &'a mut dyn Write, beside_json: Option<&'a dyn Listener>) -> Self {
+        Self { out, beside_json, has_heading: false, refusals: Vec::new(), plans: 0, refused: 0 }
     }
 
     pub fn add(&mut self, &Entry { time, ref kind }: &Entry) -> io::Result<()> {
+        self.plans += u64::from(matches!(kind, EntryKind::Plan(_)));
+        self.refused += u64::from(matches!(kind, EntryKind::Refusal { .. }));
+        if let Some(listener) = self.beside_json {
+            return self.json(time, kind, listener);
+        }
         match kind {
-            EntryKind::Plan(planned) => {
-                self.plans += 1;
-                if self.as_json {
-                    self.json(time, plan_keys(planned))
-                } else {
-                    self.plan(time, planned)
-                }
-            }
-            EntryKind::Refusal { topic, cause } => {
-                self.refused += 1;
-                let keys =
-                    [("refused".to_owned(), json!(topic)), ("cause".to_owned(), json!(cause))];
-                if self.as_json {
-                    self.json(time, Map::from_iter(keys))
-                } else {
-                    self.refusal(time, topic, cause)
-                }
-            }
-            EntryKind::Log(level, text) if self.as_json => {
-                let level = if *level == Level::Info { log::Level::Info } else { log::Level::Warn };
-                log::log!(level, "at {time:.3} s: {text}");
-                Ok(())
-            }
+            EntryKind::Plan(planned) => self.plan(time, planned),
+            EntryKind::Refusal { topic, cause } => self.refusal(time, topic, cause),
             EntryKind::Log(Level::Info, text) => self.line(time, text),
             EntryKind::Log(_, text) => self.line(time, &format!("warning: {text}")),
             EntryKind::Report(_) => Ok(()),
@@ -72,9 +57,24 @@ impl<'a> Timeline<'a> {
         self.out.flush()
     }
 
-    fn json(&mut self, time: f64, keys: Map<String, Value>) -> io::Result<()> {
-        let line = [("time".to_owned(), json::number(time))].into_iter().chain(keys).collect();
-        writeln!(self.out, "{}", Value::Object(line))
+    fn json(&mut self, time: f64, kind: &EntryKind, listener: &dyn Listener) -> io::Result<()> {
+        match kind {
+            EntryKind::Plan(planned) => {
+                let mut keys = json::plan(&planned.plan, &planned.map.site);
+                keys.shift_insert(0, "time".to_owned(), json::number(time));
+                keys.insert("reason".to_owned(), json!(planned.reason.name()));
+                keys.insert("adjusted".to_owned(), json!(planned.adjusted));
+                writeln!(self.out, "{}", Value::Object(keys))?;
+            }
+            EntryKind::Refusal { topic, cause } => {
+                let line = json!({"time": json::number(time), "refused": topic, "cause": cause});
+                writeln!(self.out, "{line}")?;
+            }
+            EntryKind::Log(Level::Info, text) => listener.note(format!("at {time:.3} s: {text}")),
+            EntryKind::Log(_, text) => listener.warn(format!("at {time:.3} s: {text}")),
+            EntryKind::Report(_) => {}
+        }
+        Ok(())
     }
 
     fn plan(&mut self, time: f64, planned: &Planned) -> io::Result<()> {
@@ -104,21 +104,14 @@ impl<'a> Timeline<'a> {
         if more == 0 {
             return Ok(());
         }
-        writeln!(
-            self.out,
-            "{:10}  refused {more} more on {topic} for the same cause, the last at {until:.3} s",
-            ""
-        )
+        let text = format!("refused {more} more on {topic} for the same cause");
+        writeln!(self.out, "{:10}  {text}, the last at {until:.3} s", "")
     }
 
     fn line(&mut self, time: f64, text: &str) -> io::Result<()> {
         if !std::mem::replace(&mut self.has_heading, true) {
-            writeln!(
-                self.out,
-                "{:>10}  {}",
-                "time (s)",
-                columns("why", ["budget", "cost", "reward", "bound"])
-            )?;
+            let heading = columns("why", ["budget", "cost", "reward", "bound"]);
+            writeln!(self.out, "{:>10}  {heading}", "time (s)")?;
         }
         writeln!(self.out, "{time:>10.3}  {text}")
     }
@@ -126,11 +119,4 @@ impl<'a> Timeline<'a> {
 
 fn columns(why: &str, [budget, cost, reward, bound]: [impl std::fmt::Display; 4]) -> String {
     format!("{why:<17} {budget:>10} {cost:>10} {reward:>10} {bound:>10}")
-}
-
-fn plan_keys(planned: &Planned) -> Map<String, Value> {
-    let mut keys = json::plan(&planned.plan, &planned.map.site);
-    keys.insert("reason".to_owned(), json!(planned.reason.name()));
-    keys.insert("adjusted".to_owned(), json!(planned.adjusted));
-    keys
 }

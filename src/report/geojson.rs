@@ -1,7 +1,5 @@
 //! Tours and their stops as GeoJSON on WGS 84, which a GIS opens in place.
 
-use std::io::{self, Write};
-
 use anyhow::{Context, Result};
 use geojson::{Feature, Geometry, GeometryValue, Position};
 use oasp_core::network::Point;
@@ -17,19 +15,9 @@ use crate::json::{number, road_name};
 /// A point for the dock, a line for each walk that leaves it, and a point for each stop served.
 /// Each road is a line too, unless there is only the one that the entrances imply.
 /// The property `kind` tells them apart, and `tour` numbers the walks from 1.
-pub fn tours(
-    out: &mut dyn Write,
-    walks: &[&Walk],
-    site: &Site,
-    listener: &dyn Listener,
-) -> io::Result<()> {
-    let text = collection(walks, site, listener)
-        .map_err(|error| io::Error::other(format!("{error:#}")))?;
-    out.write_all(text.as_bytes())
-}
-
-/// Made whole before any of it is written, since a point may turn out to be off the map.
-fn collection(walks: &[&Walk], site: &Site, listener: &dyn Listener) -> Result<String> {
+///
+/// The text is made whole before any of it is written, since a point may turn out to be off the map.
+pub fn tours(walks: &[&Walk], site: &Site, listener: &dyn Listener) -> Result<String> {
     let datum = site.datum.context(
         "GeoJSON is in latitude and longitude, so it needs a --field with a `datum`; add one, or use --format csv",
     )?;
@@ -41,10 +29,8 @@ fn collection(walks: &[&Walk], site: &Site, listener: &dyn Listener) -> Result<S
         // Nine decimals are a tenth of a millimetre.
         Ok([place.longitude, place.latitude].map(|degrees| (degrees * 1e9).round() / 1e9).into())
     };
-    let mut features = vec![feature(
-        GeometryValue::Point { coordinates: position(site.dock())? },
-        json!({"kind": "dock"}),
-    )?];
+    let dock = GeometryValue::Point { coordinates: position(site.dock())? };
+    let mut features = vec![feature(dock, json!({"kind": "dock"}))?];
     let roads = site.network.tracks().roads.iter().filter(|_| site.has_roads_to_tell());
     for (index, road) in roads.enumerate().filter(|(_, road)| road.line.last_vertex() > 0) {
         let coordinates = road.line.vertices().map(position).collect::<Result<_>>()?;
@@ -70,10 +56,8 @@ fn collection(walks: &[&Walk], site: &Site, listener: &dyn Listener) -> Result<S
             let properties = json!({
                 "kind": "stop", "tour": tour, "order": order, "row": row.name, "stop": visit.stop.number, "reward": number(visit.reward),
             });
-            features.push(feature(
-                GeometryValue::Point { coordinates: position(site.network.point_of(visit.stop))? },
-                properties,
-            )?);
+            let coordinates = position(site.network.point_of(visit.stop))?;
+            features.push(feature(GeometryValue::Point { coordinates }, properties)?);
         }
     }
     Ok(format!("{{\"type\":\"FeatureCollection\",\"features\":[\n{}\n]}}\n", features.join(",\n")))

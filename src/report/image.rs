@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use anyhow::{Context, Result, bail};
-use oasp_io::files::write_atomically;
+use anyhow::{Context, Result, ensure};
+use oasp_io::files::{has_extension, write_atomically};
 use resvg::{tiny_skia, usvg};
 
 /// Built in, so that a PNG has its text on a machine without fonts.
@@ -12,35 +12,28 @@ const FONT: &str = "DejaVu Sans";
 
 /// A file name that ends in `.svg` or `.png`.
 #[derive(Clone, Debug)]
-pub struct ImageFile {
-    path: PathBuf,
-    is_png: bool,
-}
+pub struct ImageFile(PathBuf);
 
 impl FromStr for ImageFile {
     type Err = anyhow::Error;
 
     fn from_str(text: &str) -> Result<Self> {
         let path = PathBuf::from(text);
-        match path.extension().map(std::ffi::OsStr::to_ascii_lowercase) {
-            Some(ending) if ending == "png" || ending == "svg" => {
-                Ok(Self { is_png: ending == "png", path })
-            }
-            _ => bail!("a picture's name must end in .svg or .png"),
-        }
+        ensure!(has_extension(&path, &["png", "svg"]), "a picture's name must end in .svg or .png");
+        Ok(Self(path))
     }
 }
 
 impl ImageFile {
     pub fn path(&self) -> &Path {
-        &self.path
+        &self.0
     }
 
     pub fn save(&self, svg: &str) -> Result<()> {
-        if self.is_png {
-            write_atomically(&self.path, &png(svg)?)
+        if has_extension(&self.0, &["png"]) {
+            write_atomically(&self.0, &png(svg)?)
         } else {
-            write_atomically(&self.path, svg.as_bytes())
+            write_atomically(&self.0, svg.as_bytes())
         }
     }
 }

@@ -80,7 +80,7 @@ pub(crate) fn road_name(site: &Site, road: RoadId) -> &str {
 }
 
 /// Takes the values as they are, where `json!` would copy them.
-fn object<const N: usize>(entries: [(&str, Value); N]) -> Map<String, Value> {
+pub(crate) fn object<const N: usize>(entries: [(&str, Value); N]) -> Map<String, Value> {
     entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
 }
 

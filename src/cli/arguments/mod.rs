@@ -1,5 +1,6 @@
-//! The command-line arguments that `oasp` and `reward_publisher` share.
+//! The command-line arguments that the subcommands and `reward_publisher` share.
 
 mod inputs;
+pub(crate) mod values;
 
 pub use inputs::{Inputs, read_field};

@@ -8,6 +8,7 @@ use oasp_core::site::MAX_STOPS;
 
 use super::topics::Topic;
 use crate::messages::Role;
+use crate::messages::decode::{Decoded, decode};
 
 pub const ZSTD_MAGIC: &[u8] = &[0x28, 0xb5, 0x2f, 0xfd];
 /// Room for the largest grid.
@@ -22,6 +23,12 @@ pub struct Message<'a> {
 }
 
 impl Message<'_> {
+    /// `None` unless its topic has one of these roles.
+    pub fn decode_as(&self, roles: &[Role]) -> Result<Option<Decoded>> {
+        let role = self.topic.role.filter(|role| roles.contains(role));
+        role.map(|role| decode(role, &self.cdr(role)?)).transpose()
+    }
+
     /// The message as CDR, if it is of the type that `role` takes.
     pub fn cdr(&self, role: Role) -> Result<Cow<'_, [u8]>> {
         let Topic { name, type_name, encoding, .. } = self.topic;

@@ -15,7 +15,7 @@ use super::order::Queue;
 use super::sqlite_file::SqliteFile;
 use super::storage::Storage;
 use super::temporary::unpack;
-use super::topics::{Remapping, Topics};
+use super::topics::{Remap, Topics};
 
 const SQLITE_MAGIC: &[u8] = b"SQLite format 3\0";
 
@@ -29,10 +29,10 @@ impl Bag {
     /// Hands each message to `take`, in the order in which `ros2 bag play` would publish them.
     pub fn read(
         &self,
-        remapping: &Remapping,
+        remaps: &[Remap],
         take: &mut dyn FnMut(Message) -> Result<()>,
     ) -> Result<Contents> {
-        let (mut topics, mut warnings) = (Topics::new(remapping.clone()), self.warnings.clone());
+        let (mut topics, mut warnings) = (Topics::new(remaps), self.warnings.clone());
         for path in &self.files {
             let name = printable(&path.display().to_string());
             if let Some(cause) = read_file(path, &name, &mut topics, take)? {

@@ -10,7 +10,6 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::Bag;
-use super::topics::Remapping;
 use crate::messages::Role;
 use crate::messages::decode::decode;
 
@@ -27,7 +26,7 @@ fn write_mcap(path: &Path, options: WriteOptions, times: &[u64]) {
 
 fn places(path: &Path) -> anyhow::Result<Vec<usize>> {
     let mut places = Vec::new();
-    Bag::open(path)?.read(&Remapping::default(), &mut |message| {
+    Bag::open(path)?.read(&[], &mut |message| {
         places.push(u64::from_le_bytes(message.data[..8].try_into()?) as usize);
         Ok(())
     })?;
@@ -69,7 +68,7 @@ fn a_message_that_is_cut_is_refused_and_one_that_is_mutated_does_not_panic() {
             samples.extend(message.topic.role.map(|role| (role, message.data.to_vec())));
             Ok(())
         };
-        Bag::open(Path::new(bag)).unwrap().read(&Remapping::default(), keep).unwrap();
+        Bag::open(Path::new(bag)).unwrap().read(&[], keep).unwrap();
     }
     assert!(samples.contains_key(&Role::Summary) && samples.len() >= 6);
     let mut draws = ChaCha8Rng::seed_from_u64(2);

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use std::str::FromStr;
 
 use anyhow::{Context, Result, bail};
+use oasp_core::quote::as_argument;
 use oasp_io::files::printable;
 
 use crate::messages::Role;
@@ -41,22 +42,6 @@ impl FromStr for Remap {
     }
 }
 
-#[derive(Clone, Default)]
-pub struct Remapping(pub Vec<Remap>);
-
-impl Remapping {
-    /// A role that is remapped no longer goes to the topic of its own name.
-    fn role_of(&self, name: &str) -> Option<Role> {
-        let remapped =
-            self.0.iter().find(|remap| bare(&remap.recorded) == bare(name)).map(|remap| remap.role);
-        remapped.or_else(|| role_named(name).filter(|&role| !self.covers(role)))
-    }
-
-    fn covers(&self, role: Role) -> bool {
-        self.0.iter().any(|remap| remap.role == role)
-    }
-}
-
 /// A topic of a bag. Its texts are safe to print.
 pub struct Topic {
     pub name: String,
@@ -79,33 +64,38 @@ impl Topic {
 
     /// As it can be pasted into a shell.
     fn remap_to(&self, role: Role) -> String {
-        let is_plain =
-            self.name.chars().all(|letter| letter.is_ascii_alphanumeric() || "/_".contains(letter));
-        let name = if is_plain {
-            self.name.clone()
-        } else {
-            format!("'{}'", self.name.replace('\'', r"'\''"))
-        };
-        format!("--remap {name}:={}", role.name())
+        format!("--remap {}:={}", as_argument(&self.name), role.name())
     }
 }
 
 /// The topics of all of a bag's files, which number them each in its own way.
 pub struct Topics {
-    remapping: Remapping,
+    remaps: Vec<Remap>,
     list: Vec<Topic>,
     indices: HashMap<[String; 3], usize>,
 }
 
 impl Topics {
-    pub(super) fn new(remapping: Remapping) -> Self {
-        Self { remapping, list: Vec::new(), indices: HashMap::new() }
+    pub(super) fn new(remaps: &[Remap]) -> Self {
+        Self { remaps: remaps.to_vec(), list: Vec::new(), indices: HashMap::new() }
+    }
+
+    /// A role that is remapped no longer goes to the topic of its own name.
+    fn role_of(&self, name: &str) -> Option<Role> {
+        match self.remaps.iter().find(|remap| bare(&remap.recorded) == bare(name)) {
+            Some(remap) => Some(remap.role),
+            None => role_named(name).filter(|&role| !self.is_remapped(role)),
+        }
+    }
+
+    fn is_remapped(&self, role: Role) -> bool {
+        self.remaps.iter().any(|remap| remap.role == role)
     }
 
     pub(super) fn add(&mut self, name: &str, type_name: &str, encoding: &str) -> usize {
-        let texts = [name, type_name, encoding].map(printable);
+        let (role, texts) = (self.role_of(name), [name, type_name, encoding].map(printable));
         *self.indices.entry(texts.clone()).or_insert_with(|| {
-            let (role, [name, type_name, encoding]) = (self.remapping.role_of(name), texts);
+            let [name, type_name, encoding] = texts;
             self.list.push(Topic { name, type_name, encoding, role, count: 0 });
             self.list.len() - 1
         })
@@ -149,12 +139,12 @@ impl Topics {
     /// Remappings that did nothing, and topics that were left out only for their namespace.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
-        for Remap { recorded, .. } in &self.remapping.0 {
+        for Remap { recorded, .. } in &self.remaps {
             if !self.list.iter().any(|topic| bare(&topic.name) == bare(recorded)) {
                 warnings.push(format!("--remap names {recorded}, which the bag does not have"));
             }
         }
-        let is_open = |&role: &Role| self.has(Role::Grid) && !self.remapping.covers(role);
+        let is_open = |&role: &Role| self.has(Role::Grid) && !self.is_remapped(role);
         for role in Role::READ.into_iter().filter(is_open) {
             for topic in self.candidates(role).into_iter().filter(|it| it.has_name_of(role)) {
                 warnings.push(format!("{} was not read; add {}", topic.name, topic.remap_to(role)));
@@ -186,7 +176,7 @@ impl Topics {
             let name = any_of[0].name();
             writeln!(
                 text,
-                "None has that type, so record it too; if its name differs, add --remap TOPIC:={name}"
+                "No topic has that type. Record {name} too, and if it has another name, add --remap TOPIC:={name}"
             )?;
         }
         if !remaps.is_empty() {

@@ -1,188 +1,95 @@
 //! A mission's report as JSON. Its keys are a promise: add, but never rename or remove.
 
 use anyhow::Result;
-use oasp_core::network::{Place, RowId, StopId, StopSet, Stretch};
+use oasp_core::network::{RowId, StopId, StopSet, Stretch};
 use oasp_core::site::Site;
 use oasp_core::units::tidy;
 use oasp_mission::history::journal::{FaultRecord, TripRecord};
 use oasp_mission::history::leftovers::{Leftover, Why};
 use oasp_mission::history::summary::MissionSummary;
 use oasp_mission::notices::Level;
-use serde::Serialize;
+use serde_json::{Map, Value, json};
 
 use super::energy::EnergyUse;
-use crate::json::kind_and_name;
-
-#[derive(Serialize)]
-struct ReportV1<'a> {
-    version: u32,
-    frame: &'a str,
-    began: f64,
-    ended: f64,
-    finished: bool,
-    served: StopsV1<'a>,
-    served_earlier: usize,
-    left: Vec<LeftV1<'a>>,
-    closed: Vec<ClosedV1<'a>>,
-    energy: EnergyV1,
-    faults: Vec<FaultV1<'a>>,
-    faults_left_out: u64,
-}
-
-#[derive(Serialize)]
-struct StopsV1<'a> {
-    count: usize,
-    reward: f64,
-    rows: Vec<RowV1<'a>>,
-}
-
-#[derive(Serialize)]
-struct RowV1<'a> {
-    row: &'a str,
-    /// Runs of stop numbers, `[first, last]`.
-    stops: &'a [[usize; 2]],
-}
-
-#[derive(Serialize)]
-struct LeftV1<'a> {
-    reason: &'static str,
-    #[serde(flatten)]
-    stops: StopsV1<'a>,
-    must_visit: Vec<StopV1<'a>>,
-}
-
-#[derive(Serialize)]
-struct StopV1<'a> {
-    row: &'a str,
-    stop: usize,
-}
-
-#[derive(Serialize)]
-struct ClosedV1<'a> {
-    kind: &'static str,
-    name: Option<&'a str>,
-    from: f64,
-    to: f64,
-}
-
-#[derive(Serialize)]
-struct EnergyV1 {
-    unit: &'static str,
-    drain_factor: f64,
-    total: UseV1,
-    trips: Vec<TripV1>,
-}
-
-#[derive(Serialize)]
-struct TripV1 {
-    began: f64,
-    ended: Option<f64>,
-    #[serde(flatten)]
-    energy: UseV1,
-}
-
-#[derive(Serialize)]
-struct UseV1 {
-    planned: Option<f64>,
-    used_by_model: f64,
-    used_by_battery: Option<f64>,
-    charge_before: Option<f64>,
-    charge_after: Option<f64>,
-}
-
-#[derive(Serialize)]
-struct FaultV1<'a> {
-    time: f64,
-    place: PlaceV1<'a>,
-    level: &'static str,
-    text: &'a str,
-    count: u64,
-}
-
-#[derive(Serialize)]
-struct PlaceV1<'a> {
-    kind: &'static str,
-    name: Option<&'a str>,
-    along: f64,
-    x: f64,
-    y: f64,
-}
+use crate::json::{kind_and_name, object};
 
 pub fn to_json(summary: &MissionSummary) -> Result<String> {
     let MissionSummary { site, journal, .. } = summary;
-    let trip = |trip: &TripRecord| TripV1 {
-        began: rounded(trip.began.0),
-        ended: trip.ended.map(|ended| rounded(ended.0)),
-        energy: EnergyUse::of_trip(trip, summary.full_charge).into(),
-    };
-    let closed_pieces = summary.closures.pieces().iter().copied();
-    let report = ReportV1 {
-        version: 1,
-        frame: &site.frame,
-        began: rounded(journal.began.0),
-        ended: rounded(summary.ended.0),
-        finished: summary.is_finished,
-        served: stops(site, &summary.served, summary.reward),
-        served_earlier: journal.served_before.len(),
-        left: summary.left.0.iter().map(|(&why, leftover)| left(site, why, leftover)).collect(),
-        closed: closed_pieces.map(|piece| closed(site, piece)).collect(),
-        energy: EnergyV1 {
-            unit: site.unit(),
-            drain_factor: rounded(summary.drain_factor),
-            total: EnergyUse::of_mission(summary).into(),
-            trips: journal.trips.iter().map(trip).collect(),
-        },
-        faults: journal.faults.iter().map(|record| fault(site, record)).collect(),
-        faults_left_out: journal.faults_left_out,
-    };
+    let left = summary.left.0.iter().map(|(&why, leftover)| left(site, why, leftover));
+    let report = object([
+        ("version", json!(1)),
+        ("frame", json!(site.frame)),
+        ("began", json!(rounded(journal.began.0))),
+        ("ended", json!(rounded(summary.ended.0))),
+        ("finished", json!(summary.is_finished)),
+        ("served", stops(site, &summary.served, summary.reward).into()),
+        ("served_earlier", json!(journal.served_before.len())),
+        ("left", left.collect()),
+        ("closed", summary.closures.pieces().iter().map(|&piece| closed(site, piece)).collect()),
+        ("energy", energy(summary)),
+        ("faults", journal.faults.iter().map(|record| fault(site, record)).collect()),
+        ("faults_left_out", json!(journal.faults_left_out)),
+    ]);
     Ok(serde_json::to_string_pretty(&report)? + "\n")
 }
 
-fn stops<'a>(site: &'a Site, set: &'a StopSet, reward: f64) -> StopsV1<'a> {
-    let row =
-        |(&row, runs): (&RowId, &'a Vec<_>)| RowV1 { row: &site.rows()[row].name, stops: runs };
-    StopsV1 { count: set.len(), reward: tidy(reward), rows: set.by_row().iter().map(row).collect() }
+/// A row's `stops` are runs of stop numbers, `[first, last]`.
+fn stops(site: &Site, set: &StopSet, reward: f64) -> Map<String, Value> {
+    let row = |(&row, runs): (&RowId, _)| json!({"row": site.rows()[row].name, "stops": runs});
+    let rows = set.by_row().iter().map(row).collect();
+    object([("count", json!(set.len())), ("reward", json!(tidy(reward))), ("rows", rows)])
 }
 
-fn left<'a>(site: &'a Site, why: Why, leftover: &'a Leftover) -> LeftV1<'a> {
-    let named = |stop: &StopId| StopV1 { row: &site.rows()[stop.row].name, stop: stop.number };
-    LeftV1 {
-        reason: why.name(),
-        stops: stops(site, &leftover.stops, leftover.reward),
-        must_visit: leftover.must_visit.iter().map(named).collect(),
-    }
+fn left(site: &Site, why: Why, leftover: &Leftover) -> Map<String, Value> {
+    let named = |stop: &StopId| json!({"row": site.rows()[stop.row].name, "stop": stop.number});
+    let mut keys = object([("reason", json!(why.name()))]);
+    keys.extend(stops(site, &leftover.stops, leftover.reward));
+    keys.insert("must_visit".to_owned(), leftover.must_visit.iter().map(named).collect());
+    keys
 }
 
-fn closed(site: &Site, Stretch { track, from, to }: Stretch) -> ClosedV1<'_> {
+fn closed(site: &Site, Stretch { track, from, to }: Stretch) -> Value {
     let (kind, name) = kind_and_name(site, track);
-    ClosedV1 { kind, name, from: rounded(from.min(to).0), to: rounded(from.max(to).0) }
+    let [from, to] = [from.min(to).0, from.max(to).0].map(rounded);
+    json!({"kind": kind, "name": name, "from": from, "to": to})
 }
 
-fn fault<'a>(site: &'a Site, record: &'a FaultRecord) -> FaultV1<'a> {
-    FaultV1 {
-        time: rounded(record.time.0),
-        place: place(site, record.place),
-        level: if record.level == Level::Error { "error" } else { "warning" },
-        text: &record.text,
-        count: record.count,
-    }
+fn energy(summary: &MissionSummary) -> Value {
+    let trip = |trip: &TripRecord| {
+        let (began, ended) = (rounded(trip.began.0), trip.ended.map(|ended| rounded(ended.0)));
+        let mut keys = object([("began", json!(began)), ("ended", json!(ended))]);
+        keys.extend(energy_use(EnergyUse::of_trip(trip, summary.full_charge)));
+        keys
+    };
+    json!({
+        "unit": summary.site.unit(),
+        "drain_factor": rounded(summary.drain_factor),
+        "total": energy_use(EnergyUse::of_mission(summary)),
+        "trips": summary.journal.trips.iter().map(trip).collect::<Value>(),
+    })
 }
 
-fn place(site: &Site, place: Place) -> PlaceV1<'_> {
-    let ((kind, name), point) = (kind_and_name(site, place.track), site.network.point(place));
-    PlaceV1 { kind, name, along: rounded(place.along.0), x: rounded(point.x), y: rounded(point.y) }
+fn energy_use(energy: EnergyUse) -> Map<String, Value> {
+    object([
+        ("planned", json!(energy.planned.map(|cost| rounded(cost.0)))),
+        ("used_by_model", json!(rounded(energy.by_model.0))),
+        ("used_by_battery", json!(energy.by_battery.map(|cost| rounded(cost.0)))),
+        ("charge_before", json!(energy.charge.map(|[before, _]| rounded(before)))),
+        ("charge_after", json!(energy.charge.map(|[_, after]| rounded(after)))),
+    ])
 }
 
-impl From<EnergyUse> for UseV1 {
-    fn from(energy: EnergyUse) -> Self {
-        Self {
-            planned: energy.planned.map(|cost| rounded(cost.0)),
-            used_by_model: rounded(energy.by_model.0),
-            used_by_battery: energy.by_battery.map(|cost| rounded(cost.0)),
-            charge_before: energy.charge.map(|[before, _]| rounded(before)),
-            charge_after: energy.charge.map(|[_, after]| rounded(after)),
-        }
-    }
+fn fault(site: &Site, record: &FaultRecord) -> Value {
+    let ((kind, name), point) =
+        (kind_and_name(site, record.place.track), site.network.point(record.place));
+    let [along, x, y] = [record.place.along.0, point.x, point.y].map(rounded);
+    json!({
+        "time": rounded(record.time.0),
+        "place": {"kind": kind, "name": name, "along": along, "x": x, "y": y},
+        "level": if record.level == Level::Error { "error" } else { "warning" },
+        "text": record.text,
+        "count": record.count,
+    })
 }
 
 /// To three decimals, and never to minus zero. No clock, pose or gauge here is finer.
@@ -192,8 +99,6 @@ fn rounded(value: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use serde_json::Value;
-
     use super::*;
     use crate::mission::example;
 

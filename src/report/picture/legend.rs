@@ -1,12 +1,10 @@
 //! The key beside the field.
 
-use oasp_core::site::Site;
-use oasp_core::tasks::Tasks;
 use oasp_core::units::figure;
-use oasp_core::walk::Walk;
 use svg::Node;
 use svg::node::element::Group;
 
+use super::Picture;
 use super::style::{
     CLOSED, LANE, ONE_WAY, PLANTS, SHADES, arrowhead, dock_mark, heat_colour, label,
     must_visit_mark, order_mark, problem_mark, stroke, tour_colour,
@@ -17,13 +15,8 @@ pub const WIDTH: f64 = 190.0;
 const MAX_TOURS_LISTED: usize = 24;
 
 /// The legend, and where it ends.
-pub fn draw(
-    site: &Site,
-    tasks: Option<&Tasks>,
-    tours: &[(String, &Walk)],
-    has_problems: bool,
-    view: &View,
-) -> (Group, f64) {
+pub fn draw(picture: &Picture, view: &View) -> (Group, f64) {
+    let Picture { site, tasks, tours, problems, .. } = picture;
     let (x, mut y) = (view.right() + 20.0, TOP + 10.0);
     let mut group = Group::new();
     let line = |y: f64, colour: &str, width: f64| stroke(format!("M{x:.1} {y}h24"), colour, width);
@@ -43,7 +36,7 @@ pub fn draw(
         let arrow = |y| arrowhead([x + 12.0, y].into(), [4.0, 0.0].into());
         entry("one way", &|y| stroke(arrow(y), ONE_WAY, 1.2).into());
     }
-    if has_problems {
+    if !problems.is_empty() {
         entry("problem", &|y| problem_mark([x + 12.0, y]).into());
     }
     if site.rows().iter().any(|row| row.open_to < row.stop_count) {

@@ -23,6 +23,9 @@ use svg::node::element::Group;
 pub use underlay::Underlay;
 use view::View;
 
+/// The field takes at most this many pixels.
+const LARGEST: [f64; 2] = [900.0, 800.0];
+
 /// What to draw.
 pub struct Picture<'a> {
     pub title: String,
@@ -30,24 +33,26 @@ pub struct Picture<'a> {
     pub tasks: Option<&'a Tasks>,
     /// Each with its label in the legend.
     pub tours: Vec<(String, &'a Walk)>,
+    pub underlay: Option<Underlay<'a>>,
+    /// Each gets a ring.
+    pub problems: Vec<Point>,
 }
 
-impl Picture<'_> {
-    pub fn svg(&self) -> String {
-        self.svg_over(None, &[])
+impl<'a> Picture<'a> {
+    /// The bare field.
+    pub fn new(title: String, site: &'a Site) -> Self {
+        Self { title, site, tasks: None, tours: Vec::new(), underlay: None, problems: Vec::new() }
     }
 
-    /// With a ring around each of the `problems`.
-    pub fn svg_over(&self, underlay: Option<Underlay>, problems: &[Point]) -> String {
-        let view = View::of(self.site);
-        let (legend, legend_bottom) =
-            legend::draw(self.site, self.tasks, &self.tours, !problems.is_empty(), &view);
+    pub fn svg(&self) -> String {
+        let view = View::within(self.site, LARGEST);
+        let (legend, legend_bottom) = legend::draw(self, &view);
         let (width, height) =
             (view.right() + legend::WIDTH, view.bottom().max(legend_bottom) + 60.0);
         let width = width.max(self.title.chars().count() as f64 * 9.0 + 40.0).ceil();
         let mut document =
             page(width, height).add(label(&self.title, 20.0, 28.0).set("font-size", 15));
-        if let Some(underlay) = underlay {
+        if let Some(underlay) = self.underlay {
             document.append(underlay.draw(&view));
         }
         if let Some(tasks) = self.tasks {
@@ -67,9 +72,6 @@ impl Picture<'_> {
         let walks: Vec<_> = self.tours.iter().map(|&(_, walk)| walk).collect();
         document.append(directions::draw(&self.site.network, &walks, &view));
         document.append(self.marks(&view));
-        for &place in problems.iter().take(MAX_MARKS) {
-            document.append(problem_mark(view.project(place).into()));
-        }
         document.add(view.axes()).add(legend).to_string()
     }
 
@@ -134,15 +136,15 @@ impl Picture<'_> {
                 group.append(circle(view.project(stop).into(), 1.5).set("fill", LANE));
             }
         }
-        let demanded = self
-            .site
-            .rows()
-            .iter()
-            .flat_map(|row| row.must_visit.iter().map(|&stop| row.line.vertex(stop)));
+        let pixel = |point| view.project(point).into();
+        let rows = self.site.rows().iter();
+        let demanded =
+            rows.flat_map(|row| row.must_visit.iter().map(|&stop| row.line.vertex(stop)));
         for stop in demanded.take(MAX_MARKS) {
-            group.append(must_visit_mark(view.project(stop).into()));
+            group.append(must_visit_mark(pixel(stop)));
         }
-        let dock: Point = self.site.dock();
-        group.add(dock_mark(view.project(dock).into()))
+        group.append(dock_mark(pixel(self.site.dock())));
+        let rings = self.problems.iter().take(MAX_MARKS).map(|&place| problem_mark(pixel(place)));
+        rings.fold(group, Group::add)
     }
 }

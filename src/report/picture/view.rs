@@ -14,7 +14,6 @@ use super::style::{INK, label, polyline, stroke};
 
 pub const LEFT: f64 = 80.0;
 pub const TOP: f64 = 50.0;
-const LARGEST: [f64; 2] = [900.0, 800.0];
 /// Room inside the axes for row names.
 const PADDING: f64 = 36.0;
 
@@ -30,10 +29,6 @@ pub struct View {
 }
 
 impl View {
-    pub fn of(site: &Site) -> Self {
-        Self::within(site, LARGEST)
-    }
-
     /// The field takes at most `largest` pixels across and down.
     pub fn within(site: &Site, largest: [f64; 2]) -> Self {
         let tracks = site.network.tracks();
@@ -116,11 +111,8 @@ impl View {
     pub fn axes(&self) -> Group {
         let rough = 80.0 / self.pixels_per_metre;
         let decade = 10_f64.powf(rough.log10().floor());
-        let step = [1.0, 2.0, 5.0]
-            .into_iter()
-            .map(|factor| factor * decade)
-            .find(|&step| step >= rough)
-            .unwrap_or(10.0 * decade);
+        let steps = [1.0, 2.0, 5.0].map(|factor| factor * decade);
+        let step = steps.into_iter().find(|&step| step >= rough).unwrap_or(10.0 * decade);
         let ticks = |from: f64, pixels: f64| {
             let last = ((from + pixels / self.pixels_per_metre) / step).floor() as i64;
             ((from / step).ceil() as i64..=last).map(move |tick| tick as f64 * step)
