@@ -214,7 +214,10 @@ fn check_baseline(checker: Checker, path: &Path) -> Result<bool> {
 fn check_recorded(bag: &Bag, setup: &Setup) -> Result<bool> {
     let tally = recorded::check(bag, setup)?;
     for (count, why) in [
-        (tally.adjusted, "the node kept its course, shortened them or sent the robot home"),
+        (
+            tally.adjusted,
+            "the node adjusted them, to keep its course, to shorten them or to go home",
+        ),
         (tally.time_limited, "the time limit cut their search short"),
         (tally.without_grid, "their grid is not in the bag"),
     ] {

@@ -61,7 +61,7 @@ impl Watch {
         let plan = solve(problem, &options, self);
         self.progress.finish_and_clear();
         if self.interrupted.swap(true, Ordering::Relaxed) {
-            log::info!("note: Ctrl-C stopped the search; this is the best plan found so far");
+            log::info!("note: the search was interrupted; this is the best plan found so far");
         }
         Ok(plan?)
     }

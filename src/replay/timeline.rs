@@ -87,15 +87,13 @@ impl<'a> Timeline<'a> {
     }
 
     fn refusal(&mut self, time: f64, topic: &'static str, cause: &str) -> io::Result<()> {
-        if let Some(index) = self.refusals.iter().position(|last| last.topic == topic) {
-            let last = &mut self.refusals[index];
-            if last.cause == cause {
-                (last.more, last.until) = (last.more + 1, time);
-                return Ok(());
-            }
-            let last = self.refusals.remove(index);
-            self.repeats(&last)?;
+        let is_same = |last: &&mut Repeated| last.topic == topic && last.cause == cause;
+        if let Some(last) = self.refusals.iter_mut().find(is_same) {
+            (last.more, last.until) = (last.more + 1, time);
+            return Ok(());
         }
+        let last = self.refusals.extract_if(.., |last| last.topic == topic).next();
+        last.map_or(Ok(()), |last| self.repeats(&last))?;
         self.refusals.push(Repeated { topic, cause: cause.to_owned(), more: 0, until: time });
         self.line(time, &format!("refused {topic}: {cause}"))
     }

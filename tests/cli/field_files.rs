@@ -1,6 +1,7 @@
 //! Field files: making and checking them, and what is refused.
 
 use std::fmt::Write;
+use std::process::Command;
 
 use crate::{Folder, Run};
 
@@ -9,6 +10,21 @@ const ROWS: &str = "rows:\n  - {name: A, entrance: [0, 0], end: [3, 0]}\n";
 
 fn check(text: &str) -> Run {
     Folder::new().with("f.yaml", text).run("field check f.yaml")
+}
+
+#[test]
+fn a_failed_check_stays_failed_when_nobody_reads_a_long_list_of_problems() {
+    let mut text = format!("{START}{ROWS}");
+    for row in 1..300 {
+        writeln!(text, "  - {{name: R{row}, entrance: [0, {row}], end: [0.1, {row}]}}").unwrap();
+    }
+    let folder = Folder::new().with("f.yaml", text);
+    assert!(folder.run("field check f.yaml").out.len() > 8192, "it must not fit in the buffer");
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut command = Command::new(env!("CARGO_BIN_EXE_oasp"));
+    command.args(["field", "check"]).arg(folder.path("f.yaml")).stdout(writer);
+    assert_eq!(command.status().unwrap().code(), Some(1));
 }
 
 #[test]

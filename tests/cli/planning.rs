@@ -67,7 +67,7 @@ fn bad_usage_names_the_fix() {
         ("--budget 5 --algorithm best", "gdy_me, gdy_mc"),
         ("--budget 5 --plot plan.pdf", ".svg or .png"),
         ("--budget 5 --plot nowhere/plan.svg", "folder exists"),
-        ("--budget 5 --charges 0", "from 1 on"),
+        ("--budget 5 --charges 0", "1 or more"),
         ("--budget 5 --budget 6 --charges 2", "--charges is for one robot"),
         ("--budget 5 --charges 99999", "10000 tours"),
     ] {

@@ -102,3 +102,14 @@ pub fn texts<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, 
 pub fn flag<'de, D: Deserializer<'de>>(deserializer: D) -> Result<bool, D::Error> {
     Ok(u8::deserialize(deserializer)? != 0)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Text;
+    use crate::messages::cdr;
+
+    #[test]
+    fn a_string_ends_at_its_first_nul() {
+        assert_eq!(cdr::read::<Text>(&cdr::write(&"map\0rest")).unwrap().0, "map");
+    }
+}
