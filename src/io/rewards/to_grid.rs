@@ -9,6 +9,7 @@ use oasp_core::tasks::cells::CellLayout;
 use oasp_core::tasks::grid::{Grid, GridMessage, UNKNOWN};
 use oasp_core::tasks::plant_means::plants_by_stop;
 use oasp_core::tasks::stop_index::stops;
+use ordered_float::OrderedFloat;
 use rstar::RTree;
 
 use crate::files::Listener;
@@ -35,9 +36,7 @@ pub fn over_field(site: &Site, rewards: &Tasks, listener: &dyn Listener) -> Resu
     let step = least_step(site)?;
     // Where the node looks for each stop's value.
     let marks: Vec<(StopId, Point)> = match site.sampling {
-        Sampling::Plants { reach_m } => plants_by_stop(site, reach_m)
-            .map(|(stop, plants)| (stop, plants[plants.len() / 2]))
-            .collect(),
+        Sampling::Plants { reach_m } => nearest_plants(site, reach_m).collect(),
         _ => stops(site).collect(),
     };
     let size = match site.sampling {
@@ -67,12 +66,22 @@ pub fn over_field(site: &Site, rewards: &Tasks, listener: &dyn Listener) -> Resu
         if let count @ 1.. = stops(site).filter(differs).count() {
             listener.warn(format!(
                 "the planner will read a different reward at {count} stops, because they have no plants or share \
-                 cells with a neighbour; give it a field whose `reach` is under half the distance between stops, or \
-                 `sampling: cell`"
+                 cells with a neighbour; give it a field whose `reach` is at most a quarter of the distance between \
+                 stops, or `sampling: cell`"
             ));
         }
     }
     Ok(message)
+}
+
+/// The plant that is nearest to each stop. The middle one of a stop's plants will not do: at the end
+/// of a row they all stand to one side, and its cell may be in reach of the next stop's plants.
+fn nearest_plants(site: &Site, reach_m: f64) -> impl Iterator<Item = (StopId, Point)> {
+    plants_by_stop(site, reach_m).filter_map(|(stop, plants)| {
+        let distance =
+            |plant: &Point| OrderedFloat((plant - site.network.point_of(stop)).xy().norm());
+        Some((stop, plants.into_iter().min_by_key(distance)?))
+    })
 }
 
 /// The largest reward becomes 100, and no positive one becomes 0.
@@ -150,6 +159,27 @@ mod tests {
         assert_eq!(units(&grid.own_rewards().0, 2), [[100, 0, 1], [25, 0, 0]]);
         let stop = |site: &Site| site.rows()[RowId(1)].line.vertex(1);
         assert!((stop(&grid.as_field().unwrap()) - stop(&site)).norm() < 1e-9);
+    }
+
+    #[test]
+    fn the_reward_of_a_rows_first_stop_does_not_reach_the_plants_of_the_second() {
+        // The plants begin beside the first stop. Each shift moves them against the cells.
+        for shift in (0..8).map(|step| f64::from(step) * 0.05) {
+            let text = format!(
+                "version: 2\ndock: [0, 0]\nstop_spacing: 1.5\nsampling: plants\nreach: 0.4\nrows:
+                - {{name: A, entrance: [0, 0], end: [9, 0]}}
+                - {{name: B, entrance: [{shift}, 3], end: [9.5, 3]}}\nplants:
+                - {{name: A, row: A, line: [[1.5, 1.2], [9, 1.2]]}}
+                - {{name: B, row: B, line: [[{}, 4.4], [9.5, 4.4]]}}",
+                shift + 1.5
+            );
+            let site = crate::field::parse(&text, "test").unwrap();
+            let rewards = Tasks::new(vec![vec![100.0, 0.0, 50.0, 0.0, 20.0, 70.0]; 2]).unwrap();
+            let heard = std::cell::RefCell::new(Vec::new());
+            let grid = Grid::try_from(over_field(&site, &rewards, &heard).unwrap()).unwrap();
+            assert_eq!(grid.rewards_on(&site).unwrap().0, rewards, "{shift}");
+            assert!(heard.borrow().is_empty(), "{heard:?}");
+        }
     }
 
     #[test]
