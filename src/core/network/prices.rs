@@ -16,7 +16,9 @@ pub struct Energy {
 }
 
 /// How long the robot takes. It affects a choice only through the price of standby.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// The names are also the keys of the field file's `timing`.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(deny_unknown_fields, default)]
 #[allow(clippy::struct_field_names, reason = "names carry their unit")]
 pub struct Timing {
     pub speed_m_per_s: f64,

@@ -4,9 +4,11 @@ mod access;
 pub mod check;
 mod contacts;
 pub mod file;
+mod implied_roads;
 mod joining;
+mod lanes;
 pub mod route_graph;
-mod row_order;
+mod settings;
 pub mod survey;
 #[cfg(test)]
 mod tests;

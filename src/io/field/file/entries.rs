@@ -1,7 +1,7 @@
-//! The values that all versions of the field file write alike.
+//! The small values in a field file: positions, the datum and the prices of energy.
 
 use oasp_core::network::{Energy, Point, Timing};
-use oasp_core::site::{Datum, MAX_COORDINATE_M, PlantSide};
+use oasp_core::site::{Datum, MAX_COORDINATE_M};
 use serde::{Deserialize, Serialize, Serializer};
 use serde_saphyr::FlowSeq;
 
@@ -17,13 +17,6 @@ pub enum SamplingName {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum SideName {
-    Left,
-    Right,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct DatumEntry {
     pub latitude: f64,
@@ -31,7 +24,7 @@ pub struct DatumEntry {
     #[serde(default)]
     pub altitude: f64,
     /// From version 3 on. Without it, the latitude and longitude are on WGS 84.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub crs: Option<EpsgCode>,
 }
 
@@ -53,18 +46,8 @@ pub struct EnergyEntry {
     #[serde(default)]
     pub work_wh: f64,
     /// From version 2 on.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub standby_w: Option<f64>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-#[allow(clippy::struct_field_names, reason = "keys carry their unit")]
-pub struct TimingEntry {
-    pub speed_m_per_s: f64,
-    pub enter_row_s: f64,
-    pub turn_s: f64,
-    pub work_s: f64,
 }
 
 /// `[x, y]` or `[x, y, height]`, in metres.
@@ -74,24 +57,6 @@ pub struct Position {
     pub x: f64,
     pub y: f64,
     pub height: Option<f64>,
-}
-
-impl From<SideName> for PlantSide {
-    fn from(side: SideName) -> Self {
-        match side {
-            SideName::Left => Self::Left,
-            SideName::Right => Self::Right,
-        }
-    }
-}
-
-impl From<PlantSide> for SideName {
-    fn from(side: PlantSide) -> Self {
-        match side {
-            PlantSide::Left => Self::Left,
-            PlantSide::Right => Self::Right,
-        }
-    }
 }
 
 impl From<DatumEntry> for Datum {
@@ -131,19 +96,6 @@ impl EnergyEntry {
             self;
         Energy { drive_wh_per_m, climb_wh_per_m, enter_row_wh, turn_wh, work_wh, standby_w: 0.0 }
             .with_standby(standby_w.unwrap_or(0.0), timing)
-    }
-}
-
-impl From<TimingEntry> for Timing {
-    fn from(TimingEntry { speed_m_per_s, enter_row_s, turn_s, work_s }: TimingEntry) -> Self {
-        Self { speed_m_per_s, enter_row_s, turn_s, work_s }
-    }
-}
-
-impl Default for TimingEntry {
-    fn default() -> Self {
-        let Timing { speed_m_per_s, enter_row_s, turn_s, work_s } = Timing::default();
-        Self { speed_m_per_s, enter_row_s, turn_s, work_s }
     }
 }
 
@@ -190,8 +142,4 @@ impl Serialize for Position {
         FlowSeq([self.x, self.y].into_iter().chain(self.height).collect::<Vec<_>>())
             .serialize(serializer)
     }
-}
-
-pub fn default_frame() -> String {
-    "map".to_owned()
 }

@@ -1,10 +1,7 @@
 //! The field file as it is written, key for key. Nothing else depends on these shapes.
 
 mod entries;
-mod v1;
-mod v3;
+mod file;
 
-#[cfg_attr(not(test), allow(unused_imports, reason = "only tests name it"))]
-pub use entries::EnergyEntry;
-pub use entries::{Position, SamplingName};
-pub use v3::{FieldFile, PlantsEntry, RoadEntry, RowEntry};
+pub use entries::{EnergyEntry, Position, SamplingName};
+pub use file::{FieldFile, PlantsEntry, RoadEntry, RowEntry};

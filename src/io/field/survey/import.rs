@@ -59,7 +59,7 @@ pub fn import(survey: &Survey, layout: &Layout) -> Result<FieldFile> {
     let file = FieldFile {
         datum: datum.map(Into::into),
         dock: Position::surveyed(dock.unwrap_or(roads[0].1[0])),
-        plant_side: side.map(Into::into),
+        plant_side: side,
         rows: blocks.iter().flat_map(Block::row_entries).collect(),
         roads: (blocks.len() > 1).then(|| roads.iter().map(entry).collect()),
         plants: blocks
