@@ -35,9 +35,9 @@ pub fn note_on_order(site: &Site) -> Option<String> {
     });
     let names = listed(order.iter().take(6).map(|&row| site.rows()[row].name.as_str()));
     let more = if order.len() > 6 { " and so on" } else { "" };
-    (!order.is_sorted()).then(|| {
-format!("the rows are not listed as they lie; the road through the entrances passes them in the order {names}{more}")
-})
+    (!order.is_sorted()).then_some(format!(
+        "the rows are not listed as they lie; the road through the entrances passes them in the order {names}{more}"
+    ))
 }
 
 /// What is likely a mistake, though the field can be planned.
@@ -58,11 +58,8 @@ pub fn conflicts(site: &Site) -> Vec<Fault> {
             if let Some((how, at)) = conflict {
                 // A row's conflict with a road is told first.
                 let key = (row, !matches!(other.track, Track::Road(_)), other.track);
-                found.entry(key).or_insert_with(|| Fault {
-                    row,
-                    at,
-                    text: cause_and_fix(site, how, other.track),
-                });
+                let text = || cause_and_fix(site, how, other.track);
+                found.entry(key).or_insert_with(|| Fault { row, at, text: text() });
             }
             if found.len() >= MAX_FINDINGS {
                 break 'search;
@@ -85,10 +82,8 @@ fn cause_and_fix(site: &Site, how: Meeting, other: Track) -> String {
         (Meeting::Overlap, Track::Row(_)) => "repeats",
         (Meeting::Overlap, _) => "runs along",
     };
-
     let name_and_fix = match other {
         Track::Row(row) => format!("row {:?}; check the points of both", site.rows()[row].name),
-
         Track::Road(road) => match site.road_names.get(road.0) {
             Some(name) => format!("road {name:?}; end that road where it meets the row"),
             None => format!(
@@ -96,7 +91,6 @@ fn cause_and_fix(site: &Site, how: Meeting, other: Track) -> String {
                 site.network.tracks().label(other)
             ),
         },
-
         Track::Spur => {
             "the way from the dock to the nearest road; move the dock, or lead a road to it"
                 .to_owned()

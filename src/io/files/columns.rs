@@ -15,12 +15,12 @@ pub struct Columns<'a> {
 }
 
 impl<'a> Columns<'a> {
-    /// Takes for the header the first of `top` with the most of `names`, and else the first of the widest.
-    pub fn find(sheet: &'a Sheet, top: &[Record], names: &[&str]) -> Self {
+    /// Takes for the header the first record at the top with the most of `names`, and else the first of the widest.
+    pub fn find(sheet: &'a Sheet, names: &[&str]) -> Self {
         if let Some(header) = sheet.header.clone() {
             return Self { sheet, header };
         } else if sheet.is_of_features {
-            let header = top.first().filter(|record| record.line == 1).cloned();
+            let header = sheet.top.first().filter(|record| record.line == 1).cloned();
             return Self { sheet, header: header.unwrap_or_else(|| Record::new(1, [""])) };
         }
         let score = |record: &&Record| {
@@ -28,13 +28,13 @@ impl<'a> Columns<'a> {
                 names.iter().filter(|name| record.cells().any(|cell| is_named(cell, name))).count();
             (hits, if hits > 0 { 0 } else { record.cells().filter(|cell| is_text(cell)).count() })
         };
-        let header = top.iter().rev().max_by_key(score).cloned().unwrap_or_default();
-        Self { sheet, header: sheet.over_row_names(header, top) }
+        let header = sheet.top.iter().rev().max_by_key(score).cloned().unwrap_or_default();
+        Self { sheet, header: sheet.over_row_names(header) }
     }
 
     /// For a sheet without a header: the columns are named 1, 2, 3.
-    pub fn numbered(sheet: &'a Sheet, top: &[Record]) -> Self {
-        let width = top.iter().map(Record::width).max().unwrap_or(0);
+    pub fn numbered(sheet: &'a Sheet) -> Self {
+        let width = sheet.top.iter().map(Record::width).max().unwrap_or(0);
         Self { sheet, header: Record::new(0, (1..=width).map(|number| number.to_string())) }
     }
 
@@ -55,17 +55,11 @@ impl<'a> Columns<'a> {
             if found.iter().any(|&column| self.name(column) == *name) {
                 found.retain(|&column| self.name(column) == *name);
             }
-            match found[..] {
-                [] => {}
-                [column] => return Ok(Some(column)),
-                [a, b, ..] => {
-                    bail!(
-                        "{}: columns {} and {} are both named {name:?}; rename one",
-                        self.place(),
-                        a + 1,
-                        b + 1
-                    )
-                }
+            if let [a, b, ..] = found[..] {
+                let (place, a, b) = (self.place(), a + 1, b + 1);
+                bail!("{place}: columns {a} and {b} are both named {name:?}; rename one");
+            } else if let [column] = found[..] {
+                return Ok(Some(column));
             }
         }
         Ok(None)
@@ -93,6 +87,11 @@ impl<'a> Columns<'a> {
     /// Whether a record stands below the header.
     pub fn is_data(&self, record: &Record) -> bool {
         record.line > self.header.line
+    }
+
+    /// The first few records below the header.
+    pub fn top(&self) -> impl Iterator<Item = &Record> {
+        self.sheet.top.iter().filter(|record| self.is_data(record))
     }
 
     /// The number in a record's cell.
@@ -172,13 +171,10 @@ impl<'a> Columns<'a> {
         let has_digit = |cell: &str| {
             cell.replace("m2", "").replace("m3", "").contains(|c: char| c.is_ascii_digit())
         };
-        let top = self.sheet.top().unwrap_or_default();
+        let next = self.top().find(|next| next.line > record.line);
         !self.sheet.is_of_features
             && !record.cells().any(has_digit)
-            && top
-                .iter()
-                .find(|next| next.line > record.line)
-                .is_some_and(|next| next.cells().any(is_number))
+            && next.is_some_and(|next| next.cells().any(is_number))
     }
 
     fn place(&self) -> String {

@@ -15,12 +15,10 @@ pub fn detect(text: &str) -> Option<u8> {
         let marked: Vec<_> = lines.iter().filter(|line| line.contains(char::from(mark))).collect();
         2 * marked.len() > lines.len() || marked.iter().any(|line| is_numbers(line))
     };
-    [b'\t', b';', b','].into_iter().find(|&mark| separates(mark)).or_else(|| {
-        // Under a long title, the last line is the one that is surely part of the table.
-        [b'\t', b';', b',']
-            .into_iter()
-            .find(|&mark| lines.last().is_some_and(|line| line.contains(char::from(mark))))
-    })
+    // Under a long title, the last line is the one that is surely part of the table.
+    let is_on_last = |mark: &u8| lines.last().is_some_and(|line| line.contains(char::from(*mark)));
+    let marks = || [b'\t', b';', b','].into_iter();
+    marks().find(|&mark| separates(mark)).or_else(|| marks().find(is_on_last))
 }
 
 /// The line without quoted text, and without tabs that only pad other separators.

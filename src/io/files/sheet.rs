@@ -1,9 +1,9 @@
 //! Delimited text as spreadsheets and editors save it: its records, cells and numbers.
 
 use std::cell::OnceCell;
-use std::collections::HashSet;
 
 use anyhow::{Context, Result, bail, ensure};
+use itertools::Itertools;
 use oasp_core::quote::quoted;
 
 use super::number::{Written, classify};
@@ -26,6 +26,8 @@ pub struct Sheet<'a> {
     decimal_mark: OnceCell<Option<char>>,
     /// The one that the user gives, if the file has none.
     pub header: Option<Record>,
+    /// The first few records; at least one.
+    pub top: Vec<Record>,
 }
 
 /// One line of cells.
@@ -56,7 +58,7 @@ impl<'a> Sheet<'a> {
         let header = options.header.as_ref().map(|names| Record::new(0, names.split(',')));
         if workbook::is_workbook(&bytes) {
             let text = workbook::read(input, &bytes, options).context(input.to_string())?;
-            return Ok(Self { header, ..Self::tabbed(input, text) });
+            return Self { header, ..Self::tabbed(input, text) }.with_top();
         }
         ensure!(
             options.sheet.is_none() && options.hidden_rows.is_none(),
@@ -90,28 +92,42 @@ impl<'a> Sheet<'a> {
         let mark =
             options.decimal_mark.map(|mark| if mark == DecimalMark::Point { '.' } else { ',' });
         let decimal_mark = mark.map_or_else(OnceCell::new, |mark| Some(mark).into());
-        Ok(Self { input, text, separator, is_of_features: false, decimal_mark, header })
+        Self { separator, decimal_mark, header, ..Self::tabbed(input, text) }.with_top()
     }
 
     /// A header, and then one record for each feature of a GIS file.
-    pub fn of_features(input: &'a Input, records: impl Iterator<Item = Vec<String>>) -> Self {
-        let line = |cells: Vec<String>| {
-            cells.iter().map(|cell| as_cell(cell)).collect::<Vec<_>>().join("\t") + "\n"
-        };
-        Self { is_of_features: true, ..Self::tabbed(input, records.map(line).collect()) }
+    pub fn of_features(
+        input: &'a Input,
+        records: impl Iterator<Item = Vec<String>>,
+    ) -> Result<Self> {
+        let line = |cells: Vec<String>| cells.iter().map(|cell| as_cell(cell)).join("\t") + "\n";
+        Self { is_of_features: true, ..Self::tabbed(input, records.map(line).collect()) }.with_top()
     }
 
     /// Cells that tabs separate, whose numbers have decimal points.
     fn tabbed(input: &'a Input, text: String) -> Self {
-        let decimal_mark = Some('.').into();
-        Self { input, text, separator: b'\t', is_of_features: false, decimal_mark, header: None }
+        let (decimal_mark, header, top) = (Some('.').into(), None, Vec::new());
+        Self { input, text, separator: b'\t', is_of_features: false, decimal_mark, header, top }
+    }
+
+    fn with_top(self) -> Result<Self> {
+        let (input, mut records, mut top, mut cells) = (self.input, self.records(), Vec::new(), 0);
+        while top.len() < TOP_RECORDS
+            && cells < 100_000
+            && let Some(record) = records.read()?
+        {
+            cells += record.cells.len();
+            top.push(record.clone());
+        }
+        ensure!(!top.is_empty(), "{input} is empty; check that it was saved or exported whole");
+        drop(records);
+        Ok(Self { top, ..self })
     }
 
     /// R's `write.table` starts each line with a row name that the header has no cell for. This
     /// adds that cell. Where commas separate, only quotes tell such a name from a split decimal.
-    pub fn over_row_names(&self, header: Record, top: &[Record]) -> Record {
-        let below: Vec<_> = top.iter().filter(|record| record.line > header.line).collect();
-        let names: HashSet<_> = below.iter().map(|record| record.cell(0)).collect();
+    pub fn over_row_names(&self, header: Record) -> Record {
+        let below: Vec<_> = self.top.iter().filter(|record| record.line > header.line).collect();
         let is_quoted =
             |line: usize| self.text.lines().nth(line - 1).is_some_and(|it| it.starts_with('"'));
         let has_name = |record: &&Record| {
@@ -119,7 +135,10 @@ impl<'a> Sheet<'a> {
                 && (is_quoted(record.line)
                     || (self.separator != b',' && record.cell(0).parse::<u32>().is_ok()))
         };
-        if below.len() > 1 && names.len() == below.len() && below.iter().all(has_name) {
+        if below.len() > 1
+            && below.iter().map(|it| it.cell(0)).all_unique()
+            && below.iter().all(has_name)
+        {
             Record::new(header.line, [""].into_iter().chain(header.cells()))
         } else {
             header
@@ -138,30 +157,8 @@ impl<'a> Sheet<'a> {
     pub fn records(&self) -> Records<'_> {
         let mut builder = csv::ReaderBuilder::new();
         builder.delimiter(self.separator).has_headers(false).flexible(true);
-        Records {
-            sheet: self,
-            reader: builder.from_reader(self.text.as_bytes()),
-            record: Record::default(),
-            progress: None,
-        }
-    }
-
-    /// The first few records; at least one.
-    pub fn top(&self) -> Result<Vec<Record>> {
-        let (mut records, mut top, mut cells) = (self.records(), Vec::new(), 0);
-        while top.len() < TOP_RECORDS
-            && cells < 100_000
-            && let Some(record) = records.read()?
-        {
-            cells += record.cells.len();
-            top.push(record.clone());
-        }
-        ensure!(
-            !top.is_empty(),
-            "{} is empty; check that it was saved or exported whole",
-            self.input
-        );
-        Ok(top)
+        let reader = builder.from_reader(self.text.as_bytes());
+        Records { sheet: self, reader, record: Record::default(), progress: None }
     }
 
     /// How many cells there are from a line and a column on, without reading them. Separators in
@@ -171,10 +168,8 @@ impl<'a> Sheet<'a> {
         let lines =
             self.text.lines().skip(first_line - 1).map(|line| line.trim_end_matches(separator));
         let cells = |line: &str| 1 + line.bytes().filter(|&byte| byte == self.separator).count();
-        lines
-            .filter(|line| !line.is_empty())
-            .map(|line| cells(line).saturating_sub(first_column))
-            .sum()
+        let lines = lines.filter(|line| !line.is_empty());
+        lines.map(|line| cells(line).saturating_sub(first_column)).sum()
     }
 
     /// A cell's number, which may be infinite or NaN; `None` for an empty cell or `NA`.
@@ -285,9 +280,8 @@ impl Record {
 
     /// The number of cells up to the last that holds anything.
     pub fn width(&self) -> usize {
-        (0..self.cells.len())
-            .rfind(|&column| !self.cell(column).is_empty())
-            .map_or(0, |last| last + 1)
+        let last = (0..self.cells.len()).rfind(|&column| !self.cell(column).is_empty());
+        last.map_or(0, |last| last + 1)
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &str> {

@@ -1,6 +1,7 @@
 //! What a file's pairs of numbers stand for, and how they become metres in a field's frame.
 
 use anyhow::{Context, Result, ensure};
+use itertools::Itertools;
 use nalgebra::Point2;
 use oasp_core::site::Datum;
 
@@ -71,9 +72,7 @@ impl Spread {
         let near: Vec<_> = self.sample.iter().filter(is_near).collect();
         x.abs().max(y.abs()) <= 180.0
             && near.len() * 10 >= self.sample.len() * 9
-            && near
-                .windows(2)
-                .any(|pair| !is_origin([pair[0][0] - pair[1][0], pair[0][1] - pair[1][1]]))
+            && !near.iter().all_equal()
     }
 
     /// By the name that the user or the file gives, or else by the numbers.
@@ -89,11 +88,10 @@ impl Spread {
 impl Coordinates {
     /// `middle` is a position amid those of the file.
     pub(super) fn new(name: &CrsName, middle: Xy) -> Result<Self> {
-        Ok(if *name == CrsName::Local {
-            Self::Local
-        } else {
-            Self::Earth(Crs::new(name, middle)?.into())
-        })
+        match name {
+            CrsName::Local => Ok(Self::Local),
+            _ => Ok(Self::Earth(Crs::new(name, middle)?.into())),
+        }
     }
 
     pub fn name(&self) -> &CrsName {

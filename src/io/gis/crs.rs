@@ -143,14 +143,8 @@ fn projection(datum: &GeodeticDatum, method: ProjectionMethod) -> Result<[Transf
     // With the same code on both sides, nothing is shifted.
     let (code, datum) = (shift::WGS_84, datum.anonymous()?);
     let degrees = CrsDef::Geographic(GeographicCrsDef::new(code, datum.clone(), ""));
-    let metres = ProjectedCrsDef::new_with_base_geographic_crs(
-        0,
-        code,
-        datum,
-        method,
-        LinearUnit::metre(),
-        "",
-    );
+    let unit = LinearUnit::metre();
+    let metres = ProjectedCrsDef::new_with_base_geographic_crs(0, code, datum, method, unit, "");
     let unproject = Transform::from_crs_defs(&CrsDef::Projected(metres), &degrees)?;
     let project = unproject.inverse()?;
     Ok([unproject, project])

@@ -75,12 +75,8 @@ impl Definition {
         }
         // The systems in grads are those that count from Paris.
         let angle = if datum.name.ends_with("(Paris)") { 0.9 } else { 1.0 };
-        Some(Self {
-            datum,
-            method,
-            unit: projected.map_or(angle, ProjectedCrsDef::linear_unit_to_meter),
-            axes: Axes::EastNorth,
-        })
+        let unit = projected.map_or(angle, ProjectedCrsDef::linear_unit_to_meter);
+        Some(Self { datum, method, unit, axes: Axes::EastNorth })
     }
 
     /// Whether its unit is a length other than this one. The two feet differ by two millionths.

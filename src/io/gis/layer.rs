@@ -72,15 +72,15 @@ impl<'a> Layer<'a> {
             let cells = keys.iter().map(|key| value(key).map_or("", |it| &it.1));
             ["0"].into_iter().chain(cells).map(str::to_owned).collect()
         });
-        let sheet = Sheet::of_features(input, [header].into_iter().chain(records));
+        let sheet = Sheet::of_features(input, [header].into_iter().chain(records))?;
         // A file's own word on its coordinates may be unreadable, and then the user's stands for it.
         let crs = if selection.crs.is_some() { None } else { crs.context(input.to_string())? };
         let geometries = Some(all.into_iter().map(|it| it.parts).collect());
         Ok(Self { sheet, selection, geometries, crs })
     }
 
-    pub fn columns(&self) -> Result<Columns<'_>> {
-        Ok(Columns::find(&self.sheet, &self.sheet.top()?, &positions::NAMES))
+    pub fn columns(&self) -> Columns<'_> {
+        Columns::find(&self.sheet, &positions::NAMES)
     }
 
     /// The columns that hold no part of a position.

@@ -1,6 +1,7 @@
 //! The columns of a table that say where each record was taken.
 
 use anyhow::{Context, Result, ensure};
+use itertools::Itertools;
 use oasp_core::quote::quoted;
 
 use super::angle;
@@ -53,14 +54,15 @@ impl PositionColumns {
             Ok(column(columns, east)?.zip(column(columns, north)?).map(<[usize; 2]>::from))
         };
         let crs = columns.optional(&CRS)?;
-        let name = given.cloned().or_else(|| first_named(columns, crs?));
+        let first_named = || columns.top().find_map(|it| CrsName::from_identifier(it.cell(crs?)));
+        let name = given.cloned().or_else(first_named);
         let is_local = name.as_ref().is_none_or(|name| *name == CrsName::Local);
         let (degrees, projected) = (pair(&LONGITUDE, &LATITUDE)?, pair(&EASTING, &NORTHING)?);
         let in_degrees = degrees.map(|pair| Kind::Degrees(pair, name.is_some()));
-        let (kind, [x, y]) = if degrees.is_some()
+        let (kind, other_pair) = if degrees.is_some()
             && name.as_ref().is_none_or(CrsName::is_geographic)
         {
-            (in_degrees, projected.map_or([None; 2], |pair| pair.map(Some)))
+            (in_degrees, projected)
         } else {
             let kind = match (projected, pair(&["x"], &["y"])?) {
                 (Some(_), Some(pair)) if is_local => Some(Kind::Plane(pair, unit(columns, pair)?)),
@@ -68,8 +70,9 @@ impl PositionColumns {
                 (None, Some(pair)) => Some(Kind::Plane(pair, unit(columns, pair)?)),
                 (None, None) => columns.optional(&WKT)?.map(Kind::Wkt).or(in_degrees),
             };
-            (kind, degrees.map_or([None; 2], |pair| pair.map(Some)))
+            (kind, degrees)
         };
+        let [x, y] = other_pair.map_or([None; 2], |pair| pair.map(Some));
         Ok(kind.map(|kind| Self { kind, crs: crs.filter(|_| given.is_none()), spare: [x, y, crs] }))
     }
 
@@ -145,13 +148,6 @@ impl PositionColumns {
     }
 }
 
-/// The first coordinate system that a column names at the top of the table.
-fn first_named(columns: &Columns, column: usize) -> Option<CrsName> {
-    let top = columns.sheet.top().ok()?;
-    let mut records = top.iter().filter(|record| columns.is_data(record));
-    records.find_map(|record| CrsName::from_identifier(record.cell(column)))
-}
-
 /// The column with one of these names, or else the only one with it as a word: `field.latitude`,
 /// `GPS_Lat`, `pose.position.x`.
 fn column(columns: &Columns, names: &[&str]) -> Result<Option<usize>> {
@@ -162,8 +158,7 @@ fn column(columns: &Columns, names: &[&str]) -> Result<Option<usize>> {
         return Ok(Some(column));
     }
     let fits = |name: &str| has_word(name, &names.join(" ")) && !has_word(name, OTHERS);
-    let found: Vec<_> = columns.named().filter(|&column| fits(columns.name(column))).collect();
-    Ok(found.first().copied().filter(|_| found.len() == 1))
+    Ok(columns.named().filter(|&column| fits(columns.name(column))).exactly_one().ok())
 }
 
 fn unit(columns: &Columns, pair: [usize; 2]) -> Result<Option<Unit>> {

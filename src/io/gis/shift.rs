@@ -51,13 +51,8 @@ impl Shift {
                 || way.accuracy_m.is_some_and(|it| it <= 1.0)
                 || !is_of_satellite_age(from, place)
         };
-        let indirect = || {
-            [WGS_84, ETRS89]
-                .into_iter()
-                .filter_map(through)
-                .filter(is_sound)
-                .min_by(Way::by_accuracy)
-        };
+        let by_hubs = [WGS_84, ETRS89].into_iter().filter_map(through);
+        let indirect = || by_hubs.filter(is_sound).min_by(Way::by_accuracy);
         let declared = || {
             let hub = &GeodeticDatum::of_crs(WGS_84)?;
             let method = OperationMethod::Helmert { params: from.to_wgs_84? };

@@ -11,10 +11,9 @@ pub fn parse(text: &str) -> Result<Document<'_>> {
     let document = Document::parse_with_options(text.trim_start(), options).map_err(|error| {
         anyhow!("{error}; export it again as KML, GML or ISOXML, with no DTD and within the limit of {MAX_NODES} nodes")
     })?;
+    let is_deep = |it: Node| it.has_children() && it.ancestors().nth(MAX_DEPTH).is_some();
     ensure!(
-        document
-            .descendants()
-            .all(|it| !it.has_children() || it.ancestors().nth(MAX_DEPTH).is_none()),
+        !document.descendants().any(is_deep),
         "it nests deeper than the limit of {MAX_DEPTH} levels; export it again"
     );
     Ok(document)

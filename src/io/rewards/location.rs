@@ -46,10 +46,8 @@ impl FromStr for LocationPattern {
             }
         }
         let count = |wanted| {
-            parts
-                .iter()
-                .filter(|it| matches!(it, Part::Value { name, .. } if name == wanted))
-                .count()
+            let is_wanted = |it: &&Part| matches!(it, Part::Value { name, .. } if name == wanted);
+            parts.iter().filter(is_wanted).count()
         };
         ensure!(count("row") == 1 && count("stop") == 1 && parts.len() <= MAX_PARTS, FIX);
         Ok(Self { text: text.to_owned(), parts })
@@ -149,15 +147,10 @@ impl LocationPattern {
             at += length;
             // With nothing between them, `A12` is row A and stop 12, while `0112` needs widths.
             let splits_number = value.ends_with(is_digit) && after.starts_with(is_digit);
+            let lacks_widths =
+                width.is_none() && matches!(next, Some(Part::Value { width: None, .. }));
             match name {
-                "row" if at != row_end => return None,
-                "row"
-                    if splits_number
-                        && width.is_none()
-                        && matches!(next, Some(Part::Value { width: None, .. })) =>
-                {
-                    return None;
-                }
+                "row" if at != row_end || (splits_number && lacks_widths) => return None,
                 "row" => row = value,
                 "stop" => stop = Some(value).filter(|it| it.chars().all(is_digit))?,
                 _ if width.is_none() && self.holds_separator(value, index) => return None,

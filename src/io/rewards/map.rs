@@ -1,5 +1,6 @@
 //! A `map_server` YAML and its image, with the cell values that Nav2 would publish.
 
+use std::array::from_fn;
 use std::collections::BTreeMap;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
@@ -88,7 +89,7 @@ fn to_grid(file: &MapFile, path: &Path) -> Result<Grid> {
         file.origin.iter().all(|value| value.abs() <= MAX_COORDINATE_M),
         "`origin` is not finite or too far away; give [x, y, yaw] in metres and radians"
     );
-    let (values, transparency_counts) = file.values_of_greys()?;
+    let (values, transparency_counts) = (file.values_of_greys()?, !file.is_raw());
     let image = read_image(&path.with_file_name("").join(&file.image))?;
     let value = |Rgba([red, green, blue, alpha]): Rgba<u8>| {
         let grey =
@@ -118,25 +119,24 @@ impl MapFile {
 
     /// Whether it is the kind of map that a robot navigates by.
     fn shows_walls(&self, map: &Grid) -> Result<bool> {
-        let unknown = self.values_of_greys()?.0[UNKNOWN_GREY];
+        let unknown = self.values_of_greys()?[UNKNOWN_GREY];
         let occupied = map.data.iter().filter(|&&it| it == OCCUPIED).count();
         let shaded = map.data.iter().filter(|&&it| it > 0 && it < OCCUPIED && it != unknown);
-        Ok(!self.mode.eq_ignore_ascii_case("raw") && occupied > 10 * shaded.count())
+        Ok(!self.is_raw() && occupied > 10 * shaded.count())
     }
 
-    /// The value of each grey level, and whether transparency makes a cell unknown. The arithmetic
-    /// is in `f32`, as in `map_server`, so that a grey on a threshold falls on the same side.
-    fn values_of_greys(&self) -> Result<([i8; 256], bool)> {
+    fn is_raw(&self) -> bool {
+        self.mode.eq_ignore_ascii_case("raw")
+    }
+
+    /// The value of each grey level. The arithmetic is in `f32`, as in `map_server`, so that a grey
+    /// on a threshold falls on the same side.
+    fn values_of_greys(&self) -> Result<[i8; 256]> {
         let (free, occupied) = (self.free_thresh, self.occupied_thresh);
         let scales = match self.mode.to_lowercase().as_str() {
             "trinary" => false,
             "scale" => true,
-            "raw" => {
-                return Ok((
-                    std::array::from_fn(|grey| if grey <= 100 { grey as i8 } else { UNKNOWN }),
-                    false,
-                ));
-            }
+            "raw" => return Ok(from_fn(|grey| if grey <= 100 { grey as i8 } else { UNKNOWN })),
             other => bail!("`mode` is {other:?}; write trinary, scale or raw"),
         };
         ensure!(
@@ -147,7 +147,7 @@ impl MapFile {
             Negate::Number(number) => number != 0,
             Negate::Flag(flag) => flag,
         };
-        let values = std::array::from_fn(|grey| {
+        Ok(from_fn(|grey| {
             let darkness = if negate { grey as f32 / 255.0 } else { 1.0 - grey as f32 / 255.0 };
             if darkness <= free {
                 0
@@ -158,8 +158,7 @@ impl MapFile {
             } else {
                 UNKNOWN
             }
-        });
-        Ok((values, true))
+        }))
     }
 }
 

@@ -44,11 +44,7 @@ pub fn first_touches(
     paths: impl Iterator<Item = Vec<Point>>,
 ) -> Vec<Option<Point>> {
     let obstacles = Obstacles::new(map, robot_width_m / 2.0);
-    let is_blocked = |&point: &Point| {
-        let cell = map.layout.cell_under(point);
-        cell.is_some_and(|(x, y)| map.occupancy(x, y) == OCCUPIED) || obstacles.touches(point)
-    };
-    paths.map(|path| path.into_iter().find(is_blocked)).collect()
+    paths.map(|path| path.into_iter().find(|&point| obstacles.blocks(point))).collect()
 }
 
 impl<'a> Obstacles<'a> {
@@ -71,11 +67,10 @@ impl<'a> Obstacles<'a> {
         let (mut along, mut unmapped) = (Metres::ZERO, false);
         loop {
             let point = line.point(along);
-            let value = layout.cell_under(point).map_or(UNKNOWN, |(x, y)| self.map.occupancy(x, y));
-            if value == OCCUPIED || self.touches(point) {
+            if self.blocks(point) {
                 return Finding { track, blocked_at: Some(along), unmapped };
             }
-            unmapped |= value == UNKNOWN;
+            unmapped |= self.value_at(point) == UNKNOWN;
             if along >= length {
                 return Finding { track, blocked_at: None, unmapped };
             }
@@ -85,11 +80,14 @@ impl<'a> Obstacles<'a> {
         }
     }
 
-    fn touches(&self, point: Point) -> bool {
+    fn value_at(&self, point: Point) -> i8 {
+        self.map.layout.cell_under(point).map_or(UNKNOWN, |(x, y)| self.map.occupancy(x, y))
+    }
+
+    fn blocks(&self, point: Point) -> bool {
         let reach = self.robot_radius_m + self.map.layout.resolution / 2.0;
-        self.rims
-            .locate_within_distance([point.x, point.y], reach * reach * (1.0 - 1e-9))
-            .next()
-            .is_some()
+        let mut near =
+            self.rims.locate_within_distance([point.x, point.y], reach * reach * (1.0 - 1e-9));
+        self.value_at(point) == OCCUPIED || near.next().is_some()
     }
 }

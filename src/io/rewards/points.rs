@@ -12,7 +12,7 @@ use super::no_data::NoData;
 use super::options::{MAX_VALUE, Options, PointKind};
 use super::placing::place;
 use super::samples::krige;
-use super::value_column::{ValueColumn, has_numbers};
+use super::value_column::{ValueColumn, has_numbers, is_given};
 use crate::files::Input;
 use crate::files::columns::Columns;
 use crate::gis::{Coordinates, Geometry, Layer, Xy};
@@ -41,7 +41,7 @@ pub fn read(
     options: &Options,
 ) -> Result<(Site, Values)> {
     let layer = Layer::read(input, &options.selection, |it| matches!(it, Geometry::Point(_)))?;
-    let columns = &layer.columns()?;
+    let columns = &layer.columns();
     let (entries, coordinates) = entries(&layer, columns, kind, options)?;
     let (site, projection) =
         place(&coordinates, &mut entries.iter().map(|entry| entry.0), site, input)?;
@@ -141,9 +141,7 @@ fn value_column(
     if kind == PointKind::Samples {
         return ValueColumn::choose(columns, &others, options);
     }
-    let wants_values = options.target.is_some() || options.reward_column.is_some();
-    if !wants_values && columns.optional(&["reward"])?.is_none() && !has_numbers(columns, &others)?
-    {
+    if options.target.is_none() && !is_given(columns, options)? && !has_numbers(columns, &others)? {
         return Ok(ValueColumn::Count);
     }
     // For plants, a lone number is as likely to be the row's or the plant's as a value.
@@ -216,13 +214,12 @@ impl LeftOut {
     }
 
     fn report(self, columns: &Columns, fault: &str) {
-        let input = columns.sheet.input;
-        input.leave_out(self.count, &format!("points that {fault}"));
-        if self.count > 0 {
-            let place = columns.sheet.place(self.first_line);
+        let (input, Self { count, first_line }) = (columns.sheet.input, self);
+        input.leave_out(count, &format!("points that {fault}"));
+        if count > 0 {
+            let place = columns.sheet.place(first_line);
             input.warn(format!(
-                "{place}: points that {fault} are left out ({} in all, and this is the first)",
-                self.count
+                "{place}: points that {fault} are left out ({count} in all, and this is the first)"
             ));
         }
     }

@@ -96,10 +96,8 @@ impl<'a> Overlay<'a> {
         }
         no_data.judge(input)?;
         let [width, height] = self.raster.size;
-        input.leave_out(
-            width * height - self.window[0].len() * self.window[1].len(),
-            "pixels far from the field",
-        );
+        let in_window = self.window[0].len() * self.window[1].len();
+        input.leave_out(width * height - in_window, "pixels far from the field");
         input.leave_out(masked, "pixels without data");
         for (count, fault) in [(negative, "negative"), (not_finite, "not finite")] {
             if count > 0 {
@@ -151,10 +149,7 @@ impl Cells for Overlay<'_> {
     }
 
     fn value(&self, x: usize, y: usize) -> Option<f64> {
-        self.band
-            .stored(x, y)
-            .map(|it| self.band.scaled(it))
-            .filter(|value| value.abs() <= MAX_VALUE)
+        Some(self.band.scaled(self.band.stored(x, y)?)).filter(|value| value.abs() <= MAX_VALUE)
     }
 
     fn worth(&self, value: f64) -> f64 {

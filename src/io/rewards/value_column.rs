@@ -1,6 +1,7 @@
 //! Which column holds the values. A number is one only if the user says so, or it can be nothing else.
 
 use anyhow::{Result, bail, ensure};
+use itertools::Itertools;
 use oasp_core::quote::{as_argument, listed, quoted};
 
 use super::options::Options;
@@ -44,7 +45,7 @@ impl ValueColumn {
         let [.., name] = options.column_names();
         if options.count_lines {
             return Ok(Self::Count);
-        } else if options.reward_column.is_some() || columns.optional(&[name])?.is_some() {
+        } else if is_given(columns, options)? {
             return columns.required(name, "--reward-column").map(Self::Column);
         }
         let others: Vec<_> =
@@ -77,9 +78,7 @@ impl ValueColumn {
     /// The same for zones, to which a GIS adds areas and numbers under headings of any language.
     pub fn choose_rate(columns: &Columns, others: &[usize], options: &Options) -> Result<Self> {
         let is_rate = |name: &str| has_word(name, RATES) && !has_word(name, "id class");
-        let is_told = options.count_lines
-            || options.reward_column.is_some()
-            || columns.optional(&["reward"])?.is_some();
+        let is_told = options.count_lines || is_given(columns, options)?;
         let rates: Vec<_> =
             others.iter().copied().filter(|&it| is_rate(columns.name(it))).collect();
         let are_numbers =
@@ -117,6 +116,11 @@ impl ValueColumn {
             Self::Count => "each worth 1".to_owned(),
         }
     }
+}
+
+/// Whether the user names the column, or one is headed `reward`.
+pub fn is_given(columns: &Columns, options: &Options) -> Result<bool> {
+    Ok(options.reward_column.is_some() || columns.optional(&["reward"])?.is_some())
 }
 
 /// Whether any of these columns has a number.
@@ -165,9 +169,7 @@ impl Contents {
     /// Whether each line has a whole number of its own, and they have no gaps, or rise from line to line,
     /// or are all equally long codes.
     fn numbers_the_lines(&self) -> bool {
-        let mut sorted = self.whole.clone();
-        sorted.sort_unstable();
-        sorted.dedup();
+        let sorted = self.whole.iter().copied().sorted_unstable().dedup().collect_vec();
         let [first, .., last] = sorted[..] else { return false };
         let has_no_gaps = last - first == sorted.len() as u64 - 1;
         let are_codes = first >= LEAST_CODE

@@ -1,6 +1,7 @@
 //! Polygons with a value, which each stop earns whose plants stand inside.
 
 use anyhow::{Context, Result, ensure};
+use itertools::Itertools;
 use nalgebra::Point2;
 use oasp_core::network::StopId;
 use oasp_core::site::{Sampling, Site};
@@ -24,7 +25,7 @@ struct Zone {
 
 pub fn read(input: &Input, site: Option<Site>, options: &Options) -> Result<(Site, Values)> {
     let layer = Layer::read(input, &options.selection, |it| matches!(it, Geometry::Area(_)))?;
-    let columns = &layer.columns()?;
+    let columns = &layer.columns();
     let value_column = ValueColumn::choose_rate(columns, &layer.properties(columns)?, options)?;
     let (mut areas, mut no_data, mut others, mut empty) =
         (Vec::new(), NoData::new(options, false), 0, 0);
@@ -65,12 +66,9 @@ pub fn read(input: &Input, site: Option<Site>, options: &Options) -> Result<(Sit
              used; choose among them with --where"
         ));
     }
-    let outside = site.stop_count() - inside;
-    if outside > 0 {
-        input.warn(format!(
-            "{input}: {outside} of {} stops lie in no zone, and earn nothing",
-            site.stop_count()
-        ));
+    let stops = site.stop_count();
+    if let outside @ 1.. = stops - inside {
+        input.warn(format!("{input}: {outside} of {stops} stops lie in no zone, and earn nothing"));
     }
     let (placed, from) = (layer.describe(columns, &coordinates), value_column.describe(columns));
     input.read_as(format!("{} zones ({placed}; {from})", kept - others - empty));
@@ -113,8 +111,7 @@ fn places(site: &Site) -> Vec<(StopId, Xy)> {
     let mut lines = vec![Vec::new(); site.rows().len()];
     for plants in site.plants.iter().filter(|_| !takes_lane) {
         let points: Vec<Xy> = plants.points.iter().map(|point| point.xy().into()).collect();
-        let pieces =
-            points.iter().zip(points.iter().skip(1)).map(|(&from, &to)| Edge::new(from, to));
+        let pieces = points.windows(2).map(|pair| Edge::new(pair[0], pair[1]));
         lines[plants.row.0].push((points[0], RTree::bulk_load(pieces.collect())));
     }
     let mut places = Vec::with_capacity(site.stop_count());
@@ -132,16 +129,9 @@ impl Zone {
     fn new(rings: &[Vec<Xy>], reward: f64, projection: &Projection) -> Result<Self> {
         let mut edges = Vec::new();
         for ring in rings {
-            let corners: Vec<Xy> = ring
-                .iter()
-                .map(|&at| Ok(projection.to_metres(at)?.into()))
-                .collect::<Result<_>>()?;
-            edges.extend(
-                corners
-                    .iter()
-                    .zip(corners.iter().cycle().skip(1))
-                    .map(|(&from, &to)| Edge::new(from, to)),
-            );
+            let corners: Vec<_> = ring.iter().map(|&at| projection.to_metres(at)).try_collect()?;
+            let sides = corners.into_iter().map(Xy::from).circular_tuple_windows();
+            edges.extend(sides.map(|(from, to)| Edge::new(from, to)));
         }
         Ok(Self { edges: RTree::bulk_load(edges), reward })
     }

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::f64::consts::PI;
 
+use itertools::Itertools;
 use nalgebra::Vector2;
 
 use super::chains::{Chain, chains};
@@ -25,14 +26,11 @@ pub(super) struct Aisles {
 pub(super) fn find(graph: &Graph, open_side: Option<Side>, dock: Option<usize>) -> Aisles {
     let has_marks = graph.edges.iter().any(|edge| edge.row.is_some());
     let (inwards, incidence) = (direction(graph, open_side, has_marks), graph.incidence());
-    let is_aisle = |edge| graph.step(edge).normalize().dot(&inwards).abs() >= LEAST_PARALLEL;
-    let is_row = |edge: &Edge, is_aisle: bool| {
-        edge.may_have_stops && if has_marks { edge.row.is_some() } else { is_aisle }
+    let is_aisle = |edge: &Edge| graph.step(edge).normalize().dot(&inwards).abs() >= LEAST_PARALLEL;
+    let is_row = |edge: &Edge| {
+        edge.may_have_stops && if has_marks { edge.row.is_some() } else { is_aisle(edge) }
     };
-    let [mut rows, mut roads] = [true, false].map(|wanted| {
-        let is_wanted = graph.edges.iter().map(|edge| is_row(edge, is_aisle(edge)) == wanted);
-        chains(graph, &is_wanted.collect::<Vec<_>>())
-    });
+    let (mut rows, mut roads) = (chains(graph, is_row), chains(graph, |edge| !is_row(edge)));
     let mut bays = Vec::new();
     if !has_marks && !rows.is_empty() {
         make_roads_of_links(&mut rows, &mut roads, graph, &incidence);
@@ -94,12 +92,11 @@ fn own_nodes(row: &Chain) -> &[usize] {
 /// Names each row as its nodes are named, if that tells most rows apart. Says whether it did.
 fn name_after_nodes(rows: &mut [Chain], graph: &Graph) -> bool {
     let shared_stem = |row: &Chain| {
-        let mut stems = own_nodes(row).iter().map(|&node| stem(&graph.names[node]));
-        let first = stems.next().filter(|first| !first.is_empty() && row.row.is_none())?;
-        stems.all(|stem| stem == first).then_some(first)
+        let stems = &mut own_nodes(row).iter().map(|&node| stem(&graph.names[node]));
+        stems.all_equal_value().ok().filter(|stem| !stem.is_empty() && row.row.is_none())
     };
     let stems: Vec<_> = rows.iter().map(shared_stem).collect();
-    let tells_apart = 2 * stems.iter().flatten().collect::<HashSet<_>>().len() > rows.len().max(2);
+    let tells_apart = 2 * stems.iter().flatten().unique().count() > rows.len().max(2);
     for (row, stem) in rows.iter_mut().zip(stems).filter(|(_, stem)| tells_apart && stem.is_some())
     {
         row.row = stem.map(str::to_owned);
@@ -145,18 +142,13 @@ fn entered(mut row: Chain, is_joint: &[bool]) -> Vec<Chain> {
 }
 
 fn sort(rows: &mut [Chain], graph: &Graph, inwards: Vector2<f64>) {
-    let place = |row: &Chain| {
+    // Numbers rise to the east or to the north.
+    let across = if inwards.y.abs() >= inwards.x.abs() { -inwards.y } else { inwards.x }.signum();
+    rows.sort_by_key(|row| {
         let entrance = graph.points[row.nodes[0]].coords;
-        // Numbers rise to the east or to the north.
-        let across = if inwards.y.abs() >= inwards.x.abs() {
-            -inwards.y.signum()
-        } else {
-            inwards.x.signum()
-        };
         [across * inwards.perp(&entrance), inwards.dot(&entrance)]
             .map(|metres| (metres * 100.0).round() as i64)
-    };
-    rows.sort_by_key(place);
+    });
 }
 
 /// The direction that the greatest length of edges runs in, away from the open side.
@@ -166,12 +158,8 @@ fn direction(graph: &Graph, open_side: Option<Side>, has_marks: bool) -> Vector2
     let unit = |degree: usize| {
         Vector2::new((degree as f64 * PI / 180.0).cos(), (degree as f64 * PI / 180.0).sin())
     };
-    for step in graph
-        .edges
-        .iter()
-        .filter(|edge| edge.row.is_some() == has_marks)
-        .map(|edge| graph.step(edge))
-    {
+    let edges = graph.edges.iter().filter(|edge| edge.row.is_some() == has_marks);
+    for step in edges.map(|edge| graph.step(edge)) {
         let degree = (step.y.atan2(step.x).to_degrees().round() as i64).rem_euclid(180) as usize;
         by_degree[degree] += step * step.dot(&unit(degree)).signum();
     }

@@ -2,7 +2,7 @@
 
 use nalgebra::Vector2;
 
-use super::graph::Graph;
+use super::graph::{Edge, Graph};
 
 /// A line goes on through a node if it turns there by less than 45 degrees.
 const LEAST_STRAIGHTNESS: f64 = 0.707;
@@ -27,9 +27,9 @@ impl Chain {
 }
 
 /// Each of the edges that `is_wanted` is in one chain.
-pub(super) fn chains(graph: &Graph, is_wanted: &[bool]) -> Vec<Chain> {
+pub(super) fn chains(graph: &Graph, is_wanted: impl Fn(&Edge) -> bool) -> Vec<Chain> {
     let incidence = graph.incidence();
-    let mut is_free = is_wanted.to_vec();
+    let mut is_free: Vec<_> = graph.edges.iter().map(is_wanted).collect();
     let mut chains = Vec::new();
     for (index, edge) in graph.edges.iter().enumerate() {
         if !std::mem::take(&mut is_free[index]) {
@@ -58,11 +58,8 @@ pub(super) fn chains(graph: &Graph, is_wanted: &[bool]) -> Vec<Chain> {
                 let best =
                     incidence[node].iter().filter_map(goes_on).max_by(|a, b| a.0.total_cmp(&b.0));
                 // A lane has each of its nodes once.
-                let Some((_, next, to)) =
-                    best.filter(|best| incidence[best.2].len() < 3 || !nodes.contains(&best.2))
-                else {
-                    break;
-                };
+                let best = best.filter(|&(.., to)| incidence[to].len() < 3 || !nodes.contains(&to));
+                let Some((_, next, to)) = best else { break };
                 is_free[next] = false;
                 nodes.push(to);
             }
@@ -70,11 +67,8 @@ pub(super) fn chains(graph: &Graph, is_wanted: &[bool]) -> Vec<Chain> {
                 nodes.reverse();
             }
         }
-        chains.push(Chain {
-            nodes,
-            one_way: edge.one_way,
-            row: edge.row.clone().filter(|_| is_named),
-        });
+        let row = edge.row.clone().filter(|_| is_named);
+        chains.push(Chain { nodes, one_way: edge.one_way, row });
     }
     chains
 }

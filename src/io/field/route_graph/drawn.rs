@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use anyhow::{Result, ensure};
+use itertools::Itertools;
 use oasp_core::quote::{listed, quoted};
 use serde_json::Value;
 
@@ -95,9 +96,9 @@ impl Drawn {
             // A file that lets unnamed types drive nowhere is not meant for them.
             let others = Some(self.ways_of(OTHER)).filter(|ways| !ways.is_empty());
             let mut all = known.iter().map(|name| self.ways_of(name)).chain(others);
-            let first = all.next();
+
             ensure!(
-                all.all(|ways| Some(&ways) == first.as_ref()),
+                all.all_equal(),
                 "its restrictions allow different edges for different types of robot; {advice}"
             );
             given.extend(known.first());

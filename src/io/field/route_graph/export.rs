@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
+use itertools::Itertools;
 use oasp_core::network::{Element, Place, Row, SAME_PLACE, Stretch, Track};
 use oasp_core::site::Site;
 use oasp_core::units::Metres;
@@ -25,14 +26,10 @@ pub fn export(site: &Site) -> Result<String> {
         let row = if let Track::Row(row) = track { Some(&site.rows()[row]) } else { None };
         let end =
             row.filter(|row| row.open_to < row.stop_count).map_or(line.length(), Row::open_length);
-        let on_joints = network
-            .joints_on(Stretch { track, from: Metres::ZERO, to: end })
-            .iter()
-            .map(|joint| joint.0);
-        let vertices = (0..=line.last_vertex())
-            .map(|index| line.along(index))
-            .take_while(|&along| along <= end + SAME_PLACE);
-        let mut places: Vec<_> = on_joints.chain(vertices).collect();
+        let joints_on = network.joints_on(Stretch { track, from: Metres::ZERO, to: end });
+        let vertices = (0..=line.last_vertex()).map(|index| line.along(index));
+        let vertices = vertices.take_while(|&along| along <= end + SAME_PLACE);
+        let mut places: Vec<_> = joints_on.iter().map(|joint| joint.0).chain(vertices).collect();
         places.sort_by(|a, b| a.0.total_cmp(&b.0));
         places.dedup_by(|a, b| *a - *b <= SAME_PLACE);
         let mut before = None;
@@ -46,9 +43,8 @@ pub fn export(site: &Site) -> Result<String> {
             if id == nodes.len() {
                 nodes.push(feature(&json!({ "id": id, "frame": site.frame }), "Point", &json!(at)));
             }
-            if let Some((row, stop)) = row
-                .zip(line.vertex_at(along))
-                .filter(|(row, stop)| (1..=row.stop_count).contains(stop))
+            let vertex = row.zip(line.vertex_at(along));
+            if let Some((row, stop)) = vertex.filter(|(row, it)| (1..=row.stop_count).contains(it))
             {
                 let metadata = &mut nodes[id]["properties"]["metadata"];
                 (metadata["row"], metadata["stop"]) = (json!(row.name), json!(stop));
@@ -71,9 +67,8 @@ pub fn export(site: &Site) -> Result<String> {
         }
         feature(&properties, "MultiLineString", &json!([[from.1, to.1]]))
     });
-    let lines: Vec<_> =
-        nodes.iter().cloned().chain(edges).map(|feature| feature.to_string()).collect();
-    Ok(format!("{{\"type\":\"FeatureCollection\",\"features\":[\n{}\n]}}\n", lines.join(",\n")))
+    let lines = nodes.into_iter().chain(edges).join(",\n");
+    Ok(format!("{{\"type\":\"FeatureCollection\",\"features\":[\n{lines}\n]}}\n"))
 }
 
 fn feature(properties: &Value, kind: &str, coordinates: &Value) -> Value {

@@ -1,5 +1,6 @@
 //! A drawn graph as plain ways between places. Ways meet only at the nodes that they share.
 
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
 
 use anyhow::{Context, Result, ensure};
@@ -65,11 +66,10 @@ impl Graph {
                 let key =
                     (ends.iter().min(), ends.iter().max(), at.map(|it| (it * 1e4).round() as i64));
                 let name = format!("{} to {} #{number}", ends[0], ends[1]);
-                let known = curves.get(&key).copied();
-                let point =
-                    known.map_or_else(|| graph.add_node(&name, at, None, projection), Ok)?;
-                curves.insert(key, point);
-                nodes.push(point);
+                nodes.push(match curves.entry(key) {
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(new) => *new.insert(graph.add_node(&name, at, None, projection)?),
+                });
             }
             nodes.push(node(&ends[1])?);
             steps.extend(nodes.windows(2).map(|pair| ([pair[0], pair[1]], edge)));

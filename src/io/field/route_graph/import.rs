@@ -32,11 +32,8 @@ pub fn import(drawn: &Drawn, options: &Options, input: &Input) -> Result<FieldFi
     );
     let mut graph = Graph::new(drawn, &projection)?;
     let (nodes, edges) = (drawn.nodes.len(), drawn.edges.len() + drawn.forbidden);
-    input.read_as(format!(
-        "{} of {nodes} nodes and {edges} edges in {}",
-        drawn.kind,
-        coordinates.name()
-    ));
+    let (kind, crs) = (drawn.kind, coordinates.name());
+    input.read_as(format!("{kind} of {nodes} nodes and {edges} edges in {crs}"));
     input.leave_out(drawn.forbidden, "edges that the robot may not drive");
 
     let dock = dock(drawn, &graph, options.dock, &projection, input)?;
@@ -83,19 +80,16 @@ fn dock(
             let at = projection.typed(at).context("the dock")?;
             let distance = |node: usize| (graph.points[node] - at).norm();
             let used = (0..graph.points.len()).filter(|node| !incidence[*node].is_empty());
-            return Ok(used
-                .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
-                .map(|it| (at, it)));
+            let nearest = used.min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+            return Ok(nearest.map(|node| (at, node)));
         }
-        (Some(Dock::Node(name)), _) => (0..drawn.nodes.len())
-            .filter(is_used)
-            .find(|&it| graph.names[it] == *name)
-            .with_context(|| {
-                format!(
-                    "the robot can drive to no node {}; give --dock another, or X,Y",
-                    quoted(name)
-                )
-            })?,
+        (Some(Dock::Node(name)), _) => {
+            let named = (0..drawn.nodes.len()).filter(is_used).find(|&it| graph.names[it] == *name);
+            let name = quoted(name);
+            named.with_context(|| {
+                format!("the robot can drive to no node {name}; give --dock another, or X,Y")
+            })?
+        }
         (None, _) if marked.is_empty() => return Ok(None),
         (None, &[only]) => only,
         (None, usable) => bail!(
@@ -138,10 +132,8 @@ fn keep_round_trips(
         let used = (0..graph.points.len()).filter(|&node| !incidence[node].is_empty());
         let starts = dock.map_or_else(|| used.collect(), |node| vec![node]);
         let tried = starts.iter().step_by(starts.len().div_ceil(STARTS_TRIED));
-        tried
-            .map(|&start| graph.round_trips(start, &incidence))
-            .max_by_key(count)
-            .unwrap_or_default()
+        let parts = tried.map(|&start| graph.round_trips(start, &incidence));
+        parts.max_by_key(count).unwrap_or_default()
     };
     let mut is_kept = largest_part(graph);
     if graph.edges.iter().all(|edge| edge.one_way) && 2 * count(&is_kept) < graph.edges.len() {

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use anyhow::{Context, Result, anyhow, ensure};
+use itertools::Itertools;
 use nalgebra::{Point2, Vector3};
 use oasp_core::quote::quoted;
 use serde::Deserialize;
@@ -93,9 +94,8 @@ pub(super) fn parse(text: &str, options: &Options) -> Result<Drawn> {
         |layout: &Layout, node: &LayoutNode| node.map_id.as_ref().unwrap_or(&layout.id).clone();
     let nodes =
         || layouts.iter().flat_map(|it| it.nodes.iter().map(|node| (level_of(it, node), node)));
-    let levels: std::collections::BTreeSet<_> = nodes().map(|(level, _)| level).collect();
-    let level =
-        choose_level(levels.into_iter().map(|it| (it.clone(), it)).collect(), options.level)?;
+    let levels = nodes().map(|(level, _)| (level.clone(), level)).sorted().dedup();
+    let level = choose_level(levels.collect(), options.level)?;
     let (here, elsewhere): (Vec<_>, Vec<_>) = nodes().partition(|(own, _)| *own == level);
     let elsewhere: HashSet<_> = elsewhere.iter().map(|(_, node)| &node.node_id).collect();
 
@@ -138,12 +138,8 @@ fn nodes_to_charge_at(station: &Value) -> impl Iterator<Item = &str> {
     let says =
         |key: &&str| station[key].as_str().is_some_and(|it| it.to_lowercase().contains("charg"));
     let is_charger = ["stationId", "stationName"].iter().any(says);
-    station["interactionNodeIds"]
-        .as_array()
-        .filter(|_| is_charger)
-        .into_iter()
-        .flatten()
-        .filter_map(Value::as_str)
+    let nodes = station["interactionNodeIds"].as_array().filter(|_| is_charger);
+    nodes.into_iter().flatten().filter_map(Value::as_str)
 }
 
 impl LayoutNode {

@@ -1,8 +1,9 @@
 //! The GeoJSON that Nav2's route server loads.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use anyhow::{Context, Result, anyhow, ensure};
+use itertools::Itertools;
 use serde::Deserialize;
 use serde_json::Value;
 
@@ -58,7 +59,7 @@ pub(super) fn parse(text: &str, options: &Options) -> Result<Drawn> {
         }
     }
     // Names take the place of the ids, if they tell the nodes apart.
-    if names.values().collect::<HashSet<_>>().len() == names.len() {
+    if names.values().all_unique() {
         let of_nodes = drawn.nodes.iter_mut().map(|node| &mut node.id);
         for id in of_nodes.chain(drawn.edges.iter_mut().flat_map(|edge| &mut edge.ends)) {
             *id = names.get(id).unwrap_or(id).clone();

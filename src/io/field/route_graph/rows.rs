@@ -43,14 +43,13 @@ pub(super) fn entries(
         if stops.is_empty() {
             stops.push(line.length() * if has_exit { 0.5 } else { 1.0 });
         }
+        let stops = stops.into_iter().map(|at| Position::surveyed(line.point(at).xy()));
         let name = row.row.clone().unwrap_or_else(|| number.to_string());
         let repeat = *repeats.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
         RowEntry {
             name: if repeat > 1 { format!("{name} ({repeat})") } else { name },
             entrance: Position::surveyed(graph.points[first]),
-            stops: Some(
-                stops.into_iter().map(|at| Position::surveyed(line.point(at).xy())).collect(),
-            ),
+            stops: Some(stops.collect()),
             exit: has_exit.then(|| Position::surveyed(graph.points[last])),
             one_way: row.one_way,
             ..RowEntry::default()

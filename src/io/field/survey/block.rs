@@ -31,10 +31,8 @@ impl Block {
         layout: &Layout,
     ) -> Result<Self> {
         let (laid_out, plant_side) = lanes::lay_out(&lines, marks_plants, layout)?;
-        let plants = Obstacles::new(
-            heading.inverse(),
-            lines.iter().map(|line| (line.name.as_str(), &line.points[..])),
-        );
+        let named = lines.iter().map(|line| (line.name.as_str(), &line.points[..]));
+        let plants = Obstacles::new(heading.inverse(), named);
         Ok(Self { heading, lines, lanes: laid_out, plant_side, plants })
     }
 
@@ -50,10 +48,8 @@ impl Block {
     /// Each lane's name and way, in the field's frame.
     pub fn lanes(&self) -> impl Iterator<Item = (&str, Vec<Point2<f64>>)> {
         self.lanes.iter().map(|lane| {
-            (
-                lane.name.as_str(),
-                lane.points.iter().chain(&lane.exit).map(|point| self.heading * point).collect(),
-            )
+            let way = lane.points.iter().chain(&lane.exit).map(|point| self.heading * point);
+            (lane.name.as_str(), way.collect())
         })
     }
 
@@ -72,10 +68,8 @@ impl Block {
 
     /// From each lane's first stop to its last, which no road between blocks may cross.
     pub fn stops(&self) -> Obstacles {
-        Obstacles::new(
-            self.heading.inverse(),
-            self.lanes.iter().map(|lane| (lane.name.as_str(), &lane.points[1..])),
-        )
+        let named = self.lanes.iter().map(|lane| (lane.name.as_str(), &lane.points[1..]));
+        Obstacles::new(self.heading.inverse(), named)
     }
 
     pub fn outline(&self, margin_m: f64) -> Outline {
@@ -101,11 +95,10 @@ impl Block {
         marks_plants: bool,
         numbered_by: Option<&str>,
     ) -> impl Iterator<Item = PlantsEntry> {
-        let served = self
-            .lanes
-            .iter()
-            .flat_map(move |lane| lane.serves.iter().map(move |&line| (lane, &self.lines[line])));
+        let served =
+            self.lanes.iter().flat_map(|lane| lane.serves.iter().map(move |it| (lane, *it)));
         served.map(move |(lane, line)| {
+            let line = &self.lines[line];
             let positions = line.points.iter().map(|point| self.position(point)).collect();
             let (points, drawn) =
                 if marks_plants { (positions, Vec::new()) } else { (Vec::new(), positions) };

@@ -2,6 +2,9 @@
 
 use std::f64::consts::PI;
 
+use itertools::Itertools;
+use ordered_float::OrderedFloat;
+
 use super::course::Course;
 use super::gaps;
 use super::plant_line::{PlantLine, Surveyed, axis};
@@ -21,10 +24,8 @@ pub(super) fn by_direction(lines: Vec<Surveyed>) -> Vec<Vec<Surveyed>> {
     let (short, lines): (Vec<_>, Vec<_>) = lines.into_iter().partition(is_short);
     let mut angled: Vec<_> = lines.into_iter().map(|line| (axis([&line]), line)).collect();
     angled.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let wraps = angled
-        .first()
-        .zip(angled.last())
-        .is_some_and(|(first, last)| first.0 + PI - last.0 < SAME_DIRECTION);
+    let ends = angled.first().zip(angled.last());
+    let wraps = ends.is_some_and(|(first, last)| first.0 + PI - last.0 < SAME_DIRECTION);
     let (mut groups, mut last) = (vec![Vec::new()], None);
     for (angle, line) in angled {
         if last.replace(angle).is_some_and(|last| angle - last >= SAME_DIRECTION) {
@@ -43,8 +44,7 @@ pub(super) fn by_direction(lines: Vec<Surveyed>) -> Vec<Vec<Surveyed>> {
             let points = group.iter().flat_map(|other| other.pieces.iter().flatten());
             points.map(|point| (point - line.pieces[0][0]).norm()).fold(f64::INFINITY, f64::min)
         };
-        let nearest = (0..groups.len())
-            .min_by(|&a, &b| distance(&groups[a]).total_cmp(&distance(&groups[b])));
+        let nearest = groups.iter().map(distance).position_min_by(f64::total_cmp);
         groups[nearest.unwrap_or(0)].push(line);
     }
     groups
@@ -58,10 +58,8 @@ pub(super) fn side_by_side(lines: Vec<PlantLine>) -> Vec<Vec<PlantLine>> {
     let (mut blocks, mut block_of) = (Vec::<Vec<usize>>::new(), Vec::<usize>::new());
     for (index, line) in lines.iter().enumerate() {
         let right = (0..index).rev().take(MAX_LOOK).find(|&right| is_beside(line, &lines[right]));
-        let block = right
-            .map(|right| (right, block_of[right]))
-            .filter(|(right, block)| blocks[*block].last() == Some(right));
-        let block = block.map_or(blocks.len(), |(_, block)| block);
+        let right = right.filter(|right| blocks[block_of[*right]].last() == Some(right));
+        let block = right.map_or(blocks.len(), |right| block_of[right]);
         blocks.resize_with(blocks.len().max(block + 1), Vec::new);
         blocks[block].push(index);
         block_of.push(block);
@@ -82,15 +80,13 @@ pub(super) fn split_at_gaps(mut lines: Vec<PlantLine>) -> Vec<Vec<PlantLine>> {
 }
 
 /// Sorted by their distance from the longest line, which holds for bent and ragged rows too.
-fn right_to_left(lines: Vec<PlantLine>) -> Vec<PlantLine> {
-    let longest =
-        lines.iter().max_by(|a, b| (a.end() - a.start()).total_cmp(&(b.end() - b.start())));
+fn right_to_left(mut lines: Vec<PlantLine>) -> Vec<PlantLine> {
+    let longest = lines.iter().max_by_key(|line| OrderedFloat(line.end() - line.start()));
     let Some(longest) = longest.map(|line| Course::smoothed(&line.points)) else { return lines };
     let left_of_longest = |line: &PlantLine| {
         line.points.iter().map(|point| point.y - longest.at(point.x).y).sum::<f64>()
             / line.points.len() as f64
     };
-    let mut sorted: Vec<_> = lines.into_iter().map(|line| (left_of_longest(&line), line)).collect();
-    sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
-    sorted.into_iter().map(|(_, line)| line).collect()
+    lines.sort_by_cached_key(|line| OrderedFloat(left_of_longest(line)));
+    lines
 }

@@ -16,11 +16,8 @@ impl Course {
     /// The least-squares line where the points are straight, so that lanes do not follow each trunk's lean.
     pub fn smoothed(points: &[Point2<f64>]) -> Self {
         let line = Self::straight(points);
-        if line.offsets(points).all(|offset| offset.abs() <= STRAIGHT_M) {
-            line
-        } else {
-            Self(points.to_vec())
-        }
+        let is_straight = line.offsets(points).all(|offset| offset.abs() <= STRAIGHT_M);
+        if is_straight { line } else { Self(points.to_vec()) }
     }
 
     /// The same for single plants, each of which has its own error of measurement.
@@ -90,12 +87,8 @@ impl Course {
 
     /// The course that keeps `left_m` to the left of this one.
     pub fn shifted(&self, left_m: f64) -> Self {
-        Self(
-            self.0
-                .iter()
-                .map(|point| point + Vector2::y() * left_m * self.piece(point.x).1.hypot(1.0))
-                .collect(),
-        )
+        let aside = |x: f64| Vector2::y() * left_m * self.piece(x).1.hypot(1.0);
+        Self(self.0.iter().map(|point| point + aside(point.x)).collect())
     }
 
     /// The course midway between two. Where one has ended, it keeps its last distance from the other.
@@ -107,11 +100,8 @@ impl Course {
         let point = |x: f64| {
             let shared = x.max(start).min(end);
             let half = Vector2::y() * (other.at(shared).y - self.at(shared).y) / 2.0;
-            if (self.start()..=self.end()).contains(&x) {
-                self.at(x) + half
-            } else {
-                other.at(x) - half
-            }
+            let is_own = (self.start()..=self.end()).contains(&x);
+            if is_own { self.at(x) + half } else { other.at(x) - half }
         };
         Self(depths.into_iter().map(point).collect())
     }

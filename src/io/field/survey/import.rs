@@ -1,6 +1,7 @@
 //! Projects a survey, sorts it into blocks, lays lanes through each and joins them.
 
 use anyhow::{Context, Error, Result, anyhow, ensure};
+use itertools::Itertools;
 use nalgebra::{Point2, Rotation2, Vector2};
 use oasp_core::quote::listed;
 
@@ -53,22 +54,17 @@ pub fn import(survey: &Survey, layout: &Layout) -> Result<FieldFile> {
         && (are_said_to_be_plants(survey, layout)
             || (!survey.has_only_posts
                 && survey.lines.iter().any(|line| line.pieces[0].len() > 2)));
-    let side = blocks[0]
-        .plant_side
-        .filter(|_| blocks.iter().all(|block| block.plant_side == blocks[0].plant_side));
-    let file = FieldFile {
+    let side = blocks.iter().map(|block| block.plant_side).all_equal_value().unwrap_or(None);
+    let numbered_by = survey.numbered_by.as_deref();
+    Ok(FieldFile {
         datum: datum.map(Into::into),
         dock: Position::surveyed(dock.unwrap_or(roads[0].1[0])),
         plant_side: side,
         rows: blocks.iter().flat_map(Block::row_entries).collect(),
         roads: (blocks.len() > 1).then(|| roads.iter().map(entry).collect()),
-        plants: blocks
-            .iter()
-            .flat_map(|block| block.plant_entries(are_plants, survey.numbered_by.as_deref()))
-            .collect(),
+        plants: blocks.iter().flat_map(|it| it.plant_entries(are_plants, numbered_by)).collect(),
         ..FieldFile::default()
-    };
-    Ok(file)
+    })
 }
 
 /// By the user, or by a column such as `tree` that numbers every point.
@@ -126,15 +122,12 @@ fn turned(
 fn lay_out(groups: &[Vec<Surveyed>], survey: &Survey, layout: &Layout) -> Result<Vec<Block>> {
     let turned: Result<Vec<_>> =
         groups.iter().map(|group| turned(group, survey, layout.open_side)).collect();
+    let turned = turned.map_err(|error| survey.shared_names.clone().map_or(error, Error::msg))?;
+    let stops_at_points = survey.marks_plants && layout.stop_spacing_m.is_none();
     let mut parts = Vec::new();
-    for (heading, lines) in
-        turned.map_err(|error| survey.shared_names.clone().map_or(error, Error::msg))?
-    {
+    for (heading, lines) in turned {
         gaps::check_holes(&lines, survey)?;
-        if survey.marks_plants
-            && layout.stop_spacing_m.is_none()
-            && !are_said_to_be_plants(survey, layout)
-        {
+        if stops_at_points && !are_said_to_be_plants(survey, layout) {
             gaps::ensure_plants(&lines, survey.has_only_posts)?;
         }
         parts.extend(blocks::side_by_side(lines).into_iter().map(|lines| (heading, lines)));
@@ -178,10 +171,8 @@ fn roads(blocks: &[Block], layout: &Layout, input: &Input) -> Result<Vec<(String
         return Ok(roads);
     }
     let clear_m = layout.robot_width_m.unwrap_or(0.0) / 2.0 + LINK_MARGIN_M;
-    let outlines: Vec<_> = blocks
-        .iter()
-        .map(|block| block.outline((layout.headland_m / 2.0).max(2.0 * clear_m)))
-        .collect();
+    let margin_m = (layout.headland_m / 2.0).max(2.0 * clear_m);
+    let outlines: Vec<_> = blocks.iter().map(|block| block.outline(margin_m)).collect();
     let stops: Vec<_> = blocks.iter().map(Block::stops).collect();
     let is_free = |way| {
         blocks.iter().all(|block| block.plants.near(way, clear_m).next().is_none())
@@ -219,11 +210,8 @@ fn check_clearance(
             1 => (format!("the road through the {}", ["entrances", "exits"][index]), "widen"),
             _ => (format!("the road {name:?}"), "change"),
         };
-        check(
-            &what,
-            way,
-            &format!("it runs along the middle of the headland, so {fix} --headland"),
-        )?;
+        let fix = format!("it runs along the middle of the headland, so {fix} --headland");
+        check(&what, way, &fix)?;
     }
     let Some(dock) = dock else { return Ok(()) };
     let joins = roads.iter().map(|(_, way)| {

@@ -23,6 +23,7 @@ pub(super) struct Kinds {
     records: usize,
 }
 
+#[derive(Default)]
 struct Column {
     index: usize,
     /// Whether its heading says that it tells kinds apart.
@@ -48,10 +49,9 @@ impl Kinds {
         let column = |&index: &usize| Column {
             index,
             names_kinds: !naming.contains(&Some(index)) && names_kinds(columns.name(index)),
-            of_records: Vec::new(),
-            values: Vec::new(),
-            posts: (0, String::new()),
+
             is_chosen: filters.iter().any(|filter| filter.keeps_only(columns.name(index))),
+            ..Column::default()
         };
         Self { columns: properties.iter().map(column).collect(), records: 0 }
     }
@@ -61,11 +61,8 @@ impl Kinds {
         for column in &mut self.columns {
             let cell = record.cell(column.index);
             if column.values.len() <= MAX_KINDS {
-                let kind = if column.names_kinds && is_number(cell) {
-                    cell.to_owned()
-                } else {
-                    words(cell).collect()
-                };
+                let is_code = column.names_kinds && is_number(cell);
+                let kind = if is_code { cell.to_owned() } else { words(cell).collect() };
                 let known = column.values.iter().position(|it| it.0 == kind);
                 column.of_records.push(known.unwrap_or(column.values.len()) as u8);
                 column.values.extend(known.is_none().then(|| (kind, cell.to_owned())));

@@ -29,13 +29,8 @@ pub(super) fn lay_out(
 ) -> Result<(Vec<Lane>, Option<PlantSide>)> {
     let pairs = lines.iter().flat_map(|line| line.points.windows(2));
     ensure_stops_fit(pairs.map(|pair| (pair[1] - pair[0]).norm()).sum(), layout.stop_spacing_m)?;
-    let smoothed = |line: &PlantLine| {
-        if marks_plants {
-            Course::through_plants(&line.points)
-        } else {
-            Course::smoothed(&line.points)
-        }
-    };
+    let fit = if marks_plants { Course::through_plants } else { Course::smoothed };
+    let smoothed = |line: &PlantLine| fit(&line.points);
     let rising: i64 =
         lines.windows(2).map(|pair| natord::compare(&pair[1].name, &pair[0].name) as i64).sum();
     let reversed = rising < 0;
@@ -52,29 +47,22 @@ pub(super) fn lay_out(
                 let is_last = if reversed { index == 0 } else { index + 2 == lines.len() };
                 let pair = if reversed { [index + 1, index] } else { [index, index + 1] };
                 serves = pair[..=usize::from(is_last)].to_vec();
-                (
-                    format!("{}-{}", first.name, second.name),
-                    course,
-                    merged(depths(first), &depths(second)),
-                    left,
-                )
+                let name = format!("{}-{}", first.name, second.name);
+                (name, course, merged(depths(first), &depths(second)), left)
             }
-            (Lanes::Offset { left_m }, _) => (
-                line.name.clone(),
-                own.shifted(left_m),
-                depths(line),
-                if left_m > 0.0 { left } else { right },
-            ),
+            (Lanes::Offset { left_m }, _) => {
+                let opposite = if left_m > 0.0 { left } else { right };
+                (line.name.clone(), own.shifted(left_m), depths(line), opposite)
+            }
             (Lanes::AsGiven, _) => {
                 serves.clear();
                 (line.name.clone(), Course(line.points.clone()), depths(line), None)
             }
         };
         // The road on a headland has to pass the ends of the lines on both sides of the lane.
-        let start = opposite.map_or(f64::INFINITY, |other| other.points[0].x).min(course.start());
+        let start = opposite.map_or(f64::INFINITY, PlantLine::start).min(course.start());
         let entrance = course.at(start - layout.headland_m / 2.0);
-        let last = opposite.and_then(|other| other.points.last());
-        let end = last.map_or(f64::NEG_INFINITY, |point| point.x).max(course.end());
+        let end = opposite.map_or(f64::NEG_INFINITY, PlantLine::end).max(course.end());
         let exit =
             (layout.open_side == Side::Both).then(|| course.at(end + layout.headland_m / 2.0));
         let mut points = vec![entrance];
@@ -108,9 +96,8 @@ fn merged(mut depths: Vec<f64>, opposite: &[f64]) -> Vec<f64> {
     let steps = depths.windows(2).chain(opposite.windows(2)).map(|pair| pair[1] - pair[0]);
     let near = quantile(steps, 0.5).unwrap_or(0.0) / 2.0;
     let is_alone = |&x: &f64| {
-        depths
-            .get(depths.partition_point(|&depth| depth < x - near))
-            .is_none_or(|&depth| depth > x + near)
+        let next = depths.partition_point(|&depth| depth < x - near);
+        depths.get(next).is_none_or(|&depth| depth > x + near)
     };
     let alone: Vec<_> = opposite.iter().copied().filter(is_alone).collect();
     depths.extend(alone);

@@ -1,8 +1,9 @@
 //! Reads a survey as named lines: drawn ones, or plants grouped by their row.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, bail, ensure};
+use itertools::Itertools;
 use oasp_core::quote::{as_argument, listed, quoted};
 use oasp_core::site::MAX_ROWS;
 
@@ -81,7 +82,7 @@ impl<'a> Survey<'a> {
         keeps_all: bool,
     ) -> Result<Self> {
         let layer = Layer::read(input, selection, |it| !matches!(it, Geometry::Area(_)))?;
-        let columns = layer.columns()?;
+        let columns = layer.columns();
         let required =
             |name: Option<&str>, flag| name.map(|name| columns.required(name, flag)).transpose();
         let given = required(naming.row, "--row-column")?;
@@ -225,7 +226,7 @@ impl Contents {
     }
 
     fn ensure_lines_cover_points(&self, input: &Input) -> Result<()> {
-        let rows = self.plants.iter().map(|plant| &plant.name).collect::<HashSet<_>>().len();
+        let rows = self.plants.iter().map(|plant| &plant.name).unique().count();
         ensure!(
             rows <= self.lines.len() + 1,
             "{input}: its points name {rows} rows, but it has fewer lines, so it is unclear which to import; choose \
@@ -244,18 +245,11 @@ impl Contents {
     }
 
     fn drop_null_island(&mut self) {
-        let has_fix = |at: &Xy| !is_origin(*at);
-        self.without_fix.extend(
-            self.plants.iter().filter(|plant| !has_fix(&plant.at)).map(|plant| (plant.line, true)),
-        );
-        self.plants.retain(|plant| has_fix(&plant.at));
+        let lost = self.plants.extract_if(.., |plant| is_origin(plant.at));
+        self.without_fix.extend(lost.map(|plant| (plant.line, true)));
         for (record, pieces) in &mut self.lines {
-            self.without_fix.extend(
-                pieces.iter().flatten().filter(|at| !has_fix(at)).map(|_| (record.line, false)),
-            );
-            for points in pieces {
-                points.retain(has_fix);
-            }
+            let lost = pieces.iter_mut().flat_map(|it| it.extract_if(.., |at| is_origin(*at)));
+            self.without_fix.extend(lost.map(|_| (record.line, false)));
         }
     }
 
@@ -289,8 +283,7 @@ impl Contents {
     ) -> Result<Vec<Vec<&Plant>>> {
         let (plants, mut groups) = (&self.plants, BTreeMap::<_, Vec<_>>::new());
         // A row has two plants or more, so where most names are a single plant's, they are not rows' names.
-        let distinct =
-            plants.iter().map(|plant| (&plant.block, &plant.name)).collect::<HashSet<_>>().len();
+        let distinct = plants.iter().map(|plant| (&plant.block, &plant.name)).unique().count();
         let names_plants = !names_rows || 2 * distinct > plants.len();
         for plant in plants {
             let place = || columns.sheet.place(plant.line);
@@ -299,14 +292,11 @@ impl Contents {
                 "{}: the row's name is empty; name every plant's row, or leave such lines out with --where",
                 place()
             );
-            let Some(row) = (if names_plants { row_in(&plant.name) } else { Some(&*plant.name) })
-            else {
-                bail!(
-                    "{}: {} names no row; give --row-column a column that does",
-                    place(),
-                    quoted(&plant.name)
-                );
-            };
+            let row = if names_plants { row_in(&plant.name) } else { Some(&*plant.name) };
+            let row = row.with_context(|| {
+                let name = quoted(&plant.name);
+                format!("{}: {name} names no row; give --row-column a column that does", place())
+            })?;
             let (key, line) = rows.named(row, &plant.block);
             line.pieces.resize_with(1, Vec::new);
             line.pieces[0].push(plant.at);
@@ -340,17 +330,13 @@ impl Contents {
             }
         }
         if let Some((first, name)) = unnamed.first().zip(name) {
+            let cells = columns.named().map(|column| first.cell(column));
             columns.sheet.input.leave_out(unnamed.len(), "lines without a row's name");
             columns.sheet.input.warn(format!(
                 "{}: the line ({}) has no {}, so it is left out ({} in all); name it if it is a row",
                 columns.sheet.place(first.line),
-                listed(
-                    columns
-                        .named()
-                        .map(|column| first.cell(column))
-                        .filter(|cell| !cell.is_empty())
-                ),
-                quoted(columns.name(name)),
+                listed(cells.filter(|cell| !cell.is_empty())),
+quoted(columns.name(name)),
                 unnamed.len()
             ));
         }
@@ -358,18 +344,11 @@ impl Contents {
 
     fn distinct_columns(&self, properties: &[usize], columns: &Columns) -> Vec<String> {
         let is_distinct = |&&column: &&usize| {
-            let mut counts = HashMap::new();
-            for (record, _) in &self.lines {
-                *counts.entry(record.cell(column)).or_insert(0) += 1;
-            }
+            let values = self.lines.iter().map(|(record, _)| record.cell(column)).unique().count();
             // Some rows may be in pieces.
-            counts.len() > 1 && 4 * counts.len() >= 3 * self.lines.len()
+            values > 1 && 4 * values >= 3 * self.lines.len()
         };
-        properties
-            .iter()
-            .filter(is_distinct)
-            .map(|&column| columns.name(column).to_owned())
-            .collect()
+        properties.iter().filter(is_distinct).map(|&it| columns.name(it).to_owned()).collect()
     }
 }
 
@@ -394,10 +373,8 @@ impl Rows {
     ) -> Result<Option<String>> {
         let Some(chosen) = chosen else { return Ok(None) };
         for ((line, _), plants) in self.lines.values_mut().zip(plants) {
-            line.numbers = plants
-                .iter()
-                .map(|it| chosen.of(it.index, it.line, columns))
-                .collect::<Result<_>>()?;
+            let numbers = plants.iter().map(|it| chosen.of(it.index, it.line, columns));
+            line.numbers = numbers.try_collect()?;
         }
         let heading = columns.name(chosen.column);
         columns.sheet.input.note(format!("the plants' numbers are taken from {}", quoted(heading)));

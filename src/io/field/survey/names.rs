@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result};
+use itertools::Itertools;
 
 use crate::files::columns::{Columns, is_in, words};
 use crate::files::sheet::is_text;
@@ -27,22 +28,17 @@ pub(super) fn of_blocks(columns: &Columns) -> Option<usize> {
 
 /// The one column with names like `ROW01VINE07`.
 pub(super) fn of_plants(columns: &Columns) -> Result<usize> {
-    let top = columns.sheet.top()?;
     let names_plants = |&column: &usize| {
-        let cells =
-            top.iter().filter(|record| columns.is_data(record)).map(|record| record.cell(column));
+        let cells = columns.top().map(|record| record.cell(column));
         let names: HashSet<_> =
             cells.filter(|cell| is_text(cell) && row_in(cell).is_some()).collect();
         // A date or a time also ends in two numbers, but has no letter before them.
         names.len() > 1 && names.iter().all(|name| name.starts_with(char::is_alphabetic))
     };
-    match columns.named().filter(names_plants).collect::<Vec<_>>()[..] {
-        [column] => Ok(column),
-        _ => bail!(
-            "{}; give --row-column the one that names each plant's row",
-            columns.lacks("column \"row\"")
-        ),
-    }
+    columns.named().filter(names_plants).exactly_one().ok().with_context(|| {
+        let lacks = columns.lacks("column \"row\"");
+        format!("{lacks}; give --row-column the one that names each plant's row")
+    })
 }
 
 /// All up to the last number but one: `ROW01` in `ROW01VINE07`.

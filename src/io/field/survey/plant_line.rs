@@ -1,8 +1,7 @@
 //! One line of plants, in metres.
 
-use std::collections::HashSet;
-
 use anyhow::{Result, bail, ensure};
+use itertools::Itertools;
 use nalgebra::{Matrix2, Point2, Rotation2, Vector2};
 
 use super::lines::Survey;
@@ -56,19 +55,14 @@ impl PlantLine {
         advice: &str,
     ) -> Result<Self> {
         let name = line.name.clone();
-        let mut pieces: Vec<Vec<_>> = line
-            .pieces
-            .iter()
-            .map(|points| points.iter().map(|point| rotation * point).collect())
-            .collect();
+        let turn = |points: &Vec<Point2<f64>>| points.iter().map(|it| rotation * it).collect_vec();
+        let mut pieces = line.pieces.iter().map(turn).collect_vec();
         let (points, numbers, longest_gap_m) = if survey.marks_plants {
             let (points, numbers) = in_order(&pieces[0], line, survey.input)?;
             let longest = points.windows(2).map(|pair| pair[1].x - pair[0].x).fold(0.0, f64::max);
             (points, numbers, longest)
         } else {
-            for points in
-                pieces.iter_mut().filter(|points| points[0].x > points[points.len() - 1].x)
-            {
+            for points in pieces.iter_mut().filter(|it| it[0].x > it[it.len() - 1].x) {
                 points.reverse();
             }
             pieces.sort_by(|a, b| a[0].x.total_cmp(&b[0].x));
@@ -94,9 +88,7 @@ impl PlantLine {
             "line {name:?} has fewer than two points; survey both its ends, or check the row names"
         );
         ensure!(
-            points
-                .windows(2)
-                .all(|pair| pair[1].x - pair[0].x > 0.2 * (pair[1].y - pair[0].y).abs()),
+            points.iter().tuple_windows().all(|(a, b)| b.x - a.x > 0.2 * (b.y - a.y).abs()),
             "line {name:?} doubles back or runs across the others; check its points, or {advice}"
         );
         Ok(Self { name, points, numbers, longest_gap_m })
@@ -129,8 +121,7 @@ fn in_order(
     }
     let numbers: Vec<_> =
         order.iter().filter_map(|&index| line.numbers.get(index).copied()).collect();
-    let mut seen = HashSet::new();
-    if let Some(number) = numbers.iter().find(|&number| !seen.insert(number)) {
+    if let Some(number) = numbers.iter().duplicates().next() {
         bail!(
             "line {:?} has two plants with the number {number}; correct the numbers, or choose one block with --where, or give {NONE}",
             line.name

@@ -26,17 +26,15 @@ pub struct Hidden {
 
 impl Hidden {
     pub fn contains(&self, row: u32) -> bool {
-        self.rows
-            .get(self.rows.partition_point(|it| it.end <= row))
-            .is_some_and(|it| it.start <= row)
+        let next = self.rows.partition_point(|it| it.end <= row);
+        self.rows.get(next).is_some_and(|it| it.start <= row)
     }
 
     pub fn of_xlsx(bytes: &[u8], sheet: &str) -> Result<Self> {
         let (mut id, mut hidden, mut row) = (None, Self::default(), 0_u32);
         for_each_tag(bytes, "xl/workbook.xml", |tag| {
-            if attribute(tag, "name").as_deref() == Some(sheet)
-                && tag.local_name().as_ref() == "sheet"
-            {
+            let is_sheet = tag.local_name().as_ref() == "sheet";
+            if is_sheet && attribute(tag, "name").as_deref() == Some(sheet) {
                 id = attribute(tag, "id");
             }
             Ok(())

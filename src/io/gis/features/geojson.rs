@@ -17,15 +17,11 @@ pub fn parse(text: &str) -> Result<Features> {
             JsonValue::String(text) => (key, text),
             other => (key, other.to_string()),
         });
-        Ok(Feature {
-            parts: parts.with_context(|| format!("feature {number}"))?,
-            properties: properties.collect(),
-        })
+        let parts = parts.with_context(|| format!("feature {number}"))?;
+        Ok(Feature { parts, properties: properties.collect() })
     });
-    Ok(Features {
-        all: all.collect::<Result<_>>()?,
-        crs: crs(collection.foreign_members.as_ref()).map(Some),
-    })
+    let crs = crs(collection.foreign_members.as_ref()).map(Some);
+    Ok(Features { all: all.collect::<Result<_>>()?, crs })
 }
 
 /// The standard has dropped the `crs` member, but a GIS still writes one for a projected layer.

@@ -109,12 +109,10 @@ impl Shapes {
 fn positions(list: Node) -> Result<Vec<Xy>> {
     let text = list.text().unwrap_or_default().replace(", ", ",");
     let numbers = text.split([',', ' ', '\t', '\n']).filter(|word| !word.is_empty());
-    let numbers: Vec<f64> = numbers
-        .map(|word| {
-            word.parse()
-                .with_context(|| format!("{} is not a coordinate; correct it", quoted(word)))
-        })
-        .collect::<Result<_>>()?;
+    let number = |word: &str| {
+        word.parse().with_context(|| format!("{} is not a coordinate; correct it", quoted(word)))
+    };
+    let numbers: Vec<f64> = numbers.map(number).collect::<Result<_>>()?;
     let dimensions = match name(list) {
         "coordinates" => text.split_whitespace().next().map_or(2, |first| first.split(',').count()),
         "pos" => numbers.len(),

@@ -54,11 +54,8 @@ impl AttributeTable {
         });
         let rows = children(table, "Row").map(|row| children(row, "F").map(text).collect());
         let [start, width] = ["Row0Min", "BinSize"].map(|it| table.attribute(it)?.parse().ok());
-        Self {
-            columns: columns.collect(),
-            rows: rows.collect(),
-            bins: start.zip(width).map(Into::into),
-        }
+        let bins = start.zip(width).map(Into::into);
+        Self { columns: columns.collect(), rows: rows.collect(), bins }
     }
 
     pub fn from_dbf(path: &Path, max_bytes: u64) -> Result<Self> {

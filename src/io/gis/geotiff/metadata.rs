@@ -108,11 +108,8 @@ pub fn placement(
     let (size, tie) =
         (numbers(tiff, Tag::ModelPixelScaleTag)?, numbers(tiff, Tag::ModelTiepointTag)?);
     if let (&[wide, high, ..], &[column, line, _, x, y, _]) = (&size[..], &tie[..]) {
-        return affine(
-            [wide, 0.0, x - column * wide],
-            [0.0, -high, y + line * high],
-            pixel_is_point,
-        );
+        let (west, north) = (x - column * wide, y + line * high);
+        return affine([wide, 0.0, west], [0.0, -high, north], pixel_is_point);
     }
     if let [xx, xy, _, x, yx, yy, _, y, ..] = numbers(tiff, Tag::ModelTransformationTag)?[..] {
         return affine([xx, xy, x], [yx, yy, y], pixel_is_point);

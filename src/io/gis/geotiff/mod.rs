@@ -75,11 +75,15 @@ impl<'a> GeoTiff<'a> {
         let (metadata, keys) = (Metadata::read(tiff, path, band)?, GeoKeys::read(tiff)?);
         let in_prj = |prj: PathBuf| from_wkt(&read_text(&prj, MAX_SIDE_FILE_BYTES)?);
         let name = match (given, &metadata.crs) {
-(Some(name), _) => name.clone(),
-(None, Some(wkt)) => from_wkt(wkt)?,
-(None, None) => keys.crs()?.map(Ok).or_else(|| beside(path, "prj").map(in_prj)).context(
-"it names no coordinate system; give --crs EPSG:N, or --crs local for metres in the field's frame")??,
-};
+            (Some(name), _) => Some(name.clone()),
+            (None, Some(wkt)) => Some(from_wkt(wkt)?),
+            (None, None) => {
+                keys.crs()?.map(Ok).or_else(|| beside(path, "prj").map(in_prj)).transpose()?
+            }
+        };
+        let name = name.context(
+            "it names no coordinate system; give --crs EPSG:N, or --crs local for metres in the field's frame",
+        )?;
         let placement = placement(tiff, path, &metadata, keys.pixel_is_point())?;
         let inverse =
             placement.try_inverse().filter(|inverse| inverse.iter().all(|value| value.is_finite()));
@@ -184,10 +188,8 @@ impl Band {
 fn choose_band(tiff: &mut Tiff, wanted: Option<usize>) -> Result<(usize, Option<usize>)> {
     let count = tiff.find_tag_unsigned::<u16>(Tag::SamplesPerPixel)?.map_or(1, usize::from);
     let extra = tiff.find_tag_unsigned_vec::<u16>(Tag::ExtraSamples)?.unwrap_or_default();
-    let alpha = extra
-        .iter()
-        .position(|kind| ALPHA.contains(kind))
-        .and_then(|it| (count + it).checked_sub(extra.len()));
+    let alpha = extra.iter().position(|kind| ALPHA.contains(kind));
+    let alpha = alpha.and_then(|it| (count + it).checked_sub(extra.len()));
     let shown = count.saturating_sub(alpha.is_some().into());
     let band = match wanted {
         Some(band) if (1..=count).contains(&band) => band - 1,

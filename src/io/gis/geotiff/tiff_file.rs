@@ -9,6 +9,7 @@ use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use tiff::decoder::ifd::Value;
 use tiff::decoder::{Decoder, Limits};
 use tiff::tags::{ByteOrder, Tag};
 
@@ -98,13 +99,9 @@ pub fn has_8_bit_colours(tiff: &mut Tiff) -> Result<bool> {
 
 /// The numbers of a tag; none if it is absent.
 pub fn numbers(tiff: &mut Tiff, tag: Tag) -> Result<Vec<f64>> {
-    Ok(tiff
-        .find_tag(tag)?
-        .map(tiff::decoder::ifd::Value::into_f64_vec)
-        .transpose()?
-        .unwrap_or_default())
+    Ok(tiff.find_tag(tag)?.map(Value::into_f64_vec).transpose()?.unwrap_or_default())
 }
 
 pub fn text(tiff: &mut Tiff, tag: Tag) -> Result<Option<String>> {
-    Ok(tiff.find_tag(tag)?.map(tiff::decoder::ifd::Value::into_string).transpose()?)
+    Ok(tiff.find_tag(tag)?.map(Value::into_string).transpose()?)
 }

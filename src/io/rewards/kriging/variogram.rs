@@ -76,10 +76,8 @@ impl Variogram {
         }
         let held =
             [Vector2::new(0.0, right.y / normal.m22), Vector2::new(right.x / normal.m11, 0.0)];
-        let parts = held
-            .into_iter()
-            .chain(normal.lu().solve(&right))
-            .filter(|parts| parts.x >= 0.0 && parts.y >= 0.0);
+        let parts = held.into_iter().chain(normal.lu().solve(&right));
+        let parts = parts.filter(|parts| parts.x >= 0.0 && parts.y >= 0.0);
         parts.map(move |parts| Self { nugget: parts.x, partial_sill: parts.y, range_m })
     }
 }

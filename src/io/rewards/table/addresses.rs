@@ -100,11 +100,8 @@ impl<'a> Addresses<'a> {
 
     pub fn index(&self, name: &str) -> Result<usize> {
         self.find(name).with_context(|| {
-            format!(
-                "the field has no row {}; use its names: {}",
-                quoted(name),
-                listed(self.rows.iter().map(|it| it.name))
-            )
+            let names = listed(self.rows.iter().map(|it| it.name));
+            format!("the field has no row {}; use its names: {names}", quoted(name))
         })
     }
 

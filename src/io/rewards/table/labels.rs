@@ -29,28 +29,21 @@ pub struct Layout {
 }
 
 /// `None` if the table is no matrix.
-pub fn find(
-    sheet: &Sheet,
-    top: &[Record],
-    site: Option<&Site>,
-    options: &Options,
-) -> Result<Option<Layout>> {
+pub fn find(sheet: &Sheet, site: Option<&Site>, options: &Options) -> Result<Option<Layout>> {
+    let top = &sheet.top;
     let Some(first) = first_values(top) else { return Ok(None) };
     // A blank line sets a title apart, but a header stays one.
     let is_header = |above: &&Record| !top[first].after_blank || above.width() > 2;
     let above = top[..first].last().filter(|above| above.width() > 1).filter(is_header);
-    let above = above.map(|above| sheet.over_row_names(above.clone(), top));
+    let above = above.map(|above| sheet.over_row_names(above.clone()));
     let is_wide = |above: &Record| above.width() >= top[first].width();
     let (above, names) = (above.filter(is_wide), site.map(|site| Addresses::new(site, false)));
     let finder = Finder { sheet, names: names.as_ref(), options };
     let (header, body) = match (options.labels, &above) {
         (Some(Labels::None | Labels::Left), _) => (None, &top[first..]),
         (_, Some(above)) => (Some(above), &top[first..]),
-        (Some(_), None) => (Some(&top[first]), &top[first + 1..]),
-        (None, None) if is_numeric_header(&top[first], &top[first + 1..]) => {
-            (Some(&top[first]), &top[first + 1..])
-        }
-        (None, None) => (None, &top[first..]),
+        (None, None) if !is_numeric_header(&top[first], &top[first + 1..]) => (None, &top[first..]),
+        (_, None) => (Some(&top[first]), &top[first + 1..]),
     };
     ensure!(!body.is_empty(), "{}: there is no data below the header; check --labels", sheet.input);
     if let Some(header) = header {
@@ -76,10 +69,8 @@ fn first_values(top: &[Record]) -> Option<usize> {
 
 /// How many columns on the left are empty.
 pub fn margin(body: &[Record]) -> usize {
-    body.iter()
-        .map(|record| record.cells().take_while(|cell| cell.is_empty()).count())
-        .min()
-        .unwrap_or(0)
+    let empty = |record: &Record| record.cells().take_while(|cell| cell.is_empty()).count();
+    body.iter().map(empty).min().unwrap_or(0)
 }
 
 fn left_labels(body: &[Record]) -> Vec<&str> {
@@ -96,16 +87,14 @@ fn is_numeric_header(record: &Record, body: &[Record]) -> bool {
         || Series::of(&labels).is_some_and(|it| it.counts());
     let is_word = is_text(corner) && !corner.contains(|c: char| c.is_ascii_digit());
     let is_like_labels = labels.first().is_some_and(|first| tell_order(&[key(corner), key(first)]));
-    !body.is_empty()
-        && match corner {
-            "" => counts && has_labels,
-            _ => {
-                is_word
-                    && !is_like_labels
-                    && (subject(corner).is_some()
-                        || (counts && (has_labels || numbers.numbers.len() >= 4)))
-            }
-        }
+    let is_heading =
+        subject(corner).is_some() || (counts && (has_labels || numbers.numbers.len() >= 4));
+    let shows = if corner.is_empty() {
+        counts && has_labels
+    } else {
+        is_word && !is_like_labels && is_heading
+    };
+    shows && !body.is_empty()
 }
 
 struct Finder<'a> {
@@ -123,6 +112,7 @@ impl Finder<'_> {
             self.options.labels.map_or(looks_labelled && body.len() > 1, |it| it == Labels::Left);
         let of_stops = has_left
             && Series::of(&labels).is_some_and(|it| subject(&it.stem) == Some(Subject::Stops));
+        let shown = if of_stops { RowsAre::Columns } else { RowsAre::Lines };
         Layout {
             start: body[0].line,
             first_column: if has_left { margin(body) + 1 } else { 0 },
@@ -130,11 +120,7 @@ impl Finder<'_> {
             header: None,
             skipped_columns: 0,
             corner: String::new(),
-            rows_are: self.options.rows_are.unwrap_or(if of_stops {
-                RowsAre::Columns
-            } else {
-                RowsAre::Lines
-            }),
+            rows_are: self.options.rows_are.unwrap_or(shown),
         }
     }
 
@@ -142,23 +128,16 @@ impl Finder<'_> {
         let (margin, left) = (margin(body), left_labels(body));
         let mut labels: Vec<&str> = header.cells().skip(margin).collect();
         let is_one_series = Series::leading(labels.iter().copied()).numbers.len() >= 2;
-        let has_left = self.options.labels.map_or_else(
-            || {
-                !(is_one_series || self.are_rows(&labels))
-                    || left.iter().all(|label| is_text(label))
-            },
-            |edges| edges == Labels::Both,
-        );
+        let looks_labelled =
+            !(is_one_series || self.are_rows(&labels)) || left.iter().all(|label| is_text(label));
+        let has_left = self.options.labels.map_or(looks_labelled, |edges| edges == Labels::Both);
         let corner = if has_left && !labels.is_empty() { labels.remove(0) } else { "" };
         let series = Series::leading(labels.iter().copied());
         let trailing = labels.len() - series.numbers.len();
         let is_series = series.numbers.len() >= 2 && trailing <= MAX_TRAILING_COLUMNS;
-        let all = labels.clone();
-        labels.truncate(if is_series {
-            series.numbers.len()
-        } else {
-            labels.iter().take_while(|it| !is_total(it)).count()
-        });
+        let before_totals = labels.iter().take_while(|it| !is_total(it)).count();
+        let skipped =
+            labels.split_off(if is_series { series.numbers.len() } else { before_totals });
 
         let keys: Vec<_> = labels.iter().map(|label| key(label)).collect();
         let are_letters = (corner.is_empty() || subject(corner).is_some())
@@ -168,10 +147,8 @@ impl Finder<'_> {
         let is_told = self.options.labels.is_some() || self.options.rows_are.is_some();
         let has_columns_named =
             self.options.row_column.is_some() || self.options.stop_column.is_some();
-        if labels.is_empty()
-            || (!is_told
-                && (has_columns_named || !(is_series || are_letters || self.are_rows(&labels))))
-        {
+        let is_shown = !has_columns_named && (is_series || are_letters || self.are_rows(&labels));
+        if labels.is_empty() || !(is_told || is_shown) {
             return Ok(None);
         }
         let counts = |label: &&&str| {
@@ -179,16 +156,15 @@ impl Finder<'_> {
                 (it == Subject::Rows && !has_left) || label.contains(char::is_numeric)
             })
         };
-        if let Some(label) = all[labels.len()..].iter().find(counts) {
+        let place = self.sheet.place(header.line);
+        if let Some(label) = skipped.iter().find(counts) {
             bail!(
-                "{}: the column {} stands after those of the stops, and may name the rows, be a stop, or be a remark; move \
+                "{place}: the column {} stands after those of the stops, and may name the rows, be a stop, or be a remark; move \
                  it to its place, or remove it",
-                self.sheet.place(header.line),
                 quoted(label)
             );
-        } else if labels.len() < all.len() {
-            let (place, dropped) =
-                (self.sheet.place(header.line), listed(all[labels.len()..].iter().copied()));
+        } else if !skipped.is_empty() {
+            let dropped = listed(skipped.iter().copied());
             self.sheet.input.warn(format!(
                 "{place}: these columns are skipped, as they are not like the others: {dropped}"
             ));
@@ -199,7 +175,7 @@ impl Finder<'_> {
             first_column: margin + usize::from(has_left),
             has_left,
             rows_are: self.orientation(corner, &labels, &left)?,
-            skipped_columns: all.len() - labels.len(),
+            skipped_columns: skipped.len(),
             header: Some(labels.into_iter().map(str::to_owned).collect()),
             corner: corner.to_owned(),
         }))
@@ -216,19 +192,15 @@ impl Finder<'_> {
         let of = |labels: &[&str]| {
             if self.are_rows(labels) { Some(Subject::Rows) } else { subject(labels.first()?) }
         };
-        let by_left = || match subject(corner).or_else(|| of(left))? {
-            Subject::Rows => Some(RowsAre::Lines),
-            Subject::Stops => Some(RowsAre::Columns),
-        };
-        let by_top = || match of(top)? {
-            Subject::Rows => Some(RowsAre::Columns),
-            Subject::Stops => Some(RowsAre::Lines),
-        };
+        // Rows are lines if the left edge names rows, or else if the top edge names stops.
+        let by_left = subject(corner).or_else(|| of(left)).map(|it| it == Subject::Rows);
+        let are_lines = by_left.or_else(|| Some(of(top)? == Subject::Stops));
+        let shown = are_lines.map(|yes| if yes { RowsAre::Lines } else { RowsAre::Columns });
         // R calls columns without a name V1 or X1.
         let are_unnamed = !is_text(top[0])
             || Series::of(top).is_some_and(|it| ["v", "x"].contains(&it.stem.as_str()));
         let by_default = (are_unnamed || top.len() == 1).then_some(RowsAre::Lines);
-        self.options.rows_are.or_else(by_left).or_else(by_top).or(by_default).with_context(|| {
+        self.options.rows_are.or(shown).or(by_default).with_context(|| {
             format!(
                 "{}: {} in the header may be a stop or a row; give --rows-are lines if it is a stop, or --rows-are \
                  columns if it is a row",

@@ -54,15 +54,10 @@ pub fn read(
         nodes.is_some() == by_node,
         "--location-column needs a --location-pattern, or a --field that was imported from a graph"
     );
-    let mut rows = match site {
-        Some(site) => {
-            let heading = if by_node { "stop" } else { columns.name(stop_column) };
-            Rows::OfField(
-                Addresses::for_heading(site, heading, options).context(input.to_string())?,
-            )
-        }
-        None => Rows::New(NewRows::default()),
-    };
+    let heading = if by_node { "stop" } else { columns.name(stop_column) };
+    let addresses = site.map(|site| Addresses::for_heading(site, heading, options));
+    let addresses = addresses.transpose().context(input.to_string())?;
+    let mut rows = addresses.map_or_else(|| Rows::New(NewRows::default()), Rows::OfField);
     let (first, sides) = (options.first_stop.unwrap_or(1), sides(options));
     let (mut entries, mut no_data, mut empty) = (Vec::new(), NoData::new(options, false), 0);
     let kept = columns.for_each(&options.selection.filters, |record| {
@@ -90,12 +85,8 @@ pub fn read(
             Err(_) if value.is_none_or(|it| it == 0.0) && rows.has_own_numbers(row) => {}
             place => {
                 let bay = (place? * sides + bay % sides) as u32;
-                entries.push(Entry {
-                    row: row as u32,
-                    bay,
-                    line: record.line as u32,
-                    reward: options.reward(value)?,
-                });
+                let reward = options.reward(value)?;
+                entries.push(Entry { row: row as u32, bay, line: record.line as u32, reward });
             }
         }
         Ok(())
@@ -112,14 +103,13 @@ pub fn read(
         "a long table of {kept} lines (rows and {numbers} from {from}; {values_from})"
     ));
     input.leave_out(empty, "lines without a value");
-    let (names, values) = match rows {
-        Rows::OfField(addresses) => (Vec::new(), addresses.gather(values)),
+    match rows {
+        Rows::OfField(addresses) => Ok((Vec::new(), addresses.gather(values))),
         Rows::New(rows) => {
             ensure_named_alike(&rows.names, input)?;
-            in_natural_order(&rows.names, values, input)
+            Ok(in_natural_order(&rows.names, values, input))
         }
-    };
-    Ok((names, values))
+    }
 }
 
 /// How many bays a stop has.
@@ -159,8 +149,8 @@ fn choose(columns: &Columns, options: &Options) -> Result<(Vec<usize>, ValueColu
     let places = match &options.location_column {
         Some(name) => vec![columns.required(name, "--location-column")?],
         None => vec![
-            columns.required(row, &format!("--row-column{}", other_kinds(columns)?))?,
-            columns.required(stop, &format!("--stop-column{}", other_kinds(columns)?))?,
+            columns.required(row, &format!("--row-column{}", other_kinds(columns)))?,
+            columns.required(stop, &format!("--stop-column{}", other_kinds(columns)))?,
         ],
     };
     let others: Vec<_> = columns.named().filter(|column| !places.contains(column)).collect();
@@ -175,23 +165,19 @@ fn choose(columns: &Columns, options: &Options) -> Result<(Vec<usize>, ValueColu
 }
 
 /// What else the table may be, as the end of a sentence.
-fn other_kinds(columns: &Columns) -> Result<String> {
-    let top = columns.sheet.top()?;
-    let first = top.iter().find(|record| columns.is_data(record));
+fn other_kinds(columns: &Columns) -> String {
+    let first = columns.top().next();
     let is_code = |cell: &str| {
         cell.starts_with(char::is_alphabetic)
             && cell.split(['-', '.', '/', '_']).skip(1).any(|it| it.parse::<u16>().is_ok())
     };
-    Ok(
-        match first.and_then(|record| columns.named().find(|&column| is_code(record.cell(column))))
-        {
-            Some(column) => format!(
-                ", or read location codes, as with --location-column {} --location-pattern '{{row}}-{{stop}}-{{level}}'",
-                as_argument(columns.name(column))
-            ),
-            None => ", or give --labels top or both, and --rows-are, if it is a matrix".to_owned(),
-        },
-    )
+    match first.and_then(|record| columns.named().find(|&column| is_code(record.cell(column)))) {
+        Some(column) => format!(
+            ", or read location codes, as with --location-column {} --location-pattern '{{row}}-{{stop}}-{{level}}'",
+            as_argument(columns.name(column))
+        ),
+        None => ", or give --labels top or both, and --rows-are, if it is a matrix".to_owned(),
+    }
 }
 
 fn add_up(entries: &[Entry], rows: &Rows, columns: &Columns, options: &Options) -> Result<Values> {
@@ -249,9 +235,7 @@ impl Rows<'_> {
         );
         match self {
             Self::OfField(addresses) => addresses.place(row, number, first),
-            Self::New(rows) => {
-                rows.reach(row, (number - first).saturating_add(1)).map(|()| number - first)
-            }
+            Self::New(rows) => rows.place(row, number - first),
         }
     }
 
@@ -283,7 +267,8 @@ impl NewRows {
     }
 
     /// Makes a row long enough for a stop, on paper: nothing is allocated until all are known to fit.
-    fn reach(&mut self, row: usize, stop: usize) -> Result<()> {
+    fn place(&mut self, row: usize, place: usize) -> Result<usize> {
+        let stop = place.saturating_add(1);
         if stop > self.stops[row] {
             self.total_stops = self.total_stops.saturating_add(stop - self.stops[row]);
             ensure!(
@@ -292,6 +277,6 @@ impl NewRows {
             );
             self.stops[row] = stop;
         }
-        Ok(())
+        Ok(place)
     }
 }

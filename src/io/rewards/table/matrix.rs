@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use anyhow::{Context, Result, ensure};
+use itertools::Itertools;
 use oasp_core::quote::quoted;
 use oasp_core::site::{MAX_ROWS, MAX_STOPS, Site};
 use oasp_core::tasks::Values;
@@ -15,7 +16,7 @@ use super::series::{Series, Subject, subject};
 use crate::files::Input;
 use crate::files::columns::is_total;
 use crate::files::row_names::{key, tell_order};
-use crate::files::sheet::{Record, Sheet};
+use crate::files::sheet::Sheet;
 use crate::rewards::no_data::NoData;
 use crate::rewards::options::{Options, RowsAre};
 
@@ -37,7 +38,6 @@ struct Numbering {
 /// Each row's name and values; with a field, its rows' values and no names.
 pub fn read(
     sheet: &Sheet,
-    top: &[Record],
     layout: &Layout,
     site: Option<&Site>,
     options: &Options,
@@ -45,7 +45,7 @@ pub fn read(
     let input = sheet.input;
     let (mut matrix, [missing, blanks]) = Matrix::read(sheet, layout, site, options)?;
     let mut has_header = layout.header.is_some();
-    let body = &top[top.partition_point(|record| record.line < layout.start)..];
+    let body = &sheet.top[sheet.top.partition_point(|record| record.line < layout.start)..];
     if options.labels.is_none() && !has_header && layout.has_left {
         look_alikes::ensure_no_list(&matrix.rows, site, input)?;
     } else if options.labels.is_none() && !has_header {
@@ -70,13 +70,8 @@ pub fn read(
 
     // What the stops are called: in their labels, or in the corner above them.
     let corner = Some(&layout.corner).filter(|_| layout.rows_are == RowsAre::Columns);
-    let called = matrix
-        .stop_labels
-        .iter()
-        .flatten()
-        .take(1)
-        .chain(corner)
-        .find(|it| subject(it) == Some(Subject::Stops));
+    let first_label = matrix.stop_labels.iter().flatten().take(1);
+    let called = first_label.chain(corner).find(|it| subject(it) == Some(Subject::Stops));
     let numbering = matrix.numbering(called.is_some(), options).context(input.to_string())?;
     let (names, values) = if let Some(site) = site {
         // Numbers from 0 are the default of a program, and say nothing.
@@ -175,18 +170,13 @@ impl Matrix {
                 row.drain(..margin);
             }
         }
-        let row_labels = layout.has_left.then_some(labels);
-        Ok((
-            Self { rows, places, row_labels, stop_labels: layout.header.clone() },
-            [missing, blanks],
-        ))
+        let (row_labels, stop_labels) = (layout.has_left.then_some(labels), layout.header.clone());
+        Ok((Self { rows, places, row_labels, stop_labels }, [missing, blanks]))
     }
 
     fn transposed(self, layout: &Layout) -> Result<Self> {
-        let width = self
-            .stop_labels
-            .as_ref()
-            .map_or_else(|| self.rows.iter().map(Vec::len).max().unwrap_or(0), Vec::len);
+        let longest = self.rows.iter().map(Vec::len).max().unwrap_or(0);
+        let width = self.stop_labels.as_ref().map_or(longest, Vec::len);
         ensure!(
             width * self.rows.len() <= MAX_STOPS,
             "it has more cells than the limit of {MAX_STOPS}; split the field"
@@ -222,18 +212,16 @@ impl Matrix {
     /// `None` where values count from the entrance in the order in which they stand.
     fn numbering(&self, are_called_stops: bool, options: &Options) -> Result<Option<Numbering>> {
         let Some(labels) = &self.stop_labels else { return Ok(None) };
-        let labels: Vec<_> = labels.iter().map(String::as_str).collect();
-        let is_distinct =
-            |series: &Series| series.numbers.iter().collect::<HashSet<_>>().len() == labels.len();
-        let series =
-            Series::of(&labels).filter(|it| it.counts() || (are_called_stops && is_distinct(it)));
+        let is_numbering =
+            |it: &Series| it.counts() || (are_called_stops && it.numbers.iter().all_unique());
+        let series = Series::of(labels).filter(is_numbering);
         ensure!(
             series.is_some()
                 || options.labels.is_some()
                 || labels.len() == 1
                 || !labels.iter().any(|it| it.contains(|c: char| c.is_ascii_digit())),
             "its labels from {} on do not number stops from 0 or 1; give --labels {} to use the values in their order anyway",
-            quoted(labels[0]),
+            quoted(&labels[0]),
             if self.row_labels.is_some() { "both" } else { "top or left" }
         );
         Ok(series.map(|Series { numbers, .. }| Numbering {
@@ -244,9 +232,8 @@ impl Matrix {
 
     /// The rows' names, unless their labels only count them.
     fn names(&self) -> Option<&[String]> {
-        let labels = self.row_labels.as_deref()?;
-        let series = Series::of(&labels.iter().map(String::as_str).collect::<Vec<_>>());
-        Some(labels).filter(|_| !series.is_some_and(|it| it.is_index()))
+        let is_index = |labels| Series::of(labels).is_some_and(|it| it.is_index());
+        self.row_labels.as_deref().filter(|&labels| !is_index(labels))
     }
 
     fn alone(
@@ -296,16 +283,14 @@ impl Matrix {
                 let cells = std::mem::replace(&mut row, vec![0.0; stops]);
                 for (&number, value) in numbers.iter().zip(cells).filter(|(_, value)| *value > 0.0)
                 {
-                    row[addresses
-                        .place(index, number, *first)
-                        .with_context(|| sheet.place(line))?] = value;
+                    let place = addresses.place(index, number, *first);
+                    row[place.with_context(|| sheet.place(line))?] = value;
                 }
             } else {
                 let mismatch = || {
+                    let (place, name) = (sheet.place(line), addresses.name(index));
                     format!(
-                        "{}: there are {given} values for the {stops} stops of row {:?}",
-                        sheet.place(line),
-                        addresses.name(index)
+                        "{place}: there are {given} values for the {stops} stops of row {name:?}"
                     )
                 };
                 // A matrix pads the rows that are shorter than the longest.

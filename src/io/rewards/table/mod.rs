@@ -23,7 +23,7 @@ const OF_LONG: &str = "--row-column --stop-column --reward-column --location-col
 
 /// Tells a long table from a matrix, and reads it.
 pub fn read(sheet: &Sheet, site: Option<Site>, options: &Options) -> Result<(Site, Values)> {
-    let (top, names) = (sheet.top()?, options.column_names());
+    let names = options.column_names();
     let location = options.location_column.as_deref();
     let known = [&names[..], &positions::NAMES, location.as_slice()].concat();
     let is_header = |record: &Record| {
@@ -31,28 +31,23 @@ pub fn read(sheet: &Sheet, site: Option<Site>, options: &Options) -> Result<(Sit
         let words: Vec<_> = record.cells().take(1000).filter(|cell| is_text(cell)).collect();
         known.iter().filter(|name| words.iter().any(|word| is_named(word, name))).count() > 1
     };
-    let by_number = location
-        .map_or(vec![names[0], names[1]], |it| vec![it])
-        .iter()
-        .all(|it| it.parse::<u16>().is_ok());
+    let places = location.map_or(vec![names[0], names[1]], |it| vec![it]);
+    let by_number = places.iter().all(|it| it.parse::<u16>().is_ok());
     let is_matrix = options.labels.is_some() || options.rows_are.is_some();
     let is_long = sheet.is_of_features
         || sheet.header.is_some()
         || by_number
         || location.is_some()
-        || (!is_matrix && top.iter().any(is_header));
-    let layout = if is_long { None } else { labels::find(sheet, &top, site.as_ref(), options)? };
+        || (!is_matrix && sheet.top.iter().any(is_header));
+    let layout = if is_long { None } else { labels::find(sheet, site.as_ref(), options)? };
     let (names, values) = if let Some(layout) = layout {
         let kind =
             if layout.header.is_some() { "a matrix" } else { "a plain table, with no header" };
         options.allow_only(&format!("{OF_ANY} --labels --rows-are"), sheet.input, kind)?;
-        matrix::read(sheet, &top, &layout, site.as_ref(), options)?
+        matrix::read(sheet, &layout, site.as_ref(), options)?
     } else {
-        let columns = if by_number {
-            Columns::numbered(sheet, &top)
-        } else {
-            Columns::find(sheet, &top, &known)
-        };
+        let columns =
+            if by_number { Columns::numbered(sheet) } else { Columns::find(sheet, &known) };
         ensure!(
             options.stop_column.is_some()
                 || location.is_some()

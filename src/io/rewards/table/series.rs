@@ -1,5 +1,7 @@
 //! Labels that differ only in a number, such as `Tree 1`, `Tree 2`, and what their words stand for.
 
+use itertools::Itertools;
+
 use crate::files::columns::{names_plants, words};
 
 const ROW_WORDS: [&str; 8] = ["row", "rows", "aisle", "aisles", "lane", "line", "alley", "bed"];
@@ -43,18 +45,15 @@ impl Series {
     }
 
     /// Of two or more labels that are all alike.
-    pub fn of(labels: &[&str]) -> Option<Self> {
-        Some(Self::leading(labels.iter().copied()))
+    pub fn of(labels: &[impl AsRef<str>]) -> Option<Self> {
+        Some(Self::leading(labels.iter().map(AsRef::as_ref)))
             .filter(|it| it.numbers.len() == labels.len().max(2))
     }
 
     /// Whether it has each number from 0 or 1 on once, in any order.
     pub fn counts(&self) -> bool {
-        let mut sorted = self.numbers.clone();
-        sorted.sort_unstable();
-        sorted.first().is_some_and(|&first| {
-            first <= 1 && sorted.iter().copied().eq(first..first + sorted.len())
-        })
+        let Some(&first @ ..=1) = self.numbers.iter().min() else { return false };
+        self.numbers.iter().copied().sorted().eq(first..first + self.numbers.len())
     }
 
     /// Whether it is plain numbers that count up.
