@@ -212,7 +212,7 @@ fn rows_that_are_listed_out_of_order_are_passed_as_they_lie() {
     let field = "version: 1\ndock: [0, 1]\nstop_spacing: 1\nrows:\n".to_owned() + &rows.concat();
     let folder = Folder::new().with("f.yaml", field).with("t.csv", "0\n1\n0\n5\n");
     let run = folder.run("plan t.csv --field f.yaml --budget 6 --algorithm optimal --format json");
-    let plan = run.says(&["not listed as they lie"]).json();
+    let plan = run.says(&["lists the rows in another order"]).json();
     assert_eq!(
         (&plan["reward"], &plan["metres"], &plan["depths"]),
         (&json!(5), &json!(6), &json!([0, 0, 0, 1]))

@@ -9,6 +9,22 @@ use typed_index_collections::TiVec;
 
 use super::contacts::TOUCH;
 
+// The cause and the fix of each fault.
+const ONE_WAY_TRAP: (&str, &str) =
+    ("cannot be left: it is one-way and a dead end", "give it an `exit`, or drop `one_way`");
+const THROUGH_ONLY_TRAP: (&str, &str) = (
+    "cannot be left: it is through-only and a dead end",
+    "give it an `exit`, or `through_only: false`",
+);
+const NO_WAY_THERE: (&str, &str) = (
+    "cannot be reached from the dock",
+    "join its road to the others, or check the direction of one-way roads and rows",
+);
+const NO_WAY_BACK: (&str, &str) = (
+    "cannot be left: no way leads from it to the dock",
+    "add a road or a row that leads back, or drop a `one_way`",
+);
+
 /// What is wrong with a row.
 pub struct Fault {
     pub row: RowId,
@@ -31,18 +47,17 @@ pub fn faults(network: &Network, exits: &[Option<Point>]) -> Vec<Fault> {
     for (id, row) in network.rows().iter_enumerated().filter(|(_, row)| row.open_to > 0) {
         let entrance = ("entrance", Metres::ZERO, row.line.vertex(0));
         let exit = exits[id.0].map(|exit| ("exit", row.line.length(), exit));
-        let ends = [entrance].into_iter().chain(exit);
         let before = faults.len();
-        faults.extend(ends.filter_map(|(end, along, at)| {
-            let text = || {
-                let place = format!("({}, {})", Metres(at.x), Metres(at.y));
-                format!(
-                    "has its {end} at {place} on no road; lead a road to within {TOUCH} m of it"
-                )
-            };
-            let is_loose = !is_on_road(network, Place { track: Track::Row(id), along });
-            is_loose.then(|| Fault { row: id, at, text: text() })
-        }));
+        for (end, along, at) in [entrance].into_iter().chain(exit) {
+            let place = Place { track: Track::Row(id), along };
+            if !network.aliases(&place).iter().any(|alias| matches!(alias.track, Track::Road(_))) {
+                let (x, y) = (Metres(at.x), Metres(at.y));
+                let text = format!(
+                    "has its {end} at ({x}, {y}) on no road; lead a road to within {TOUCH} m of it"
+                );
+                faults.push(Fault { row: id, at, text });
+            }
+        }
         if faults.len() == before {
             faults.extend(access.fault(id, None));
         }
@@ -62,10 +77,6 @@ pub fn cut_off_by_closures(network: &Network) -> Vec<Fault> {
     let sound =
         network.rows().keys().filter(is_open).filter(|&id| all_open.fault(id, None).is_none());
     sound.filter_map(|id| access.fault(id, Some(fix))).collect()
-}
-
-fn is_on_road(network: &Network, place: Place) -> bool {
-    network.aliases(&place).iter().any(|alias| matches!(alias.track, Track::Road(_)))
 }
 
 impl<'a> Access<'a> {
@@ -99,30 +110,12 @@ impl<'a> Access<'a> {
         lanes.take_while(|lane| lane[0].0 + SAME_PLACE < row.open_length()).find_map(|lane| {
             let [(from, start), (to, end)] = [lane[0], lane[1]];
             let is_trap = self.network.joints()[end].is_dead_end() && !row.rules.allows_turning();
-            let (along, cause, fix) = if is_trap && row.rules.one_way {
-                (
-                    to,
-                    "cannot be left: it is one-way and a dead end",
-                    "give it an `exit`, or drop `one_way`",
-                )
-            } else if is_trap {
-                (
-                    to,
-                    "cannot be left: it is through-only and a dead end",
-                    "give it an `exit`, or `through_only: false`",
-                )
+            let (along, (cause, fix)) = if is_trap {
+                (to, if row.rules.one_way { ONE_WAY_TRAP } else { THROUGH_ONLY_TRAP })
             } else if !self.is_reached[start] {
-                (
-                    from,
-                    "cannot be reached from the dock",
-                    "join its road to the others, or check the direction of one-way roads and rows",
-                )
+                (from, NO_WAY_THERE)
             } else if !self.leads_home[end] {
-                (
-                    to,
-                    "cannot be left: no way leads from it to the dock",
-                    "add a road or a row that leads back, or drop a `one_way`",
-                )
+                (to, NO_WAY_BACK)
             } else {
                 return None;
             };

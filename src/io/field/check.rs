@@ -36,7 +36,7 @@ pub fn note_on_order(site: &Site) -> Option<String> {
     let names = listed(order.iter().take(6).map(|&row| site.rows()[row].name.as_str()));
     let more = if order.len() > 6 { " and so on" } else { "" };
     (!order.is_sorted()).then_some(format!(
-        "the rows are not listed as they lie; the road through the entrances passes them in the order {names}{more}"
+        "the file lists the rows in another order than they have on the ground; the road through the entrances passes them in the order {names}{more}"
     ))
 }
 

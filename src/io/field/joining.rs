@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use anyhow::Result;
+use itertools::Itertools;
 use oasp_core::network::{
     JointId, Line, Network, Place, Point, Prices, Road, RoadId, Row, SAME_PLACE, Track, Tracks,
 };
@@ -61,16 +62,13 @@ pub fn join(
     let (mouth, _) = joiner.joints[dock_joint];
     let is_on_road = (dock - mouth).norm() <= TOUCH.0;
     let spur = Line::through(if is_on_road { vec![mouth] } else { vec![dock, mouth] });
-    let mut meetings = Vec::new();
-    meetings.extend(joiner.meeting(dock_joint, Place { track: Track::Spur, along: spur.length() }));
+    let spur_end = Place { track: Track::Spur, along: spur.length() };
+    let mut meetings = Vec::from_iter(joiner.meeting(dock_joint, spur_end));
     for (index, road) in roads.iter_mut().enumerate() {
         road.line = joiner.finish(RoadId(index), &mut meetings);
     }
-    Ok(Network::new(
-        Tracks { dock_heading: None, spur, roads: roads.into(), rows: rows.into() },
-        &meetings,
-        prices,
-    ))
+    let tracks = Tracks { dock_heading: None, spur, roads: roads.into(), rows: rows.into() };
+    Ok(Network::new(tracks, &meetings, prices))
 }
 
 /// The place on a road that is nearest to the dock, and then the other roads that it joins there.
@@ -88,10 +86,9 @@ fn nearest_roads(roads: &[Road], nodes: &Nodes, dock: Point) -> Vec<(RoadId, Met
         let (along, distance) = road.line.nearest(mouth);
         (index != first && distance <= TOUCH).then_some((RoadId(index), along))
     });
-    let (by_nodes, mut joined): (Vec<_>, Vec<_>) = [(RoadId(first), along)]
-        .into_iter()
-        .chain(others)
-        .partition(|&(road, _)| nodes.are_on(Track::Road(road)));
+    let near = [(RoadId(first), along)].into_iter().chain(others);
+    let (by_nodes, mut joined): (Vec<_>, Vec<_>) =
+        near.partition(|&(road, _)| nodes.are_on(Track::Road(road)));
     // Roads with nodes may only pass over each other, so the dock joins one: that with a node there.
     let at_node =
         by_nodes.iter().find(|&&(road, _)| nodes.name_at(Track::Road(road), mouth).is_some());
@@ -117,15 +114,12 @@ impl Joiner {
             let reach = if vertex.is_some() { SAME_PLACE } else { TOUCH };
             Some((Contact { other: place, ..*contact }, line.point(place.along), reach))
         };
-        let mut on_rows: Vec<_> = contacts.iter().filter_map(on_row).collect();
-        on_rows.sort_by_key(|(contact, ..)| {
-            (contact.other.track, OrderedFloat(contact.other.along.0))
-        });
+        let order = |it: &Contact| (it.other.track, OrderedFloat(it.other.along.0));
+        let on_rows = contacts.iter().filter_map(on_row).sorted_by_key(|(it, ..)| order(it));
         for (Contact { road, along, other }, point, reach) in on_rows {
-            let last = self.joints.last().and_then(|&(_, place)| place);
-            if !last
-                .is_some_and(|last| last.track == other.track && other.along - last.along <= reach)
-            {
+            let is_near =
+                |last: Place| last.track == other.track && other.along - last.along <= reach;
+            if !self.joints.last().and_then(|&(_, place)| place).is_some_and(is_near) {
                 self.joints.push((point, Some(other)));
             }
             let joint = JointId(self.joints.len() - 1);

@@ -94,17 +94,10 @@ fn row(file: &FieldFile, entry: &RowEntry) -> Result<Row> {
         );
     }
     let through_only = entry.through_only.unwrap_or(file.through_only);
-    Ok(Row {
-        name: entry.name.trim().to_owned(),
-        line: match entry.exit {
-            Some(exit) => with_exit(line, exit.point())?,
-            None => line,
-        },
-        stop_count: stops,
-        must_visit,
-        open_to,
-        rules: Rules { one_way: entry.one_way, through_only },
-    })
+    let rules = Rules { one_way: entry.one_way, through_only };
+    let line = if let Some(exit) = entry.exit { with_exit(line, exit.point())? } else { line };
+    let name = entry.name.trim().to_owned();
+    Ok(Row { name, line, stop_count: stops, must_visit, open_to, rules })
 }
 
 fn with_exit(line: Line, exit: Point) -> Result<Line> {

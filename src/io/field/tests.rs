@@ -133,6 +133,14 @@ fn new_keys_need_version_2_and_newer_versions_are_refused() {
 }
 
 #[test]
+fn the_first_key_that_is_too_new_is_named_with_its_own_line() {
+    let text = "# exit: none\nversion: 1\ndock: [0, 0]\nrows:
+  - {name: A, entrance: [0, 0], stops: [[1, 0]], \"exit\": [2, 0]}\ndock_heading_deg: 90";
+    let error = read(text).unwrap_err();
+    assert_eq!(error, "f.yaml:5: `exit` is not a key of version 1; write `version: 2`");
+}
+
+#[test]
 fn standby_is_in_the_price_of_whatever_takes_time_and_needs_version_2() {
     let keys = "energy: {drive_wh_per_m: 1, work_wh: 2, standby_w: 360}\n\
                 timing: {speed_m_per_s: 0.5, work_s: 10}\n";

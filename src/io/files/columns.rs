@@ -158,8 +158,10 @@ impl<'a> Columns<'a> {
             kept > 0,
             "{input}: none of the {seen} records passes --where; check the value's spelling"
         );
-        for (_, filter) in unmet {
-            input.warn(format!("{input}: no record has {filter}; check the spelling of --where"));
+        for (_, Filter { column, value, .. }) in unmet {
+            input.warn(format!(
+                "{input}: no record has {column} {value:?}; check the spelling of --where"
+            ));
         }
         let what = if self.sheet.is_of_features { "features" } else { "lines" };
         input.leave_out(seen - kept, &format!("{what} by --where"));

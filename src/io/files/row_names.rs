@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use itertools::Itertools;
+
 /// What two spellings of one name have in common.
 pub fn key(name: &str) -> String {
     // A spreadsheet may have turned 7 into 7.0.
@@ -27,13 +29,11 @@ pub fn natural_order(keys: &[String]) -> Vec<usize> {
     let numbers = keys.iter().map(|key| key.replace(',', ".").parse().ok()).collect::<Option<_>>();
     let numbers: Option<Vec<f64>> =
         numbers.or_else(|| Some(ranks_of_letters(keys)?.into_iter().map(f64::from).collect()));
-    let mut order: Vec<_> = (0..keys.len()).collect();
-    order.sort_by(|&a, &b| {
-        let by_value =
-            numbers.as_ref().map_or(Ordering::Equal, |numbers| numbers[a].total_cmp(&numbers[b]));
-        by_value.then_with(|| natord::compare(&keys[a], &keys[b]))
-    });
-    order
+    let by_value =
+        |a: usize, b: usize| numbers.as_ref().map_or(Ordering::Equal, |it| it[a].total_cmp(&it[b]));
+    let order =
+        |&a: &usize, &b: &usize| by_value(a, b).then_with(|| natord::compare(&keys[a], &keys[b]));
+    (0..keys.len()).sorted_by(order).collect()
 }
 
 /// Whether names say in which order their rows lie, as `V2` and `V10` do, and `North` and `Hill` do not.
@@ -73,11 +73,8 @@ pub fn gaps(names: &[String]) -> Vec<&[String]> {
 /// For names that differ only in a last word which counts: I, II, III, or A to Z and then AA.
 fn ranks_of_letters(keys: &[String]) -> Option<Vec<u32>> {
     let stem = |key: &String| key.trim_end_matches(|c: char| c.is_ascii_lowercase()).len();
-    let shared = &keys.first()?[..stem(&keys[0])];
-    let words: Vec<&str> = keys
-        .iter()
-        .map(|key| (&key[..stem(key)] == shared).then(|| &key[shared.len()..]))
-        .collect::<Option<_>>()?;
+    keys.iter().map(|key| &key[..stem(key)]).all_equal_value().ok()?;
+    let words: Vec<&str> = keys.iter().map(|key| &key[stem(key)..]).collect();
     let as_column = |word: &&str| {
         let rank = || word.bytes().fold(0, |rank, letter| rank * 26 + u32::from(letter - b'a') + 1);
         (1..=2).contains(&word.len()).then(rank)

@@ -1,10 +1,10 @@
 //! What the user says of a table or a workbook, where the file itself does not tell.
 
-use std::fmt;
 use std::str::FromStr;
 
 use anyhow::{Context, Result, ensure};
 use oasp_core::quote::listed;
+
 /// How to read the cells of a table.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "clap", derive(clap::Args), group(skip))]
@@ -78,7 +78,7 @@ pub fn choose_part<T>(
 #[derive(Clone, Debug)]
 pub struct Filter {
     pub column: String,
-    value: String,
+    pub(super) value: String,
     pub(super) drops: bool,
 }
 
@@ -90,12 +90,6 @@ impl FromStr for Filter {
             text.split_once('=').context("write COLUMN=VALUE, such as year=2024")?;
         let (column, drops) = column.strip_suffix('!').map_or((column, false), |it| (it, true));
         Ok(Self { column: column.trim().to_owned(), value: value.trim().to_owned(), drops })
-    }
-}
-
-impl fmt::Display for Filter {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "{} {:?}", self.column, self.value)
     }
 }
 

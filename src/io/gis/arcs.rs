@@ -7,7 +7,7 @@ use std::f64::consts::FRAC_PI_2;
 use anyhow::{Result, bail, ensure};
 use nalgebra::{Rotation2, Vector2};
 
-type Xy = [f64; 2];
+use super::geometry::Xy;
 
 /// How far a piece may lie from its arc.
 const TOLERANCE_M: f64 = 1e-3;

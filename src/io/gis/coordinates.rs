@@ -101,10 +101,13 @@ impl Coordinates {
         }
     }
 
-    /// Where positions lie on WGS 84; nowhere, for local ones.
-    pub fn places(&self, positions: &mut dyn Iterator<Item = Xy>) -> Result<Vec<LatLon>> {
+    /// Where positions lie in the geographic system with this EPSG code; nowhere, for local ones.
+    pub fn places(&self, code: u32, positions: impl Iterator<Item = Xy>) -> Result<Vec<LatLon>> {
         let Self::Earth(crs) = self else { return Ok(Vec::new()) };
-        places_on(WGS_84, crs, positions)
+        // No field confirms the place, so it must fit the coordinate system.
+        crs.ensure_fits()?;
+        let shift = Shift::new(crs.datum(), code, crs.place()?)?;
+        positions.map(|at| shift.forward(crs.to_degrees(at)?)).collect()
     }
 
     /// `None` if the positions lie on the Earth, and there is no datum.
@@ -131,7 +134,7 @@ impl Coordinates {
     pub fn projection_around(
         &self,
         datum: Option<Datum>,
-        positions: &mut dyn Iterator<Item = Xy>,
+        positions: impl Iterator<Item = Xy>,
         input: &Input,
     ) -> Result<Projection<'_>> {
         let Self::Earth(crs) = self else { return Ok(Projection { datum, earth: None }) };
@@ -139,7 +142,7 @@ impl Coordinates {
         let code = crs.datum().crs.filter(|_| is_kept).unwrap_or(WGS_84);
         let datum = match datum {
             Some(given) => given,
-            None => LatLon::south_west(places_on(code, crs, positions)?).into(),
+            None => LatLon::south_west(self.places(code, positions)?).into(),
         };
         self.projection(Some(Datum { crs: code, ..datum }), input)?
             .context("there is no datum; give --datum")
@@ -193,11 +196,4 @@ impl OnEarth<'_> {
     fn place(&self, at: Xy) -> Result<LatLon> {
         self.shift.forward(self.crs.to_degrees(at)?)
     }
-}
-
-/// In the geographic system with this EPSG code. No field confirms the place, so it must fit `crs`.
-fn places_on(code: u32, crs: &Crs, positions: &mut dyn Iterator<Item = Xy>) -> Result<Vec<LatLon>> {
-    crs.ensure_fits()?;
-    let shift = Shift::new(crs.datum(), code, crs.place()?)?;
-    positions.map(|at| shift.forward(crs.to_degrees(at)?)).collect()
 }

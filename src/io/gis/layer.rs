@@ -131,14 +131,13 @@ impl<'a> Layer<'a> {
         })?;
         let mut coordinates =
             spread.coordinates(given.or(own.as_ref())).context(self.sheet.input.to_string())?;
-        if let (Coordinates::Earth(crs), Some(unit)) =
-            (&mut coordinates, positions.and_then(PositionColumns::unit))
-        {
+        let unit = positions.and_then(PositionColumns::unit);
+        if let (Coordinates::Earth(crs), Some(unit)) = (&mut coordinates, unit) {
             crs.use_unit(unit).context(self.sheet.input.to_string())?;
         }
+        let is_projected = positions.is_some_and(|it| it.is_projected);
         ensure!(
-            !(matches!(coordinates, Coordinates::Unstated)
-                && positions.is_some_and(PositionColumns::is_projected)),
+            !(is_projected && matches!(coordinates, Coordinates::Unstated)),
             "{} has eastings and northings, but does not name their coordinate system; give --crs EPSG:N, or --crs \
              local for metres in the field's frame",
             self.sheet.input

@@ -29,3 +29,4 @@ pub use geotiff::GeoTiff;
 pub use lat_lon::LatLon;
 pub(crate) use layer::Layer;
 pub use layer::Selection;
+pub(crate) use shift::WGS_84;

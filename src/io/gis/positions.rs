@@ -24,6 +24,8 @@ pub const NAMES: [&str; 11] =
 #[derive(Clone, Copy)]
 pub struct PositionColumns {
     kind: Kind,
+    /// Whether they are eastings and northings, which rules out the field's own frame.
+    pub is_projected: bool,
     /// The column that names the coordinate system.
     crs: Option<usize>,
     /// Those that say the same once more, or that the user overrules.
@@ -35,9 +37,7 @@ pub struct PositionColumns {
 enum Kind {
     /// With whether anything names their coordinate system.
     Degrees([usize; 2], bool),
-    /// Eastings and northings of a map projection.
-    Projected([usize; 2], Option<Unit>),
-    Plane([usize; 2], Option<Unit>),
+    Lengths([usize; 2], Option<Unit>),
     Wkt(usize),
 }
 
@@ -59,29 +59,24 @@ impl PositionColumns {
         let is_local = name.as_ref().is_none_or(|name| *name == CrsName::Local);
         let (degrees, projected) = (pair(&LONGITUDE, &LATITUDE)?, pair(&EASTING, &NORTHING)?);
         let in_degrees = degrees.map(|pair| Kind::Degrees(pair, name.is_some()));
-        let (kind, other_pair) = if degrees.is_some()
-            && name.as_ref().is_none_or(CrsName::is_geographic)
-        {
-            (in_degrees, projected)
-        } else {
-            let kind = match (projected, pair(&["x"], &["y"])?) {
-                (Some(_), Some(pair)) if is_local => Some(Kind::Plane(pair, unit(columns, pair)?)),
-                (Some(pair), _) => Some(Kind::Projected(pair, unit(columns, pair)?)),
-                (None, Some(pair)) => Some(Kind::Plane(pair, unit(columns, pair)?)),
-                (None, None) => columns.optional(&WKT)?.map(Kind::Wkt).or(in_degrees),
+        let (mut kind, mut other_pair, mut is_projected) = (in_degrees, projected, false);
+        if degrees.is_none() || name.is_some_and(|name| !name.is_geographic()) {
+            let plane = pair(&["x"], &["y"])?.filter(|_| is_local || projected.is_none());
+            kind = match plane.or(projected) {
+                Some(pair) => Some(Kind::Lengths(pair, unit(columns, pair)?)),
+                None => columns.optional(&WKT)?.map(Kind::Wkt).or(in_degrees),
             };
-            (kind, degrees)
-        };
+            (other_pair, is_projected) = (degrees, plane.is_none() && projected.is_some());
+        }
         let [x, y] = other_pair.map_or([None; 2], |pair| pair.map(Some));
-        Ok(kind.map(|kind| Self { kind, crs: crs.filter(|_| given.is_none()), spare: [x, y, crs] }))
+        let (crs, spare) = (crs.filter(|_| given.is_none()), [x, y, crs]);
+        Ok(kind.map(|kind| Self { kind, is_projected, crs, spare }))
     }
 
     /// Those of the position, and that of its coordinate system.
     pub fn columns(self) -> Vec<usize> {
         let own = match self.kind {
-            Kind::Degrees(pair, _) | Kind::Projected(pair, _) | Kind::Plane(pair, _) => {
-                pair.to_vec()
-            }
+            Kind::Degrees(pair, _) | Kind::Lengths(pair, _) => pair.to_vec(),
             Kind::Wkt(column) => vec![column],
         };
         own.into_iter().chain(self.crs).collect()
@@ -92,17 +87,9 @@ impl PositionColumns {
         self.columns().into_iter().chain(self.spare.into_iter().flatten()).collect()
     }
 
-    /// Whether the columns' names rule out the field's own frame.
-    pub fn is_projected(self) -> bool {
-        matches!(self.kind, Kind::Projected(..))
-    }
-
     /// The unit in the headings. Positions that have one are read in metres.
     pub(super) fn unit(self) -> Option<Unit> {
-        match self.kind {
-            Kind::Projected(_, unit) | Kind::Plane(_, unit) => unit,
-            Kind::Degrees(..) | Kind::Wkt(_) => None,
-        }
+        if let Kind::Lengths(_, unit) = self.kind { unit } else { None }
     }
 
     /// A record's geometry, which is empty if it has none, and the coordinate system that it names.
@@ -127,7 +114,7 @@ impl PositionColumns {
                 [(east, ['E', 'W']), (north, ['N', 'S'])]
                     .map(|(column, sides)| degrees(columns, record, column, sides))
             }
-            Kind::Projected(pair, unit) | Kind::Plane(pair, unit) => {
+            Kind::Lengths(pair, unit) => {
                 let metres = unit.map_or(1.0, Unit::metres);
                 pair.map(|column| Ok(columns.number(record, column)?.map(|it| it * metres)))
             }

@@ -9,13 +9,13 @@ use oasp_core::tasks::cells::Cells;
 use oasp_core::tasks::sampling::{self, Sampled};
 
 use crate::files::{Input, Work};
-use crate::gis::{Coordinates, Frame, LatLon, Projection, Xy};
+use crate::gis::{Coordinates, Frame, LatLon, Projection, WGS_84, Xy};
 use crate::plane;
 
 /// `positions` are needed only to advise on a field.
 pub fn place<'a>(
     coordinates: &'a Coordinates,
-    positions: &mut dyn Iterator<Item = Xy>,
+    positions: impl Iterator<Item = Xy>,
     site: Option<Site>,
     input: &Input,
 ) -> Result<(Site, Projection<'a>)> {
@@ -29,7 +29,7 @@ pub fn place<'a>(
             "{input} is in {}, and no field with a datum says where the rows are. If it is in metres of the field's \
              frame, give --crs local. Otherwise, {}",
             coordinates.name(),
-            advice_on_fields(&coordinates.places(positions).context(input.to_string())?)?
+            advice_on_fields(&coordinates.places(WGS_84, positions).context(input.to_string())?)?
         ),
     }
 }

@@ -12,7 +12,7 @@ use super::no_data::NoData;
 use super::options::{MAX_VALUE, Options, PointKind};
 use super::placing::place;
 use super::samples::krige;
-use super::value_column::{ValueColumn, has_numbers, is_given};
+use super::value_column::ValueColumn;
 use crate::files::Input;
 use crate::files::columns::Columns;
 use crate::gis::{Coordinates, Geometry, Layer, Xy};
@@ -43,8 +43,7 @@ pub fn read(
     let layer = Layer::read(input, &options.selection, |it| matches!(it, Geometry::Point(_)))?;
     let columns = &layer.columns();
     let (entries, coordinates) = entries(&layer, columns, kind, options)?;
-    let (site, projection) =
-        place(&coordinates, &mut entries.iter().map(|entry| entry.0), site, input)?;
+    let (site, projection) = place(&coordinates, entries.iter().map(|entry| entry.0), site, input)?;
     let (low, high) = bounds(&site);
     let is_near =
         |at: &Point2<f64>| (at - at.sup(&low).inf(&high)).norm() <= NEAR_M.max((high - low).norm());
@@ -76,8 +75,13 @@ fn entries(
     kind: PointKind,
     options: &Options,
 ) -> Result<(Vec<Entry>, Coordinates)> {
-    let (value_column, mut no_data) =
-        (value_column(layer, columns, kind, options)?, NoData::new(options, false));
+    let choose = if kind == PointKind::Samples {
+        ValueColumn::choose
+    } else {
+        ValueColumn::choose_for_plants
+    };
+    let value_column = choose(columns, &layer.properties(columns)?, options)?;
+    let mut no_data = NoData::new(options, false);
     let (mut entries, [mut unplaced, mut empty, mut not_finite, mut negative, mut other]) =
         (Vec::new(), [LeftOut::default(); 5]);
     let (coordinates, kept) = layer.for_each(columns, &mut |record, parts| {
@@ -129,23 +133,6 @@ fn entries(
     negative.report(columns, "are negative (only --target allows that)");
     ensure!(!entries.is_empty(), "{input}: no point has a usable value; check --reward-column");
     Ok((entries, coordinates))
-}
-
-fn value_column(
-    layer: &Layer,
-    columns: &Columns,
-    kind: PointKind,
-    options: &Options,
-) -> Result<ValueColumn> {
-    let others = layer.properties(columns)?;
-    if kind == PointKind::Samples {
-        return ValueColumn::choose(columns, &others, options);
-    }
-    if options.target.is_none() && !is_given(columns, options)? && !has_numbers(columns, &others)? {
-        return Ok(ValueColumn::Count);
-    }
-    // For plants, a lone number is as likely to be the row's or the plant's as a value.
-    ValueColumn::choose(columns, &[], options)
 }
 
 /// Adds each plant's reward to its nearest stop. A line of plants midway between two lanes would

@@ -65,7 +65,7 @@ impl<'a> Overlay<'a> {
         let corners = [[0.0, 0.0], [width, 0.0], [0.0, height], [width, height]]
             .map(|it| raster.position(it));
         let (site, projection) =
-            place(&raster.coordinates, &mut corners.into_iter(), site, raster.input)?;
+            place(&raster.coordinates, corners.into_iter(), site, raster.input)?;
         let window = window(raster, &projection, &site);
         let band = raster.read(&window, &options.no_data)?;
         let overlay = Self { raster, projection, window, band, options, rewarded: 0 };

@@ -22,10 +22,8 @@ const CELLS_PER_STEP: f64 = 1.5;
 /// For a node without a field file: the grid is the aisle graph of a [`Site::regular`].
 pub fn as_aisle_graph(site: &Site, rewards: &Tasks) -> Result<GridMessage> {
     let (resolution, yaw) = (site.cost_scale, first_row_yaw(site));
-    let corner = site.dock()
-        - Rotation3::from_axis_angle(&Vector3::z_axis(), yaw)
-            * Vector3::new(0.5, 0.5, 0.0)
-            * resolution;
+    let turn = Rotation3::from_axis_angle(&Vector3::z_axis(), yaw);
+    let corner = site.dock() - turn * Vector3::new(0.5, 0.5, 0.0) * resolution;
     let width = 1 + site.rows().iter().map(|row| row.stop_count).max().unwrap_or(0);
     let layout = CellLayout { width, height: site.rows().len(), resolution, corner, yaw };
     fill(layout, site, rewards, stops(site))
@@ -39,16 +37,10 @@ pub fn over_field(site: &Site, rewards: &Tasks, listener: &dyn Listener) -> Resu
         Sampling::Plants { reach_m } => nearest_plants(site, reach_m).collect(),
         _ => stops(site).collect(),
     };
-    let size = match site.sampling {
-        Sampling::Cell => step / CELLS_PER_STEP,
-        Sampling::Sum { reach_m } | Sampling::Plants { reach_m } => {
-            reach_m.min(step / CELLS_PER_STEP)
-        }
-    };
+    let size = site.sampling.reach_m().unwrap_or(f64::INFINITY).min(step / CELLS_PER_STEP).min(1e3);
     // Three digits survive the message's single precision, so the node sees the very same cells.
-    let digits = 10_f64.powi(2 - size.min(1e3).log10().floor() as i32);
-    let (resolution, yaw) =
-        ((size.min(1e3) * digits * (1.0 + 1e-9)).floor() / digits, first_row_yaw(site));
+    let digits = 10_f64.powi(2 - size.log10().floor() as i32);
+    let (resolution, yaw) = ((size * digits * (1.0 + 1e-9)).floor() / digits, first_row_yaw(site));
     let turn = Rotation3::from_axis_angle(&Vector3::z_axis(), yaw);
     let all = stops(site).chain(marks.iter().copied());
     let [low, high] = plane::bounds(all.map(|(_, at)| (turn.inverse() * at).xy()));

@@ -90,6 +90,19 @@ impl ValueColumn {
         }
     }
 
+    /// The same for plants, where a lone number is as likely to be the row's or the plant's as a value.
+    pub fn choose_for_plants(
+        columns: &Columns,
+        others: &[usize],
+        options: &Options,
+    ) -> Result<Self> {
+        let wants_values = options.target.is_some() || is_given(columns, options)?;
+        if !wants_values && contents(columns, others)?.iter().all(|it| it.numbers == 0) {
+            return Ok(Self::Count);
+        }
+        Self::choose(columns, &[], options)
+    }
+
     pub fn read(&self, columns: &Columns, record: &Record) -> Result<Option<f64>> {
         match *self {
             Self::Column(column) => columns.number(record, column),
@@ -119,13 +132,8 @@ impl ValueColumn {
 }
 
 /// Whether the user names the column, or one is headed `reward`.
-pub fn is_given(columns: &Columns, options: &Options) -> Result<bool> {
+fn is_given(columns: &Columns, options: &Options) -> Result<bool> {
     Ok(options.reward_column.is_some() || columns.optional(&["reward"])?.is_some())
-}
-
-/// Whether any of these columns has a number.
-pub fn has_numbers(columns: &Columns, among: &[usize]) -> Result<bool> {
-    Ok(contents(columns, among)?.iter().any(|it| it.numbers > 0))
 }
 
 fn is_label(heading: &str) -> bool {

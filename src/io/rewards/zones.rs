@@ -52,7 +52,7 @@ pub fn read(input: &Input, site: Option<Site>, options: &Options) -> Result<(Sit
     let first = first.with_context(|| {
         format!("{input} has no polygon with a value; give --points plants or samples for points")
     })?;
-    let corners = &mut areas.iter().flat_map(|(rings, ..)| rings.iter().flatten().copied());
+    let corners = areas.iter().flat_map(|(rings, ..)| rings.iter().flatten().copied());
     let (site, projection) = place(&coordinates, corners, site, input)?;
     let zones = areas.iter().map(|(rings, reward, line)| {
         Zone::new(rings, *reward, &projection).with_context(|| layer.sheet.place(*line))

@@ -24,7 +24,7 @@ pub fn import(drawn: &Drawn, options: &Options, input: &Input) -> Result<FieldFi
     let mut spread = Spread::default();
     drawn.nodes.iter().for_each(|node| spread.add(node.at));
     let coordinates = spread.coordinates(options.crs.or(Some(&CrsName::Local)))?;
-    let positions = &mut drawn.nodes.iter().map(|node| node.at);
+    let positions = drawn.nodes.iter().map(|node| node.at);
     let projection = coordinates.projection_around(options.datum, positions, input)?;
     ensure!(
         options.crs.is_some() || !spread.is_of_degrees(),

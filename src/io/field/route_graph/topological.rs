@@ -45,7 +45,6 @@ struct MapNode {
     parent_frame: Option<String>,
     nav_frame: Option<String>,
     pose: Pose,
-    #[serde(default)]
     edges: Option<Vec<MapEdge>>,
     #[serde(default)]
     restrictions_planning: Value,
@@ -71,7 +70,6 @@ struct Numbers {
 struct MapEdge {
     node: String,
     action: Option<String>,
-    #[serde(default)]
     properties: Option<HashMap<String, Value>>,
     #[serde(default)]
     restrictions_planning: Value,
@@ -100,13 +98,9 @@ pub(super) fn parse(text: &str, input: &Input, options: &Options) -> Result<Draw
         }
         let Numbers { x, y, z, .. } = node.pose.position;
         let is_dock = names_dock(&node.name);
-        drawn.nodes.push(Node {
-            at: (to_frame * Point3::new(x, y, z)).xy().into(),
-            restriction: restriction(&node.restrictions_planning)?,
-            id: node.name,
-            is_dock,
-            stop: None,
-        });
+        let at = (to_frame * Point3::new(x, y, z)).xy().into();
+        let restriction = restriction(&node.restrictions_planning)?;
+        drawn.nodes.push(Node { id: node.name, at, stop: None, is_dock, restriction });
     }
     Ok(drawn)
 }

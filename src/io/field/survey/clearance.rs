@@ -53,9 +53,8 @@ impl Obstacles {
         fix: &str,
     ) -> Result<()> {
         let half = robot_width_m / 2.0;
-        if let Some((gap, name)) =
-            segments(way).flat_map(|it| self.near(it, half)).min_by(|a, b| a.0.total_cmp(&b.0))
-        {
+        let gaps = segments(way).flat_map(|it| self.near(it, half));
+        if let Some((gap, name)) = gaps.min_by(|a, b| a.0.total_cmp(&b.0)) {
             bail!(
                 "{what} comes within {gap:.3} m of the plants of line {name:?}, closer than half the robot's width \
                  ({half} m); {fix}"

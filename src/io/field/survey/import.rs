@@ -29,9 +29,8 @@ pub fn import(survey: &Survey, layout: &Layout) -> Result<FieldFile> {
         survey.marks_plants || layout.stop_spacing_m.is_some(),
         "it has lines and no single plants to stop at; give --stop-spacing"
     );
-    let positions = || survey.lines.iter().flat_map(|line| line.pieces.iter().flatten().copied());
-    let projection =
-        survey.coordinates.projection_around(layout.datum, &mut positions(), survey.input)?;
+    let positions = survey.lines.iter().flat_map(|line| line.pieces.iter().flatten().copied());
+    let projection = survey.coordinates.projection_around(layout.datum, positions, survey.input)?;
     let datum = projection.datum;
     let dock = layout.dock.map(|dock| projection.typed(dock).context("the dock")).transpose()?;
     let groups = blocks::by_direction(in_metres(survey, &projection)?);

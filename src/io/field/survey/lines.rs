@@ -67,6 +67,7 @@ struct Plant {
 }
 
 /// Gathers what has one name.
+#[derive(Default)]
 struct Rows {
     prefixes_blocks: bool,
     lines: BTreeMap<String, (Surveyed<Xy>, String)>,
@@ -121,8 +122,7 @@ impl<'a> Survey<'a> {
         let what = if marks_plants { "plants" } else { "lines" };
         input.read_as(format!("{what} {}, with rows {by}", layer.describe(&columns, &coordinates)));
         input.leave_out(contents.areas, "polygons");
-        let mut rows =
-            Rows { prefixes_blocks: naming.block.is_some(), lines: BTreeMap::new(), shared: None };
+        let mut rows = Rows { prefixes_blocks: naming.block.is_some(), ..Rows::default() };
         let mut plants = Vec::new();
         if marks_plants {
             input.leave_out(contents.lines.len(), "lines");
@@ -155,18 +155,14 @@ impl<'a> Survey<'a> {
         );
         let are_counted = marks_plants && !has_only_posts && numbered_by.is_none();
         contents.report_without_fix(&columns, are_counted)?;
-        let shared_names =
-            block.and_then(|column| rows.advice_on_shared_names(columns.name(column)));
-        let lines: Vec<_> = rows.lines.into_values().map(|(line, _)| line).collect();
-        let distinct_columns = contents.distinct_columns(&properties, &columns);
         Ok(Self {
-            lines,
+            shared_names: block.and_then(|it| rows.advice_on_shared_names(columns.name(it))),
+            distinct_columns: contents.distinct_columns(&properties, &columns),
+            lines: rows.lines.into_values().map(|(line, _)| line).collect(),
             marks_plants,
             has_only_posts,
             numbered_by,
             coordinates,
-            shared_names,
-            distinct_columns,
             input,
         })
     }

@@ -70,9 +70,8 @@ fn features(database: &Connection, table: &str, geometry_column: &str) -> Result
         for (column, name) in names.iter().enumerate() {
             let text = match row.get_ref(column)? {
                 ValueRef::Blob(blob) if name.eq_ignore_ascii_case(geometry_column) => {
-                    feature.parts = parts
-                        .of_geopackage(blob)
-                        .with_context(|| format!("feature {}", all.len() + 1))?;
+                    let place = || format!("feature {}", all.len() + 1);
+                    feature.parts = parts.of_geopackage(blob).with_context(place)?;
                     continue;
                 }
                 ValueRef::Blob(_) | ValueRef::Null => continue,

@@ -42,13 +42,8 @@ pub fn number<T: FromStr>(element: Node, letter: &str, meaning: &str) -> Result<
 /// The element whose id is in an attribute, if there is that attribute.
 pub fn referred<'a>(element: Node, letter: &str, ids: &Ids<'a>) -> Result<Option<Node<'a, 'a>>> {
     let find = |id| {
-        ids.get(id).copied().with_context(|| {
-            format!(
-                "{}: {} is missing from the task data; export it again",
-                place(element),
-                quoted(id)
-            )
-        })
+        let missing = || format!("{} is missing from the task data; export it again", quoted(id));
+        ids.get(id).copied().with_context(missing).with_context(|| place(element))
     };
     text(element, letter).map(find).transpose()
 }

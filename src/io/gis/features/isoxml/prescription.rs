@@ -95,11 +95,8 @@ impl<'a> Prescription<'a> {
             let polygons: Vec<_> = children(zone, "PLN").map(rings).collect::<Result<_>>()?;
             covered.extend_from_slice(&polygons);
             let values = variables.properties(&variables.values_in(zone)?);
-            features.push(feature(
-                zone,
-                polygons.into_iter().map(Geometry::Area).collect(),
-                values,
-            ));
+            let parts = polygons.into_iter().map(Geometry::Area).collect();
+            features.push(feature(zone, parts, values));
         }
         Ok(Map { features, variables, covered })
     }
@@ -121,11 +118,8 @@ impl<'a> Prescription<'a> {
         let features = zones.into_iter().zip(areas).map(|(zone, parts)| {
             Ok(feature(zone, parts, variables.properties(&variables.values_in(zone)?)))
         });
-        Ok(Map {
-            features: features.collect::<Result<_>>()?,
-            variables,
-            covered: vec![vec![grid.outline()]],
-        })
+        let features = features.collect::<Result<_>>()?;
+        Ok(Map { features, variables, covered: vec![vec![grid.outline()]] })
     }
 
     /// Each cell has four bytes for each variable of one zone, whose own values do not count.
