@@ -1,9 +1,9 @@
 //! Seeded days of work with no operator, in a world where everything goes wrong at once.
 //!
 //! ```sh
-//! cargo test --release --lib -- --ignored --nocapture hundred_thousand
-//! HARSH_SEEDS=300..2000 cargo test --lib -- --nocapture unattended    # other seeds
-//! HARSH_SEEDS=17 cargo test --lib -- --nocapture unattended           # its scenario and log
+//! cargo test --release -p oasp_mission -- --ignored --nocapture hundred_thousand
+//! HARSH_SEEDS=300..2000 cargo test -p oasp_mission -- --nocapture unattended    # other seeds
+//! HARSH_SEEDS=17 cargo test -p oasp_mission -- --nocapture unattended           # its scenario and log
 //! ```
 
 mod battery;
