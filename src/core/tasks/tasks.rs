@@ -14,17 +14,36 @@ const MAX_EXACT: f64 = (1_u64 << 53) as f64;
 
 /// The reward of each stop of each row, in units of a power of ten. A stop has a task if it
 /// has a reward, or if the site says that it must be visited.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Tasks {
-    rows: Rows,
+    rows: Vec<Units>,
     units_per_one: f64,
 }
 
-#[derive(Clone, Debug)]
-enum Rows {
-    Wide(Vec<Vec<u64>>),
-    /// A grid's, in an eighth of the memory.
-    Bytes(Vec<Vec<u8>>),
+/// The rewards of one row, in the smallest integers that hold them.
+#[derive(Clone, Debug, PartialEq)]
+enum Units {
+    Small(Vec<u8>),
+    Medium(Vec<u32>),
+    Large(Vec<u64>),
+}
+
+impl Units {
+    fn new(units: Vec<u64>) -> Self {
+        match units.iter().copied().max().unwrap_or(0) {
+            ..=0xff => Self::Small(units.iter().map(|&it| it as u8).collect()),
+            0x100..=0xffff_ffff => Self::Medium(units.iter().map(|&it| it as u32).collect()),
+            _ => Self::Large(units),
+        }
+    }
+
+    fn len(&self) -> usize {
+        match self {
+            Self::Small(units) => units.len(),
+            Self::Medium(units) => units.len(),
+            Self::Large(units) => units.len(),
+        }
+    }
 }
 
 /// Both numbers count from 1.
@@ -34,12 +53,6 @@ pub struct BadReward {
     row: usize,
     stop: usize,
     value: f64,
-}
-
-impl PartialEq for Tasks {
-    fn eq(&self, other: &Self) -> bool {
-        self.units_per_one == other.units_per_one && self.all_units().eq(other.all_units())
-    }
 }
 
 impl Tasks {
@@ -67,45 +80,39 @@ impl Tasks {
             ((value * units_per_one + if exponent == 0 && integers { 0.0 } else { 0.5 }) as u64)
                 .max(u64::from(value > 0.0))
         };
-        let rows = values.into_iter().map(|stops| stops.into_iter().map(units).collect()).collect();
-        Ok(Self { rows: Rows::Wide(rows), units_per_one })
+        let row = |stops: Vec<f64>| Units::new(stops.into_iter().map(units).collect());
+        Ok(Self { rows: values.into_iter().map(row).collect(), units_per_one })
     }
 
     /// Takes small whole numbers, such as a grid's.
     pub fn whole(rows: Vec<Vec<u8>>) -> Self {
-        Self { rows: Rows::Bytes(rows), units_per_one: 1.0 }
+        Self { rows: rows.into_iter().map(Units::Small).collect(), units_per_one: 1.0 }
     }
 
     /// A row's rewards in units; stop 1 comes first.
     pub fn units(&self, row: RowId) -> Cow<'_, [u64]> {
-        match &self.rows {
-            Rows::Wide(rows) => Cow::Borrowed(&rows[row.0]),
-            Rows::Bytes(rows) => rows[row.0].iter().copied().map(u64::from).collect(),
+        match &self.rows[row.0] {
+            Units::Small(units) => units.iter().copied().map(u64::from).collect(),
+            Units::Medium(units) => units.iter().copied().map(u64::from).collect(),
+            Units::Large(units) => Cow::Borrowed(units),
         }
     }
 
     pub fn units_at(&self, StopId { row, number }: StopId) -> u64 {
-        match &self.rows {
-            Rows::Wide(rows) => rows[row.0][number - 1],
-            Rows::Bytes(rows) => rows[row.0][number - 1].into(),
+        match &self.rows[row.0] {
+            Units::Small(units) => units[number - 1].into(),
+            Units::Medium(units) => units[number - 1].into(),
+            Units::Large(units) => units[number - 1],
         }
     }
 
     fn all_units(&self) -> impl Iterator<Item = Cow<'_, [u64]>> {
-        let count = match &self.rows {
-            Rows::Wide(rows) => rows.len(),
-            Rows::Bytes(rows) => rows.len(),
-        };
-        (0..count).map(|row| self.units(RowId(row)))
+        (0..self.rows.len()).map(|row| self.units(RowId(row)))
     }
 
     /// Whether there is a reward for each stop of a network.
     pub fn belong_to(&self, network: &Network) -> bool {
-        let stops = network.rows().iter().map(|row| row.stop_count);
-        match &self.rows {
-            Rows::Wide(rows) => stops.eq(rows.iter().map(Vec::len)),
-            Rows::Bytes(rows) => stops.eq(rows.iter().map(Vec::len)),
-        }
+        network.rows().iter().map(|row| row.stop_count).eq(self.rows.iter().map(Units::len))
     }
 
     pub fn rewarded_stops(&self) -> usize {
@@ -136,6 +143,9 @@ mod tests {
             |values: &[f64]| Tasks::new(vec![values.to_vec()]).unwrap().units(RowId(0)).to_vec();
         assert_eq!(units(&[0.0, 7.0, 4_503_599_627_370_497.0]), [0, 7, 4_503_599_627_370_497]);
         assert_eq!(units(&[1.234_567_89, 1e-30, 0.0]), [123_456_789, 1, 0]);
+        for edge in [255_u64, 256, 0xffff_ffff, 1 << 32] {
+            assert_eq!(units(&[1.0, edge as f64]), [1, edge]);
+        }
         assert!(units(&[3e100, 1e100])[0].abs_diff(3_000_000_000_000_000) < 9);
     }
 
