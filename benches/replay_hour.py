@@ -4,7 +4,7 @@ usage: python3 benches/replay_hour.py PATH_TO_OASP [FOLDER_FOR_THE_BAGS]    (nee
 
 Reading is timed by a run in which the grids are loaded and dropped, neither decoded nor checked.
 Planning is all that the node's solver thread does, from a grid to its route. Solving is the part of
-that which `solve_seconds` counts, from the graph to the tour.
+that which `solve_seconds` counts, from the rewards to the checked plan.
 """
 
 import json
