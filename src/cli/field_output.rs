@@ -50,7 +50,7 @@ pub fn description(site: &Site) -> String {
         count => format!("{count} roads"),
     };
     format!(
-        "{} rows, {} stops, {lanes} m of lanes, {roads}, budget in {}",
+        "{} rows, {} stops, {lanes} m of rows, {roads}, budget in {}",
         site.rows().len(),
         site.stop_count(),
         site.unit()

@@ -185,11 +185,11 @@ fn a_row_that_only_a_closure_cuts_off_is_found_by_the_check() {
 fn new_fields_of_every_kind_pass_the_check() {
     let numbers = "--rows 4 --length 12 --row-spacing 3 --stop-spacing 1.5 --heading 33";
     for (flags, summary) in [
-        ("", "4 rows, 32 stops, 48 m of lanes, 1 road, budget"),
-        ("--two-headlands", "4 rows, 28 stops, 48 m of lanes, 2 roads"),
+        ("", "4 rows, 32 stops, 48 m of rows, 1 road, budget"),
+        ("--two-headlands", "4 rows, 28 stops, 48 m of rows, 2 roads"),
         ("--through-only --dock 9,-3", "2 roads"),
         ("--cross-aisles 2 --one-way", "4 roads"),
-        ("--two-headlands --both-sides", "8 rows, 56 stops, 96 m of lanes, 3 roads"),
+        ("--two-headlands --both-sides", "8 rows, 56 stops, 96 m of rows, 3 roads"),
         ("--cross-aisles 1 --one-way --both-sides", "5 roads"),
     ] {
         let new = Folder::new().run(&format!("field new {numbers} {flags}"));

@@ -176,7 +176,7 @@ fn scatter_does_not_bend_a_lane_and_a_curve_does() {
         let folder =
             Folder::new().with("s.csv", "row,x,y\n".to_owned() + &lines.collect::<String>());
         let said = import(&folder, "s.csv").err;
-        let figure = said.split(" m of lanes").next().unwrap().rsplit(' ').next().unwrap();
+        let figure = said.split(" m of rows").next().unwrap().rsplit(' ').next().unwrap();
         figure.parse::<f64>().expect(&said)
     };
     let scatter = |y: i32| [0.1, -0.15, 0.05, 0.3, -0.1, -0.2, 0.0][y as usize % 7];

@@ -99,7 +99,8 @@ impl Executor {
     /// Holds the plan, and the halt in hand, against what is left.
     pub(super) fn review(&mut self, planner: &mut Planner) {
         // While it charges, the budget grows from nothing.
-        let is_charging = matches!(self.state, State::Docked { charges: true, .. });
+        let is_charging =
+            matches!(self.state, State::Docked { charges: true, .. } | State::Finished);
         let least_scale = if is_charging { planner.energy.full_budget() } else { Cost::ZERO };
         let must_turn = planner.review(self.duty(), least_scale);
         // Work that is cut short is wasted, so it may go on into the uncertainty.

@@ -256,6 +256,24 @@ fn charging_outlasts_pause_resume_and_a_restart_and_ends_when_the_battery_tops_o
 }
 
 #[test]
+fn a_finished_robot_that_charges_replans_once_for_each_twentieth_of_a_charge() {
+    let settings = Settings { drive: true, battery_range_m: 28.0, ..Settings::default() };
+    let mut world = World::new(settings, Some(three_rows()));
+    world.sends_battery = true;
+    world.send(grid_for(TWO_ROWS));
+    world.step();
+    world.call(Command::Start).unwrap();
+    world.until_state("finished");
+    let before = world.reasons().len();
+    while world.robot.charge < 0.99 {
+        world.robot.charge += 0.001;
+        world.step();
+    }
+    let plans = world.reasons().len() - before;
+    assert!((1..=21).contains(&plans), "{plans}");
+}
+
+#[test]
 fn a_dock_without_power_is_reported_and_the_robot_stays() {
     let mut world = charging_after_one_row();
     world.wait(500.0);
