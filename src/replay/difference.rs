@@ -7,7 +7,7 @@ use oasp_mission::formats::stretch::StretchV2;
 use crate::outcome::Essentials;
 
 impl Essentials {
-    /// How this plan on `field` departs from an earlier one; empty if it does not.
+    /// How this plan departs from an earlier one; empty if it does not.
     pub fn changes_since(&self, earlier: &Self, site: &Site) -> Vec<String> {
         let mut changes = Vec::new();
         if self.algorithm != earlier.algorithm {

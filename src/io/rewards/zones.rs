@@ -95,11 +95,11 @@ fn at_stops(mut zones: Vec<Zone>, site: &Site) -> (Values, usize, usize) {
     }
     let mut values: Values = site.rows().iter().map(|row| vec![0.0; row.stop_count]).collect();
     let (mut rates, mut inside) = (rates.into_iter(), 0);
-    for reward_at in places.chunk_by(|a, b| a.0 == b.0) {
-        let found: Vec<f64> = rates.by_ref().take(reward_at.len()).flatten().collect();
+    for of_stop in places.chunk_by(|a, b| a.0 == b.0) {
+        let found: Vec<f64> = rates.by_ref().take(of_stop.len()).flatten().collect();
         inside += usize::from(!found.is_empty());
-        let stop = reward_at[0].0;
-        values[stop.row.0][stop.number - 1] = found.iter().sum::<f64>() / reward_at.len() as f64;
+        let stop = of_stop[0].0;
+        values[stop.row.0][stop.number - 1] = found.iter().sum::<f64>() / of_stop.len() as f64;
     }
     (values, inside, overlaps)
 }

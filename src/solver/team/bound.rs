@@ -14,8 +14,8 @@ const MOST_ENTRIES_COUNTED: u64 = 32;
 
 /// Relaxes the rule that a row's reward counts once, with a multiplier for each row. Every tour may
 /// use every row but pays the multiplier to enter, and each multiplier is added back once. Any
-/// multipliers give a bound. Must-visit stops count as optional, so the bound is loose where they cost much and earn
-/// little.
+/// multipliers give a bound. Must-visit stops count as optional, so the bound is loose where they
+/// cost much and earn little.
 pub struct LagrangianBound<'a> {
     instance: &'a Instance,
     row_multipliers: &'a [u64],
