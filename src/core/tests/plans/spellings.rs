@@ -11,6 +11,7 @@ use oasp_core::units::Seconds;
 use oasp_io::field::file::{FieldFile, Position, RoadEntry};
 use oasp_io::field::validate;
 use oasp_solver::{Algorithm, AlgorithmChoice};
+use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -88,29 +89,53 @@ fn one_headland_gives_one_plan_however_its_roads_are_written() {
     assert!(compared > 400, "{compared}");
 }
 
-/// Of several best tours, which one is found depends on the order of the roads.
-#[test]
-fn two_headlands_give_one_reward_and_cost_however_their_roads_are_written() {
-    for seed in 0..40 {
-        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
-        let row =
-            |y| format!("  - {{name: R{y}, entrance: [0, {y}], end: [6, {y}], exit: [8, {y}]}}\n");
-        let rows: String = (0..rng.random_range(3..6)).map(|index| row(2 * index)).collect();
-        let text = format!("version: 2\ndock: [-1, 1]\nstop_spacing: 2\nrows:\n{rows}");
-        let file = FieldFile::parse(&text, "test").unwrap();
-        let implied = validate(&file, "test").unwrap();
-        let (near, far): (Vec<_>, Vec<_>) =
-            file.rows.iter().map(|row| (row.entrance, row.exit.unwrap())).unzip();
+/// Rows between two headlands, with cross aisles, and the points of each road.
+fn seeded_hall(
+    rng: &mut ChaCha8Rng,
+    rows: usize,
+    cross_aisles: usize,
+) -> (FieldFile, Vec<Vec<Position>>) {
+    let (length, has_one_way_rows) = (6 * (cross_aisles + 1), rng.random_bool(0.4));
+    let row = |index: usize| {
+        let (y, one_way) = (2 * index, has_one_way_rows && index % 2 == 1);
+        let points =
+            format!("entrance: [0, {y}], end: [{}, {y}], exit: [{length}, {y}]", length - 1);
+        format!("  - {{name: R{y}, {points}, one_way: {one_way}}}\n")
+    };
+    let (dock, spacing) = (rng.random_range(0..2 * rows - 1), rng.random_range(1..3));
+    let listed: String = (0..rows).map(row).collect();
+    let text = format!("version: 3\ndock: [-1, {dock}]\nstop_spacing: {spacing}\nrows:\n{listed}");
+    let point = |x: usize, row: usize| Position { x: x as f64, y: 2.0 * row as f64, height: None };
+    let road = |x| (0..rows).map(|row| point(x, row)).collect();
+    (FieldFile::parse(&text, "test").unwrap(), (0..=length).step_by(6).map(road).collect())
+}
 
-        let tasks = seeded_rewards(rng, &implied);
-        let robot = [Vehicle::new(Budget::Percent(rng.random_range(20.0..80.0)))];
-        let on = |site: &Site| {
-            let Plan { tour, optimal, .. } =
-                plan(site, &tasks, &robot, AlgorithmChoice::Auto).unwrap();
-            (tour.reward, tour.cost, optimal)
+#[test]
+fn several_headlands_give_one_plan_however_their_roads_are_written() {
+    for seed in 0..20 {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        let (rows, cross_aisles) = (rng.random_range(3..5), rng.random_range(0..2));
+        let (file, roads) = seeded_hall(rng, rows, cross_aisles);
+        let plain = match cross_aisles {
+            0 => validate(&file, "test").unwrap(),
+            _ => with_roads(&file, roads.clone()),
         };
-        for (near, far) in spellings(rng, &near).into_iter().zip(spellings(rng, &far)) {
-            assert_eq!(on(&with_roads(&file, [far, near].concat())), on(&implied), "seed {seed}");
+        let written: Vec<_> = roads.iter().map(|road| spellings(rng, road)).collect();
+        let others = [0, 1, 2, 3].map(|index| {
+            let mut roads: Vec<_> = written.iter().flat_map(|road| road[index].clone()).collect();
+            roads.shuffle(rng);
+            with_roads(&file, roads)
+        });
+        let tasks = seeded_rewards(rng, &plain);
+        let robot = Vehicle::new(Budget::Percent(rng.random_range(20.0..80.0)));
+        for vehicles in [vec![robot], vec![robot; 2]] {
+            let on = |site| {
+                outcome(site, &plan(site, &tasks, &vehicles, AlgorithmChoice::Auto).unwrap())
+            };
+            let expected = on(&plain);
+            for (index, site) in others.iter().enumerate() {
+                assert_eq!(on(site), expected, "seed {seed}, spelling {index}");
+            }
         }
     }
 }

@@ -8,6 +8,7 @@ use oasp_solver::network::{Lane, LaneGraph, Profile};
 use pathfinding::directed::bfs::bfs_reach;
 use typed_index_collections::TiVec;
 
+use super::order::ordered_graph;
 use crate::network::{
     Direction, Element, JointId, LaneId, Location, Place, RowId, StopId, StopSet, Stretch, Track,
     Usage,
@@ -170,7 +171,7 @@ impl<'a> Pricing<'a> {
             return None;
         }
 
-        let (mut lanes, mut sources, mut on_way_out) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut lanes, mut on_way_out) = (Vec::new(), Vec::new());
         for (id, lane) in network.lanes().iter_enumerated() {
             let mut stops = self.counted(lane.stretch.track, network.stops_in(id));
             let way_out = way_out.filter(|way_out| way_out.lane == id);
@@ -180,11 +181,8 @@ impl<'a> Pricing<'a> {
                     .partition(|it| way_out.stretch.contains(network.place_of(it.stop)));
             }
             if let Some(priced) = self.lane(id, lane.joints.map(is_usable), &stops, way_out) {
-                lanes.push(priced);
-                sources.push(Source {
-                    stretch: lane.stretch,
-                    stops: stops.iter().map(|it| it.stop).collect(),
-                });
+                let stops = stops.iter().map(|it| it.stop).collect();
+                lanes.push((priced, Source { stretch: lane.stretch, stops }));
             }
         }
         for joint in network.joints().keys().filter(|&joint| is_usable(joint)) {
@@ -193,7 +191,7 @@ impl<'a> Pricing<'a> {
                 let profiles = [Profile::new(vec![all_stops]), Profile::default()];
                 let required =
                     self.goal.requires(self.job, counted.stop).then_some(0).into_iter().collect();
-                lanes.push(Lane {
+                let lane = Lane {
                     ends: [joint.0; 2],
                     on_joint: true,
                     stops: 1,
@@ -201,8 +199,9 @@ impl<'a> Pricing<'a> {
                     profiles,
                     required,
                     ..Lane::default()
-                });
-                sources.push(Source { stretch: place.to(place.along), stops: vec![counted.stop] });
+                };
+                let source = Source { stretch: place.to(place.along), stops: vec![counted.stop] };
+                lanes.push((lane, source));
             }
         }
 
@@ -210,12 +209,13 @@ impl<'a> Pricing<'a> {
         let driving = network.cost_of_way(self.job.situation.robot, &way) + self.potential(dock)
             - self.potential(start);
         let work = self.work_at(&on_way_out);
-        let in_lanes = (lanes.iter().zip(&sources))
+        let in_lanes = lanes
+            .iter()
             .flat_map(|(lane, source)| lane.required.iter().map(|&index| source.stops[index]));
         let passed = on_way_out.iter().map(|it| it.stop);
         let required =
             in_lanes.chain(passed.filter(|&stop| self.goal.requires(self.job, stop))).collect();
-        let graph = LaneGraph::new(network.joints().len(), lanes, start.0, dock.0);
+        let (graph, sources) = ordered_graph(network, lanes, [start, dock]);
         Some(PricedNetwork {
             graph,
             sources,
