@@ -27,8 +27,10 @@ const FIRST_STEPS_PER_CLIENT: usize = 100;
 const MEAN_STOPS_IF_SPARSE: usize = 3;
 const FIRST_ITERATIONS: usize = 10;
 const ITERATIONS_IN_A_ROUND: usize = 150;
-/// For the cheapest tour, whose length must not depend on the time.
+/// For the cheapest tour, whose length must not depend on the time. A small network gets a wider
+/// beam, of so many labels in all, since a narrow one may lose the short way among one-way lanes.
 const WIDTH_FOR_LEAST_COST: usize = 64;
+const LABELS_FOR_LEAST_COST: usize = 20_000;
 
 pub struct Heuristics<'a> {
     graph: &'a LaneGraph,
@@ -144,9 +146,9 @@ pub fn cheap_tour(graph: &LaneGraph, sweep: &Sweep, deadline: &mut Deadline) -> 
     let cost = |total: Point| -(total.cost as f64);
     let has_choice = graph.lanes.iter().any(|lane| !lane.required.is_empty());
     let beam = Beam::new(graph, sweep).filter(|_| has_choice);
-    let by_beam = beam.and_then(|beam| {
-        beam.run(Weights::COST_ONLY, WIDTH_FOR_LEAST_COST, cost, deadline).ok().flatten()
-    });
+    let width = (LABELS_FOR_LEAST_COST / graph.lanes.len()).max(WIDTH_FOR_LEAST_COST);
+    let by_beam =
+        beam.and_then(|beam| beam.run(Weights::COST_ONLY, width, cost, deadline).ok().flatten());
     let start: Vec<Choice> = match by_beam {
         Some(tour) => tour.choices,
         None => passes_for_required_stops(graph)?,
