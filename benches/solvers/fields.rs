@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::{fmt, fs};
 
-use oasp_solver::experiment::generate::{self, Draws, Kind};
+use oasp_solver::experiment::generate::{self, Draws, Kind, uneven_rows};
 
-use crate::graph::{AisleGraph, Row, Start, Stop};
+use crate::graph::{AisleGraph, GraphError, Row, Start, Stop};
 use crate::{Result, memory};
 
 const SEED: u64 = 1;
@@ -100,7 +100,7 @@ impl Field {
     fn new(name: &'static str, rewards: Vec<Vec<u64>>, costs: Costs) -> Self {
         let (graph, graph_bytes) = memory::kept(|| match costs {
             Costs::Unit => AisleGraph::unit(&rewards),
-            Costs::Unequal => generate::uneven_graph(&rewards, SEED),
+            Costs::Unequal => uneven_graph(&rewards),
             Costs::Correlated => {
                 let rows = correlated_distances(&rewards).zip(&rewards).map(|(row, rewards)| {
                     let stop = Stop { cost: 2 * row.1[0], reward: rewards[0] };
@@ -151,4 +151,17 @@ impl Field {
 fn correlated_distances(rewards: &[Vec<u64>]) -> impl Iterator<Item = (u64, Vec<u64>)> {
     let entrances = (0..).map(|row| row * KNAPSACK_ROW_GAP_MM);
     entrances.zip(rewards.iter().map(|row| vec![row[0] - KNAPSACK_BONUS]))
+}
+
+/// The graph of `rewards` on uneven rows, with costs in millimetres driven.
+fn uneven_graph(rewards: &[Vec<u64>]) -> std::result::Result<AisleGraph, GraphError> {
+    let longest = rewards.iter().map(Vec::len).max().unwrap_or(0);
+    let rows = uneven_rows(rewards.len(), longest, SEED).zip(rewards).map(|(row, rewards)| {
+        let stops = row.stops_mm.iter().zip(rewards).scan(0, |sum, (at_mm, reward)| {
+            *sum += reward;
+            Some(Stop { cost: 2 * at_mm, reward: *sum })
+        });
+        Row::new(2 * row.entrance_mm as i64, stops.collect())
+    });
+    AisleGraph::new(rows, Start::default())
 }

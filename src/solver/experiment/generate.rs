@@ -6,8 +6,6 @@ use std::ops::RangeInclusive;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::graph::{AisleGraph, GraphError, Row, Start, Stop};
-
 /// Rewards are integers from 0 to this, as in the publication.
 const RICHEST: u64 = 99;
 /// The side of the blocks that share one draw in a clustered field, in stops.
@@ -89,19 +87,6 @@ pub fn uneven_rows(rows: usize, stops: usize, seed: u64) -> impl Iterator<Item =
         });
         Some(UnevenRow { entrance_mm, stops_mm: stops_mm.collect() })
     })
-}
-
-/// The graph of `rewards` on [`uneven_rows`], with costs in millimetres driven.
-pub fn uneven_graph(rewards: &[Vec<u64>], seed: u64) -> Result<AisleGraph, GraphError> {
-    let longest = rewards.iter().map(Vec::len).max().unwrap_or(0);
-    let rows = uneven_rows(rewards.len(), longest, seed).zip(rewards).map(|(row, rewards)| {
-        let stops = row.stops_mm.iter().zip(rewards).scan(0, |sum, (at_mm, reward)| {
-            *sum += reward;
-            Some(Stop { cost: 2 * at_mm, reward: *sum })
-        });
-        Row::new(2 * row.entrance_mm as i64, stops.collect())
-    });
-    AisleGraph::new(rows, Start::default())
 }
 
 fn drawn(rows: usize, stops: usize, draws: Draws, mut draw: impl FnMut() -> u64) -> Vec<Vec<u64>> {

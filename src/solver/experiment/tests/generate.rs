@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::experiment::generate::{Draws, Kind, rewards, uneven_graph, uneven_rows};
+use crate::experiment::generate::{Draws, Kind, rewards, uneven_rows};
 
 fn share(field: &[Vec<u64>], counts: impl Fn(u64) -> bool) -> f64 {
     let all = field.concat();
@@ -68,9 +68,12 @@ fn picks_are_rare_smooth_maps_have_no_jumps_and_zones_are_four() {
 }
 
 #[test]
-fn a_full_visit_of_an_uneven_field_drives_each_row_and_the_junction_line_twice() {
+fn uneven_rows_and_their_stops_lie_as_far_apart_as_stated() {
     let rows: Vec<_> = uneven_rows(6, 9, 7).collect();
-    let one_way = rows[5].entrance_mm + rows.iter().map(|row| row.stops_mm[8]).sum::<u64>();
-    assert!((5 * 2500 + 54 * 1000..=5 * 3500 + 54 * 2000).contains(&one_way));
-    assert_eq!(uneven_graph(&rewards(Kind::Equal, 6, 9, 7), 7).unwrap().full_cost(), 2 * one_way);
+    let gaps = |at: &[u64]| at.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>();
+    let entrances: Vec<_> = rows.iter().map(|row| row.entrance_mm).collect();
+    assert!(gaps(&entrances).iter().all(|gap| (2500..=3500).contains(gap)));
+    let stop_gaps: Vec<_> = rows.iter().flat_map(|row| gaps(&row.stops_mm)).collect();
+    assert_eq!(stop_gaps.len(), 6 * 8);
+    assert!(stop_gaps.iter().all(|gap| (1000..=2000).contains(gap)));
 }
