@@ -74,6 +74,10 @@ impl Mission {
         Some(self.executor.as_ref()?.controller.plugins(&self.planner.settings))
     }
 
+    pub fn is_tool_busy(&self) -> bool {
+        self.executor.as_ref().is_some_and(|it| it.tool.is_busy())
+    }
+
     pub fn is_active(&self) -> bool {
         self.planner.is_active
     }

@@ -11,7 +11,7 @@ const DENSE_TICKS: u64 = 1200;
 pub struct Clock {
     first_ns: Option<u64>,
     recorded_ns: u64,
-    is_simulated: bool,
+    simulated_ns: Option<u64>,
     node_ns: u64,
     /// The node's clock is on its way from the first to the second.
     gap: (u64, u64),
@@ -26,18 +26,27 @@ impl Clock {
         if self.first_ns.is_none() {
             self.first_ns = Some(time_ns);
             self.jump_to(time_ns);
-        } else if !self.is_simulated {
-            self.gap = (self.node_ns, self.recorded_ns);
+        } else if self.simulated_ns.is_none() {
+            self.head_for(self.recorded_ns);
         }
     }
 
     /// `/clock` said this. Call [`tick`](Self::tick) to get there.
     pub fn simulate(&mut self, time_ns: u64) {
-        if std::mem::replace(&mut self.is_simulated, true) && time_ns >= self.node_ns {
-            self.gap = (self.node_ns, time_ns);
+        if self.simulated_ns.replace(time_ns).is_some_and(|earlier| time_ns >= earlier) {
+            self.head_for(time_ns);
         } else {
             self.jump_to(time_ns);
         }
+    }
+
+    /// Goes a few ticks ahead of the bag, and waits for it there.
+    pub fn run_ahead(&mut self) {
+        self.head_for(self.simulated_ns.unwrap_or(self.recorded_ns).saturating_add(3 * TICK_NS));
+    }
+
+    fn head_for(&mut self, time_ns: u64) {
+        self.gap = (self.node_ns, time_ns.max(self.node_ns));
     }
 
     fn jump_to(&mut self, time_ns: u64) {
@@ -68,7 +77,7 @@ impl Clock {
 
     /// Now, on the recorder's clock.
     pub fn bag_ns(&self) -> u64 {
-        if self.is_simulated { self.recorded_ns } else { self.node_ns }
+        if self.simulated_ns.is_some() { self.recorded_ns } else { self.node_ns }
     }
 
     /// Seconds since the bag's first message.
@@ -93,6 +102,19 @@ mod tests {
         assert_eq!(ticks_until(&mut clock, 7 + TICK_NS + 9), [7, 7 + TICK_NS]);
         assert_eq!(ticks_until(&mut clock, 7 + 3 * TICK_NS), [7 + 2 * TICK_NS]);
         assert_eq!(clock.node_ns(), 7 + 3 * TICK_NS);
+    }
+
+    #[test]
+    fn running_ahead_does_not_add_up_and_time_never_goes_back() {
+        let mut clock = Clock::default();
+        for time_ns in 0..5 {
+            ticks_until(&mut clock, time_ns);
+            clock.run_ahead();
+            while clock.tick() {}
+        }
+        assert_eq!(ticks_until(&mut clock, TICK_NS), [0; 0]);
+        assert_eq!(clock.node_ns(), 4 + 3 * TICK_NS);
+        assert_eq!(ticks_until(&mut clock, 5 * TICK_NS), [4 * TICK_NS]);
     }
 
     #[test]

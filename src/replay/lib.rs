@@ -157,6 +157,12 @@ impl Player<'_, '_> {
                 self.warnings.insert(MISSED_CALLS);
                 Ok(())
             }
+            // The node may have seen the robot stand a little sooner than the recorder did.
+            Incident::Command(Command::Done) if !self.mission.is_tool_busy() => {
+                self.clock.run_ahead();
+                self.catch_up()?;
+                self.handle(Event::Incident(incident))
+            }
             _ => self.handle(Event::Incident(incident)),
         }
     }
