@@ -131,12 +131,6 @@ impl Site {
         self.network.point(Place::DOCK)
     }
 
-    /// The way that the robot faces when it arrives at the dock, if the field file says so. In
-    /// radians, with 0 along x.
-    pub fn dock_heading(&self) -> Option<f64> {
-        self.network.tracks().dock_heading
-    }
-
     pub fn stop_count(&self) -> usize {
         self.rows().iter().map(|row| row.stop_count).sum()
     }

@@ -86,13 +86,16 @@ fn the_kept_sample_of_version_2_opens_whole() {
 fn the_kept_sample_of_version_3_opens_whole_and_its_heading_is_no_part_of_the_layout() {
     let text = include_str!("../../../tests/formats/field-v3.yaml");
     let field = read(text).unwrap();
-    assert_eq!(field.dock_heading(), Some(PI));
+    assert_eq!(field.network.tracks().dock_heading, Some(PI));
     let written = FieldFile::parse(text, "f.yaml").unwrap().to_yaml().unwrap();
     assert_eq!(read(&written).unwrap(), field);
 
     let without = text.replace("dock_heading_deg: 180\n", "");
     let old = read(&without.replace("version: 3", "version: 2")).unwrap();
-    assert_eq!((old.dock_heading(), old.layout_digest()), (None, field.layout_digest()));
+    assert_eq!(
+        (old.network.tracks().dock_heading, old.layout_digest()),
+        (None, field.layout_digest())
+    );
     assert_eq!(read(&without).unwrap(), old);
 }
 
@@ -107,7 +110,10 @@ fn a_dock_heading_needs_version_3_and_lies_within_one_turn() {
             )
         );
     }
-    assert_eq!(read(&text.replace("180", "270")).unwrap().dock_heading(), Some(-PI / 2.0));
+    assert_eq!(
+        read(&text.replace("180", "270")).unwrap().network.tracks().dock_heading,
+        Some(-PI / 2.0)
+    );
     for bad in ["361", ".nan", "west"] {
         assert!(read(&text.replace("180", bad)).is_err(), "{bad}");
     }
