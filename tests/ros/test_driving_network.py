@@ -75,15 +75,11 @@ def test_it_goes_round_a_blocked_row_serves_the_far_side_and_replays(node, start
     assert "finished at the dock: 3 stops served, reward 30" in result.stdout
 
     # A recorder that lags on /tf has each `done` before it has seen the robot stand.
-    lagging = [
-        (
-            time - 0.03 if topic == "/mission_events" and b'"done"' in data else time,
-            topic,
-            *rest,
-            data,
-        )
-        for time, topic, *rest, data in list(recorder.messages)
-    ]
+    lagging, last_event = [], 0
+    for time, topic, kind, data in list(recorder.messages):
+        if topic == "/mission_events":
+            time = last_event = max(time - 0.03, last_event + 1e-4) if b'"done"' in data else time
+        lagging.append((time, topic, kind, data))
     bag = bags.write(tmp_path / "lagging", sorted(lagging, key=lambda it: it[0]), "mcap", "storage")
     result = bags.oasp("replay", bag, "--params", tmp_path / "planner.yaml")
     assert "finished at the dock: 3 stops served, reward 30" in result.stdout
