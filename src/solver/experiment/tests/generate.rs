@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::experiment::generate::{Draws, Kind, rewards, uneven_rows};
+use crate::graph::{AisleGraph, Row, Start, Stop};
 
 fn share(field: &[Vec<u64>], counts: impl Fn(u64) -> bool) -> f64 {
     let all = field.concat();
@@ -76,4 +77,16 @@ fn uneven_rows_and_their_stops_lie_as_far_apart_as_stated() {
     let stop_gaps: Vec<_> = rows.iter().flat_map(|row| gaps(&row.stops_mm)).collect();
     assert_eq!(stop_gaps.len(), 6 * 8);
     assert!(stop_gaps.iter().all(|gap| (1000..=2000).contains(gap)));
+}
+
+#[test]
+fn a_full_visit_of_an_uneven_field_drives_each_row_and_the_junction_line_twice() {
+    let rows: Vec<_> = uneven_rows(6, 9, 7).collect();
+    let one_way = rows[5].entrance_mm + rows.iter().map(|row| row.stops_mm[8]).sum::<u64>();
+    assert!((5 * 2500 + 54 * 1000..=5 * 3500 + 54 * 2000).contains(&one_way));
+    let priced = rows.iter().map(|row| {
+        let stops = row.stops_mm.iter().zip(1..).map(|(mm, reward)| Stop { cost: 2 * mm, reward });
+        Row::new(2 * row.entrance_mm as i64, stops.collect())
+    });
+    assert_eq!(AisleGraph::new(priced, Start::default()).unwrap().full_cost(), 2 * one_way);
 }
