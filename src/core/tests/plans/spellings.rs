@@ -112,9 +112,10 @@ fn seeded_hall(
 
 #[test]
 fn several_headlands_give_one_plan_however_their_roads_are_written() {
-    for seed in 0..20 {
+    for seed in 0..60 {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
-        let (rows, cross_aisles) = (rng.random_range(3..5), rng.random_range(0..2));
+        let cross_aisles = usize::from(seed >= 40);
+        let rows = rng.random_range(3..6 - cross_aisles);
         let (file, roads) = seeded_hall(rng, rows, cross_aisles);
         let plain = match cross_aisles {
             0 => validate(&file, "test").unwrap(),
