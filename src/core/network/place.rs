@@ -91,6 +91,10 @@ impl Stretch {
         Place { track: self.track, along: self.to }
     }
 
+    pub fn reversed(self) -> Self {
+        self.end().to(self.from)
+    }
+
     pub fn direction(self) -> Direction {
         if self.to < self.from { Direction::Backward } else { Direction::Forward }
     }

@@ -227,7 +227,7 @@ impl Router {
             network.joints()[joint].lanes.iter().filter_map(move |&(lane, away)| {
                 let lane = &network.lanes()[lane];
                 let outwards = lane.driven(away);
-                let inwards = outwards.end().to(outwards.from);
+                let inwards = outwards.reversed();
                 let cost = network.cost(network.usage(&[inwards], inwards.direction()));
                 self.is_allowed(inwards).then(|| {
                     (

@@ -58,7 +58,7 @@ impl Lane {
     pub fn driven(&self, direction: Direction) -> Stretch {
         match direction {
             Direction::Forward => self.stretch,
-            Direction::Backward => self.stretch.end().to(self.stretch.from),
+            Direction::Backward => self.stretch.reversed(),
         }
     }
 

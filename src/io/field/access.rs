@@ -86,7 +86,7 @@ impl<'a> Access<'a> {
                 let lanes = network.joints()[joint].lanes.iter().filter_map(|&(lane, away)| {
                     let lane = &network.lanes()[lane];
                     let out = lane.driven(away);
-                    let drive = if outwards { out } else { out.end().to(out.from) };
+                    let drive = if outwards { out } else { out.reversed() };
                     let rules = network.tracks().rules(drive.track);
                     (rules.allows(drive.direction()) && is_open(drive))
                         .then(|| lane.joint_ahead(away))

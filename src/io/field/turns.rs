@@ -48,7 +48,7 @@ pub fn between_neighbours(site: &Site) -> Vec<RowTurn> {
             outermost.filter(|it| tracks.rules(it.2.track).through_only).map(|&it| [it, it]);
         for [a, b] in neighbours.chain(back_in) {
             let ((from_along, from, left), (to_along, to, entered)) = (a, b);
-            let outwards = left.end().to(left.from);
+            let outwards = left.reversed();
             let may_drive = |it: Stretch| tracks.rules(it.track).allows(it.direction());
             if (from == to && left != entered) || !may_drive(outwards) || !may_drive(entered) {
                 continue;

@@ -82,7 +82,7 @@ impl<'a> Ordering<'a> {
         let is_in_row = network.row_around(start.place).is_some() && !runs.is_empty();
         let opening = if is_in_row { runs.remove(0) } else { Vec::new() };
         let directions = |pass: Pass| {
-            let back: Pass = pass.iter().rev().map(|it| it.end().to(it.from)).collect();
+            let back: Pass = pass.iter().rev().map(|it| it.reversed()).collect();
             let at_start = Location { place: back[0].start(), ..Location::default() };
             if back != pass && router.allows(at_start, &back) {
                 vec![pass, back]

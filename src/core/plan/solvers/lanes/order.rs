@@ -26,7 +26,7 @@ pub(super) fn ordered_graph(
         let is_two_way_road = matches!(stretch.track, Track::Road(_)) && !lane.one_way;
         if is_two_way_road && position(stretch.start()) > position(stretch.end()) {
             lane.ends.reverse();
-            *stretch = stretch.end().to(stretch.from);
+            *stretch = stretch.reversed();
         }
     }
     lanes.sort_by_cached_key(|(lane, Source { stretch, .. })| match stretch.track {

@@ -156,7 +156,7 @@ impl<'a> Pricing<'a> {
             && situation.closures.may_leave_by(network, stretch);
         let turns_first =
             Usage { turns: if direction == robot.heading { 2 } else { 0 }, ..Usage::default() };
-        let coming_in_again = network.usage(&[stretch.end().to(stretch.from), stretch], direction);
+        let coming_in_again = network.usage(&[stretch.reversed(), stretch], direction);
         let visits_first = network.cost(turns_first) <= network.cost(coming_in_again);
         (keeps_rules && is_open)
             .then_some((joint, Some(WayOut { lane: id, stretch, visits_first })))

@@ -47,6 +47,6 @@ impl Chain {
     }
 
     pub fn reversed(&self) -> Self {
-        Self(self.0.iter().rev().map(|stretch| stretch.end().to(stretch.from)).collect())
+        Self(self.0.iter().rev().map(|it| it.reversed()).collect())
     }
 }
