@@ -21,6 +21,8 @@ use crate::process::{LATCHED, try_next};
 const DEPTH: usize = 20;
 /// How long a message's copies may trail it, and a subscription outlives its last publisher.
 const LINGER: Duration = Duration::from_secs(5);
+/// How often to look for publishers that no subscription hears yet.
+const LOOK_PERIOD: Duration = Duration::from_millis(50);
 const MAX_REMEMBERED: usize = 4096;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,9 +39,9 @@ pub struct Listener {
     subscriptions: Vec<Subscription>,
     received: VecDeque<Received>,
     count: u64,
-    /// The publishers that the last look found, and `count` at that time.
+    /// The publishers that the last look found.
     publishers: Vec<Vec<u8>>,
-    count_at_last_look: u64,
+    looked_at: Instant,
 }
 
 struct Subscription {
@@ -48,6 +50,12 @@ struct Subscription {
     /// The number of the last message that it delivered, first or as a copy.
     reached: u64,
     needed_at: Instant,
+}
+
+impl Subscription {
+    fn has_message(&mut self) -> bool {
+        Pin::new(&mut self.messages).peek().now_or_never().flatten().is_some()
+    }
 }
 
 struct Received {
@@ -67,54 +75,23 @@ impl Listener {
             received: VecDeque::new(),
             count: 0,
             publishers: Vec::new(),
-            count_at_last_look: 0,
+            looked_at: Instant::now(),
         };
         // The usual kind of publisher: ROS's default, or for the battery that of a sensor.
         listener.subscribe(node, QosClass { reliable: role != Role::Battery, latched: false })?;
         Ok(listener)
     }
 
-    pub fn match_publishers(&mut self, node: &mut Node) -> Result<()> {
-        let publishers = node.get_publishers_info_by_topic(&self.resolved, false)?;
-        for publisher in &publishers {
-            let kind = QosClass {
-                reliable: publisher.qos_profile.reliability == ReliabilityPolicy::Reliable,
-                latched: publisher.qos_profile.durability == DurabilityPolicy::TransientLocal,
-            };
-            let Some(subscription) =
-                self.subscriptions.iter_mut().find(|subscription| subscription.kind == kind)
-            else {
-                self.subscribe(node, kind)?;
-                continue;
-            };
-            subscription.needed_at = Instant::now();
-            // What a newcomer says is no copy of what was heard before it came, even if it is the same.
-            if !self.publishers.iter().any(|known| *known == publisher.endpoint_gid) {
-                subscription.reached = subscription.reached.max(self.count_at_last_look);
-            }
-        }
-        self.publishers =
-            publishers.iter().map(|publisher| publisher.endpoint_gid.to_vec()).collect();
-        self.count_at_last_look = self.count;
-        self.subscriptions[0].needed_at = Instant::now();
-        self.subscriptions.retain(|subscription| subscription.needed_at.elapsed() < LINGER);
-        Ok(())
-    }
-
-    /// Whether to match publishers before taking more: a message waits that may be a newcomer's
-    /// history, or one was just heard that such a history must not pass for a copy of.
-    pub fn needs_look(&mut self) -> bool {
-        let has_heard = self.count > self.count_at_last_look;
-        let mut latched =
-            self.subscriptions.iter_mut().filter(|subscription| subscription.kind.latched);
-        latched.any(|subscription| {
-            has_heard
-                || Pin::new(&mut subscription.messages).peek().now_or_never().flatten().is_some()
-        })
-    }
-
     /// What has arrived, as CDR. Call it after every spin: r2r drops the newest once ten are waiting.
-    pub fn take(&mut self) -> Vec<Vec<u8>> {
+    pub fn take(&mut self, node: &mut Node) -> Vec<Vec<u8>> {
+        // No message is taken without a look just before it. So a publisher that a later look
+        // finds has sent none of those taken so far, however soon after them it came.
+        if (self.subscriptions.iter_mut().any(Subscription::has_message)
+            || self.looked_at.elapsed() >= LOOK_PERIOD)
+            && let Err(error) = self.match_publishers(node)
+        {
+            log::warn!("cannot look up the publishers of {}: {error:#}", self.topic);
+        }
         let mut fresh = Vec::new();
         for subscription in &mut self.subscriptions {
             while let Some(message) = try_next(&mut subscription.messages) {
@@ -142,6 +119,33 @@ impl Listener {
         fresh
     }
 
+    fn match_publishers(&mut self, node: &mut Node) -> Result<()> {
+        self.looked_at = Instant::now();
+        let publishers = node.get_publishers_info_by_topic(&self.resolved, false)?;
+        for publisher in &publishers {
+            let kind = QosClass {
+                reliable: publisher.qos_profile.reliability == ReliabilityPolicy::Reliable,
+                latched: publisher.qos_profile.durability == DurabilityPolicy::TransientLocal,
+            };
+            let Some(subscription) =
+                self.subscriptions.iter_mut().find(|subscription| subscription.kind == kind)
+            else {
+                self.subscribe(node, kind)?;
+                continue;
+            };
+            subscription.needed_at = Instant::now();
+            // What a newcomer says is no copy of what was heard before it came, even if it is the same.
+            if !self.publishers.iter().any(|known| *known == publisher.endpoint_gid) {
+                subscription.reached = self.count;
+            }
+        }
+        self.publishers =
+            publishers.iter().map(|publisher| publisher.endpoint_gid.to_vec()).collect();
+        self.subscriptions[0].needed_at = Instant::now();
+        self.subscriptions.retain(|subscription| subscription.needed_at.elapsed() < LINGER);
+        Ok(())
+    }
+
     fn subscribe(&mut self, node: &mut Node, kind: QosClass) -> Result<()> {
         // Of a publisher's history, only the last message counts.
         let qos = if kind.latched { LATCHED } else { QosProfile::default().keep_last(DEPTH) };
@@ -150,7 +154,7 @@ impl Listener {
         self.subscriptions.push(Subscription {
             kind,
             messages: messages.boxed().peekable(),
-            reached: self.count_at_last_look,
+            reached: self.count,
             needed_at: Instant::now(),
         });
         Ok(())

@@ -5,7 +5,7 @@
 use std::iter;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::Result;
 use futures::StreamExt;
@@ -56,20 +56,11 @@ impl Topics {
     }
 
     fn spin(&mut self, node: &mut Node, inbox: &Inbox) {
-        let (mut last_tick, mut last_look) = (Pacer::new(&Clock::of(node)), Instant::now());
+        let mut last_tick = Pacer::new(&Clock::of(node));
         loop {
             node.spin_once(SPIN);
             let since_tick = last_tick.elapsed().as_secs_f64();
-            let is_look_due = last_look.elapsed().as_secs_f64() >= TICK_S;
-            if is_look_due || self.listeners.iter_mut().any(Listener::needs_look) {
-                last_look = Instant::now();
-                let matched =
-                    self.listeners.iter_mut().try_for_each(|it| it.match_publishers(node));
-                if let Err(error) = matched {
-                    log::warn!("cannot look up publishers: {error:#}");
-                }
-            }
-            let mut inputs = self.take();
+            let mut inputs = self.take(node);
             // A tick lets waiting messages go first, but not for ever.
             if since_tick >= TICK_S * if inputs.is_empty() { 1.0 } else { 2.0 } {
                 last_tick.restart();
@@ -81,13 +72,13 @@ impl Topics {
         }
     }
 
-    fn take(&mut self) -> Vec<Input> {
+    fn take(&mut self, node: &mut Node) -> Vec<Input> {
         let mut inputs = Vec::new();
         for (role, messages) in &mut self.transforms {
             inputs.extend(iter::from_fn(|| try_next(messages)).map(|cdr| input(*role, &cdr)));
         }
         for listener in &mut self.listeners {
-            inputs.extend(listener.take().into_iter().map(|cdr| input(listener.role, &cdr)));
+            inputs.extend(listener.take(node).into_iter().map(|cdr| input(listener.role, &cdr)));
         }
         inputs
     }
