@@ -219,8 +219,14 @@ impl Replanner {
             let served_since = progress.stops_served().saturating_sub(basis.served);
             let expected =
                 (basis.budget - estimate.with_work(spent_since, served_since)).max(Cost::ZERO);
-            let threshold =
-                basis.budget.max(least_scale) * self.budget_threshold + estimate.jitter * 2.0;
+            // However small, a gain is lost unless it is planned with before the robot turns home.
+            let is_last_chance = duty.driver == Driver::Executor
+                && stops == 1
+                && served_since > 0
+                && available > expected
+                && current.plan.tour.reward < current.plan.total_reward;
+            let share = if is_last_chance { 0.0 } else { self.budget_threshold };
+            let threshold = basis.budget.max(least_scale) * share + estimate.jitter * 2.0;
             if stops > 0 && is_short(estimate.with_work(cost, stops)) {
                 self.replan(Reason::BudgetBelowCost);
             } else if !(available - expected).abs().fits(threshold) {

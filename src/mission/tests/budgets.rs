@@ -2,7 +2,7 @@
 
 use oasp_core::units::Cost;
 
-use super::world::{World, grid_for, three_rows};
+use super::world::{World, grid_for, three_rows, without_reserve};
 use crate::event::{Command, Event};
 use crate::formats::energy::Learnt;
 use crate::formats::mission_state;
@@ -56,6 +56,19 @@ fn a_budget_that_someone_lowers_teaches_no_drain() {
     world.until_at(3.0, 0.0);
     world.send(Event::Budget(Cost(20.0)));
     assert_eq!(world.mission.status().drain_factor, 1.0);
+}
+
+#[test]
+fn a_gain_below_the_threshold_is_used_before_the_robot_turns_home() {
+    // The sixth stop of row C takes 20 m, there and back.
+    for (gain, stops) in [(0.3, 5), (0.8, 6)] {
+        let mut world = World::started(without_reserve(), [[0; 6], [0; 6], [10; 6]], 19.5);
+        world.until_at(0.0, 2.0);
+        world.send(Event::Budget(Cost(19.5 - world.robot.position.y + gain)));
+        world.until_at(3.0, 4.0);
+        assert_eq!(world.reasons(), ["first_plan", "started"]);
+        world.assert_finishes(stops);
+    }
 }
 
 #[test]
