@@ -67,7 +67,7 @@ pub struct Halt {
 }
 
 impl Halt {
-    pub(crate) fn at(Task { stop, reward }: Task, site: &Site) -> Self {
+    pub(crate) fn at(Task { stop, reward, .. }: Task, site: &Site) -> Self {
         let (row, point) = (site.rows()[stop.row].name.clone(), site.network.point_of(stop));
         Self { frame: site.frame.clone(), row, stop: stop.number, point, reward }
     }

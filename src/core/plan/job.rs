@@ -75,7 +75,7 @@ impl<'a> Job<'a> {
     }
 
     pub fn task(self, stop: StopId) -> Task {
-        Task { stop, reward: self.tasks.reward_at(stop) }
+        Task::new(stop, self.tasks.reward_at(stop))
     }
 
     /// The reward of all stops that are not yet served, open or not.
@@ -90,7 +90,7 @@ impl<'a> Job<'a> {
     }
 
     pub fn units_of(self, tasks: &[Task]) -> u64 {
-        tasks.iter().map(|task| self.tasks.units_at(task.stop)).sum()
+        tasks.iter().map(|task| self.tasks.units_of(task)).sum()
     }
 
     /// A reward or a bound in units.

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use nalgebra::Vector3;
 use typed_index_collections::TiSlice;
 
-use super::{Nodes, Plants};
+use super::{Load, Nodes, Plants, Station};
 use crate::network::{
     Energy, Line, Network, Place, Point, Prices, Road, RoadId, Row, RowId, Rules, Timing, Track,
     Tracks,
 };
 use crate::site::Datum;
-use crate::units::{Cost, Metres};
+use crate::units::{Cost, Metres, Seconds};
 
 /// The most stops in a field, and the most cells in a reward grid.
 pub const MAX_STOPS: usize = 25_000_000;
@@ -35,6 +35,7 @@ pub struct Site {
     /// With this the budget is in Wh, and without it in metres.
     pub energy: Option<Energy>,
     pub timing: Timing,
+    pub load: Option<Load>,
     /// Whether the network is priced in minutes, whatever `energy` says.
     pub in_minutes: bool,
     /// What the rows serve, as far as a survey has told.
@@ -75,6 +76,7 @@ impl Sampling {
 pub enum PlantSide {
     Left,
     Right,
+    Both,
 }
 
 impl Site {
@@ -113,6 +115,7 @@ impl Site {
             road_names: Vec::new(),
             energy: None,
             timing: Timing::default(),
+            load: None,
             in_minutes: false,
             plants: Arc::default(),
             nodes: Arc::default(),
@@ -129,6 +132,24 @@ impl Site {
 
     pub fn dock(&self) -> Point {
         self.network.point(Place::DOCK)
+    }
+
+    /// There are none without a load.
+    pub fn stations(&self) -> &[Station] {
+        self.load.as_ref().map_or(&[], |load| &load.stations)
+    }
+
+    /// The index of the quickest station at the dock. It serves while the robot charges.
+    pub fn station_at_dock(&self) -> Option<usize> {
+        let stations = self.stations().iter().enumerate();
+        let at_dock = stations.filter(|(_, it)| self.network.is_same_place(it.place, Place::DOCK));
+        at_dock.min_by(|a, b| a.1.service.total_cmp(&b.1.service)).map(|(index, _)| index)
+    }
+
+    /// How long the robot stays at the dock between two charges.
+    pub fn time_between_charges(&self) -> Seconds {
+        let service = self.station_at_dock().map(|index| self.stations()[index].service);
+        Seconds(self.timing.charge_s.unwrap_or(0.0)).max(service.unwrap_or_default())
     }
 
     pub fn stop_count(&self) -> usize {

@@ -3,7 +3,9 @@
 //! Whole rewards stay exact up to a total of 2^53; others keep at least six digits of the largest.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
+use super::task::{Task, TaskEntry};
 use crate::network::{Network, RowId, StopId};
 
 /// A value for each stop of each row.
@@ -13,11 +15,15 @@ pub type Values = Vec<Vec<f64>>;
 const MAX_EXACT: f64 = (1_u64 << 53) as f64;
 
 /// The reward of each stop of each row, in units of a power of ten. A stop has a task if it
-/// has a reward, or if the site says that it must be visited.
+/// has a reward, or if the site says that it must be visited. Where the tasks are listed one by
+/// one, a stop has the sum of theirs.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tasks {
     rows: Vec<Units>,
     units_per_one: f64,
+    /// In the order of their stops.
+    entries: Vec<TaskEntry>,
+    kept_columns: Vec<String>,
 }
 
 /// The rewards of one row, in the smallest integers that hold them.
@@ -59,34 +65,62 @@ impl Tasks {
     /// Takes one value for each stop. Integers stay exact; other values keep nine digits of the
     /// largest, and no positive one becomes 0.
     pub fn new(values: Vec<Vec<f64>>) -> Result<Self, BadReward> {
-        let (mut largest, mut total, mut integers) = (0.0_f64, 0.0, true);
-        for (row, stops) in values.iter().enumerate() {
-            for (stop, &value) in stops.iter().enumerate() {
-                if !(0.0..=1e200).contains(&value) {
-                    return Err(BadReward { row: row + 1, stop: stop + 1, value });
-                }
-                largest = largest.max(value);
-                total += value;
-                integers &= (value as u64 as f64).to_bits() == value.abs().to_bits();
-            }
-        }
-        let mut exponent =
-            if integers { 0 } else { (8 - largest.log10().floor() as i32).clamp(3, 300) };
-        while total * 10_f64.powi(exponent) > MAX_EXACT {
-            exponent -= 1;
-        }
-        let units_per_one = 10_f64.powi(exponent);
-        let units = |value: f64| {
-            ((value * units_per_one + if exponent == 0 && integers { 0.0 } else { 0.5 }) as u64)
-                .max(u64::from(value > 0.0))
+        let rows = values.iter().enumerate();
+        let units_per_one = units_per_one(rows.flat_map(|(row, stops)| {
+            stops.iter().zip(1..).map(move |(&value, number)| (RowId(row).stop(number), value))
+        }))?;
+        let row = |stops: Vec<f64>| {
+            Units::new(stops.into_iter().map(|value| in_units(value, units_per_one)).collect())
         };
-        let row = |stops: Vec<f64>| Units::new(stops.into_iter().map(units).collect());
-        Ok(Self { rows: values.into_iter().map(row).collect(), units_per_one })
+        let rows = values.into_iter().map(row).collect();
+        Ok(Self { rows, units_per_one, entries: Vec::new(), kept_columns: Vec::new() })
+    }
+
+    /// Takes the tasks one by one, for rows with so many stops. Each must name one of those stops.
+    pub fn listed(
+        stop_counts: impl IntoIterator<Item = usize>,
+        mut entries: Vec<TaskEntry>,
+        kept_columns: Vec<String>,
+    ) -> Result<Self, BadReward> {
+        let units_per_one = units_per_one(entries.iter().map(|entry| (entry.stop, entry.reward)))?;
+        let mut rows: Vec<Vec<u64>> = stop_counts.into_iter().map(|it| vec![0; it]).collect();
+        entries.sort_by_key(|entry| entry.stop);
+        for &TaskEntry { stop, reward, .. } in &entries {
+            rows[stop.row.0][stop.number - 1] += in_units(reward, units_per_one);
+        }
+        let rows = rows.into_iter().map(Units::new).collect();
+        Ok(Self { rows, units_per_one, entries, kept_columns })
     }
 
     /// Takes small whole numbers, such as a grid's.
     pub fn whole(rows: Vec<Vec<u8>>) -> Self {
-        Self { rows: rows.into_iter().map(Units::Small).collect(), units_per_one: 1.0 }
+        let rows = rows.into_iter().map(Units::Small).collect();
+        Self { rows, units_per_one: 1.0, entries: Vec::new(), kept_columns: Vec::new() }
+    }
+
+    /// There are none unless the tasks are [`listed`](Self::listed).
+    pub fn entries(&self) -> &[TaskEntry] {
+        &self.entries
+    }
+
+    /// The indices of a stop's entries.
+    pub fn entries_at(&self, stop: StopId) -> Range<usize> {
+        let first = self.entries.partition_point(|entry| entry.stop < stop);
+        first..first + self.entries[first..].partition_point(|entry| entry.stop == stop)
+    }
+
+    pub fn entry(&self, task: &Task) -> Option<&TaskEntry> {
+        task.entry.map(|index| &self.entries[index as usize])
+    }
+
+    /// The names of the user's own columns, which come out again beside each task.
+    pub fn kept_columns(&self) -> &[String] {
+        &self.kept_columns
+    }
+
+    pub fn units_of(&self, task: &Task) -> u64 {
+        let listed = |entry: &TaskEntry| in_units(entry.reward, self.units_per_one);
+        self.entry(task).map_or_else(|| self.units_at(task.stop), listed)
     }
 
     /// A row's rewards in units; stop 1 comes first.
@@ -131,6 +165,33 @@ impl Tasks {
     pub fn largest(&self) -> f64 {
         self.value(self.all_units().filter_map(|row| row.iter().copied().max()).max().unwrap_or(0))
     }
+}
+
+/// The power of ten that keeps the most digits of these rewards.
+fn units_per_one(rewards: impl Iterator<Item = (StopId, f64)>) -> Result<f64, BadReward> {
+    let (mut largest, mut total, mut integers, mut bad) = (0.0_f64, 0.0, true, None);
+    rewards.for_each(|(stop, value)| {
+        if !(0.0..=1e200).contains(&value) {
+            bad.get_or_insert(BadReward { row: stop.row.0 + 1, stop: stop.number, value });
+        }
+        largest = largest.max(value);
+        total += value;
+        integers &= (value as u64 as f64).to_bits() == value.abs().to_bits();
+    });
+    bad.map_or(Ok(()), Err)?;
+    let mut exponent =
+        if integers { 0 } else { (8 - largest.log10().floor() as i32).clamp(3, 300) };
+    while total * 10_f64.powi(exponent) > MAX_EXACT {
+        exponent -= 1;
+    }
+    Ok(10_f64.powi(exponent))
+}
+
+fn in_units(value: f64, units_per_one: f64) -> u64 {
+    let exact = value * units_per_one;
+    // Adding a half would round an odd number above 2^52 up.
+    let whole = exact as u64;
+    (whole + u64::from(exact - whole as f64 >= 0.5)).max(u64::from(value > 0.0))
 }
 
 #[cfg(test)]

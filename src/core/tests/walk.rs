@@ -12,7 +12,7 @@ use oasp_core::walk::{Cursor, Step, Walk, WalkFault};
 use crate::ladder::{EAST, WEST, at, drive, facing_in, ladder, row};
 
 fn visits(stops: &[(usize, usize)]) -> Vec<Task> {
-    stops.iter().map(|&(row, number)| Task { stop: RowId(row).stop(number), reward: 1.0 }).collect()
+    stops.iter().map(|&(row, number)| Task::new(RowId(row).stop(number), 1.0)).collect()
 }
 
 /// Out through the first row and back through the last: 28 m.

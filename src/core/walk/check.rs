@@ -1,5 +1,8 @@
 //! The rules that every walk keeps. They share no arithmetic with the solvers.
 
+use rustc_hash::FxHashSet;
+
+use super::walk::Refill;
 use crate::network::{Element, Location, Network, Place, Situation, Stretch};
 use crate::tasks::Task;
 
@@ -24,6 +27,16 @@ pub enum WalkFault {
     ServedTwice,
     #[error("the route costs more than the budget")]
     OverBudget,
+    #[error("the route refills where there is no such station")]
+    NoStation,
+    #[error("the route runs a tank dry, overfills a cart, or leaves a cart full")]
+    OverLoad,
+    #[error("the route ends after the shift")]
+    OverShift,
+    #[error("two robots enter one row")]
+    SharedRow,
+    #[error("a robot takes more charges than it may")]
+    TooManyCharges,
 }
 
 pub(super) fn ensure(holds: bool, fault: WalkFault) -> Result<(), WalkFault> {
@@ -71,10 +84,14 @@ pub(super) fn check_stops(
     situation: &Situation,
     tasks: &[Task],
 ) -> Result<(), WalkFault> {
-    let mut served = situation.served.clone();
+    let (mut served, mut entries) = (situation.served.clone(), FxHashSet::default());
     for task in tasks {
         ensure(situation.closures.is_stop_open(network, task.stop), WalkFault::Closed)?;
-        ensure(served.insert(task.stop), WalkFault::ServedTwice)?;
+        let is_new = match task.entry {
+            Some(entry) => !served.contains(task.stop) && entries.insert(entry),
+            None => served.insert(task.stop),
+        };
+        ensure(is_new, WalkFault::ServedTwice)?;
     }
     Ok(())
 }
@@ -84,17 +101,22 @@ pub(super) fn served_by_end(
     network: &Network,
     way: &[Stretch],
     tasks: &[Task],
+    refills: &[Refill],
 ) -> Result<Vec<usize>, WalkFault> {
     let (mut counts, mut served) = (Vec::with_capacity(way.len()), 0);
-    for &stretch in way {
-        let mut ahead = stretch;
-        while let Some(place) = tasks.get(served).and_then(|task| place_on(network, ahead, task)) {
+    for (index, &stretch) in way.iter().enumerate() {
+        let next_refill = refills.get(refills.partition_point(|it| it.stretches <= index));
+        let (mut ahead, due) = (stretch, &tasks[..next_refill.map_or(tasks.len(), |it| it.tasks)]);
+        while let Some(place) = due.get(served).and_then(|task| place_on(network, ahead, task)) {
             ahead.from = place.along;
             served += 1;
         }
         counts.push(served);
     }
-    ensure(served == tasks.len(), WalkFault::StopNotPassed)?;
+    let is_in_turn = |refill: &Refill| {
+        counts.get(..refill.stretches).is_some_and(|it| *it.last().unwrap_or(&0) == refill.tasks)
+    };
+    ensure(served == tasks.len() && refills.iter().all(is_in_turn), WalkFault::StopNotPassed)?;
     Ok(counts)
 }
 

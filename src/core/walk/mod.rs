@@ -8,4 +8,4 @@ mod walk;
 
 pub use check::WalkFault;
 pub use cursor::{Cursor, Step};
-pub use walk::Walk;
+pub use walk::{Refill, Service, Walk};

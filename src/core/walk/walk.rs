@@ -17,9 +17,38 @@ pub struct Walk {
     stretches: Vec<Stretch>,
     /// In the order of service.
     tasks: Vec<Task>,
+    refills: Vec<Refill>,
     /// For each stretch, how many stops have been served at its end.
     served_by_end: Vec<usize>,
     usage: Usage,
+}
+
+/// What a robot does on its way.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Service {
+    /// In order.
+    pub tasks: Vec<Task>,
+    pub refills: Vec<Refill>,
+    /// What both take.
+    pub usage: Usage,
+}
+
+/// A visit to a station, which refills a tank or empties a cart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Refill {
+    /// Its index among the site's stations.
+    pub station: usize,
+    /// How many of the walk's stretches come before it.
+    pub stretches: usize,
+    /// And how many of its tasks.
+    pub tasks: usize,
+}
+
+/// Tasks that take the site's usual work, and no load.
+impl From<Vec<Task>> for Service {
+    fn from(tasks: Vec<Task>) -> Self {
+        Self { usage: Usage::work(tasks.len()), tasks, refills: Vec::new() }
+    }
 }
 
 impl Walk {
@@ -29,22 +58,22 @@ impl Walk {
         network: &Network,
         situation: &Situation,
         mut stretches: Vec<Stretch>,
-        tasks: Vec<Task>,
+        service: impl Into<Service>,
         budget: Cost,
     ) -> Result<Self, WalkFault> {
-        let start = situation.robot;
+        let (start, Service { tasks, refills, usage }) = (situation.robot, service.into());
         if stretches.is_empty() && !tasks.is_empty() {
             // The dock itself lies on a stop.
             stretches.push(start.place.to(start.place.along));
         }
         check::check_driving(network, situation, &stretches)?;
         check::check_stops(network, situation, &tasks)?;
-        let served_by_end = check::served_by_end(network, &stretches, &tasks)?;
-        let usage = Usage { stops_served: tasks.len(), ..network.usage(&stretches, start.heading) };
+        let served_by_end = check::served_by_end(network, &stretches, &tasks, &refills)?;
+        let usage = usage + network.usage(&stretches, start.heading);
         let longest = stretches.iter().map(|stretch| stretch.length().0).fold(1.0, f64::max);
         let rounding = Cost(ROUNDING_PER_STRETCH * longest * stretches.len() as f64);
         check::ensure(network.cost(usage).fits(budget + rounding), WalkFault::OverBudget)?;
-        Ok(Self { start, stretches, tasks, served_by_end, usage })
+        Ok(Self { start, stretches, tasks, refills, served_by_end, usage })
     }
 
     /// With the curves of a robot that steers, which the budget must then be checked on again.
@@ -63,6 +92,11 @@ impl Walk {
 
     pub fn tasks(&self) -> &[Task] {
         &self.tasks
+    }
+
+    /// In order.
+    pub fn refills(&self) -> &[Refill] {
+        &self.refills
     }
 
     pub fn usage(&self) -> Usage {

@@ -93,6 +93,7 @@ pub fn validate_leniently(file: &FieldFile, origin: &str) -> Result<(Site, Vec<P
         road_names: road_names.collect(),
         energy,
         timing,
+        load: None,
         in_minutes: false,
         plants: plants(file).context(origin.to_owned())?.into(),
         nodes: nodes.into(),

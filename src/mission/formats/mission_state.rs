@@ -160,7 +160,7 @@ impl From<StateV3> for SavedState {
             ahead: state.ahead.into_iter().map(Stretch::from).collect(),
             before_jump: state.before_jump.map(Into::into),
             task: state.task.map(|TaskV3 { row, stop, reward, stage }| TaskSnapshot {
-                task: Task { stop: RowId(row).stop(stop), reward },
+                task: Task::new(RowId(row).stop(stop), reward),
                 stage,
             }),
             unconfirmed: from_runs(state.unconfirmed),

@@ -86,7 +86,7 @@ impl Leftovers {
         let mut by_file = Access::new(&router_of_file);
         for stop in network.stops() {
             let reward = tasks.map_or(0.0, |tasks| tasks.reward_at(stop));
-            let must_visit = Task { stop, reward }.is_required(network);
+            let must_visit = Task::new(stop, reward).is_required(network);
             if !(reward > 0.0 || must_visit) || situation.served.contains(stop) {
                 continue;
             }

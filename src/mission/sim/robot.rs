@@ -21,6 +21,7 @@ const DISTANCE_ONLY: Energy = Energy {
     enter_row_wh: 0.0,
     turn_wh: 0.0,
     work_wh: 0.0,
+    work_wh_per_load: 0.0,
     standby_w: 0.0,
 };
 

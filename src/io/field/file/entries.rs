@@ -94,8 +94,16 @@ impl EnergyEntry {
     pub fn priced(self, timing: Timing) -> Energy {
         let Self { drive_wh_per_m, climb_wh_per_m, enter_row_wh, turn_wh, work_wh, standby_w } =
             self;
-        Energy { drive_wh_per_m, climb_wh_per_m, enter_row_wh, turn_wh, work_wh, standby_w: 0.0 }
-            .with_standby(standby_w.unwrap_or(0.0), timing)
+        Energy {
+            drive_wh_per_m,
+            climb_wh_per_m,
+            enter_row_wh,
+            turn_wh,
+            work_wh,
+            work_wh_per_load: 0.0,
+            standby_w: 0.0,
+        }
+        .with_standby(standby_w.unwrap_or(0.0), timing)
     }
 }
 

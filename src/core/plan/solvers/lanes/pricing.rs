@@ -338,7 +338,13 @@ impl<'a> Pricing<'a> {
             (stops_served, reward) = (stops_served + usize::from(it.has_work), reward + it.worth);
             let driven = (line.along(it.stop.number) - from.along).abs() * 2.0;
             let climbed = (line.relief(it.stop.number) - relief).abs();
-            let cost = network.cost(Usage { driven, climbed, entries, turns, stops_served });
+            let cost = network.cost(Usage {
+                driven,
+                climbed,
+                entries,
+                turns,
+                ..Usage::work(stops_served)
+            });
             Point { cost: self.rounding.up(cost), reward }
         });
         Profile::new(points.collect())

@@ -202,7 +202,7 @@ impl<'a> Pricing<'a> {
                 return work;
             }
             let (driven, climbed) = ((line.along(stop) - start) * 2.0, line.relief(stop) - relief);
-            let usage = Usage { driven, climbed, entries, turns, stops_served };
+            let usage = Usage { driven, climbed, entries, turns, ..Usage::work(stops_served) };
             if crossings.is_empty() {
                 return network.cost(usage);
             }
