@@ -125,6 +125,10 @@ fn obstacle(finding: &Finding, site: &Site, file: &FieldFile, origin: &str) -> O
         (Track::Spur, _) => {
             (format!("{origin}: the dock or its way to the nearest road"), "move the dock")
         }
+        (Track::Road(road), _) if site.network.tracks().leads_to_station(road) => {
+            let way = site.network.tracks().label(finding.track);
+            (format!("{origin}: {way}"), "move the station, or lead a road to it")
+        }
         (Track::Road(road), Some(roads)) => (roads[road.0].label(origin), "move its points"),
         (Track::Road(_), None) => {
             let road = site.network.tracks().label(finding.track);

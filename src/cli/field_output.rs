@@ -4,7 +4,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use oasp_core::site::Site;
+use oasp_core::quote::listed;
+use oasp_core::site::{Load, LoadKind, Site};
 use oasp_core::units::Metres;
 use oasp_io::field::Problem;
 use oasp_io::field::file::FieldFile;
@@ -45,14 +46,25 @@ pub fn draw(
 
 pub fn description(site: &Site) -> String {
     let lanes: Metres = site.rows().iter().map(|row| row.line.length()).sum();
-    let roads = match site.network.tracks().roads.len() {
+    let roads = match site.network.tracks().own_roads().len() {
         1 => "1 road".to_owned(),
         count => format!("{count} roads"),
     };
+    let load = site.load.as_ref().map(load_description).unwrap_or_default();
     format!(
-        "{} rows, {} stops, {lanes} m of rows, {roads}, budget in {}",
+        "{} rows, {} stops, {lanes} m of rows, {roads}, budget in {}{load}",
         site.rows().len(),
         site.stop_count(),
         site.unit()
     )
+}
+
+fn load_description(load: &Load) -> String {
+    let (kind, served) = match load.kind {
+        LoadKind::Tank => ("tank", "refilled"),
+        LoadKind::Cart => ("cart", "emptied"),
+    };
+    let capacity = format!("{} {}", load.capacity, load.unit);
+    let stations = listed(load.stations.iter().map(|station| station.name.as_str()));
+    format!(", a {kind} of {} that is {served} at {stations}", capacity.trim_end())
 }

@@ -75,6 +75,10 @@ pub(crate) fn kind_and_name(site: &Site, track: Track) -> (&'static str, Option<
 
 /// Without `roads` in the field file, there is one through the entrances and one through the exits.
 pub(crate) fn road_name(site: &Site, road: RoadId) -> &str {
+    let tracks = site.network.tracks();
+    if tracks.leads_to_station(road) {
+        return tracks.roads[road].label.trim_start_matches("the ");
+    }
     let implied = if road.0 == 0 { "entrances" } else { "exits" };
     site.road_names.get(road.0).map_or(implied, String::as_str)
 }

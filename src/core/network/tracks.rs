@@ -46,6 +46,8 @@ pub struct Tracks {
     pub dock_heading: Option<f64>,
     pub spur: Line,
     pub roads: TiVec<RoadId, Road>,
+    /// So many of the roads, the last ones, only lead from a station to the nearest road.
+    pub station_ways: usize,
     pub rows: TiVec<RowId, Row>,
 }
 
@@ -90,6 +92,15 @@ impl Tracks {
         let roads = (0..self.roads.len()).map(|road| Track::Road(RoadId(road)));
         let rows = (0..self.rows.len()).map(|row| Track::Row(RowId(row)));
         [Track::Spur].into_iter().chain(roads).chain(rows)
+    }
+
+    /// The roads that the site lists or that its rows imply, without the ways to stations.
+    pub fn own_roads(&self) -> &[Road] {
+        &self.roads.raw[..self.roads.len() - self.station_ways]
+    }
+
+    pub fn leads_to_station(&self, road: RoadId) -> bool {
+        road.0 >= self.own_roads().len()
     }
 
     /// Whether a place is the dock. One that lies on a road is a place of other tracks too.

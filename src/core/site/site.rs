@@ -106,7 +106,13 @@ impl Site {
             .collect();
         let roads = vec![Road { label: "the headland".to_owned(), line, rules: Rules::default() }];
         let spur = Line::through(vec![dock]);
-        let tracks = Tracks { dock_heading: None, spur, roads: roads.into(), rows: rows.into() };
+        let tracks = Tracks {
+            dock_heading: None,
+            spur,
+            roads: roads.into(),
+            station_ways: 0,
+            rows: rows.into(),
+        };
         Self {
             frame: frame.to_owned(),
             has_field_file: false,
@@ -158,7 +164,7 @@ impl Site {
 
     /// Whether the field file lists roads, or implies more than the one through the entrances.
     pub fn has_roads_to_tell(&self) -> bool {
-        !self.road_names.is_empty() || self.network.tracks().roads.len() > 1
+        !self.road_names.is_empty() || self.network.tracks().own_roads().len() > 1
     }
 
     /// The unit of budgets and costs.
@@ -193,7 +199,7 @@ impl Site {
         self.plants.first().map(|plants| self.rows()[plants.row].line.nearest(plants.points[0]).1)
     }
 
-    /// Names the layout to a millimetre: rows, stops, exits and roads, but not prices or
+    /// Names the layout to a millimetre: rows, stops, exits and roads, but not stations, prices or
     /// constraints, which users adjust in mid-mission. Saved missions hold it, so the recipe must
     /// never change.
     pub fn layout_digest(&self) -> String {
@@ -210,7 +216,7 @@ impl Site {
                 hash_millimetres(&mut hasher, row.line.vertex(row.line.last_vertex()).iter());
             }
             // Not a road's vertices: one of them is the dock's joint, and the dock may move.
-            for Road { line, .. } in &self.network.tracks().roads {
+            for Road { line, .. } in self.network.tracks().own_roads() {
                 hash_millimetres(&mut hasher, [&line.length().0]);
                 for share in [0.0, 0.25, 0.5, 0.75, 1.0] {
                     hash_millimetres(&mut hasher, line.point(line.length() * share).iter());

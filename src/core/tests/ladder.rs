@@ -41,6 +41,7 @@ pub fn ladder(rules: [Rules; 3]) -> Network {
         rules: Rules::default(),
     };
     let tracks = Tracks {
+        station_ways: 0,
         dock_heading: None,
         spur: line(&[[0.0, 0.0]]),
         roads: vec![road(0.0), road(10.0)].into(),

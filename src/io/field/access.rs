@@ -34,15 +34,15 @@ pub struct Fault {
 }
 
 /// For each joint, whether the robot can get there from the dock, and from there to the dock.
-struct Access<'a> {
+pub struct Access<'a> {
     network: &'a Network,
     is_reached: TiVec<JointId, bool>,
     leads_home: TiVec<JointId, bool>,
 }
 
 /// The faults of the layout itself, were every row open. Closed parts of rows have none.
-pub fn faults(network: &Network, exits: &[Option<Point>]) -> Vec<Fault> {
-    let access = Access::new(network, |_| true);
+pub fn faults(access: &Access, exits: &[Option<Point>]) -> Vec<Fault> {
+    let network = access.network;
     let mut faults = Vec::new();
     for (id, row) in network.rows().iter_enumerated().filter(|(_, row)| row.open_to > 0) {
         let entrance = ("entrance", Metres::ZERO, row.line.vertex(0));
@@ -80,7 +80,7 @@ pub fn cut_off_by_closures(network: &Network) -> Vec<Fault> {
 }
 
 impl<'a> Access<'a> {
-    fn new(network: &'a Network, is_open: impl Fn(Stretch) -> bool) -> Self {
+    pub fn new(network: &'a Network, is_open: impl Fn(Stretch) -> bool) -> Self {
         let search = |outwards: bool| {
             let next = |&joint: &JointId| {
                 let lanes = network.joints()[joint].lanes.iter().filter_map(|&(lane, away)| {
@@ -100,6 +100,16 @@ impl<'a> Access<'a> {
             is_found
         };
         Self { network, is_reached: search(true), leads_home: search(false) }
+    }
+
+    /// The cause and the fix, if the robot cannot drive from the dock to a joint and back.
+    pub fn fault_at(&self, place: Place) -> Option<String> {
+        let (cause, fix) = match self.network.element(place) {
+            Element::Joint(joint) if !self.is_reached[joint] => NO_WAY_THERE,
+            Element::Joint(joint) if !self.leads_home[joint] => NO_WAY_BACK,
+            _ => return None,
+        };
+        Some(format!("{cause}; {fix}"))
     }
 
     /// What is wrong with the first faulty lane of a row's open part.

@@ -1,5 +1,5 @@
-//! Finds rows that cross or repeat one another, that a road or the way to the dock cuts, or that
-//! closed rows cut off.
+//! Finds rows that cross or repeat one another, that a road or the way to the dock or a station
+//! cuts, or that closed rows cut off.
 
 use std::collections::BTreeMap;
 
@@ -71,7 +71,7 @@ pub fn conflicts(site: &Site) -> Vec<Fault> {
 
 /// A road that the file lists may cross any row: it is a cross aisle. Lanes with nodes say where they meet.
 fn is_meant(site: &Site, how: Meeting, row: Track, other: Track) -> bool {
-    let is_listed_road = matches!(other, Track::Road(_)) && !site.road_names.is_empty();
+    let is_listed_road = matches!(other, Track::Road(road) if road.0 < site.road_names.len());
     (how == Meeting::Crossing && is_listed_road)
         || (site.nodes.are_on(row) && site.nodes.are_on(other))
 }
@@ -84,6 +84,10 @@ fn cause_and_fix(site: &Site, how: Meeting, other: Track) -> String {
     };
     let name_and_fix = match other {
         Track::Row(row) => format!("row {:?}; check the points of both", site.rows()[row].name),
+        Track::Road(road) if site.network.tracks().leads_to_station(road) => format!(
+            "{}; move the station, or lead a road to it",
+            site.network.tracks().label(other)
+        ),
         Track::Road(road) => match site.road_names.get(road.0) {
             Some(name) => format!("road {name:?}; end that road where it meets the row"),
             None => format!(
@@ -124,11 +128,12 @@ fn meeting(network: &Network, row: &Piece, other: &Piece) -> Option<(Meeting, Po
     (!is_joint).then_some((Meeting::Crossing, first))
 }
 
-/// Whether an end of a piece is where a row, or the way from the dock, ends on a road.
+/// Whether an end of a piece is where a row, or the way from the dock or a station, ends on a road.
 fn is_open_end(network: &Network, piece: &Piece, end: usize) -> bool {
     let (track, along) = (piece.track, piece.span[end]);
     match (track, end) {
-        (Track::Road(_), _) | (Track::Spur, 0) => false,
+        (Track::Road(road), _) => end == 1 && network.tracks().leads_to_station(road),
+        (Track::Spur, 0) => false,
         (Track::Row(_), 0) => along == Metres::ZERO,
         _ => along == piece.line.length() && network.row_around(Place { track, along }).is_none(),
     }

@@ -1,4 +1,4 @@
-//! Makes one network of rows, roads and a dock that are drawn each on its own.
+//! Makes one network of rows, roads, a dock and stations that are drawn each on its own.
 //!
 //! Rows stay as they are. Each road is led through the very points where it meets a row or an
 //! earlier road, so that all tracks agree on where a joint is, and on its height.
@@ -9,7 +9,8 @@ use std::ops::RangeInclusive;
 use anyhow::Result;
 use itertools::Itertools;
 use oasp_core::network::{
-    JointId, Line, Network, Place, Point, Prices, Road, RoadId, Row, SAME_PLACE, Track, Tracks,
+    JointId, Line, Network, Place, Point, Prices, Road, RoadId, Row, Rules, SAME_PLACE, Track,
+    Tracks,
 };
 use oasp_core::site::Nodes;
 use oasp_core::units::Metres;
@@ -17,6 +18,7 @@ use ordered_float::OrderedFloat;
 use typed_index_collections::TiVec;
 
 use super::contacts::{Contact, SAME_CONTACT, TOUCH, contacts};
+use super::file::StationEntry;
 
 /// The joints found so far, and the roads through them.
 struct Joiner {
@@ -38,14 +40,16 @@ struct Vertex {
 }
 
 /// `exits` has each row's exit as it is drawn. There is at least one row and one road.
+/// Also gives the place of each station, which is a joint.
 pub fn join(
     rows: Vec<Row>,
     exits: &[Option<Point>],
     mut roads: Vec<Road>,
     nodes: &Nodes,
     dock: Point,
+    stations: &[StationEntry],
     prices: Prices,
-) -> Result<Network> {
+) -> Result<(Network, Vec<Place>)> {
     let mut contacts = contacts(&rows, exits, &roads, nodes)?;
     let courses = roads.iter().map(|road| Course::new(&road.line)).collect();
     let mut joiner = Joiner { joints: TiVec::new(), courses };
@@ -59,23 +63,34 @@ pub fn join(
     }
 
     let dock_joint = joiner.join_roads(&nearest_roads(&roads, nodes, dock));
-    let (mouth, _) = joiner.joints[dock_joint];
-    let is_on_road = (dock - mouth).norm() <= TOUCH.0;
-    let spur = Line::through(if is_on_road { vec![mouth] } else { vec![dock, mouth] });
+    let spur = joiner.way_to_road(dock, dock_joint);
+    let mouth = |station: &StationEntry| {
+        let at = station.at.point();
+        let is_at_dock = (at - dock).xy().norm() <= TOUCH.0;
+        (!is_at_dock).then(|| joiner.join_roads(&nearest_roads(&roads, nodes, at)))
+    };
+    let mouths: Vec<_> = stations.iter().map(mouth).collect();
     let spur_end = Place { track: Track::Spur, along: spur.length() };
     let mut meetings = Vec::from_iter(joiner.meeting(dock_joint, spur_end));
     for (index, road) in roads.iter_mut().enumerate() {
         road.line = joiner.finish(RoadId(index), &mut meetings);
     }
-    let tracks = Tracks { dock_heading: None, spur, roads: roads.into(), rows: rows.into() };
-    Ok(Network::new(tracks, &meetings, prices))
+    let (own_roads, mut places) = (roads.len(), Vec::new());
+    for (station, mouth) in stations.iter().zip(mouths) {
+        let place =
+            mouth.map(|mouth| joiner.add_station(station, mouth, &mut roads, &mut meetings));
+        places.push(place.unwrap_or(Place::DOCK));
+    }
+    let (station_ways, roads, rows) = (roads.len() - own_roads, roads.into(), rows.into());
+    let tracks = Tracks { dock_heading: None, spur, roads, station_ways, rows };
+    Ok((Network::new(tracks, &meetings, prices), places))
 }
 
-/// The place on a road that is nearest to the dock, and then the other roads that it joins there.
-fn nearest_roads(roads: &[Road], nodes: &Nodes, dock: Point) -> Vec<(RoadId, Metres)> {
+/// The place on a road that is nearest to the dock or a station, and then the other roads that it joins there.
+fn nearest_roads(roads: &[Road], nodes: &Nodes, point: Point) -> Vec<(RoadId, Metres)> {
     let mut best = (0, (Metres::ZERO, Metres::INFINITY));
     for (index, road) in roads.iter().enumerate() {
-        let nearest = road.line.nearest(dock);
+        let nearest = road.line.nearest(point);
         if nearest.1 < best.1.1 - SAME_PLACE {
             best = (index, nearest);
         }
@@ -89,7 +104,7 @@ fn nearest_roads(roads: &[Road], nodes: &Nodes, dock: Point) -> Vec<(RoadId, Met
     let near = [(RoadId(first), along)].into_iter().chain(others);
     let (by_nodes, mut joined): (Vec<_>, Vec<_>) =
         near.partition(|&(road, _)| nodes.are_on(Track::Road(road)));
-    // Roads with nodes may only pass over each other, so the dock joins one: that with a node there.
+    // Roads with nodes may only pass over each other, so it joins one: that with a node there.
     let at_node =
         by_nodes.iter().find(|&&(road, _)| nodes.name_at(Track::Road(road), mouth).is_some());
     joined.extend(at_node.or(by_nodes.first()));
@@ -138,6 +153,35 @@ impl Joiner {
             self.courses[road].pin(along, joint, self.joints[joint].0);
         }
         joint
+    }
+
+    /// It has no length where the point lies on the road.
+    fn way_to_road(&self, point: Point, joint: JointId) -> Line {
+        let (mouth, _) = self.joints[joint];
+        let is_on_road = (point - mouth).norm() <= TOUCH.0;
+        Line::through(if is_on_road { vec![mouth] } else { vec![point, mouth] })
+    }
+
+    /// The place of a station. One that lies off the finished roads gets a road of its own.
+    fn add_station(
+        &self,
+        station: &StationEntry,
+        mouth: JointId,
+        roads: &mut Vec<Road>,
+        meetings: &mut Vec<[Place; 2]>,
+    ) -> Place {
+        let on_road = self.joints[mouth].1.expect("a finished road has a place at each joint");
+        let line = self.way_to_road(station.at.point(), mouth);
+        if line.last_vertex() == 0 {
+            // Meeting itself makes a place a joint, also in the middle of a road.
+            meetings.push([on_road; 2]);
+            return on_road;
+        }
+        let track = Track::Road(RoadId(roads.len()));
+        meetings.push([on_road, Place { track, along: line.length() }]);
+        let label = format!("the way to station {}", station.name.trim());
+        roads.push(Road { label, line, rules: Rules::default() });
+        Place { track, along: Metres::ZERO }
     }
 
     /// Puts a place on a joint. If another is there already, the two meet.

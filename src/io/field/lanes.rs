@@ -145,7 +145,7 @@ fn row_line(file: &FieldFile, entry: &RowEntry) -> Result<Line> {
     }
 }
 
-fn check_name_and_heights<'a>(
+pub fn check_name_and_heights<'a>(
     file: &FieldFile,
     name: &str,
     points: impl IntoIterator<Item = &'a Position>,

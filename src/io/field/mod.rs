@@ -7,6 +7,9 @@ pub mod file;
 mod implied_roads;
 mod joining;
 mod lanes;
+mod load;
+#[cfg(test)]
+mod load_tests;
 pub mod route_graph;
 mod settings;
 pub mod survey;
@@ -16,4 +19,5 @@ pub mod turns;
 mod validate;
 
 pub use access::cut_off_by_closures;
+pub use load::refuse_load;
 pub use validate::{Problem, parse, read, validate, validate_leniently};

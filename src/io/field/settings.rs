@@ -55,6 +55,7 @@ pub fn check(file: &FieldFile) -> Result<()> {
         at_least("enter_row_wh", energy.enter_row_wh, 0.0)?;
         at_least("turn_wh", energy.turn_wh, 0.0)?;
         at_least("work_wh", energy.work_wh, 0.0)?;
+        at_least("work_wh_per_load", energy.work_wh_per_load.unwrap_or(0.0), 0.0)?;
         at_least("standby_w", energy.standby_w.unwrap_or(0.0), 0.0)?;
     }
     if let Some(timing) = file.timing {
@@ -62,6 +63,8 @@ pub fn check(file: &FieldFile) -> Result<()> {
         at_least("enter_row_s", timing.enter_row_s, 0.0)?;
         at_least("turn_s", timing.turn_s, 0.0)?;
         at_least("work_s", timing.work_s, 0.0)?;
+        at_least("work_s_per_load", timing.work_s_per_load, 0.0)?;
+        at_least("charge_s", timing.charge_s.unwrap_or(0.0), 0.0)?;
     }
     Ok(())
 }
@@ -90,7 +93,7 @@ pub fn sampling(file: &FieldFile) -> Result<Sampling> {
     }
 }
 
-fn at_least(key: &str, value: f64, least: f64) -> Result<()> {
+pub fn at_least(key: &str, value: f64, least: f64) -> Result<()> {
     ensure!(
         (least..=1e6).contains(&value),
         "`{key}` is {value}; give a number from {least} to 1000000"

@@ -21,7 +21,7 @@ const HEADLANDS: &str = "roads:
   - {name: east, points: [[10, 0], [10, 3]]}
 ";
 
-fn read(text: &str) -> Result<Site, String> {
+pub(super) fn read(text: &str) -> Result<Site, String> {
     build(&FieldFile::parse(text, "f.yaml").map_err(|error| format!("{error:#}"))?)
 }
 

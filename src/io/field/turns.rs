@@ -29,7 +29,7 @@ pub fn between_neighbours(site: &Site) -> Vec<RowTurn> {
     let network = &site.network;
     let Some(steering) = network.steering() else { return Vec::new() };
     let (tracks, mut turns) = (network.tracks(), Vec::new());
-    for road in tracks.roads.keys().map(Track::Road) {
+    for road in tracks.roads.keys().take(tracks.own_roads().len()).map(Track::Road) {
         let whole = Place { track: road, along: Metres::ZERO }.to(network.line(road).length());
         let mouths = network.joints_on(whole).iter().flat_map(|&(along, joint)| {
             let lanes = network.joints()[joint].lanes.iter();

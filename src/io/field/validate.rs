@@ -6,21 +6,21 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
-use oasp_core::network::{Network, Point, Prices, RoadId, Row, RowId, Track};
+use oasp_core::network::{Network, Place, Point, Prices, RoadId, Row, RowId, Track};
 use oasp_core::site::{MAX_STOPS, Nodes, Plants, Site};
 use oasp_core::units::Metres;
 
-use super::access::{self, Fault};
+use super::access::{self, Access, Fault};
 use super::file::{FieldFile, PlantsEntry, Position, SamplingName};
 use super::implied_roads::implied_roads;
 use super::lanes::{is_name, listed_roads, rows};
-use super::{joining, settings};
+use super::{joining, load, settings};
 
-/// From the nearest road. A dock further off is in other coordinates, or was left at 0, 0.
-const FURTHEST_DOCK: Metres = Metres(20_000.0);
+/// A dock or a station further off is in other coordinates, or was left at 0, 0.
+pub(super) const FURTHEST_FROM_ROAD: Metres = Metres(20_000.0);
 const MAX_PROBLEMS_SHOWN: usize = 20;
 
-/// A fault of one row or road.
+/// A fault of one row, road or station.
 pub struct Problem {
     /// Its place in the file, its cause and its fix.
     pub text: String,
@@ -61,23 +61,24 @@ pub fn validate(file: &FieldFile, origin: &str) -> Result<Site> {
 /// The field with each faulty row or road cut back to its first point, and what is wrong.
 pub fn validate_leniently(file: &FieldFile, origin: &str) -> Result<(Site, Vec<Problem>)> {
     settings::check(file).context(origin.to_owned())?;
+    load::check(file).context(origin.to_owned())?;
     let sampling = settings::sampling(file).context(origin.to_owned())?;
     let (rows, mut problems) = rows(file, origin);
     let timing = file.timing.unwrap_or_default();
     let energy = file.energy.map(|energy| energy.priced(timing));
     let prices = energy.map_or(Prices::METRES, Prices::from);
     let nodes = nodes(file);
-    let network =
+    let (network, stations) =
         joined(file, rows, &nodes, prices, origin, &mut problems).context(origin.to_owned())?;
     let to_road = network.tracks().spur.length();
     ensure!(
-        to_road <= FURTHEST_DOCK,
+        to_road <= FURTHEST_FROM_ROAD,
         "{origin}: the `dock` at ({}, {}) is {:.0} km from the nearest road, past the limit of {} km; give it in the \
          same coordinates as the rows",
         file.dock.x,
         file.dock.y,
         to_road.0 / 1e3,
-        FURTHEST_DOCK.0 / 1e3
+        FURTHEST_FROM_ROAD.0 / 1e3
     );
     let network = network.with_dock_heading(file.dock_heading_deg.map(yaw));
     let network = match file.turning_radius.filter(|&radius| radius > 0.0) {
@@ -93,7 +94,7 @@ pub fn validate_leniently(file: &FieldFile, origin: &str) -> Result<(Site, Vec<P
         road_names: road_names.collect(),
         energy,
         timing,
-        load: None,
+        load: load::load(file, &stations),
         in_minutes: false,
         plants: plants(file).context(origin.to_owned())?.into(),
         nodes: nodes.into(),
@@ -128,6 +129,7 @@ fn yaw(degrees: f64) -> f64 {
     (180.0 - (180.0 - degrees).rem_euclid(360.0)).to_radians()
 }
 
+/// The network, and the place of each station on it.
 fn joined(
     file: &FieldFile,
     rows: Vec<Row>,
@@ -135,20 +137,23 @@ fn joined(
     prices: Prices,
     origin: &str,
     problems: &mut Vec<Problem>,
-) -> Result<Network> {
+) -> Result<(Network, Vec<Place>)> {
     let (roads, road_problems) = match &file.roads {
         Some(entries) => listed_roads(file, entries, origin),
         None => (implied_roads(file), Vec::new()),
     };
     let exits: Vec<_> = file.rows.iter().map(|row| row.exit.map(Position::point)).collect();
-    let network = joining::join(rows, &exits, roads, nodes, file.dock.point(), prices)?;
+    let (dock, stations) = (file.dock.point(), file.stations.as_deref().unwrap_or_default());
+    let (network, places) = joining::join(rows, &exits, roads, nodes, dock, stations, prices)?;
     // A faulty road would cut off rows that are not at fault.
-    if road_problems.is_empty() {
-        let faults = access::faults(&network, &exits);
+    let access = road_problems.is_empty().then(|| Access::new(&network, |_| true));
+    if let Some(access) = &access {
+        let faults = access::faults(access, &exits);
         problems.extend(faults.iter().map(|fault| Problem::of_row(fault, file, origin)));
     }
     problems.extend(road_problems);
-    Ok(network)
+    problems.extend(load::station_problems(file, &places, &network, access.as_ref(), origin));
+    Ok((network, places))
 }
 
 /// Plants of a row that the file no longer has are ignored, so that a row can be deleted or renamed by hand.

@@ -33,8 +33,7 @@ use follow_path::FollowPathClient;
 use futures::future::BoxFuture;
 use inbox::{Inbox, Input};
 use oasp_core::units::Seconds;
-use oasp_io::field::check;
-use oasp_io::field::file::FieldFile;
+use oasp_io::field::{check, refuse_load};
 use oasp_io::files::yaml;
 use oasp_io::stopwatch;
 use oasp_mission::Mission;
@@ -76,7 +75,7 @@ fn run(mut node: Node, signalled: BoxFuture<'static, ()>) -> Result<()> {
     let (settings, mut warnings) = parameters::serve(&mut node, inbox.clone())?;
     let path = &settings.field_file;
     let text = (!path.is_empty()).then(|| yaml::read_text(Path::new(path))).transpose()?;
-    let validate = |text: &str| oasp_io::field::validate(&FieldFile::parse(text, path)?, path);
+    let validate = |text: &str| refuse_load(oasp_io::field::parse(text, path)?, path);
     let field = text.as_deref().map(validate).transpose()?;
     let recorded_field = text.filter(|text| text.len() <= MAX_RECORDED_FIELD_BYTES);
     warnings.extend(field.as_ref().and_then(check::warning));

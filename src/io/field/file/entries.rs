@@ -1,7 +1,7 @@
-//! The small values in a field file: positions, the datum and the prices of energy.
+//! The small values in a field file: positions, the datum, the load and the prices of energy.
 
 use oasp_core::network::{Energy, Point, Timing};
-use oasp_core::site::{Datum, MAX_COORDINATE_M};
+use oasp_core::site::{Datum, LoadKind, MAX_COORDINATE_M};
 use serde::{Deserialize, Serialize, Serializer};
 use serde_saphyr::FlowSeq;
 
@@ -45,9 +45,24 @@ pub struct EnergyEntry {
     pub turn_wh: f64,
     #[serde(default)]
     pub work_wh: f64,
+    /// From version 3 on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub work_wh_per_load: Option<f64>,
     /// From version 2 on.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub standby_w: Option<f64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LoadEntry {
+    pub capacity: f64,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub unit: String,
+    #[serde(default)]
+    pub kind: LoadKind,
+    #[serde(default)]
+    pub per_task: f64,
 }
 
 /// `[x, y]` or `[x, y, height]`, in metres.
@@ -92,18 +107,17 @@ impl From<EpsgCode> for String {
 
 impl EnergyEntry {
     pub fn priced(self, timing: Timing) -> Energy {
-        let Self { drive_wh_per_m, climb_wh_per_m, enter_row_wh, turn_wh, work_wh, standby_w } =
-            self;
+        let Self { drive_wh_per_m, climb_wh_per_m, enter_row_wh, turn_wh, work_wh, .. } = self;
         Energy {
             drive_wh_per_m,
             climb_wh_per_m,
             enter_row_wh,
             turn_wh,
             work_wh,
-            work_wh_per_load: 0.0,
+            work_wh_per_load: self.work_wh_per_load.unwrap_or(0.0),
             standby_w: 0.0,
         }
-        .with_standby(standby_w.unwrap_or(0.0), timing)
+        .with_standby(self.standby_w.unwrap_or(0.0), timing)
     }
 }
 

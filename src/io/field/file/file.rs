@@ -10,7 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_saphyr::{FlowMap, Spanned};
 use serde_with::skip_serializing_none;
 
-use super::entries::{DatumEntry, EnergyEntry, Position, SamplingName};
+use super::entries::{DatumEntry, EnergyEntry, LoadEntry, Position, SamplingName};
 use crate::files::yaml;
 
 const NEWEST_VERSION: u64 = 3;
@@ -30,6 +30,9 @@ pub struct FieldFile {
     pub sampling: Option<SamplingName>,
     pub reach: Option<f64>,
     pub plant_side: Option<PlantSide>,
+    pub load: Option<LoadEntry>,
+    #[serde(default, skip_serializing, deserialize_with = "stations_with_lines")]
+    pub stations: Option<Vec<StationEntry>>,
     pub energy: Option<EnergyEntry>,
     pub timing: Option<Timing>,
     pub turning_radius: Option<f64>,
@@ -82,6 +85,19 @@ pub struct RoadEntry {
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub nodes: NodesEntry,
     /// Where the road stands in the file; 0 if it was not read from one.
+    #[serde(skip)]
+    pub line: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct StationEntry {
+    #[serde(serialize_with = "yaml::write_name")]
+    pub name: String,
+    pub at: Position,
+    #[serde(default)]
+    pub service_s: f64,
+    /// Where the station stands in the file; 0 if it was not read from one.
     #[serde(skip)]
     pub line: u64,
 }
@@ -164,12 +180,21 @@ impl FieldFile {
             ("crs", 3, self.datum.is_some_and(|datum| datum.crs.is_some())),
             ("nodes", 3, in_rows(|it| !it.nodes.is_empty()) || in_roads(|it| !it.nodes.is_empty())),
             ("numbered_by", 3, self.plants.iter().any(|plants| plants.numbered_by.is_some())),
+            ("plant_side: both", 3, self.plant_side == Some(PlantSide::Both)),
+            ("load", 3, self.load.is_some()),
+            ("stations", 3, self.stations.is_some()),
+            ("work_s_per_load", 3, self.timing.is_some_and(|it| it.work_s_per_load != 0.0)),
+            ("charge_s", 3, self.timing.is_some_and(|it| it.charge_s.is_some())),
+            ("work_wh_per_load", 3, self.energy.is_some_and(|it| it.work_wh_per_load.is_some())),
         ];
         keys.into_iter().filter_map(|(key, since, is_used)| is_used.then_some((key, since)))
     }
 
     pub fn to_yaml(&self) -> Result<String> {
         let mut text = serde_saphyr::to_string(&Self { version: NEWEST_VERSION, ..self.clone() })?;
+        if let Some(stations) = &self.stations {
+            text += &list("stations", stations)?;
+        }
         text += &list("rows", &self.rows)?;
         if let Some(roads) = &self.roads {
             text += &list("roads", roads)?;
@@ -195,6 +220,13 @@ impl RoadEntry {
     }
 }
 
+impl StationEntry {
+    /// `field.yaml:6: station "bowser"`
+    pub fn label(&self, origin: &str) -> String {
+        format!("{}: station {:?}", place(origin, self.line), self.name)
+    }
+}
+
 fn default_frame() -> String {
     "map".to_owned()
 }
@@ -206,7 +238,11 @@ fn place(origin: &str, line: u64) -> String {
 /// The first line that has a key, not counting comments; 0 if none is found.
 fn line_of(key: &str, text: &str) -> u64 {
     let bare = |line: &str| line.split('#').next().unwrap_or(line).replace(['"', '\'', ' '], "");
-    let index = text.lines().position(|line| bare(line).contains(&format!("{key}:")));
+    let wanted = if key.contains(':') { bare(key) } else { format!("{key}:") };
+    // `load` is also the end of `work_s_per_load`.
+    let has_key =
+        |line: &str| line.match_indices(&wanted).any(|(at, _)| !line[..at].ends_with('_'));
+    let index = text.lines().position(|line| has_key(&bare(line)));
     index.map_or(0, |index| index as u64 + 1)
 }
 
@@ -220,6 +256,13 @@ fn roads_with_lines<'de, D: Deserializer<'de>>(
 ) -> Result<Option<Vec<RoadEntry>>, D::Error> {
     let roads = Vec::<Spanned<RoadEntry>>::deserialize(deserializer)?.into_iter();
     Ok(Some(roads.map(|road| RoadEntry { line: road.referenced.line(), ..road.value }).collect()))
+}
+
+fn stations_with_lines<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<Vec<StationEntry>>, D::Error> {
+    let stations = Vec::<Spanned<StationEntry>>::deserialize(deserializer)?.into_iter();
+    Ok(Some(stations.map(|it| StationEntry { line: it.referenced.line(), ..it.value }).collect()))
 }
 
 /// A list with one item on each line. Each list is written on its own, because `serde_saphyr`

@@ -3,5 +3,5 @@
 mod entries;
 mod file;
 
-pub use entries::{EnergyEntry, Position, SamplingName};
-pub use file::{FieldFile, PlantsEntry, RoadEntry, RowEntry};
+pub use entries::{EnergyEntry, LoadEntry, Position, SamplingName};
+pub use file::{FieldFile, PlantsEntry, RoadEntry, RowEntry, StationEntry};

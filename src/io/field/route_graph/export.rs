@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use anyhow::{Result, ensure};
 use itertools::Itertools;
 use oasp_core::network::{Element, Place, Row, SAME_PLACE, Stretch, Track};
-use oasp_core::site::Site;
+use oasp_core::site::{Site, Station};
 use oasp_core::units::Metres;
 use serde_json::{Value, json};
 
@@ -51,6 +51,10 @@ pub fn export(site: &Site) -> Result<String> {
             }
             if let Some(name) = site.nodes.name_at(track, point) {
                 nodes[id]["properties"]["metadata"]["name"] = json!(name);
+            }
+            let is_here = |it: &&Station| network.is_same_place(it.place, Place { track, along });
+            if let Some(station) = site.stations().iter().find(is_here) {
+                nodes[id]["properties"]["metadata"]["station"] = json!(station.name);
             }
             if let Some(from) = before.replace((id, at)) {
                 let ways = [[from, (id, at)], [(id, at), from]];
