@@ -83,6 +83,11 @@ fn read(arguments: &Arguments) -> Result<(GridMessage, Option<f64>)> {
         !matches!(arguments.budget, Some(Budget::Minutes(_))),
         "`battery_budget` is in metres or Wh, and cannot be a time; give a number or a share"
     );
+    anyhow::ensure!(
+        !arguments.inputs.lists_tasks(),
+        "`reward_grid` holds only a sum for each stop, so --load-column, --work-column, --side-column and \
+         --keep-column do not apply; leave them out, or plan with `oasp plan`"
+    );
     let (field, rewards) = arguments.inputs.load()?;
     let grid = match arguments.inputs.field_path() {
         Some(_) => to_grid::over_field(&field, &rewards, &Console)?,

@@ -30,6 +30,10 @@ impl Inputs {
         self.field.as_deref()
     }
 
+    pub fn lists_tasks(&self) -> bool {
+        self.options.lists_tasks()
+    }
+
     /// Reads both, and warns of what was left out.
     pub fn load(&self) -> Result<(Site, Tasks)> {
         let field = self.field_path().map(read_field).transpose()?;

@@ -11,7 +11,11 @@ mod placing;
 mod points;
 pub mod raster;
 mod samples;
+mod sides;
 mod table;
+mod task_columns;
+#[cfg(test)]
+mod tests;
 pub mod to_grid;
 mod value_column;
 mod zones;
@@ -20,10 +24,12 @@ use anyhow::{Result, ensure};
 use oasp_core::site::Site;
 use oasp_core::tasks::Tasks;
 pub use options::Options;
-use options::{MAX_VALUE, PointKind};
+use options::{MAX_VALUE, OF_TASKS, PointKind};
 
 use crate::files::{Input, has_extension};
 use crate::gis::Layer;
+
+const OF_POSITIONS: &str = "--points --reward-column --count-lines --where --sheet --header --decimal-mark --hidden-rows --crs --no-data --target";
 
 /// The rewards of a field's stops. Without a field, the file's own rows make one.
 /// The file's name and the options tell which reader it goes to.
@@ -41,22 +47,22 @@ pub fn load(input: &Input, site: Option<Site>, options: &Options) -> Result<(Sit
     let (site, rewards) = if has_extension(path, &["yaml", "yml"]) {
         options.allow_only("--reward-occupied", input, "a map")?;
         map::read_rewards(input, site, options)?
-    } else {
-        let (site, values) = if has_extension(path, &["tif", "tiff"]) {
-            let allowed = "--target --band --no-data --crs --reward-column";
-            options.allow_only(allowed, input, "a raster")?;
-            raster::read(input, site, options)?
-        } else if let Some(kind) = options.points {
-            let allowed = "--points --reward-column --count-lines --where --sheet --header --decimal-mark --hidden-rows --crs --no-data --target";
-            options.allow_only(allowed, input, "read by its positions")?;
-            match kind {
-                PointKind::Zones => zones::read(input, site, options)?,
-                _ => points::read(input, site, kind, options)?,
-            }
-        } else {
-            table::read(&Layer::read(input, &options.selection, |_| true)?.sheet, site, options)?
-        };
+    } else if has_extension(path, &["tif", "tiff"]) {
+        options.allow_only("--target --band --no-data --crs --reward-column", input, "a raster")?;
+        let (site, values) = raster::read(input, site, options)?;
         (site, Tasks::new(values)?)
+    } else if let Some(kind) = options.points {
+        let allowed = format!("{OF_POSITIONS} {OF_TASKS}");
+        options.allow_only(&allowed, input, "read by its positions")?;
+        if kind == PointKind::Samples {
+            options.allow_only(OF_POSITIONS, input, "read as samples, which are not tasks")?;
+        }
+        match kind {
+            PointKind::Zones => zones::read(input, site, options)?,
+            _ => points::read(input, site, kind, options)?,
+        }
+    } else {
+        table::read(&Layer::read(input, &options.selection, |_| true)?.sheet, site, options)?
     };
     let (rows, stops) = (site.rows().len(), site.stop_count());
     input

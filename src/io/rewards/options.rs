@@ -10,6 +10,9 @@ use crate::gis::Selection;
 /// Larger values count as not finite. Sums of their squares still are.
 pub(super) const MAX_VALUE: f64 = 1e100;
 
+/// The options that make each record a task of its own.
+pub(super) const OF_TASKS: &str = "--load-column --work-column --side-column --keep-column";
+
 /// How to read a file of rewards.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "clap", derive(clap::Args), group(skip))]
@@ -24,6 +27,18 @@ pub struct Options {
     /// The column that holds the reward or the measured value [default: reward]
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     pub reward_column: Option<String>,
+    /// The column that holds what a task takes from the tank or puts into the cart. With this or the next three options, each line, point or zone's plant is a task of its own
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
+    pub load_column: Option<String>,
+    /// The column that holds a task's seconds, in place of the field's time for each task
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
+    pub work_column: Option<String>,
+    /// The column that says left or right, looking into the row from its entrance
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
+    pub side_column: Option<String>,
+    /// A column to carry to each task's output, such as an order number. May be repeated
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
+    pub keep_column: Vec<String>,
     /// The column that holds both row and stop, in codes such as A-12-3. Without --location-pattern, it holds the names of a graph's nodes
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME", conflicts_with_all = ["row_column", "stop_column"]))]
     pub location_column: Option<String>,
@@ -113,6 +128,16 @@ impl Options {
             .map(|(given, usual)| given.as_deref().unwrap_or(usual))
     }
 
+    /// Whether each record is a task of its own, and not a part of its stop's sum.
+    pub fn lists_tasks(&self) -> bool {
+        self.task_column_names().next().is_some()
+    }
+
+    pub(super) fn task_column_names(&self) -> impl Iterator<Item = &String> {
+        let single = [&self.load_column, &self.work_column, &self.side_column];
+        single.into_iter().flatten().chain(&self.keep_column)
+    }
+
     pub(super) fn worth(&self, value: f64) -> f64 {
         self.target.map_or(value, |target| (target - value).abs())
     }
@@ -139,6 +164,10 @@ impl Options {
             ("--row-column", self.row_column.is_some()),
             ("--stop-column", self.stop_column.is_some()),
             ("--reward-column", self.reward_column.is_some()),
+            ("--load-column", self.load_column.is_some()),
+            ("--work-column", self.work_column.is_some()),
+            ("--side-column", self.side_column.is_some()),
+            ("--keep-column", !self.keep_column.is_empty()),
             ("--location-column", self.location_column.is_some()),
             ("--first-stop", self.first_stop.is_some()),
             ("--count-lines", self.count_lines),

@@ -1,17 +1,20 @@
 //! Values at points: reads them into a field's frame, and gives each plant's to one stop.
 
 use anyhow::{Result, ensure};
+use itertools::Itertools;
 use nalgebra::Point2;
 use oasp_core::network::StopId;
 use oasp_core::site::{PlantSide, Sampling, Site};
-use oasp_core::tasks::Values;
 use oasp_core::tasks::stop_index::{StopIndex, bounds};
+use oasp_core::tasks::{Side, Tasks, Values};
 
 use super::kriging::Sample;
 use super::no_data::NoData;
 use super::options::{MAX_VALUE, Options, PointKind};
 use super::placing::place;
 use super::samples::krige;
+use super::sides;
+use super::task_columns::{Details, TaskColumns};
 use super::value_column::ValueColumn;
 use crate::files::Input;
 use crate::files::columns::Columns;
@@ -39,18 +42,25 @@ pub fn read(
     site: Option<Site>,
     kind: PointKind,
     options: &Options,
-) -> Result<(Site, Values)> {
+) -> Result<(Site, Tasks)> {
     let layer = Layer::read(input, &options.selection, |it| matches!(it, Geometry::Point(_)))?;
     let columns = &layer.columns();
-    let (entries, coordinates) = entries(&layer, columns, kind, options)?;
+    let task_columns = TaskColumns::find(columns, site.as_ref(), options)?;
+    let (entries, details, coordinates) =
+        entries(&layer, columns, task_columns.as_ref(), kind, options)?;
     let (site, projection) = place(&coordinates, entries.iter().map(|entry| entry.0), site, input)?;
     let (low, high) = bounds(&site);
     let is_near =
         |at: &Point2<f64>| (at - at.sup(&low).inf(&high)).norm() <= NEAR_M.max((high - low).norm());
     let (mut samples, mut far) = (Vec::with_capacity(entries.len()), LeftOut::default());
+    let (mut details, mut of_samples) = (details.into_iter(), Vec::new());
     for &(position, value, line) in &entries {
+        let details = details.next();
         match projection.to_metres(position).ok().filter(is_near) {
-            Some(at) => samples.push(Sample { at, value }),
+            Some(at) => {
+                samples.push(Sample { at, value });
+                of_samples.extend(details);
+            }
             None => far.add(line),
         }
     }
@@ -62,26 +72,41 @@ pub fn read(
     );
     far.report(columns, "lie far from the field");
     drop(entries);
-    let values = match kind {
-        PointKind::Samples => krige(samples, &site, input, options)?,
-        _ => to_nearest_stops(&samples, &site, input)?,
+    let tasks = if kind == PointKind::Samples {
+        Tasks::new(krige(samples, &site, input, options)?)?
+    } else if let Some(task_columns) = task_columns {
+        let mut tasks = Vec::new();
+        to_nearest_stops(&samples, &site, input, |index, stop| {
+            let Sample { at, value } = samples[index];
+            let side = sides::of_point(&site.rows()[stop.row], stop.number, plane::level(at));
+            tasks.push(of_samples[index].clone().at(stop, value, side));
+        })?;
+        task_columns.into_tasks(&site, tasks)?
+    } else {
+        let mut values: Values = site.rows().iter().map(|row| vec![0.0; row.stop_count]).collect();
+        to_nearest_stops(&samples, &site, input, |index, stop| {
+            values[stop.row.0][stop.number - 1] += samples[index].value;
+        })?;
+        Tasks::new(values)?
     };
-    Ok((site, values))
+    Ok((site, tasks))
 }
 
+/// With `task_columns`, each entry has its details.
 fn entries(
     layer: &Layer,
     columns: &Columns,
+    task_columns: Option<&TaskColumns>,
     kind: PointKind,
     options: &Options,
-) -> Result<(Vec<Entry>, Coordinates)> {
+) -> Result<(Vec<Entry>, Vec<Details>, Coordinates)> {
     let choose = if kind == PointKind::Samples {
         ValueColumn::choose
     } else {
         ValueColumn::choose_for_plants
     };
     let value_column = choose(columns, &layer.properties(columns)?, options)?;
-    let mut no_data = NoData::new(options, false);
+    let (mut no_data, mut details) = (NoData::new(options, false), Vec::new());
     let (mut entries, [mut unplaced, mut empty, mut not_finite, mut negative, mut other]) =
         (Vec::new(), [LeftOut::default(); 5]);
     let (coordinates, kept) = layer.for_each(columns, &mut |record, parts| {
@@ -106,7 +131,10 @@ fn entries(
             (None, _) => unplaced.add(record.line),
             (_, None) => empty.add(record.line),
             (Some(at), _) if kind == PointKind::Plants => {
-                entries.push((at, options.reward(value)?, record.line));
+                let reward = options.reward(value)?;
+                details
+                    .extend(task_columns.map(|it| it.read(columns, record, reward)).transpose()?);
+                entries.push((at, reward, record.line));
             }
             (_, Some(value)) if !(-MAX_VALUE..=MAX_VALUE).contains(&value) => {
                 not_finite.add(record.line);
@@ -132,27 +160,28 @@ fn entries(
     not_finite.report(columns, "are not finite");
     negative.report(columns, "are negative (only --target allows that)");
     ensure!(!entries.is_empty(), "{input}: no point has a usable value; check --reward-column");
-    Ok((entries, coordinates))
+    Ok((entries, details, coordinates))
 }
 
-/// Adds each plant's reward to its nearest stop. A line of plants midway between two lanes would
-/// be split between them by survey noise, so lanes that have it on the field's `plant_side` come first.
-fn to_nearest_stops(plants: &[Sample], site: &Site, input: &Input) -> Result<Values> {
-    let (index, reach_m) = (StopIndex::new(site), reach_m(site));
-    let mut values: Values = site.rows().iter().map(|row| vec![0.0; row.stop_count]).collect();
+/// Tells `serve` each plant's index and its nearest stop. A line of plants midway between two lanes would
+/// be split between them by survey noise, so lanes that serve the side that it stands on come first.
+fn to_nearest_stops(
+    plants: &[Sample],
+    site: &Site,
+    input: &Input,
+    mut serve: impl FnMut(usize, StopId),
+) -> Result<()> {
+    let (index, reach_m, served) = (StopIndex::new(site), reach_m(site), served_sides(site));
     let mut unreached = 0;
-    for plant in plants {
+    for (number, plant) in plants.iter().enumerate() {
         let at = plane::level(plant.at);
-        let serves = |side: PlantSide, StopId { row, number }: StopId| {
-            let [before, here] =
-                [number - 1, number].map(|vertex| site.rows()[row].line.vertex(vertex));
-            ((here - before).xy().perp(&(at - here).xy()) > 0.0) == (side == PlantSide::Left)
+        let serves = |stop: &StopId| {
+            let is_left = sides::left_of(&site.rows()[stop.row], stop.number, at) > 0.0;
+            served[stop.row.0].is_none_or(|side| is_left == (side == Side::Left))
         };
-        let serving = site
-            .plant_side
-            .and_then(|side| index.within(at, reach_m).find(|&stop| serves(side, stop)));
+        let serving = site.plant_side.and_then(|_| index.within(at, reach_m).find(serves));
         match serving.or_else(|| index.nearest(at, reach_m)) {
-            Some(stop) => values[stop.row.0][stop.number - 1] += plant.value,
+            Some(stop) => serve(number, stop),
             None => unreached += 1,
         }
     }
@@ -170,7 +199,25 @@ fn to_nearest_stops(plants: &[Sample], site: &Site, input: &Input) -> Result<Val
             "{fault} and earn nothing; to change that distance, give the field `sampling: sum` and a `reach`"
         ));
     }
-    Ok(values)
+    Ok(())
+}
+
+/// For each lane, the one side that it serves, if it does not serve both. With `plant_side: both`, that is
+/// the lane of a last, odd line of plants, whose other side another lane serves.
+fn served_sides(site: &Site) -> Vec<Option<Side>> {
+    let lanes = site.rows().iter_enumerated();
+    match site.plant_side {
+        Some(PlantSide::Left) => lanes.map(|_| Some(Side::Left)).collect(),
+        Some(PlantSide::Right) => lanes.map(|_| Some(Side::Right)).collect(),
+        Some(PlantSide::Both) => {
+            let lines = site.plants.iter().into_group_map_by(|plants| plants.row);
+            let only_side = |(id, row)| {
+                lines.get(&id)?.iter().map(|it| sides::of_line(row, it)).all_equal_value().ok()?
+            };
+            lanes.map(only_side).collect()
+        }
+        None => Vec::new(),
+    }
 }
 
 /// The field's `reach`, or else the usual distance between its rows or between its stops, whichever is more.

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use oasp_core::quote::{as_argument, listed, quoted};
 
 use super::options::Options;
-use crate::files::columns::{Columns, has_word, is_in, words};
+use crate::files::columns::{Columns, has_word, is_in, is_named, words};
 use crate::files::sheet::{Record, is_number, is_text};
 
 /// A heading that ends in one of these says which thing its line is of, and not what that is worth.
@@ -48,8 +48,9 @@ impl ValueColumn {
         } else if is_given(columns, options)? {
             return columns.required(name, "--reward-column").map(Self::Column);
         }
+        let is_free = |name| !is_label(name) && !is_of_tasks(name, options);
         let others: Vec<_> =
-            others.iter().copied().filter(|&it| !is_label(columns.name(it))).collect();
+            others.iter().copied().filter(|&it| is_free(columns.name(it))).collect();
         let contents = contents(columns, &others)?;
         let candidates: Vec<_> =
             others.iter().zip(contents).filter(|it| it.1.may_be_numbers()).collect();
@@ -85,7 +86,9 @@ impl ValueColumn {
             rates.iter().zip(contents(columns, &rates)?).filter(|(_, it)| it.may_be_numbers());
         let plain = columns.optional(&["rate"])?.map(|column| vec![column]);
         match plain.unwrap_or_else(|| are_numbers.map(|it| *it.0).collect())[..] {
-            [only] if !is_told => Ok(Self::Column(only)),
+            [only] if !is_told && !is_of_tasks(columns.name(only), options) => {
+                Ok(Self::Column(only))
+            }
             _ => Self::choose(columns, &[], options),
         }
     }
@@ -134,6 +137,11 @@ impl ValueColumn {
 /// Whether the user names the column, or one is headed `reward`.
 fn is_given(columns: &Columns, options: &Options) -> Result<bool> {
     Ok(options.reward_column.is_some() || columns.optional(&["reward"])?.is_some())
+}
+
+/// Whether the user has given a column another use. It may hold the rewards too, but only if they say so.
+fn is_of_tasks(heading: &str, options: &Options) -> bool {
+    options.task_column_names().any(|name| is_named(heading, name))
 }
 
 fn is_label(heading: &str) -> bool {

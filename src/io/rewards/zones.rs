@@ -4,15 +4,17 @@ use anyhow::{Context, Result, ensure};
 use itertools::Itertools;
 use nalgebra::Point2;
 use oasp_core::network::StopId;
-use oasp_core::site::{Sampling, Site};
-use oasp_core::tasks::Values;
+use oasp_core::site::{PlantSide, Sampling, Site};
 use oasp_core::tasks::stop_index::stops;
+use oasp_core::tasks::{Side, Tasks, Values};
 use rstar::primitives::{GeomWithData, Line as Edge};
 use rstar::{AABB, RTree};
 
 use super::no_data::NoData;
 use super::options::Options;
 use super::placing::place;
+use super::sides;
+use super::task_columns::{Details, TaskColumns};
 use super::value_column::ValueColumn;
 use crate::files::Input;
 use crate::gis::{Geometry, Layer, Projection, Xy};
@@ -21,11 +23,20 @@ use crate::gis::{Geometry, Layer, Projection, Xy};
 struct Zone {
     edges: RTree<Edge<Xy>>,
     reward: f64,
+    details: Option<Details>,
 }
 
-pub fn read(input: &Input, site: Option<Site>, options: &Options) -> Result<(Site, Values)> {
+/// Where a piece of a stop's work lies.
+struct Spot {
+    stop: StopId,
+    at: Xy,
+    side: Option<Side>,
+}
+
+pub fn read(input: &Input, site: Option<Site>, options: &Options) -> Result<(Site, Tasks)> {
     let layer = Layer::read(input, &options.selection, |it| matches!(it, Geometry::Area(_)))?;
     let columns = &layer.columns();
+    let task_columns = TaskColumns::find(columns, site.as_ref(), options)?;
     let value_column = ValueColumn::choose_rate(columns, &layer.properties(columns)?, options)?;
     let (mut areas, mut no_data, mut others, mut empty) =
         (Vec::new(), NoData::new(options, false), 0, 0);
@@ -38,7 +49,11 @@ pub fn read(input: &Input, site: Option<Site>, options: &Options) -> Result<(Sit
             others += 1;
         } else if let Some(value) = no_data.screen(value_column.read(columns, record)?) {
             let reward = options.reward(Some(value))?;
-            areas.extend(polygons.into_iter().map(|rings| (rings, reward, record.line)));
+            let details =
+                task_columns.as_ref().map(|it| it.read(columns, record, reward)).transpose()?;
+            areas.extend(
+                polygons.into_iter().map(|rings| (rings, reward, details.clone(), record.line)),
+            );
         } else {
             empty += 1;
         }
@@ -54,10 +69,14 @@ pub fn read(input: &Input, site: Option<Site>, options: &Options) -> Result<(Sit
     })?;
     let corners = areas.iter().flat_map(|(rings, ..)| rings.iter().flatten().copied());
     let (site, projection) = place(&coordinates, corners, site, input)?;
-    let zones = areas.iter().map(|(rings, reward, line)| {
-        Zone::new(rings, *reward, &projection).with_context(|| layer.sheet.place(*line))
+    let zones = areas.into_iter().map(|(rings, reward, details, line)| {
+        let edges = edges(&rings, &projection).with_context(|| layer.sheet.place(line))?;
+        Ok(Zone { edges, reward, details })
     });
-    let (values, inside, overlaps) = at_stops(zones.collect::<Result<_>>()?, &site);
+    let (zones, spots) = (zones.collect::<Result<Vec<_>>>()?, spots(&site));
+    let (found, overlaps) = zones_at(&spots, &zones);
+    let in_zones = || spots.iter().zip(&found).filter_map(|(spot, zone)| Some((spot, (*zone)?)));
+    let inside = in_zones().map(|(spot, _)| spot.stop).dedup().count();
 
     ensure!(inside > 0, "{input}: no stop lies in any zone; {}", projection.why_elsewhere(first));
     if overlaps > 0 {
@@ -74,68 +93,86 @@ pub fn read(input: &Input, site: Option<Site>, options: &Options) -> Result<(Sit
     input.read_as(format!("{} zones ({placed}; {from})", kept - others - empty));
     input.leave_out(others, "features that are not polygons");
     input.leave_out(empty, "zones without a value");
-    Ok((site, values))
+    let tasks = if let Some(task_columns) = task_columns {
+        let task = |(spot, zone): (&Spot, &Zone)| {
+            Some(zone.details.clone()?.at(spot.stop, zone.reward, spot.side))
+        };
+        task_columns.into_tasks(&site, in_zones().filter_map(task).collect())?
+    } else {
+        Tasks::new(values(&spots, &found, &site))?
+    };
+    Ok((site, tasks))
 }
 
-/// The values, how many stops lie in a zone, and how often zones disagree.
-fn at_stops(mut zones: Vec<Zone>, site: &Site) -> (Values, usize, usize) {
+/// The smallest zone that each spot lies in, and how often zones disagree.
+fn zones_at<'a>(spots: &[Spot], zones: &'a [Zone]) -> (Vec<Option<&'a Zone>>, usize) {
     let area = |zone: &Zone| rstar::Envelope::area(&zone.edges.root().envelope());
-    zones.retain(|zone| zone.edges.size() > 0);
-    zones.sort_by(|a, b| area(a).total_cmp(&area(b)));
-    let places = places(site);
-    let index = places.iter().zip(0..).map(|(place, index)| GeomWithData::new(place.1, index));
+    let zones = zones.iter().filter(|zone| zone.edges.size() > 0);
+    let index = spots.iter().zip(0..).map(|(spot, index)| GeomWithData::new(spot.at, index));
     let index: RTree<GeomWithData<Xy, usize>> = RTree::bulk_load(index.collect());
-    let (mut rates, mut overlaps) = (vec![None; places.len()], 0);
-    for zone in &zones {
+    let (mut found, mut overlaps) = (vec![None; spots.len()], 0);
+    for zone in zones.sorted_by(|a, b| area(a).total_cmp(&area(b))) {
         let near = index.locate_in_envelope(zone.edges.root().envelope());
-        for place in near.filter(|place| zone.contains((*place.geom()).into())) {
-            let rate = rates[place.data].get_or_insert(zone.reward);
-            overlaps += usize::from(rate.total_cmp(&zone.reward).is_ne());
+        for spot in near.filter(|spot| zone.contains((*spot.geom()).into())) {
+            let first = found[spot.data].get_or_insert(zone);
+            overlaps += usize::from(first.reward.total_cmp(&zone.reward).is_ne());
         }
     }
+    (found, overlaps)
+}
+
+/// A stop earns the mean of its spots, or with `plant_side: both` their sum.
+fn values(spots: &[Spot], found: &[Option<&Zone>], site: &Site) -> Values {
     let mut values: Values = site.rows().iter().map(|row| vec![0.0; row.stop_count]).collect();
-    let (mut rates, mut inside) = (rates.into_iter(), 0);
-    for of_stop in places.chunk_by(|a, b| a.0 == b.0) {
-        let found: Vec<f64> = rates.by_ref().take(of_stop.len()).flatten().collect();
-        inside += usize::from(!found.is_empty());
-        let stop = of_stop[0].0;
-        values[stop.row.0][stop.number - 1] = found.iter().sum::<f64>() / of_stop.len() as f64;
+    let mut found = found.iter();
+    for of_stop in spots.chunk_by(|a, b| a.stop == b.stop) {
+        let sum: f64 = found.by_ref().take(of_stop.len()).flatten().map(|zone| zone.reward).sum();
+        let shares = if site.plant_side == Some(PlantSide::Both) { 1 } else { of_stop.len() };
+        let stop = of_stop[0].stop;
+        values[stop.row.0][stop.number - 1] = sum / shares as f64;
     }
-    (values, inside, overlaps)
+    values
 }
 
 /// Where each stop's work lies, in the order of the stops: beside it on each line of plants that it
 /// serves, or else under it.
-fn places(site: &Site) -> Vec<(StopId, Xy)> {
+fn spots(site: &Site) -> Vec<Spot> {
     let takes_lane = site.has_chosen_sampling && site.sampling == Sampling::Cell;
     let mut lines = vec![Vec::new(); site.rows().len()];
     for plants in site.plants.iter().filter(|_| !takes_lane) {
+        let row = &site.rows()[plants.row];
         let points: Vec<Xy> = plants.points.iter().map(|point| point.xy().into()).collect();
         let pieces = points.windows(2).map(|pair| Edge::new(pair[0], pair[1]));
-        lines[plants.row.0].push((points[0], RTree::bulk_load(pieces.collect())));
+        // Where both sides add up, the last plant of the shorter line must not count at every stop beyond it.
+        let beside = (site.plant_side == Some(PlantSide::Both)).then(|| plants.stops(row));
+        let (from, to) =
+            beside.into_iter().flatten().minmax().into_option().unwrap_or((1, row.stop_count));
+        let side = sides::of_line(row, plants);
+        lines[plants.row.0].push((from..=to, side, points[0], RTree::bulk_load(pieces.collect())));
     }
-    let mut places = Vec::with_capacity(site.stop_count());
+    let mut spots = Vec::with_capacity(site.stop_count());
     for (stop, at) in stops(site) {
         let (at, lines): (Xy, _) = (at.xy().into(), &lines[stop.row.0]);
-        places.extend(lines.is_empty().then_some((stop, at)));
-        places.extend(lines.iter().map(|(first, pieces)| {
-            (stop, pieces.nearest_neighbor(at).map_or(*first, |piece| piece.nearest_point(&at)))
-        }));
+        spots.extend(lines.is_empty().then_some(Spot { stop, at, side: None }));
+        for (_, side, first, pieces) in lines.iter().filter(|line| line.0.contains(&stop.number)) {
+            let at = pieces.nearest_neighbor(at).map_or(*first, |piece| piece.nearest_point(&at));
+            spots.push(Spot { stop, at, side: *side });
+        }
     }
-    places
+    spots
+}
+
+fn edges(rings: &[Vec<Xy>], projection: &Projection) -> Result<RTree<Edge<Xy>>> {
+    let mut edges = Vec::new();
+    for ring in rings {
+        let corners: Vec<_> = ring.iter().map(|&at| projection.to_metres(at)).try_collect()?;
+        let sides = corners.into_iter().map(Xy::from).circular_tuple_windows();
+        edges.extend(sides.map(|(from, to)| Edge::new(from, to)));
+    }
+    Ok(RTree::bulk_load(edges))
 }
 
 impl Zone {
-    fn new(rings: &[Vec<Xy>], reward: f64, projection: &Projection) -> Result<Self> {
-        let mut edges = Vec::new();
-        for ring in rings {
-            let corners: Vec<_> = ring.iter().map(|&at| projection.to_metres(at)).try_collect()?;
-            let sides = corners.into_iter().map(Xy::from).circular_tuple_windows();
-            edges.extend(sides.map(|(from, to)| Edge::new(from, to)));
-        }
-        Ok(Self { edges: RTree::bulk_load(edges), reward })
-    }
-
     /// By the even-odd rule, so holes count. A point on a shared border lies in one of the two.
     fn contains(&self, at: Point2<f64>) -> bool {
         let ray = AABB::from_corners(at.into(), [self.edges.root().envelope().upper()[0], at.y]);

@@ -5,14 +5,16 @@
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
-use oasp_core::network::RowId;
+use itertools::Itertools;
+use oasp_core::network::{RowId, StopId};
 use oasp_core::quote::{listed, quoted};
 use oasp_core::site::{Plants, Site};
-use oasp_core::tasks::Values;
+use oasp_core::tasks::{Side, Values};
 
 use crate::files::columns::{names_plants, words};
 use crate::files::row_names::key;
 use crate::rewards::options::{NumbersAre, Options};
+use crate::rewards::sides;
 
 pub struct Addresses<'a> {
     site: &'a Site,
@@ -154,20 +156,35 @@ impl<'a> Addresses<'a> {
         })
     }
 
+    /// The stop of each of its values.
+    pub fn stops(&self, index: usize) -> Vec<StopId> {
+        let Address { row: id, plants, .. } = self.rows[index];
+        let row = &self.site.rows()[id];
+        let numbers = plants.map_or_else(|| (1..=row.stop_count).collect(), |it| it.stops(row));
+        numbers.into_iter().map(|number| id.stop(number)).collect()
+    }
+
+    /// The side of the line of plants that it names, or of the only line that its lane serves.
+    pub fn side(&self, index: usize) -> Option<Side> {
+        let Address { name, row, plants, .. } = self.rows[index];
+        let is_lane = index == row.0;
+        let lines =
+            self.site.plants.iter().filter(|it| it.row == row && (is_lane || it.name == name));
+        sides::of_line(&self.site.rows()[row], plants.or_else(|| lines.exactly_one().ok())?)
+    }
+
     /// From the values of each of these to those of the field's stops.
     pub fn gather(&self, values: Values) -> Values {
         let mut stops: Values = self.site.rows().iter().map(|_| Vec::new()).collect();
-        for (address, values) in self.rows.iter().zip(values) {
+        for (index, (address, values)) in self.rows.iter().zip(values).enumerate() {
             let (row, sums) = (&self.site.rows()[address.row], &mut stops[address.row.0]);
             if address.plants.is_none() && sums.is_empty() {
                 *sums = values;
                 continue;
             }
             sums.resize(row.stop_count, 0.0);
-            let numbers =
-                address.plants.map_or_else(|| (1..=row.stop_count).collect(), |it| it.stops(row));
-            for (number, value) in numbers.into_iter().zip(values) {
-                sums[number - 1] += value;
+            for (stop, value) in self.stops(index).into_iter().zip(values) {
+                sums[stop.number - 1] += value;
             }
         }
         stops

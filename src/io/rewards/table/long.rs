@@ -1,22 +1,26 @@
-//! Long tables: a header, and a line for each stop.
+//! Long tables: a header, and a line for each stop or task.
 
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
+use oasp_core::network::RowId;
 use oasp_core::quote::{as_argument, listed, quoted};
 use oasp_core::site::{MAX_ROWS, MAX_STOPS, Site};
-use oasp_core::tasks::Values;
+use oasp_core::tasks::{TaskEntry, Tasks, Values};
 
 use super::addresses::Addresses;
 use super::look_alikes::ensure_named_alike;
+use super::site_of;
 use crate::files::Input;
 use crate::files::columns::Columns;
 use crate::files::row_names::{gaps, key, natural_order};
 use crate::rewards::location::refuse_date;
 use crate::rewards::no_data::NoData;
 use crate::rewards::options::Options;
+use crate::rewards::task_columns::{Details, TaskColumns};
 use crate::rewards::value_column::ValueColumn;
 
+#[derive(Clone, Copy)]
 struct Entry {
     row: u32,
     /// From 0. It is the stop, unless bays face each other.
@@ -40,12 +44,10 @@ struct NewRows {
     total_stops: usize,
 }
 
-/// Each row's name and values, in natural order; with a field, its rows' values and no names.
-pub fn read(
-    columns: &Columns,
-    site: Option<&Site>,
-    options: &Options,
-) -> Result<(Vec<String>, Values)> {
+/// Without a field, the table's rows make one, in natural order.
+pub fn read(columns: &Columns, field: Option<Site>, options: &Options) -> Result<(Site, Tasks)> {
+    let site = field.as_ref();
+    let task_columns = TaskColumns::find(columns, site, options)?;
     let (places, value_column) = choose(columns, options)?;
     let (stop_column, input) = (places[places.len() - 1], columns.sheet.input);
     let by_node = options.location_column.is_some() && options.location_pattern.is_none();
@@ -60,6 +62,7 @@ pub fn read(
     let mut rows = addresses.map_or_else(|| Rows::New(NewRows::default()), Rows::OfField);
     let (first, sides) = (options.first_stop.unwrap_or(1), sides(options));
     let (mut entries, mut no_data, mut empty) = (Vec::new(), NoData::new(options, false), 0);
+    let mut lines = Vec::new();
     let kept = columns.for_each(&options.selection.filters, |record| {
         ensure!(
             entries.len() < MAX_STOPS,
@@ -86,7 +89,11 @@ pub fn read(
             place => {
                 let bay = (place? * sides + bay % sides) as u32;
                 let reward = options.reward(value)?;
-                entries.push(Entry { row: row as u32, bay, line: record.line as u32, reward });
+                let entry = Entry { row: row as u32, bay, line: record.line as u32, reward };
+                if let Some(task_columns) = task_columns.as_ref().filter(|_| value.is_some()) {
+                    lines.push((entry, task_columns.read(columns, record, reward)?));
+                }
+                entries.push(entry);
             }
         }
         Ok(())
@@ -103,13 +110,56 @@ pub fn read(
         "a long table of {kept} lines (rows and {numbers} from {from}; {values_from})"
     ));
     input.leave_out(empty, "lines without a value");
-    match rows {
-        Rows::OfField(addresses) => Ok((Vec::new(), addresses.gather(values))),
+    let (names, values, tasks) = match rows {
+        Rows::OfField(addresses) => {
+            (Vec::new(), addresses.gather(values), tasks_in_field(lines, &addresses, options))
+        }
         Rows::New(rows) => {
             ensure_named_alike(&rows.names, input)?;
-            Ok(in_natural_order(&rows.names, values, input))
+            let (names, values) = in_natural_order(&rows.names, values, input);
+            let tasks = tasks_in_new_rows(lines, &rows.names, &names, options);
+            (names, values, tasks)
         }
-    }
+    };
+    let site = field.unwrap_or_else(|| site_of(names, &values));
+    let tasks = match task_columns {
+        Some(task_columns) => task_columns.into_tasks(&site, tasks)?,
+        None => Tasks::new(values)?,
+    };
+    Ok((site, tasks))
+}
+
+fn tasks_in_field(
+    lines: Vec<(Entry, Details)>,
+    addresses: &Addresses,
+    options: &Options,
+) -> Vec<TaskEntry> {
+    let mut known = HashMap::new();
+    let task = |(Entry { row, bay, reward, .. }, details): (Entry, Details)| {
+        let index = row as usize;
+        let (stops, side) =
+            known.entry(row).or_insert_with(|| (addresses.stops(index), addresses.side(index)));
+        details.at(
+            stops[bay as usize / sides(options)],
+            reward,
+            side.filter(|_| !options.facing_bays),
+        )
+    };
+    lines.into_iter().map(task).collect()
+}
+
+/// The rows were `met` in one order, and the site has them `ordered` in another.
+fn tasks_in_new_rows(
+    lines: Vec<(Entry, Details)>,
+    met: &[String],
+    ordered: &[String],
+    options: &Options,
+) -> Vec<TaskEntry> {
+    let ids: HashMap<_, _> = ordered.iter().zip((0..).map(RowId)).collect();
+    let task = |(Entry { row, bay, reward, .. }, details): (Entry, Details)| {
+        details.at(ids[&met[row as usize]].stop(bay as usize / sides(options) + 1), reward, None)
+    };
+    lines.into_iter().map(task).collect()
 }
 
 /// How many bays a stop has.
@@ -192,7 +242,7 @@ fn add_up(entries: &[Entry], rows: &Rows, columns: &Columns, options: &Options) 
         let (row, bay) = (entry.row as usize, entry.bay as usize);
         let first = std::mem::replace(&mut lines[row][bay], entry.line);
         ensure!(
-            first == 0 || options.sum_repeats || options.count_lines,
+            first == 0 || options.sum_repeats || options.count_lines || options.lists_tasks(),
             "{}: row {:?}, stop {} is on line {first} and on line {}; add repeats up with --sum-repeats, or choose \
              among them with --where COLUMN=VALUE",
             columns.sheet.place(entry.line as usize),

@@ -10,19 +10,19 @@ mod series;
 use anyhow::{Result, ensure};
 use oasp_core::network::Point;
 use oasp_core::site::Site;
-use oasp_core::tasks::Values;
+use oasp_core::tasks::{Tasks, Values};
 use oasp_core::units::Metres;
 
 use crate::files::columns::{Columns, is_named};
 use crate::files::sheet::{Record, Sheet, is_text};
 use crate::gis::positions::{self, PositionColumns};
-use crate::rewards::options::Options;
+use crate::rewards::options::{OF_TASKS, Options};
 
 const OF_ANY: &str = "--sheet --decimal-mark --hidden-rows --no-data --target --numbers-are";
 const OF_LONG: &str = "--row-column --stop-column --reward-column --location-column --first-stop --sum-repeats --count-lines --where --header --facing-bays";
 
 /// Tells a long table from a matrix, and reads it.
-pub fn read(sheet: &Sheet, site: Option<Site>, options: &Options) -> Result<(Site, Values)> {
+pub fn read(sheet: &Sheet, site: Option<Site>, options: &Options) -> Result<(Site, Tasks)> {
     let names = options.column_names();
     let location = options.location_column.as_deref();
     let known = [&names[..], &positions::NAMES, location.as_slice()].concat();
@@ -40,11 +40,12 @@ pub fn read(sheet: &Sheet, site: Option<Site>, options: &Options) -> Result<(Sit
         || location.is_some()
         || (!is_matrix && sheet.top.iter().any(is_header));
     let layout = if is_long { None } else { labels::find(sheet, site.as_ref(), options)? };
-    let (names, values) = if let Some(layout) = layout {
+    if let Some(layout) = layout {
         let kind =
             if layout.header.is_some() { "a matrix" } else { "a plain table, with no header" };
         options.allow_only(&format!("{OF_ANY} --labels --rows-are"), sheet.input, kind)?;
-        matrix::read(sheet, &layout, site.as_ref(), options)?
+        let (names, values) = matrix::read(sheet, &layout, site.as_ref(), options)?;
+        Ok((site.unwrap_or_else(|| site_of(names, &values)), Tasks::new(values)?))
     } else {
         let columns =
             if by_number { Columns::numbered(sheet) } else { Columns::find(sheet, &known) };
@@ -58,11 +59,17 @@ pub fn read(sheet: &Sheet, site: Option<Site>, options: &Options) -> Result<(Sit
              --row-column and --stop-column",
             sheet.input
         );
-        options.allow_only(&format!("{OF_ANY} {OF_LONG}"), sheet.input, "a long table")?;
-        long::read(&columns, site.as_ref(), options)?
-    };
+        options.allow_only(
+            &format!("{OF_ANY} {OF_LONG} {OF_TASKS}"),
+            sheet.input,
+            "a long table",
+        )?;
+        long::read(&columns, site, options)
+    }
+}
+
+/// The site that a table's own rows make.
+fn site_of(names: Vec<String>, values: &Values) -> Site {
     let rows = names.into_iter().zip(values.iter().map(Vec::len));
-    let site =
-        site.unwrap_or_else(|| Site::regular("map", Point::origin(), 0.0, Metres(1.0), rows));
-    Ok((site, values))
+    Site::regular("map", Point::origin(), 0.0, Metres(1.0), rows)
 }
