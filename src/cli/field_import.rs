@@ -79,6 +79,8 @@ pub struct Arguments {
 enum LanesName {
     /// Midway between neighbouring lines of plants
     Between,
+    /// In every second gap between the lines, serving the plants on both sides
+    Alternate,
     /// At --offset to the left of each line, looking into the rows
     Left,
     /// At --offset to the right of each line
@@ -197,6 +199,7 @@ impl Arguments {
         };
         let lanes = match (name, self.offset) {
             (LanesName::Between, None) => Lanes::Between,
+            (LanesName::Alternate, None) => Lanes::Alternate,
             (LanesName::AsGiven, None) => Lanes::AsGiven,
             (LanesName::Left, Some(offset)) => Lanes::Offset { left_m: offset },
             (LanesName::Right, Some(offset)) => Lanes::Offset { left_m: -offset },

@@ -6,6 +6,7 @@ mod field_files;
 mod fleet_graphs;
 mod labels;
 mod limits;
+mod loads;
 mod manual;
 mod maps;
 mod networks;

@@ -123,6 +123,8 @@ fn the_reference_has_exactly_the_keys_of_the_field_file() {
         ("rows", "rows: [{nonsense: 1}]"),
         ("roads", "roads: [{nonsense: 1}]"),
         ("plants", "plants: [{nonsense: 1}]"),
+        ("load", "load: {nonsense: 1}"),
+        ("stations", "stations: [{nonsense: 1}]"),
         ("energy", "energy: {nonsense: 1}"),
         ("timing", "timing: {nonsense: 1}"),
         ("datum", "datum: {nonsense: 1}"),

@@ -3,11 +3,13 @@
 use std::cell::RefCell;
 
 use itertools::Itertools;
-use oasp_core::network::RowId;
+use oasp_core::network::{Point, RowId};
 use oasp_core::tasks::Tasks;
+use oasp_core::tasks::cells::CellLayout;
+use oasp_core::tasks::grid::{Grid, GridMessage};
 
 use super::options::PointKind;
-use super::{Options, load};
+use super::{Options, load, to_grid};
 use crate::files::Input;
 use crate::gis::CrsName;
 
@@ -170,4 +172,19 @@ fn a_zone_counts_once_for_each_line_of_plants_beside_a_stop() {
     assert_eq!(listed.entries().iter().map(|it| &it.labels[0]).join(""), "ababb");
     let summed = tasks(table, &by_position(PointKind::Zones, Options::default()));
     assert_eq!([sums(&summed), sums(&listed)], [[[7.0, 7.0, 2.0], [0.0; 3]]; 2]);
+}
+
+#[test]
+fn a_stop_adds_the_means_of_its_two_lines_and_a_grid_carries_that_sum() {
+    let site =
+        crate::field::parse(&format!("{FIELD}sampling: plants\nreach: 0.3"), "f.yaml").unwrap();
+    // Cells of 1 m, whose centres lie from y = -1 to y = 3.
+    let corner = Point::new(-0.5, -1.5, 0.0);
+    let layout = CellLayout { width: 8, height: 5, resolution: 1.0, corner, yaw: 0.0 };
+    let cells = [70, 9, 30, 9, 20].map(|value| [value; 8]).concat();
+    let sample = |message| Grid::try_from(message).unwrap().rewards_on(&site).unwrap().0;
+    let tasks = sample(GridMessage::new("map".into(), layout, cells));
+    assert_eq!(sums(&tasks), [[100.0, 100.0, 30.0], [20.0; 3]]);
+    let published = to_grid::over_field(&site, &tasks, &RefCell::new(Vec::new())).unwrap();
+    assert_eq!(sums(&sample(published)), sums(&tasks));
 }

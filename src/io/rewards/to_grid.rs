@@ -72,7 +72,7 @@ fn nearest_plants(site: &Site, reach_m: f64) -> impl Iterator<Item = (StopId, Po
     plants_by_stop(site, reach_m).filter_map(|(stop, plants)| {
         let distance =
             |plant: &Point| OrderedFloat((plant - site.network.point_of(stop)).xy().norm());
-        Some((stop, plants.into_iter().min_by_key(distance)?))
+        Some((stop, plants.into_iter().map(|(_, at)| at).min_by_key(distance)?))
     })
 }
 

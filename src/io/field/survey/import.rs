@@ -7,9 +7,10 @@ use oasp_core::quote::listed;
 
 use super::block::Block;
 use super::kinds::KEEP_ALL;
+use super::lanes::{are_named_from_left, served_from_gap};
 use super::lines::Survey;
 use super::plant_line::{PlantLine, Surveyed, axis};
-use super::{Lanes, Layout, Side, blocks, gaps, links};
+use super::{Layout, Side, blocks, gaps, links};
 use crate::field::file::{FieldFile, Position, RoadEntry};
 use crate::files::Input;
 use crate::files::columns::names_plants;
@@ -142,8 +143,11 @@ fn lay_out(groups: &[Vec<Surveyed>], survey: &Survey, layout: &Layout) -> Result
         "its rows lie in more than {MAX_BLOCKS} blocks; check their names, or choose some with --where"
     );
     let block = |(heading, lines): (_, Vec<PlantLine>)| {
+        let reversed = are_named_from_left(&lines);
         for (index, metres) in gaps::wide(&lines) {
-            let effect = if matches!(layout.lanes, Lanes::Between) {
+            let has_lane =
+                !served_from_gap(layout.lanes, index - 1, lines.len(), reversed).is_empty();
+            let effect = if has_lane {
                 "their lane runs along the middle of the gap, far from the plants; give --lanes left or right if that is too far"
             } else {
                 "the headland is taken to run straight across the gap; list the `roads` in the field file if it does not"

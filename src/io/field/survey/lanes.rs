@@ -31,24 +31,24 @@ pub(super) fn lay_out(
     ensure_stops_fit(pairs.map(|pair| (pair[1] - pair[0]).norm()).sum(), layout.stop_spacing_m)?;
     let fit = if marks_plants { Course::through_plants } else { Course::smoothed };
     let smoothed = |line: &PlantLine| fit(&line.points);
-    let rising: i64 =
-        lines.windows(2).map(|pair| natord::compare(&pair[1].name, &pair[0].name) as i64).sum();
-    let reversed = rising < 0;
+    let reversed = are_named_from_left(lines);
     let depths = |line: &PlantLine| line.points.iter().map(|point| point.x).collect::<Vec<_>>();
     let mut laid_out = Vec::new();
     for (index, line) in lines.iter().enumerate() {
         let (left, right) = (lines.get(index + 1), index.checked_sub(1).map(|index| &lines[index]));
         let (own, mut serves) = (smoothed(line), vec![index]);
         let (name, course, plants, opposite) = match (layout.lanes, left) {
-            (Lanes::Between, None) => continue,
-            (Lanes::Between, Some(other)) => {
+            (Lanes::Between | Lanes::Alternate, None) => continue,
+            (Lanes::Between | Lanes::Alternate, Some(other)) => {
+                serves = served_from_gap(layout.lanes, index, lines.len(), reversed);
                 let [first, second] = if reversed { [other, line] } else { [line, other] };
-                let course = own.midway(&smoothed(other));
-                let is_last = if reversed { index == 0 } else { index + 2 == lines.len() };
-                let pair = if reversed { [index + 1, index] } else { [index, index + 1] };
-                serves = pair[..=usize::from(is_last)].to_vec();
+                let plants = match (layout.lanes, &serves[..]) {
+                    (_, []) => continue,
+                    (Lanes::Alternate, &[last]) => depths(&lines[last]),
+                    _ => merged(depths(first), &depths(second)),
+                };
                 let name = format!("{}-{}", first.name, second.name);
-                (name, course, merged(depths(first), &depths(second)), left)
+                (name, own.midway(&smoothed(other)), plants, left)
             }
             (Lanes::Offset { left_m }, _) => {
                 let opposite = if left_m > 0.0 { left } else { right };
@@ -85,10 +85,41 @@ pub(super) fn lay_out(
     let plant_side = match layout.lanes {
         // A lane serves the line that comes first in its name, and the last lane both.
         Lanes::Between => side(reversed),
+        Lanes::Alternate => Some(PlantSide::Both),
         Lanes::Offset { left_m } => side(left_m < 0.0),
         Lanes::AsGiven => None,
     };
     Ok((laid_out, plant_side))
+}
+
+/// Whether the lines' names rise from left to right, against their order.
+pub(super) fn are_named_from_left(lines: &[PlantLine]) -> bool {
+    let rises = lines.windows(2).map(|pair| natord::compare(&pair[1].name, &pair[0].name) as i64);
+    rises.sum::<i64>() < 0
+}
+
+/// The lines that are served from the gap to the left of line `index`; none if no lane runs there.
+pub(super) fn served_from_gap(
+    lanes: Lanes,
+    index: usize,
+    lines: usize,
+    reversed: bool,
+) -> Vec<usize> {
+    // The gaps count in the order of the names.
+    let (gap, [first, second]) = if reversed {
+        (lines - 2 - index, [index + 1, index])
+    } else {
+        (index, [index, index + 1])
+    };
+    let is_last = gap + 2 == lines;
+    match lanes {
+        Lanes::Between if is_last => vec![first, second],
+        Lanes::Between => vec![first],
+        Lanes::Alternate if gap % 2 == 0 => vec![first, second],
+        // An odd line is served from inside the block, since nothing is known of the ground outside.
+        Lanes::Alternate if is_last => vec![second],
+        Lanes::Alternate | Lanes::Offset { .. } | Lanes::AsGiven => Vec::new(),
+    }
 }
 
 /// The depths of one line's plants, and of those opposite that have none within half a usual step.

@@ -55,6 +55,8 @@ pub enum Side {
 pub enum Lanes {
     /// Midway between neighbouring lines.
     Between,
+    /// The same in every second gap, serving the lines on both sides.
+    Alternate,
     /// This far to the left of each line, looking into the rows; negative for the right.
     Offset { left_m: f64 },
     /// On the lines, which then mark lanes and not plants.
