@@ -51,6 +51,7 @@ impl Layout {
         let aside = Vector3::new(a.y - b.y, b.x - a.x, 0.0).normalize()
             * if rng.random_bool(0.5) { 0.9 } else { 0.0 };
         let energy = rng.random_bool(0.6).then(|| Energy {
+            work_wh_per_load: None,
             standby_w: None,
             drive_wh_per_m: rng.random_range(0.05..0.3),
             climb_wh_per_m: rng.random_range(0.0..0.8),
@@ -103,6 +104,7 @@ impl Layout {
     /// The prices, with metres as the simplest case.
     pub fn prices(&self) -> Energy {
         self.energy.unwrap_or(Energy {
+            work_wh_per_load: None,
             standby_w: None,
             drive_wh_per_m: 1.0,
             climb_wh_per_m: 0.0,
