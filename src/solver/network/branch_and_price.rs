@@ -14,6 +14,7 @@ use super::lattice::Lattice;
 use super::master::{Known, Master};
 use super::subproblem::{Column, Feature, Region, Subproblem};
 use crate::deadline::Expired;
+use crate::multiplier::Point;
 
 const FIRST_WIDTH: usize = 16;
 const WIDEST: usize = 1 << 20;
@@ -48,9 +49,13 @@ struct Node {
 impl<'a> BranchAndPrice<'a> {
     /// `bound` is what is known already.
     pub fn new(graph: &'a LaneGraph, automaton: Automaton, bound: u64) -> Self {
+        let lattice = |part: fn(Point) -> u64| {
+            let tasks = graph.lanes.iter().flat_map(|lane| lane.tasks.iter().copied().map(part));
+            Lattice::of(graph, &automaton, |lane, it| part(lane.value(it))).with_steps(tasks)
+        };
         Self {
-            costs: Lattice::of(graph, &automaton, |lane, choice| lane.value(choice).cost),
-            rewards: Lattice::of(graph, &automaton, |lane, choice| lane.value(choice).reward),
+            costs: lattice(|value| value.cost),
+            rewards: lattice(|value| value.reward),
             passes: Lattice::of(graph, &automaton, Lane::row_passes),
             graph,
             capacity: 0,
@@ -184,7 +189,7 @@ impl<'a> BranchAndPrice<'a> {
         if let Some(filled) = fill(self.graph, &tour.choices, self.capacity) {
             self.offer(&filled, context);
         }
-        context.deadline.tick(100 * tour.choices.len())
+        context.deadline.tick(100 * tour.choices.len() + 50 * tour.served.len())
     }
 
     /// Splits a region between the tours that its bound mixes. If they are alike, it is searched again.

@@ -3,7 +3,7 @@
 use pathfinding::directed::dijkstra::{dijkstra, dijkstra_all};
 
 use super::graph::LaneGraph;
-use super::lane::{Choice, Weights};
+use super::lane::{Choice, Lane, Weights};
 
 /// The passes of the way home, with a loop from it past each required stop. The visits are left
 /// open. `None` if some required stop cannot be reached and left.
@@ -30,37 +30,29 @@ pub fn passes_for_required_stops(graph: &LaneGraph) -> Option<Vec<Choice>> {
     Some(flows.into_passes())
 }
 
-/// A budget that is enough to serve some stop, if any can be reached. It is the least one unless the
-/// ways there and back pass further stops.
+/// The least budget that serves some stop, if any can be reached.
 pub fn cost_of_nearest_stop(graph: &LaneGraph) -> Option<u64> {
     let [there, back] =
         [(graph.start, true), (graph.dock, false)].map(|(origin, follows_travel)| {
-            let with_work = |(next, cost, lane): (usize, u64, usize)| {
-                (next, cost + graph.lanes[lane].all_stops.cost + work_on_joint(graph, next))
+            let successors = |&joint: &usize| {
+                steps(graph, joint, follows_travel).map(|(next, cost, _)| (next, cost))
             };
-            let mut costs =
-                dijkstra_all(&origin, |&joint| steps(graph, joint, follows_travel).map(with_work));
+            let mut costs = dijkstra_all(&origin, successors);
             costs.insert(origin, (origin, 0));
-            move |joint: usize| {
-                costs.get(&joint).map(|&(_, cost)| cost + work_on_joint(graph, origin))
-            }
+            move |joint: usize| costs.get(&joint).map(|&(_, cost)| cost)
         });
-    let costs = graph.lanes.iter().filter(|lane| lane.stops > 0).flat_map(|lane| {
-        [0, 1].map(|end| {
-            let (joint, other) = (lane.ends[end], lane.ends[1 - end]);
-            let visit = (lane.profiles[end].max_depth() > 0)
-                .then(|| Some(lane.profiles[end].at(1).cost + back(joint)?));
-            let may_pass = lane.pass_cost.is_some() && (end == 0 || !lane.one_way);
-            let pass = may_pass.then(|| Some(lane.value(Choice::Through(1)).cost + back(other)?));
-            Some(there(joint)? + visit.into_iter().chain(pass).flatten().min()?)
-        })
-    });
-    costs.flatten().min()
-}
-
-fn work_on_joint(graph: &LaneGraph, joint: usize) -> u64 {
-    let lanes = graph.lanes_at[joint].iter().map(|&lane| &graph.lanes[lane]);
-    lanes.filter(|lane| lane.on_joint).map(|lane| lane.all_stops.cost).sum()
+    let cheapest = |lane: &Lane, stop: usize, end: usize| {
+        let (joint, other) = (lane.ends[end], lane.ends[1 - end]);
+        let (profile, depth) = (&lane.profiles[end], [stop + 1, lane.stops - stop][end]);
+        let visit =
+            (depth <= profile.max_depth()).then(|| Some(profile.at(depth).cost + back(joint)?));
+        let pass = lane.pass_cost.filter(|_| end == 0 || !lane.one_way);
+        let pass = pass.map(|cost| Some(cost + back(other)?));
+        let work = lane.tasks.get(stop).map_or(0, |task| task.cost);
+        Some(there(joint)? + visit.into_iter().chain(pass).flatten().min()? + work)
+    };
+    let stops = graph.lanes.iter().flat_map(|lane| (0..lane.stops).map(move |stop| (lane, stop)));
+    stops.flat_map(|(lane, stop)| [0, 1].map(|end| cheapest(lane, stop, end))).flatten().min()
 }
 
 /// The passes of a tour that is put together path by path.

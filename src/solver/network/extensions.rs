@@ -12,12 +12,14 @@ pub struct Extension {
     pub value: Point,
     pub passes: u32,
     pub choice: Choice,
+    /// See [`selections`](super::selections).
+    pub exceptions: u32,
 }
 
 impl Extension {
     pub fn new(lane: &Lane, choice: Choice, weights: Weights) -> Self {
         let (value, passes) = (lane.value(choice), lane.row_passes(choice) as u32);
-        Self { profit: profit(lane, choice, weights), value, passes, choice }
+        Self { profit: profit(lane, choice, weights), value, passes, choice, exceptions: 0 }
     }
 }
 

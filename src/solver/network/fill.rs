@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use ordered_float::OrderedFloat;
 
+use super::fill_with_work;
 use super::graph::{LaneGraph, Tour};
 use super::lane::{Choice, Depths, Ends, Lane, Weights};
 use crate::multiplier::Point;
@@ -13,6 +14,9 @@ const MAX_CHORDS: usize = 20;
 
 /// `None` if the passes and the required stops do not fit.
 pub fn fill(graph: &LaneGraph, passes: &[Choice], capacity: u64) -> Option<Tour> {
+    if graph.has_work {
+        return fill_with_work::fill(graph, passes, capacity);
+    }
     let reached = graph.ends_reached(passes);
     let best_at = |weights| {
         let choose = |((lane, &choice), &reached): ((&Lane, &Choice), &Ends)| match choice {

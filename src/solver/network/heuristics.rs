@@ -8,17 +8,21 @@ use super::annealing::Annealing;
 use super::beam::Beam;
 use super::construction::passes_for_required_stops;
 use super::fill::fill;
+use super::fill_with_work::served_greedily;
 use super::graph::{LaneGraph, Tour};
-use super::incumbent::Context;
+use super::incumbent::{Context, Incumbent};
 use super::lane::{Choice, Weights};
 use super::relax_and_cut::RelaxAndCut;
 use super::ruin_and_recreate::RuinAndRecreate;
 use super::services::Services;
 use super::sweep::Sweep;
+use super::work::{rough_multiplier, with_fixed_service};
 use crate::deadline::{Deadline, Expired};
 use crate::multiplier::Point;
 
 const ROUNDS: u32 = 8;
+/// For each round, the share of λ that a task must earn for its work.
+const THRESHOLDS: [f64; ROUNDS as usize] = [0.8, 1.0, 0.9, 1.05, 0.7, 1.0, 1.15, 0.95];
 /// In the first round of beam search. That is repeated, to find its λ.
 const FIRST_WIDTH: usize = 32;
 const FIRST_BEAMS: usize = 4;
@@ -34,6 +38,7 @@ const LABELS_FOR_LEAST_COST: usize = 20_000;
 
 pub struct Heuristics<'a> {
     graph: &'a LaneGraph,
+    sweep: Sweep,
     annealing: Annealing<'a>,
     beam: Option<Beam<'a>>,
     relaxation: RelaxAndCut<'a>,
@@ -46,9 +51,12 @@ pub struct Heuristics<'a> {
 impl<'a> Heuristics<'a> {
     pub fn new(graph: &'a LaneGraph, sweep: &Sweep, capacity: u64) -> Self {
         let annealing = Annealing::new(graph);
-        let relaxation = RelaxAndCut::new(graph, sweep, capacity, annealing.multiplier);
+        let multiplier =
+            if graph.has_work { rough_multiplier(graph, capacity) } else { annealing.multiplier };
+        let relaxation = RelaxAndCut::new(graph, sweep, capacity, multiplier);
         Self {
             graph,
+            sweep: sweep.clone(),
             annealing,
             beam: Beam::new(graph, sweep),
             relaxation,
@@ -71,6 +79,12 @@ impl<'a> Heuristics<'a> {
     /// The first round only makes a quick tour and a rough bound, so that there are both.
     pub fn round(&mut self, context: &mut Context) -> Result<(), Expired> {
         self.rounds += 1;
+        if self.graph.has_work {
+            let iterations =
+                if self.rounds == 1 { FIRST_ITERATIONS } else { ITERATIONS_IN_A_ROUND };
+            self.with_fixed_service(context)?;
+            return self.lower_bound(iterations, context);
+        }
         let Some(doublings) = self.rounds.checked_sub(2) else {
             self.anneal_afresh(FIRST_BATCHES, context)?;
             return self.lower_bound(FIRST_ITERATIONS, context);
@@ -95,6 +109,25 @@ impl<'a> Heuristics<'a> {
             sequencing.run(multiplier, FIRST_STEPS_PER_CLIENT << doublings, context)?;
         }
         if has_tour && self.has_work() { Ok(()) } else { self.anneal_afresh(8 * batches, context) }
+    }
+
+    /// As many rounds as so far, on the graph that has only the tasks that pay. Then the tour's tasks
+    /// are chosen anew. The relaxation's λ is only near the best one, so each round varies it.
+    fn with_fixed_service(&self, context: &mut Context) -> Result<(), Expired> {
+        let multiplier = self.relaxation.multiplier() * THRESHOLDS[self.rounds as usize - 1];
+        let (graph, capacity) =
+            (with_fixed_service(self.graph, multiplier), context.incumbent.capacity);
+        let mut heuristics = Heuristics::new(&graph, &self.sweep, capacity);
+        let mut incumbent = Incumbent::new(capacity);
+        let inner = &mut Context { incumbent: &mut incumbent, deadline: context.deadline };
+        let outcome = (0..self.rounds.min(ROUNDS - 2)).try_for_each(|_| heuristics.round(inner));
+        let choices = incumbent.tour.map(|tour| tour.choices);
+        if let Some(choices) = choices.or_else(|| passes_for_required_stops(self.graph)) {
+            let refitted = fill(self.graph, &choices, capacity);
+            let as_driven = served_greedily(self.graph, choices, capacity);
+            refitted.iter().chain(&as_driven).for_each(|tour| context.incumbent.offer(tour));
+        }
+        outcome
     }
 
     fn lower_bound(&mut self, iterations: usize, context: &mut Context) -> Result<(), Expired> {

@@ -19,6 +19,8 @@ pub struct Label {
     pub trail: u32,
     /// The choice in the latest lane, until the label has survived that stage.
     pub latest: Choice,
+    /// Its [exceptions](super::selections) there, for as long.
+    pub exceptions: u32,
     /// No completion earns more.
     pub bound: f64,
 }
@@ -106,6 +108,6 @@ pub fn narrow(labels: &mut Vec<Label>, width: usize) -> Option<f64> {
 }
 
 /// Fibonacci hashing.
-fn scattered(key: u64) -> u64 {
+pub fn scattered(key: u64) -> u64 {
     key.wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }

@@ -4,12 +4,15 @@
 //! that no completion reaches the target. If more than `width` are left after a stage, only those
 //! with the highest bounds go on, as in a beam search; then the others' bounds are all that is known.
 
+use std::collections::BTreeSet;
+
 use super::automaton::Stage;
 use super::extensions::{self, Extension};
 use super::frontier::Action;
 use super::graph::Tour;
 use super::label::{BOUNDS, Bounds, Bucket, Label, narrow};
 use super::lane::{Choice, Weights};
+use super::selections::{Exceptions, Selections};
 use super::subproblem::{Feature, Subproblem, priced_actions};
 use crate::deadline::{Deadline, Expired};
 
@@ -31,11 +34,20 @@ struct LabelSetting<'a> {
     subproblem: Subproblem<'a>,
     bounds: Bounds,
     completions: Vec<[f64; BOUNDS]>,
-    /// Each entry is the one before it, a lane, and the choice there.
-    trail: Vec<(u32, u32, Choice)>,
+    /// Each entry is the one before it, a lane, and what is done there.
+    trail: Vec<(u32, u32, Decision)>,
+    /// Those of the latest stage.
+    exceptions: Exceptions,
     bucket: Bucket,
     width: usize,
     passed_over: f64,
+}
+
+#[derive(Clone, Copy)]
+enum Decision {
+    Choice(Choice),
+    /// A stop.
+    Exception(u32),
 }
 
 /// A transition that some label may take.
@@ -60,7 +72,8 @@ pub fn search(
         subproblem,
         bounds: Bounds { weights, offsets },
         completions: subproblem.completions(&weights, deadline)?,
-        trail: vec![(0, 0, Choice::SKIP)],
+        trail: vec![(0, 0, Decision::Choice(Choice::SKIP))],
+        exceptions: Exceptions::new(),
         bucket: Bucket::new(),
         width,
         passed_over: f64::NEG_INFINITY,
@@ -123,7 +136,15 @@ impl LabelSetting<'_> {
                     for extension in extensions.take_while(|it| it.profit >= least_profit) {
                         let total = label.total + extension.value;
                         let (passes, latest) = (label.passes + extension.passes, extension.choice);
-                        self.bucket.offer(Label { total, passes, state, latest, ..*label });
+                        let exceptions = extension.exceptions;
+                        self.bucket.offer(Label {
+                            total,
+                            passes,
+                            state,
+                            latest,
+                            exceptions,
+                            ..*label
+                        });
                         steps += 2;
                     }
                     deadline.tick(steps)?;
@@ -183,11 +204,22 @@ impl LabelSetting<'_> {
         arcs.sort_by_key(|arc| arc.to);
 
         let (lane, mut all) = (&graph.lanes[stage.lane], Vec::new());
-        for ((&action, (best, _)), besides) in
+        self.exceptions = Exceptions::new();
+        for ((&action, (best, profit)), besides) in
             stage.transitions.actions.iter().zip(priced).zip(most_besides)
         {
             all.push(match action {
                 _ if besides == f64::NEG_INFINITY => Vec::new(),
+                _ if graph.has_work && best != Choice::SKIP => {
+                    let (selections, least_loss) =
+                        Selections { lane, action, weights, width: self.width }.within(
+                            besides + profit - threshold,
+                            &mut self.exceptions,
+                            deadline,
+                        )?;
+                    self.passed_over = self.passed_over.max(besides + profit - least_loss);
+                    selections
+                }
                 Action::Visit(ends) if ends.index() > 0 => {
                     let (least_profit, max_pairs) = (threshold - besides, 16 * self.width);
                     let (visits, left_out) =
@@ -204,8 +236,11 @@ impl LabelSetting<'_> {
 
     fn record(&mut self, stage: &Stage, labels: &mut [Label]) {
         for label in labels.iter_mut().filter(|label| label.latest != Choice::SKIP) {
-            self.trail.push((label.trail, stage.lane as u32, label.latest));
-            label.trail = self.trail.len() as u32 - 1;
+            let exceptions = self.exceptions.stops(label.exceptions).map(Decision::Exception);
+            for decision in exceptions.chain([Decision::Choice(label.latest)]) {
+                self.trail.push((label.trail, stage.lane as u32, decision));
+                label.trail = self.trail.len() as u32 - 1;
+            }
         }
         if self.trail.len() > MAX_TRAIL {
             self.width = NARROWEST;
@@ -213,13 +248,21 @@ impl LabelSetting<'_> {
     }
 
     fn tour_of(&self, label: &Label) -> Tour {
-        let mut choices = vec![Choice::SKIP; self.subproblem.graph.lanes.len()];
-        let mut entry = label.trail;
+        let graph = self.subproblem.graph;
+        let mut choices = vec![Choice::SKIP; graph.lanes.len()];
+        let (mut entry, mut exceptions) = (label.trail, BTreeSet::new());
         while entry > 0 {
-            let (earlier, lane, choice) = self.trail[entry as usize];
-            (choices[lane as usize], entry) = (choice, earlier);
+            let (earlier, lane, decision) = self.trail[entry as usize];
+            match decision {
+                Decision::Choice(choice) => choices[lane as usize] = choice,
+                Decision::Exception(stop) => drop(exceptions.insert([lane, stop])),
+            }
+            entry = earlier;
         }
-        Tour { choices, total: label.total }
+        let mut tour = graph.tour_at(choices, self.bounds.weights[0]);
+        tour.served.retain(|task| !exceptions.remove(task));
+        tour.served.extend(exceptions);
+        Tour { total: label.total, ..tour }
     }
 }
 
@@ -228,7 +271,7 @@ impl LabelSetting<'_> {
 fn around(best: Weights, subproblem: Subproblem) -> [Weights; BOUNDS] {
     let graph = subproblem.graph;
     let rows = graph.lanes.iter().filter(|lane| lane.is_row);
-    let costs = rows.filter_map(|lane| Some(lane.pass_cost? + lane.all_stops.cost));
+    let costs = rows.filter_map(|lane| Some(lane.pass_cost? + lane.all_stops.cost + lane.work()));
     let (count, sum) = costs.fold((0, 0), |(count, sum), cost| (count + 1, sum + cost));
     let row_price = best.cost * sum as f64 / f64::from(count.max(1));
     let has_limit = *subproblem.region.range(Feature::Passes).end() < u64::MAX;

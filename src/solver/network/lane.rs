@@ -53,8 +53,11 @@ pub struct Lane {
     /// Its one stop lies on the joint, so any tour that comes there serves it.
     pub on_joint: bool,
     pub stops: usize,
-    /// The work at all stops, and their reward.
+    /// What passing all stops adds to a pass.
     pub all_stops: Point,
+    /// On a graph where serving costs something, the work and the reward of each stop. A required
+    /// one has no work. The other costs are then those of driving alone.
+    pub tasks: Rc<[Point]>,
     pub profiles: [Profile; 2],
     /// The stops that must be served, counted from 0 at end 0, rising.
     pub required: Vec<usize>,
@@ -174,6 +177,11 @@ impl Lane {
         }
     }
 
+    /// Of all its [`tasks`](Self::tasks).
+    pub fn work(&self) -> u64 {
+        self.tasks.iter().map(|task| task.cost).sum()
+    }
+
     /// The passes of a choice that the search counts.
     pub fn row_passes(&self, choice: Choice) -> u64 {
         if self.is_row { choice.passes() } else { 0 }
@@ -248,8 +256,15 @@ impl Lane {
         best.1
     }
 
-    /// The stops that a choice serves, rising.
-    pub fn served(&self, choice: Choice) -> impl Iterator<Item = usize> + use<> {
+    pub fn passes(&self, choice: Choice, stop: usize) -> bool {
+        match choice {
+            Choice::Visit([near, far]) => stop < near || stop + far >= self.stops,
+            Choice::Through(_) => true,
+        }
+    }
+
+    /// The stops that a choice passes, rising.
+    pub fn passed(&self, choice: Choice) -> impl Iterator<Item = usize> + use<> {
         let [near, far] = match choice {
             Choice::Visit(depths) => depths,
             Choice::Through(_) => [self.stops, 0],

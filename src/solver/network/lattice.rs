@@ -54,6 +54,11 @@ impl Lattice {
         Self { member: sums[0].unwrap_or(0), step }
     }
 
+    /// Also holds every sum of a member and some of these, added or taken off.
+    pub fn with_steps(self, more: impl Iterator<Item = u64>) -> Self {
+        Self { step: common_divisor([self.step].into_iter().chain(more), 1), ..self }
+    }
+
     /// The greatest member up to a value, if there is one.
     pub fn floor(self, value: u64) -> Option<u64> {
         let least = self.member.checked_rem(self.step).unwrap_or(self.member);

@@ -6,7 +6,8 @@
 //! longest path in it (`subproblem`, `master`), and label setting closes the gap that this leaves
 //! (`label_setting`, `branch_and_price`). A network too wide for the automaton gets its tour from
 //! `beam`, `annealing` and `ruin_and_recreate`, and its bound from `relax_and_cut`. Last, `ties`
-//! looks for a cheaper tour that earns as much.
+//! looks for a cheaper tour that earns as much. Where tasks cost something, a tour also chooses which
+//! of those that it passes to serve (`work`, `selections`, `fill_with_work`).
 //!
 //! Without a time limit, a search ends after a fixed amount of work, so its result is the same on
 //! every machine.
@@ -16,12 +17,14 @@ mod automaton;
 mod beam;
 mod branch_and_price;
 mod circulation;
+mod closed_walks;
 mod construction;
 mod cuts;
 mod cycles;
 mod euler;
 mod extensions;
 mod fill;
+mod fill_with_work;
 mod frontier;
 mod graph;
 mod heuristics;
@@ -37,6 +40,7 @@ mod potentials;
 mod relax_and_cut;
 mod ruin_and_recreate;
 mod search;
+mod selections;
 mod services;
 mod shapes;
 mod subproblem;
@@ -44,7 +48,9 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 mod ties;
+mod work;
 
+pub(crate) use closed_walks::{ClosedWalks, Profits};
 pub use construction::cost_of_nearest_stop;
 pub use euler::{Move, moves};
 pub use graph::{LaneGraph, Tour};
@@ -56,6 +62,10 @@ use crate::deadline::Deadline;
 
 /// Without a time limit the search ends after so many steps, some tens of seconds.
 const MAX_STEPS: u64 = 8_000_000_000;
+/// With work, a large site has far too many tours that are nearly the best to rule them all out. So
+/// after so many steps, some hundredths of a second, a tour within this share of the bound will do.
+const STEPS_FOR_A_PROOF: u64 = 20_000_000;
+const CLOSE_ENOUGH: f64 = 2e-4;
 
 /// One way to begin. A robot in the middle of a lane has two, one for each end that it may leave by.
 pub struct Departure<'a> {
@@ -96,7 +106,11 @@ pub fn solve(
         let open_bound = (0..searches.len()).filter_map(|index| bound_of(&searches, index)).max();
         report(target.saturating_sub(1), open_bound.unwrap_or(target.saturating_sub(1)));
         let with_work = (0..searches.len()).filter(|&index| searches[index].has_work());
-        let next = with_work.max_by_key(|&index| bound_of(&searches, index));
+        let is_close_enough = departures.iter().any(|it| it.graph.has_work)
+            && deadline.steps() > STEPS_FOR_A_PROOF
+            && open_bound.is_some_and(|bound| target as f64 >= bound as f64 * (1.0 - CLOSE_ENOUGH));
+        let next =
+            with_work.max_by_key(|&index| bound_of(&searches, index)).filter(|_| !is_close_enough);
         let Some(index) = next.filter(|_| !time_limited && deadline.steps() < MAX_STEPS) else {
             let best = best.and_then(|index| {
                 let steps = deadline.steps();

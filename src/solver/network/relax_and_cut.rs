@@ -12,7 +12,9 @@ use super::graph::LaneGraph;
 use super::lane::{Choice, Lane, Weights};
 use super::parity::ParityProgram;
 use super::potentials::{make_feasible, surpluses};
+use super::subproblem::PricedLane;
 use super::sweep::Sweep;
+use super::work::paying;
 use crate::deadline::{Deadline, Expired};
 
 const ITERATIONS_BETWEEN_SEPARATIONS: usize = 10;
@@ -180,6 +182,7 @@ impl<'a> RelaxAndCut<'a> {
         let cost = |lane: &Lane| {
             lane.pass_cost.unwrap_or(0)
                 + lane.all_stops.cost
+                + lane.work()
                 + lane.profiles[0].at(lane.profiles[0].max_depth()).cost / 2
         };
         let costs: f64 = self.graph.lanes.iter().map(|lane| (cost(lane) as f64).powi(2)).sum();
@@ -256,7 +259,8 @@ impl<'a> RelaxAndCut<'a> {
             }
         }
 
-        let options_of = |&lane: &usize| even_and_odd(&graph.lanes[lane], weights, prices[lane]);
+        let options_of =
+            |&lane: &usize| even_and_odd(graph, &graph.lanes[lane], weights, prices[lane]);
         let options: Vec<_> = self.order.iter().map(options_of).collect();
         let gains: Vec<f64> = options.iter().map(|[even, odd]| odd.0 - even.0).collect();
         let (results, earliest_end) = (self.parity.solve(&gains), self.earliest_end());
@@ -287,7 +291,12 @@ impl<'a> RelaxAndCut<'a> {
         {
             let (_, choice) = options[usize::from(is_odd)];
             solution.uses[lane] = Use::of(choice);
-            solution.cost += graph.lanes[lane].value(choice).cost as f64;
+            let lane = &graph.lanes[lane];
+            solution.cost += lane.value(choice).cost as f64;
+            if graph.has_work {
+                let work = paying(lane, choice, weights).map(|stop| lane.tasks[stop].cost);
+                solution.cost += work.sum::<u64>() as f64;
+            }
         }
         (bounds, solution)
     }
@@ -316,14 +325,20 @@ impl Solution {
 /// The best choice with an even number of passes and the best with an odd one, and their profits.
 /// A cut counts at most two passes of a lane, and the potentials are feasible, so more than three
 /// never pay.
-fn even_and_odd(lane: &Lane, weights: Weights, prices: Use) -> [(f64, Choice); 2] {
+fn even_and_odd(
+    graph: &LaneGraph,
+    lane: &Lane,
+    weights: Weights,
+    prices: Use,
+) -> [(f64, Choice); 2] {
+    let priced = PricedLane::new(graph, lane, weights);
     let with_profit = |choice: Choice| {
         let Use { passes, touches, flow } = Use::of(choice);
         let of_cuts = flow * prices.flow
             + passes * prices.passes
             + touches[0] * prices.touches[0]
             + touches[1] * prices.touches[1];
-        (weights.profit(lane.value(choice)) + of_cuts, choice)
+        (priced.profit(choice) + of_cuts, choice)
     };
     let best = |choices: &mut dyn Iterator<Item = Choice>| {
         choices
@@ -333,6 +348,6 @@ fn even_and_odd(lane: &Lane, weights: Weights, prices: Use) -> [(f64, Choice); 2
     };
     let sign = if prices.flow < 0.0 && !lane.one_way { -1 } else { 1 };
     let passes = |flow: i32| lane.pass_cost.map(|_| Choice::Through(sign * flow));
-    let visits = lane.best_visits(weights).into_iter().flatten().map(Choice::Visit);
+    let visits = priced.visits.into_iter().flatten().map(Choice::Visit);
     [best(&mut visits.chain(passes(2))), best(&mut passes(1).into_iter().chain(passes(3)))]
 }

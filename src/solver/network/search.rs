@@ -98,6 +98,7 @@ impl<'a> Search<'a> {
             Some(exact) => cheapest_on(&exact.automaton, &graph),
             None => deadline.check().ok().and_then(|()| cheap_tour(&graph, &self.sweep, deadline)),
         };
+        let shortest = shortest.map(|it| self.graph.tour_serving(it.choices, tour.served.clone()));
         let is_better = |other: &Tour| {
             other.total.cost < tour.total.cost && self.graph.is_balanced(&other.choices)
         };
@@ -108,6 +109,7 @@ impl<'a> Search<'a> {
 /// The cheapest tour that serves the required stops; on a wide network, the cheapest found
 /// before time is up.
 pub fn cheapest(graph: &LaneGraph, time_is_up: &dyn Fn() -> bool) -> Option<Tour> {
+    let graph = &graph.without_work();
     let (sweep, deadline) = (Sweep::new(graph), &mut Deadline::new(&|| false));
     for balances in automata_for(graph) {
         let Ok(Some(automaton)) = Automaton::new(graph, &sweep, balances, deadline) else { break };

@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 
 use super::automaton::{Automaton, Stage};
 use super::graph::{LaneGraph, Tour};
-use super::lane::{Choice, Lane, Weights};
+use super::lane::{Choice, Depths, Lane, Weights};
+use super::work::Offers;
 use crate::deadline::{Deadline, Expired};
 
 /// Far above the relative rounding error of a sum over all lanes.
@@ -37,6 +38,15 @@ pub struct Subproblem<'a> {
     pub graph: &'a LaneGraph,
     pub automaton: &'a Automaton,
     pub region: &'a Region,
+}
+
+/// A lane at some multipliers.
+pub struct PricedLane<'a> {
+    lane: &'a Lane,
+    weights: Weights,
+    /// See [`Lane::best_visits`].
+    pub visits: [Option<Depths>; 4],
+    offers: Option<Offers>,
 }
 
 impl Feature {
@@ -77,6 +87,34 @@ pub fn profit(lane: &Lane, choice: Choice, weights: Weights) -> f64 {
     weights.profit(lane.value(choice)) - weights.passes * lane.row_passes(choice) as f64
 }
 
+impl<'a> PricedLane<'a> {
+    #[inline]
+    pub fn new(graph: &LaneGraph, lane: &'a Lane, weights: Weights) -> Self {
+        let offers = graph.has_work.then(|| Offers::of(lane, weights));
+        let visits = match &offers {
+            Some(offers) => offers.visits.map(|visit| Some(visit?.0)),
+            None => lane.best_visits(weights),
+        };
+        Self { lane, weights, visits, offers }
+    }
+
+    /// Of a pass, or of one of the best visits.
+    #[inline]
+    pub fn profit(&self, choice: Choice) -> f64 {
+        let (lane, weights) = (self.lane, self.weights);
+        match (&self.offers, choice) {
+            (None, _) => profit(lane, choice, weights),
+            (Some(offers), Choice::Visit(_)) => {
+                offers.visits[choice.ends_touched().index()].map_or(f64::NEG_INFINITY, |it| it.1)
+            }
+            (Some(offers), Choice::Through(_)) => {
+                let passes = weights.passes * lane.row_passes(choice) as f64;
+                offers.through(lane, choice, weights) - passes
+            }
+        }
+    }
+}
+
 /// The best choice for each action of a stage, and its profit.
 pub fn priced_actions<'a>(
     graph: &'a LaneGraph,
@@ -84,9 +122,9 @@ pub fn priced_actions<'a>(
     weights: Weights,
 ) -> impl Iterator<Item = (Choice, f64)> + 'a {
     let lane = &graph.lanes[stage.lane];
-    let visits = lane.best_visits(weights);
-    stage.transitions.actions.iter().map(move |action| match action.best_choice(&visits) {
-        Some(choice) => (choice, profit(lane, choice, weights)),
+    let priced = PricedLane::new(graph, lane, weights);
+    stage.transitions.actions.iter().map(move |action| match action.best_choice(&priced.visits) {
+        Some(choice) => (choice, priced.profit(choice)),
         None => (Choice::SKIP, f64::NEG_INFINITY),
     })
 }
@@ -130,7 +168,7 @@ impl Subproblem<'_> {
             closing += u64::from(Some(state) != stage.transitions.closed);
         }
         let features = [passes, opening, closing];
-        Ok(Some((Column { tour: self.graph.tour(choices), features }, best)))
+        Ok(Some((Column { tour: self.graph.tour_at(choices, weights), features }, best)))
     }
 
     /// For each state and each of `N` weights, the most profit that the stages after it can add.
@@ -163,7 +201,8 @@ impl Subproblem<'_> {
         }
         let mut profits = Vec::new();
         for (index, stage) in self.automaton.stages.iter().enumerate().rev() {
-            deadline.tick(N * (stage.transitions.len() / 2 + 16))?;
+            let tasks = self.graph.lanes[stage.lane].tasks.len();
+            deadline.tick(N * (stage.transitions.len() / 2 + 16 + 2 * tasks))?;
             profits.clear();
             price(stage, &mut profits);
             let (before, after) = table[..stage.after.end].split_at_mut(stage.after.start);

@@ -10,6 +10,7 @@ use super::graph::LaneGraph;
 /// About how many times more states the automaton has for each further joint on the frontier.
 const GROWTH: f64 = 5.0;
 
+#[derive(Clone)]
 pub struct Sweep {
     pub lanes: Vec<usize>,
     /// The size of the frontier after each lane.
