@@ -25,8 +25,8 @@ pub struct Arguments {
     #[command(flatten)]
     inputs: Inputs,
     /// What the robot may spend, in metres (Wh if the field prices energy), a share of a full visit (20%),
-    /// or a time (45min). Give it once for each robot to plan for several
-    #[arg(long, required = true, allow_hyphen_values = true)]
+    /// or a time (45min), on each charge. Give it once for each robot to plan for several
+    #[arg(long, required_unless_present = "shift", allow_hyphen_values = true)]
     budget: Vec<Budget>,
     #[arg(long, value_name = "NAME", default_value_t, help = algorithm_help())]
     algorithm: AlgorithmChoice,
@@ -109,7 +109,7 @@ fn report(
         log::info!("note: {note}");
     }
     let walks: Vec<_> = plan.tours().iter().map(|tour| &tour.walk).collect();
-    let member = if arguments.budget.len() > 1 { "Robot" } else { "Charge" };
+    let member = if plan.days().count() > 1 { "Robot" } else { "Charge" };
     if let Some(file) = &arguments.plot {
         let label = |number: usize| match plan.parts {
             Some(_) => format!("{} {number}", member.to_lowercase()),

@@ -19,6 +19,7 @@ pub mod network;
 pub(crate) mod opt_sa;
 mod optimal;
 mod partial_tour;
+pub mod shift;
 mod solution;
 mod team;
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use ordered_float::OrderedFloat;
+use pathfinding::directed::bfs::bfs_reach;
 use pathfinding::directed::dijkstra::{dijkstra, dijkstra_all};
 use typed_index_collections::TiVec;
 
@@ -134,6 +135,23 @@ impl Router {
         let (_, stretch, joint) =
             ways_out.into_iter().filter_map(by_way_of).min_by(|a, b| a.0.total_cmp(&b.0))?;
         Some((vec![stretch], joint))
+    }
+
+    /// For each joint, whether an open way leads to it from the dock, and another back.
+    pub fn on_tours(&self) -> TiVec<JointId, bool> {
+        let (network, home) = (&self.network, self.home.get_or_init(|| self.home_table()));
+        let mut on_tours: TiVec<_, _> = vec![false; network.joints().len()].into();
+        let Element::Joint(dock) = network.element(Place::DOCK) else { return on_tours };
+        let onwards = |&joint: &JointId| {
+            network.joints()[joint].lanes.iter().filter_map(|&(lane, away)| {
+                let lane = &network.lanes()[lane];
+                self.is_allowed(lane.driven(away)).then(|| lane.joint_ahead(away))
+            })
+        };
+        for joint in bfs_reach(dock, onwards) {
+            on_tours[joint] = home[joint].is_some() && !network.joints()[joint].is_dead_end();
+        }
+        on_tours
     }
 
     /// What [`way_home`](Self::way_home) costs; infinite if there is none.

@@ -1,8 +1,9 @@
 //! Why there is no plan.
 
+use oasp_solver::shift::MOST_JOINTS;
 use oasp_solver::{Algorithm, TeamError};
 
-use crate::units::Cost;
+use crate::units::{Cost, Seconds};
 use crate::walk::WalkFault;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -22,6 +23,23 @@ pub enum SolveError {
          `must_visit`"
     )]
     NoTourOfMustVisits,
+    #[error(
+        "the must-visit stops take {:.1} min in the quickest plan that was found, and the shift has \
+         {:.1}; raise --shift, add a robot, or drop some from `must_visit`",
+        (.needed.0 / 6.0).ceil() / 10.0, .shift.0 / 60.0
+    )]
+    ShiftTooShort { needed: Seconds, shift: Seconds },
+    #[error(
+        "closed rows cut off every station, so the cart cannot be emptied; open a row, or add a station"
+    )]
+    NoStationInReach,
+    #[error(
+        "the field has {0} junctions, and a load, a shift, or robots with several charges can be \
+         planned for at most {MOST_JOINTS}; split the field"
+    )]
+    TooManyJoints(usize),
+    #[error("{0} cannot plan {1}; use the algorithm optimal")]
+    NotPublished(Algorithm, &'static str),
     #[error("{0} has no tour here; use the algorithm optimal: {1}")]
     NoPublishedTour(Algorithm, NoPublishedTour),
     #[error(

@@ -4,8 +4,8 @@ use super::plan::Tour;
 use crate::network::{Network, RowId, Situation, StopId, Stretch, Usage};
 use crate::site::Site;
 use crate::tasks::{Task, Tasks};
-use crate::units::Cost;
-use crate::walk::{Walk, WalkFault};
+use crate::units::{Cost, Seconds};
+use crate::walk::{Refill, Service, Walk, WalkFault};
 
 /// A problem without its vehicles.
 #[derive(Clone, Copy)]
@@ -19,9 +19,17 @@ pub struct Job<'a> {
 #[derive(Clone)]
 pub struct Route {
     pub way: Vec<Stretch>,
-    /// In the order of service.
+    /// In the order of service. One without an entry stands for all the tasks of its stop.
     pub tasks: Vec<Task>,
+    pub refills: Vec<Refill>,
     pub cost: Cost,
+}
+
+impl From<&Tour> for Route {
+    fn from(Tour { walk, cost, .. }: &Tour) -> Self {
+        let (way, tasks) = (walk.stretches().to_vec(), walk.tasks().to_vec());
+        Self { way, tasks, refills: walk.refills().to_vec(), cost: *cost }
+    }
 }
 
 impl<'a> Job<'a> {
@@ -74,8 +82,89 @@ impl<'a> Job<'a> {
             && !self.situation.served.contains(stop)
     }
 
+    /// How many must-visit stops are open and not yet served.
+    pub fn due_must_visits(self) -> usize {
+        self.site.rows().keys().map(|row| self.must_visits(row).count()).sum()
+    }
+
+    /// All the work at a stop, as one task.
     pub fn task(self, stop: StopId) -> Task {
         Task::new(stop, self.tasks.reward_at(stop))
+    }
+
+    /// One by one, for a stop that has some.
+    pub fn tasks_at(self, stop: StopId) -> impl Iterator<Item = Task> {
+        let entries = self.tasks.entries_at(stop);
+        let whole = entries.is_empty().then(|| self.task(stop));
+        let listed = entries.map(move |index| Task {
+            stop,
+            reward: self.tasks.entries()[index].reward,
+            entry: Some(index as u32),
+        });
+        listed.filter(move |task| task.reward > 0.0 || self.is_must_visit(stop)).chain(whole)
+    }
+
+    /// With each stop's tasks one by one.
+    pub fn itemised(self, tasks: Vec<Task>) -> Vec<Task> {
+        if self.tasks.entries().is_empty() {
+            return tasks;
+        }
+        let items = |task: Task| {
+            let all = task.entry.is_none().then(|| self.tasks_at(task.stop));
+            all.into_iter().flatten().chain(task.entry.map(|_| task))
+        };
+        tasks.into_iter().flat_map(items).collect()
+    }
+
+    /// Whether these are all the tasks that are open.
+    pub fn is_done_by(self, tasks: &[Task]) -> bool {
+        self.stops_with_tasks().flat_map(|stop| self.tasks_at(stop)).nth(tasks.len()).is_none()
+    }
+
+    /// What serving a single task takes.
+    pub fn usage_of(self, task: &Task) -> Usage {
+        let (entry, usual) = (self.tasks.entry(task), Seconds(self.site.timing.work_s));
+        let per_task = self.site.load.as_ref().map_or(0.0, |load| load.per_task);
+        Usage {
+            load: entry.and_then(|entry| entry.load).unwrap_or(per_task),
+            standing: entry.and_then(|entry| entry.work).unwrap_or(usual) - usual,
+            ..Usage::work(1)
+        }
+    }
+
+    /// Whether every task takes just the site's `work_s` and `work_wh`, one for each stop.
+    pub fn has_equal_work(self) -> bool {
+        self.tasks.entries().is_empty() && self.site.load.is_none()
+    }
+
+    /// Whether serving some task costs anything, so that driving past it may pay.
+    pub fn prices_work(self) -> bool {
+        let listed = (0..self.tasks.entries().len() as u32).map(Some);
+        listed.chain([None]).any(|entry| {
+            let task = Task { stop: RowId(0).stop(1), reward: 0.0, entry };
+            self.network().cost(self.usage_of(&task)) > Cost::ZERO
+        })
+    }
+
+    /// Driving every lane once, and serving every task.
+    pub fn usage_of_all(self) -> Usage {
+        let driven = self.network().lanes().iter().map(|lane| lane.stretch.length()).sum();
+        let tasks = self.stops_with_tasks().flat_map(|stop| self.tasks_at(stop));
+        tasks.fold(Usage { driven, ..Usage::default() }, |sum, task| sum + self.usage_of(&task))
+    }
+
+    pub fn usage_of_route(self, route: &Route) -> Usage {
+        self.network().usage(&route.way, self.situation.robot.heading)
+            + self.usage_of_service(&route.tasks, &route.refills)
+    }
+
+    fn usage_of_service(self, tasks: &[Task], refills: &[Refill]) -> Usage {
+        if self.has_equal_work() {
+            return Usage::work(tasks.len());
+        }
+        let standing = refills.iter().map(|it| self.site.stations()[it.station].service).sum();
+        let tasks = self.itemised(tasks.to_vec());
+        tasks.iter().fold(Usage { standing, ..Usage::default() }, |sum, it| sum + self.usage_of(it))
     }
 
     /// The reward of all stops that are not yet served, open or not.
@@ -109,15 +198,27 @@ impl<'a> Job<'a> {
 
     /// At the site's prices.
     pub fn route(self, way: Vec<Stretch>, tasks: Vec<Task>) -> Route {
-        let driving = self.network().usage(&way, self.situation.robot.heading);
-        let cost = self.network().cost(Usage { stops_served: tasks.len(), ..driving }).tidy();
-        Route { way, tasks, cost }
+        self.route_with_refills(way, tasks, Vec::new())
     }
 
-    pub fn check(self, Route { way, tasks, cost }: Route, budget: Cost) -> Result<Tour, WalkFault> {
+    /// The tasks must be single ones.
+    pub fn route_with_refills(
+        self,
+        way: Vec<Stretch>,
+        tasks: Vec<Task>,
+        refills: Vec<Refill>,
+    ) -> Route {
+        let route = Route { way, tasks, refills, cost: Cost::ZERO };
+        Route { cost: self.network().cost(self.usage_of_route(&route)).tidy(), ..route }
+    }
+
+    pub fn check(self, route: Route, budget: Cost) -> Result<Tour, WalkFault> {
+        let Route { way, tasks, refills, cost } = route;
         let reward = self.tasks.value(self.units_of(&tasks));
-        let walk = Walk::checked(self.network(), self.situation, way, tasks, budget)?;
+        let usage = self.usage_of_service(&tasks, &refills);
+        let service = Service { tasks: self.itemised(tasks), refills, usage };
+        let walk = Walk::checked(self.network(), self.situation, way, service, budget)?;
         // The walk fits, so any excess is rounding noise.
-        Ok(Tour { budget, cost: cost.min(budget), reward, walk })
+        Ok(Tour::new(budget, cost.min(budget), reward, walk))
     }
 }

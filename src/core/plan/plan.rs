@@ -6,9 +6,11 @@ use oasp_solver::Algorithm;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
+use super::binding::Binding;
 use super::cut_off::CutOff;
 use super::job::Job;
 use crate::network::{Prices, RowId};
+use crate::quote::quoted;
 use crate::site::Site;
 use crate::units::{Cost, Metres, Seconds, figure, tidy};
 use crate::walk::Walk;
@@ -18,7 +20,7 @@ pub struct Plan {
     pub algorithm: Algorithm,
     /// For a team, all its tours one after another.
     pub tour: Tour,
-    /// For a team: the robots' tours in the order of their budgets, or the charges in driving order.
+    /// For a team: robot by robot, each one's charges in driving order.
     pub parts: Option<Vec<Tour>>,
     pub total_reward: f64,
     pub upper_bound: f64,
@@ -32,12 +34,17 @@ pub struct Plan {
     pub nearest_stop_cost: Option<Cost>,
     /// If the number of charges was left open: fewer than this cannot do.
     pub least_charges: Option<usize>,
+    pub shift: Option<Seconds>,
+    pub binding: Binding,
     pub warnings: Vec<Warning>,
 }
 
 /// A walk, with what it may cost, costs and earns.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tour {
+    pub robot: usize,
+    /// When it leaves the dock, since the day began.
+    pub start: Seconds,
     pub budget: Cost,
     pub cost: Cost,
     pub reward: f64,
@@ -54,13 +61,15 @@ pub enum Shortfall {
     WayHome(Cost),
 }
 
-/// The algorithm that was asked for did not plan the whole problem.
+/// The plan is not for the whole problem, or not by the algorithm that was asked for.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Warning {
     PartOnly(Algorithm),
     /// With the cause.
     StandIn(Algorithm, String),
     NotForTeams(Algorithm),
+    /// With its name.
+    StationCutOff(String),
 }
 
 impl fmt::Display for Warning {
@@ -74,6 +83,11 @@ impl fmt::Display for Warning {
             Self::StandIn(algorithm, cause) => {
                 write!(f, "optimal stands in for {algorithm}: {cause}")
             }
+            Self::StationCutOff(name) => write!(
+                f,
+                "closed rows cut off the station {}, so the plan does without it",
+                quoted(name)
+            ),
             Self::NotForTeams(algorithm) => write!(
                 f,
                 "--algorithm {algorithm} has no effect: several tours are always planned on `optimal`"
@@ -83,6 +97,11 @@ impl fmt::Display for Warning {
 }
 
 impl Tour {
+    /// The first of the first robot.
+    pub fn new(budget: Cost, cost: Cost, reward: f64, walk: Walk) -> Self {
+        Self { robot: 0, start: Seconds::ZERO, budget, cost, reward, walk }
+    }
+
     /// See [`Walk::depths`].
     pub fn depths(&self, site: &Site) -> Vec<usize> {
         self.walk.depths(&site.network).into()
@@ -102,8 +121,18 @@ impl Tour {
         site.energy.map(|energy| tidy(Prices::from(energy).of(self.walk.usage())))
     }
 
+    /// With its work and its refills.
+    pub fn duration(&self, site: &Site) -> Seconds {
+        Seconds(Prices::from(site.timing).of(self.walk.usage()))
+    }
+
     pub fn minutes(&self, site: &Site) -> f64 {
-        tidy(Prices::from(site.timing).of(self.walk.usage()) / 60.0)
+        tidy(self.duration(site).0 / 60.0)
+    }
+
+    /// When it is back at the dock, since the day began.
+    pub fn end(&self, site: &Site) -> Seconds {
+        self.start + self.duration(site)
     }
 }
 
@@ -124,6 +153,8 @@ impl Plan {
             cut_off: CutOff::default(),
             nearest_stop_cost: None,
             least_charges: None,
+            shift: None,
+            binding: Binding::default(),
             warnings: Vec::new(),
         }
     }
@@ -136,9 +167,14 @@ impl Plan {
         Self { nearest_stop_cost: self.nearest_stop_cost.map(|cost| cost - work_cost), ..self }
     }
 
-    /// One for each robot or charge.
+    /// One for each charge of each robot.
     pub fn tours(&self) -> &[Tour] {
         self.parts.as_deref().unwrap_or(std::slice::from_ref(&self.tour))
+    }
+
+    /// Each robot's tours.
+    pub fn days(&self) -> impl Iterator<Item = &[Tour]> {
+        self.tours().chunk_by(|a, b| a.robot == b.robot)
     }
 
     /// For robots: whose each row is. A row that nobody enters goes with the nearest one that
@@ -147,7 +183,7 @@ impl Plan {
         let entrance = |row: RowId| <[f64; 3]>::from(site.rows()[row].line.vertex(0));
         let mut owners = vec![None; site.rows().len()];
         let mut entered = Vec::new();
-        for (robot, tour) in self.tours().iter().enumerate() {
+        for tour @ &Tour { robot, .. } in self.tours() {
             for row in tour.walk.rows_entered(&site.network) {
                 owners[row.0] = Some(robot);
                 entered.push(GeomWithData::new(entrance(row), robot));
@@ -213,7 +249,10 @@ impl Plan {
                 amount(cost)
             )),
             (None, None) if self.tour.walk.tasks().is_empty() => Some(if self.total_reward > 0.0 {
-                format!("{staying}: found no open, rewarded stop that the budget reaches")
+                format!(
+                    "{staying}: found no open, rewarded stop that the {} reaches",
+                    if self.shift.is_some() { "shift with its budget" } else { "budget" }
+                )
             } else {
                 format!("{staying}: no open stop has a reward")
             }),

@@ -3,14 +3,15 @@
 use std::borrow::Cow;
 use std::num::NonZeroUsize;
 
-use oasp_solver::{Algorithm, AlgorithmChoice};
+use oasp_solver::{Algorithm, AlgorithmChoice, MOST_TOURS};
 
 use super::budget::Budget;
 use super::job::Job;
 use crate::network::{Place, Situation};
+use crate::quote::quoted;
 use crate::site::Site;
 use crate::tasks::Tasks;
-use crate::units::Cost;
+use crate::units::{Cost, Seconds};
 
 /// A problem that has been validated.
 pub struct Problem<'a> {
@@ -27,6 +28,8 @@ pub struct Vehicle {
     /// For each charge.
     pub budget: Budget,
     pub charges: Charges,
+    /// It is home within this time. The vehicles of a team share the shortest.
+    pub shift: Option<Seconds>,
     /// What each task was found to take on top of the site's price.
     pub work_cost: Cost,
 }
@@ -34,30 +37,32 @@ pub struct Vehicle {
 /// How many tours a vehicle drives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Charges {
+    /// In a shift, at most so many.
     Count(NonZeroUsize),
-    /// As few as serve every stop that a charge can reach.
+    /// As few as serve every stop that a charge can reach. In a shift, as many as pay, which is one
+    /// if the site does not say how long charging takes.
     AsNeeded,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Invalid {
     #[error("there is no robot; give a budget")]
     NoVehicle,
-    #[error("a budget or a cost of work is {0}; give a number of 0 or more")]
+    #[error("a budget, a shift or a cost of work is {0}; give a number of 0 or more")]
     Amount(f64),
     #[error("some budgets are times and some are not; give all as times, or none")]
     MixedBudgets,
     #[error(
-        "--charges is for one robot; share the field out with --robot-fields, then plan each \
-         robot's charges on its own file"
+        "several charges in a shift need the time that one takes; add `charge_s` to the field's \
+         `timing`, or leave out --charges"
     )]
-    RobotsWithCharges,
+    NoChargeTime,
     #[error(
-        "several charges or robots cannot be planned at once with a turning_radius; plan one tour, \
-         or let the node go out again with resume_charge"
+        "a task at {task} has the load {amount}, which is not from 0 to the `capacity` of \
+         {capacity}; correct it, or split it into smaller tasks"
     )]
-    TeamWithTurns,
-    #[error("several charges or robots can be planned only from the dock")]
+    Load { task: String, amount: f64, capacity: f64 },
+    #[error("several charges or robots, a load or a shift can be planned only from the dock")]
     TeamAway,
     #[error("the rewards or the robot's situation belong to another field")]
     OtherSite,
@@ -70,7 +75,7 @@ impl Charges {
 impl Vehicle {
     /// For one charge, at the site's prices.
     pub fn new(budget: Budget) -> Self {
-        Self { budget, charges: Charges::ONE, work_cost: Cost::ZERO }
+        Self { budget, charges: Charges::ONE, shift: None, work_cost: Cost::ZERO }
     }
 }
 
@@ -96,20 +101,33 @@ impl<'a> Problem<'a> {
         let Self { site, tasks, vehicles, situation } = self;
         let ensure = |holds: bool, fault| if holds { Ok(()) } else { Err(fault) };
         let first = vehicles.first().ok_or(Invalid::NoVehicle)?;
-        for Vehicle { budget, charges, work_cost } in vehicles {
-            for amount in [budget.number(), work_cost.0] {
+        for Vehicle { budget, charges, shift, work_cost } in vehicles {
+            for amount in [budget.number(), shift.unwrap_or_default().0, work_cost.0] {
                 ensure(amount.is_finite() && amount >= 0.0, Invalid::Amount(amount))?;
             }
             ensure(budget.is_time() == first.budget.is_time(), Invalid::MixedBudgets)?;
-            ensure(vehicles.len() == 1 || *charges == Charges::ONE, Invalid::RobotsWithCharges)?;
+            let recharges = matches!(charges, Charges::Count(count) if count.get() > 1);
+            let is_timed = self.shift().is_none() || site.timing.charge_s.is_some();
+            ensure(is_timed || !recharges, Invalid::NoChargeTime)?;
         }
         let network = &site.network;
         ensure(tasks.belong_to(network) && situation.belongs_to(network), Invalid::OtherSite)?;
-        if self.is_for_team() {
-            ensure(network.steering().is_none(), Invalid::TeamWithTurns)?;
-            ensure(network.is_same_place(situation.robot.place, Place::DOCK), Invalid::TeamAway)?;
-        }
-        Ok(())
+        let is_at_dock = network.is_same_place(situation.robot.place, Place::DOCK);
+        ensure(self.is_single_tour() || is_at_dock, Invalid::TeamAway)?;
+        let (job, Some(load)) = (self.job(), &site.load) else { return Ok(()) };
+        let mut all = job.stops_with_tasks().flat_map(|stop| job.tasks_at(stop));
+        all.try_for_each(|task| match job.usage_of(&task).load {
+            amount if (0.0..=load.capacity).contains(&amount) => Ok(()),
+            amount => Err(Invalid::Load {
+                task: format!(
+                    "row {}, stop {}",
+                    quoted(&site.rows()[task.stop.row].name),
+                    task.stop.number
+                ),
+                amount,
+                capacity: load.capacity,
+            }),
+        })
     }
 
     /// With the unit that the plan's costs are in.
@@ -119,15 +137,38 @@ impl<'a> Problem<'a> {
 
     /// Whether there are several robots, or several charges.
     pub fn is_for_team(&self) -> bool {
-        self.vehicles.len() > 1 || self.vehicles[0].charges != Charges::ONE
+        self.vehicles.len() > 1 || self.most_charges(0) > 1
+    }
+
+    /// Whether there is a load or a shift.
+    pub fn is_day_of_work(&self) -> bool {
+        self.site.load.is_some() || self.shift().is_some()
+    }
+
+    /// Whether it is one tour, with the budget as its only limit.
+    pub fn is_single_tour(&self) -> bool {
+        !self.is_for_team() && !self.is_day_of_work()
+    }
+
+    pub fn shift(&self) -> Option<Seconds> {
+        self.vehicles.iter().filter_map(|vehicle| vehicle.shift).reduce(Seconds::min)
+    }
+
+    pub(super) fn most_charges(&self, robot: usize) -> usize {
+        match self.vehicles[robot].charges {
+            Charges::Count(count) => count.get(),
+            Charges::AsNeeded if self.shift().is_some() && self.site.timing.charge_s.is_none() => 1,
+            Charges::AsNeeded => MOST_TOURS,
+        }
     }
 
     /// The algorithm that a choice means here.
     pub fn algorithm(&self, choice: AlgorithmChoice) -> Algorithm {
-        if self.is_for_team() {
-            Algorithm::Optimal
-        } else {
+        let job = self.job();
+        if self.is_single_tour() && (job.has_equal_work() || !job.prices_work()) {
             choice.resolve(self.site.has_field_file)
+        } else {
+            Algorithm::Optimal
         }
     }
 

@@ -2,6 +2,7 @@
 
 use oasp_solver::{Algorithm, AlgorithmChoice};
 
+use super::binding::Binding;
 use super::budget::Budget;
 use super::cut_off::CutOff;
 use super::error::{NoPublishedTour, SolveError};
@@ -10,7 +11,7 @@ use super::problem::Problem;
 use super::search::Search;
 use super::solvers::Goal;
 use super::timer::{Observer, Timer};
-use super::{team, turns};
+use super::{check, team, turns};
 use crate::network::StopId;
 use crate::units::{Cost, Seconds};
 
@@ -33,15 +34,20 @@ pub fn solve(
     observer: &dyn Observer,
 ) -> Result<Plan, SolveError> {
     let timer = Timer::new(options.time_limit, observer);
-    let goal = if problem.is_for_team() { Goal::TeamReward } else { Goal::Reward };
+    if let AlgorithmChoice::Named(asked) = options.algorithm
+        && let Some(what) = beyond_publication(problem).filter(|_| asked != Algorithm::Optimal)
+    {
+        return Err(SolveError::NotPublished(asked, what));
+    }
+    let goal = if problem.is_single_tour() { Goal::Reward } else { Goal::TeamReward };
     let search = Search::new(problem.job(), goal)?;
     if !options.best_effort {
         search.ensure_none_is_cut_off()?;
     }
     let (budgets, algorithm) = (amounts(problem, &search), problem.algorithm(options.algorithm));
 
-    let mut plan = if problem.is_for_team() {
-        let mut plan = team::plan(&search, &budgets, problem.vehicles[0].charges, &timer)?;
+    let mut plan = if !problem.is_single_tour() {
+        let mut plan = team::plan(problem, &search, &budgets, &timer)?;
         if let AlgorithmChoice::Named(asked) = options.algorithm {
             plan.warnings.extend((asked != algorithm).then_some(Warning::NotForTeams(asked)));
         }
@@ -54,18 +60,33 @@ pub fn solve(
 
     // Whatever made the plan, it leaves out no must-visit stop in silence.
     let required = plan.tour.walk.tasks().iter().filter(|it| it.is_required(search.job.network()));
-    if required.count() < search.job.unserved_must_visits().count() {
+    let all = search.job.unserved_must_visits().flat_map(|stop| search.job.tasks_at(stop));
+    if required.count() < all.count() {
         plan.shortfall.get_or_insert(Shortfall::MustVisit(Cost::INFINITY));
     }
     if plan.shortfall.is_some() && !options.best_effort {
         return Err(refusal(&plan, problem.site().unit()));
     }
+    check::limits(problem, plan.tours(), plan.shortfall)?;
     Ok(Plan {
+        shift: problem.shift(),
+        binding: Binding::of(problem, &plan),
         cut_off: CutOff::of(&search.cut_off()),
         time_limited: plan.time_limited || timer.has_cut(),
         solve_time: timer.elapsed(),
         ..plan.without_learnt_cost(problem.work_cost())
     })
+}
+
+/// What a published algorithm cannot state, if the problem has it.
+fn beyond_publication(problem: &Problem) -> Option<&'static str> {
+    let job = problem.job();
+    if problem.is_day_of_work() {
+        Some("a load or a shift")
+    } else {
+        (!job.has_equal_work() && job.prices_work())
+            .then_some("tasks that each have their own work")
+    }
 }
 
 /// Each vehicle's budget in the site's unit.

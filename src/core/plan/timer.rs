@@ -35,6 +35,8 @@ pub struct Timer<'a> {
     observer: &'a dyn Observer,
     reports: bool,
     began: Seconds,
+    /// When this part began.
+    made: Seconds,
     ends: Option<Seconds>,
     /// Shared with every part, since a part that was cut short may change the whole result.
     has_cut: Rc<Cell<bool>>,
@@ -44,7 +46,7 @@ impl<'a> Timer<'a> {
     pub fn new(time_limit: Option<Seconds>, observer: &'a dyn Observer) -> Self {
         let began = observer.now();
         let ends = time_limit.map(|limit| began + limit * SHARE_FOR_SEARCHING);
-        Self { observer, reports: true, began, ends, has_cut: Rc::default() }
+        Self { observer, reports: true, began, made: began, ends, has_cut: Rc::default() }
     }
 
     pub fn is_up(&self) -> bool {
@@ -52,6 +54,22 @@ impl<'a> Timer<'a> {
             || self.observer.wants_to_stop();
         self.has_cut.set(self.has_cut.get() || is_up);
         is_up
+    }
+
+    /// From 0 to 1, of the time from when this timer was made. Without a limit, it stays 0.
+    pub fn share_used(&self) -> f64 {
+        let now = self.observer.now();
+        match self.ends {
+            _ if self.observer.wants_to_stop() => 1.0,
+            Some(ends) if now >= ends => 1.0,
+            Some(ends) => (now - self.made) / (ends - self.made),
+            None => 0.0,
+        }
+    }
+
+    /// For a search that went by [`share_used`](Self::share_used), and had to hurry.
+    pub fn note_cut(&self) {
+        self.has_cut.set(true);
     }
 
     /// Whether this timer, or one made from it, has stopped a search.
@@ -67,7 +85,7 @@ impl<'a> Timer<'a> {
     pub fn share(&self, share: f64) -> Self {
         let now = self.observer.now();
         let ends = self.ends.map(|ends| ends.min(now + (ends - now) * share));
-        Self { ends, ..self.clone() }
+        Self { made: now, ends, ..self.clone() }
     }
 
     /// For a part that must have an answer. Only the observer stops it.

@@ -98,6 +98,17 @@ impl Tasks {
         Self { rows, units_per_one: 1.0, entries: Vec::new(), kept_columns: Vec::new() }
     }
 
+    /// With one task for each stop, which has the rewards of all.
+    pub fn by_stop(&self) -> Self {
+        let rows = self.rows.clone();
+        Self {
+            rows,
+            units_per_one: self.units_per_one,
+            entries: Vec::new(),
+            kept_columns: Vec::new(),
+        }
+    }
+
     /// There are none unless the tasks are [`listed`](Self::listed).
     pub fn entries(&self) -> &[TaskEntry] {
         &self.entries

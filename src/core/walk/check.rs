@@ -39,7 +39,7 @@ pub enum WalkFault {
     TooManyCharges,
 }
 
-pub(super) fn ensure(holds: bool, fault: WalkFault) -> Result<(), WalkFault> {
+pub(crate) fn ensure(holds: bool, fault: WalkFault) -> Result<(), WalkFault> {
     if holds { Ok(()) } else { Err(fault) }
 }
 
@@ -121,7 +121,7 @@ pub(super) fn served_by_end(
 }
 
 /// Where a stretch passes a stop. One that lies on a joint is passed on any track through that.
-pub(super) fn place_on(network: &Network, stretch: Stretch, task: &Task) -> Option<Place> {
+pub(crate) fn place_on(network: &Network, stretch: Stretch, task: &Task) -> Option<Place> {
     let place = network.place_of(task.stop);
     if stretch.contains(place) {
         return Some(place);

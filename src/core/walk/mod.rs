@@ -7,5 +7,6 @@ mod group;
 mod walk;
 
 pub use check::WalkFault;
+pub(crate) use check::{ensure, place_on};
 pub use cursor::{Cursor, Step};
-pub use walk::{Refill, Service, Walk};
+pub use walk::{Leg, Refill, Service, Walk};

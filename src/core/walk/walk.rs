@@ -3,6 +3,7 @@
 use typed_index_collections::TiVec;
 
 use super::check::{self, WalkFault};
+use crate::network::steering::{Detour, Steering};
 use crate::network::{Location, Network, RowId, SAME_PLACE, Situation, Stretch, Track, Usage};
 use crate::tasks::Task;
 use crate::units::{Cost, Metres};
@@ -44,6 +45,27 @@ pub struct Refill {
     pub tasks: usize,
 }
 
+/// A part of a walk, up to a station or to the dock.
+#[derive(Clone, Copy)]
+pub struct Leg<'a> {
+    pub start: Location,
+    pub leaves_station: bool,
+    pub stretches: &'a [Stretch],
+    pub tasks: &'a [Task],
+    /// The one that it ends at.
+    pub station: Option<usize>,
+}
+
+impl Leg<'_> {
+    /// A robot that steers may face any way at a station, so it gets room for a whole loop there.
+    pub fn detour(&self, network: &Network) -> Detour {
+        let detour = network.detour(self.start, self.stretches);
+        let has_to_turn = self.leaves_station && !self.stretches.is_empty();
+        let room = network.steering().filter(|_| has_to_turn).map(Steering::span);
+        Detour { length: detour.length + room.unwrap_or_default(), ..detour }
+    }
+}
+
 /// Tasks that take the site's usual work, and no load.
 impl From<Vec<Task>> for Service {
     fn from(tasks: Vec<Task>) -> Self {
@@ -78,8 +100,30 @@ impl Walk {
 
     /// With the curves of a robot that steers, which the budget must then be checked on again.
     pub fn with_turns(self, network: &Network) -> Self {
-        let driven = network.usage_as_driven(self.start, &self.stretches).driven;
+        let curves = self.legs().map(|leg| leg.detour(network).length).sum();
+        let driven = network.usage(&self.stretches, self.start.heading).driven + curves;
+        self.driven_as(driven)
+    }
+
+    /// For curves that are known.
+    pub(crate) fn driven_as(self, driven: Metres) -> Self {
         Self { usage: Usage { driven, ..self.usage }, ..self }
+    }
+
+    /// One more than it has refills.
+    pub fn legs(&self) -> impl Iterator<Item = Leg<'_>> {
+        let ends = self.refills.iter().map(|it| (it.stretches, it.tasks, Some(it.station)));
+        let ends = ends.chain([(self.stretches.len(), self.tasks.len(), None)]);
+        ends.scan((0, 0, None), |before, end| {
+            let (stretches, tasks, from) = std::mem::replace(before, end);
+            Some(Leg {
+                start: self.start.after(&self.stretches[..stretches]),
+                leaves_station: from.is_some(),
+                stretches: &self.stretches[stretches..end.0],
+                tasks: &self.tasks[tasks..end.1],
+                station: end.2,
+            })
+        })
     }
 
     pub fn start(&self) -> Location {

@@ -170,7 +170,7 @@ impl<'a> Course<'a> {
             (self.progress.network().cost(walk.usage()).tidy(), self.estimate.budget());
         let budget = if cursor.is_empty() { budget } else { budget.max(cost) };
         Ok(Plan {
-            tour: Tour { budget, cost, reward, walk },
+            tour: Tour::new(budget, cost, reward, walk),
             upper_bound: basis.upper_bound.max(reward),
             optimal: false,
             parts: None,

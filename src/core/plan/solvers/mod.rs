@@ -1,11 +1,13 @@
 //! Which solver fits a site. Nothing outside this module knows.
 //!
 //! A site with one headland and rows that are dead ends is a tree. The aisle-graph solvers plan
-//! that over a hundred times faster than the solver for lane graphs, which plans any site.
+//! that over a hundred times faster than the solver for lane graphs, which plans any site. But they
+//! serve every stop that they pass, which is the best only where work is free.
 
 mod goal;
 pub(super) mod lanes;
 mod rounding;
+pub(super) mod shift;
 pub(super) mod tree;
 
 use std::cell::Cell;
@@ -37,7 +39,8 @@ pub(super) struct Solver<'a> {
 
 enum Graph<'a> {
     Tree(Box<PricedTree<'a>>),
-    Lanes(PricedLanes<'a>),
+    /// With the tree, if the site is one and each task costs the same.
+    Lanes(PricedLanes<'a>, Option<Box<PricedTree<'a>>>),
 }
 
 #[derive(Default)]
@@ -52,21 +55,37 @@ pub(super) struct Answer {
 
 impl<'a> Solver<'a> {
     pub fn new(job: Job<'a>, goal: Goal) -> Result<Self, SolveError> {
-        let (graph, required) = if let Some(tree) = Tree::of_whole_site(job) {
-            let required = tree.open_must_visits().filter(|&it| goal.requires(job, it)).collect();
-            (Graph::Tree(Box::new(PricedTree::new(tree, goal)?)), required)
-        } else {
-            let (lanes, required) = PricedLanes::new(job, goal)?;
-            (Graph::Lanes(lanes), required)
+        let prices_work = job.prices_work();
+        let (graph, required) = match Tree::of_whole_site(job) {
+            Some(tree) if !prices_work => {
+                let required =
+                    tree.open_must_visits().filter(|&it| goal.requires(job, it)).collect();
+                (Graph::Tree(Box::new(PricedTree::new(tree, goal)?)), required)
+            }
+            tree => {
+                let tree =
+                    tree.filter(|_| job.has_equal_work()).map(|it| PricedTree::new(it, goal));
+                let (lanes, required) = PricedLanes::new(job, goal)?;
+                (Graph::Lanes(lanes, tree.transpose()?.map(Box::new)), required)
+            }
         };
-        Ok(Self { job, graph, required, is_for_reward: matches!(goal, Goal::Reward) })
+        let is_for_reward = matches!(goal, Goal::Reward | Goal::TeamReward);
+        Ok(Self { job, graph, required, is_for_reward })
     }
 
-    /// The site as an aisle graph, if it is one.
+    /// The job as an aisle graph, if it is one.
     pub fn tree(&self) -> Option<&PricedTree<'a>> {
         match &self.graph {
             Graph::Tree(tree) => Some(tree),
-            Graph::Lanes(_) => None,
+            Graph::Lanes(..) => None,
+        }
+    }
+
+    /// The same for a robot that serves all that it passes.
+    pub fn whole_tree(&self) -> Option<&PricedTree<'a>> {
+        match &self.graph {
+            Graph::Tree(tree) => Some(tree),
+            Graph::Lanes(_, tree) => tree.as_deref(),
         }
     }
 
@@ -76,12 +95,13 @@ impl<'a> Solver<'a> {
 
     /// Whether a route serves every required stop.
     pub fn accepts(&self, route: &Route) -> bool {
-        route.tasks.iter().filter(|task| self.requires(task.stop)).count() == self.required.len()
+        let served = route.tasks.iter().map(|task| task.stop).filter(|&stop| self.requires(stop));
+        served.collect::<StopSet>().len() == self.required.len()
     }
 
     /// The published algorithms plan only trees.
     pub fn plans_whole_site(&self, algorithm: Algorithm) -> bool {
-        algorithm == Algorithm::Optimal || self.tree().is_some()
+        algorithm == Algorithm::Optimal || self.whole_tree().is_some()
     }
 
     /// The best route that the search finds. It may start from one that is `known` to fit.
@@ -94,12 +114,18 @@ impl<'a> Solver<'a> {
     ) -> Result<Answer, SolveError> {
         match &self.graph {
             Graph::Tree(tree) => tree.best(budget, algorithm, &|| timer.is_up()),
-            Graph::Lanes(lanes) if algorithm == Algorithm::Optimal => {
+            Graph::Lanes(lanes, _) if algorithm == Algorithm::Optimal => {
                 let known = known.or_else(|| self.best_on_tree(budget, timer));
                 let known = known.filter(|route| self.accepts(route));
                 Ok(lanes.best(budget, known, !self.required.is_empty(), timer))
             }
-            Graph::Lanes(_) => {
+            Graph::Lanes(lanes, Some(tree)) => {
+                let answer = tree.best(budget, algorithm, &|| false)?;
+                let Some(route) = answer.route.clone() else { return Ok(answer) };
+                let bound = lanes.best(budget, Some(route), false, &timer.without_reports());
+                Ok(Answer { upper_bound: bound.upper_bound, ..answer })
+            }
+            Graph::Lanes(_, None) => {
                 let route = self.on_tree(budget, algorithm, &|| false)?;
                 let (unconstrained, _) = PricedLanes::new(self.job, Goal::AnyReward)?;
                 let bound = unconstrained.best(budget, None, false, &timer.without_reports());
@@ -112,7 +138,17 @@ impl<'a> Solver<'a> {
     fn best_on_tree(&self, budget: Cost, timer: &Timer) -> Option<Route> {
         let (timer, checks) = (timer.share(SHARE_FOR_TREE), Cell::new(0));
         let time_is_up = || checks.replace(checks.get() + 1) >= CHECKS_FOR_TREE || timer.is_up();
-        self.is_for_reward.then(|| self.on_tree(budget, Algorithm::Optimal, &time_is_up).ok())?
+        match self.whole_tree() {
+            _ if !self.is_for_reward || (!self.job.has_equal_work() && self.job.prices_work()) => {
+                None
+            }
+            Some(tree) => {
+                let Route { way, tasks, .. } =
+                    tree.best(budget, Algorithm::Optimal, &time_is_up).ok()?.route?;
+                Some(self.job.route(way, tasks))
+            }
+            None => self.on_tree(budget, Algorithm::Optimal, &time_is_up).ok(),
+        }
     }
 
     /// An algorithm's tour of the tree within a larger site.
@@ -133,15 +169,15 @@ impl<'a> Solver<'a> {
     pub fn least_cost(&self) -> Cost {
         match &self.graph {
             Graph::Tree(tree) => tree.cost(tree.graph.least_cost()),
-            Graph::Lanes(lanes) => lanes.least_cost(),
+            Graph::Lanes(lanes, _) => lanes.least_cost(),
         }
     }
 
     /// The same for every stop that can be reached.
     pub fn full_cost(&self) -> Cost {
-        match &self.graph {
-            Graph::Tree(tree) => tree.cost(tree.graph.full_cost()),
-            Graph::Lanes(_) => PricedLanes::new(self.job, Goal::FullVisit)
+        match self.whole_tree() {
+            Some(tree) => tree.cost(tree.graph.full_cost()),
+            None => PricedLanes::new(self.job, Goal::FullVisit)
                 .map_or(Cost::INFINITY, |(lanes, _)| lanes.least_cost()),
         }
     }
@@ -150,7 +186,7 @@ impl<'a> Solver<'a> {
     pub fn nearest_stop_cost(&self) -> Option<Cost> {
         match &self.graph {
             Graph::Tree(tree) => tree.nearest_stop_cost(),
-            Graph::Lanes(lanes) => lanes.nearest_stop_cost(),
+            Graph::Lanes(lanes, _) => lanes.nearest_stop_cost(),
         }
     }
 }

@@ -14,30 +14,13 @@ use crate::units::Cost;
 /// In units, the lesser of two bounds. The tours in a row are one tour with the sum of the budgets;
 /// and each earns no more than it could alone.
 pub(super) fn upper_bound(team: &Team, timer: &Timer) -> Result<u64, SolveError> {
-    let slack = work_left_to_others(team);
-    let sum = team.budgets.iter().copied().sum::<Cost>() + slack;
+    let sum = team.budgets.iter().copied().sum();
     let together = single_bound(&Search::new(team.job, Goal::Reward)?, sum, &timer.share(0.6))?;
-    if team.shares_rows && team.work_cost() > Cost::ZERO {
-        // A later charge drives past served stops for free, and so gets further than it could alone.
-        return Ok(together);
-    }
-    Ok(together.min(sum_of_single_bounds(team, slack, timer)?))
-}
-
-/// A single tour pays for the work at each stop that it passes, but a robot passes those that lie
-/// on a road, in another's row, for free.
-fn work_left_to_others(team: &Team) -> Cost {
-    if team.shares_rows {
-        return Cost::ZERO;
-    }
-    let network = team.job.network();
-    let joints = network.joints().iter_enumerated().filter(|(_, joint)| !joint.is_dead_end());
-    let stops = joints.flat_map(|(joint, _)| network.stops_at(joint));
-    team.work_cost() * stops.filter(|&stop| team.job.has_task(stop)).count() as f64
+    Ok(together.min(sum_of_single_bounds(team, timer)?))
 }
 
 /// No one tour has to serve the must-visit stops, so they are counted apart.
-fn sum_of_single_bounds(team: &Team, slack: Cost, timer: &Timer) -> Result<u64, SolveError> {
+fn sum_of_single_bounds(team: &Team, timer: &Timer) -> Result<u64, SolveError> {
     let (mut situation, mut bound): (Situation, u64) = (team.job.situation.clone(), 0);
     for row in team.job.site.rows().keys() {
         for stop in team.job.must_visits(row) {
@@ -51,7 +34,7 @@ fn sum_of_single_bounds(team: &Team, slack: Cost, timer: &Timer) -> Result<u64, 
     let alike: Vec<_> = budgets.chunk_by(Cost::eq).collect();
     for (index, budgets) in alike.iter().enumerate() {
         let timer = timer.share(1.0 / (alike.len() - index) as f64);
-        let each = single_bound(&search, budgets[0] + slack, &timer)?;
+        let each = single_bound(&search, budgets[0], &timer)?;
         bound = bound.saturating_add(each.saturating_mul(budgets.len() as u64));
     }
     Ok(bound)

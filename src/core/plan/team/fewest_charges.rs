@@ -2,9 +2,10 @@
 
 use oasp_solver::{MOST_TOURS, TeamError};
 
+use super::bound;
+use super::one_limit::Found;
 use super::search::{Extended, TeamSearch, charges_expected, extend};
-use super::tours::{Team, Tours, Way};
-use super::{Found, bound};
+use super::tours::{Team, Tours};
 use crate::network::StopSet;
 use crate::plan::error::SolveError;
 use crate::plan::job::Job;
@@ -45,23 +46,15 @@ pub(super) fn find(job: Job, budget: Cost, timer: &Timer) -> Result<Found, Solve
     }
     while best.len() > least && !timer.is_up() {
         let fewer = Team::charges(counting, budget, best.len() - 1)?;
-        let Some(start) = fewer.settle(numbered(&best).take(best.len() - 1).collect()) else {
-            break;
-        };
+        let start = fewer.tours(vec![best.routes().take(best.len() - 1).collect()]);
         let search = TeamSearch { team: &fewer, upper_bound: wanted, report: &|_| {} };
-        let found = search.improve(start, timer)?;
-        let Some(tours) = team.settle(found.into_ways()) else { break };
+        let tours = team.tours(vec![search.improve(start, timer)?.routes().collect()]);
         if tours.tasks().count() < served.len() {
             break;
         }
         best = tours;
     }
-    let routes = Team::charges(job, budget, best.len())?.routes(best);
-    Ok(Found { routes, upper_bound, least_charges: Some(least) })
-}
-
-fn numbered(tours: &Tours) -> impl Iterator<Item = Way> {
-    tours.ways().enumerate().map(|(member, way)| Way { member, ..way })
+    Ok(Found { days: team.days(best), upper_bound, least_charges: Some(least) })
 }
 
 /// One optimal tour after another.

@@ -1,111 +1,115 @@
-//! Several charges, or several robots.
+//! Several charges, several robots, a load or a shift.
 //!
-//! On a tree the tours are packed all at once. On any other site the search begins with one optimal
-//! tour after another, and then replans one or two tours against the others while that gains.
+//! Where one limit binds, the solvers for single tours make the first plan: packed all at once on a
+//! tree, and otherwise one optimal tour after another. The solver for shifts improves that, and plans
+//! all else from nothing.
 
+mod blocks;
 mod bound;
+mod days;
 mod fewest_charges;
+mod one_limit;
 mod search;
+mod steered;
 mod tours;
 
-use oasp_solver::{TeamError, solve_team};
-use search::TeamSearch;
-use tours::{Team, Tours};
+use std::cell::LazyCell;
+
+use days::Limits;
+use oasp_solver::TeamError;
+use one_limit::{Found, SHARE_FOR_FIRST_PLAN};
 
 use super::error::SolveError;
-use super::job::{Job, Route};
-use super::plan::Plan;
-use super::problem::Charges;
+use super::plan::{Plan, Warning};
+use super::problem::Problem;
 use super::search::Search;
-use super::solvers::tree::PricedTree;
+use super::solvers::shift::PricedShift;
 use super::timer::Timer;
-use crate::units::Cost;
+use crate::network::Element;
+use crate::site::Station;
+use crate::units::{Cost, Seconds};
 
-const SHARE_FOR_BOUND: f64 = 0.2;
-/// Of the time that the bound leaves. The rest is for improving the first tours.
-const SHARE_FOR_FIRST_TOURS: f64 = 0.7;
+/// Of the time that the first plan leaves, where single tours can then be planned again.
+const SHARE_FOR_SHIFT_SOLVER: f64 = 0.7;
 
-struct Found {
-    /// Robots in the order of their budgets, and charges in driving order.
-    routes: Vec<Route>,
-    /// In units.
-    upper_bound: u64,
-    least_charges: Option<usize>,
-}
-
-/// Several `budgets` are robots with one charge each.
+/// `budgets` has each robot's.
 pub(super) fn plan(
+    problem: &Problem,
     search: &Search,
     budgets: &[Cost],
-    charges: Charges,
     timer: &Timer,
 ) -> Result<Plan, SolveError> {
-    let job = search.job;
-    let Found { routes, upper_bound, least_charges } = match search.solver.tree() {
-        Some(tree) => packed(tree, budgets, charges, timer)?,
-        None => searched(job, budgets, charges, timer)?,
+    let limits = Limits { problem, budgets: budgets.to_vec(), shift: problem.shift() };
+    if (0..budgets.len()).any(|robot| problem.most_charges(robot) > oasp_solver::MOST_TOURS) {
+        return Err(TeamError::TooManyTours.into());
+    }
+    let found = match search.job.network().steering() {
+        Some(_) => steered::fit(&limits, timer, |limits, timer| on_lanes(limits, search, timer))?,
+        None => on_lanes(&limits, search, timer)?,
     };
-    // As one walk, the whole also confirms that no two tours serve the same stop.
-    let whole = Route {
-        way: routes.iter().flat_map(|route| &route.way).copied().collect(),
-        tasks: routes.iter().flat_map(|route| &route.tasks).copied().collect(),
-        cost: routes.iter().map(|route| route.cost).sum::<Cost>().tidy(),
-    };
-    let tours = routes.into_iter().zip(budgets.iter().cycle());
-    let parts: Vec<_> =
-        tours.map(|(it, &budget)| job.check(it, budget)).collect::<Result<_, _>>()?;
-    let budget = parts.iter().map(|tour| tour.budget).sum::<Cost>().tidy();
-    let plan = Plan::new(job, job.check(whole, budget)?, upper_bound);
+    if limits.worth(&found.days).0 < search.job.due_must_visits() {
+        return Err(why_must_visits_do_not_fit(&limits, timer));
+    }
+    let plan = limits.plan(found.days, found.upper_bound)?;
     let is_idle = plan.tour.walk.tasks().is_empty();
+    let (count, stations) = (plan.tours().len(), problem.site().stations());
+    let on_tours = LazyCell::new(|| search.router.on_tours());
+    let is_cut_off = |it: &&Station| !matches!(search.job.network().element(it.place), Element::Joint(joint) if on_tours[joint]);
+    let cut_off =
+        stations.iter().filter(is_cut_off).map(|it| Warning::StationCutOff(it.name.clone()));
     Ok(Plan {
-        optimal: plan.optimal && least_charges.is_none_or(|least| least == parts.len()),
-        nearest_stop_cost: is_idle.then(|| search.solver.nearest_stop_cost()).flatten(),
-        parts: Some(parts),
-        least_charges,
+        optimal: plan.optimal && found.least_charges.is_none_or(|least| least == count),
+        nearest_stop_cost: (is_idle && !problem.is_day_of_work())
+            .then(|| search.solver.nearest_stop_cost())
+            .flatten(),
+        least_charges: found.least_charges,
+        warnings: cut_off.collect(),
         ..plan
     })
 }
 
-fn packed(
-    tree: &PricedTree,
-    budgets: &[Cost],
-    charges: Charges,
-    timer: &Timer,
-) -> Result<Found, SolveError> {
-    let units: Vec<_> = budgets.iter().map(|&budget| tree.budget_units(budget)).collect();
-    let team = match (&units[..], charges) {
-        (&[budget], Charges::AsNeeded) => oasp_solver::Team::AllCharges { budget },
-        (&[budget], Charges::Count(count)) => {
-            oasp_solver::Team::Charges { budget, count: count.get() }
-        }
-        _ => oasp_solver::Team::Robots(&units),
-    };
-    let solution = solve_team(&tree.graph, team, &|| timer.is_up())?;
-    let (upper_bound, least_charges) = (solution.upper_bound, solution.least_charges);
-    Ok(Found { routes: tree.routes(&solution.tours), upper_bound, least_charges })
+/// Turns are not counted.
+fn on_lanes(limits: &Limits, search: &Search, timer: &Timer) -> Result<Found, SolveError> {
+    let (job, problem) = (search.job, limits.problem);
+    let priced = LazyCell::new(|| PricedShift::new(job, limits.robots(), limits.shift, |_| true));
+    let is_alone = one_limit::is_enough(limits, search) || priced.is_err();
+    let first = one_limit::plan(
+        limits,
+        search,
+        &timer.share(if is_alone { 1.0 } else { SHARE_FOR_FIRST_PLAN }),
+    )?;
+    let fitting = first.clone().filter(|first| limits.allow(&first.days));
+    let is_proven =
+        |it: &Found| limits.worth(&it.days).1 >= it.upper_bound && limits.budgets.len() == 1;
+    if let Some(first) = fitting.clone().filter(|it| is_alone || is_proven(it)) {
+        return Ok(first);
+    }
+    let may_replan = fitting.is_some() && !problem.is_day_of_work();
+    let (days, upper_bound) = priced.as_ref().map_err(Clone::clone)?.best(
+        first.as_ref().map(|first| &first.days),
+        &timer.share(if may_replan { SHARE_FOR_SHIFT_SOLVER } else { 1.0 }),
+    );
+    let upper_bound = first.map_or(upper_bound, |first| first.upper_bound.min(upper_bound));
+    let mut days = limits.best_of(fitting.map(|first| first.days), days);
+    if may_replan {
+        let replanned = one_limit::improve(limits, &days, upper_bound, timer)?;
+        days = limits.best_of(replanned, days);
+    }
+    Ok(Found { days, upper_bound, least_charges: None })
 }
 
-fn searched(
-    job: Job,
-    budgets: &[Cost],
-    charges: Charges,
-    timer: &Timer,
-) -> Result<Found, SolveError> {
-    let team = &match (budgets, charges) {
-        (&[budget], Charges::AsNeeded) => return fewest_charges::find(job, budget, timer),
-        (&[budget], Charges::Count(count)) => Team::charges(job, budget, count.get())?,
-        _ => Team::robots(job, budgets)?,
-    };
-    let upper_bound = bound::upper_bound(team, &timer.share(SHARE_FOR_BOUND))?;
-    let report =
-        |tours: &Tours| timer.report(job.tasks.value(tours.reward()), job.tasks.value(upper_bound));
-    let search = TeamSearch { team, upper_bound, report: &report };
-    let first = search.first_tours(&timer.share(SHARE_FOR_FIRST_TOURS))?;
-    // Charges that leave nothing in reach have all that any number of them could serve.
-    let upper_bound = if first.is_exhausted { first.tours.reward() } else { upper_bound };
-    let tours = TeamSearch { upper_bound, ..search }.improve(first.tours, timer)?;
-    if !team.serves_must_visits(&tours) {
-        return Err(TeamError::MustVisitsDoNotFit.into());
+/// It is the shift, if they fit without one.
+fn why_must_visits_do_not_fit(limits: &Limits, timer: &Timer) -> SolveError {
+    let job = limits.problem.job();
+    let needed = limits.shift.and_then(|shift| {
+        let priced =
+            PricedShift::new(job, limits.robots(), None, |it| it.is_required(job.network()));
+        let (days, _) = priced.ok()?.best(None, &timer.without_limit().without_reports());
+        let (served, _, early) = limits.worth(&days);
+        (served == job.due_must_visits()).then_some((Seconds(-early).max(shift), shift))
+    });
+    match needed {
+        Some((needed, shift)) => SolveError::ShiftTooShort { needed, shift },
+        None => TeamError::MustVisitsDoNotFit.into(),
     }
-    Ok(Found { routes: team.routes(tours), upper_bound, least_charges: None })
 }

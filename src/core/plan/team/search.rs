@@ -2,9 +2,9 @@
 
 use oasp_solver::Algorithm;
 
-use super::tours::{Reserved, Team, Tours, Way};
+use super::tours::{Team, Tours};
 use crate::plan::error::SolveError;
-use crate::plan::job::Job;
+use crate::plan::job::{Job, Route};
 use crate::plan::search::Search;
 use crate::plan::solvers::Goal;
 use crate::plan::timer::Timer;
@@ -51,7 +51,7 @@ impl TeamSearch<'_> {
         let largest_first: Vec<_> = members.iter().rev().copied().collect();
         for (order, goal) in [(&members, tasks), (&members, &nothing), (&largest_first, &nothing)] {
             let tours = self.in_turn(order, goal, &timer.share(0.5))?.tours;
-            if tours.is_better_than(&best.tours) {
+            if team.prefers(&tours, &best.tours) {
                 best = Extended { tours, is_exhausted: false };
             }
             if team.serves_must_visits(&best.tours) {
@@ -99,8 +99,8 @@ impl TeamSearch<'_> {
             }
             without_gain += 1;
             let changed = self.replanned(&best, steps, timer, share)?;
-            if let Some(better) = changed.filter(|changed| changed.is_better_than(&best)) {
-                (best, without_gain) = (better, 0);
+            if self.team.prefers(&changed, &best) {
+                (best, without_gain) = (changed, 0);
                 (self.report)(&best);
             }
         }
@@ -113,8 +113,7 @@ impl TeamSearch<'_> {
         let mut budgets = &self.team.budgets[..];
         if self.team.shares_rows {
             // One idle charge stands for all.
-            let first_idle = tours.ways().map(|way| way.member + 1).max().unwrap_or(0);
-            budgets = &budgets[..budgets.len().min(first_idle + 1)];
+            budgets = &budgets[..budgets.len().min(tours.first_idle() + 1)];
         }
         let mut moves: Vec<_> = (0..budgets.len()).map(|member| vec![(member, 1.0)]).collect();
         for first in 0..budgets.len() {
@@ -129,23 +128,19 @@ impl TeamSearch<'_> {
         moves
     }
 
-    /// There is no answer if the other tours cannot take on the work that they then pass first.
     fn replanned(
         &self,
         tours: &Tours,
         steps: &[Step],
         timer: &Timer,
         share: f64,
-    ) -> Result<Option<Tours>, SolveError> {
+    ) -> Result<Tours, SolveError> {
         let (team, mut tours) = (self.team, tours.clone());
         for (index, &step) in steps.iter().enumerate() {
-            let stays = |way: &Way| steps[index..].iter().all(|step| step.0 != way.member);
-            let Some(others) = team.settle(tours.ways().filter(stays).collect()) else {
-                return Ok(None);
-            };
+            let others = team.only(&tours, |member| steps[index..].iter().all(|it| it.0 != member));
             tours = extend(team, &others, step, team.job.tasks, &timer.share(share))?.tours;
         }
-        Ok(Some(tours))
+        Ok(tours)
     }
 }
 
@@ -166,25 +161,9 @@ pub(super) fn extend(
     timer: &Timer,
 ) -> Result<Extended, SolveError> {
     let budget: Cost = team.budgets[member] * share;
-    let mut best = Extended { tours: others.clone(), is_exhausted: false };
-    for reserved in [Reserved::Driven, Reserved::Served] {
-        let situation = team.situation_after(others, reserved);
-        let job = Job { tasks: goal, situation: &situation, ..team.job };
-        let search = Search::new(job, Goal::Reward)?;
-        let plan = search.plan(budget, Algorithm::Optimal, &timer.without_reports())?;
-        let way = Way { member, stretches: plan.tour.walk.stretches().to_vec() };
-        let settled = team.settle(others.ways().chain([way]).collect());
-        // A robot that drives a row takes over the stops that others served there from a road. If
-        // that loses any, it is planned again without those rows.
-        let planned = others.tasks().count() + plan.tour.walk.tasks().len();
-        let is_whole = settled.as_ref().is_some_and(|tours| tours.tasks().count() >= planned);
-        if let Some(tours) = settled.filter(|tours| tours.worth() > best.tours.worth()) {
-            best.tours = tours;
-        }
-        best.is_exhausted = plan.optimal && plan.tour.walk.tasks().is_empty();
-        if is_whole || team.shares_rows {
-            break;
-        }
-    }
-    Ok(best)
+    let situation = team.situation_after(others);
+    let search = Search::new(Job { tasks: goal, situation: &situation, ..team.job }, Goal::Reward)?;
+    let plan = search.plan(budget, Algorithm::Optimal, &timer.without_reports())?;
+    let is_exhausted = team.shares_rows && plan.optimal && plan.tour.walk.tasks().is_empty();
+    Ok(Extended { tours: team.with(others.clone(), member, Route::from(&plan.tour)), is_exhausted })
 }

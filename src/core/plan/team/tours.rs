@@ -1,16 +1,15 @@
-//! A team's ways, and which of them serves each stop.
+//! The tours of a team that is planned one tour at a time. Each stop has one task.
 
 use std::cmp::Reverse;
+use std::rc::Rc;
 
 use oasp_solver::{MOST_TOURS, TeamError};
-use typed_index_collections::TiVec;
 
-use crate::network::{RowId, Situation, StopSet, Stretch, Track, Usage};
+use crate::network::{Situation, StopSet, Track};
 use crate::plan::job::{Job, Route};
-use crate::plan::solvers::lanes::tasks_passed;
+use crate::plan::solvers::shift::Days;
 use crate::tasks::Task;
 use crate::units::Cost;
-use crate::walk::Walk;
 
 /// The *members* of a team are its charges or its robots.
 pub(super) struct Team<'a> {
@@ -21,31 +20,14 @@ pub(super) struct Team<'a> {
     pub shares_rows: bool,
 }
 
-/// Where one member drives.
-#[derive(Clone)]
-pub(super) struct Way {
-    pub member: usize,
-    pub stretches: Vec<Stretch>,
-}
-
-/// Tours that keep their budgets, in the order in which they get to serve a stop. A member without
-/// one stays at the dock.
+/// A member without a tour stays at the dock.
 #[derive(Clone, Default)]
 pub(super) struct Tours {
-    walks: Vec<(Way, Walk)>,
+    /// Each with its member.
+    routes: Vec<(usize, Rc<Route>)>,
     must_visits: usize,
     /// In units.
     reward: u64,
-    cost: Cost,
-}
-
-/// The rows that a robot may not enter, for the sake of the others.
-#[derive(Clone, Copy)]
-pub(super) enum Reserved {
-    /// Those that they drive in.
-    Driven,
-    /// Also those of which they serve only a stop that lies on a road.
-    Served,
 }
 
 impl<'a> Team<'a> {
@@ -64,96 +46,85 @@ impl<'a> Team<'a> {
         Ok(Self { job, budgets, shares_rows })
     }
 
-    /// Gives each stop to the first way that passes it, or among robots, to the one whose row it is
-    /// in. There is no answer if the work takes a tour over its budget.
-    pub fn settle(&self, ways: Vec<Way>) -> Option<Tours> {
-        let (job, network) = (self.job, self.job.network());
-        let mut owners: TiVec<RowId, Option<usize>> = vec![None; network.rows().len()].into();
-        for way in &ways {
-            way.rows_driven().for_each(|row| owners[row] = Some(way.member));
+    /// One more tour, unless it serves nothing. It may have been planned for other rewards.
+    pub fn with(&self, mut tours: Tours, member: usize, mut route: Route) -> Tours {
+        route.tasks.iter_mut().for_each(|task| *task = self.job.task(task.stop));
+        let mut seen = StopSet::default();
+        route.tasks.retain(|task| seen.insert(task.stop));
+        if !route.tasks.is_empty() {
+            tours.must_visits +=
+                route.tasks.iter().filter(|it| it.is_required(self.job.network())).count();
+            tours.reward += self.job.units_of(&route.tasks);
+            tours.routes.push((member, route.into()));
         }
-        let (mut served, mut tours) = (StopSet::default(), Tours::default());
-        for way in ways.into_iter().filter(|way| !way.stretches.is_empty()) {
-            let mut takes = |task: &Task| {
-                let owner = *owners[task.stop.row].get_or_insert(way.member);
-                (self.shares_rows || owner == way.member) && served.insert(task.stop)
-            };
-            let passed = tasks_passed(job, &way.stretches).into_iter();
-            let tasks: Vec<_> = passed.filter(|task| takes(task)).collect();
-            if tasks.is_empty() {
-                continue;
-            }
-            tours.must_visits += tasks.iter().filter(|task| task.is_required(network)).count();
-            tours.reward += job.units_of(&tasks);
-            let (stretches, budget) = (way.stretches.clone(), self.budgets[way.member]);
-            let walk = Walk::checked(network, job.situation, stretches, tasks, budget).ok()?;
-            tours.cost += network.cost(walk.usage());
-            tours.walks.push((way, walk));
+        tours
+    }
+
+    /// Those of the members that are `kept`.
+    pub fn only(&self, tours: &Tours, kept: impl Fn(usize) -> bool) -> Tours {
+        let routes = tours.routes.iter().filter(|(member, _)| kept(*member));
+        routes.fold(Tours::default(), |tours, (member, route)| {
+            self.with(tours, *member, Route::clone(route))
+        })
+    }
+
+    pub fn tours(&self, days: Days) -> Tours {
+        let routes = days.into_iter().enumerate().flat_map(|(robot, day)| {
+            day.into_iter().enumerate().map(move |(charge, route)| (robot + charge, route))
+        });
+        routes.fold(Tours::default(), |tours, (member, route)| self.with(tours, member, route))
+    }
+
+    /// The richest charge goes first, in case the last are never driven.
+    pub fn days(&self, mut tours: Tours) -> Days {
+        tours.routes.sort_by_cached_key(|(_, route)| Reverse(self.job.units_of(&route.tasks)));
+        let mut days = vec![Vec::new(); if self.shares_rows { 1 } else { self.budgets.len() }];
+        for (member, route) in tours.routes {
+            days[if self.shares_rows { 0 } else { member }].push(Rc::unwrap_or_clone(route));
         }
-        Some(tours)
+        days
     }
 
     /// What one more tour finds.
-    pub fn situation_after(&self, tours: &Tours, reserved: Reserved) -> Situation {
-        let (network, mut situation) = (self.job.network(), self.job.situation.clone());
-        for (way, walk) in &tours.walks {
-            for task in walk.tasks() {
+    pub fn situation_after(&self, tours: &Tours) -> Situation {
+        let mut situation = self.job.situation.clone();
+        let mut is_closed = vec![self.shares_rows; self.job.site.rows().len()];
+        for (_, route) in &tours.routes {
+            for task in &route.tasks {
                 situation.served.insert(task.stop);
             }
-            let rows = match reserved {
-                _ if self.shares_rows => Vec::new(),
-                Reserved::Driven => way.rows_driven().collect(),
-                Reserved::Served => walk.rows_entered(network),
-            };
-            for row in rows {
-                situation.closures.close_row(row);
+            let driven = route.way.iter().filter_map(|stretch| match stretch.track {
+                Track::Row(row) if stretch.has_length() => Some(row),
+                _ => None,
+            });
+            for row in driven.chain(route.tasks.iter().map(|task| task.stop.row)) {
+                if !std::mem::replace(&mut is_closed[row.0], true) {
+                    situation.closures.close_row(row);
+                }
             }
         }
         situation
     }
 
     pub fn serves_must_visits(&self, tours: &Tours) -> bool {
-        let rows = self.job.site.rows().keys();
-        tours.must_visits == rows.map(|row| self.job.must_visits(row).count()).sum::<usize>()
+        tours.must_visits == self.job.due_must_visits()
     }
 
-    /// What the work at one stop costs.
-    pub fn work_cost(&self) -> Cost {
-        self.job.network().cost(Usage::work(1))
-    }
-
-    /// One for each member: robots in the order of their budgets, and charges in driving order.
-    pub fn routes(&self, tours: Tours) -> Vec<Route> {
-        let tours = self.richest_first(&tours).unwrap_or(tours);
-        let mut routes = vec![self.job.route(Vec::new(), Vec::new()); self.budgets.len()];
-        for (turn, (way, walk)) in tours.walks.into_iter().enumerate() {
-            routes[if self.shares_rows { turn } else { way.member }] =
-                self.job.route(way.stretches, walk.tasks().to_vec());
-        }
-        routes
-    }
-
-    /// In case the last charges are never driven; unless one relies on the work of another.
-    fn richest_first(&self, tours: &Tours) -> Option<Tours> {
-        let mut sorted = tours.walks.iter().collect::<Vec<_>>();
-        sorted.sort_by_cached_key(|(_, walk)| Reverse(self.job.units_of(walk.tasks())));
-        let ways = sorted.into_iter().map(|(way, _)| way.clone()).collect();
-        self.settle(ways).filter(|sorted| self.shares_rows && sorted.len() == tours.len())
-    }
-}
-
-impl Way {
-    fn rows_driven(&self) -> impl Iterator<Item = RowId> {
-        self.stretches.iter().filter_map(|stretch| match stretch.track {
-            Track::Row(row) if stretch.has_length() => Some(row),
-            _ => None,
-        })
+    /// Of tours that are worth the same, robots take those that end first. Charges take the
+    /// cheapest, which leave more room for the next change.
+    pub fn prefers(&self, tours: &Tours, other: &Tours) -> bool {
+        let cost = |tours: &Tours| {
+            let costs = tours.routes.iter().map(|(_, route)| route.cost);
+            if self.shares_rows { costs.sum() } else { costs.fold(Cost::ZERO, Cost::max) }
+        };
+        tours.worth() > other.worth()
+            || tours.worth() == other.worth() && !cost(other).fits(cost(tours))
     }
 }
 
 impl Tours {
     pub fn len(&self) -> usize {
-        self.walks.len()
+        self.routes.len()
     }
 
     /// In units.
@@ -166,25 +137,22 @@ impl Tours {
         (self.must_visits, self.reward)
     }
 
-    /// Of tours that are worth the same, the cheaper leave more room for the next change.
-    pub fn is_better_than(&self, other: &Self) -> bool {
-        self.worth() > other.worth() || self.worth() == other.worth() && !other.cost.fits(self.cost)
-    }
-
     pub fn tasks(&self) -> impl Iterator<Item = &Task> {
-        self.walks.iter().flat_map(|(_, walk)| walk.tasks())
+        self.routes.iter().flat_map(|(_, route)| &route.tasks)
     }
 
     /// How many stops the last tour serves.
     pub fn stops_of_last(&self) -> Option<usize> {
-        self.walks.last().map(|(_, walk)| walk.tasks().len())
+        self.routes.last().map(|(_, route)| route.tasks.len())
     }
 
-    pub fn ways(&self) -> impl Iterator<Item = Way> {
-        self.walks.iter().map(|(way, _)| way.clone())
+    /// The first member after all that have a tour.
+    pub fn first_idle(&self) -> usize {
+        self.routes.iter().map(|(member, _)| member + 1).max().unwrap_or(0)
     }
 
-    pub fn into_ways(self) -> Vec<Way> {
-        self.walks.into_iter().map(|(way, _)| way).collect()
+    /// In the order in which they were added.
+    pub fn routes(&self) -> impl Iterator<Item = Route> {
+        self.routes.iter().map(|(_, route)| Route::clone(route))
     }
 }

@@ -8,15 +8,17 @@ mod row_order;
 
 use oasp_solver::Algorithm;
 use row_order::reordered;
+use rustc_hash::FxHashSet;
 
 use super::error::SolveError;
+use super::job::{Job, Route};
 use super::plan::{Plan, Shortfall, Tour};
 use super::search::Search;
 use super::solvers::lanes::tasks_passed;
 use super::timer::Timer;
-use crate::network::{Network, Place};
+use crate::network::{Network, Place, Router, Situation, Stretch, Usage};
 use crate::units::{Cost, Seconds};
-use crate::walk::Walk;
+use crate::walk::{Leg, Refill, Walk};
 
 const MAX_ROUNDS: u32 = 8;
 /// A plan that takes this share of the budget needs no further round.
@@ -97,30 +99,54 @@ fn fit(
 
 /// The tour as it is driven, with its rows in a better order if one is found.
 fn with_turns(search: &Search, tour: &Tour, timer: &Timer) -> Tour {
-    let (job, network, walk) = (search.job, search.job.network(), &tour.walk);
-    let other_order = || {
-        let way = reordered(&search.router, walk.start(), walk.stretches(), &|| timer.is_up())?;
-        let tasks = tasks_passed(job, &way);
-        // Stops that lie on a crossing may be passed by one order and not by another.
-        let is_same_work =
-            tasks.len() == walk.tasks().len() && job.units_of(&tasks) == job.units_of(walk.tasks());
-        let other = Walk::checked(network, job.situation, way, tasks, Cost::INFINITY);
-        other.ok().filter(|_| is_same_work)
-    };
-    let as_driven = |walk: Walk| {
-        let walk = walk.with_turns(network);
-        let tour = Tour { cost: network.cost(walk.usage()).tidy(), walk, ..*tour };
-        ((ensure_turns_fit(network, &tour.walk).is_err(), tour.cost), tour)
-    };
+    let (job, network) = (search.job, search.job.network());
     // On a tree, any other order drives more of the headland.
-    let has_choice = search.solver.tree().is_none() && !walk.tasks().is_empty();
-    let (rank, given) = as_driven(walk.clone());
-    let other = has_choice.then(other_order).flatten().map(as_driven);
-    other.filter(|other| other.0 < rank).map_or(given, |other| other.1)
+    let has_choice = search.solver.whole_tree().is_none() && !tour.walk.tasks().is_empty();
+    let other = has_choice.then(|| in_better_order(job, &search.router, tour.into(), timer));
+    let other = other.and_then(|route| job.check(route, Cost::INFINITY).ok());
+    let walk = other.map_or_else(|| tour.walk.clone(), |other| other.walk).with_turns(network);
+    Tour { cost: network.cost(walk.usage()).tidy(), walk, ..*tour }
 }
 
-fn ensure_turns_fit(network: &Network, walk: &Walk) -> Result<(), SolveError> {
-    match network.detour(walk.start(), walk.stretches()).unfit {
+/// The same work between each two stations, with the rows in a better order if one is found.
+pub(super) fn in_better_order(job: Job, router: &Router, route: Route, timer: &Timer) -> Route {
+    let network = job.network();
+    let Ok(given) = job.check(route.clone(), Cost::INFINITY) else { return route };
+    let (mut way, mut tasks, mut refills) = (Vec::new(), Vec::new(), Vec::new());
+    for leg in given.walk.legs() {
+        let other_order = || {
+            let goal = leg.start.after(leg.stretches).place;
+            let way = reordered(router, leg.start, leg.stretches, goal, &|| timer.is_up())?;
+            let from_start = Situation { robot: leg.start, ..job.situation.clone() };
+            let passed = job.itemised(tasks_passed(Job { situation: &from_start, ..job }, &way));
+            let own: FxHashSet<_> = leg.tasks.iter().map(|it| (it.stop, it.entry)).collect();
+            let tasks: Vec<_> =
+                passed.into_iter().filter(|it| own.contains(&(it.stop, it.entry))).collect();
+            // Stops that lie on a crossing may be passed by one order and not by another.
+            (tasks.len() == own.len() && !way.is_empty()).then_some((way, tasks))
+        };
+        let rank = |stretches: &[Stretch]| {
+            let detour = Leg { stretches, ..leg }.detour(network);
+            let usage = network.usage(stretches, leg.start.heading);
+            (
+                detour.unfit.is_some(),
+                network.cost(Usage { driven: usage.driven + detour.length, ..usage }),
+            )
+        };
+        let other = other_order().filter(|other| rank(&other.0) < rank(leg.stretches));
+        let (stretches, served) =
+            other.unwrap_or_else(|| (leg.stretches.to_vec(), leg.tasks.to_vec()));
+        way.extend(stretches);
+        tasks.extend(served);
+        let refill = |station| Refill { station, stretches: way.len(), tasks: tasks.len() };
+        refills.extend(leg.station.map(refill));
+    }
+    let other = job.route_with_refills(way, tasks, refills);
+    if job.check(other.clone(), Cost::INFINITY).is_ok() { other } else { route }
+}
+
+pub(super) fn ensure_turns_fit(network: &Network, walk: &Walk) -> Result<(), SolveError> {
+    match walk.legs().find_map(|leg| leg.detour(network).unfit) {
         None => Ok(()),
         Some(at) if network.tracks().heading_on_arrival(at).is_some() => {
             Err(SolveError::NoTurnToDock)

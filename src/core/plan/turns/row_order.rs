@@ -16,12 +16,13 @@ const NO_TURN: f64 = 1e9;
 
 /// A run of stretches in rows, between two roads.
 type Pass = Vec<Stretch>;
-/// A pass and one of its directions; `None` is the robot before the first, or the dock after the last.
+/// A pass and one of its directions; `None` is the robot before the first, or the goal after the last.
 type Node = Option<(usize, usize)>;
 
 struct Ordering<'a> {
     router: &'a Router,
     start: Location,
+    goal: Place,
     /// What the robot must drive first, to leave the row that it is in.
     opening: Pass,
     /// Each as the walk has it, and the other way round if it may be.
@@ -34,9 +35,10 @@ pub(super) fn reordered(
     router: &Router,
     start: Location,
     way: &[Stretch],
+    goal: Place,
     time_is_up: &dyn Fn() -> bool,
 ) -> Option<Vec<Stretch>> {
-    let ordering = Ordering::of(router, start, way);
+    let ordering = Ordering::of(router, start, way, goal);
     let given: Vec<_> = (0..ordering.passes.len()).collect();
     let mut by_row = given.clone();
     by_row.sort_by_key(|&pass| ordering.passes[pass][0][0].track);
@@ -75,7 +77,7 @@ fn skipping(by_row: &[usize], stride: usize) -> Vec<usize> {
 }
 
 impl<'a> Ordering<'a> {
-    fn of(router: &'a Router, start: Location, way: &[Stretch]) -> Self {
+    fn of(router: &'a Router, start: Location, way: &[Stretch], goal: Place) -> Self {
         let network = router.network();
         let runs = way.split(|stretch| !matches!(stretch.track, Track::Row(_)));
         let mut runs: Vec<Pass> = runs.filter(|run| !run.is_empty()).map(Vec::from).collect();
@@ -91,7 +93,7 @@ impl<'a> Ordering<'a> {
             }
         };
         let passes = runs.into_iter().map(directions).collect();
-        Self { router, start, opening, passes, costs: RefCell::default() }
+        Self { router, start, goal, opening, passes, costs: RefCell::default() }
     }
 
     /// The cheapest directions for an order, by dynamic programming, and what they cost.
@@ -127,7 +129,7 @@ impl<'a> Ordering<'a> {
     fn link(&self, from: Node, to: Node) -> Option<Vec<Stretch>> {
         let at = self.start.after(self.pass(from).unwrap_or(&self.opening));
         let mut way =
-            self.router.way(at, self.pass(to).map_or(Place::DOCK, |pass| pass[0].start()))?;
+            self.router.way(at, self.pass(to).map_or(self.goal, |pass| pass[0].start()))?;
         join_stretches(&mut way, self.pass(to).into_iter().flatten().copied());
         Some(way)
     }

@@ -7,12 +7,14 @@ mod pricing;
 pub use moves::tasks_passed;
 use oasp_solver::network::{self, Departure, Tour};
 use pricing::PricedNetwork;
+use rustc_hash::FxHashSet;
 
 use super::{Answer, Goal};
 use crate::network::StopSet;
 use crate::plan::error::SolveError;
 use crate::plan::job::{Job, Route};
 use crate::plan::timer::Timer;
+use crate::tasks::Task;
 use crate::units::Cost;
 
 pub struct PricedLanes<'a> {
@@ -89,10 +91,18 @@ impl<'a> PricedLanes<'a> {
         Some((cost, self.route(start, &tour)))
     }
 
-    /// This solver pays for every task that it passes, so its route serves them all.
+    /// Each task is served when the route first passes it. Where work is free, all are.
     fn route(&self, start: &PricedNetwork, tour: &Tour) -> Route {
         let way = moves::stretches(self.job, start, tour);
-        let tasks = tasks_passed(self.job, &way);
+        let mut tasks = tasks_passed(self.job, &way);
+        if self.job.prices_work() {
+            let key = |task: &Task| (task.stop, task.entry);
+            let task =
+                |&[lane, stop]: &[u32; 2]| key(&start.sources[lane as usize].tasks[stop as usize]);
+            let served: FxHashSet<_> = tour.served.iter().map(task).collect();
+            tasks = self.job.itemised(tasks);
+            tasks.retain(|task| start.required.contains(task.stop) || served.contains(&key(task)));
+        }
         self.job.route(way, tasks)
     }
 

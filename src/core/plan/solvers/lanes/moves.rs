@@ -14,6 +14,9 @@ pub(super) fn stretches(job: Job, priced: &PricedNetwork, tour: &Tour) -> Vec<St
     for next in moves(&priced.graph, tour) {
         let (Move::Through { lane, from_end } | Move::Visit { lane, from_end, .. }) = next;
         let source = &priced.sources[lane];
+        if !source.stretch.has_length() {
+            continue;
+        }
         let ends = [source.stretch.start(), source.stretch.end()];
         let (from, to) = (ends[from_end], ends[1 - from_end]);
         let Move::Visit { depth, .. } = next else {
@@ -21,7 +24,7 @@ pub(super) fn stretches(job: Job, priced: &PricedNetwork, tour: &Tour) -> Vec<St
             continue;
         };
         let deepest =
-            source.stops[if from_end == 0 { depth - 1 } else { source.stops.len() - depth }];
+            source.tasks[if from_end == 0 { depth - 1 } else { source.tasks.len() - depth }].stop;
         let turn = network.place_of(deepest);
         let in_and_out = |start: Place| [start.to(turn.along), turn.to(from.along)];
         let own = priced.way_out.filter(|way_out| {

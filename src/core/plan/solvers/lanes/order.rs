@@ -34,7 +34,9 @@ pub(super) fn ordered_graph(
         Track::Road(_) => {
             (1, Some((position(stretch.start()), position(stretch.end()), lane.pass_cost)), None)
         }
-        Track::Row(row) if lane.on_joint => (3, None, Some((row, position(stretch.start())))),
+        Track::Row(row) if !stretch.has_length() => {
+            (3, None, Some((row, position(stretch.start()))))
+        }
         Track::Row(_) => (2, None, None),
     });
 

@@ -3,6 +3,8 @@
 //! Climbing makes a lane dearer one way than the other, but by a difference of heights that cancels
 //! along a walk. So a lane graph has the mean of both ways, and the rest is paid once, at the start.
 
+use std::rc::Rc;
+
 use oasp_solver::multiplier::Point;
 use oasp_solver::network::{Lane, LaneGraph, Profile};
 use pathfinding::directed::bfs::bfs_reach;
@@ -17,6 +19,7 @@ use crate::plan::error::SolveError;
 use crate::plan::job::Job;
 use crate::plan::solvers::Goal;
 use crate::plan::solvers::rounding::Rounding;
+use crate::tasks::Task;
 use crate::units::{Cost, Metres};
 
 /// The solver adds costs as floating-point numbers, which hold integers up to twice this.
@@ -40,8 +43,8 @@ pub(super) struct PricedNetwork {
 pub(super) struct Source {
     /// From end 0 to end 1; of no length for a stop on a joint.
     pub stretch: Stretch,
-    /// Its stops, from end 0 on.
-    pub stops: Vec<StopId>,
+    /// What its stops are, from end 0 on.
+    pub tasks: Vec<Task>,
 }
 
 #[derive(Clone, Copy)]
@@ -82,12 +85,13 @@ impl PricedNetwork {
     }
 }
 
-/// A stop that counts.
+/// A stop that counts. Where work has a price, each task is one.
 #[derive(Clone, Copy)]
 struct Counted {
-    stop: StopId,
+    task: Task,
     worth: u64,
-    has_work: bool,
+    work: Cost,
+    is_required: bool,
 }
 
 struct Pricing<'a> {
@@ -96,13 +100,15 @@ struct Pricing<'a> {
     rounding: Rounding,
     /// See [`Job::work`].
     work: TiVec<RowId, Vec<Option<u64>>>,
+    prices_work: bool,
     pass_costs: TiVec<LaneId, Option<u64>>,
 }
 
 impl<'a> Pricing<'a> {
     fn new(job: Job<'a>, goal: Goal<'a>) -> Result<Self, SolveError> {
         let network = job.network();
-        let (mut everything, work) = (Cost::ZERO, network.cost(Usage::work(job.site.stop_count())));
+        let (mut everything, prices_work) = (Cost::ZERO, job.prices_work());
+        let work = if prices_work { network.cost(job.usage_of_all()) } else { Cost::ZERO };
         for lane in network.lanes() {
             let there_and_back = Direction::BOTH.map(|direction| lane.driven(direction));
             everything += network.cost_of_way(Location::default(), &there_and_back);
@@ -112,7 +118,7 @@ impl<'a> Pricing<'a> {
             return Err(SolveError::TooLarge);
         }
         let work = network.rows().keys().map(|row| job.work(row)).collect();
-        let mut pricing = Self { job, goal, rounding, work, pass_costs: TiVec::new() };
+        let mut pricing = Self { job, goal, rounding, work, prices_work, pass_costs: TiVec::new() };
         pricing.pass_costs = network.lanes().keys().map(|lane| pricing.pass_cost(lane)).collect();
         Ok(pricing)
     }
@@ -178,53 +184,73 @@ impl<'a> Pricing<'a> {
             if let Some(way_out) = way_out {
                 (on_way_out, stops) = stops
                     .into_iter()
-                    .partition(|it| way_out.stretch.contains(network.place_of(it.stop)));
+                    .partition(|it| way_out.stretch.contains(network.place_of(it.task.stop)));
             }
             if let Some(priced) = self.lane(id, lane.joints.map(is_usable), &stops, way_out) {
-                let stops = stops.iter().map(|it| it.stop).collect();
-                lanes.push((priced, Source { stretch: lane.stretch, stops }));
+                lanes.push((priced, lane.stretch, stops));
             }
         }
         for joint in network.joints().keys().filter(|&joint| is_usable(joint)) {
-            for counted in network.stops_at(joint).filter_map(|stop| self.count(stop)) {
-                let (place, all_stops) = (network.place_of(counted.stop), self.work_at(&[counted]));
-                let profiles = [Profile::new(vec![all_stops]), Profile::default()];
-                let required =
-                    self.goal.requires(self.job, counted.stop).then_some(0).into_iter().collect();
-                let lane = Lane {
-                    ends: [joint.0; 2],
-                    on_joint: true,
-                    stops: 1,
-                    all_stops,
-                    profiles,
-                    required,
-                    ..Lane::default()
-                };
-                let source = Source { stretch: place.to(place.along), stops: vec![counted.stop] };
-                lanes.push((lane, source));
+            for stop in network.stops_at(joint) {
+                lanes.extend(self.at_joint(
+                    joint,
+                    network.place_of(stop),
+                    self.count(stop).collect(),
+                ));
             }
+        }
+        // Where work is free, the tasks on the way out are simply served.
+        if let Some(way_out) = way_out.filter(|_| self.prices_work) {
+            lanes.extend(self.at_joint(
+                start,
+                way_out.stretch.end(),
+                std::mem::take(&mut on_way_out),
+            ));
         }
 
         let way = Vec::from_iter(way_out.map(|way_out| way_out.stretch));
         let driving = network.cost_of_way(self.job.situation.robot, &way) + self.potential(dock)
             - self.potential(start);
-        let work = self.work_at(&on_way_out);
-        let in_lanes = lanes
-            .iter()
-            .flat_map(|(lane, source)| lane.required.iter().map(|&index| source.stops[index]));
-        let passed = on_way_out.iter().map(|it| it.stop);
-        let required =
-            in_lanes.chain(passed.filter(|&stop| self.goal.requires(self.job, stop))).collect();
-        let (graph, sources) = ordered_graph(network, lanes, [start, dock]);
+        let in_lanes =
+            lanes.iter().flat_map(|(lane, _, stops)| lane.required.iter().map(|&it| &stops[it]));
+        let required: Vec<_> =
+            in_lanes.chain(on_way_out.iter().filter(|it| it.is_required)).collect();
+        let work = self.rounding.up(required.iter().map(|it| it.work).sum());
+        let required = required.iter().map(|it| it.task.stop).collect();
+        let lanes = lanes.into_iter().map(|(lane, stretch, stops): (_, _, Vec<Counted>)| {
+            (lane, Source { stretch, tasks: stops.iter().map(|it| it.task).collect() })
+        });
+        let (graph, sources) = ordered_graph(network, lanes.collect(), [start, dock]);
         Some(PricedNetwork {
             graph,
             sources,
             way_out,
             required,
-            base_cost: self.rounding.signed(driving) + work.cost as i64,
-            base_reward: work.reward,
+            base_cost: self.rounding.signed(driving) + work as i64,
+            base_reward: on_way_out.iter().map(|it| it.worth).sum(),
             rounding: self.rounding,
         })
+    }
+
+    /// A lane of no length, for tasks that any tour through a joint can serve.
+    fn at_joint(
+        &self,
+        joint: JointId,
+        place: Place,
+        stops: Vec<Counted>,
+    ) -> Option<(Lane, Stretch, Vec<Counted>)> {
+        let points = stops.iter().scan(0, |reward, it| {
+            *reward += it.worth;
+            Some(Point { cost: 0, reward: *reward })
+        });
+        let lane = Lane {
+            ends: [joint.0; 2],
+            on_joint: !self.prices_work,
+            profiles: [Profile::new(points.collect()), Profile::default()],
+            required: (0..stops.len()).filter(|&index| stops[index].is_required).collect(),
+            ..self.lane_with(&stops)
+        };
+        (!stops.is_empty()).then_some((lane, place.to(place.along), stops))
     }
 
     /// The joints that can be reached from one, or from which it can be reached.
@@ -247,22 +273,43 @@ impl<'a> Pricing<'a> {
 
     fn counted(&self, track: Track, numbers: std::ops::Range<usize>) -> Vec<Counted> {
         let Track::Row(row) = track else { return Vec::new() };
-        numbers.filter_map(|number| self.count(row.stop(number))).collect()
+        let mut counted = Vec::with_capacity(numbers.len());
+        numbers.for_each(|number| counted.extend(self.count(row.stop(number))));
+        counted
     }
 
-    fn count(&self, stop: StopId) -> Option<Counted> {
-        let work = self.work[stop.row][stop.number - 1];
-        let counts = (work.is_some() || matches!(self.goal, Goal::FullVisit))
-            && self.job.situation.closures.is_stop_open(self.job.network(), stop);
-        let worth = || work.map_or(0, |units| self.goal.worth(self.job, stop, units));
-        counts.then(|| Counted { stop, worth: worth(), has_work: work.is_some() })
+    fn count(&self, stop: StopId) -> impl Iterator<Item = Counted> {
+        let (job, units) = (self.job, self.work[stop.row][stop.number - 1]);
+        let counts = (units.is_some() || matches!(self.goal, Goal::FullVisit))
+            && job.situation.closures.is_stop_open(job.network(), stop);
+        let counted = move |task: Task, units: Option<u64>, work: Cost| Counted {
+            task,
+            worth: units.map_or(0, |units| self.goal.worth(job, stop, units)),
+            work,
+            is_required: self.goal.requires(job, stop),
+        };
+        let is_itemised = counts && self.prices_work && units.is_some();
+        let items =
+            is_itemised.then(|| job.tasks_at(stop)).into_iter().flatten().map(move |task| {
+                let work = job.network().cost(job.usage_of(&task)).max(Cost::ZERO);
+                counted(task, Some(job.tasks.units_of(&task)), work)
+            });
+        items.chain(
+            (counts && !is_itemised).then(|| counted(Task::new(stop, 0.0), units, Cost::ZERO)),
+        )
     }
 
-    fn work_at(&self, stops: &[Counted]) -> Point {
-        let work = Usage::work(stops.iter().filter(|it| it.has_work).count());
-        Point {
-            cost: self.rounding.up(self.job.network().cost(work)),
-            reward: stops.iter().map(|it| it.worth).sum(),
+    /// The work of required tasks is paid at the start.
+    fn lane_with(&self, stops: &[Counted]) -> Lane {
+        let task = |it: &Counted| Point {
+            cost: if it.is_required { 0 } else { self.rounding.up(it.work) },
+            reward: it.worth,
+        };
+        Lane {
+            stops: stops.len(),
+            all_stops: Point { cost: 0, reward: stops.iter().map(|it| it.worth).sum() },
+            tasks: if self.prices_work { stops.iter().map(task).collect() } else { Rc::default() },
+            ..Lane::default()
         }
     }
 
@@ -298,18 +345,15 @@ impl<'a> Pricing<'a> {
         };
         let can_serve =
             |index: usize| pass_cost.is_some() || index < near || index + far >= stops.len();
-        let is_required =
-            |&index: &usize| can_serve(index) && self.goal.requires(self.job, stops[index].stop);
+        let is_required = |&index: &usize| can_serve(index) && stops[index].is_required;
         Some(Lane {
             ends,
             pass_cost,
             one_way: rules.one_way && pass_cost.is_some(),
             is_row: matches!(lane.stretch.track, Track::Row(_)),
-            on_joint: false,
-            stops: stops.len(),
-            all_stops: self.work_at(stops),
             required: (0..stops.len()).filter(is_required).collect(),
             profiles,
+            ..self.lane_with(stops)
         })
     }
 
@@ -331,20 +375,15 @@ impl<'a> Pricing<'a> {
         if inwards.direction() == Direction::Backward {
             in_order.reverse();
         }
-        let is_open =
-            |it: &Counted| situation.closures.is_open(network, from.to(line.along(it.stop.number)));
-        let (mut stops_served, mut reward) = (0, 0);
+        let is_open = |it: &Counted| {
+            situation.closures.is_open(network, from.to(line.along(it.task.stop.number)))
+        };
+        let mut reward = 0;
         let points = in_order[..in_order.partition_point(is_open)].iter().map(|it| {
-            (stops_served, reward) = (stops_served + usize::from(it.has_work), reward + it.worth);
-            let driven = (line.along(it.stop.number) - from.along).abs() * 2.0;
-            let climbed = (line.relief(it.stop.number) - relief).abs();
-            let cost = network.cost(Usage {
-                driven,
-                climbed,
-                entries,
-                turns,
-                ..Usage::work(stops_served)
-            });
+            reward += it.worth;
+            let driven = (line.along(it.task.stop.number) - from.along).abs() * 2.0;
+            let climbed = (line.relief(it.task.stop.number) - relief).abs();
+            let cost = network.cost(Usage { driven, climbed, entries, turns, ..Usage::default() });
             Point { cost: self.rounding.up(cost), reward }
         });
         Profile::new(points.collect())

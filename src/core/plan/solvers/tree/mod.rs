@@ -82,7 +82,7 @@ impl<'a> PricedTree<'a> {
                 served_to[index] = last;
             }
             let way = self.tree.way_from_robot(turns.into_iter().chain([Position::DOCK]));
-            Route { way, tasks, cost: self.cost(tour.cost()) }
+            Route { way, tasks, refills: Vec::new(), cost: self.cost(tour.cost()) }
         };
         tours.iter().map(route).collect()
     }

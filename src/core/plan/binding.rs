@@ -1,0 +1,47 @@
+//! Which limits keep a plan from earning more.
+
+use super::plan::{Plan, Tour};
+use super::problem::Problem;
+use crate::units::Cost;
+
+/// A limit of which this share is used binds, even beside one that is used more.
+const FULL: f64 = 0.97;
+
+/// None binds if every task is served.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Binding {
+    /// Of a charge.
+    pub budget: bool,
+    /// The robots spend some of their budget or their shift on refills.
+    pub load: bool,
+    pub shift: bool,
+}
+
+impl Binding {
+    pub(super) fn of(problem: &Problem, plan: &Plan) -> Self {
+        let (site, mut binding) = (problem.site(), Self::default());
+        if plan.tour.reward >= plan.total_reward || problem.job().is_done_by(plan.tour.walk.tasks())
+        {
+            return binding;
+        }
+        for day in plan.days() {
+            let sum = |part: fn(&Tour) -> Cost| day.iter().map(part).sum::<Cost>();
+            let of_budget = sum(|it| it.cost).0 / sum(|it| it.budget).0.max(f64::MIN_POSITIVE);
+            let end = day[day.len() - 1].end(site);
+            let Some(shift) = problem.shift() else {
+                binding.budget = true;
+                continue;
+            };
+            let may_charge = day.len() < problem.most_charges(day[0].robot);
+            // A budget in minutes that is no less than the shift is the shift.
+            let is_shift = site.in_minutes && day[0].budget.0 * 60.0 >= shift.0 * (1.0 - 1e-9);
+            let is_late =
+                is_shift || end / shift >= FULL.min(of_budget) || (may_charge && of_budget > 0.0);
+            binding.shift |= is_late;
+            binding.budget |= !is_shift && (of_budget >= FULL || !is_late);
+        }
+        let capacity = site.load.as_ref().map_or(f64::INFINITY, |load| load.capacity);
+        let load_of = |day: &[Tour]| day.iter().map(|tour| tour.walk.usage().load).sum::<f64>();
+        Self { load: plan.days().any(|day| load_of(day) >= FULL * capacity), ..binding }
+    }
+}

@@ -1,0 +1,82 @@
+//! The adapter from any site to the solver for shifts, and from its steps to routes.
+
+mod pricing;
+
+use oasp_solver::shift::{self, Step};
+pub use pricing::PricedShift;
+use rustc_hash::FxHashMap;
+
+use crate::network::{Place, Stretch, join_stretches};
+use crate::plan::job::Route;
+use crate::plan::timer::Timer;
+use crate::walk::Refill;
+
+/// For each robot, its tours in driving order. A robot that stays at the dock may have none.
+pub type Days = Vec<Vec<Route>>;
+
+impl PricedShift<'_> {
+    /// The best days that the search finds, and a bound in units. It may begin with `start`.
+    pub fn best(&self, start: Option<&Days>, timer: &Timer) -> (Days, u64) {
+        let value = |units: f64| self.job.tasks.value(units as u64);
+        let solution = shift::solve(
+            &self.instance,
+            start.map(|days| self.indices(days)).as_deref(),
+            &|| timer.share_used(),
+            &|reward, bound| timer.report(value(reward), value(bound)),
+        );
+        if solution.time_limited {
+            timer.note_cut();
+        }
+        let day = |steps: &Vec<Step>| {
+            let sorties = steps.split(|&step| step == Step::Charge);
+            sorties.filter(|it| !it.is_empty()).map(|steps| self.route(steps)).collect()
+        };
+        (solution.days.iter().map(day).collect(), solution.upper_bound as u64)
+    }
+
+    fn indices(&self, days: &Days) -> Vec<Vec<Vec<usize>>> {
+        let indices: FxHashMap<_, _> =
+            self.tasks.iter().map(|it| (it.stop, it.entry)).zip(0..).collect();
+        let tour = |route: &Route| {
+            let tasks = self.job.itemised(route.tasks.clone());
+            tasks.iter().filter_map(|it| indices.get(&(it.stop, it.entry)).copied()).collect()
+        };
+        days.iter().map(|day| day.iter().map(tour).collect()).collect()
+    }
+
+    fn route(&self, steps: &[Step]) -> Route {
+        let end_of =
+            |lane: usize, end: usize| [self.lanes[lane].start(), self.lanes[lane].end()][end];
+        let (mut way, mut tasks, mut refills) = (Vec::new(), Vec::new(), Vec::new());
+        // A stretch does not go on past a station.
+        let (mut at, mut since_station): (_, Vec<Stretch>) = (Place::DOCK, Vec::new());
+        for &step in steps {
+            let to = match step {
+                Step::Enter { lane, end } => {
+                    at = end_of(lane, end);
+                    continue;
+                }
+                Step::Leave { lane, end } => end_of(lane, end),
+                Step::Serve(task) => {
+                    tasks.push(self.tasks[task]);
+                    self.job.network().place_of(self.tasks[task].stop)
+                }
+                Step::Refill(station) => {
+                    let is_new = tasks.len() > refills.last().map_or(0, |it: &Refill| it.tasks);
+                    // The station itself may lie on a stop.
+                    way.extend((since_station.is_empty() && is_new).then(|| at.to(at.along)));
+                    way.append(&mut since_station);
+                    let station = self.stations[station];
+                    refills.push(Refill { station, stretches: way.len(), tasks: tasks.len() });
+                    continue;
+                }
+                Step::Charge => continue,
+            };
+            join_stretches(&mut since_station, [std::mem::replace(&mut at, to).to(to.along)]);
+        }
+        let is_new = tasks.len() > refills.last().map_or(0, |it| it.tasks);
+        way.extend((since_station.is_empty() && is_new).then(|| at.to(at.along)));
+        way.append(&mut since_station);
+        self.job.route_with_refills(way, tasks, refills)
+    }
+}

@@ -1,0 +1,77 @@
+//! Simulated annealing over the driving of a schedule.
+
+use rand::RngExt;
+
+use super::Rng;
+use super::instance::Cost;
+use super::moves::Moves;
+use super::pace::Pace;
+use super::schedule::{Outcome, Schedule, Sorties};
+
+const MOVES_IN_A_BATCH: usize = 256;
+/// Temperatures, in prices of a lane with tasks.
+pub const HOT: f64 = 0.25;
+pub const WARM: f64 = 0.03;
+const COLD: f64 = 0.005;
+/// What is left of a limit is worth this share of its price at first, so that a move which only
+/// makes room is kept.
+const WORTH_OF_SLACK: f64 = 0.4;
+/// A new sortie first costs a charge and only then earns, so the charges are paid for this long.
+const SHARE_WITH_RESERVED_CHARGES: f64 = 0.7;
+
+pub struct Annealing<'a> {
+    pub prices: Cost,
+    pub temperature: f64,
+    /// For each lane with tasks.
+    pub moves: f64,
+    /// For each robot, how many it is expected to drive.
+    pub sorties: &'a [usize],
+}
+
+impl Annealing<'_> {
+    /// The best sorties that it meets, and their score.
+    pub fn run(&self, mut schedule: Schedule, mut pace: Pace, rng: &mut Rng) -> (f64, Sorties) {
+        let distances = schedule.evaluator.distances;
+        let all = distances.instance.lanes.iter().zip(&distances.is_open).zip(0..);
+        let (lanes, costs): (Vec<u32>, Vec<f64>) = all
+            .filter(|((lane, is_open), _)| **is_open && !lane.tasks.is_empty())
+            .map(|((lane, _), index)| (index, (lane.entry + lane.length).at(self.prices)))
+            .unzip();
+        let lane_price = costs.iter().sum::<f64>() / lanes.len() as f64;
+        let batches = self.moves * lanes.len() as f64 / MOVES_IN_A_BATCH as f64;
+        let final_score = |it: Outcome| it.reward - 0.1 * WORTH_OF_SLACK * it.used.at(self.prices);
+
+        let mut best = (final_score(schedule.outcome()), schedule.sorties());
+        let (mut buffers, mut batch, mut is_reserved) = (Default::default(), 0.0, true);
+        schedule.reserve_charges(self.sorties);
+        while let Some(progress) = pace.progress(batch / batches).filter(|_| !lanes.is_empty()) {
+            if progress > SHARE_WITH_RESERVED_CHARGES && std::mem::take(&mut is_reserved) {
+                schedule.reserve_charges(&vec![1; self.sorties.len()]);
+            }
+            let temperature =
+                lane_price * self.temperature * (COLD / self.temperature).powf(progress);
+            let prices = self.prices * (WORTH_OF_SLACK * (1.0 - 0.5 * progress));
+            let score = |it: Outcome| it.reward - it.used.at(prices);
+            let mut present = score(schedule.outcome());
+            for _ in 0..MOVES_IN_A_BATCH {
+                schedule.discard();
+                let moved =
+                    Moves { schedule: &mut schedule, rng, lanes: &lanes, buffers: &mut buffers }
+                        .any();
+                let Some(new) = moved.and_then(|()| schedule.judge()).map(score) else { continue };
+                let loss = (present - new) / temperature;
+                if new >= present || (loss < 16.0 && rng.random::<f64>() < (-loss).exp()) {
+                    schedule.accept();
+                    present = new;
+                }
+            }
+            schedule.discard();
+            if final_score(schedule.outcome()) > best.0 {
+                best = (final_score(schedule.outcome()), schedule.sorties());
+                pace.shared().note_reward(schedule.outcome().reward);
+            }
+            batch += 1.0;
+        }
+        best
+    }
+}
