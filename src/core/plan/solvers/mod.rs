@@ -6,6 +6,7 @@
 
 mod goal;
 pub(super) mod lanes;
+mod order;
 mod rounding;
 pub(super) mod shift;
 pub(super) mod tree;
@@ -122,7 +123,8 @@ impl<'a> Solver<'a> {
             Graph::Lanes(lanes, Some(tree)) => {
                 let answer = tree.best(budget, algorithm, &|| false)?;
                 let Some(route) = answer.route.clone() else { return Ok(answer) };
-                let bound = lanes.best(budget, Some(route), false, &timer.without_reports());
+                let known = self.is_for_reward.then_some(route);
+                let bound = lanes.best(budget, known, false, &timer.without_reports());
                 Ok(Answer { upper_bound: bound.upper_bound, ..answer })
             }
             Graph::Lanes(_, None) => {

@@ -27,7 +27,12 @@ fn a_problem_that_cannot_be_meant_is_refused() {
     assert_eq!(at_dock(&[recharging]), None);
     assert_eq!(at_dock(&[]), Some(Invalid::NoVehicle));
     assert_eq!(at_dock(&[robot(-1.0)]), Some(Invalid::Amount(-1.0)));
-    assert_eq!(at_dock(&[robot(9.0), recharging]), Some(Invalid::RobotsWithCharges));
+    let twice = Vehicle { charges: Charges::Count(2.try_into().unwrap()), ..robot(9.0) };
+    assert_eq!(at_dock(&[twice, recharging]), None);
+    assert_eq!(
+        at_dock(&[Vehicle { shift: Some(Seconds(60.0)), ..twice }]),
+        Some(Invalid::NoChargeTime)
+    );
     assert_eq!(
         at_dock(&[robot(9.0), Vehicle::new(Budget::Minutes(9.0))]),
         Some(Invalid::MixedBudgets)

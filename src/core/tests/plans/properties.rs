@@ -53,36 +53,52 @@ impl Case {
         Situation { robot: Location { place, ..Location::default() }, ..Situation::default() }
     }
 
-    fn cost(&self, depths: &[usize]) -> f64 {
-        let is_work = |row: usize, stop: usize| {
-            self.values[row][stop - 1] > 0.0 || self.layout.must_visit[row] == Some(stop)
-        };
-        let work: usize = depths
-            .iter()
-            .enumerate()
-            .map(|(row, &depth)| (1..=depth).filter(|&stop| is_work(row, stop)).count())
-            .sum();
-        self.layout.tour_cost(depths, self.robot) + self.layout.prices().work_wh * work as f64
+    /// The rewards of the tasks up to these depths: those that must be served, and then the richest.
+    fn tasks(&self, depths: &[usize]) -> Vec<f64> {
+        let stops = depths.iter().enumerate().flat_map(|(row, &depth)| {
+            (1..=depth)
+                .map(move |it| (self.layout.must_visit[row] == Some(it), self.values[row][it - 1]))
+        });
+        let mut tasks: Vec<_> =
+            stops.filter(|&(is_required, reward)| is_required || reward > 0.0).collect();
+        tasks.sort_by(|a, b| b.partial_cmp(a).unwrap());
+        tasks.into_iter().map(|(_, reward)| reward).collect()
     }
 
-    fn reward(&self, depths: &[usize]) -> f64 {
-        self.values.iter().zip(depths).flat_map(|(values, &depth)| &values[..depth]).sum()
+    fn cost_of_serving(&self, depths: &[usize], tasks: usize) -> f64 {
+        self.layout.tour_cost(depths, self.robot) + self.layout.prices().work_wh * tasks as f64
+    }
+
+    fn cost(&self, depths: &[usize]) -> f64 {
+        self.cost_of_serving(depths, self.tasks(depths).len())
+    }
+
+    /// How many tasks a tour to these depths has to serve.
+    fn least_tasks(&self, depths: &[usize], drives_past: bool) -> usize {
+        if drives_past {
+            self.layout.must_visit.iter().flatten().count()
+        } else {
+            self.tasks(depths).len()
+        }
     }
 
     fn least_depths(&self) -> Vec<usize> {
         self.layout.must_visit.iter().map(|stop| stop.unwrap_or(0)).collect()
     }
 
-    fn brute_force(&self, budget: f64) -> f64 {
-        let fitting = self.tours().into_iter().filter(|&(cost, _)| cost <= budget);
+    fn brute_force(&self, budget: f64, drives_past: bool) -> f64 {
+        let fitting = self.tours(drives_past).into_iter().filter(|&(cost, _)| cost <= budget);
         fitting.map(|(_, reward)| reward).fold(0.0, f64::max)
     }
 
     /// The cost and the reward of every tour.
-    fn tours(&self) -> Vec<(f64, f64)> {
+    fn tours(&self, drives_past: bool) -> Vec<(f64, f64)> {
         let (mut depths, mut tours) = (self.least_depths(), Vec::new());
         loop {
-            tours.push((self.cost(&depths), self.reward(&depths)));
+            let tasks = self.tasks(&depths);
+            for count in self.least_tasks(&depths, drives_past)..=tasks.len() {
+                tours.push((self.cost_of_serving(&depths, count), tasks[..count].iter().sum()));
+            }
             let Some(row) = (0..depths.len()).find(|&row| depths[row] < self.layout.open_to[row])
             else {
                 return tours;
@@ -103,7 +119,7 @@ fn of_equally_rich_tours_optimal_takes_the_cheapest() {
         for budget in [case.budget, 1e4] {
             let plan = plan(&field, &rewards, &case.situation(), budget, Algorithm::Optimal);
             let as_rich =
-                case.tours().into_iter().filter(|&(_, reward)| reward >= plan.tour.reward);
+                case.tours(true).into_iter().filter(|&(_, reward)| reward >= plan.tour.reward);
             let cheapest = as_rich.map(|(cost, _)| cost).fold(f64::INFINITY, f64::min);
             assert!(plan.tour.cost.0 < cheapest + ROUNDING, "seed {seed}: {cheapest} for {plan:?}");
         }
@@ -116,19 +132,22 @@ fn on_real_layouts_the_exact_algorithms_equal_brute_force_and_every_tour_is_feas
     for seed in 0..500 {
         let case = Case::seeded(seed);
         let (field, rewards) = (case.layout.field(), Tasks::new(case.values.clone()).unwrap());
-        let (optimum, least_cost) =
-            (case.brute_force(case.budget), case.cost(&case.least_depths()));
-        // A budget within rounding of a tour's cost may go either way.
-        if case.brute_force(case.budget - ROUNDING) < optimum
-            || (least_cost - case.budget).abs() < ROUNDING
-        {
-            continue;
-        }
         for &algorithm in Algorithm::ALL {
+            let (drives_past, least) = (algorithm == Algorithm::Optimal, case.least_depths());
+            let optimum = case.brute_force(case.budget, drives_past);
+            let least_cost = case.cost_of_serving(&least, case.least_tasks(&least, drives_past));
+            // A budget within rounding of a tour's cost may go either way.
+            if case.brute_force(case.budget - ROUNDING, drives_past) < optimum
+                || (least_cost - case.budget).abs() < ROUNDING
+            {
+                continue;
+            }
             let plan = plan(&field, &rewards, &case.situation(), case.budget, algorithm);
             let context = format!("{algorithm}, seed {seed}: {plan:?}");
             let depths = plan.tour.depths(&field);
-            let cost = case.cost(&depths);
+            let (served, passed) = (plan.tour.walk.tasks(), case.tasks(&depths));
+            assert!(drives_past || served.len() == passed.len(), "{context}");
+            let cost = case.cost_of_serving(&depths, served.len());
             assert!(
                 (-1e-6..ROUNDING).contains(&(plan.tour.cost.0 - cost)),
                 "costs {cost}; {context}"
@@ -137,7 +156,8 @@ fn on_real_layouts_the_exact_algorithms_equal_brute_force_and_every_tour_is_feas
                 (plan.tour.watt_hours(&field).unwrap_or(plan.tour.length().0) - cost).abs() < 1e-9,
                 "{context}"
             );
-            assert!((plan.tour.reward - case.reward(&depths)).abs() < 1e-9, "{context}");
+            let rewards = served.iter().map(|it| case.values[it.stop.row.0][it.stop.number - 1]);
+            assert!((plan.tour.reward - rewards.sum::<f64>()).abs() < 1e-9, "{context}");
             assert!(
                 depths.iter().zip(&case.layout.open_to).all(|(depth, open)| depth <= open),
                 "{context}"
@@ -157,14 +177,14 @@ fn on_real_layouts_the_exact_algorithms_equal_brute_force_and_every_tour_is_feas
                 depths.iter().zip(case.least_depths()).all(|(&depth, least)| depth >= least),
                 "{context}"
             );
+            let best = case.brute_force(case.budget - ROUNDING, true);
             assert!(
-                plan.tour.reward <= optimum && optimum <= plan.upper_bound,
-                "optimum {optimum}; {context}"
+                plan.tour.reward <= optimum && best <= plan.upper_bound,
+                "optimum {optimum}, or {best} with driving past; {context}"
             );
-            assert!(
-                plan.optimal || !matches!(algorithm, Algorithm::OptSa | Algorithm::Optimal),
-                "{context}"
-            );
+            let is_exact = matches!(algorithm, Algorithm::OptSa | Algorithm::Optimal);
+            assert!(plan.tour.reward >= optimum || !is_exact, "{context}");
+            assert!(plan.optimal || !drives_past, "{context}");
             compared += 1;
         }
     }

@@ -1,7 +1,6 @@
 //! The adapter from any site to the solver for lane graphs, and from its tours to routes.
 
 mod moves;
-mod order;
 mod pricing;
 
 pub use moves::tasks_passed;

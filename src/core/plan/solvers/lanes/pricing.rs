@@ -10,7 +10,6 @@ use oasp_solver::network::{Lane, LaneGraph, Profile};
 use pathfinding::directed::bfs::bfs_reach;
 use typed_index_collections::TiVec;
 
-use super::order::ordered_graph;
 use crate::network::{
     Direction, Element, JointId, LaneId, Location, Place, RowId, StopId, StopSet, Stretch, Track,
     Usage,
@@ -18,6 +17,7 @@ use crate::network::{
 use crate::plan::error::SolveError;
 use crate::plan::job::Job;
 use crate::plan::solvers::Goal;
+use crate::plan::solvers::order::{self, Placed};
 use crate::plan::solvers::rounding::Rounding;
 use crate::tasks::Task;
 use crate::units::{Cost, Metres};
@@ -217,10 +217,23 @@ impl<'a> Pricing<'a> {
             in_lanes.chain(on_way_out.iter().filter(|it| it.is_required)).collect();
         let work = self.rounding.up(required.iter().map(|it| it.work).sum());
         let required = required.iter().map(|it| it.task.stop).collect();
-        let lanes = lanes.into_iter().map(|(lane, stretch, stops): (_, _, Vec<Counted>)| {
-            (lane, Source { stretch, tasks: stops.iter().map(|it| it.task).collect() })
-        });
-        let (graph, sources) = ordered_graph(network, lanes.collect(), [start, dock]);
+        let placed = |(lane, stretch, stops): (Lane, _, _)| Placed {
+            ends: lane.ends,
+            lane: (lane, stops),
+            stretch,
+        };
+        let mut lanes: Vec<Placed<(Lane, Vec<Counted>)>> = lanes.into_iter().map(placed).collect();
+        let numbers = order::sort(network, &mut lanes, &[start.0, dock.0]);
+        let split =
+            |Placed { lane: (lane, stops), stretch, ends }: Placed<(Lane, Vec<Counted>)>| {
+                (
+                    Lane { ends, ..lane },
+                    Source { stretch, tasks: stops.iter().map(|it| it.task).collect() },
+                )
+            };
+        let (lanes, sources) = lanes.into_iter().map(split).unzip();
+        let joints = numbers.iter().flatten().count();
+        let graph = LaneGraph::new(joints, lanes, numbers[start.0]?, numbers[dock.0]?);
         Some(PricedNetwork {
             graph,
             sources,

@@ -6,7 +6,7 @@
 //! - A step along a row that starts on a road pays an entry.
 //! - Any other step along a row that reverses the step before pays a turn.
 //! - A through-only row allows no such turn, and a one-way track no step backward.
-//! - A stop is served, and its work paid, when the robot is first at its vertex.
+//! - A stop can be served, and its work paid, once the robot has been at its vertex.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
@@ -139,12 +139,12 @@ impl Graph {
         (!turns || step.allows_turning).then_some((next, step.drive + extra))
     }
 
-    fn moves(&self, robot: Robot) -> impl Iterator<Item = (Robot, f64)> {
+    pub fn moves(&self, robot: Robot) -> impl Iterator<Item = (Robot, f64)> {
         self.vertices[robot.vertex].steps.iter().filter_map(move |&step| self.take(robot, step))
     }
 
-    /// For each set of targets, as bits: the cheapest walk to the dock that passes those and no
-    /// others, work included. It is infinite where there is none.
+    /// For each set of targets, as bits: the cheapest walk to the dock that serves those, and drives
+    /// past any others. It is infinite where there is none.
     pub fn cheapest_walks(&self, start: Robot, targets: &[Target]) -> Vec<f64> {
         let mut targets_at = vec![0_usize; self.vertices.len()];
         for (bit, target) in targets.iter().enumerate() {
@@ -174,8 +174,14 @@ impl Graph {
                 }
             }
         }
-        let home = |set| driving[state(self.at_the_dock(), set)] + work(set);
-        (0..1 << targets.len()).map(home).collect()
+        let home = |set| driving[state(self.at_the_dock(), set)];
+        let mut past: Vec<f64> = (0..1 << targets.len()).map(home).collect();
+        for set in (0..past.len()).rev() {
+            for bit in members(set) {
+                past[set ^ 1 << bit] = past[set ^ 1 << bit].min(past[set]);
+            }
+        }
+        past.into_iter().enumerate().map(|(set, driving)| driving + work(set)).collect()
     }
 
     /// The cheapest drive to the dock, without any work.

@@ -2,6 +2,7 @@
 
 use oasp_core::plan::{Plan, Shortfall};
 
+use super::Driven;
 use super::cases::{Case, Start};
 use super::sites::{Node, Row};
 
@@ -15,6 +16,7 @@ struct Outcome<'a> {
     plan: &'a Plan,
     served: usize,
     most_passes: usize,
+    drives_past: bool,
 }
 
 const OF_CASES: &[CaseKind] = &[
@@ -61,6 +63,7 @@ const OF_PLANS: &[PlanKind] = &[
     ("a plan that leaves stops out", |it| {
         0 < it.served && it.plan.tour.reward < it.plan.total_reward
     }),
+    ("a plan that drives past a task", |it| it.drives_past),
     ("a tie for the optimum", |it| {
         let is_as_good = |&(set, cost): &(usize, f64)| {
             cost <= it.plan.tour.budget.0 && it.case.reward(set) >= it.plan.tour.reward
@@ -86,8 +89,9 @@ pub fn of_case(case: &Case) -> impl Iterator<Item = &'static str> {
     OF_CASES.iter().filter(|kind| kind.1(case)).map(|kind| kind.0)
 }
 
-pub fn of_plan(case: &Case, plan: &Plan, served: usize, most_passes: usize) -> Vec<&'static str> {
-    let outcome = Outcome { case, plan, served, most_passes };
+pub fn of_plan(case: &Case, plan: &Plan, driven: &Driven) -> Vec<&'static str> {
+    let Driven { tasks: served, most_passes, drives_past } = *driven;
+    let outcome = Outcome { case, plan, served, most_passes, drives_past };
     OF_PLANS.iter().filter(|kind| kind.1(&outcome)).map(|kind| kind.0).collect()
 }
 

@@ -3,6 +3,7 @@
 mod brute_force;
 mod cases;
 mod kinds;
+mod shifts;
 mod sites;
 
 use std::cell::Cell;
@@ -37,6 +38,8 @@ struct Driven {
     tasks: usize,
     /// How often the step that is driven most is driven.
     most_passes: usize,
+    /// Whether it passes a task that it does not serve.
+    drives_past: bool,
 }
 
 /// The best walk, with a true bound above it. A few sites are too wide for the exact method.
@@ -74,7 +77,7 @@ fn budgets(case: &Case, rng: &mut ChaCha8Rng) -> [f64; 4] {
     ]
 }
 
-/// Confirms that the plan keeps the rules, serves what it passes, and costs and earns what it says.
+/// Confirms that the plan keeps the rules, serves all that it passes if that is free, and costs and earns what it says.
 fn drive(case: &Case, field: &Site, plan: &Plan) -> Result<Driven> {
     let path = waypoints(&plan.tour.walk, &field.network, Detail::EveryVertex);
     let points: Vec<_> = path.iter().map(|waypoint| waypoint.point).collect();
@@ -91,8 +94,10 @@ fn drive(case: &Case, field: &Site, plan: &Plan) -> Result<Driven> {
     }
     ensure!(times.is_sorted(), "it does not serve each stop when it first passes it");
     let on_the_way = case.tasks.iter().filter(|task| drive.vertices.contains(&task.vertex)).count();
-    let can_pay_for_work = case.least_cost(0) <= as_seen(case, plan.tour.budget.0)[0];
-    ensure!(on_the_way == times.len() || !can_pay_for_work, "it passes a stop without serving it");
+    let is_free =
+        case.site.prices().work == 0.0 && !matches!(plan.shortfall, Some(Shortfall::WayHome(_)));
+    let is_free = is_free && case.least_cost(0) <= as_seen(case, plan.tour.budget.0)[0];
+    ensure!(on_the_way == times.len() || !is_free, "it passes a stop without serving it");
 
     let cost = drive.cost + case.site.prices().work * times.len() as f64;
     ensure!(is_priced_as(case, plan.tour.cost, cost), "its waypoints cost {cost}");
@@ -108,7 +113,11 @@ fn drive(case: &Case, field: &Site, plan: &Plan) -> Result<Driven> {
     for step in drive.vertices.windows(2) {
         *passes.entry((step[0].min(step[1]), step[0].max(step[1]))).or_default() += 1;
     }
-    Ok(Driven { tasks, most_passes: passes.into_values().max().unwrap_or(0) })
+    Ok(Driven {
+        tasks,
+        most_passes: passes.into_values().max().unwrap_or(0),
+        drives_past: on_the_way > times.len(),
+    })
 }
 
 /// Holds a plan against the brute force.
@@ -131,7 +140,7 @@ fn judge(case: &Case, plan: &Plan, served: usize, effort: Effort) -> Result<()> 
             ensure!(is_priced_as(case, missing, way_home - budget), "it needs {way_home}");
             return Ok(());
         }
-        // The robot gets home, but not if it serves every stop on the way.
+        // The way home fits only within rounding.
         _ if case.least_cost(0) > low => return Ok(()),
         Some(Shortfall::MustVisit(missing)) if is_complete => {
             ensure!(least_cost > low, "the must-visit stops fit: they cost {least_cost}");
@@ -194,7 +203,7 @@ fn check(case: &Case, rng: &mut ChaCha8Rng, most_tasks: usize) -> Result<BTreeSe
     for budget in budgets {
         let plan = plan(&field, &rewards, &situation, budget, Algorithm::Optimal);
         let driven = checked(&plan, Effort::Complete)?;
-        kinds.extend(kinds::of_plan(case, &plan, driven.tasks, driven.most_passes));
+        kinds.extend(kinds::of_plan(case, &plan, &driven));
     }
     for looks in [0, rng.random_range(1..8)] {
         let budget = *budgets.choose(rng).unwrap();

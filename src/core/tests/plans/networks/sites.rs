@@ -418,7 +418,7 @@ impl Drawing {
         format!("[{}]", positions.join(", "))
     }
 
-    fn position(&self, point: Point) -> String {
+    pub fn position(&self, point: Point) -> String {
         format!("{:?}", &point.coords.as_slice()[..if self.is_sloped { 3 } else { 2 }])
     }
 }
