@@ -24,7 +24,7 @@ LAUNCHER = """
 import os, sys, time
 started = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
-print(time.perf_counter() - started, usage.ru_maxrss)
+print(time.perf_counter() - started, usage.ru_maxrss, usage.ru_utime + usage.ru_stime)
 sys.exit(status != 0)
 """
 
@@ -41,10 +41,10 @@ class Plan:
     peak_kib: int
 
 
-def generate(oasp: Path, kind: str, site: Site) -> Rewards:
-    """Seed 1 of a kind, cut to each row's length."""
+def generate(oasp: Path, kind: str, site: Site, seed: int = 1) -> Rewards:
+    """A map of a kind, cut to each row's length."""
     counts = [len(row.stops) for row in site.rows]
-    size = ["--rows", str(len(counts)), "--stops", str(max(counts)), "--seed", "1"]
+    size = ["--rows", str(len(counts)), "--stops", str(max(counts)), "--seed", str(seed)]
     lines = _output([str(oasp), "generate", *KINDS[kind], *size]).splitlines()
     rows = zip(lines, counts, strict=True)
     return [[int(value) for value in line.split(",")[:count]] for line, count in rows]
@@ -54,7 +54,7 @@ def plan(oasp: Path, field: Path, table: Path, percent: int, limit_s: float) -> 
     command = [str(oasp), "plan", str(table), "--field", str(field), "--budget", f"{percent}%"]
     command += ["--algorithm", "optimal", "--time-limit", str(limit_s), "--format", "json"]
     *printed, usage = _output([sys.executable, "-I", "-S", "-c", LAUNCHER, *command]).splitlines()
-    figures, (command_s, peak_kib) = json.loads("".join(printed)), usage.split()
+    figures, (command_s, peak_kib, _) = json.loads("".join(printed)), usage.split()
     return Plan(
         budget=figures["budget"],
         cost=figures["cost"],
