@@ -1,0 +1,1 @@
+"""The cases of the benchmark: one file for each question that it answers."""
