@@ -36,11 +36,12 @@ def optimum(job: Job) -> tuple[int, float]:
     robots = range(job.robots)
     owns = [[model.addBinary() for _ in range(job.layout.rows)] for _ in robots]
     for row in range(job.layout.rows):
-        model.addConstr(model.qsum(rows[row] for rows in owns) <= 1)
+        model.addConstr(model.qsum(rows[row] for rows in owns) == 1)
+        # The robots are alike, so they may be numbered in the order of their first rows.
+        for earlier, later in pairwise(owns):
+            model.addConstr(later[row] <= model.qsum(earlier[:row]) if row else later[row] <= 0)
     # A task has one row, and so at most one robot serves it.
     rewards = [_add_tour(model, job, rows) for rows in owns]
-    for richer, poorer in pairwise(rewards):
-        model.addConstr(richer >= poorer)
     model.maximize(model.qsum(rewards))
     info = model.getInfo()
     found, bound = info.objective_function_value, info.mip_dual_bound
