@@ -23,7 +23,8 @@ class Setting:
     is_warm: bool
 
 
-SETTINGS = (Setting(0.5, 8, True), Setting(0.8, 4, False), Setting(0.1, 30, False))
+# The first two did best of eleven, on a seed that the benchmark does not use.
+SETTINGS = (Setting(0.7, 2, True), Setting(0.8, 4, False), Setting(0.5, 8, True))
 
 
 def best_of_settings(job: Job, limit_s: float) -> int:

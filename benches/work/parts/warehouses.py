@@ -71,7 +71,7 @@ PART = Part(
     f"A line is worth 1 to {MOST_REWARD}, weighs 1 to 12 kg and takes {PICK // 10} s to pick. "
     f"Several may share a stop. A cart is emptied at the packing station in {UNLOADING // 10} s, "
     f"also before the shift ends. Each of PyVRP's {len(routing.SETTINGS)} settings has our time "
-    "limit, and the best counts. One starts from a greedy plan. The time for that plan and for "
+    "limit, and the best counts. Two start from a greedy plan. The time for that plan and for "
     "the matrix is not counted.",
     _cases,
 )
