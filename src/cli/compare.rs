@@ -5,10 +5,10 @@ use std::io::Write;
 use anyhow::Result;
 use oasp_core::network::Situation;
 use oasp_core::plan::{Budget, Problem, SolveError, Vehicle, budgets};
+use oasp_report::schedule::Schedule;
 use oasp_report::{json, text};
 use oasp_solver::Algorithm;
 use oasp_solver::SolveError::TableTooLarge;
-use serde_json::Value;
 
 use crate::arguments::Inputs;
 use crate::plan::note_pricing;
@@ -45,7 +45,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<()> {
     // A share is worked out once for all.
     let (site, budget) = (asked.site(), budgets(&asked)?[0]);
     let (problem, watch) = (problem(site, Budget::Amount(budget))?, Watch::new());
-    note_pricing(site);
+    note_pricing(site, &tasks);
 
     let (mut plans, mut no_tour) = (Vec::new(), None);
     for &algorithm in Algorithm::ALL {
@@ -71,8 +71,9 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<()> {
             text::comparison(out, &plans, site)?;
         }
         Format::Json => {
-            let list: Value = plans.iter().map(|plan| json::plan(plan, site)).collect();
-            writeln!(out, "{list}")?;
+            let vehicles = [Vehicle::new(arguments.budget)];
+            let keys = |plan| json::scheduled(&Schedule::new(plan, site, &tasks, &vehicles));
+            json::write(out, &plans.iter().map(keys).collect())?;
         }
     }
     Ok(())

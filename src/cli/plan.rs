@@ -5,14 +5,14 @@ use std::io::Write;
 use anyhow::Result;
 use oasp_core::network::{Situation, Timing};
 use oasp_core::path::Detail;
-use oasp_core::plan::{Budget, Plan, Problem};
+use oasp_core::plan::{Budget, Charges, Problem, Vehicle};
 use oasp_core::site::Site;
 use oasp_core::tasks::Tasks;
 use oasp_report::image::ImageFile;
 use oasp_report::picture::Picture;
+use oasp_report::schedule::Schedule;
 use oasp_report::{geojson, json, tables, text};
 use oasp_solver::AlgorithmChoice;
-use serde_json::Value;
 
 use crate::arguments::Inputs;
 use crate::console::Console;
@@ -61,7 +61,7 @@ enum Format {
     Json,
     /// The waypoints
     Csv,
-    /// The stops to serve, as CSV
+    /// The tasks and the visits to stations, in order, as CSV
     Tasks,
     /// The tour and its stops for a GIS; needs a field with a datum
     Geojson,
@@ -78,54 +78,72 @@ fn algorithm_help() -> String {
 pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<()> {
     let vehicles = arguments.team.vehicles(&arguments.budget)?;
     let (site, tasks) = arguments.inputs.load()?;
-    let problem = Problem::new(&site, &tasks, vehicles, Situation::default())?;
-    note_pricing(problem.site());
+    let problem = Problem::new(&site, &tasks, vehicles.clone(), Situation::default())?;
+    note_pricing(problem.site(), &tasks);
+    note_shift(&site, vehicles[0], !arguments.budget.is_empty());
     let plan = Watch::new().solve(&problem, arguments.algorithm, &arguments.time_limit)?;
     arguments.team.write_robot_fields(arguments.inputs.field_path(), &site, &plan)?;
-    report(arguments, problem.site(), &tasks, &plan, out)
+    report(arguments, &Schedule::new(&plan, problem.site(), &tasks, &vehicles), out)
 }
 
-pub fn note_pricing(site: &Site) {
-    if site.in_minutes {
-        let Timing { speed_m_per_s, work_s, .. } = site.timing;
+pub fn note_pricing(site: &Site, tasks: &Tasks) {
+    if !site.in_minutes {
+        return;
+    }
+    let Timing { speed_m_per_s, work_s, work_s_per_load, .. } = site.timing;
+    let is_by_stop = tasks.entries().is_empty() && site.load.is_none();
+    let has_own_times = tasks.entries().iter().any(|entry| entry.work.is_some());
+    let each = match (is_by_stop, has_own_times) {
+        (true, _) => "stop",
+        (false, false) => "task",
+        (false, true) => "task that has no time of its own",
+    };
+    let for_load = if work_s_per_load > 0.0 && !is_by_stop {
+        format!(", plus {work_s_per_load} s for each unit of load")
+    } else {
+        String::new()
+    };
+    log::info!(
+        "note: time is priced by the field's `timing`, at {speed_m_per_s} m/s and {work_s} s a \
+         {each}{for_load}, and the battery is not counted"
+    );
+}
+
+/// Says why a shift has no charging in it.
+fn note_shift(site: &Site, vehicle: Vehicle, has_budget: bool) {
+    if !has_budget {
         log::info!(
-            "note: time is priced by the field's `timing`, at {speed_m_per_s} m/s and {work_s} s a \
-             stop, and the battery is not counted"
+            "note: without --budget, the shift is the budget, and no robot charges; to count the \
+             battery, give the --budget of one charge"
+        );
+    } else if vehicle.shift.is_some()
+        && vehicle.charges == Charges::AsNeeded
+        && site.timing.charge_s.is_none()
+    {
+        log::info!(
+            "note: each robot has only one charge in this shift, because the time that charging \
+             takes is not known; to plan more, add `charge_s` to the field's `timing`"
         );
     }
 }
 
-fn report(
-    arguments: &Arguments,
-    site: &Site,
-    tasks: &Tasks,
-    plan: &Plan,
-    out: &mut dyn Write,
-) -> Result<()> {
-    for warning in &plan.warnings {
+fn report(arguments: &Arguments, schedule: &Schedule, out: &mut dyn Write) -> Result<()> {
+    for warning in &schedule.plan.warnings {
         log::warn!("{warning}");
     }
-    if let Some(note) = plan.note(site) {
+    if let Some(note) = schedule.plan.note(schedule.site) {
         log::info!("note: {note}");
     }
-    let walks: Vec<_> = plan.tours().iter().map(|tour| &tour.walk).collect();
-    let member = if plan.days().count() > 1 { "Robot" } else { "Charge" };
     if let Some(file) = &arguments.plot {
-        let label = |number: usize| match plan.parts {
-            Some(_) => format!("{} {number}", member.to_lowercase()),
-            None => "tour".to_owned(),
-        };
-        let tours = (1..).map(label).zip(walks.iter().copied()).collect();
-        let field = Picture::new(plan.headline(site), site);
-        file.save(&Picture { tasks: Some(tasks), tours, ..field }.svg())?;
+        file.save(&Picture::of_plan(schedule).svg())?;
     }
     let detail = if arguments.corners { Detail::Corners } else { Detail::EveryVertex };
     match arguments.format {
-        Format::Text => text::plan(out, plan, member, site)?,
-        Format::Json => writeln!(out, "{}", Value::from(json::plan(plan, site)))?,
-        Format::Csv => tables::waypoints(out, &walks, site, detail)?,
-        Format::Tasks => tables::tasks(out, &walks, site)?,
-        Format::Geojson => out.write_all(geojson::tours(&walks, site, &Console)?.as_bytes())?,
+        Format::Text => text::plan(out, schedule)?,
+        Format::Json => json::write(out, &json::scheduled(schedule).into())?,
+        Format::Csv => tables::waypoints(out, schedule, detail)?,
+        Format::Tasks => tables::tasks(out, schedule)?,
+        Format::Geojson => out.write_all(geojson::tours(schedule, &Console)?.as_bytes())?,
     }
     Ok(())
 }

@@ -1,23 +1,50 @@
 //! Tours and their stops as GeoJSON on WGS 84, which a GIS opens in place.
 
+use std::fmt::Write;
+
 use anyhow::{Context, Result};
 use geojson::{Feature, Geometry, GeometryValue, Position};
 use oasp_core::network::Point;
 use oasp_core::path::{self, Detail};
-use oasp_core::site::Site;
-use oasp_core::walk::Walk;
+use oasp_core::plan::{Purpose, Tour, Visit};
+use oasp_core::units::tidy;
 use oasp_io::files::Listener;
 use oasp_io::gis::Frame;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
-use crate::json::{number, road_name};
+use crate::json::{number, object, road_name, to_string};
+use crate::schedule::{Schedule, minute};
+use crate::visits;
 
-/// A point for the dock, a line for each walk that leaves it, and a point for each stop served.
-/// Each road is a line too, unless there is only the one that the entrances imply.
-/// The property `kind` tells them apart, and `tour` numbers the walks from 1.
+/// No kept column may take the name of a property of any feature, since a GIS shows them in one table.
+const PROPERTIES: [&str; 18] = [
+    "kind",
+    "name",
+    "one_way",
+    "service_s",
+    "metres",
+    "start_minute",
+    "end_minute",
+    "order",
+    "robot",
+    "tour",
+    "trip",
+    "row",
+    "stop",
+    "reward",
+    "station",
+    "side",
+    "load",
+    "minute",
+];
+
+/// Points for the dock and the stations, a line for each tour that leaves the dock, and a point for
+/// each task and each visit to a station. Each road is a line too, except the one that the entrances
+/// imply if there is no other. The property `kind` tells them apart.
 ///
 /// The text is made whole before any of it is written, since a point may turn out to be off the map.
-pub fn tours(walks: &[&Walk], site: &Site, listener: &dyn Listener) -> Result<String> {
+pub fn tours(schedule: &Schedule, listener: &dyn Listener) -> Result<String> {
+    let site = schedule.site;
     let datum = site.datum.context(
         "GeoJSON is in latitude and longitude, so it needs a --field with a `datum`; add one, or use --format csv",
     )?;
@@ -29,45 +56,83 @@ pub fn tours(walks: &[&Walk], site: &Site, listener: &dyn Listener) -> Result<St
         // Nine decimals are a tenth of a millimetre.
         Ok([place.longitude, place.latitude].map(|degrees| (degrees * 1e9).round() / 1e9).into())
     };
-    let dock = GeometryValue::Point { coordinates: position(site.dock())? };
-    let mut features = vec![feature(dock, json!({"kind": "dock"}))?];
-    let roads = site.network.tracks().roads.iter().filter(|_| site.has_roads_to_tell());
-    for (index, road) in roads.enumerate().filter(|(_, road)| road.line.last_vertex() > 0) {
-        let coordinates = road.line.vertices().map(position).collect::<Result<_>>()?;
-        let name = road_name(site, index.into());
-        let properties = json!({"kind": "road", "name": name, "one_way": road.rules.one_way});
-        features.push(feature(GeometryValue::LineString { coordinates }, properties)?);
+    let point = |at: Point, properties: Value| {
+        feature(GeometryValue::Point { coordinates: position(at)? }, properties)
+    };
+    let mut features = vec![point(site.dock(), json!({"kind": "dock"}))?];
+    for station in site.stations() {
+        let properties = json!({"kind": "station", "name": station.name, "service_s": number(station.service.0)});
+        features.push(point(site.network.point(station.place), properties)?);
     }
-    for (walk, tour) in walks.iter().zip(1_usize..) {
-        let corners = path::waypoints(walk, &site.network, Detail::Corners)
+    let tracks = site.network.tracks();
+    for (id, road) in tracks.roads.iter_enumerated() {
+        if road.line.last_vertex() > 0 && (site.has_roads_to_tell() || tracks.leads_to_station(id))
+        {
+            let coordinates = road.line.vertices().map(position).collect::<Result<_>>()?;
+            let name = road_name(site, id);
+            let properties = json!({"kind": "road", "name": name, "one_way": road.rules.one_way});
+            features.push(feature(GeometryValue::LineString { coordinates }, properties)?);
+        }
+    }
+    let kept = schedule.kept_names(&PROPERTIES);
+    for (count, tour, visits) in schedule.tours() {
+        let corners = path::waypoints(&tour.walk, &site.network, Detail::Corners)
             .into_iter()
             .map(|waypoint| position(waypoint.point));
         let coordinates: Vec<_> = corners.collect::<Result<_>>()?;
         if coordinates.len() > 1 {
-            let reward: f64 = walk.tasks().iter().map(|visit| visit.reward).sum();
-            let [metres, reward] =
-                [walk.usage().driven.0, reward].map(|value| number(oasp_core::units::tidy(value)));
-            let properties =
-                json!({"kind": "tour", "tour": tour, "metres": metres, "reward": reward});
+            let properties = of_tour(count, tour, schedule);
             features.push(feature(GeometryValue::LineString { coordinates }, properties)?);
         }
-        for (visit, order) in walk.tasks().iter().zip(1_usize..) {
-            let row = &site.rows()[visit.stop.row];
-            let properties = json!({
-                "kind": "stop", "tour": tour, "order": order, "row": row.name, "stop": visit.stop.number, "reward": number(visit.reward),
+        let mut order = 0;
+        for visit in visits {
+            order += usize::from(matches!(visit.purpose, Purpose::Task(..)));
+            features
+                .push(point(schedule.point_of(visit), of_visit(visit, order, &kept, schedule))?);
+        }
+        for (task, order) in tour.walk.tasks().iter().filter(|_| schedule.is_plain()).zip(1_usize..)
+        {
+            let row = &site.rows()[task.stop.row];
+            let mut properties = json!({
+                "kind": "stop", "tour": count, "order": order, "row": row.name, "stop": task.stop.number, "reward": number(task.reward),
             });
-            let coordinates = position(site.network.point_of(visit.stop))?;
-            features.push(feature(GeometryValue::Point { coordinates }, properties)?);
+            if schedule.names_robots {
+                properties["robot"] = json!(tour.robot + 1);
+            }
+            features.push(point(site.network.point_of(task.stop), properties)?);
         }
     }
-    Ok(format!("{{\"type\":\"FeatureCollection\",\"features\":[\n{}\n]}}\n", features.join(",\n")))
+    let mut members = String::new();
+    for (key, value) in visits::limits(schedule).iter().filter(|_| !schedule.is_plain()) {
+        write!(members, "\"{key}\":{},", to_string(value)?)?;
+    }
+    let features = features.join(",\n");
+    Ok(format!("{{\"type\":\"FeatureCollection\",{members}\"features\":[\n{features}\n]}}\n"))
+}
+
+fn of_tour(count: usize, tour: &Tour, schedule: &Schedule) -> Value {
+    let reward: f64 = tour.walk.tasks().iter().map(|task| task.reward).sum();
+    let [metres, reward] = [tour.length().0, tidy(reward)].map(number);
+    let mut properties = json!({"kind": "tour", "tour": count, "metres": metres, "reward": reward});
+    if schedule.names_robots || !schedule.is_plain() {
+        properties["robot"] = json!(tour.robot + 1);
+        properties["start_minute"] = number(minute(tour.start));
+        properties["end_minute"] = number(minute(tour.end(schedule.site)));
+    }
+    properties
+}
+
+fn of_visit(visit: &Visit, order: usize, kept: &[String], schedule: &Schedule) -> Value {
+    let mut properties: Map<String, Value> = match visit.purpose {
+        Purpose::Task(..) => object([("kind", json!("stop")), ("order", json!(order))]),
+        Purpose::Station(_) => object([("kind", json!("station_visit"))]),
+    };
+    properties.extend(visits::keys(visit, schedule));
+    properties.extend(visits::labels(visit, kept, schedule));
+    properties.into()
 }
 
 fn feature(shape: GeometryValue, properties: Value) -> Result<String> {
     let properties = serde_json::from_value(properties)?;
-    Ok(serde_json::to_string(&Feature {
-        geometry: Some(Geometry::new(shape)),
-        properties,
-        ..Feature::default()
-    })?)
+    to_string(&Feature { geometry: Some(Geometry::new(shape)), properties, ..Feature::default() })
 }

@@ -1,11 +1,101 @@
 //! A plan as JSON.
 
-use oasp_core::network::{RoadId, Stretch, Track};
+use std::io::{self, Write};
+
+use oasp_core::network::{Point, RoadId, Stretch, Track};
 use oasp_core::plan::{Plan, Tour};
 use oasp_core::site::Site;
 use oasp_core::tasks::Task;
 use oasp_core::walk::Walk;
-use serde_json::{Map, Value, json};
+use serde::Serialize;
+use serde_json::ser::Formatter;
+use serde_json::{Map, Serializer, Value, json};
+
+use crate::schedule::{Schedule, minute};
+use crate::visits;
+
+/// As one line.
+pub fn write(out: &mut dyn Write, value: &Value) -> io::Result<()> {
+    value.serialize(&mut Serializer::with_formatter(&mut *out, Harmless))?;
+    writeln!(out)
+}
+
+/// Also escapes what would steer a terminal. By itself, `serde_json` stops at the space.
+struct Harmless;
+
+impl Formatter for Harmless {
+    fn write_string_fragment<W: Write + ?Sized>(
+        &mut self,
+        out: &mut W,
+        text: &str,
+    ) -> io::Result<()> {
+        let steers = |it| matches!(it, '\u{7f}'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        let mut written = 0;
+        for (at, letter) in text.char_indices().filter(|&(_, letter)| steers(letter)) {
+            write!(out, "{}\\u{:04x}", &text[written..at], u32::from(letter))?;
+            written = at + letter.len_utf8();
+        }
+        out.write_all(&text.as_bytes()[written..])
+    }
+}
+
+pub(crate) fn to_string(value: &impl Serialize) -> anyhow::Result<String> {
+    let mut bytes = Vec::new();
+    value.serialize(&mut Serializer::with_formatter(&mut bytes, Harmless))?;
+    Ok(String::from_utf8(bytes)?)
+}
+
+/// The keys of [`plan`], and who does what when.
+pub fn scheduled(schedule: &Schedule) -> Map<String, Value> {
+    let (site, mut keys) = (schedule.site, plan(schedule.plan, schedule.site));
+    let has_more = schedule.names_robots || !schedule.is_plain();
+    if let Some(Value::Array(tours)) = keys.get_mut("tours").filter(|_| has_more) {
+        for (keys, (count, tour, _)) in tours.iter_mut().zip(schedule.tours()) {
+            keys["robot"] = json!(tour.robot + 1);
+            keys["tour"] = json!(count);
+            keys["start_minute"] = number(minute(tour.start));
+            keys["end_minute"] = number(minute(tour.end(site)));
+        }
+    }
+    if schedule.is_plain() {
+        keys.insert("binding".to_owned(), json!(schedule.binding()));
+        return keys;
+    }
+    let stations = site.stations().iter().map(|station| {
+        let mut keys =
+            object([("name", json!(station.name)), ("service_s", number(station.service.0))]);
+        keys.extend(position(site.network.point(station.place)));
+        keys
+    });
+    let robots = schedule.days().map(|day| {
+        object([
+            ("robot", json!(day.robot + 1)),
+            ("reward", number(day.reward())),
+            ("load", number(day.load())),
+            ("refills", json!(day.refills())),
+            ("home_minute", number(minute(day.home()))),
+        ])
+    });
+    let kept = schedule.kept_names(&[]);
+    let list = schedule.days().flat_map(|day| day.visits).map(|visit| {
+        let mut keys = visits::keys(visit, schedule);
+        keys.extend(position(schedule.point_of(visit)));
+        keys.insert("labels".to_owned(), visits::labels(visit, &kept, schedule).into());
+        keys
+    });
+    keys.extend(visits::limits(schedule));
+    keys.extend(object([
+        ("stations", stations.collect()),
+        ("robots", robots.collect()),
+        ("visits", list.collect()),
+    ]));
+    keys
+}
+
+fn position(point: Point) -> Map<String, Value> {
+    let [x, y, z] = [point.x, point.y, point.z].map(|it| number((it * 1e9).round() / 1e9));
+    object([("x", x), ("y", y), ("z", z)])
+}
 
 /// The keys of a plan. They are a promise: add, but never rename or remove.
 pub fn plan(plan: &Plan, site: &Site) -> Map<String, Value> {

@@ -6,5 +6,7 @@ pub mod image;
 pub mod json;
 pub mod mission;
 pub mod picture;
+pub mod schedule;
 pub mod tables;
 pub mod text;
+mod visits;

@@ -1,19 +1,20 @@
 //! Which way things go on a network: one-way lanes, and tours with their order of driving.
 
 use nalgebra::{Point2, Vector2};
-use oasp_core::network::{Network, Place, Stretch, Track};
-use oasp_core::path::{self, Detail};
+use oasp_core::network::{Network, Place, Stretch};
 use oasp_core::units::Metres;
-use oasp_core::walk::Walk;
 use rstar::RTree;
 use svg::Node;
 use svg::node::element::{Group, Path};
 
-use super::style::{ONE_WAY, arrowhead, order_mark, polyline, stroke, tour_colour};
+use super::routes::Route;
+use super::style::{ONE_WAY, arrowhead, order_mark, polyline, stroke};
 use super::view::View;
 
 /// Of one tour. A longer one has only some of its rows numbered.
 const MAX_NUMBERS: usize = 40;
+/// Of all trips together, unless there are more trips.
+const MAX_TRIP_NUMBERS: usize = 60;
 const NUMBER_ROOM_PX: f64 = 21.0;
 const ARROWS_EVERY_PX: f64 = 130.0;
 /// Rows nearer than this have no room for a tour's two directions side by side.
@@ -29,21 +30,24 @@ struct Painter<'a> {
     line_width_px: f64,
 }
 
-pub fn draw(network: &Network, walks: &[&Walk], view: &View) -> Group {
+/// The lines with their arrows, and the numbers, which go above all else.
+pub fn draw(network: &Network, routes: &[Route], view: &View) -> [Group; 2] {
     let is_narrow = view.row_gap_px < NARROW_GAP_PX;
     let line_width_px = (view.row_gap_px * if is_narrow { 0.25 } else { 0.15 }).clamp(0.2, 2.6);
     let keep_right_px = if is_narrow { 0.0 } else { line_width_px * 1.2 };
     let mut painter = Painter { network, view, taken: RTree::new(), keep_right_px, line_width_px };
 
     // What matters most takes its room first, and is drawn last.
-    let tours = || walks.iter().enumerate().map(|(index, &walk)| (walk, tour_colour(index)));
-    let numbers: Vec<_> = tours().map(|(walk, colour)| painter.numbers(walk, colour)).collect();
-    let arrows: Vec<_> = tours().map(|(walk, colour)| painter.arrows(walk, colour)).collect();
+    let of_trip = (MAX_TRIP_NUMBERS / routes.len().max(1)).max(1);
+    let most = |route: &Route| if route.number.is_some() { of_trip } else { MAX_NUMBERS };
+    let numbers =
+        routes.iter().map(|it| painter.numbers(it, most(it))).fold(Group::new(), Group::add);
+    let arrows: Vec<_> = routes.iter().map(|route| painter.arrows(route)).collect();
     let mut group = Group::new().add(painter.one_way_arrows());
-    for (walk, colour) in tours().rev() {
-        group.append(painter.line(walk, colour));
+    for route in routes.iter().rev() {
+        group.append(painter.line(route));
     }
-    numbers.into_iter().fold(arrows.into_iter().fold(group, Group::add), Group::add)
+    [arrows.into_iter().fold(group, Group::add), numbers]
 }
 
 /// In a picture, y points down.
@@ -52,10 +56,16 @@ fn to_the_right(ahead: Vector2<f64>) -> Vector2<f64> {
 }
 
 impl Painter<'_> {
-    fn line(&self, walk: &Walk, colour: &str) -> Path {
-        let corners = path::waypoints(walk, self.network, Detail::Corners);
-        let corners: Vec<_> =
-            corners.iter().map(|corner| self.view.project(corner.point)).collect();
+    fn line(&self, route: &Route) -> Path {
+        let mut corners = Vec::new();
+        for &Stretch { track, from, to } in &route.way {
+            let first = corners.len();
+            corners.extend(self.view.corners(self.network.line(track), from, to));
+            if to < from {
+                corners[first..].reverse();
+            }
+        }
+        corners.dedup_by(|a, b| (*a - *b).norm() < 0.5);
         let side =
             |from: Point2<f64>, to: Point2<f64>| (to - from).try_normalize(1e-9).map(to_the_right);
         let mut points = Vec::new();
@@ -71,41 +81,42 @@ impl Painter<'_> {
                 offsets.into_iter().flatten().map(|side| corner + side * self.keep_right_px),
             );
         }
-        stroke(polyline(points), colour, self.line_width_px).set("stroke-linejoin", "round")
+        let line = stroke(polyline(points), route.colour, self.line_width_px)
+            .set("stroke-linejoin", "round");
+        let dashes =
+            route.dashes.iter().map(|it| format!("{:.1}", it * self.line_width_px.max(1.5)));
+        match dashes.collect::<Vec<_>>().join(" ") {
+            dashes if dashes.is_empty() => line,
+            dashes => line.set("stroke-dasharray", dashes),
+        }
     }
 
     /// Numbers the drives into rows, each as near to its start as there is room.
-    fn numbers(&mut self, walk: &Walk, colour: &str) -> Group {
-        let way = walk.stretches();
-        let enters_row = |&index: &usize| {
-            let turns_back = index > 0 && way[index - 1].track == way[index].track;
-            matches!(way[index].track, Track::Row(_)) && !turns_back
-        };
-        let drives: Vec<_> = (0..way.len()).filter(enters_row).map(|index| way[index]).collect();
-        let (mut group, mut count) = (Group::new(), 0);
-        for &drive in drives.iter().step_by(drives.len().div_ceil(MAX_NUMBERS).max(1)) {
+    fn numbers(&mut self, route: &Route, most: usize) -> Group {
+        let (drives, mut group, mut count) = (&route.numbered, Group::new(), 0);
+        for &drive in drives.iter().step_by(drives.len().div_ceil(most).max(1)) {
             let (length, step) = (drive.length(), self.view.metres(NUMBER_ROOM_PX * 1.1));
             let mut tries = (1..=6).map(|steps| (step * f64::from(steps)).min(length / 2.0));
             if let Some((at, _)) = tries.find_map(|driven| self.take(drive, driven, NUMBER_ROOM_PX))
             {
                 count += 1;
-                group.append(order_mark(at.into(), count, colour));
+                group.append(order_mark(at.into(), route.number.unwrap_or(count), route.colour));
             }
         }
         group
     }
 
-    fn arrows(&mut self, walk: &Walk, colour: &str) -> Path {
+    fn arrows(&mut self, route: &Route) -> Path {
         let size = (self.line_width_px * 2.2).max(4.0);
         let mut heads = String::new();
-        for &stretch in walk.stretches() {
+        for &stretch in &route.way {
             // Off the middle, so that the arrows out and back do not meet.
             for (at, ahead) in self.spread(stretch, 0.62, size * 3.0) {
                 heads += &arrowhead(at + to_the_right(ahead) * self.keep_right_px, ahead * size);
                 heads.push('z');
             }
         }
-        stroke(heads, "white", 0.6).set("fill", colour)
+        stroke(heads, "white", 0.6).set("fill", route.colour)
     }
 
     fn one_way_arrows(&mut self) -> Path {

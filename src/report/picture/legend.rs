@@ -5,9 +5,12 @@ use svg::Node;
 use svg::node::element::Group;
 
 use super::Picture;
+use super::routes::{self, Route};
+use super::served::Served;
 use super::style::{
     CLOSED, LANE, ONE_WAY, PLANTS, SHADES, arrowhead, dock_mark, heat_colour, label,
-    must_visit_mark, order_mark, problem_mark, stroke, tour_colour,
+    must_visit_mark, order_mark, problem_mark, skipped_colour, station_mark, stroke, task_mark,
+    tour_colour,
 };
 use super::view::{TOP, View};
 
@@ -15,8 +18,9 @@ pub const WIDTH: f64 = 190.0;
 const MAX_TOURS_LISTED: usize = 24;
 
 /// The legend, and where it ends.
-pub fn draw(picture: &Picture, view: &View) -> (Group, f64) {
-    let Picture { site, tasks, tours, problems, .. } = picture;
+pub fn draw(picture: &Picture, routes: &[Route], served: &Served, view: &View) -> (Group, f64) {
+    let Picture { site, schedule, problems, .. } = picture;
+    let tasks = schedule.map(|it| it.tasks);
     let (x, mut y) = (view.right() + 20.0, TOP + 10.0);
     let mut group = Group::new();
     let line = |y: f64, colour: &str, width: f64| stroke(format!("M{x:.1} {y}h24"), colour, width);
@@ -26,6 +30,9 @@ pub fn draw(picture: &Picture, view: &View) -> (Group, f64) {
         y += 22.0;
     };
     entry("dock", &|y| dock_mark([x + 12.0, y]).into());
+    if !site.stations().is_empty() {
+        entry("station", &|y| station_mark([x + 12.0, y]).into());
+    }
     let tracks = site.network.tracks();
     entry("road", &|y| line(y, LANE, 2.0).into());
     entry("row", &|y| line(y, LANE, 0.6).into());
@@ -45,11 +52,31 @@ pub fn draw(picture: &Picture, view: &View) -> (Group, f64) {
     if site.rows().iter().any(|row| !row.must_visit.is_empty()) {
         entry("must visit", &|y| must_visit_mark([x + 12.0, y]).into());
     }
-    for (index, (name, _)) in tours.iter().enumerate().take(MAX_TOURS_LISTED) {
-        entry(name, &|y| line(y, tour_colour(index), 3.0).into());
+    match served {
+        Served::AsDriven => {}
+        Served::Dots(_) => {
+            entry("task served", &|y| task_mark([x + 12.0, y], 3.5, true).into());
+            entry("task skipped", &|y| task_mark([x + 12.0, y], 3.5, false).into());
+        }
+        Served::Shades(_) => {
+            entry("served", &|y| line(y, &heat_colour(SHADES / 2), 10.0).into());
+            entry("skipped", &|y| line(y, &skipped_colour(SHADES / 2), 10.0).into());
+        }
     }
-    if !tours.is_empty() {
-        entry("order of driving", &|y| order_mark([x + 12.0, y], 1, tour_colour(0)).into());
+    let named = || routes.chunk_by(|a, b| a.name == b.name).map(|same| &same[0]);
+    for route in named().take(MAX_TOURS_LISTED) {
+        entry(&route.name, &|y| line(y, route.colour, 3.0).into());
+    }
+    if let more @ 1.. = named().count().saturating_sub(MAX_TOURS_LISTED) {
+        entry(&format!("and {more} more"), &|_| Group::new().into());
+    }
+    if let Some(schedule) = schedule {
+        let meaning = if schedule.is_day_of_work() {
+            format!("number of the {}", routes::part_word(schedule))
+        } else {
+            "order of driving".to_owned()
+        };
+        entry(&meaning, &|y| order_mark([x + 12.0, y], 1, tour_colour(0)).into());
     }
     if let Some(tasks) = tasks {
         group.append(label("reward at a stop", x, y + 14.0));

@@ -12,6 +12,7 @@ pub const PLANTS: &str = "#2e9d4b";
 pub const ONE_WAY: &str = "#444444";
 pub const CLOSED: &str = "#d62728";
 pub const TURNS: &str = "#f3d9a4";
+pub const STATION: &str = "#0b4f9e";
 const BLOCKED: &str = "#8b0000";
 const TOURS: [&str; 8] =
     ["#c51b7d", "#1f5fbf", "#e66100", "#5d3a9b", "#00a3b4", "#7a4a1d", "#000000", "#ff5c8a"];
@@ -35,6 +36,14 @@ pub fn heat_colour(shade: usize) -> String {
     format!(
         "#{:x}",
         colorous::YELLOW_GREEN.eval_continuous(0.08 + 0.8 * shade as f64 / (SHADES - 1) as f64)
+    )
+}
+
+/// For reward that a plan leaves.
+pub fn skipped_colour(shade: usize) -> String {
+    format!(
+        "#{:x}",
+        colorous::GREYS.eval_continuous(0.25 + 0.35 * shade as f64 / (SHADES - 1) as f64)
     )
 }
 
@@ -97,6 +106,17 @@ pub fn order_mark(at: [f64; 2], number: usize, colour: &str) -> Group {
     let disc = circle(at, 8.5).set("fill", "white").set("stroke", colour).set("stroke-width", 1.5);
     let text = label(&number.to_string(), at[0], at[1] + 3.6);
     Group::new().add(disc).add(text.set("font-size", 10).set("text-anchor", "middle"))
+}
+
+pub fn task_mark(at: [f64; 2], radius: f64, is_served: bool) -> Circle {
+    let (fill, edge, width) = if is_served { (INK, "white", 0.6) } else { ("white", CLOSED, 1.2) };
+    circle(at, radius).set("fill", fill).set("stroke", edge).set("stroke-width", width)
+}
+
+/// Large enough to be seen around the dock's mark.
+pub fn station_mark([x, y]: [f64; 2]) -> Path {
+    let diamond = format!("M{x:.1} {:.1}l12 12l-12 12l-12 -12z", y - 12.0);
+    stroke(diamond, "white", 1.5).set("fill", STATION)
 }
 
 pub fn dock_mark([x, y]: [f64; 2]) -> Path {

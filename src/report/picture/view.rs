@@ -101,11 +101,17 @@ impl View {
         polyline(points.into_iter().map(|point| self.project(point)))
     }
 
-    /// SVG path data for a part of a line, without the bends that are too slight to see.
+    /// SVG path data for a part of a line.
     pub fn trace(&self, line: &Line, from: Metres, to: Metres) -> String {
+        polyline(self.corners(line, from, to))
+    }
+
+    /// The pixels of a part of a line from its lower end on, without the bends that are too slight to see.
+    pub fn corners(&self, line: &Line, from: Metres, to: Metres) -> Vec<Point2<f64>> {
         let (tolerance, end) = (self.metres(0.2), from.max(to));
         let next = |&at: &Metres| (at < end).then(|| line.straight_until(at, end, tolerance));
-        self.path(std::iter::successors(Some(from.min(to)), next).map(|along| line.point(along)))
+        let places = std::iter::successors(Some(from.min(to)), next);
+        places.map(|along| self.project(line.point(along))).collect()
     }
 
     pub fn axes(&self) -> Group {
