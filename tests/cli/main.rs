@@ -2,6 +2,7 @@
 
 mod blocks;
 mod coordinates;
+mod days;
 mod field_files;
 mod fleet_graphs;
 mod labels;

@@ -241,10 +241,16 @@ fn the_time_limit_gives_a_tour_and_an_honest_gap() {
 
 #[test]
 #[cfg(target_os = "linux")]
-fn ctrl_c_prints_the_best_tour_so_far() {
+fn ctrl_c_prints_the_best_plan_so_far() {
+    interrupt("--budget 2000");
+    interrupt("--shift 1h --robots 2");
+}
+
+#[cfg(target_os = "linux")]
+fn interrupt(limits: &str) {
     let folder = wide_site();
     let child = Command::new(env!("CARGO_BIN_EXE_oasp"))
-        .args(format!("plan {INPUTS} --budget 2000 --time-limit inf --format json").split(' '))
+        .args(format!("plan {INPUTS} {limits} --time-limit inf --format json").split(' '))
         .current_dir(folder.path(""))
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())

@@ -96,7 +96,10 @@ impl Painter<'_> {
         let (drives, mut group, mut count) = (&route.numbered, Group::new(), 0);
         for &drive in drives.iter().step_by(drives.len().div_ceil(most).max(1)) {
             let (length, step) = (drive.length(), self.view.metres(NUMBER_ROOM_PX * 1.1));
-            let mut tries = (1..=6).map(|steps| (step * f64::from(steps)).min(length / 2.0));
+            // A trip's number keeps to the row's very start, where it hides no task's dot.
+            let first = if route.number.is_some() { 0.25 } else { 1.0 };
+            let mut tries =
+                (0..6).map(|steps| (step * (first + f64::from(steps))).min(length / 2.0));
             if let Some((at, _)) = tries.find_map(|driven| self.take(drive, driven, NUMBER_ROOM_PX))
             {
                 count += 1;

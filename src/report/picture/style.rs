@@ -43,7 +43,7 @@ pub fn heat_colour(shade: usize) -> String {
 pub fn skipped_colour(shade: usize) -> String {
     format!(
         "#{:x}",
-        colorous::GREYS.eval_continuous(0.25 + 0.35 * shade as f64 / (SHADES - 1) as f64)
+        colorous::GREYS.eval_continuous(0.2 + 0.65 * shade as f64 / (SHADES - 1) as f64)
     )
 }
 

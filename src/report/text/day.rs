@@ -52,21 +52,24 @@ pub fn write(out: &mut dyn Write, day: Day, schedule: &Schedule) -> io::Result<(
         };
         writeln!(out, "Load         {used} with a {kind} of {capacity}; {refills}{besides}")?;
     }
-    let shift = schedule.plan.shift.map(|shift| {
-        let spare = (shift - day.home()).max(Seconds::ZERO);
-        format!(", {} before the shift ends at {}", clock(spare), clock(shift))
-    });
+    let shift = schedule.plan.shift.map(|shift| format!(", in a shift of {}", clock(shift)));
     writeln!(out, "Home         at {}{}", clock(day.home()), shift.unwrap_or_default())?;
     timeline(out, &events(day, &legs, site))
 }
 
 fn timeline(out: &mut dyn Write, events: &[(Seconds, String)]) -> io::Result<()> {
     let left_out = events.len().saturating_sub(FIRST_EVENTS + LAST_EVENTS);
+    let width = events.last().map_or(0, |last| clock(last.0).len());
     for (index, (time, event)) in events.iter().enumerate() {
+        let title = if index == 0 { "Timeline" } else { "" };
         if left_out < 2 || !(FIRST_EVENTS..FIRST_EVENTS + left_out).contains(&index) {
-            writeln!(out, "  {:>9}  {event}", clock(*time))?;
+            writeln!(out, "{title:<12} {:>width$}  {event}", clock(*time))?;
         } else if index == FIRST_EVENTS {
-            writeln!(out, "  {:>9}  {left_out} more; --format tasks lists the whole day", "...")?;
+            writeln!(
+                out,
+                "{title:<12} {:>width$}  {left_out} more; --format tasks lists the whole day",
+                "..."
+            )?;
         }
     }
     Ok(())
@@ -125,14 +128,10 @@ fn work(tasks: &[Visit], site: &Site) -> String {
 }
 
 fn amount(value: f64, load: &Load) -> String {
-    match load.unit.trim() {
-        "" => counted_units(value),
-        unit => format!("{} {}", figure(value), printable(unit)),
-    }
-}
-
-/// For a load that names no unit.
-fn counted_units(value: f64) -> String {
     let number = figure(value);
-    format!("{number} {}", if number == "1" { "unit" } else { "units" })
+    match load.unit.trim() {
+        "" if number == "1" => "1 unit".to_owned(),
+        "" => format!("{number} units"),
+        unit => format!("{number} {}", printable(unit)),
+    }
 }
