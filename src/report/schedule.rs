@@ -70,18 +70,24 @@ impl<'a> Schedule<'a> {
         self.plan.days().nth(1).is_some()
     }
 
+    /// A day ends with its last tour that leaves the dock, however many charges were asked for.
     pub fn days(&self) -> impl Iterator<Item = Day<'_>> {
         self.plan.days().map(|tours| {
-            let robot = tours[0].robot;
-            let [first, end] =
-                [robot, robot + 1].map(|next| self.visits.partition_point(|it| it.robot < next));
-            Day { robot, tours, visits: &self.visits[first..end], site: self.site }
+            let last = tours.iter().rposition(|tour| !tour.walk.stretches().is_empty());
+            self.day(&tours[..=last.unwrap_or(0)])
         })
     }
 
-    /// Each tour with its number from 1, and with its visits.
+    fn day(&self, tours: &'a [Tour]) -> Day<'_> {
+        let robot = tours[0].robot;
+        let [first, end] =
+            [robot, robot + 1].map(|next| self.visits.partition_point(|it| it.robot < next));
+        Day { robot, tours, visits: &self.visits[first..end], site: self.site }
+    }
+
+    /// Each tour of the plan with its number from 1, and with its visits.
     pub fn tours(&self) -> impl Iterator<Item = (usize, &Tour, &[Visit])> {
-        let tours = self.days().flat_map(|day| {
+        let tours = self.plan.days().map(|tours| self.day(tours)).flat_map(|day| {
             day.tours.iter().enumerate().map(move |(charge, tour)| {
                 let [first, end] = [charge, charge + 1]
                     .map(|next| day.visits.partition_point(|it| it.tour < next));

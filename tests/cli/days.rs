@@ -228,6 +228,16 @@ fn the_summary_tells_each_trip_and_the_limits_that_bind() {
 }
 
 #[test]
+fn a_day_ends_without_the_charges_that_it_does_not_need() {
+    let folder = small().with("t.csv", "row,stop,reward,kg\nA,2,5,2\n");
+    let field = SMALL.replace("work_s: 6", "work_s: 6, charge_s: 600");
+    let run = folder
+        .with("f.yaml", field)
+        .run("plan t.csv --field f.yaml --load-column kg --budget 50 --charges 3");
+    assert!(run.succeeds().out.ends_with("0:00:46  home\n"), "{}", run.out);
+}
+
+#[test]
 fn a_side_is_the_robots_own() {
     let field = "version: 3\ndock: [0, 0]\nstop_spacing: 1\nrows:
   - {name: A, entrance: [0, 0], end: [2, 0], exit: [3, 0], one_way: true}

@@ -2,6 +2,7 @@
 
 use nalgebra::{Point2, Vector2};
 use oasp_core::network::{Network, Place, Stretch};
+use oasp_core::site::Site;
 use oasp_core::units::Metres;
 use rstar::RTree;
 use svg::Node;
@@ -31,11 +32,14 @@ struct Painter<'a> {
 }
 
 /// The lines with their arrows, and the numbers, which go above all else.
-pub fn draw(network: &Network, routes: &[Route], view: &View) -> [Group; 2] {
+pub fn draw(site: &Site, routes: &[Route], view: &View) -> [Group; 2] {
     let is_narrow = view.row_gap_px < NARROW_GAP_PX;
     let line_width_px = (view.row_gap_px * if is_narrow { 0.25 } else { 0.15 }).clamp(0.2, 2.6);
     let keep_right_px = if is_narrow { 0.0 } else { line_width_px * 1.2 };
-    let mut painter = Painter { network, view, taken: RTree::new(), keep_right_px, line_width_px };
+    let network = &site.network;
+    let stations = site.stations().iter().map(|it| view.project(network.point(it.place)).into());
+    let taken = RTree::bulk_load(stations.collect());
+    let mut painter = Painter { network, view, taken, keep_right_px, line_width_px };
 
     // What matters most takes its room first, and is drawn last.
     let of_trip = (MAX_TRIP_NUMBERS / routes.len().max(1)).max(1);

@@ -86,7 +86,7 @@ impl<'a> Picture<'a> {
         document.append(lanes::closed(self.site, &view));
         document.append(lanes::names(self.site, &view, heat_px));
 
-        let [lines, numbers] = directions::draw(&self.site.network, &routes, &view);
+        let [lines, numbers] = directions::draw(self.site, &routes, &view);
         document.append(lines);
         if let Some(schedule) = self.schedule {
             document.append(served.dots(schedule, &view));
