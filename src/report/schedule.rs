@@ -148,23 +148,8 @@ impl<'a> Schedule<'a> {
     /// The names of the limits that bind.
     pub fn binding(&self) -> Vec<&'static str> {
         let Binding { budget, load, shift } = self.plan.binding;
-        let limits =
-            [(budget, "budget"), (load && self.runs_out_of_load(), "load"), (shift, "shift")];
+        let limits = [(budget, "budget"), (load, "load"), (shift, "shift")];
         limits.into_iter().filter_map(|(binds, name)| binds.then_some(name)).collect()
-    }
-
-    /// Whether a robot goes to a station between tasks, or has no room on a trip for another task
-    /// like its largest. A refill during a charge costs nothing, so the day's load alone does not tell.
-    fn runs_out_of_load(&self) -> bool {
-        let capacity = self.site.load.as_ref().map_or(f64::INFINITY, |load| load.capacity);
-        let is_task = |visit: &&Visit| matches!(visit.purpose, Purpose::Task(..));
-        let mut trips = self.visits.chunk_by(|a, b| (a.robot, a.trip) == (b.robot, b.trip));
-        let is_full = |trip: &[Visit]| {
-            let loads = || trip.iter().filter(is_task).map(|it| it.load);
-            loads().sum::<f64>() + loads().fold(0.0, f64::max) > capacity
-        };
-        trips.any(is_full)
-            || self.days().any(|day| day.visits.iter().rev().skip(1).any(|it| !is_task(&it)))
     }
 }
 

@@ -1,5 +1,7 @@
 //! Where the robot is, and what has happened on the site so far.
 
+use std::collections::BTreeSet;
+
 use super::closures::Closures;
 use super::network::Network;
 use super::place::Location;
@@ -10,6 +12,8 @@ use super::stop_set::StopSet;
 pub struct Situation {
     pub robot: Location,
     pub served: StopSet,
+    /// At stops that still have other tasks: the [entries](crate::tasks::Task::entry) that are served.
+    pub served_entries: BTreeSet<u32>,
     pub closures: Closures,
 }
 

@@ -2,6 +2,7 @@
 
 use super::plan::{Plan, Tour};
 use super::problem::Problem;
+use super::timeline::{Purpose, Visit};
 use crate::units::Cost;
 
 /// A limit of which this share is used binds, even beside one that is used more.
@@ -20,7 +21,8 @@ pub struct Binding {
 impl Binding {
     pub(super) fn of(problem: &Problem, plan: &Plan) -> Self {
         let (site, mut binding) = (problem.site(), Self::default());
-        if plan.tour.reward >= plan.total_reward || problem.job().is_done_by(plan.tour.walk.tasks())
+        if plan.tour.reward >= plan.total_reward
+            || problem.job().open_tasks().nth(plan.tour.walk.tasks().len()).is_none()
         {
             return binding;
         }
@@ -40,8 +42,20 @@ impl Binding {
             binding.shift |= is_late;
             binding.budget |= !is_shift && (of_budget >= FULL || !is_late);
         }
-        let capacity = site.load.as_ref().map_or(f64::INFINITY, |load| load.capacity);
-        let load_of = |day: &[Tour]| day.iter().map(|tour| tour.walk.usage().load).sum::<f64>();
-        Self { load: plan.days().any(|day| load_of(day) >= FULL * capacity), ..binding }
+        Self { load: load_binds(problem, plan), ..binding }
     }
+}
+
+/// Whether a robot goes to a station between tasks, or has no room on a trip for another task like
+/// its largest. A refill during a charge costs nothing, so the day's load alone does not tell.
+fn load_binds(problem: &Problem, plan: &Plan) -> bool {
+    let Some(load) = &problem.site().load else { return false };
+    let visits = plan.visits(problem.site(), problem.job().tasks);
+    let is_task = |visit: &Visit| matches!(visit.purpose, Purpose::Task(..));
+    let is_full = |trip: &[Visit]| {
+        let loads = || trip.iter().filter(|it| is_task(it)).map(|it| it.load);
+        loads().sum::<f64>() + loads().fold(0.0, f64::max) > load.capacity
+    };
+    visits.chunk_by(|a, b| (a.robot, a.trip) == (b.robot, b.trip)).any(is_full)
+        || visits.windows(2).any(|pair| pair[0].robot == pair[1].robot && !is_task(&pair[0]))
 }

@@ -25,6 +25,12 @@ pub struct Route {
     pub cost: Cost,
 }
 
+impl Route {
+    pub fn is_idle(&self) -> bool {
+        self.tasks.is_empty() && self.refills.is_empty()
+    }
+}
+
 impl From<&Tour> for Route {
     fn from(Tour { walk, cost, .. }: &Tour) -> Self {
         let (way, tasks) = (walk.stretches().to_vec(), walk.tasks().to_vec());
@@ -82,9 +88,10 @@ impl<'a> Job<'a> {
             && !self.situation.served.contains(stop)
     }
 
-    /// How many must-visit stops are open and not yet served.
-    pub fn due_must_visits(self) -> usize {
-        self.site.rows().keys().map(|row| self.must_visits(row).count()).sum()
+    /// How many tasks are left at the must-visit stops that are open.
+    pub fn required_tasks(self) -> usize {
+        let stops = self.site.rows().keys().flat_map(|row| self.must_visits(row));
+        stops.flat_map(|stop| self.tasks_at(stop)).count()
     }
 
     /// All the work at a stop, as one task.
@@ -96,7 +103,9 @@ impl<'a> Job<'a> {
     pub fn tasks_at(self, stop: StopId) -> impl Iterator<Item = Task> {
         let entries = self.tasks.entries_at(stop);
         let whole = entries.is_empty().then(|| self.task(stop));
-        let listed = entries.map(move |index| Task {
+        let left =
+            entries.filter(|&index| !self.situation.served_entries.contains(&(index as u32)));
+        let listed = left.map(move |index| Task {
             stop,
             reward: self.tasks.entries()[index].reward,
             entry: Some(index as u32),
@@ -116,9 +125,9 @@ impl<'a> Job<'a> {
         tasks.into_iter().flat_map(items).collect()
     }
 
-    /// Whether these are all the tasks that are open.
-    pub fn is_done_by(self, tasks: &[Task]) -> bool {
-        self.stops_with_tasks().flat_map(|stop| self.tasks_at(stop)).nth(tasks.len()).is_none()
+    /// Those that are left at open stops, one by one.
+    pub fn open_tasks(self) -> impl Iterator<Item = Task> {
+        self.stops_with_tasks().flat_map(move |stop| self.tasks_at(stop))
     }
 
     /// What serving a single task takes.
@@ -149,8 +158,8 @@ impl<'a> Job<'a> {
     /// Driving every lane once, and serving every task.
     pub fn usage_of_all(self) -> Usage {
         let driven = self.network().lanes().iter().map(|lane| lane.stretch.length()).sum();
-        let tasks = self.stops_with_tasks().flat_map(|stop| self.tasks_at(stop));
-        tasks.fold(Usage { driven, ..Usage::default() }, |sum, task| sum + self.usage_of(&task))
+        self.open_tasks()
+            .fold(Usage { driven, ..Usage::default() }, |sum, task| sum + self.usage_of(&task))
     }
 
     pub fn usage_of_route(self, route: &Route) -> Usage {

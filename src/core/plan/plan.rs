@@ -256,9 +256,8 @@ impl Plan {
             } else {
                 format!("{staying}: no open stop has a reward")
             }),
-            (None, None) => {
-                self.time_limited.then(|| "the time limit cut the search short".to_owned())
-            }
+            (None, None) => (self.time_limited && !self.optimal)
+                .then(|| "the time limit cut the search short".to_owned()),
         }
     }
 }

@@ -115,8 +115,7 @@ impl<'a> Problem<'a> {
         let is_at_dock = network.is_same_place(situation.robot.place, Place::DOCK);
         ensure(self.is_single_tour() || is_at_dock, Invalid::TeamAway)?;
         let (job, Some(load)) = (self.job(), &site.load) else { return Ok(()) };
-        let mut all = job.stops_with_tasks().flat_map(|stop| job.tasks_at(stop));
-        all.try_for_each(|task| match job.usage_of(&task).load {
+        job.open_tasks().try_for_each(|task| match job.usage_of(&task).load {
             amount if (0.0..=load.capacity).contains(&amount) => Ok(()),
             amount => Err(Invalid::Load {
                 task: format!(

@@ -1,7 +1,5 @@
 //! The rules that every walk keeps. They share no arithmetic with the solvers.
 
-use rustc_hash::FxHashSet;
-
 use super::walk::Refill;
 use crate::network::{Element, Location, Network, Place, Situation, Stretch};
 use crate::tasks::Task;
@@ -84,7 +82,7 @@ pub(super) fn check_stops(
     situation: &Situation,
     tasks: &[Task],
 ) -> Result<(), WalkFault> {
-    let (mut served, mut entries) = (situation.served.clone(), FxHashSet::default());
+    let (mut served, mut entries) = (situation.served.clone(), situation.served_entries.clone());
     for task in tasks {
         ensure(situation.closures.is_stop_open(network, task.stop), WalkFault::Closed)?;
         let is_new = match task.entry {

@@ -118,7 +118,7 @@ impl From<SituationV1> for SituationV2 {
 }
 
 impl From<&Situation> for SituationV2 {
-    fn from(Situation { robot, served, closures }: &Situation) -> Self {
+    fn from(Situation { robot, served, closures, .. }: &Situation) -> Self {
         let Place { track, along } = robot.place;
         Self {
             version: 2,
@@ -144,6 +144,7 @@ impl From<SituationV2> for Situation {
             robot: Location { place: Place { track, along: place.along }, heading },
             served: from_runs(served),
             closures: blockages.into_iter().map(Stretch::from).collect(),
+            ..Self::default()
         }
     }
 }

@@ -48,7 +48,7 @@ fn every_number_of_a_driven_state_of_version_2_is_kept() {
 
 #[test]
 fn a_state_of_version_2_holds_a_place_on_any_road_and_blockages() {
-    let Situation { robot, served, closures } =
+    let Situation { robot, served, closures, .. } =
         mission_state::parse(STATE_V2.as_bytes()).unwrap().snapshot.situation;
     assert_eq!((robot.place, served.len()), (at(EAST, 0.5), 3));
     assert_eq!(closures.pieces(), [drive(WEST, 3.5, 2.0), drive(row(1), 3.5, 5.5)]);

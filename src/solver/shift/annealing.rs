@@ -10,12 +10,14 @@ use super::schedule::{Outcome, Schedule, Sorties};
 
 const MOVES_IN_A_BATCH: usize = 256;
 /// Temperatures, in prices of a lane with tasks.
-pub const HOT: f64 = 0.25;
+pub const HOT: f64 = 0.2;
 pub const WARM: f64 = 0.03;
-const COLD: f64 = 0.005;
+const COLD: f64 = 0.003;
 /// What is left of a limit is worth this share of its price at first, so that a move which only
 /// makes room is kept.
-const WORTH_OF_SLACK: f64 = 0.4;
+const WORTH_OF_SLACK: f64 = 0.7;
+/// What it is worth when runs are compared.
+const LAST_WORTH_OF_SLACK: f64 = 0.04;
 /// A new sortie first costs a charge and only then earns, so the charges are paid for this long.
 const SHARE_WITH_RESERVED_CHARGES: f64 = 0.7;
 
@@ -39,7 +41,7 @@ impl Annealing<'_> {
             .unzip();
         let lane_price = costs.iter().sum::<f64>() / lanes.len() as f64;
         let batches = self.moves * lanes.len() as f64 / MOVES_IN_A_BATCH as f64;
-        let final_score = |it: Outcome| it.reward - 0.1 * WORTH_OF_SLACK * it.used.at(self.prices);
+        let final_score = |it: Outcome| it.reward - LAST_WORTH_OF_SLACK * it.used.at(self.prices);
 
         let mut best = (final_score(schedule.outcome()), schedule.sorties());
         let (mut buffers, mut batch, mut is_reserved) = (Default::default(), 0.0, true);
@@ -50,7 +52,7 @@ impl Annealing<'_> {
             }
             let temperature =
                 lane_price * self.temperature * (COLD / self.temperature).powf(progress);
-            let prices = self.prices * (WORTH_OF_SLACK * (1.0 - 0.5 * progress));
+            let prices = self.prices * (WORTH_OF_SLACK * (1.0 - 0.7 * progress));
             let score = |it: Outcome| it.reward - it.used.at(prices);
             let mut present = score(schedule.outcome());
             for _ in 0..MOVES_IN_A_BATCH {

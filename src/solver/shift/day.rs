@@ -1,7 +1,8 @@
 //! One robot's day, task by task: a ring of visits, with running sums and a way to undo changes.
 
 use super::distances::Distances;
-use super::instance::{Cost, Robot, fits};
+use super::instance::{Cost, Instance, Robot, excess};
+use super::least_drives::LeastDrives;
 use super::links::{Spot, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,12 +43,24 @@ pub struct Totals {
 pub struct Day<'a> {
     pub distances: &'a Distances<'a>,
     pub robot: Robot,
+    pub least_drives: LeastDrives,
     nodes: Vec<Node>,
     /// A bit for each node from which the drive to the next does not stay in one lane.
     leaves_lane: Vec<u64>,
     pub totals: Totals,
     /// What the nodes and the totals were at the last commit.
     undo: (Vec<(u32, Node)>, Totals),
+}
+
+impl Visit {
+    #[inline]
+    pub fn spot(self, instance: &Instance) -> Spot {
+        match self {
+            Self::Task(task, behind) => Spot::Task(task as usize, behind.into()),
+            Self::Station(station) => Spot::Joint(instance.stations[station as usize].joint),
+            Self::Charge | Self::Dock => Spot::Joint(instance.dock),
+        }
+    }
 }
 
 impl Totals {
@@ -76,7 +89,8 @@ impl<'a> Day<'a> {
         nodes.push(Node { is_used: true, previous: dock, next: dock, ..Node::unused(Visit::Dock) });
         let leaves_lane = vec![0; nodes.len().div_ceil(64)];
         let (totals, undo) = Default::default();
-        let mut day = Self { distances, robot, nodes, leaves_lane, totals, undo };
+        let least_drives = LeastDrives::new(distances);
+        let mut day = Self { distances, robot, least_drives, nodes, leaves_lane, totals, undo };
         day.mark(day.dock());
         visits.iter().fold(day.dock(), |last, &visit| day.link_in(last, visit));
         day.recount();
@@ -120,18 +134,8 @@ impl<'a> Day<'a> {
     }
 
     #[inline]
-    pub fn spot_of(&self, visit: Visit) -> Spot {
-        let instance = self.distances.instance;
-        match visit {
-            Visit::Task(task, behind) => Spot::Task(task as usize, behind.into()),
-            Visit::Station(station) => Spot::Joint(instance.stations[station as usize].joint),
-            Visit::Charge | Visit::Dock => Spot::Joint(instance.dock),
-        }
-    }
-
-    #[inline]
     pub fn spot(&self, index: usize) -> Spot {
-        self.spot_of(self.nodes[index].visit)
+        self.nodes[index].visit.spot(self.distances.instance)
     }
 
     /// A cart carries nothing after its last station.
@@ -142,19 +146,24 @@ impl<'a> Day<'a> {
         if is_last && instance.ends_empty { 0.0 } else { instance.capacity }
     }
 
-    pub fn is_overloaded(&self, trip: u32) -> bool {
-        // What is left of a sum after its parts were taken off need not be quite 0.
-        let noise = 1e-12 * self.distances.instance.capacity.min(f64::MAX);
-        !fits(self.totals.loads[trip as usize] - noise, self.capacity(trip))
+    /// By how much the day breaks the battery and the shift, and the load.
+    pub fn excess(&self) -> (Cost, f64) {
+        let Totals { loads, energies, time, .. } = &self.totals;
+        let energy = energies.iter().map(|&energy| excess(energy, self.robot.battery)).sum();
+        let load =
+            loads.iter().zip(0..).map(|(&load, trip)| excess(load, self.capacity(trip))).sum();
+        (Cost { energy, time: excess(*time, self.distances.instance.shift) }, load)
+    }
+
+    /// Whether it can be driven, if the limits are left aside. No day ends with a charge.
+    pub fn is_possible(&self) -> bool {
+        self.totals.used().is_possible()
+            && self.totals.energies.len() <= self.robot.most_sorties
+            && self.nodes[self.nodes[self.dock()].previous as usize].visit != Visit::Charge
     }
 
     pub fn keeps_limits(&self) -> bool {
-        let Totals { loads, energies, time, .. } = &self.totals;
-        fits(*time, self.distances.instance.shift)
-            && *time < Cost::NEVER.time / 2.0
-            && energies.len() <= self.robot.most_sorties
-            && energies.iter().all(|&energy| fits(energy, self.robot.battery))
-            && !(0..loads.len() as u32).any(|trip| self.is_overloaded(trip))
+        self.is_possible() && self.excess() == (Cost::ZERO, 0.0)
     }
 
     /// Returns its node. The limits are not checked.
@@ -181,7 +190,9 @@ impl<'a> Day<'a> {
             return self.recount();
         };
         let change = new - old + task.work * sign;
-        self.totals.loads[node.trip as usize] += task.load * sign;
+        let load = &mut self.totals.loads[node.trip as usize];
+        // What is left of a sum once all its parts are taken off must be 0, and not noise.
+        *load = Some(*load + task.load * sign).filter(|&it| it > 1e-9 * task.load).unwrap_or(0.0);
         self.totals.energies[node.sortie as usize] += change.energy;
         self.totals.time += change.time;
         self.totals.reward += task.reward * sign;

@@ -9,6 +9,8 @@ pub struct Distances<'a> {
     pub instance: &'a Instance,
     /// Where the quickest drive is not the one that takes the least energy, these decide.
     pub weights: Cost,
+    /// In the proportions of all driving.
+    pub typical: Cost,
     /// For each lane.
     pub is_open: Vec<bool>,
     adjacency: Adjacency,
@@ -20,13 +22,12 @@ impl<'a> Distances<'a> {
     pub fn new(instance: &'a Instance, may_enter: impl Fn(usize) -> bool) -> Self {
         let is_open = |lane: &Lane| lane.row.is_none_or(&may_enter);
         let driving = instance.lanes.iter().fold(Cost::ZERO, |sum, lane| sum + lane.length);
+        let typical = Cost { energy: driving.energy.max(1e-9), time: driving.time.max(1e-9) };
         let of_time = if instance.shift.is_finite() { 1.0 } else { 1e-6 };
         Self {
             instance,
-            weights: Cost {
-                energy: 1.0 / driving.energy.max(1e-9),
-                time: of_time / driving.time.max(1e-9),
-            },
+            weights: Cost { energy: 1.0 / typical.energy, time: of_time / typical.time },
+            typical,
             is_open: instance.lanes.iter().map(is_open).collect(),
             adjacency: Adjacency::new(instance, |lane, end| lane.passes[end] && is_open(lane)),
             table: vec![OnceLock::new(); instance.joints],

@@ -1,67 +1,108 @@
 //! Where a task fits into a day, and the mending of a day that has been changed.
 
-use super::day::{Day, Visit};
-use super::instance::{Cost, fits};
+use super::bound::Prices;
+use super::day::{Day, Node, Visit};
+use super::instance::{Cost, excess, fits};
 use super::links::Spot;
 
 /// How many tasks in a row may fail to fit into a trip of their own before the others are given up.
 const MOST_FAILURES: usize = 20;
+/// Above the price of any drive, and below that of what is forbidden.
+const ANY_PRICE: f64 = 1e50;
 
+/// What a task has to pay for its place.
 #[derive(Clone, Copy)]
-pub struct Insertion {
-    pub after: usize,
-    pub visit: Visit,
-    /// With the task's work.
-    pub cost: Cost,
+pub struct Terms {
+    pub prices: Cost,
+    /// For each unit by which it takes a limit further past its end.
+    pub penalties: Prices,
+}
+
+impl Terms {
+    /// No limit may be passed.
+    pub fn strict(prices: Cost) -> Self {
+        const FORBIDDEN: f64 = 1e100;
+        let cost = Cost { energy: FORBIDDEN, time: FORBIDDEN };
+        Self { prices, penalties: Prices { cost, load: FORBIDDEN } }
+    }
 }
 
 impl Day<'_> {
-    /// The place that adds the least driving, of those that keep every limit.
-    pub fn best_insertion(&self, index: usize) -> Option<Insertion> {
+    /// Serves a task at its cheapest place, if that costs less than `most`.
+    pub fn offer(&mut self, task: usize, terms: Terms, most: f64) {
+        if !self.node(task).is_used
+            && let Some((after, behind)) = self.cheapest_place(task, terms, most.min(ANY_PRICE))
+        {
+            self.insert(after, Visit::Task(task as u32, behind as u8));
+        }
+    }
+
+    /// The node before it, and the end of its lane that the robot then has behind it.
+    fn cheapest_place(&self, index: usize, terms: Terms, most: f64) -> Option<(usize, usize)> {
         let (distances, instance) = (self.distances, self.distances.instance);
-        let (task, totals) = (&instance.tasks[index], &self.totals);
-        if !distances.is_open[task.lane] || !fits(totals.time + task.work.time, instance.shift) {
+        let (task, totals, Terms { prices, penalties }) =
+            (&instance.tasks[index], &self.totals, terms);
+        let further =
+            |used: f64, more: f64, limit: f64| excess(used + more, limit) - excess(used, limit);
+        let of_day = |cost: Cost| {
+            cost.at(prices) + penalties.cost.time * further(totals.time, cost.time, instance.shift)
+        };
+        let least = of_day(task.work);
+        if !distances.is_open[task.lane] || least >= most {
             return None;
         }
-        let lane = &instance.lanes[task.lane];
-        let has_room = |after: usize, cost: Cost| {
-            let node = self.node(after);
-            fits(totals.loads[node.trip as usize] + task.load, self.capacity(node.trip))
-                && fits(totals.energies[node.sortie as usize] + cost.energy, self.robot.battery)
+        let price = |node: &Node, detour: Cost| {
+            let (cost, energy) = (detour + task.work, totals.energies[node.sortie as usize]);
+            let load =
+                further(totals.loads[node.trip as usize], task.load, self.capacity(node.trip));
+            let of_sortie =
+                penalties.cost.energy * further(energy, cost.energy, self.robot.battery);
+            of_day(cost) + of_sortie + penalties.load * load
         };
-        let mut best = Insertion { after: 0, visit: Visit::Dock, cost: Cost::NEVER };
-        let offer = |best: &mut Insertion, after: usize, behind: usize, drive: Cost| {
-            let cost = drive - self.node(after).onward + task.work;
-            if distances.is_shorter(cost, best.cost)
-                && drive.is_possible()
-                && has_room(after, cost)
-                && fits(totals.time + cost.time, instance.shift)
-            {
-                *best = Insertion { after, visit: Visit::Task(index as u32, behind as u8), cost };
+        let mut best = (most, None);
+        let consider = |best: &mut (f64, _), after: usize, behind: usize, drive: Cost| {
+            let price = price(self.node(after), drive - self.node(after).onward);
+            if price < best.0 && drive.is_possible() {
+                *best = (price, Some((after, behind)));
             }
         };
 
-        let is_served = |&other: &usize| self.node(other).is_used;
+        let (lane, is_served) = (&instance.lanes[task.lane], |&it: &usize| self.node(it).is_used);
         let beside =
             [(lane.tasks.start..index).rfind(is_served), (index..lane.tasks.end).find(is_served)];
         for after in
             beside.into_iter().flatten().flat_map(|it| [it, self.node(it).previous as usize])
         {
-            for behind in (0..2).filter(|_| has_room(after, task.work)) {
-                let (spot, next) =
-                    (Spot::Task(index, behind), self.spot(self.node(after).next as usize));
-                let drive = distances.link(self.spot(after), spot) + distances.link(spot, next);
-                offer(&mut best, after, behind, drive);
+            let (from, to) = (self.spot(after), self.spot(self.node(after).next as usize));
+            for (behind, spot) in (0..2).map(|behind| (behind, Spot::Task(index, behind))) {
+                consider(
+                    &mut best,
+                    after,
+                    behind,
+                    distances.link(from, spot) + distances.link(spot, to),
+                );
             }
         }
         // Nothing is cheaper than a task on the way.
-        if !distances.is_shorter(task.work * 1.000_001, best.cost) {
-            return Some(best);
+        if best.1.is_some() && best.0 <= least + 1e-9 * self.totals.used().at(prices) {
+            return best.1;
         }
         let onwards = lane.ends.map(|joint| distances.from(joint));
         let inside = [[0, 0], [0, 1], [1, 0], [1, 1]].map(|ends| lane.past(task, ends));
+        let (least_drives, weights) = (self.least_drives.of(distances, index), distances.weights);
+        let price_of_weight = distances.typical.at(prices) / distances.typical.at(weights);
         self.for_each_exit(|after| {
-            if !has_room(after, task.work) {
+            let node = self.node(after);
+            if let Some((there, back)) =
+                least_drives.get(after).zip(least_drives.get(node.next as usize))
+            {
+                let detour = f64::from(there[0] + back[1]) - node.onward.at(weights);
+                if least + price_of_weight * detour >= best.0 {
+                    return;
+                }
+            }
+            let on_the_way = price(node, Cost::ZERO);
+            if on_the_way >= best.0 {
                 return;
             }
             let exits =
@@ -69,37 +110,28 @@ impl Day<'_> {
             let arrivals = lane.ends.map(|joint| {
                 distances.shorter(exits[0].1 + exits[0].0[joint], exits[1].1 + exits[1].0[joint])
             });
-            let least = distances.shorter(arrivals[0], arrivals[1]) - self.node(after).onward;
-            if !distances.is_shorter(least + task.work, best.cost) {
+            let there = arrivals[0].at(prices).min(arrivals[1].at(prices));
+            if on_the_way + there - node.onward.at(prices) >= best.0 {
                 return;
             }
-            let [a, b] = distances.ends(self.spot(self.node(after).next as usize), false);
+            let [a, b] = distances.ends(self.spot(node.next as usize), false);
             let departures =
                 onwards.map(|from| distances.shorter(from[a.0] + a.1, from[b.0] + b.1));
-            for (way, inside) in inside.into_iter().enumerate() {
-                offer(&mut best, after, way / 2, arrivals[way / 2] + inside + departures[way % 2]);
-            }
+            let ways = [0, 1].map(|entry| {
+                let [near, far] = [0, 1].map(|exit| inside[2 * entry + exit] + departures[exit]);
+                arrivals[entry] + distances.shorter(near, far)
+            });
+            let entry = usize::from(distances.is_shorter(ways[1], ways[0]));
+            consider(&mut best, after, entry, ways[entry]);
         });
-        Some(best).filter(|best| best.cost.is_possible())
-    }
-
-    /// Serves each of these tasks that still fits and is `worth` its cost.
-    pub fn fill(&mut self, tasks: &[u32], worth: impl Fn(usize, Cost) -> bool) {
-        for task in tasks.iter().map(|&task| task as usize) {
-            if !self.node(task).is_used
-                && let Some(Insertion { after, visit, cost }) = self.best_insertion(task)
-                && worth(task, cost)
-            {
-                self.insert(after, visit);
-            }
-        }
+        best.1
     }
 
     /// Serves all that it can of these tasks, with new trips and sorties where need be. It commits.
     pub fn complete(&mut self, tasks: &[u32]) {
         let mut failures = 0;
         for &task in tasks {
-            self.fill(&[task], |_, _| true);
+            self.offer(task as usize, Terms::strict(self.distances.weights), f64::INFINITY);
             self.commit();
             let lane = self.distances.instance.tasks[task as usize].lane;
             if !self.node(task as usize).is_used
@@ -119,8 +151,8 @@ impl Day<'_> {
         let (distances, instance) = (self.distances, self.distances.instance);
         let (dock, task) = (Spot::Joint(instance.dock), &instance.tasks[index as usize]);
         let drive = |visit: Visit, then: Spot| {
-            distances.link(dock, self.spot_of(visit))
-                + distances.link(self.spot_of(visit), then)
+            distances.link(dock, visit.spot(instance))
+                + distances.link(visit.spot(instance), then)
                 + distances.link(then, dock)
         };
         let key = |cost: Cost| cost.at(distances.weights);
@@ -167,7 +199,8 @@ impl Day<'_> {
     pub fn shed(&mut self, mut worth: impl FnMut(usize) -> f64) -> Vec<u32> {
         let is_in_excess = |day: &Self, index: usize| {
             let (node, instance) = (day.node(index), day.distances.instance);
-            (day.is_overloaded(node.trip) && instance.tasks[index].load > 0.0)
+            (!fits(day.totals.loads[node.trip as usize], day.capacity(node.trip))
+                && instance.tasks[index].load > 0.0)
                 || !fits(day.totals.energies[node.sortie as usize], day.robot.battery)
         };
         let is_late = |day: &Self| !fits(day.totals.time, day.distances.instance.shift);
@@ -202,17 +235,15 @@ impl Day<'_> {
                 continue;
             }
             let (before, totals) = (*self.node(node.previous as usize), &self.totals);
-            let (from, to) = (self.spot_of(before.visit), self.spot(node.next as usize));
+            let (from, to) = (before.visit.spot(instance), self.spot(node.next as usize));
             let (direct, detour) = (distances.link(from, to), before.onward + node.onward);
             let joined = |sums: &[f64], a: u32, b: u32| {
                 sums[a as usize] + if a == b { 0.0 } else { sums[b as usize] }
             };
             let energy =
                 joined(&totals.energies, before.sortie, node.sortie) + (direct - detour).energy;
-            if fits(
-                joined(&totals.loads, before.trip, node.trip),
-                self.capacity(node.trip) + 1e-12 * instance.capacity.min(f64::MAX),
-            ) && fits(energy, self.robot.battery)
+            if fits(joined(&totals.loads, before.trip, node.trip), self.capacity(node.trip))
+                && fits(energy, self.robot.battery)
                 && direct.time <= detour.time * 1.000_001
             {
                 self.remove(index);

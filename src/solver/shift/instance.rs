@@ -84,6 +84,12 @@ pub fn fits(amount: f64, limit: f64) -> bool {
     amount <= limit * (1.0 + TOLERANCE)
 }
 
+/// By how much an amount does not fit.
+#[inline]
+pub fn excess(amount: f64, limit: f64) -> f64 {
+    if fits(amount, limit) { 0.0 } else { amount - limit }
+}
+
 impl Cost {
     pub const ZERO: Self = Self { energy: 0.0, time: 0.0 };
     /// For what cannot be done. It is finite, so that a price of 0 makes it no NaN.

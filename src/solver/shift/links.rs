@@ -53,7 +53,7 @@ impl Distances<'_> {
         self.within_lane(from, to).unwrap_or_else(|| self.by_joints(from, to).0)
     }
 
-    /// If both lie in one lane, and the robot may drive straight there.
+    /// If both lie in one lane, and the robot had best stay in it.
     #[inline]
     fn within_lane(&self, from: Spot, to: Spot) -> Option<Cost> {
         let (Spot::Task(a, leaving), Spot::Task(b, arriving)) = (from, to) else { return None };
@@ -67,7 +67,11 @@ impl Distances<'_> {
             &self.instance.lanes[tasks[a].lane],
             u8::from(leaving != behind) + u8::from(arriving != behind),
         );
-        Some(length + if turns == 0 { Cost::ZERO } else { lane.turn? * f64::from(turns) })
+        if turns == 0 || lane.turn? == Cost::ZERO {
+            return Some(length);
+        }
+        let inside = length + lane.turn? * f64::from(turns);
+        (!self.is_shorter(self.by_joints(from, to).0, inside)).then_some(inside)
     }
 
     /// With the end by which it leaves, and the one by which it enters.

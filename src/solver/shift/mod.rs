@@ -4,7 +4,7 @@
 //! `radial`). Annealing then searches over the driving alone, as segments of lanes and stations
 //! (`annealing`, `moves`, `schedule`, `sortie`), while the service is computed (`cuts`, `sums`).
 //! Last, each robot's day is made of whole tasks (`service`, `day`) and improved task by task
-//! (`ruin_and_recreate`, `insertion`).
+//! (`ruin_and_recreate`, `insertion`). A robot with few tasks gets its best day instead (`exact`).
 //!
 //! Two searches run side by side. Each does a fixed amount of work, so the result is the same on
 //! every machine, unless time is short (`pace`).
@@ -14,8 +14,10 @@ mod bound;
 mod cuts;
 mod day;
 mod distances;
+mod exact;
 mod insertion;
 mod instance;
+mod least_drives;
 mod links;
 mod moves;
 mod pace;
@@ -34,6 +36,7 @@ use std::time::Duration;
 
 use bound::{Bound, ITERATIONS, Prices};
 use cuts::{Cuts, Segment};
+use day::Day;
 use distances::Distances;
 pub use distances::round_trips;
 pub use instance::{Cost, Instance, Lane, Robot, Station, Task, fits};
@@ -51,6 +54,7 @@ const SEARCHES: u64 = 2;
 /// The searches begin with the prices after this share of the bound's iterations, or of the time.
 const SHARE_FOR_PRICES: f64 = 0.4;
 const TIME_FOR_PRICES: f64 = 0.1;
+const TIME_FOR_PROOF: f64 = 0.5;
 /// The rest is for turning the best day into a plan.
 const TIME_FOR_SEARCHES: f64 = 0.95;
 const BETWEEN_LOOKS: Duration = Duration::from_millis(1);
@@ -84,9 +88,30 @@ pub fn solve(
     }
     let (shared, round_trips) = (&Shared::default(), round_trips(instance));
     let look = || shared.set_time_used(time_used());
-    let mut bound = Bound::new(instance, &round_trips, &|| time_used() > TIME_FOR_PRICES);
+    let distances = &Distances::new(instance, |_| true);
+    let pace = shared.until(TIME_FOR_PROOF);
+    let proven = match instance.robots[..] {
+        [robot] if exact::has_one_shortest_way(instance) => {
+            let must_stop = &mut || {
+                look();
+                pace.has_ended()
+            };
+            exact::best_day(distances, robot, must_stop).map(|it| Day::new(distances, robot, &it))
+        }
+        _ => None,
+    };
+    if let Some(day) = proven {
+        return Solution {
+            days: vec![day.steps()],
+            upper_bound: day.totals.reward,
+            time_limited: false,
+        };
+    }
+
+    let time_for_prices = (time_used() + TIME_FOR_PRICES).min(1.0);
+    let mut bound = Bound::new(instance, &round_trips, &|| time_used() > time_for_prices);
     let first_iterations = SHARE_FOR_PRICES * ITERATIONS as f64;
-    let (mut pace, mut done) = (shared.until(TIME_FOR_PRICES), 0.0);
+    let (mut pace, mut done) = (shared.until(time_for_prices), 0.0);
     while let Some(progress) = pace.progress(done / first_iterations) {
         bound.iterate(progress * SHARE_FOR_PRICES);
         done += 1.0;
@@ -94,7 +119,6 @@ pub fn solve(
     }
 
     let (sorties, prices) = expectations(instance, &bound, &round_trips);
-    let distances = &Distances::new(instance, |_| true);
     let cuts = &Cuts::new(distances, prices, &round_trips);
     let start = start.map(|start| segments_of(start, instance, cuts));
     look();

@@ -62,6 +62,13 @@ impl Pace<'_> {
         Self { span: at(from)..at(to), ..self.clone() }
     }
 
+    /// For a part that is of no use unless it gets to its end.
+    pub fn has_ended(&self) -> bool {
+        let has_ended = f64::from_bits(self.shared.time_used.load(Relaxed)) >= self.span.end;
+        self.shared.was_hurried.fetch_or(has_ended, Relaxed);
+        has_ended
+    }
+
     /// From 0 to below 1, given the share of its work that is done; `None` at the end.
     pub fn progress(&mut self, work: f64) -> Option<f64> {
         let (now, Range { start, end }) =

@@ -1,14 +1,15 @@
 //! Improves a day task by task, after Christiaens and Vanden Berghe: it drops strings of tasks, or
-//! changes a station or a charge, and then serves what fits, in some order.
+//! changes a station or a charge, and then serves what pays, in some order. On its way it may break
+//! a limit, at a penalty.
 
-use rand::RngExt;
 use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
 
 use super::Rng;
 use super::bound::Prices;
 use super::cuts::Cuts;
 use super::day::{Day, Totals, Visit};
-use super::instance::Cost;
+use super::insertion::Terms;
 use super::pace::Pace;
 
 const STEPS_IN_A_BATCH: usize = 16;
@@ -16,32 +17,53 @@ const LONGEST_STRING: usize = 10;
 /// Tasks that are not served, and get a chance in each step.
 const NEWCOMERS: usize = 12;
 /// Temperatures, in rewards of a task.
-const HOT: f64 = 0.2;
-const COLD: f64 = 0.01;
+const HOT: f64 = 0.3;
+const COLD: f64 = 0.02;
 /// What is left of a limit is worth this share of its price.
-const WORTH_OF_SLACK: f64 = 0.6;
+const WORTH_OF_SLACK: f64 = 0.5;
+/// How many times its reward a task may cost. The first in a lane seldom pays for the drive there.
+const LENIENCIES: [f64; 4] = [1.0, 1.0, 1.5, 3.0];
+/// The penalties are steered so that each limit is kept after this share of the batches.
+const SHARE_WITHIN_LIMIT: f64 = 0.35;
+const PENALTY_STEP: f64 = 0.05;
 
 pub struct RuinAndRecreate<'a> {
     day: Day<'a>,
     cuts: &'a Cuts,
     prices: Prices,
-    rng: &'a mut Rng,
+    penalties: Prices,
+    /// For a required task, above all rewards.
+    bonus: f64,
+    rng: Rng,
     /// Those in open lanes, by rank.
     tasks: Vec<u32>,
     candidates: Vec<u32>,
 }
 
 /// Lower is worse: the required tasks, then the reward, then how early the day ends.
-pub fn merit(totals: &Totals) -> (usize, f64, f64) {
+fn merit(totals: &Totals) -> (usize, f64, f64) {
     (totals.required, totals.reward, -totals.time)
 }
 
 impl<'a> RuinAndRecreate<'a> {
-    pub fn new(day: Day<'a>, cuts: &'a Cuts, prices: Prices, rng: &'a mut Rng) -> Self {
+    pub fn new(day: Day<'a>, cuts: &'a Cuts, prices: Prices, seed: u64) -> Self {
         let distances = day.distances;
         let is_open = |&task: &u32| distances.is_open[distances.instance.tasks[task as usize].lane];
         let tasks = cuts.ranking.iter().copied().filter(is_open).collect();
-        Self { day, cuts, prices, rng, tasks, candidates: Vec::new() }
+        let (penalties, bonus) = (
+            Prices { cost: prices.cost * 2.0, load: prices.load * 2.0 },
+            distances.instance.total_reward() + 1.0,
+        );
+        Self {
+            day,
+            cuts,
+            prices,
+            penalties,
+            bonus,
+            rng: Rng::seed_from_u64(seed),
+            tasks,
+            candidates: Vec::new(),
+        }
     }
 
     /// The best day that it meets in so many steps.
@@ -49,43 +71,71 @@ impl<'a> RuinAndRecreate<'a> {
         self.finish();
         let instance = self.day.distances.instance;
         let mean_reward = instance.total_reward() / instance.tasks.len() as f64;
-        let (prices, bonus) = (self.prices.cost * WORTH_OF_SLACK, instance.total_reward() + 1.0);
-        let score = |it: &Totals| it.reward + bonus * it.required as f64 - it.used().at(prices);
+        let mean_price =
+            self.day.totals.used().at(self.prices.cost) / self.day.ring().count().max(1) as f64;
         // Where the limits leave room for all, only the driving is at stake.
-        let scale = mean_reward
-            .min(4.0 * self.day.totals.used().at(prices) / self.day.ring().count().max(1) as f64);
+        let scale = mean_reward.min(2.0 * mean_price);
         let (mut best, mut done) = ((merit(&self.day.totals), self.day.visits()), 0.0);
         while let Some(progress) = pace.progress(done / steps).filter(|_| !self.tasks.is_empty()) {
-            let temperature = scale * HOT * (COLD / HOT).powf(progress);
+            let (temperature, mut score) =
+                (scale * HOT * (COLD / HOT).powf(progress), self.score());
             for _ in 0..STEPS_IN_A_BATCH {
-                let least = score(&self.day.totals) + temperature * self.rng.random::<f64>().ln();
                 self.step();
-                let is_sound = self.day.keeps_limits();
-                if is_sound && merit(&self.day.totals) > best.0 {
-                    self.day.recount();
+                if merit(&self.day.totals) > best.0 && self.day.keeps_limits() {
                     best = (merit(&self.day.totals), self.day.visits());
                 }
-                if is_sound && score(&self.day.totals) >= least {
+                let new = self.score();
+                if self.day.is_possible()
+                    && new >= score + temperature * self.rng.random::<f64>().ln()
+                {
                     self.day.commit();
+                    score = new;
                 } else {
                     self.day.undo();
                 }
             }
+            self.adapt_penalties();
             done += STEPS_IN_A_BATCH as f64;
         }
         self.day = Day::new(self.day.distances, self.day.robot, &best.1);
+        self.day.shed(|task| instance.tasks[task].reward);
         self.finish();
         self.day
     }
 
+    fn score(&self) -> f64 {
+        let (totals, (cost, load)) = (&self.day.totals, self.day.excess());
+        let penalty = cost.at(self.penalties.cost) + load * self.penalties.load;
+        totals.reward + self.bonus * totals.required as f64
+            - totals.used().at(self.prices.cost) * WORTH_OF_SLACK
+            - penalty
+    }
+
+    /// Each rises while its limit is broken, and falls while it is kept.
+    fn adapt_penalties(&mut self) {
+        let ((excess, load), Prices { cost, load: of_load }) =
+            (self.day.excess(), &mut self.penalties);
+        let limits = [
+            (&mut cost.energy, excess.energy, self.prices.cost.energy),
+            (&mut cost.time, excess.time, self.prices.cost.time),
+            (of_load, load, self.prices.load),
+        ];
+        for (penalty, excess, price) in limits {
+            let change = if excess > 0.0 { SHARE_WITHIN_LIMIT } else { SHARE_WITHIN_LIMIT - 1.0 };
+            *penalty = (*penalty * (1.0 + PENALTY_STEP * change)).clamp(0.1 * price, 1e9 * price);
+        }
+    }
+
     /// Serves all that still fits, first what pays.
     fn finish(&mut self) {
-        let (tasks, prices) = (&self.day.distances.instance.tasks, self.prices.cost);
+        let tasks = &self.day.distances.instance.tasks;
         let required = self.tasks.partition_point(|&task| tasks[task as usize].is_required);
         self.day.tidy_breaks(&Vec::from_iter(self.day.breaks()));
         self.day.complete(&self.tasks[..required]);
-        for share in [1.0, 0.5] {
-            self.day.fill(&self.tasks, |task, cost| tasks[task].reward >= share * cost.at(prices));
+        for terms in [1.0, 0.5].map(|share| Terms::strict(self.prices.cost * share)) {
+            for task in self.tasks.iter().map(|&task| task as usize) {
+                self.day.offer(task, terms, tasks[task].reward);
+            }
         }
         self.day.complete(&self.tasks);
         self.day.tidy_breaks(&Vec::from_iter(self.day.breaks()));
@@ -176,7 +226,7 @@ impl<'a> RuinAndRecreate<'a> {
         let breaks: Vec<_> = self.day.breaks().collect();
         let near = (0..4).map(|_| self.task_near(seed)).collect::<Vec<_>>();
         let mut after = near.into_iter().find(|&task| self.day.node(task).is_used);
-        let chosen = breaks.choose(self.rng).copied();
+        let chosen = breaks.choose(&mut self.rng).copied();
         if after.is_none() || self.rng.random_ratio(1, 2) {
             let beside = chosen.filter(|_| self.rng.random_ratio(3, 4)).unwrap_or(self.day.dock());
             let node = self.day.node(beside);
@@ -200,7 +250,7 @@ impl<'a> RuinAndRecreate<'a> {
             };
             self.day.insert(after, visit);
         }
-        let (prices, rng) = (self.prices, &mut *self.rng);
+        let (prices, rng) = (self.prices, &mut self.rng);
         let dropped =
             self.day.shed(|task| prices.ratio(&instance.tasks[task]) * rng.random::<f64>());
         self.candidates.extend(dropped);
@@ -225,15 +275,11 @@ impl<'a> RuinAndRecreate<'a> {
         ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         self.candidates.clear();
         self.candidates.extend(ranked.into_iter().map(|(_, task)| task));
-        // The first task in a lane seldom pays for the drive there, so some steps do not ask.
-        let first_share = [0.0, 0.3, 1.0, 1.0][self.rng.random_range(0..4)];
-        for share in
-            [first_share, WORTH_OF_SLACK / 2.0].into_iter().take(1 + usize::from(first_share > 0.5))
-        {
-            let pays = |it: usize, cost: Cost| {
-                tasks[it].is_required || tasks[it].reward >= share * cost.at(prices.cost)
-            };
-            self.day.fill(&self.candidates, pays);
+        let terms = Terms { prices: prices.cost * WORTH_OF_SLACK, penalties: self.penalties };
+        let leniency = LENIENCIES[self.rng.random_range(0..LENIENCIES.len())];
+        for task in self.candidates.iter().map(|&task| task as usize) {
+            let bonus = if tasks[task].is_required { self.bonus } else { 0.0 };
+            self.day.offer(task, terms, tasks[task].reward * leniency + bonus);
         }
     }
 }

@@ -3,14 +3,16 @@
 //! Annealing shares the rows out, and lets any robot drive through any. Then each robot's day is
 //! finished in turn, without the rows that the others have.
 
-use rand::SeedableRng;
+use rand::{RngExt, SeedableRng};
 
 use super::Rng;
 use super::annealing::{Annealing, HOT, WARM};
 use super::bound::Prices;
 use super::cuts::Cuts;
+use super::day::Day;
 use super::distances::Distances;
-use super::instance::Robot;
+use super::exact::best_day;
+use super::instance::{Instance, Robot};
 use super::links::Step;
 use super::pace::Pace;
 use super::ruin_and_recreate::RuinAndRecreate;
@@ -18,13 +20,18 @@ use super::schedule::{Schedule, Sorties};
 use super::service::day_of;
 use super::sortie::{Evaluator, Item};
 
-/// For each lane with tasks, over all restarts.
-const MOVES: f64 = 60_000.0;
+/// Of annealing, for each task, over all runs. A lane with many tasks needs no more than one with some.
+const MOVES: f64 = 2400.0;
+const MOST_MOVES_FOR_A_LANE: f64 = 60_000.0;
 const MOST_MOVES: f64 = 12e6;
 /// Of ruin and recreate, for each task.
-const STEPS: f64 = 60.0;
-const STEPS_AT_LEAST: f64 = 4000.0;
-const MOST_STEPS: f64 = 40_000.0;
+const STEPS: f64 = 300.0;
+const MOST_STEPS: f64 = 100_000.0;
+/// With so many tasks, single ones hardly count.
+const MANY_TASKS: usize = 1500;
+const STEPS_WITH_MANY_TASKS: f64 = 10_000.0;
+/// With fewer tasks in a lane, segments do little good.
+const FEW_TASKS_IN_A_LANE: usize = 10;
 /// Fewer lanes than this get several shorter runs.
 const LANES_FOR_ONE_RUN: usize = 100;
 const MOST_RUNS: usize = 5;
@@ -39,7 +46,7 @@ pub struct Search<'a> {
     pub seed: u64,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Found {
     /// For each robot.
     pub days: Vec<Vec<Step>>,
@@ -49,73 +56,125 @@ pub struct Found {
     pub end: f64,
 }
 
+/// How much work a search does.
+struct Effort {
+    runs: usize,
+    /// Of annealing, for each lane with tasks.
+    moves: f64,
+    /// Of ruin and recreate, for each robot.
+    steps: f64,
+    /// Where time is short, the share of it for annealing.
+    share_for_annealing: f64,
+}
+
 impl Found {
+    /// More is better.
     pub fn merit(&self) -> (usize, f64, f64) {
         (self.required, self.reward, -self.end)
+    }
+}
+
+impl Effort {
+    fn of(instance: &Instance) -> Self {
+        let lanes = instance.lanes.iter().filter(|lane| !lane.tasks.is_empty()).count();
+        let (tasks, robots) = (instance.tasks.len(), instance.robots.len());
+        let (steps, share) = match tasks {
+            MANY_TASKS.. => (STEPS_WITH_MANY_TASKS, 0.95),
+            _ => {
+                let share = if tasks < FEW_TASKS_IN_A_LANE * lanes { 0.25 } else { 0.6 };
+                ((STEPS * tasks as f64).min(MOST_STEPS), share)
+            }
+        };
+        Self {
+            runs: (LANES_FOR_ONE_RUN / lanes).clamp(1, MOST_RUNS),
+            moves: ((MOVES * tasks as f64).min(MOST_MOVES) / lanes as f64)
+                .min(MOST_MOVES_FOR_A_LANE),
+            steps: steps / robots as f64,
+            // A team's robots are annealed again, one by one.
+            share_for_annealing: if robots > 1 { 0.85 * share } else { share },
+        }
     }
 }
 
 impl Search<'_> {
     pub fn run(&self, pace: &Pace) -> Found {
         let (instance, rng) = (self.distances.instance, &mut Rng::seed_from_u64(self.seed));
-        let lanes = instance.lanes.iter().filter(|lane| !lane.tasks.is_empty()).count();
-        let tasks_in_a_lane = instance.tasks.len() as f64 / lanes as f64;
-        let moves = (MOVES * (tasks_in_a_lane / 25.0).min(1.0)).min(MOST_MOVES / lanes as f64);
-        // Single tasks count for the more, the fewer there are.
-        let split = if instance.tasks.len() > 2000 { 0.9 } else { 0.6 };
-        let split = if instance.robots.len() > 1 { 0.85 * split } else { split };
-        let sorties = self.share_out(lanes, moves, &pace.part(0.0, split), rng);
+        let (effort, count) = (&Effort::of(instance), instance.robots.len());
+        let mut sorties = self.share_out(effort, &pace.part(0.0, effort.share_for_annealing), rng);
 
-        let mut owners = vec![None; self.cuts.rows.len()];
+        let mut owners =
+            vec![None; instance.lanes.iter().filter_map(|it| it.row).max().map_or(0, |it| it + 1)];
         for (robot, sorties) in sorties.iter().enumerate() {
             let segments = sorties.iter().flatten().filter_map(|item| item.segment());
             for row in segments.filter_map(|it| instance.lanes[it.lane as usize].row) {
                 owners[row] = Some(robot);
             }
         }
-        let mut found = Found { days: Vec::new(), required: 0, reward: 0.0, end: 0.0 };
-        let count = instance.robots.len() as f64;
-        let steps = (STEPS_AT_LEAST + STEPS * instance.tasks.len() as f64 / count)
-            .min(MOST_STEPS / count.sqrt());
-        for (index, (&robot, mut sorties)) in instance.robots.iter().zip(sorties).enumerate() {
-            let mut pace =
-                pace.part(split, 1.0).part(index as f64 / count, (index + 1) as f64 / count);
-            let own = (count > 1.0)
-                .then(|| Distances::new(instance, |row| owners[row].is_none_or(|it| it == index)));
-            let evaluator = Evaluator::new(own.as_ref().unwrap_or(self.distances), self.cuts);
-            if count > 1.0 {
-                sorties =
-                    self.adapt(&evaluator, robot, sorties, moves / 10.0, pace.part(0.0, 0.3), rng);
-                pace = pace.part(0.3, 1.0);
+        let mut found = Found { days: vec![Vec::new(); count], ..Found::default() };
+        // A robot that has nothing to do tries again, since a later one may have given up rows.
+        for (turn, robot) in (0..count).chain(0..count - 1).enumerate() {
+            if !found.days[robot].is_empty() {
+                continue;
             }
-            let day = day_of(&evaluator, robot, &sorties);
-            let day = RuinAndRecreate::new(day, self.cuts, self.prices, rng).run(steps, pace);
+            let [from, to] = [turn, turn + 1].map(|it| (it as f64 / count as f64).min(1.0));
+            let pace = pace.part(effort.share_for_annealing, 1.0).part(from, to);
+            let is_open = |row: usize| owners[row].is_none_or(|it| it == robot);
+            let own = (count > 1).then(|| Distances::new(instance, is_open));
+            let (distances, start) = (own.as_ref().unwrap_or(self.distances), &mut sorties[robot]);
+            let day = self.finish(distances, instance.robots[robot], start, effort, pace, rng);
 
-            let steps = day.steps();
-            owners.iter_mut().for_each(|owner| *owner = owner.filter(|&it| it != index));
-            for step in &steps {
-                if let Step::Enter { lane, .. } = *step
-                    && let Some(row) = instance.lanes[lane].row
-                {
-                    owners[row] = Some(index);
-                }
-            }
-            found.days.push(steps);
+            found.days[robot] = day.steps();
             found.required += day.totals.required;
             found.reward += day.totals.reward;
             found.end = found.end.max(day.totals.time);
+            for owner in &mut owners {
+                owner.take_if(|owner| *owner == robot);
+            }
+            for step in &found.days[robot] {
+                if let Step::Enter { lane, .. } = *step
+                    && let Some(row) = instance.lanes[lane].row
+                {
+                    owners[row] = Some(robot);
+                }
+            }
         }
         found
     }
 
+    /// One robot's day, on the lanes that are left to it.
+    fn finish<'a>(
+        &'a self,
+        distances: &'a Distances,
+        robot: Robot,
+        sorties: &mut Vec<Vec<Item>>,
+        effort: &Effort,
+        mut pace: Pace,
+        rng: &mut Rng,
+    ) -> Day<'a> {
+        let for_proof = pace.part(0.0, 0.5);
+        if let Some(visits) = best_day(distances, robot, &mut || for_proof.has_ended()) {
+            return Day::new(distances, robot, &visits);
+        }
+        let evaluator = Evaluator::new(distances, self.cuts);
+        if distances.instance.robots.len() > 1 {
+            let (prices, moves, robots) = (self.prices.cost, effort.moves / 10.0, [robot]);
+            let annealing = Annealing { prices, temperature: WARM, moves, sorties: &[1] };
+            let schedule = Schedule::new(&evaluator, &robots, &vec![sorties.clone()]);
+            *sorties = annealing.run(schedule, pace.part(0.0, 0.3), rng).1.remove(0);
+            pace = pace.part(0.3, 1.0);
+        }
+        let day = day_of(&evaluator, robot, sorties);
+        RuinAndRecreate::new(day, self.cuts, self.prices, rng.random()).run(effort.steps, pace)
+    }
+
     /// The best of some runs of annealing. They differ in their number of sorties, since a run
     /// seldom changes that.
-    fn share_out(&self, lanes: usize, moves: f64, pace: &Pace, rng: &mut Rng) -> Sorties {
+    fn share_out(&self, effort: &Effort, pace: &Pace, rng: &mut Rng) -> Sorties {
         let (robots, evaluator) =
             (&self.distances.instance.robots, Evaluator::new(self.distances, self.cuts));
-        let runs = (LANES_FOR_ONE_RUN / lanes).clamp(1, MOST_RUNS);
+        let Effort { runs, moves, .. } = *effort;
         let run = |run: usize| {
-            let change = [0, 0, 1, -1][(run + self.seed as usize * runs) % 4];
+            let change = [0, 1, 0, 0, -1][(2 * run + self.seed as usize) % 5];
             let total =
                 self.sorties.saturating_add_signed(change * robots.len().div_ceil(2) as isize);
             let expected = |(index, robot): (usize, &Robot)| {
@@ -140,21 +199,5 @@ impl Search<'_> {
             annealing.run(Schedule::new(&evaluator, robots, &start), pace, rng)
         };
         (0..runs).map(run).max_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a run").1
-    }
-
-    /// A robot's sorties, for the drives that are left to it.
-    fn adapt(
-        &self,
-        evaluator: &Evaluator,
-        robot: Robot,
-        sorties: Vec<Vec<Item>>,
-        moves: f64,
-        pace: Pace,
-        rng: &mut Rng,
-    ) -> Vec<Vec<Item>> {
-        let annealing =
-            Annealing { prices: self.prices.cost, temperature: WARM, moves, sorties: &[1] };
-        let robots = [robot];
-        annealing.run(Schedule::new(evaluator, &robots, &vec![sorties]), pace, rng).1.remove(0)
     }
 }

@@ -2,7 +2,7 @@
 
 use oasp_solver::shift::Robot;
 
-use crate::network::{Prices, StopSet};
+use crate::network::Prices;
 use crate::plan::check;
 use crate::plan::job::Route;
 use crate::plan::plan::{Plan, Tour};
@@ -33,27 +33,19 @@ impl Limits<'_> {
         self.budgets.iter().enumerate().map(robot).collect()
     }
 
-    /// More is better: the must-visit stops, the reward in units, and how early the last robot is home.
+    /// More is better: the required tasks, the reward in units, and how early the last robot is home.
     pub fn worth(&self, days: &Days) -> (usize, u64, f64) {
         let (job, site) = (self.problem.job(), self.problem.site());
         let tasks = || days.iter().flatten().flat_map(|route| &route.tasks);
         let required = tasks().filter(|task| task.is_required(job.network()));
-        let required = job.itemised(required.copied().collect());
-        let is_whole = |stop| {
-            required.iter().filter(|it| it.stop == stop).count() == job.tasks_at(stop).count()
-        };
-        let stops: StopSet = required.iter().map(|task| task.stop).collect();
         let duration = |route: &Route| Prices::from(site.timing).of(job.usage_of_route(route));
         let end = |day: &Vec<Route>| {
-            let driven = day.iter().filter(|route| !route.tasks.is_empty());
+            let driven = day.iter().filter(|route| !route.is_idle());
             driven.map(|route| duration(route) + site.time_between_charges().0).sum::<f64>()
                 - site.time_between_charges().0
         };
         (
-            stops
-                .iter()
-                .filter(|&stop| job.tasks.entries_at(stop).len() < 2 || is_whole(stop))
-                .count(),
+            job.itemised(required.copied().collect()).len(),
             tasks().map(|task| job.tasks.units_of(task)).sum(),
             -days.iter().map(end).fold(0.0, f64::max),
         )
@@ -84,7 +76,7 @@ impl Limits<'_> {
         let (job, site) = (self.problem.job(), self.problem.site());
         let mut tours: Vec<Tour> = Vec::new();
         for (robot, mut day) in days.into_iter().enumerate() {
-            day.retain(|route| !route.tasks.is_empty() || !route.refills.is_empty());
+            day.retain(|route| !route.is_idle());
             let least = match self.problem.vehicles[robot].charges {
                 Charges::Count(count) if self.shift.is_none() => count.get(),
                 _ => 1,
@@ -93,7 +85,9 @@ impl Limits<'_> {
             let mut start = Seconds::ZERO;
             for route in day {
                 let tour = Tour { robot, start, ..job.check(route, self.budgets[robot])? };
-                start = tour.end(site) + site.time_between_charges();
+                if !tour.walk.stretches().is_empty() {
+                    start = tour.end(site) + site.time_between_charges();
+                }
                 tours.push(tour);
             }
         }

@@ -30,7 +30,7 @@ use crate::site::Station;
 use crate::units::{Cost, Seconds};
 
 /// Of the time that the first plan leaves, where single tours can then be planned again.
-const SHARE_FOR_SHIFT_SOLVER: f64 = 0.7;
+const SHARE_FOR_SHIFT_SOLVER: f64 = 0.85;
 
 /// `budgets` has each robot's.
 pub(super) fn plan(
@@ -47,7 +47,7 @@ pub(super) fn plan(
         Some(_) => steered::fit(&limits, timer, |limits, timer| on_lanes(limits, search, timer))?,
         None => on_lanes(&limits, search, timer)?,
     };
-    if limits.worth(&found.days).0 < search.job.due_must_visits() {
+    if limits.worth(&found.days).0 < search.job.required_tasks() {
         return Err(why_must_visits_do_not_fit(&limits, timer));
     }
     let plan = limits.plan(found.days, found.upper_bound)?;
@@ -93,7 +93,7 @@ fn on_lanes(limits: &Limits, search: &Search, timer: &Timer) -> Result<Found, So
     let mut days = limits.best_of(fitting.map(|first| first.days), days);
     if may_replan {
         let replanned = one_limit::improve(limits, &days, upper_bound, timer)?;
-        days = limits.best_of(replanned, days);
+        days = limits.best_of(Some(replanned), days);
     }
     Ok(Found { days, upper_bound, least_charges: None })
 }
@@ -106,7 +106,7 @@ fn why_must_visits_do_not_fit(limits: &Limits, timer: &Timer) -> SolveError {
             PricedShift::new(job, limits.robots(), None, |it| it.is_required(job.network()));
         let (days, _) = priced.ok()?.best(None, &timer.without_limit().without_reports());
         let (served, _, early) = limits.worth(&days);
-        (served == job.due_must_visits()).then_some((Seconds(-early).max(shift), shift))
+        (served == job.required_tasks()).then_some((Seconds(-early).max(shift), shift))
     });
     match needed {
         Some((needed, shift)) => SolveError::ShiftTooShort { needed, shift },

@@ -16,10 +16,10 @@ use crate::plan::solvers::Goal;
 use crate::plan::solvers::shift::Days;
 use crate::plan::solvers::tree::PricedTree;
 use crate::plan::timer::Timer;
-use crate::site::LoadKind;
+use crate::site::{LoadKind, Site};
 use crate::units::Cost;
 
-pub(super) const SHARE_FOR_FIRST_PLAN: f64 = 0.5;
+pub(super) const SHARE_FOR_FIRST_PLAN: f64 = 0.35;
 const SHARE_FOR_BOUND: f64 = 0.25;
 /// Robots that serve everything share it out to within one part in two to this power.
 const BISECTIONS: usize = 7;
@@ -46,12 +46,11 @@ fn applies(limits: &Limits) -> bool {
         job.site.load.as_ref().is_some_and(|load| {
             load.kind == LoadKind::Cart || job.usage_of_all().load > load.capacity
         });
-    let is_single = has_one_charge && limits.budgets.len() == 1;
+    let is_alone = limits.budgets.len() == 1;
+    let counts_stops = problem.vehicles[0].charges == Charges::AsNeeded && !has_one_charge;
     !load_may_bind
-        && (has_one_charge || (limits.budgets.len() == 1 && limits.shift.is_none()))
-        && (is_single
-            || job.tasks.entries().is_empty()
-            || !(job.prices_work() || limits.shift.is_some()))
+        && (has_one_charge || (is_alone && limits.shift.is_none()))
+        && !(counts_stops && !job.tasks.entries().is_empty() && job.prices_work())
 }
 
 /// `None` if no such plan is likely to fit.
@@ -63,27 +62,18 @@ pub(super) fn plan(
     if !applies(limits) {
         return Ok(None);
     }
-    let (job, all) = (search.job, search.job.usage_of_all());
-    let in_minutes = limits.shift.map(|shift| (job.site.priced_in_minutes(), Cost(shift.0 / 60.0)));
-    let most = limits.budgets.iter().copied().fold(Cost::ZERO, Cost::max);
-    let in_minutes = in_minutes
-        .filter(|(site, shift)| *shift / site.network.cost(all) < most / job.network().cost(all));
-    let is_single = limits.budgets.len() == 1 && limits.problem.most_charges(0) == 1;
-    let by_stop = (!is_single && !job.tasks.entries().is_empty()).then(|| job.tasks.by_stop());
-    let found = if in_minutes.is_none() && by_stop.is_none() {
-        within(limits, search, &limits.budgets, timer)
-    } else {
-        let (site, budgets) = match &in_minutes {
-            Some((site, shift)) => (site, vec![*shift; limits.budgets.len()]),
-            None => (job.site, limits.budgets.clone()),
-        };
-        let other = Job { site, tasks: by_stop.as_ref().unwrap_or(job.tasks), ..job };
-        within(limits, &Search::new(other, Goal::TeamReward)?, &budgets, timer).map(|mut found| {
-            for route in found.days.iter_mut().flatten().filter(|_| in_minutes.is_some()) {
-                *route = job.route(route.way.clone(), route.tasks.clone());
-            }
-            found
-        })
+    let job = search.job;
+    let found = match in_minutes(limits) {
+        None => within(limits, search, &limits.budgets, timer),
+        Some((site, shift)) => {
+            let search = Search::new(Job { site: &site, ..job }, Goal::TeamReward)?;
+            within(limits, &search, &vec![shift; limits.budgets.len()], timer).map(|mut found| {
+                for route in found.days.iter_mut().flatten() {
+                    *route = job.route(route.way.clone(), route.tasks.clone());
+                }
+                found
+            })
+        }
     };
     match found {
         // The solver for shifts may yet find a way.
@@ -94,6 +84,15 @@ pub(super) fn plan(
         }
         found => found.map(Some),
     }
+}
+
+/// The site priced by its timing, and the shift, if that is the tighter limit.
+fn in_minutes(limits: &Limits) -> Option<(Site, Cost)> {
+    let (job, shift) = (limits.problem.job(), Cost(limits.shift?.0 / 60.0));
+    let (site, all) = (job.site.priced_in_minutes(), job.usage_of_all());
+    let budget = limits.budgets.iter().copied().fold(Cost::ZERO, Cost::max);
+    let is_tighter = shift / site.network.cost(all) < budget / job.network().cost(all);
+    is_tighter.then_some((site, shift))
 }
 
 fn within(
@@ -115,7 +114,9 @@ fn within(
         return packed(tree, budgets, charges, timer);
     }
     let team = &match (budgets, charges) {
-        (&[budget], Charges::AsNeeded) => return fewest_charges::find(job, budget, timer),
+        (&[budget], Charges::AsNeeded) => {
+            return fewest_charges::find(Job { tasks: &job.tasks.by_stop(), ..job }, budget, timer);
+        }
         (&[budget], Charges::Count(count)) => Team::charges(job, budget, count.get())?,
         _ => Team::robots(job, budgets)?,
     };
@@ -145,13 +146,9 @@ pub(super) fn improve(
     days: &Days,
     upper_bound: u64,
     timer: &Timer,
-) -> Result<Option<Days>, SolveError> {
+) -> Result<Days, SolveError> {
     let job = limits.problem.job();
-    if !job.tasks.entries().is_empty() && job.prices_work() {
-        return Ok(None);
-    }
-    let tasks = job.tasks.by_stop();
-    let job = Job { tasks: &tasks, ..job };
+    let tasks = job.tasks;
     let team = &match limits.budgets[..] {
         [budget] => Team::charges(job, budget, limits.problem.most_charges(0))?,
         _ => Team::robots(job, &limits.budgets)?,
@@ -159,7 +156,7 @@ pub(super) fn improve(
     let report = |it: &Tours| timer.report(tasks.value(it.reward()), tasks.value(upper_bound));
     let tours = TeamSearch { team, upper_bound, report: &report }
         .improve(team.tours(days.clone()), timer)?;
-    Ok(Some(team.days(tours)))
+    Ok(team.days(tours))
 }
 
 fn packed(

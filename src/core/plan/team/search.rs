@@ -43,7 +43,8 @@ impl TeamSearch<'_> {
         let (team, tasks) = (self.team, self.team.job.tasks);
         let mut members: Vec<_> = (0..team.budgets.len()).collect();
         let mut best = self.in_turn(&members, tasks, timer)?;
-        if team.serves_must_visits(&best.tours) {
+        // Other rewards would lose what is known of listed tasks.
+        if team.serves_must_visits(&best.tours) || !tasks.entries().is_empty() {
             return Ok(best);
         }
         let nothing = team.job.other_rewards(|_| 0);
@@ -147,7 +148,7 @@ impl TeamSearch<'_> {
 /// About how many more charges will find work, going by what the last one served.
 pub(super) fn charges_expected(team: &Team, tours: &Tours) -> f64 {
     let Some(last) = tours.stops_of_last() else { return FIRST_CHARGES_EXPECTED };
-    let left = team.job.stops_with_tasks().count() - tours.tasks().count();
+    let left = team.job.open_tasks().count() - tours.tasks().count();
     // Later tours serve fewer.
     (2.0 * left as f64 / last as f64).clamp(2.0, MOST_CHARGES_EXPECTED)
 }

@@ -1,11 +1,11 @@
-//! The tours of a team that is planned one tour at a time. Each stop has one task.
+//! The tours of a team that is planned one tour at a time.
 
 use std::cmp::Reverse;
 use std::rc::Rc;
 
 use oasp_solver::{MOST_TOURS, TeamError};
 
-use crate::network::{Situation, StopSet, Track};
+use crate::network::{Situation, Track};
 use crate::plan::job::{Job, Route};
 use crate::plan::solvers::shift::Days;
 use crate::tasks::Task;
@@ -48,9 +48,10 @@ impl<'a> Team<'a> {
 
     /// One more tour, unless it serves nothing. It may have been planned for other rewards.
     pub fn with(&self, mut tours: Tours, member: usize, mut route: Route) -> Tours {
-        route.tasks.iter_mut().for_each(|task| *task = self.job.task(task.stop));
-        let mut seen = StopSet::default();
-        route.tasks.retain(|task| seen.insert(task.stop));
+        for task in route.tasks.iter_mut().filter(|task| task.entry.is_none()) {
+            *task = self.job.task(task.stop);
+        }
+        route.tasks = self.job.itemised(route.tasks);
         if !route.tasks.is_empty() {
             tours.must_visits +=
                 route.tasks.iter().filter(|it| it.is_required(self.job.network())).count();
@@ -90,8 +91,12 @@ impl<'a> Team<'a> {
         let mut situation = self.job.situation.clone();
         let mut is_closed = vec![self.shares_rows; self.job.site.rows().len()];
         for (_, route) in &tours.routes {
+            situation.served_entries.extend(route.tasks.iter().filter_map(|task| task.entry));
             for task in &route.tasks {
-                situation.served.insert(task.stop);
+                let job = Job { situation: &situation, ..self.job };
+                if job.tasks_at(task.stop).all(|left| left.entry.is_none()) {
+                    situation.served.insert(task.stop);
+                }
             }
             let driven = route.way.iter().filter_map(|stretch| match stretch.track {
                 Track::Row(row) if stretch.has_length() => Some(row),
@@ -107,7 +112,7 @@ impl<'a> Team<'a> {
     }
 
     pub fn serves_must_visits(&self, tours: &Tours) -> bool {
-        tours.must_visits == self.job.due_must_visits()
+        tours.must_visits == self.job.required_tasks()
     }
 
     /// Of tours that are worth the same, robots take those that end first. Charges take the

@@ -57,7 +57,7 @@ struct Used {
 }
 
 impl Day {
-    fn seeded(seed: u64) -> Self {
+    fn seeded(seed: u64, task_count: usize) -> Self {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let mut site = Case::seeded(seed, 8).site;
         site.blockages.clear();
@@ -69,7 +69,7 @@ impl Day {
         });
         let stops: Vec<_> = stops.collect();
         let mut tasks = Vec::new();
-        for _ in 0..7 {
+        for _ in 0..task_count {
             tasks.extend(stops.choose(rng).map(|&stop| TaskEntry {
                 stop,
                 reward: f64::from(rng.random_range(1..20)),
@@ -317,8 +317,8 @@ impl Day {
         Ok(())
     }
 
-    /// The plan's reward and the optimum.
-    fn check(&self) -> Result<[f64; 2]> {
+    /// A plan that has been confirmed; `None` if the must-visit stops are said not to fit.
+    fn plan(&self) -> Result<Option<Plan>> {
         let site = field_from(&self.yaml());
         let stop_counts = site.rows().iter().map(|row| row.stop_count);
         let tasks = Tasks::listed(stop_counts, self.tasks.clone(), Vec::new())?;
@@ -329,35 +329,40 @@ impl Day {
         };
         let problem =
             Problem::new(&site, &tasks, vec![vehicle; self.robots], Situation::default())?;
-        let optimum = self.optimum();
         let plan = match solve(&problem, &Options::default(), &|| Seconds::ZERO) {
             Err(
                 SolveError::ShiftTooShort { .. }
                 | SolveError::CutOff { .. }
                 | SolveError::NoStationInReach
                 | SolveError::Team(TeamError::MustVisitsDoNotFit),
-            ) => {
-                return Ok([0.0, optimum.unwrap_or(0.0)]);
-            }
+            ) => return Ok(None),
             plan => plan?,
         };
-        let optimum = optimum.context("the must-visit stops do not fit")?;
         self.confirm(&site, &tasks, &plan).with_context(|| format!("{plan:?}"))?;
-        ensure!(
-            (plan.tour.reward..=plan.upper_bound).contains(&optimum),
-            "{optimum} is the best: {plan:?}"
-        );
+        Ok(Some(plan))
+    }
+
+    /// The plan's reward and the optimum.
+    fn against_brute_force(&self) -> Result<[f64; 2]> {
+        let optimum = self.optimum();
+        let Some(plan) = self.plan()? else { return Ok([0.0, optimum.unwrap_or(0.0)]) };
+        let optimum = optimum.context("the must-visit stops do not fit")?;
+        let is_between = (plan.tour.reward..=plan.upper_bound).contains(&optimum);
+        ensure!(is_between, "{optimum} is the best: {plan:?}");
         Ok([plan.tour.reward, optimum])
+    }
+
+    fn or_explain<T>(&self, seed: u64, outcome: Result<T>) -> T {
+        outcome
+            .unwrap_or_else(|it| panic!("seed {seed}:\n{}\n{:?}\n{it:#}", self.yaml(), self.tasks))
     }
 }
 
 fn is_near_brute_force(seeds: Range<u64>) {
     let mut shares = Vec::new();
     for seed in seeds.clone() {
-        let day = Day::seeded(seed);
-        let [reward, optimum] = day.check().unwrap_or_else(|error| {
-            panic!("seed {seed}:\n{}\n{:?}\n{error:#}", day.yaml(), day.tasks)
-        });
+        let day = Day::seeded(seed, 7);
+        let [reward, optimum] = day.or_explain(seed, day.against_brute_force());
         shares.extend((optimum > 0.0).then_some((seed, reward / optimum)));
     }
     let mean = shares.iter().map(|it| it.1).sum::<f64>() / shares.len() as f64;
@@ -371,8 +376,22 @@ fn a_shift_keeps_every_limit_has_a_true_bound_and_nearly_always_earns_the_most()
     is_near_brute_force(0..150);
 }
 
+/// These have too many tasks for the planner's own exact search.
+fn keep_every_limit(seeds: Range<u64>) {
+    let days = seeds.clone().map(|seed| (seed, Day::seeded(seed, 16)));
+    let plans = days.filter_map(|(seed, day)| day.or_explain(seed, day.plan()));
+    let with_refills = plans.filter(|plan| !plan.tour.walk.refills().is_empty()).count();
+    assert!(with_refills * 2 > seeds.count(), "{with_refills}");
+}
+
+#[test]
+fn a_shift_with_more_tasks_keeps_every_limit() {
+    keep_every_limit(0..60);
+}
+
 #[test]
 #[ignore = "takes minutes"]
 fn three_thousand_more_shifts_do_too() {
     is_near_brute_force(150..3150);
+    keep_every_limit(60..1000);
 }
