@@ -53,7 +53,10 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<()> {
             Ok(plan) => plans.push(plan),
             Err(error) => match error.downcast()? {
                 SolveError::Solver(cause @ TableTooLarge { .. }) => log::warn!("left out: {cause}"),
-                SolveError::NoPublishedTour(_, cause) => no_tour = Some(cause),
+                SolveError::NoPublishedTour(_, cause) => no_tour = Some(cause.to_string()),
+                SolveError::NotPublished(_, what) => {
+                    no_tour = Some(format!("they cannot plan {what}"))
+                }
                 other => return Err(other.into()),
             },
         }

@@ -68,7 +68,11 @@ fn bad_usage_names_the_fix() {
         ("--budget 5 --plot plan.pdf", ".svg or .png"),
         ("--budget 5 --plot nowhere/plan.svg", "folder exists"),
         ("--budget 5 --charges 0", "1 or more"),
-        ("--budget 5 --budget 6 --charges 2", "--charges is for one robot"),
+        ("--budget 5 --budget 6 --robots 3", "give one for all, or one for each"),
+        ("--budget 5 --shift 5", "such as 5h"),
+        ("--budget 5 --shift 1h --charges 2", "add `charge_s`"),
+        ("--shift 1h --charges 2", "--budget of one charge"),
+        ("--shift 1h --algorithm apx_mrc", "apx_mrc cannot plan a load or a shift"),
         ("--budget 5 --charges 99999", "10000 tours"),
     ] {
         Folder::new().run(&format!("{PUBLISHED} {arguments}")).is_refused(&[words]);

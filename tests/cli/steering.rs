@@ -57,10 +57,22 @@ fn a_turn_into_an_obstacle_of_the_map_is_named() {
 }
 
 #[test]
-fn what_cannot_be_done_with_a_radius_is_refused() {
-    folder("")
-        .run("plan r.csv --field f.yaml --budget 40 --charges 2")
-        .is_refused(&["turning_radius"]);
+fn a_team_of_cars_pays_for_its_turns() {
+    let plan = |options: &str| {
+        folder("").run(&format!("plan r.csv --field f.yaml --format json {options}")).json()
+    };
+    let (alone, twice) = (plan("--budget 40"), plan("--budget 40 --charges 2"));
+    assert_eq!((&twice["reward"], &twice["metres"]), (&alone["reward"], &alone["metres"]));
+    // The lanes alone would fit, but not the turn from one row into the other.
+    let budget = alone["cost"].as_f64().unwrap() - 0.5;
+    let short = plan(&format!("--budget {budget} --charges 2"));
+    let tours = short["tours"].as_array().unwrap();
+    assert!(tours.iter().all(|it| it["metres"].as_f64().unwrap() <= budget), "{short}");
+    assert!(tours.iter().all(|it| it["reward"].as_f64().unwrap() < 2.0), "{short}");
+}
+
+#[test]
+fn a_radius_needs_version_2() {
     let field = "version: 1\nturning_radius: 2\ndock: [0, 0]\nrows: [{name: A, entrance: [0, 0], stops: [[1, 0]]}]";
     Folder::new()
         .with("f.yaml", field)

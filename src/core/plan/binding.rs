@@ -21,9 +21,7 @@ pub struct Binding {
 impl Binding {
     pub(super) fn of(problem: &Problem, plan: &Plan) -> Self {
         let (site, mut binding) = (problem.site(), Self::default());
-        if plan.tour.reward >= plan.total_reward
-            || problem.job().open_tasks().nth(plan.tour.walk.tasks().len()).is_none()
-        {
+        if !leaves_open_tasks(problem, plan) {
             return binding;
         }
         for day in plan.days() {
@@ -44,6 +42,15 @@ impl Binding {
         }
         Self { load: load_binds(problem, plan), ..binding }
     }
+}
+
+fn leaves_open_tasks(problem: &Problem, plan: &Plan) -> bool {
+    let job = problem.job();
+    // This spares most plans a look at every stop.
+    let is_all_open = job.situation.closures.pieces().is_empty()
+        && job.site.rows().iter().all(|row| row.open_to == row.stop_count);
+    plan.tour.reward < plan.total_reward
+        && (is_all_open || job.open_tasks().nth(plan.tour.walk.tasks().len()).is_some())
 }
 
 /// Whether a robot goes to a station between tasks, or has no room on a trip for another task like

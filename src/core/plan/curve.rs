@@ -54,6 +54,9 @@ pub fn reward_curve(
     time_limit: Seconds,
     observer: &dyn Observer,
 ) -> Result<RewardCurve, SolveError> {
+    if problem.is_day_of_work() {
+        return Err(SolveError::NoCurveForLoads);
+    }
     let (job, search) = (problem.job(), Search::new(problem.job(), Goal::Reward)?);
     search.ensure_none_is_cut_off()?;
     // An aisle graph knows nothing of turns.

@@ -38,6 +38,11 @@ pub enum SolveError {
          planned for at most {MOST_JOINTS}; split the field"
     )]
     TooManyJoints(usize),
+    #[error(
+        "a curve is of single tours, and knows no stations; remove `load` and `stations` from the \
+         field, or run `oasp plan` at each budget"
+    )]
+    NoCurveForLoads,
     #[error("{0} cannot plan {1}; use the algorithm optimal")]
     NotPublished(Algorithm, &'static str),
     #[error("{0} has no tour here; use the algorithm optimal: {1}")]

@@ -251,7 +251,7 @@ impl Plan {
             (None, None) if self.tour.walk.tasks().is_empty() => Some(if self.total_reward > 0.0 {
                 format!(
                     "{staying}: found no open, rewarded stop that the {} reaches",
-                    if self.shift.is_some() { "shift with its budget" } else { "budget" }
+                    if self.shift.is_some() { "shift" } else { "budget" }
                 )
             } else {
                 format!("{staying}: no open stop has a reward")

@@ -9,6 +9,8 @@ use super::pace::Pace;
 use super::schedule::{Outcome, Schedule, Sorties};
 
 const MOVES_IN_A_BATCH: usize = 256;
+/// A few milliseconds.
+const LEAST_BATCHES: f64 = 40.0;
 /// Temperatures, in prices of a lane with tasks.
 pub const HOT: f64 = 0.2;
 pub const WARM: f64 = 0.03;
@@ -46,7 +48,14 @@ impl Annealing<'_> {
         let mut best = (final_score(schedule.outcome()), schedule.sorties());
         let (mut buffers, mut batch, mut is_reserved) = (Default::default(), 0.0, true);
         schedule.reserve_charges(self.sorties);
-        while let Some(progress) = pace.progress(batch / batches).filter(|_| !lanes.is_empty()) {
+        // A search from nothing needs a few moves, however short the time.
+        let is_first = self.temperature > WARM;
+        let least_batches = if is_first { batches.min(LEAST_BATCHES) } else { 0.0 };
+        loop {
+            let progress = pace.progress(batch / batches).unwrap_or(1.0).min(batch / least_batches);
+            if progress >= 1.0 || lanes.is_empty() {
+                return best;
+            }
             if progress > SHARE_WITH_RESERVED_CHARGES && std::mem::take(&mut is_reserved) {
                 schedule.reserve_charges(&vec![1; self.sorties.len()]);
             }
@@ -74,6 +83,5 @@ impl Annealing<'_> {
             }
             batch += 1.0;
         }
-        best
     }
 }

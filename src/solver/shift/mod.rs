@@ -149,6 +149,8 @@ pub fn solve(
             .map(|search| search.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         found.reduce(|a, b| if b.merit() > a.merit() { b } else { a }).expect("there are searches")
     });
+    let required = instance.tasks.iter().filter(|task| task.is_required).count();
+    debug_assert!(found.reward <= bound.value() || found.required < required, "a false bound");
     Solution { days: found.days, upper_bound: bound.value(), time_limited: shared.was_hurried() }
 }
 

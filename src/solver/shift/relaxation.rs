@@ -14,7 +14,7 @@ pub struct Relaxation<'a> {
     adjacency: Adjacency,
     walks: ClosedWalks,
     pub radials: Vec<Radial>,
-    /// What each task earns after all that it pays, or 0.
+    /// What each task earns after all that it pays. It is 0 for one that is better left out.
     gains: Vec<f64>,
 }
 
@@ -62,10 +62,10 @@ impl<'a> Relaxation<'a> {
         }
         for (index, task) in instance.tasks.iter().enumerate() {
             let mut gain = task.reward - task.work.at(prices) - task.load * price_of_load;
-            for radial in self.radials.iter().take(if gain > 0.0 { usize::MAX } else { 0 }) {
+            for radial in self.radials.iter().filter(move |_| gain > 0.0 || task.is_required) {
                 gain -= radial.toll(&instance.lanes[task.lane], index, task, prices);
             }
-            self.gains[index] = gain.max(0.0);
+            self.gains[index] = if task.is_required { gain } else { gain.max(0.0) };
         }
         let offers = (0..instance.lanes.len()).map(|lane| self.offers(lane, prices));
         let (mut profits, depths): (Vec<Profits>, Vec<_>) = offers.unzip();
@@ -87,7 +87,9 @@ impl<'a> Relaxation<'a> {
                 _ => lane.pass(0) * (used - 3) as f64,
             });
             let passed = lane.tasks.clone().take(near).chain(lane.tasks.clone().rev().take(far));
-            for task_index in passed.filter(|&it| self.gains[it] > 0.0) {
+            for task_index in
+                passed.filter(|&it| self.gains[it] > 0.0 || instance.tasks[it].is_required)
+            {
                 let task = &instance.tasks[task_index];
                 solution.used += task.work;
                 solution.load += task.load;
@@ -120,15 +122,19 @@ impl<'a> Relaxation<'a> {
         };
         let gains = &self.gains[lane.tasks.clone()];
         let (all, mut before) = (gains.iter().sum::<f64>(), 0.0);
-        let (mut near, mut far, mut both) = (NONE, NONE, NONE);
+        let (mut skip, mut near, mut far, mut both) = (0.0, NONE, NONE, NONE);
         let tasks = self.instance.tasks[lane.tasks.clone()].iter().zip(gains).enumerate();
-        for (stop, (task, &gain)) in tasks.filter(|(_, (_, gain))| **gain > 0.0) {
+        for (stop, (task, &gain)) in tasks.filter(|(_, (it, gain))| **gain > 0.0 || it.is_required)
+        {
             let from_far = profit(all - before, lane.visit(1, task));
-            if from_far >= far.0 {
+            if from_far >= far.0 && skip == 0.0 {
                 far = (from_far, [0, gains.len() - stop]);
             }
             if near.0 + from_far >= both.0 {
                 both = (near.0 + from_far, [near.1[0], gains.len() - stop]);
+            }
+            if task.is_required {
+                (skip, near) = (f64::NEG_INFINITY, NONE);
             }
             before += gain;
             let from_near = profit(before, lane.visit(0, task));
@@ -137,6 +143,6 @@ impl<'a> Relaxation<'a> {
             }
         }
         let [once, twice] = [1.0, 2.0].map(|passes| profit(all, lane.pass(0) * passes));
-        ([0.0, near.0, far.0, both.0, once, twice], [[0, 0], near.1, far.1, both.1])
+        ([skip, near.0, far.0, both.0, once, twice], [[0, 0], near.1, far.1, both.1])
     }
 }

@@ -10,6 +10,7 @@ use super::bound::Prices;
 use super::cuts::Cuts;
 use super::day::{Day, Totals, Visit};
 use super::insertion::Terms;
+use super::instance::Cost;
 use super::pace::Pace;
 
 const STEPS_IN_A_BATCH: usize = 16;
@@ -25,7 +26,7 @@ const WORTH_OF_SLACK: f64 = 0.5;
 const LENIENCIES: [f64; 4] = [1.0, 1.0, 1.5, 3.0];
 /// The penalties are steered so that each limit is kept after this share of the batches.
 const SHARE_WITHIN_LIMIT: f64 = 0.35;
-const PENALTY_STEP: f64 = 0.05;
+const PENALTY_STEP: f64 = 0.1;
 
 pub struct RuinAndRecreate<'a> {
     day: Day<'a>,
@@ -40,8 +41,10 @@ pub struct RuinAndRecreate<'a> {
     candidates: Vec<u32>,
 }
 
-/// Lower is worse: the required tasks, then the reward, then how early the day ends.
-fn merit(totals: &Totals) -> (usize, f64, f64) {
+/// More is better: the required tasks, then the reward, then how early the day ends.
+pub type Merit = (usize, f64, f64);
+
+fn merit(totals: &Totals) -> Merit {
     (totals.required, totals.reward, -totals.time)
 }
 
@@ -50,10 +53,16 @@ impl<'a> RuinAndRecreate<'a> {
         let distances = day.distances;
         let is_open = |&task: &u32| distances.is_open[distances.instance.tasks[task as usize].lane];
         let tasks = cuts.ranking.iter().copied().filter(is_open).collect();
-        let (penalties, bonus) = (
-            Prices { cost: prices.cost * 2.0, load: prices.load * 2.0 },
-            distances.instance.total_reward() + 1.0,
-        );
+        // Without their shares of all reward, a limit with a low price would be broken at first.
+        let (instance, full) = (distances.instance, distances.instance.full_cost());
+        let (bonus, load) =
+            (instance.total_reward() + 1.0, instance.tasks.iter().map(|it| it.load).sum());
+        let penalty = |price: f64, all: f64| 2.0 * price.max(bonus / all.max(1e-9));
+        let cost = Cost {
+            energy: penalty(prices.cost.energy, full.energy),
+            time: penalty(prices.cost.time, full.time),
+        };
+        let penalties = Prices { cost, load: penalty(prices.load, load) };
         Self {
             day,
             cuts,
@@ -81,9 +90,7 @@ impl<'a> RuinAndRecreate<'a> {
                 (scale * HOT * (COLD / HOT).powf(progress), self.score());
             for _ in 0..STEPS_IN_A_BATCH {
                 self.step();
-                if merit(&self.day.totals) > best.0 && self.day.keeps_limits() {
-                    best = (merit(&self.day.totals), self.day.visits());
-                }
+                self.keep_if_best(&mut best);
                 let new = self.score();
                 if self.day.is_possible()
                     && new >= score + temperature * self.rng.random::<f64>().ln()
@@ -95,12 +102,23 @@ impl<'a> RuinAndRecreate<'a> {
                 }
             }
             self.adapt_penalties();
+            if merit(&self.day.totals) > best.0 {
+                self.day.shed(|task| self.prices.ratio(&instance.tasks[task]));
+                self.keep_if_best(&mut best);
+                self.day.undo();
+            }
             done += STEPS_IN_A_BATCH as f64;
         }
         self.day = Day::new(self.day.distances, self.day.robot, &best.1);
         self.day.shed(|task| instance.tasks[task].reward);
         self.finish();
         self.day
+    }
+
+    fn keep_if_best(&self, best: &mut (Merit, Vec<Visit>)) {
+        if merit(&self.day.totals) > best.0 && self.day.keeps_limits() {
+            *best = (merit(&self.day.totals), self.day.visits());
+        }
     }
 
     fn score(&self) -> f64 {

@@ -15,7 +15,7 @@ use super::exact::best_day;
 use super::instance::{Instance, Robot};
 use super::links::Step;
 use super::pace::Pace;
-use super::ruin_and_recreate::RuinAndRecreate;
+use super::ruin_and_recreate::{Merit, RuinAndRecreate};
 use super::schedule::{Schedule, Sorties};
 use super::service::day_of;
 use super::sortie::{Evaluator, Item};
@@ -26,12 +26,15 @@ const MOST_MOVES_FOR_A_LANE: f64 = 60_000.0;
 const MOST_MOVES: f64 = 12e6;
 /// Of ruin and recreate, for each task.
 const STEPS: f64 = 300.0;
+const LEAST_STEPS: f64 = 6000.0;
 const MOST_STEPS: f64 = 100_000.0;
 /// With so many tasks, single ones hardly count.
 const MANY_TASKS: usize = 1500;
 const STEPS_WITH_MANY_TASKS: f64 = 10_000.0;
 /// With fewer tasks in a lane, segments do little good.
 const FEW_TASKS_IN_A_LANE: usize = 10;
+/// Robots that earn less than this share of what annealing promised have been in each other's way.
+const SHARE_IF_ROWS_ARE_APART: f64 = 0.97;
 /// Fewer lanes than this get several shorter runs.
 const LANES_FOR_ONE_RUN: usize = 100;
 const MOST_RUNS: usize = 5;
@@ -68,8 +71,7 @@ struct Effort {
 }
 
 impl Found {
-    /// More is better.
-    pub fn merit(&self) -> (usize, f64, f64) {
+    pub fn merit(&self) -> Merit {
         (self.required, self.reward, -self.end)
     }
 }
@@ -82,7 +84,7 @@ impl Effort {
             MANY_TASKS.. => (STEPS_WITH_MANY_TASKS, 0.95),
             _ => {
                 let share = if tasks < FEW_TASKS_IN_A_LANE * lanes { 0.25 } else { 0.6 };
-                ((STEPS * tasks as f64).min(MOST_STEPS), share)
+                ((STEPS * tasks as f64).clamp(LEAST_STEPS, MOST_STEPS), share)
             }
         };
         Self {
@@ -99,17 +101,37 @@ impl Effort {
 impl Search<'_> {
     pub fn run(&self, pace: &Pace) -> Found {
         let (instance, rng) = (self.distances.instance, &mut Rng::seed_from_u64(self.seed));
-        let (effort, count) = (&Effort::of(instance), instance.robots.len());
-        let mut sorties = self.share_out(effort, &pace.part(0.0, effort.share_for_annealing), rng);
-
-        let mut owners =
-            vec![None; instance.lanes.iter().filter_map(|it| it.row).max().map_or(0, |it| it + 1)];
+        let effort = &Effort::of(instance);
+        let (score, sorties) =
+            self.share_out(effort, &pace.part(0.0, effort.share_for_annealing), rng);
+        let unowned = vec![None; self.cuts.rows.len()];
+        let mut owners = unowned.clone();
         for (robot, sorties) in sorties.iter().enumerate() {
             let segments = sorties.iter().flatten().filter_map(|item| item.segment());
             for row in segments.filter_map(|it| instance.lanes[it.lane as usize].row) {
                 owners[row] = Some(robot);
             }
         }
+        let pace = pace.part(effort.share_for_annealing, 1.0);
+        let shared = self.in_turn(sorties.clone(), owners, effort, &pace, rng);
+        if instance.robots.len() == 1 || shared.reward >= SHARE_IF_ROWS_ARE_APART * score {
+            return shared;
+        }
+        // The robots needed each other's rows, so each now takes whichever it likes.
+        let greedy = self.in_turn(sorties, unowned, effort, &pace, rng);
+        if greedy.merit() > shared.merit() { greedy } else { shared }
+    }
+
+    /// `owners` has the robot for which each row is kept, if any.
+    fn in_turn(
+        &self,
+        mut sorties: Sorties,
+        mut owners: Vec<Option<usize>>,
+        effort: &Effort,
+        pace: &Pace,
+        rng: &mut Rng,
+    ) -> Found {
+        let (instance, count) = (self.distances.instance, sorties.len());
         let mut found = Found { days: vec![Vec::new(); count], ..Found::default() };
         // A robot that has nothing to do tries again, since a later one may have given up rows.
         for (turn, robot) in (0..count).chain(0..count - 1).enumerate() {
@@ -117,7 +139,7 @@ impl Search<'_> {
                 continue;
             }
             let [from, to] = [turn, turn + 1].map(|it| (it as f64 / count as f64).min(1.0));
-            let pace = pace.part(effort.share_for_annealing, 1.0).part(from, to);
+            let pace = pace.part(from, to);
             let is_open = |row: usize| owners[row].is_none_or(|it| it == robot);
             let own = (count > 1).then(|| Distances::new(instance, is_open));
             let (distances, start) = (own.as_ref().unwrap_or(self.distances), &mut sorties[robot]);
@@ -167,9 +189,9 @@ impl Search<'_> {
         RuinAndRecreate::new(day, self.cuts, self.prices, rng.random()).run(effort.steps, pace)
     }
 
-    /// The best of some runs of annealing. They differ in their number of sorties, since a run
+    /// The best of some runs of annealing, with its score. They differ in their number of sorties, since a run
     /// seldom changes that.
-    fn share_out(&self, effort: &Effort, pace: &Pace, rng: &mut Rng) -> Sorties {
+    fn share_out(&self, effort: &Effort, pace: &Pace, rng: &mut Rng) -> (f64, Sorties) {
         let (robots, evaluator) =
             (&self.distances.instance.robots, Evaluator::new(self.distances, self.cuts));
         let Effort { runs, moves, .. } = *effort;
@@ -198,6 +220,6 @@ impl Search<'_> {
             let pace = pace.part(run as f64 / runs as f64, (run + 1) as f64 / runs as f64);
             annealing.run(Schedule::new(&evaluator, robots, &start), pace, rng)
         };
-        (0..runs).map(run).max_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a run").1
+        (0..runs).map(run).max_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a run")
     }
 }

@@ -71,7 +71,10 @@ pub(super) fn plan(
 /// Turns are not counted.
 fn on_lanes(limits: &Limits, search: &Search, timer: &Timer) -> Result<Found, SolveError> {
     let (job, problem) = (search.job, limits.problem);
-    let priced = LazyCell::new(|| PricedShift::new(job, limits.robots(), limits.shift, |_| true));
+    let priced = LazyCell::new(|| {
+        PricedShift::new(job, limits.robots(), limits.shift, |_| true)
+            .map(PricedShift::with_few_charges)
+    });
     let is_alone = one_limit::is_enough(limits, search) || priced.is_err();
     let first = one_limit::plan(
         limits,

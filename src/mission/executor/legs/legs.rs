@@ -282,12 +282,20 @@ impl LegExecutor {
         Trajectory::steered(network, network.steering()?, way, from, begun, obstacles, smoothing)
     }
 
-    pub fn note_progress(&mut self, planner: &Planner) {
-        if let Some(Goal { stage: Stage::Running(mark), since, drive }) = &mut self.goal
-            && drive.reached().run - *mark > planner.settings.arrival_tolerance()
-        {
-            (*mark, *since) = (drive.reached().run, planner.clock.now);
+    pub fn note_progress(&mut self, planner: &mut Planner) {
+        let Some(Goal { stage: Stage::Running(mark), since, drive }) = &mut self.goal else {
+            return;
+        };
+        let (reached, tolerance) = (drive.reached(), planner.settings.arrival_tolerance());
+        if reached.run - *mark > tolerance {
+            (*mark, *since) = (reached.run, planner.clock.now);
             (self.failures, self.wait) = (Failures::default(), None);
+        }
+        // A robot that steers cannot move sideways, so Nav2 would take it past the end and back.
+        let is_beside_end =
+            drive.end().run - reached.run <= tolerance && reached.offset > tolerance;
+        if is_beside_end && planner.progress.network().steering().is_some() {
+            self.cancel(planner);
         }
     }
 

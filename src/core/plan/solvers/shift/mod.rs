@@ -15,6 +15,17 @@ use crate::walk::Refill;
 pub type Days = Vec<Vec<Route>>;
 
 impl PricedShift<'_> {
+    /// Without a shift, time only breaks ties. A charge then counts as long as the drive that it lasts
+    /// for, so that fewer charges are preferred.
+    pub fn with_few_charges(mut self) -> Self {
+        let (full, instance) = (self.instance.full_cost(), &mut self.instance);
+        if instance.shift.is_infinite() && full.energy > 0.0 {
+            instance.charge_time +=
+                instance.largest_battery().min(full.energy) * full.time / full.energy;
+        }
+        self
+    }
+
     /// The best days that the search finds, and a bound in units. It may begin with `start`.
     pub fn best(&self, start: Option<&Days>, timer: &Timer) -> (Days, u64) {
         let value = |units: f64| self.job.tasks.value(units as u64);
