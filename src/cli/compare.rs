@@ -55,7 +55,7 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<()> {
                 SolveError::Solver(cause @ TableTooLarge { .. }) => log::warn!("left out: {cause}"),
                 SolveError::NoPublishedTour(_, cause) => no_tour = Some(cause.to_string()),
                 SolveError::NotPublished(_, what) => {
-                    no_tour = Some(format!("they cannot plan {what}"))
+                    no_tour = Some(format!("they cannot plan {what}"));
                 }
                 other => return Err(other.into()),
             },

@@ -119,11 +119,11 @@ fn solve_again(summary: Summary, map: &RewardMap) -> Result<Vec<String>> {
         summary;
     let site = &*map.site;
     ensure!(depths.len() == site.rows().len(), OTHER_SITE);
-    let Recorded { situation, walk, work_cost } =
+    let Recorded { situation, walk, work_cost, drives_past } =
         situation::parse(&summary.situation, &site.network)
             .context("its situation cannot be read")?;
     ensure!(situation.belongs_to(&site.network), OTHER_SITE);
-    let vehicle = Vehicle { work_cost, ..Vehicle::new(Budget::Amount(Cost(budget))) };
+    let vehicle = Vehicle { work_cost, drives_past, ..Vehicle::new(Budget::Amount(Cost(budget))) };
     let problem = Problem::new(site, &map.tasks()?.0, vec![vehicle], situation)?;
     let options = Options { algorithm: algorithm.parse()?, time_limit: None, best_effort: true };
     let plan = solve(&problem, &options, &stopwatch::seconds)?;

@@ -23,6 +23,7 @@ mod survey_faults;
 mod surveys;
 mod tables;
 mod warehouses;
+mod work;
 mod workbooks;
 
 use std::path::{Path, PathBuf};

@@ -33,8 +33,7 @@ impl Binding {
                 continue;
             };
             let may_charge = day.len() < problem.most_charges(day[0].robot);
-            // A budget in minutes that is no less than the shift is the shift.
-            let is_shift = site.in_minutes && day[0].budget.0 * 60.0 >= shift.0 * (1.0 - 1e-9);
+            let is_shift = problem.has_only_shift(day[0].robot);
             let is_late =
                 is_shift || end / shift >= FULL.min(of_budget) || (may_charge && of_budget > 0.0);
             binding.shift |= is_late;

@@ -13,6 +13,8 @@ pub struct Job<'a> {
     pub site: &'a Site,
     pub tasks: &'a Tasks,
     pub situation: &'a Situation,
+    /// See [`Vehicle::drives_past`](super::Vehicle::drives_past).
+    pub drives_past: bool,
 }
 
 /// What a solver proposes. It becomes a tour by passing the check.
@@ -146,7 +148,12 @@ impl<'a> Job<'a> {
         self.tasks.entries().is_empty() && self.site.load.is_none()
     }
 
-    /// Whether serving some task costs anything, so that driving past it may pay.
+    /// Whether driving past a task may pay, and is allowed.
+    pub fn chooses_tasks(self) -> bool {
+        self.drives_past && self.prices_work()
+    }
+
+    /// Whether serving some task costs anything.
     pub fn prices_work(self) -> bool {
         let listed = (0..self.tasks.entries().len() as u32).map(Some);
         listed.chain([None]).any(|entry| {

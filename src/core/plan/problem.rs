@@ -30,6 +30,8 @@ pub struct Vehicle {
     pub charges: Charges,
     /// It is home within this time. The vehicles of a team share the shortest.
     pub shift: Option<Seconds>,
+    /// Whether it can pass a task without serving it. A tool that works on the move cannot.
+    pub drives_past: bool,
     /// What each task was found to take on top of the site's price.
     pub work_cost: Cost,
 }
@@ -64,6 +66,8 @@ pub enum Invalid {
     Load { task: String, amount: f64, capacity: f64 },
     #[error("several charges or robots, a load or a shift can be planned only from the dock")]
     TeamAway,
+    #[error("only one tour can be planned for a robot that serves every task that it passes")]
+    TeamServesAll,
     #[error("the rewards or the robot's situation belong to another field")]
     OtherSite,
 }
@@ -75,7 +79,13 @@ impl Charges {
 impl Vehicle {
     /// For one charge, at the site's prices.
     pub fn new(budget: Budget) -> Self {
-        Self { budget, charges: Charges::ONE, shift: None, work_cost: Cost::ZERO }
+        Self {
+            budget,
+            charges: Charges::ONE,
+            shift: None,
+            drives_past: true,
+            work_cost: Cost::ZERO,
+        }
     }
 }
 
@@ -101,7 +111,7 @@ impl<'a> Problem<'a> {
         let Self { site, tasks, vehicles, situation } = self;
         let ensure = |holds: bool, fault| if holds { Ok(()) } else { Err(fault) };
         let first = vehicles.first().ok_or(Invalid::NoVehicle)?;
-        for Vehicle { budget, charges, shift, work_cost } in vehicles {
+        for Vehicle { budget, charges, shift, work_cost, .. } in vehicles {
             for amount in [budget.number(), shift.unwrap_or_default().0, work_cost.0] {
                 ensure(amount.is_finite() && amount >= 0.0, Invalid::Amount(amount))?;
             }
@@ -114,6 +124,7 @@ impl<'a> Problem<'a> {
         ensure(tasks.belong_to(network) && situation.belongs_to(network), Invalid::OtherSite)?;
         let is_at_dock = network.is_same_place(situation.robot.place, Place::DOCK);
         ensure(self.is_single_tour() || is_at_dock, Invalid::TeamAway)?;
+        ensure(self.is_single_tour() || self.job().drives_past, Invalid::TeamServesAll)?;
         let (job, Some(load)) = (self.job(), &site.load) else { return Ok(()) };
         job.open_tasks().try_for_each(|task| match job.usage_of(&task).load {
             amount if (0.0..=load.capacity).contains(&amount) => Ok(()),
@@ -153,6 +164,12 @@ impl<'a> Problem<'a> {
         self.vehicles.iter().filter_map(|vehicle| vehicle.shift).reduce(Seconds::min)
     }
 
+    /// Whether a robot's budget is a time that is no shorter than the shift, and so no limit of its own.
+    pub(super) fn has_only_shift(&self, robot: usize) -> bool {
+        let (budget, shift) = (self.vehicles[robot].budget, self.shift());
+        budget.is_time() && shift.is_some_and(|it| Cost(it.0).fits(Cost(budget.number() * 60.0)))
+    }
+
     pub(super) fn most_charges(&self, robot: usize) -> usize {
         match self.vehicles[robot].charges {
             Charges::Count(count) => count.get(),
@@ -177,6 +194,7 @@ impl<'a> Problem<'a> {
     }
 
     pub(super) fn job(&self) -> Job<'_> {
-        Job { site: &self.site, tasks: self.tasks, situation: &self.situation }
+        let drives_past = self.vehicles.iter().all(|vehicle| vehicle.drives_past);
+        Job { site: &self.site, tasks: self.tasks, situation: &self.situation, drives_past }
     }
 }

@@ -43,7 +43,7 @@ struct Timeline<'a> {
 impl Plan {
     /// Robot by robot, in order. `site` is the problem's.
     pub fn visits(&self, site: &Site, tasks: &Tasks) -> Vec<Visit> {
-        let job = Job { site, tasks, situation: &Situation::default() };
+        let job = Job { site, tasks, situation: &Situation::default(), drives_past: true };
         let of_day = |day: &[Tour]| {
             let mut timeline = Timeline { job, visits: Vec::new(), trip: 0, carried: 0.0 };
             day.iter().enumerate().for_each(|(number, tour)| timeline.add(number, tour));

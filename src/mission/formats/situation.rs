@@ -20,6 +20,8 @@ pub struct Recorded {
     pub walk: Option<Vec<Stretch>>,
     /// What each stop was taken to cost on top of its price.
     pub work_cost: Cost,
+    /// Whether the robot could pass a stop without serving it. Before version 3, none could.
+    pub drives_past: bool,
 }
 
 /// It has no key for its version.
@@ -33,7 +35,7 @@ pub(super) struct SituationV1 {
     closed_past: ClosedPast,
 }
 
-/// Also version 3, which adds `work_cost`.
+/// Also version 3, which adds `work_cost` and `drives_past`.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SituationV2 {
@@ -51,6 +53,8 @@ pub(super) struct SituationV2 {
     walk: Option<Vec<StretchV2>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     work_cost: Option<Cost>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    drives_past: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -76,9 +80,20 @@ enum HeadingV2 {
     Backward,
 }
 
-pub fn to_json(situation: &Situation, walk: &[Stretch], work_cost: Cost) -> String {
+pub fn to_json(
+    situation: &Situation,
+    walk: &[Stretch],
+    work_cost: Cost,
+    drives_past: bool,
+) -> String {
     let walk = Some(walk.iter().map(StretchV2::from).collect());
-    let newest = SituationV2 { version: 3, walk, work_cost: Some(work_cost), ..situation.into() };
+    let newest = SituationV2 {
+        version: 3,
+        walk,
+        work_cost: Some(work_cost),
+        drives_past,
+        ..situation.into()
+    };
     serde_json::to_string(&newest).unwrap_or_default()
 }
 
@@ -91,8 +106,9 @@ pub fn parse(text: &str, network: &Network) -> Result<Recorded, FormatError> {
     let walk = stored.walk.take().map(|walk| walk.into_iter().map(Stretch::from).collect());
     let (work_cost, closed_past) =
         (stored.work_cost.unwrap_or_default(), stored.closed_past.clone());
+    let drives_past = stored.drives_past;
     let situation = with_rows_closed(stored.into(), &closed_past, network)?;
-    Ok(Recorded { situation, walk, work_cost })
+    Ok(Recorded { situation, walk, work_cost, drives_past })
 }
 
 /// A row that was closed past a stop becomes a closed piece from there to its end.
@@ -129,6 +145,7 @@ impl From<&Situation> for SituationV2 {
             blockages: closures.pieces().iter().map(StretchV2::from).collect(),
             walk: None,
             work_cost: None,
+            drives_past: false,
         }
     }
 }

@@ -76,9 +76,9 @@ fn a_summarys_situation_is_written_as_version_3_and_loses_nothing() {
     assert_eq!(read.situation.robot.heading, Direction::Backward);
     assert_eq!((read.walk.as_deref(), read.work_cost), (Some(&walk[..]), Cost::ZERO));
 
-    let text = situation::to_json(&read.situation, &walk, Cost(0.25));
+    let text = situation::to_json(&read.situation, &walk, Cost(0.25), true);
     let again = situation::parse(&text, &network).unwrap();
-    assert!(text.starts_with(r#"{"version":3,"#));
+    assert!(text.starts_with(r#"{"version":3,"#) && again.drives_past && !read.drives_past);
     assert_eq!(
         (again.situation, again.walk, again.work_cost),
         (read.situation, read.walk, Cost(0.25))

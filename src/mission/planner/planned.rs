@@ -22,6 +22,7 @@ pub struct Planned {
     pub situation: Situation,
     /// What each stop was taken to cost on top of its price.
     pub work_cost: Cost,
+    pub drives_past: bool,
     /// The tour is not the solver's answer: the robot keeps its course, the tour was cut back to a
     /// budget that fell meanwhile, or the robot is sent home.
     pub adjusted: bool,

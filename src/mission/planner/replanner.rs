@@ -23,6 +23,8 @@ use crate::refusal::PlanError;
 pub(crate) struct Replanner {
     algorithm: AlgorithmChoice,
     pub time_limit: Option<Seconds>,
+    /// Only a tool that is told of each stop can leave one out.
+    drives_past: bool,
     budget_threshold: f64,
     switch_gain: f64,
     /// The newest rewards that the damper has let through.
@@ -63,6 +65,7 @@ impl Replanner {
         Self {
             algorithm: settings.algorithm,
             time_limit: unless_off(settings.time_limit_s),
+            drives_past: settings.drive && settings.halt_at_stops,
             budget_threshold: settings.budget_threshold,
             switch_gain: settings.switch_gain,
             ..Self::default()
@@ -181,6 +184,7 @@ impl Replanner {
             situation,
             vehicle: Vehicle {
                 work_cost: estimate.unpriced_work,
+                drives_past: self.drives_past,
                 ..Vehicle::new(Budget::Amount(estimate.budget()))
             },
             algorithm: self.algorithm,
@@ -324,8 +328,17 @@ impl Replanner {
             let served = situation.served.len().saturating_sub(course.progress.unconfirmed.len());
             let basis = Basis { budget: asked_with, spent, served };
             let (number, note) = (self.next_number(), plan.note(&map.site).unwrap_or_default());
-            let planned =
-                Planned { number, reason, plan, map, situation, work_cost, adjusted: false, note };
+            let planned = Planned {
+                number,
+                reason,
+                plan,
+                map,
+                situation,
+                work_cost,
+                drives_past: vehicle.drives_past,
+                adjusted: false,
+                note,
+            };
             self.publish(planned, basis, out);
         }
         Ok(Some(cursor))
@@ -366,7 +379,17 @@ impl Replanner {
             None => note,
         };
         let (number, work_cost) = (self.next_number(), course.estimate.unpriced_work);
-        Planned { number, reason, plan, map, situation, work_cost, adjusted: true, note }
+        Planned {
+            number,
+            reason,
+            plan,
+            map,
+            situation,
+            work_cost,
+            drives_past: self.drives_past,
+            adjusted: true,
+            note,
+        }
     }
 
     fn publish(&mut self, planned: Planned, basis: Basis, out: &mut Outbox) {

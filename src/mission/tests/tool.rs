@@ -2,7 +2,8 @@
 
 use oasp_core::units::Cost;
 
-use super::world::{World, grid_for};
+use super::field_from;
+use super::world::{World, grid_for, without_reserve};
 use crate::event::{Command, Event};
 use crate::history::leftovers::Why;
 use crate::parameters::Settings;
@@ -114,4 +115,20 @@ fn a_stop_that_the_tool_may_have_served_is_left_out_until_reset() {
     world.send(Event::Budget(Cost(50.0)));
     world.call(Command::Start).unwrap();
     world.assert_finishes(4);
+}
+
+#[test]
+fn only_a_robot_that_halts_for_its_tool_drives_past_stops() {
+    let field =
+        "version: 3\ndock: [0, 0]\nstop_spacing: 1\nenergy: {drive_wh_per_m: 1, work_wh: 10}
+rows: [{name: A, entrance: [0, 0], end: [6, 0]}]";
+    // 12 Wh lead to the last stop and back, and leave enough for one task. Two near ones take 24.
+    for (halt_at_stops, reward) in [(true, 9.0), (false, 2.0)] {
+        let settings = Settings { drive: true, halt_at_stops, ..without_reserve() };
+        let mut world = World::new(settings, Some(field_from(field)));
+        world.send(grid_for([[1, 1, 1, 1, 1, 9], [0; 6], [0; 6]]));
+        world.send(Event::Budget(Cost(25.0)));
+        world.step();
+        assert_eq!(world.plan().plan.tour.reward, reward);
+    }
 }

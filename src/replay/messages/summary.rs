@@ -72,6 +72,7 @@ impl From<&Planned> for Summary {
                 &planned.situation,
                 tour.walk.stretches(),
                 planned.work_cost,
+                planned.drives_past,
             ),
             adjusted: planned.adjusted,
         }

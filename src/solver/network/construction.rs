@@ -30,7 +30,8 @@ pub fn passes_for_required_stops(graph: &LaneGraph) -> Option<Vec<Choice>> {
     Some(flows.into_passes())
 }
 
-/// The least budget that serves some stop, if any can be reached.
+/// The least budget that serves some stop, if any can be reached. The work at stops in other lanes
+/// is not counted.
 pub fn cost_of_nearest_stop(graph: &LaneGraph) -> Option<u64> {
     let [there, back] =
         [(graph.start, true), (graph.dock, false)].map(|(origin, follows_travel)| {
@@ -47,7 +48,7 @@ pub fn cost_of_nearest_stop(graph: &LaneGraph) -> Option<u64> {
         let visit =
             (depth <= profile.max_depth()).then(|| Some(profile.at(depth).cost + back(joint)?));
         let pass = lane.pass_cost.filter(|_| end == 0 || !lane.one_way);
-        let pass = pass.map(|cost| Some(cost + back(other)?));
+        let pass = pass.map(|cost| Some(cost + lane.all_stops.cost + back(other)?));
         let work = lane.tasks.get(stop).map_or(0, |task| task.cost);
         Some(there(joint)? + visit.into_iter().chain(pass).flatten().min()? + work)
     };

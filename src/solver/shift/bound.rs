@@ -1,7 +1,7 @@
 //! What no plan can earn more than, and the prices that show it.
 //!
 //! Any prices give a bound for each number of sorties. They follow the subgradient for the number
-//! whose bound is the highest. Each step is scaled by its own recent size, as in RMSProp, since prices
+//! whose bound is the highest. Each step is scaled by its own recent size, since prices
 //! and shares have nothing in common.
 
 use super::instance::{Cost, Instance, Task};

@@ -285,7 +285,7 @@ impl<'a> RuinAndRecreate<'a> {
                 0 | 1 => noise,
                 2 => task.reward * (1.0 + noise),
                 3 => task.load * (1.0 + noise),
-                4 => -(index.abs_diff(seed as u32) as f64),
+                4 => -f64::from(index.abs_diff(seed as u32)),
                 _ => prices.ratio(task) * (2.0 + noise),
             };
             ranked.push((rank, index));

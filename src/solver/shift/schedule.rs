@@ -85,9 +85,9 @@ impl<'a> Schedule<'a> {
         }
         let is_possible = self.judge().is_some();
         if is_possible {
-            self.accept()
+            self.accept();
         } else {
-            self.discard()
+            self.discard();
         }
         is_possible
     }

@@ -80,12 +80,11 @@ impl Effort {
     fn of(instance: &Instance) -> Self {
         let lanes = instance.lanes.iter().filter(|lane| !lane.tasks.is_empty()).count();
         let (tasks, robots) = (instance.tasks.len(), instance.robots.len());
-        let (steps, share) = match tasks {
-            MANY_TASKS.. => (STEPS_WITH_MANY_TASKS, 0.95),
-            _ => {
-                let share = if tasks < FEW_TASKS_IN_A_LANE * lanes { 0.25 } else { 0.6 };
-                ((STEPS * tasks as f64).clamp(LEAST_STEPS, MOST_STEPS), share)
-            }
+        let (steps, share) = if tasks > MANY_TASKS {
+            (STEPS_WITH_MANY_TASKS, 0.95)
+        } else {
+            let share = if tasks < FEW_TASKS_IN_A_LANE * lanes { 0.25 } else { 0.6 };
+            ((STEPS * tasks as f64).clamp(LEAST_STEPS, MOST_STEPS), share)
         };
         Self {
             runs: (LANES_FOR_ONE_RUN / lanes).clamp(1, MOST_RUNS),

@@ -60,7 +60,7 @@ impl Sums {
         let fraction = ((limit - before(amounts)) / width).clamp(0.0, 1.0);
         for sums in &mut self.0 {
             let most = before(sums) + fraction * (sums[level] - before(sums));
-            sums.iter_mut().for_each(|sum| *sum = if *sum < most { *sum } else { most });
+            *sums = sums.map(|sum| if sum < most { sum } else { most });
         }
     }
 }

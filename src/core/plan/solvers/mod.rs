@@ -56,9 +56,9 @@ pub(super) struct Answer {
 
 impl<'a> Solver<'a> {
     pub fn new(job: Job<'a>, goal: Goal) -> Result<Self, SolveError> {
-        let prices_work = job.prices_work();
+        let is_plain = !job.prices_work() || (!job.drives_past && job.has_equal_work());
         let (graph, required) = match Tree::of_whole_site(job) {
-            Some(tree) if !prices_work => {
+            Some(tree) if is_plain => {
                 let required =
                     tree.open_must_visits().filter(|&it| goal.requires(job, it)).collect();
                 (Graph::Tree(Box::new(PricedTree::new(tree, goal)?)), required)

@@ -32,6 +32,9 @@ use crate::units::{Cost, Seconds};
 /// Of the time that the first plan leaves, where single tours can then be planned again.
 const SHARE_FOR_SHIFT_SOLVER: f64 = 0.85;
 
+/// A budget in minutes that no day reaches.
+const AMPLE: f64 = 1e9;
+
 /// `budgets` has each robot's.
 pub(super) fn plan(
     problem: &Problem,
@@ -105,8 +108,12 @@ fn on_lanes(limits: &Limits, search: &Search, timer: &Timer) -> Result<Found, So
 fn why_must_visits_do_not_fit(limits: &Limits, timer: &Timer) -> SolveError {
     let job = limits.problem.job();
     let needed = limits.shift.and_then(|shift| {
-        let priced =
-            PricedShift::new(job, limits.robots(), None, |it| it.is_required(job.network()));
+        let mut robots = limits.robots();
+        for (index, robot) in robots.iter_mut().enumerate() {
+            robot.battery =
+                if limits.problem.has_only_shift(index) { AMPLE } else { robot.battery };
+        }
+        let priced = PricedShift::new(job, robots, None, |it| it.is_required(job.network()));
         let (days, _) = priced.ok()?.best(None, &timer.without_limit().without_reports());
         let (served, _, early) = limits.worth(&days);
         (served == job.required_tasks()).then_some((Seconds(-early).max(shift), shift))

@@ -90,11 +90,11 @@ impl<'a> PricedLanes<'a> {
         Some((cost, self.route(start, &tour)))
     }
 
-    /// Each task is served when the route first passes it. Where work is free, all are.
+    /// Each task is served when the route first passes it. Without a choice, all are.
     fn route(&self, start: &PricedNetwork, tour: &Tour) -> Route {
         let way = moves::stretches(self.job, start, tour);
         let mut tasks = tasks_passed(self.job, &way);
-        if self.job.prices_work() {
+        if self.job.chooses_tasks() {
             let key = |task: &Task| (task.stop, task.entry);
             let task =
                 |&[lane, stop]: &[u32; 2]| key(&start.sources[lane as usize].tasks[stop as usize]);

@@ -101,6 +101,8 @@ struct Pricing<'a> {
     /// See [`Job::work`].
     work: TiVec<RowId, Vec<Option<u64>>>,
     prices_work: bool,
+    /// See [`Job::chooses_tasks`]. Otherwise the work is part of driving past a stop.
+    chooses_tasks: bool,
     pass_costs: TiVec<LaneId, Option<u64>>,
 }
 
@@ -118,7 +120,15 @@ impl<'a> Pricing<'a> {
             return Err(SolveError::TooLarge);
         }
         let work = network.rows().keys().map(|row| job.work(row)).collect();
-        let mut pricing = Self { job, goal, rounding, work, prices_work, pass_costs: TiVec::new() };
+        let mut pricing = Self {
+            job,
+            goal,
+            rounding,
+            work,
+            prices_work,
+            chooses_tasks: job.chooses_tasks(),
+            pass_costs: TiVec::new(),
+        };
         pricing.pass_costs = network.lanes().keys().map(|lane| pricing.pass_cost(lane)).collect();
         Ok(pricing)
     }
@@ -199,8 +209,8 @@ impl<'a> Pricing<'a> {
                 ));
             }
         }
-        // Where work is free, the tasks on the way out are simply served.
-        if let Some(way_out) = way_out.filter(|_| self.prices_work) {
+        // Without a choice, the tasks on the way out are simply served.
+        if let Some(way_out) = way_out.filter(|_| self.chooses_tasks) {
             lanes.extend(self.at_joint(
                 start,
                 way_out.stretch.end(),
@@ -215,7 +225,8 @@ impl<'a> Pricing<'a> {
             lanes.iter().flat_map(|(lane, _, stops)| lane.required.iter().map(|&it| &stops[it]));
         let required: Vec<_> =
             in_lanes.chain(on_way_out.iter().filter(|it| it.is_required)).collect();
-        let work = self.rounding.up(required.iter().map(|it| it.work).sum());
+        let paid = if self.chooses_tasks { required.clone() } else { on_way_out.iter().collect() };
+        let work = self.rounding.up(paid.iter().map(|it| it.work).sum());
         let required = required.iter().map(|it| it.task.stop).collect();
         let placed = |(lane, stretch, stops): (Lane, _, _)| Placed {
             ends: lane.ends,
@@ -252,13 +263,14 @@ impl<'a> Pricing<'a> {
         place: Place,
         stops: Vec<Counted>,
     ) -> Option<(Lane, Stretch, Vec<Counted>)> {
-        let points = stops.iter().scan(0, |reward, it| {
-            *reward += it.worth;
-            Some(Point { cost: 0, reward: *reward })
+        let points = stops.iter().scan(Point::default(), |sum, it| {
+            *sum =
+                *sum + Point { cost: self.rounding.up(self.work_in_passing(it)), reward: it.worth };
+            Some(*sum)
         });
         let lane = Lane {
             ends: [joint.0; 2],
-            on_joint: !self.prices_work,
+            on_joint: !self.chooses_tasks,
             profiles: [Profile::new(points.collect()), Profile::default()],
             required: (0..stops.len()).filter(|&index| stops[index].is_required).collect(),
             ..self.lane_with(&stops)
@@ -312,7 +324,11 @@ impl<'a> Pricing<'a> {
         )
     }
 
-    /// The work of required tasks is paid at the start.
+    fn work_in_passing(&self, stop: &Counted) -> Cost {
+        if self.chooses_tasks { Cost::ZERO } else { stop.work }
+    }
+
+    /// Where tasks are chosen, the work of the required ones is paid at the start.
     fn lane_with(&self, stops: &[Counted]) -> Lane {
         let task = |it: &Counted| Point {
             cost: if it.is_required { 0 } else { self.rounding.up(it.work) },
@@ -320,8 +336,15 @@ impl<'a> Pricing<'a> {
         };
         Lane {
             stops: stops.len(),
-            all_stops: Point { cost: 0, reward: stops.iter().map(|it| it.worth).sum() },
-            tasks: if self.prices_work { stops.iter().map(task).collect() } else { Rc::default() },
+            all_stops: Point {
+                cost: self.rounding.up(stops.iter().map(|it| self.work_in_passing(it)).sum()),
+                reward: stops.iter().map(|it| it.worth).sum(),
+            },
+            tasks: if self.chooses_tasks {
+                stops.iter().map(task).collect()
+            } else {
+                Rc::default()
+            },
             ..Lane::default()
         }
     }
@@ -391,13 +414,13 @@ impl<'a> Pricing<'a> {
         let is_open = |it: &Counted| {
             situation.closures.is_open(network, from.to(line.along(it.task.stop.number)))
         };
-        let mut reward = 0;
+        let (mut work, mut reward) = (Cost::ZERO, 0);
         let points = in_order[..in_order.partition_point(is_open)].iter().map(|it| {
-            reward += it.worth;
+            (work, reward) = (work + self.work_in_passing(it), reward + it.worth);
             let driven = (line.along(it.task.stop.number) - from.along).abs() * 2.0;
             let climbed = (line.relief(it.task.stop.number) - relief).abs();
             let cost = network.cost(Usage { driven, climbed, entries, turns, ..Usage::default() });
-            Point { cost: self.rounding.up(cost), reward }
+            Point { cost: self.rounding.up(cost + work), reward }
         });
         Profile::new(points.collect())
     }

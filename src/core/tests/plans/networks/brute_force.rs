@@ -143,9 +143,9 @@ impl Graph {
         self.vertices[robot.vertex].steps.iter().filter_map(move |&step| self.take(robot, step))
     }
 
-    /// For each set of targets, as bits: the cheapest walk to the dock that serves those, and drives
-    /// past any others. It is infinite where there is none.
-    pub fn cheapest_walks(&self, start: Robot, targets: &[Target]) -> Vec<f64> {
+    /// For each set of targets, as bits: the cheapest walk to the dock that serves those, and passes no
+    /// others unless it `drives_past`. It is infinite where there is none.
+    pub fn cheapest_walks(&self, start: Robot, targets: &[Target], drives_past: bool) -> Vec<f64> {
         let mut targets_at = vec![0_usize; self.vertices.len()];
         for (bit, target) in targets.iter().enumerate() {
             targets_at[target.vertex] |= 1 << bit;
@@ -176,7 +176,7 @@ impl Graph {
         }
         let home = |set| driving[state(self.at_the_dock(), set)];
         let mut past: Vec<f64> = (0..1 << targets.len()).map(home).collect();
-        for set in (0..past.len()).rev() {
+        for set in (0..past.len()).rev().filter(|_| drives_past) {
             for bit in members(set) {
                 past[set ^ 1 << bit] = past[set ^ 1 << bit].min(past[set]);
             }
@@ -186,7 +186,7 @@ impl Graph {
 
     /// The cheapest drive to the dock, without any work.
     pub fn way_home(&self, start: Robot) -> f64 {
-        self.cheapest_walks(start, &[])[0]
+        self.cheapest_walks(start, &[], false)[0]
     }
 
     /// For each vertex, whether some walk from the dock and back to it passes it.

@@ -45,6 +45,7 @@ pub struct Case {
     pub rewards: Vec<Vec<f64>>,
     pub served: Vec<StopId>,
     pub start: Start,
+    pub drives_past: bool,
     pub tasks: Vec<Errand>,
     /// For each set of tasks, as bits, the cheapest walk that serves just those.
     costs: Vec<f64>,
@@ -67,13 +68,23 @@ impl Case {
             let chance = if matches!(start, Start::Dock) { 0.04 } else { 0.15 };
             let served = stops(&site).filter(|_| rng.random_bool(chance)).collect();
             let (tasks, costs) = (Vec::new(), Vec::new());
-            let mut case = Self { seed, site, graph, rewards, served, start, tasks, costs };
+            let mut case = Self {
+                seed,
+                site,
+                graph,
+                rewards,
+                served,
+                start,
+                drives_past: seed % 11 >= 4,
+                tasks,
+                costs,
+            };
             case.tasks = stops(&case.site).filter_map(|stop| case.task(stop)).collect();
             if case.tasks.len() <= most_tasks && case.way_home().is_finite() {
                 let work = case.site.prices().work;
                 let target = |task: &Errand| Target { vertex: task.vertex, work };
                 let targets: Vec<_> = case.tasks.iter().map(target).collect();
-                case.costs = case.graph.cheapest_walks(case.robot(), &targets);
+                case.costs = case.graph.cheapest_walks(case.robot(), &targets, case.drives_past);
                 // Behind a blockage, a one-way lane can make two must-visit stops exclude each other.
                 if case.least_cost(case.must_visits()).is_finite() {
                     return case;
@@ -205,7 +216,7 @@ impl Case {
         };
         let targets: Vec<_> = stops(&self.site).filter_map(target).collect();
         let costs = (targets.len() <= most_stops)
-            .then(|| self.graph.cheapest_walks(self.robot(), &targets))?;
+            .then(|| self.graph.cheapest_walks(self.robot(), &targets, false))?;
         let possible = (0..costs.len()).filter(|&set| costs[set].is_finite());
         Some(costs[possible.fold(0, |all, set| all | set)]).filter(|cost| cost.is_finite())
     }

@@ -13,7 +13,7 @@ use std::panic::catch_unwind;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use oasp_core::path::{Detail, waypoints};
-use oasp_core::plan::{Budget, CutOff, Options, Plan, Problem, Shortfall, solve};
+use oasp_core::plan::{Budget, CutOff, Options, Plan, Problem, Shortfall, Vehicle, solve};
 use oasp_core::site::Site;
 use oasp_core::tasks::Tasks;
 use oasp_core::units::{Cost, Seconds};
@@ -24,7 +24,7 @@ use rand_chacha::ChaCha8Rng;
 
 use self::brute_force::members;
 use self::cases::Case;
-use super::{full_cost, plan, problem};
+use super::full_cost;
 use crate::field_from;
 
 /// What sums of floats may differ by.
@@ -77,7 +77,7 @@ fn budgets(case: &Case, rng: &mut ChaCha8Rng) -> [f64; 4] {
     ]
 }
 
-/// Confirms that the plan keeps the rules, serves all that it passes if that is free, and costs and earns what it says.
+/// Confirms that the plan keeps the rules, serves all that it passes if that is free or it must, and costs and earns what it says.
 fn drive(case: &Case, field: &Site, plan: &Plan) -> Result<Driven> {
     let path = waypoints(&plan.tour.walk, &field.network, Detail::EveryVertex);
     let points: Vec<_> = path.iter().map(|waypoint| waypoint.point).collect();
@@ -94,8 +94,8 @@ fn drive(case: &Case, field: &Site, plan: &Plan) -> Result<Driven> {
     }
     ensure!(times.is_sorted(), "it does not serve each stop when it first passes it");
     let on_the_way = case.tasks.iter().filter(|task| drive.vertices.contains(&task.vertex)).count();
-    let is_free =
-        case.site.prices().work == 0.0 && !matches!(plan.shortfall, Some(Shortfall::WayHome(_)));
+    let is_free = (case.site.prices().work == 0.0 || !case.drives_past)
+        && !matches!(plan.shortfall, Some(Shortfall::WayHome(_)));
     let is_free = is_free && case.least_cost(0) <= as_seen(case, plan.tour.budget.0)[0];
     ensure!(on_the_way == times.len() || !is_free, "it passes a stop without serving it");
 
@@ -140,7 +140,7 @@ fn judge(case: &Case, plan: &Plan, served: usize, effort: Effort) -> Result<()> 
             ensure!(is_priced_as(case, missing, way_home - budget), "it needs {way_home}");
             return Ok(());
         }
-        // The way home fits only within rounding.
+        // The robot gets home, but not if it must serve every stop on the way.
         _ if case.least_cost(0) > low => return Ok(()),
         Some(Shortfall::MustVisit(missing)) if is_complete => {
             ensure!(least_cost > low, "the must-visit stops fit: they cost {least_cost}");
@@ -177,11 +177,11 @@ fn judge(case: &Case, plan: &Plan, served: usize, effort: Effort) -> Result<()> 
     Ok(())
 }
 
-/// Plans with a time limit that is over once the search has looked at the clock so many times.
-fn plan_in_a_hurry(problem: &Problem, looks: u32) -> Result<Plan> {
+/// With `looks`, its time is over once the search has looked at the clock so many times.
+fn plan(problem: &Problem, looks: Option<u32>) -> Result<Plan> {
     let readings = Cell::new(0);
     let clock = || Seconds(f64::from(readings.replace(readings.get() + 1)));
-    let time_limit = Some(Seconds(f64::from(looks) + 0.5));
+    let time_limit = looks.map(|looks| Seconds(f64::from(looks) + 0.5));
     let options = Options { algorithm: Algorithm::Optimal.into(), time_limit, best_effort: true };
     Ok(solve(problem, &options, &clock)?)
 }
@@ -191,6 +191,11 @@ fn check(case: &Case, rng: &mut ChaCha8Rng, most_tasks: usize) -> Result<BTreeSe
     let (field, rewards) = (field_from(&case.site.yaml()), Tasks::new(case.rewards.clone())?);
     let situation = case.situation(&field.network);
 
+    let problem = |budget| {
+        let vehicle = Vehicle::new(Budget::Amount(Cost(budget)));
+        let vehicles = vec![Vehicle { drives_past: case.drives_past, ..vehicle }];
+        Problem::new(&field, &rewards, vehicles, situation.clone())
+    };
     let checked = |plan: &Plan, effort| {
         let driven = drive(case, &field, plan);
         let judged = driven.and_then(|it| judge(case, plan, it.tasks, effort).map(|()| it));
@@ -201,18 +206,15 @@ fn check(case: &Case, rng: &mut ChaCha8Rng, most_tasks: usize) -> Result<BTreeSe
     let budgets = budgets(case, rng);
 
     for budget in budgets {
-        let plan = plan(&field, &rewards, &situation, budget, Algorithm::Optimal);
+        let plan = plan(&problem(budget)?, None)?;
         let driven = checked(&plan, Effort::Complete)?;
         kinds.extend(kinds::of_plan(case, &plan, &driven));
     }
     for looks in [0, rng.random_range(1..8)] {
         let budget = *budgets.choose(rng).unwrap();
-        plan_in_a_hurry(
-            &problem(&field, &rewards, &situation, Budget::Amount(Cost(budget))),
-            looks,
-        )
-        .and_then(|plan| checked(&plan, Effort::CutShort))
-        .with_context(|| format!("at a budget of {budget}, with {looks} looks at the clock"))?;
+        plan(&problem(budget)?, Some(looks))
+            .and_then(|plan| checked(&plan, Effort::CutShort))
+            .with_context(|| format!("at a budget of {budget}, with {looks} looks at the clock"))?;
     }
     if let Some(cost) = case.full_cost(most_tasks) {
         let stated = full_cost(&field, &rewards, &situation);

@@ -82,7 +82,8 @@ impl Day {
         tasks.sort_by_key(|task| task.stop);
         for (index, row) in site.rows.iter_mut().enumerate() {
             row.must_visit.retain(|&it| {
-                seed % 4 == 0 && tasks.iter().any(|task| task.stop == RowId(index).stop(it))
+                seed.is_multiple_of(4)
+                    && tasks.iter().any(|task| task.stop == RowId(index).stop(it))
             });
         }
         // Where tracks meet or end, the builder's joint is exactly at the node.
@@ -117,7 +118,7 @@ impl Day {
             battery,
             charges: rng.random_range(1..=MOST_CHARGES),
             shift: (lap * rng.random_range(1.5..6.0)).round(),
-            robots: 1 + usize::from(seed % 5 == 0),
+            robots: 1 + usize::from(seed.is_multiple_of(5)),
         }
     }
 
