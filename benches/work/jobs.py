@@ -49,6 +49,7 @@ class Job:
             keys["load"] = {"capacity": self.cart.capacity, "kind": "cart"}
             keys["stations"] = [{"name": STATION, "at": at, "service_s": self.cart.service / 10}]
             options = ["--shift", duration(self.budget), "--load-column", "load"]
+            options += ["--robots", str(self.robots)]
         else:
             budget = duration(self.budget) if has_work else str(self.budget / 10)
             options = ["--budget", budget] * self.robots

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import product
 
 from .. import blocks, maps, milp
-from ..jobs import Job, share_of_all, solve
+from ..jobs import Cart, Job, share_of_all, solve
 from ..layout import Layout
 from ..report import Case, Figures, Options, Part, ratio
 
@@ -13,6 +13,8 @@ LIMIT_S = 1
 PICK_SITE = Layout(12, 60, 3, dock_row=5)
 PICK_LINES, PICK_ROBOTS, PICK = 500, 3, 20
 PICK_MINUTES = (3, 4, 5, 6, 7, 8, 9, 10)
+CART_MINUTES = (4, 6, 8, 10, 12, 14)
+CART = Cart(250, PICK_SITE.dock, 200)
 # The site, the map, the work ratio, the robots, and the budget of them all in percent.
 MAPS = [
     (Layout(40, 50, dock_row=20), "smooth", 0, 2, 60),
@@ -26,7 +28,7 @@ SMALL_TASKS = 12
 
 
 def _cases(options: Options) -> Iterator[Case]:
-    richest: dict[int, int] = {}
+    richest: dict[tuple[int, Cart | None], int] = {}
 
     def against_blocks(job: Job) -> tuple[int, Figures]:
         run, figures = solve(options.oasp, job, LIMIT_S)
@@ -40,11 +42,12 @@ def _cases(options: Options) -> Iterator[Case]:
         run, figures = solve(options.oasp, job, LIMIT_S)
         return figures | milp.compare(job, run)
 
-    def picks(seed: int, minutes: int) -> Figures:
+    def picks(seed: int, minutes: int, cart: Cart | None) -> Figures:
         tasks = maps.order_lines(PICK_SITE, PICK_LINES, seed, PICK, most_reward=1)
-        reward, figures = against_blocks(Job(PICK_SITE, tasks, 600 * minutes, PICK_ROBOTS))
-        richest[seed] = max(richest.get(seed, 0), reward)
-        return figures | {"fall %": 100 * (1 - ratio(reward, richest[seed]))}
+        job = Job(PICK_SITE, tasks, 600 * minutes, PICK_ROBOTS, cart=cart)
+        reward, figures = against_blocks(job)
+        richest[seed, cart] = max(richest.get((seed, cart), 0), reward)
+        return figures | {"fall %": 100 * (1 - ratio(reward, richest[seed, cart]))}
 
     def mapped(
         layout: Layout, kind: str, work_ratio: int, robots: int, percent: int, seed: int
@@ -56,7 +59,10 @@ def _cases(options: Options) -> Iterator[Case]:
     for layout, robots, seed in product(SMALL_SITES, (2, 3), options.seeds(2)):
         yield f"{layout}, {robots} robots, seed {seed}", partial(small, layout, robots, seed)
     for seed, minutes in product(options.seeds(1), PICK_MINUTES):
-        yield f"pick list, {minutes} min each, seed {seed}", partial(picks, seed, minutes)
+        yield f"pick list, {minutes} min each, seed {seed}", partial(picks, seed, minutes, None)
+    for seed, minutes in product(options.seeds(1), CART_MINUTES):
+        name = f"pick list, carts of {CART.capacity} kg, {minutes} min each, seed {seed}"
+        yield name, partial(picks, seed, minutes, CART)
     for setting, seed in product(MAPS, options.seeds(1)):
         layout, kind, work_ratio, robots, percent = setting
         name = f"{layout}, {kind}, work x {work_ratio}, {robots} robots, {percent}%, seed {seed}"

@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::Rng;
-use super::instance::Cost;
+use super::bound::Prices;
 use super::moves::Moves;
 use super::pace::Pace;
 use super::schedule::{Outcome, Schedule, Sorties};
@@ -17,14 +17,14 @@ pub const WARM: f64 = 0.03;
 const COLD: f64 = 0.003;
 /// What is left of a limit is worth this share of its price at first, so that a move which only
 /// makes room is kept.
-const WORTH_OF_SLACK: f64 = 0.7;
+const WORTH_OF_SLACK: f64 = 0.55;
 /// What it is worth when runs are compared.
 const LAST_WORTH_OF_SLACK: f64 = 0.04;
 /// A new sortie first costs a charge and only then earns, so the charges are paid for this long.
 const SHARE_WITH_RESERVED_CHARGES: f64 = 0.7;
 
 pub struct Annealing<'a> {
-    pub prices: Cost,
+    pub prices: Prices,
     pub temperature: f64,
     /// For each lane with tasks.
     pub moves: f64,
@@ -39,11 +39,12 @@ impl Annealing<'_> {
         let all = distances.instance.lanes.iter().zip(&distances.is_open).zip(0..);
         let (lanes, costs): (Vec<u32>, Vec<f64>) = all
             .filter(|((lane, is_open), _)| **is_open && !lane.tasks.is_empty())
-            .map(|((lane, _), index)| (index, (lane.entry + lane.length).at(self.prices)))
+            .map(|((lane, _), index)| (index, (lane.entry + lane.length).at(self.prices.cost)))
             .unzip();
         let lane_price = costs.iter().sum::<f64>() / lanes.len() as f64;
         let batches = self.moves * lanes.len() as f64 / MOVES_IN_A_BATCH as f64;
-        let final_score = |it: Outcome| it.reward - LAST_WORTH_OF_SLACK * it.used.at(self.prices);
+        let price = |it: Outcome| it.used.at(self.prices.cost) + it.end * self.prices.end;
+        let final_score = |it: Outcome| it.reward - LAST_WORTH_OF_SLACK * price(it);
 
         let mut best = (final_score(schedule.outcome()), schedule.sorties());
         let (mut buffers, mut batch, mut is_reserved) = (Default::default(), 0.0, true);
@@ -61,8 +62,8 @@ impl Annealing<'_> {
             }
             let temperature =
                 lane_price * self.temperature * (COLD / self.temperature).powf(progress);
-            let prices = self.prices * (WORTH_OF_SLACK * (1.0 - 0.7 * progress));
-            let score = |it: Outcome| it.reward - it.used.at(prices);
+            let worth = WORTH_OF_SLACK * (1.0 - 0.7 * progress);
+            let score = |it: Outcome| it.reward - worth * price(it);
             let mut present = score(schedule.outcome());
             for _ in 0..MOVES_IN_A_BATCH {
                 schedule.discard();

@@ -22,6 +22,8 @@ pub struct Prices {
     pub cost: Cost,
     /// With the drives to the stations.
     pub load: f64,
+    /// Of the time at which the last robot is home.
+    pub end: f64,
 }
 
 /// A number that follows its subgradients.
@@ -89,7 +91,7 @@ impl<'a> Bound<'a> {
             prices,
             share_of_service: 1.0,
             lowest: vec![
-                (instance.total_reward(), Prices { cost: prices, load: 0.0 });
+                (instance.total_reward(), Prices { cost: prices, ..Prices::default() });
                 further + 1
             ],
             followed: further / 2,
@@ -154,7 +156,7 @@ impl<'a> Bound<'a> {
             let error = RELATIVE_ERROR * (offset.abs() + solution.profit.abs());
             let bound = solution.profit + offset + error;
             if bound < self.lowest[further].0 {
-                self.lowest[further] = (bound, Prices { cost: prices, load });
+                self.lowest[further] = (bound, Prices { cost: prices, load, end: 0.0 });
             }
         }
         self.iterations += 1;

@@ -23,7 +23,7 @@ impl Terms {
     pub fn strict(prices: Cost) -> Self {
         const FORBIDDEN: f64 = 1e100;
         let cost = Cost { energy: FORBIDDEN, time: FORBIDDEN };
-        Self { prices, penalties: Prices { cost, load: FORBIDDEN } }
+        Self { prices, penalties: Prices { cost, load: FORBIDDEN, end: 0.0 } }
     }
 }
 

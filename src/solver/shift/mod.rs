@@ -61,6 +61,8 @@ const BETWEEN_LOOKS: Duration = Duration::from_millis(1);
 /// No limit's price is below this share of the mean reward for it, so that even with room to spare
 /// the day ends early.
 const LEAST_PRICE: f64 = 0.02;
+/// With room to spare, the robots share the work: the last one's time counts as that of so many.
+const MOST_WEIGHT_OF_END: usize = 8;
 
 /// For each robot and each of its sorties, the tasks in order.
 pub type Start = [Vec<Vec<usize>>];
@@ -158,11 +160,15 @@ pub fn solve(
 fn expectations(instance: &Instance, bound: &Bound, round_trips: &[Cost]) -> (usize, Prices) {
     let ((mut sorties, mut prices), full) = (bound.best(), instance.full_cost());
     let least = LEAST_PRICE * instance.total_reward().max(1.0);
+    let is_ample = prices.cost == Cost::ZERO;
     prices.cost.energy = prices.cost.energy.max(0.1 * least / full.energy.max(1e-9));
     prices.cost.time = prices.cost.time.max(least / full.time.max(1e-9));
     prices.load = prices
         .load
         .max(0.1 * least / instance.tasks.iter().map(|it| it.load).sum::<f64>().max(1e-9));
+    if is_ample {
+        prices.end = prices.cost.time * instance.robots.len().min(MOST_WEIGHT_OF_END) as f64;
+    }
     // Where charges cost no time, the bound does not mind taking too many.
     let commute = round_trips.iter().map(|it| it.energy).sum::<f64>() / round_trips.len() as f64;
     let range = (instance.largest_battery() - commute).max(instance.largest_battery() / 4.0);

@@ -62,7 +62,7 @@ impl<'a> RuinAndRecreate<'a> {
             energy: penalty(prices.cost.energy, full.energy),
             time: penalty(prices.cost.time, full.time),
         };
-        let penalties = Prices { cost, load: penalty(prices.load, load) };
+        let penalties = Prices { cost, load: penalty(prices.load, load), end: 0.0 };
         Self {
             day,
             cuts,
@@ -131,7 +131,7 @@ impl<'a> RuinAndRecreate<'a> {
 
     /// Each rises while its limit is broken, and falls while it is kept.
     fn adapt_penalties(&mut self) {
-        let ((excess, load), Prices { cost, load: of_load }) =
+        let ((excess, load), Prices { cost, load: of_load, .. }) =
             (self.day.excess(), &mut self.penalties);
         let limits = [
             (&mut cost.energy, excess.energy, self.prices.cost.energy),

@@ -12,8 +12,9 @@ pub type Sorties = Vec<Vec<Vec<Item>>>;
 #[derive(Clone, Copy, Default)]
 pub struct Outcome {
     pub reward: f64,
-    /// The time is the mean of all robots' and of the latest one's, so that they share the work.
     pub used: Cost,
+    /// When the last robot is home.
+    pub end: f64,
 }
 
 struct Sortie {
@@ -249,7 +250,8 @@ impl<'a> Schedule<'a> {
         value.sums.cap(Part::Time, instance.shift - value.cost.time);
         let work =
             Cost { energy: value.sums.total(Part::Energy), time: value.sums.total(Part::Time) };
-        let outcome = Outcome { reward: value.sums.total(Part::Reward), used: value.cost + work };
+        let (reward, used) = (value.sums.total(Part::Reward), value.cost + work);
+        let outcome = Outcome { reward, used, end: used.time };
         fits(value.cost.time, instance.shift).then_some(outcome)
     }
 
@@ -302,11 +304,9 @@ fn tidy(items: &mut Vec<Item>) {
 }
 
 fn sum(outcomes: &[Outcome]) -> Outcome {
-    let (mut sum, mut latest) = (Outcome::default(), 0.0_f64);
-    for outcome in outcomes {
-        (sum.reward, sum.used) = (sum.reward + outcome.reward, sum.used + outcome.used);
-        latest = latest.max(outcome.used.time);
-    }
-    sum.used.time = f64::midpoint(sum.used.time, latest * outcomes.len() as f64);
-    sum
+    outcomes.iter().fold(Outcome::default(), |sum, it| Outcome {
+        reward: sum.reward + it.reward,
+        used: sum.used + it.used,
+        end: sum.end.max(it.end),
+    })
 }

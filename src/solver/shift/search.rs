@@ -178,7 +178,7 @@ impl Search<'_> {
         }
         let evaluator = Evaluator::new(distances, self.cuts);
         if distances.instance.robots.len() > 1 {
-            let (prices, moves, robots) = (self.prices.cost, effort.moves / 10.0, [robot]);
+            let (prices, moves, robots) = (self.prices, effort.moves / 10.0, [robot]);
             let annealing = Annealing { prices, temperature: WARM, moves, sorties: &[1] };
             let schedule = Schedule::new(&evaluator, &robots, &vec![sorties.clone()]);
             *sorties = annealing.run(schedule, pace.part(0.0, 0.3), rng).1.remove(0);
@@ -195,9 +195,9 @@ impl Search<'_> {
             (&self.distances.instance.robots, Evaluator::new(self.distances, self.cuts));
         let Effort { runs, moves, .. } = *effort;
         let run = |run: usize| {
-            let change = [0, 1, 0, 0, -1][(2 * run + self.seed as usize) % 5];
-            let total =
-                self.sorties.saturating_add_signed(change * robots.len().div_ceil(2) as isize);
+            let (count, usual) = (robots.len(), self.sorties);
+            let (more, fewer) = ((usual / count + 1) * count, (usual - 1) / count * count);
+            let total = [usual, more, usual, usual, fewer][(2 * run + self.seed as usize) % 5];
             let expected = |(index, robot): (usize, &Robot)| {
                 ((total + index) / robots.len()).clamp(1, robot.most_sorties)
             };
@@ -211,7 +211,7 @@ impl Search<'_> {
             }
             let temperature = if given.is_some() { WARM } else { HOT };
             let annealing = Annealing {
-                prices: self.prices.cost,
+                prices: self.prices,
                 temperature,
                 moves: moves / runs as f64,
                 sorties: &expected,

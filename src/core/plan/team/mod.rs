@@ -17,21 +17,26 @@ use std::cell::LazyCell;
 
 use days::Limits;
 use oasp_solver::TeamError;
-use one_limit::{Found, SHARE_FOR_FIRST_PLAN};
+use one_limit::Found;
 
 use super::error::SolveError;
 use super::plan::{Plan, Warning};
 use super::problem::Problem;
 use super::search::Search;
-use super::solvers::shift::PricedShift;
+use super::solvers::shift::{Days, PricedShift};
 use super::timer::Timer;
 use crate::network::Element;
 use crate::site::Station;
 use crate::units::{Cost, Seconds};
 
+/// Of the time, for the first plan.
+const SHARE_BEFORE_SHIFT_SOLVER: f64 = 0.35;
+const SHARE_BEFORE_REPLANNING: f64 = 0.75;
 /// Of the time that the first plan leaves, where single tours can then be planned again.
 const SHARE_FOR_SHIFT_SOLVER: f64 = 0.85;
 
+/// A share of the stops.
+const SPARSE: f64 = 0.5;
 /// A budget in minutes that no day reaches.
 const AMPLE: f64 = 1e9;
 
@@ -74,34 +79,50 @@ pub(super) fn plan(
 /// Turns are not counted.
 fn on_lanes(limits: &Limits, search: &Search, timer: &Timer) -> Result<Found, SolveError> {
     let (job, problem) = (search.job, limits.problem);
-    let priced = LazyCell::new(|| {
-        PricedShift::new(job, limits.robots(), limits.shift, |_| true)
-            .map(PricedShift::with_few_charges)
-    });
-    let is_alone = one_limit::is_enough(limits, search) || priced.is_err();
-    let first = one_limit::plan(
-        limits,
-        search,
-        &timer.share(if is_alone { 1.0 } else { SHARE_FOR_FIRST_PLAN }),
-    )?;
+    let is_enough = one_limit::is_enough(limits, search);
+    let share = match (is_enough, gains_from_shift_solver(problem)) {
+        (true, _) => 1.0,
+        (false, true) => SHARE_BEFORE_SHIFT_SOLVER,
+        (false, false) => SHARE_BEFORE_REPLANNING,
+    };
+    let first = one_limit::plan(limits, search, &timer.share(share))?;
     let fitting = first.clone().filter(|first| limits.allow(&first.days));
     let is_proven =
-        |it: &Found| limits.worth(&it.days).1 >= it.upper_bound && limits.budgets.len() == 1;
-    if let Some(first) = fitting.clone().filter(|it| is_alone || is_proven(it)) {
+        |it: &Found| limits.budgets.len() == 1 && limits.worth(&it.days).1 >= it.upper_bound;
+    if let Some(first) = fitting.clone().filter(|it| is_enough || is_proven(it)) {
         return Ok(first);
     }
+
     let may_replan = fitting.is_some() && !problem.is_day_of_work();
-    let (days, upper_bound) = priced.as_ref().map_err(Clone::clone)?.best(
-        first.as_ref().map(|first| &first.days),
-        &timer.share(if may_replan { SHARE_FOR_SHIFT_SOLVER } else { 1.0 }),
-    );
-    let upper_bound = first.map_or(upper_bound, |first| first.upper_bound.min(upper_bound));
-    let mut days = limits.best_of(fitting.map(|first| first.days), days);
+    let (mut best, mut upper_bound) =
+        (fitting.map(|it| it.days), first.as_ref().map_or(u64::MAX, |it| it.upper_bound));
+    let is_sound = |days: &Days| {
+        days.iter().all(|day| !day.is_empty()) && limits.worth(days).0 == job.required_tasks()
+    };
+    if gains_from_shift_solver(problem) || !best.as_ref().is_some_and(is_sound) {
+        match PricedShift::new(job, limits.robots(), limits.shift, |_| true) {
+            Ok(priced) => {
+                let timer = timer.share(if may_replan { SHARE_FOR_SHIFT_SOLVER } else { 1.0 });
+                let start = first.as_ref().map(|first| &first.days);
+                let (days, bound) = priced.with_few_charges().best(start, &timer);
+                (best, upper_bound) = (Some(limits.best_of(best, days)), upper_bound.min(bound));
+            }
+            Err(error) if best.is_none() => return Err(error),
+            Err(_) => {}
+        }
+    }
+    let mut days = best.unwrap_or_default();
     if may_replan {
-        let replanned = one_limit::improve(limits, &days, upper_bound, timer)?;
-        days = limits.best_of(Some(replanned), days);
+        days = limits.best_of(Some(one_limit::improve(limits, &days, upper_bound, timer)?), days);
     }
     Ok(Found { days, upper_bound, least_charges: None })
+}
+
+/// Where only the driving counts and most stops have a task, single tours do as well in less time.
+fn gains_from_shift_solver(problem: &Problem) -> bool {
+    let job = problem.job();
+    let is_sparse = || (job.tasks.rewarded_stops() as f64) < SPARSE * job.site.stop_count() as f64;
+    problem.is_day_of_work() || job.prices_work() || is_sparse()
 }
 
 /// It is the shift, if they fit without one.

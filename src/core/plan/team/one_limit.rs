@@ -19,7 +19,6 @@ use crate::plan::timer::Timer;
 use crate::site::{LoadKind, Site};
 use crate::units::Cost;
 
-pub(super) const SHARE_FOR_FIRST_PLAN: f64 = 0.35;
 const SHARE_FOR_BOUND: f64 = 0.25;
 /// Robots that serve everything share it out to within one part in two to this power.
 const BISECTIONS: usize = 7;
