@@ -26,9 +26,7 @@ METHOD = (
     "Our search uses two threads, and each peer one. `wall s`, `CPU s` and `peak MiB` are of the "
     "whole command. `gap %` is how far the reward is below our bound. A column such as `/ PyVRP` "
     "is our reward over the peer's. A budget in percent is a share of driving past every stop and "
-    "serving every task. The benchmark checks each plan against its own model of the site. "
-    "`checked` says `second run` if the visits came from a separate run with `--format tasks`, "
-    "and `NO` if the command does not list its visits to stations."
+    "serving every task. The benchmark checks each plan against its own model of the site."
 )
 
 
@@ -82,7 +80,7 @@ def main() -> None:
             try:
                 rows.append({"case": case, **measure()})
             except FaultError as fault:
-                rows.append({"case": case, "checked": "FAULT"})
+                rows.append({"case": case, "fault": "yes"})
                 faults.append(f"{name}: {case}: {fault}")
             print(f"{name}: {case}: {time.perf_counter() - started:.1f} s", file=sys.stderr)
             # After each case, so that a run that is interrupted leaves what it has measured.

@@ -1,6 +1,5 @@
 """Runs the `oasp` command, as a user does."""
 
-import csv
 import json
 import subprocess
 import sys
@@ -52,25 +51,21 @@ class Run:
 
 
 def plan(oasp: Path, request: Request, limit_s: float) -> Run:
-    *lines, usage = _output(oasp, request, limit_s, "json")
+    *lines, usage = _output(oasp, request, limit_s)
     wall_s, peak_kib, cpu_s = usage.split()
     run = Run(json.loads("".join(lines)), float(wall_s), float(cpu_s), int(peak_kib))
     run.hold_bound_against("the plan", run.reward)
     return run
 
 
-def task_list(oasp: Path, request: Request, limit_s: float) -> list[dict[str, str]]:
-    return list(csv.DictReader(_output(oasp, request, limit_s, "tasks")[:-1]))
-
-
-def _output(oasp: Path, request: Request, limit_s: float, form: str) -> list[str]:
+def _output(oasp: Path, request: Request, limit_s: float) -> list[str]:
     """The last line is the launcher's. The files of a run that fails are kept."""
     folder = Path(tempfile.mkdtemp(prefix="oasp-bench-"))
     table, field = folder / "tasks.csv", folder / "field.yaml"
     table.write_text(request.table())
     field.write_text(request.field_file())
     command = [str(oasp), "plan", str(table), "--field", str(field), *request.options]
-    command += ["--time-limit", str(limit_s), "--format", form]
+    command += ["--time-limit", str(limit_s), "--format", "json"]
     launched = [sys.executable, "-I", "-S", "-c", LAUNCHER, *command]
     done = subprocess.run(launched, capture_output=True, text=True, check=False)
     if done.returncode:

@@ -113,10 +113,8 @@ def solve(oasp: Path, job: Job, limit_s: float) -> tuple[command.Run, Figures]:
     """Plans with the command, and checks the plan."""
     request = job.request()
     run = command.plan(oasp, request, limit_s)
-    tours, checked = tours_of(oasp, request, limit_s, run)
-    figures = run.figures() | {"checked": checked}
-    if tours is not None:
-        job.check(tours)
-        if job.robots > 1:
-            figures["idle robots"] = job.robots - len(tours)
+    tours, figures = tours_of(request, run), run.figures()
+    job.check(tours)
+    if job.robots > 1:
+        figures["idle robots"] = job.robots - len(tours)
     return run, figures

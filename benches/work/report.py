@@ -56,7 +56,7 @@ def print_part(name: str, part: Part, rows: list[Figures]) -> None:
         values = [value for row in rows if not isinstance(value := row.get(column, ""), str)]
         if values and (column.startswith("/") or column in COSTS):
             print(f"- {_summary(column, values)}")
-    checked = sum(row.get("checked", "NO") not in ("NO", "FAULT") for row in rows)
+    checked = sum("fault" not in row for row in rows)
     print(f"- {checked} of {len(rows)} cases passed the check.\n", flush=True)
 
 

@@ -75,10 +75,8 @@ def solve(oasp: Path, instance: Instance, limit_s: float) -> tuple[command.Run, 
     """Plans with the command, and checks the plan."""
     request = request_of(instance)
     run = command.plan(oasp, request, limit_s)
-    tours, checked = tours_of(oasp, request, limit_s, run)
-    if tours is not None:
-        _check(instance, request, tours)
-    return run, run.figures() | {"checked": checked}
+    _check(instance, request, tours_of(request, run))
+    return run, run.figures()
 
 
 def _check(instance: Instance, request: Request, tours: list[Tour]) -> None:
