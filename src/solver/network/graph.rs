@@ -120,7 +120,7 @@ impl LaneGraph {
             for (lane, index) in self.lanes.iter().zip(0..) {
                 tasks.extend(lane.tasks.iter().map(ratio).zip(0..).map(|it| (it.0, [index, it.1])));
             }
-            tasks.sort_by(|a, b| b.0.cmp(&a.0));
+            tasks.sort_by_key(|task| std::cmp::Reverse(task.0));
             tasks.into_iter().map(|(_, task)| task).collect()
         })
     }

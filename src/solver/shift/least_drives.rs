@@ -4,6 +4,7 @@
 use std::cell::OnceCell;
 
 use super::distances::Distances;
+use super::instance::Cost;
 use super::links::Spot;
 
 /// With more tasks, the table would not stay in a processor's cache.
@@ -24,7 +25,7 @@ impl LeastDrives {
         let lanes = &distances.instance.lanes;
         let spots = |task: usize| {
             let turns_freely =
-                lanes[distances.instance.tasks[task].lane].turn == Some(Default::default());
+                lanes[distances.instance.tasks[task].lane].turn == Some(Cost::default());
             (0..if turns_freely { 1 } else { 2 }).map(move |behind| Spot::Task(task, behind))
         };
         let least = |from: usize, to: usize| {

@@ -148,7 +148,7 @@ impl<'a> RuinAndRecreate<'a> {
     fn finish(&mut self) {
         let tasks = &self.day.distances.instance.tasks;
         let required = self.tasks.partition_point(|&task| tasks[task as usize].is_required);
-        self.day.tidy_breaks(&Vec::from_iter(self.day.breaks()));
+        self.day.tidy_breaks(&self.day.breaks().collect::<Vec<_>>());
         self.day.complete(&self.tasks[..required]);
         for terms in [1.0, 0.5].map(|share| Terms::strict(self.prices.cost * share)) {
             for task in self.tasks.iter().map(|&task| task as usize) {
@@ -156,7 +156,7 @@ impl<'a> RuinAndRecreate<'a> {
             }
         }
         self.day.complete(&self.tasks);
-        self.day.tidy_breaks(&Vec::from_iter(self.day.breaks()));
+        self.day.tidy_breaks(&self.day.breaks().collect::<Vec<_>>());
         self.day.commit();
     }
 

@@ -191,7 +191,8 @@ fn shared_evenly(
     timer: &Timer,
 ) -> TeamSolution {
     let costs = |solution: &TeamSolution| {
-        Vec::from_iter(solution.tours.iter().map(oasp_solver::graph::Tour::cost))
+        let costs = solution.tours.iter().map(oasp_solver::graph::Tour::cost);
+        costs.collect::<Vec<_>>()
     };
     let spent: u64 = costs(&best).iter().sum();
     // Where the budgets bind, the robots already end at about the same time.
