@@ -65,15 +65,20 @@ def test_one_launch_plans_the_published_example(start, node):
     assert (plan.cost, list(plan.depths)) == (16, expected["depths"])
 
 
-@pytest.mark.parametrize("field", ["vineyard.yaml", "warehouse.yaml"])
-def test_with_a_field_the_node_plans_what_the_command_plans(start, node, tmp_path, field):
+# The vineyard prices work. A node that does not halt serves all that it passes, as opt_sa does.
+@pytest.mark.parametrize(
+    ("field", "algorithm"), [("vineyard.yaml", "opt_sa"), ("warehouse.yaml", "optimal")]
+)
+def test_with_a_field_the_node_plans_what_the_command_plans(
+    start, node, tmp_path, field, algorithm
+):
     field, table = str(EXAMPLES / field), tmp_path / "my rewards.csv"
     names = ["V1", "V4", "V6"] if "vineyard" in field else ["E1", "W1", "W4"]
     stops = [(name, stop) for name in names for stop in range(1, 11)]
     lines = [f"{name},{stop},{100 - index * 37 % 101}" for index, (name, stop) in enumerate(stops)]
     table.write_text("\n".join(["row,the bay,reward", *lines]))
     command = ["plan", table, "--field", field, "--stop-column=the bay", "--budget=15%"]
-    expected = json.loads(oasp(*command, "--format=json"))
+    expected = json.loads(oasp(*command, f"--algorithm={algorithm}", "--format=json"))
 
     given = {"field_file": field, "options": "--stop-column 'the bay'", "budget": "15%"}
     plan = launched_plan(start, node, rewards=str(table), **given)
