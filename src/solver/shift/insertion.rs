@@ -128,8 +128,9 @@ impl Day<'_> {
     }
 
     /// Serves all that it can of these tasks, with new trips and sorties where need be. It commits.
-    pub fn complete(&mut self, tasks: &[u32]) {
-        let mut failures = 0;
+    /// `gives_up` hears how many have found no place.
+    pub fn complete(&mut self, tasks: &[u32], gives_up: impl Fn(usize) -> bool) {
+        let (mut failures, mut misses) = (0, 0);
         for &task in tasks {
             self.offer(task as usize, Terms::strict(self.distances.weights), f64::INFINITY);
             self.commit();
@@ -141,6 +142,10 @@ impl Day<'_> {
                 failures = self
                     .serve_apart(task)
                     .map_or(failures, |fits| if fits { 0 } else { failures + 1 });
+            }
+            misses += usize::from(!self.node(task as usize).is_used);
+            if gives_up(misses) {
+                break;
             }
         }
     }

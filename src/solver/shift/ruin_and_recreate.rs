@@ -27,6 +27,8 @@ const LENIENCIES: [f64; 4] = [1.0, 1.0, 1.5, 3.0];
 /// The penalties are steered so that each limit is kept after this share of the batches.
 const SHARE_WITHIN_LIMIT: f64 = 0.35;
 const PENALTY_STEP: f64 = 0.1;
+/// Once all time is up, a pass over the tasks ends when so many have found no place.
+const MOST_MISSES_WHEN_LATE: usize = 1000;
 
 pub struct RuinAndRecreate<'a> {
     day: Day<'a>,
@@ -77,7 +79,7 @@ impl<'a> RuinAndRecreate<'a> {
 
     /// The best day that it meets in so many steps.
     pub fn run(mut self, steps: f64, mut pace: Pace) -> Day<'a> {
-        self.finish();
+        self.finish(&pace);
         let instance = self.day.distances.instance;
         let mean_reward = instance.total_reward() / instance.tasks.len() as f64;
         let mean_price =
@@ -111,7 +113,7 @@ impl<'a> RuinAndRecreate<'a> {
         }
         self.day = Day::new(self.day.distances, self.day.robot, &best.1);
         self.day.shed(|task| instance.tasks[task].reward);
-        self.finish();
+        self.finish(&pace);
         self.day
     }
 
@@ -145,17 +147,24 @@ impl<'a> RuinAndRecreate<'a> {
     }
 
     /// Serves all that still fits, first what pays.
-    fn finish(&mut self) {
+    fn finish(&mut self, pace: &Pace) {
+        let all_time = pace.shared().until(1.0);
+        let gives_up = |misses: usize| misses >= MOST_MISSES_WHEN_LATE && all_time.has_ended();
         let tasks = &self.day.distances.instance.tasks;
         let required = self.tasks.partition_point(|&task| tasks[task as usize].is_required);
         self.day.tidy_breaks(&self.day.breaks().collect::<Vec<_>>());
-        self.day.complete(&self.tasks[..required]);
+        self.day.complete(&self.tasks[..required], |_| false);
         for terms in [1.0, 0.5].map(|share| Terms::strict(self.prices.cost * share)) {
+            let mut misses = 0;
             for task in self.tasks.iter().map(|&task| task as usize) {
                 self.day.offer(task, terms, tasks[task].reward);
+                misses += usize::from(!self.day.node(task).is_used);
+                if gives_up(misses) {
+                    break;
+                }
             }
         }
-        self.day.complete(&self.tasks);
+        self.day.complete(&self.tasks, gives_up);
         self.day.tidy_breaks(&self.day.breaks().collect::<Vec<_>>());
         self.day.commit();
     }
