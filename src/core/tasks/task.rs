@@ -38,6 +38,11 @@ impl Task {
         Self { stop, reward, entry: None }
     }
 
+    /// What tells it from every other task, whatever its reward.
+    pub fn key(&self) -> (StopId, Option<u32>) {
+        (self.stop, self.entry)
+    }
+
     pub fn is_required(&self, network: &Network) -> bool {
         network.rows()[self.stop.row].must_visit.binary_search(&self.stop.number).is_ok()
     }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use nalgebra::Vector2;
 use oasp_core::network::{RowId, StopId, Usage};
-use oasp_core::tasks::Side;
+use oasp_core::tasks::{Side, Task};
 use oasp_core::units::Cost;
 use svg::Node;
 use svg::node::element::Group;
@@ -45,7 +45,7 @@ impl Served {
             }
             return Self::Shades(earned);
         }
-        let served: BTreeSet<_> = served.iter().map(|task| (task.stop, task.entry)).collect();
+        let served: BTreeSet<_> = served.iter().map(Task::key).collect();
         let mut dots = Vec::new();
         for stop in site.network.stops() {
             let entries = tasks.entries_at(stop);

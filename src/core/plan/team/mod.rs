@@ -86,10 +86,10 @@ fn on_lanes(limits: &Limits, search: &Search, timer: &Timer) -> Result<Found, So
         (false, false) => SHARE_BEFORE_REPLANNING,
     };
     let first = one_limit::plan(limits, search, &timer.share(share))?;
-    let fitting = first.clone().filter(|first| limits.allow(&first.days));
+    let mut fitting = first.as_ref().filter(|first| limits.allow(&first.days)).cloned();
     let is_proven =
         |it: &Found| limits.budgets.len() == 1 && limits.worth(&it.days).1 >= it.upper_bound;
-    if let Some(first) = fitting.clone().filter(|it| is_enough || is_proven(it)) {
+    if let Some(first) = fitting.take_if(|it| is_enough || is_proven(it)) {
         return Ok(first);
     }
 

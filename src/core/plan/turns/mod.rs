@@ -17,6 +17,7 @@ use super::search::Search;
 use super::solvers::lanes::tasks_passed;
 use super::timer::Timer;
 use crate::network::{Network, Place, Router, Situation, Stretch, Usage};
+use crate::tasks::Task;
 use crate::units::{Cost, Seconds};
 use crate::walk::{Leg, Refill, Walk};
 
@@ -119,9 +120,8 @@ pub(super) fn in_better_order(job: Job, router: &Router, route: Route, timer: &T
             let way = reordered(router, leg.start, leg.stretches, goal, &|| timer.is_up())?;
             let from_start = Situation { robot: leg.start, ..job.situation.clone() };
             let passed = job.itemised(tasks_passed(Job { situation: &from_start, ..job }, &way));
-            let own: FxHashSet<_> = leg.tasks.iter().map(|it| (it.stop, it.entry)).collect();
-            let tasks: Vec<_> =
-                passed.into_iter().filter(|it| own.contains(&(it.stop, it.entry))).collect();
+            let own: FxHashSet<_> = leg.tasks.iter().map(Task::key).collect();
+            let tasks: Vec<_> = passed.into_iter().filter(|it| own.contains(&it.key())).collect();
             // Stops that lie on a crossing may be passed by one order and not by another.
             (tasks.len() == own.len() && !way.is_empty()).then_some((way, tasks))
         };

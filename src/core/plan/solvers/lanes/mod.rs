@@ -13,7 +13,6 @@ use crate::network::StopSet;
 use crate::plan::error::SolveError;
 use crate::plan::job::{Job, Route};
 use crate::plan::timer::Timer;
-use crate::tasks::Task;
 use crate::units::Cost;
 
 pub struct PricedLanes<'a> {
@@ -95,12 +94,11 @@ impl<'a> PricedLanes<'a> {
         let way = moves::stretches(self.job, start, tour);
         let mut tasks = tasks_passed(self.job, &way);
         if self.job.chooses_tasks() {
-            let key = |task: &Task| (task.stop, task.entry);
             let task =
-                |&[lane, stop]: &[u32; 2]| key(&start.sources[lane as usize].tasks[stop as usize]);
+                |&[lane, stop]: &[u32; 2]| start.sources[lane as usize].tasks[stop as usize].key();
             let served: FxHashSet<_> = tour.served.iter().map(task).collect();
             tasks = self.job.itemised(tasks);
-            tasks.retain(|task| start.required.contains(task.stop) || served.contains(&key(task)));
+            tasks.retain(|task| start.required.contains(task.stop) || served.contains(&task.key()));
         }
         self.job.route(way, tasks)
     }

@@ -6,9 +6,10 @@ use oasp_solver::shift::{self, Step};
 pub use pricing::PricedShift;
 use rustc_hash::FxHashMap;
 
-use crate::network::{Place, Stretch, join_stretches};
+use crate::network::{Place, join_stretches};
 use crate::plan::job::Route;
 use crate::plan::timer::Timer;
+use crate::tasks::Task;
 use crate::walk::Refill;
 
 /// For each robot, its tours in driving order. A robot that stays at the dock may have none.
@@ -46,11 +47,10 @@ impl PricedShift<'_> {
     }
 
     fn indices(&self, days: &Days) -> Vec<Vec<Vec<usize>>> {
-        let indices: FxHashMap<_, _> =
-            self.tasks.iter().map(|it| (it.stop, it.entry)).zip(0..).collect();
+        let indices: FxHashMap<_, _> = self.tasks.iter().map(Task::key).zip(0..).collect();
         let tour = |route: &Route| {
             let tasks = self.job.itemised(route.tasks.clone());
-            tasks.iter().filter_map(|it| indices.get(&(it.stop, it.entry)).copied()).collect()
+            tasks.iter().filter_map(|it| indices.get(&it.key()).copied()).collect()
         };
         days.iter().map(|day| day.iter().map(tour).collect()).collect()
     }
@@ -59,35 +59,35 @@ impl PricedShift<'_> {
         let end_of =
             |lane: usize, end: usize| [self.lanes[lane].start(), self.lanes[lane].end()][end];
         let (mut way, mut tasks, mut refills) = (Vec::new(), Vec::new(), Vec::new());
+        let mut at = Place::DOCK;
         // A stretch does not go on past a station.
-        let (mut at, mut since_station): (_, Vec<Stretch>) = (Place::DOCK, Vec::new());
-        for &step in steps {
-            let to = match step {
-                Step::Enter { lane, end } => {
-                    at = end_of(lane, end);
-                    continue;
-                }
-                Step::Leave { lane, end } => end_of(lane, end),
-                Step::Serve(task) => {
-                    tasks.push(self.tasks[task]);
-                    self.job.network().place_of(self.tasks[task].stop)
-                }
-                Step::Refill(station) => {
-                    let is_new = tasks.len() > refills.last().map_or(0, |it: &Refill| it.tasks);
-                    // The station itself may lie on a stop.
-                    way.extend((since_station.is_empty() && is_new).then(|| at.to(at.along)));
-                    way.append(&mut since_station);
-                    let station = self.stations[station];
-                    refills.push(Refill { station, stretches: way.len(), tasks: tasks.len() });
-                    continue;
-                }
-                Step::Charge => continue,
-            };
-            join_stretches(&mut since_station, [std::mem::replace(&mut at, to).to(to.along)]);
+        for leg in steps.split_inclusive(|step| matches!(step, Step::Refill(_))) {
+            let (mut stretches, served_before) = (Vec::new(), tasks.len());
+            for &step in leg {
+                let to = match step {
+                    Step::Enter { lane, end } => {
+                        at = end_of(lane, end);
+                        continue;
+                    }
+                    Step::Leave { lane, end } => end_of(lane, end),
+                    Step::Serve(task) => {
+                        tasks.push(self.tasks[task]);
+                        self.job.network().place_of(self.tasks[task].stop)
+                    }
+                    Step::Refill(_) | Step::Charge => continue,
+                };
+                join_stretches(&mut stretches, [std::mem::replace(&mut at, to).to(to.along)]);
+            }
+            // A station or the dock may itself lie on a stop.
+            if stretches.is_empty() && tasks.len() > served_before {
+                stretches.push(at.to(at.along));
+            }
+            way.extend(stretches);
+            if let Some(&Step::Refill(station)) = leg.last() {
+                let station = self.stations[station];
+                refills.push(Refill { station, stretches: way.len(), tasks: tasks.len() });
+            }
         }
-        let is_new = tasks.len() > refills.last().map_or(0, |it| it.tasks);
-        way.extend((since_station.is_empty() && is_new).then(|| at.to(at.along)));
-        way.append(&mut since_station);
         self.job.route_with_refills(way, tasks, refills)
     }
 }
