@@ -1,5 +1,7 @@
 //! The queue from every callback and task to the mission's thread.
 
+use std::iter;
+
 use anyhow::{Context, Result};
 use oasp_mission::event::{Command, Event, Incident};
 use oasp_mission::parameters::Settings;
@@ -33,4 +35,48 @@ pub async fn ask<T>(inbox: Inbox, question: impl FnOnce(oneshot::Sender<T>) -> I
 /// Nobody listens once the node is shutting down, and that is no error.
 pub async fn tell(inbox: &Inbox, incident: Incident) {
     let _ = inbox.send(Input::Event(Event::Incident(incident))).await;
+}
+
+/// `first`, and the inputs that wait behind it now. Their ticks become one, which comes last: a
+/// thread that has fallen behind must not call a pose stale while a newer one waits.
+pub fn with_waiting(
+    first: Input,
+    inputs: &mut mpsc::Receiver<Input>,
+) -> impl Iterator<Item = Input> {
+    let count = inputs.len();
+    let mut all = iter::once(first).chain(iter::from_fn(|| inputs.try_recv().ok()).take(count));
+    let mut tick = None;
+    iter::from_fn(move || {
+        loop {
+            match all.next() {
+                Some(input @ Input::Event(Event::Tick)) => tick = Some(input),
+                other => return other.or_else(|| tick.take()),
+            }
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TICK: Input = Input::Event(Event::Tick);
+
+    fn name(input: Input) -> &'static str {
+        if let Input::Broken(name) = input { name } else { "tick" }
+    }
+
+    #[test]
+    fn ticks_wait_for_all_that_has_arrived_but_not_for_what_comes_later() {
+        let (inbox, mut inputs) = mpsc::channel(8);
+        for input in [Input::Broken("a"), TICK, Input::Broken("b")] {
+            assert!(inbox.try_send(input).is_ok());
+        }
+        let waiting = with_waiting(TICK, &mut inputs);
+        assert!(inbox.try_send(Input::Broken("later")).is_ok());
+        assert_eq!(waiting.map(name).collect::<Vec<_>>(), ["a", "b", "tick"]);
+
+        let later = with_waiting(inputs.try_recv().unwrap(), &mut inputs);
+        assert_eq!(later.map(name).collect::<Vec<_>>(), ["later"]);
+    }
 }

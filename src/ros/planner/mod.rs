@@ -112,9 +112,9 @@ fn run(mut node: Node, signalled: BoxFuture<'static, ()>) -> Result<()> {
     let waiting = if settings.drive { "; driving waits for the start service" } else { "" };
     log::info!("planning with {}{waiting}", settings.algorithm);
     let subscriptions = subscriptions::start(node, inbox.clone())?;
-    planner.record_configuration();
+    planner.record_configuration(planner.now());
     if let Some(saved) = saved {
-        planner.handle(Event::Incident(Incident::Restored(saved)));
+        planner.handle(Event::Incident(Incident::Restored(saved)), planner.now());
     }
     tokio::spawn(async move {
         signalled.await;
@@ -158,38 +158,47 @@ struct Planner {
 
 impl Planner {
     fn serve(&mut self, inputs: &mut mpsc::Receiver<Input>) -> Result<()> {
-        loop {
-            match inputs.blocking_recv() {
-                None | Some(Input::Event(Event::Incident(Incident::Shutdown))) => return Ok(()),
-                Some(Input::Broken(part)) => {
-                    bail!("internal error, please report it: {part} failed")
-                }
-                Some(Input::Event(event)) => self.handle(event),
-                Some(Input::Unreadable { topic, cause }) => self.reporter.refusal(topic, cause),
-                Some(Input::Configure(settings, caller)) => {
-                    drop(caller.send(self.configure(*settings)));
-                }
-                Some(Input::Call(command, caller)) => {
-                    self.callers.push_back(caller);
-                    self.handle(Event::Incident(Incident::Command(command)));
+        while let Some(first) = inputs.blocking_recv() {
+            // Read first, so that all that has arrived by this time is among the inputs.
+            let time = self.now();
+            for input in inbox::with_waiting(first, inputs) {
+                match input {
+                    Input::Event(Event::Incident(Incident::Shutdown)) => return Ok(()),
+                    Input::Broken(part) => bail!("internal error, please report it: {part} failed"),
+                    Input::Event(event) => self.handle(event, time),
+                    Input::Unreadable { topic, cause } => self.reporter.refusal(topic, cause),
+                    Input::Configure(settings, caller) => {
+                        drop(caller.send(self.configure(*settings, time)));
+                    }
+                    Input::Call(command, caller) => {
+                        self.callers.push_back(caller);
+                        self.handle(Event::Incident(Incident::Command(command)), time);
+                    }
                 }
             }
+            self.reporter.publish_if_due(&self.mission);
         }
+        Ok(())
     }
 
-    fn configure(&mut self, new: Settings) -> Result<()> {
+    fn now(&self) -> Seconds {
+        Seconds(self.clock.seconds())
+    }
+
+    fn configure(&mut self, new: Settings, time: Seconds) -> Result<()> {
         self.mission.check_change(&new)?;
         let (algorithm, old) =
             (new.algorithm, std::mem::replace(&mut self.configuration.settings, new));
         if algorithm != old.algorithm {
-            self.handle(Event::Incident(Incident::Algorithm(algorithm.name().to_owned())));
+            self.handle(Event::Incident(Incident::Algorithm(algorithm.name().to_owned())), time);
         }
-        self.record_configuration();
+        self.record_configuration(time);
         Ok(())
     }
 
-    fn record_configuration(&mut self) {
-        self.handle(Event::Incident(Incident::Configured(Box::new(self.configuration.clone()))));
+    fn record_configuration(&mut self, time: Seconds) {
+        let configuration = Box::new(self.configuration.clone());
+        self.handle(Event::Incident(Incident::Configured(configuration)), time);
     }
 
     fn may_be_moving(&self) -> bool {
@@ -198,14 +207,14 @@ impl Planner {
     }
 
     fn wind_down(&mut self, inputs: &mut mpsc::Receiver<Input>) {
-        self.handle(Event::Incident(Incident::Shutdown));
+        self.handle(Event::Incident(Incident::Shutdown), self.now());
         let began = Instant::now();
         while self.may_be_moving() && began.elapsed() < SHUTDOWN_GRACE {
             match inputs.try_recv() {
                 Ok(Input::Event(
                     event @ (Event::Incident(Incident::Goal { .. }) | Event::Saved),
                 )) => {
-                    self.handle(event);
+                    self.handle(event, self.now());
                 }
                 Ok(_) => {}
                 Err(_) => std::thread::sleep(Duration::from_millis(5)),
@@ -227,8 +236,7 @@ impl Planner {
     }
 
     /// Gives the mission an event and carries out its effects.
-    fn handle(&mut self, event: Event) {
-        let time = Seconds(self.clock.seconds());
+    fn handle(&mut self, event: Event, time: Seconds) {
         match &event {
             // A record names no leg, so replay would take late news for that of the next one.
             Event::Incident(Incident::Goal { leg, .. }) if *leg != self.mission.leg_under_way() => {
@@ -276,6 +284,6 @@ impl Planner {
                 Effect::SetStateFileAside => self.saver.send(saver::Order::SetAside),
             }
         }
-        self.reporter.update(&self.mission);
+        self.reporter.publish_if_changed(&self.mission);
     }
 }

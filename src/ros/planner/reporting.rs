@@ -113,8 +113,7 @@ impl Reporter {
         }
     }
 
-    /// Publishes status and diagnostics when they change or are due.
-    pub fn update(&mut self, mission: &Mission) {
+    pub fn publish_if_changed(&mut self, mission: &Mission) {
         let notices = mission
             .notices()
             .into_iter()
@@ -122,16 +121,30 @@ impl Reporter {
         let of_set_up =
             self.warnings.iter().map(|warning| (Level::Warn, "set_up", warning.clone()));
         let current = (mission.mode().name(), notices.chain(of_set_up).collect());
-        let changed = current != self.reported;
-        self.reported = current;
-        if changed || self.status_at.elapsed() >= STATUS_PERIOD {
-            self.status_at.restart();
-            publish(&self.status, &self.status_message(mission));
+        if current != self.reported {
+            self.reported = current;
+            self.publish_status(mission);
+            self.publish_diagnostics();
         }
-        if changed || self.diagnostics_at.elapsed() >= DIAGNOSTICS_PERIOD {
-            self.diagnostics_at.restart();
-            publish(&self.diagnostics, &self.diagnostics_message());
+    }
+
+    pub fn publish_if_due(&mut self, mission: &Mission) {
+        if self.status_at.elapsed() >= STATUS_PERIOD {
+            self.publish_status(mission);
         }
+        if self.diagnostics_at.elapsed() >= DIAGNOSTICS_PERIOD {
+            self.publish_diagnostics();
+        }
+    }
+
+    fn publish_status(&mut self, mission: &Mission) {
+        self.status_at.restart();
+        publish(&self.status, &self.status_message(mission));
+    }
+
+    fn publish_diagnostics(&mut self) {
+        self.diagnostics_at.restart();
+        publish(&self.diagnostics, &self.diagnostics_message());
     }
 
     fn status_message(&self, mission: &Mission) -> MissionStatus {
