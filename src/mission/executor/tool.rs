@@ -36,8 +36,8 @@ struct Job {
     since: Seconds,
     /// Whether this process has told the tool of the stage.
     is_told: bool,
-    /// An earlier process may have.
-    is_restored: bool,
+    /// The stage in the state file, of which an earlier process may have told it.
+    restored: Option<TaskStage>,
 }
 
 impl Tool {
@@ -71,7 +71,7 @@ impl Tool {
     }
 
     pub fn begin(&mut self, task: Task, now: Seconds) {
-        self.job = Some(Job::new(task, TaskStage::Working, now, false));
+        self.job = Some(Job::new(task, TaskStage::Working, now, None));
     }
 
     /// Work that was paused gets its whole time again.
@@ -93,8 +93,8 @@ impl Tool {
         self.job.take_if(|job| job.is_unannounced());
         let job = self.job.as_mut().filter(|job| job.stage == TaskStage::Working)?;
         let time = now - std::mem::replace(&mut job.since, now);
-        (job.stage, job.is_restored) = (TaskStage::Stowing { late }, !job.is_told);
-        job.is_told = false;
+        job.restored.take_if(|_| job.is_told);
+        (job.stage, job.is_told) = (TaskStage::Stowing { late }, false);
         Some((job.task, time))
     }
 
@@ -137,7 +137,7 @@ impl Tool {
             TaskStage::Working if may_work && (has_settled || self.standstill.stands(now)) => {
                 out.push(Effect::Announce(Halt::at(job.task, site)));
             }
-            TaskStage::Stowing { .. } if has_settled || !job.is_restored => {
+            TaskStage::Stowing { .. } if has_settled || job.restored.is_none() => {
                 out.push(Effect::Interrupt(Halt::at(job.task, site)));
             }
             TaskStage::Left { .. } => {}
@@ -151,7 +151,7 @@ impl Tool {
         let job = self.job.take_if(|job| !job.is_unannounced()).ok_or(Refusal::NoHalt)?;
         planner.out.withdraw(Subject::Tool);
         // A tool that has not been told to stow answers for its work.
-        let is_untold = !job.is_told && !job.is_restored;
+        let is_untold = !job.is_told && job.restored != Some(job.stage);
         Ok(match (job.stage, is_untold) {
             (TaskStage::Working, _) | (TaskStage::Stowing { .. }, true) => {
                 planner.progress.mark_served(job.task);
@@ -174,16 +174,16 @@ impl Tool {
     }
 
     pub fn restore(&mut self, saved: Option<TaskSnapshot>, now: Seconds) {
-        self.job = saved.map(|it| Job::new(it.task, it.stage, now, true));
+        self.job = saved.map(|it| Job::new(it.task, it.stage, now, Some(it.stage)));
     }
 }
 
 impl Job {
-    fn new(task: Task, stage: TaskStage, since: Seconds, is_restored: bool) -> Self {
-        Self { task, stage, since, is_told: false, is_restored }
+    fn new(task: Task, stage: TaskStage, since: Seconds, restored: Option<TaskStage>) -> Self {
+        Self { task, stage, since, is_told: false, restored }
     }
 
     fn is_unannounced(self) -> bool {
-        self.stage == TaskStage::Working && !self.is_told && !self.is_restored
+        self.stage == TaskStage::Working && !self.is_told && self.restored.is_none()
     }
 }

@@ -102,6 +102,25 @@ fn a_task_outlasts_a_kill_and_no_command_leaves_it_in_silence() {
 }
 
 #[test]
+fn after_a_restart_done_answers_for_the_work_until_the_tool_is_told_to_stow() {
+    for (wait_s, told, served) in [(0.0, 0, 1), (3.0, 1, 0)] {
+        let mut world = at_the_first_stop(30.0);
+        world.kill();
+        world.restart();
+        world.send(grid_for(FOUR_STOPS));
+        world.send(Event::Budget(Cost(50.0)));
+        world.step();
+        world.call(Command::GoHome).unwrap();
+        world.wait(wait_s);
+        world.call(Command::Done).unwrap();
+        assert_eq!(
+            (world.interruptions.len(), world.mission.status().stops_served),
+            (told, served)
+        );
+    }
+}
+
+#[test]
 fn a_stop_that_the_tool_may_have_served_is_left_out_until_reset() {
     let mut world = at_the_first_stop(30.0);
     world.wait(40.0);
