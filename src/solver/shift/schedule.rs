@@ -243,9 +243,8 @@ impl<'a> Schedule<'a> {
     fn outcome_of(&self, robot: usize, Total { mut value, sorties }: Total) -> Option<Outcome> {
         let instance = self.evaluator.distances.instance;
         let charges = sorties.max(self.least_sorties[robot]) - 1;
-        let at_dock = instance.stations.iter().filter(|it| it.joint == instance.dock);
-        let emptying = at_dock.map(|it| it.service.time).reduce(f64::min);
-        let emptying = emptying.filter(|_| instance.ends_empty && sorties > 0).unwrap_or(0.0);
+        let emptying = self.evaluator.emptying.filter(|_| sorties > 0);
+        let emptying = emptying.map_or(0.0, |station| instance.stations[station].service.time);
         value.cost.time += charges as f64 * instance.charge_time + emptying;
         value.sums.cap(Part::Time, instance.shift - value.cost.time);
         let work =

@@ -24,12 +24,8 @@ pub fn day_of<'a>(evaluator: &Evaluator<'a>, robot: Robot, sorties: &[Vec<Item>]
             }
         }
     }
-    let at_dock =
-        (0..instance.stations.len()).filter(|&it| instance.stations[it].joint == instance.dock);
-    let service = |station: &usize| instance.stations[*station].service.time;
-    let emptying = at_dock.min_by(|a, b| service(a).total_cmp(&service(b)));
-    if instance.ends_empty && matches!(visits.last(), Some(Visit::Task(..))) {
-        visits.extend(emptying.map(|station| Visit::Station(station as u32)));
+    if matches!(visits.last(), Some(Visit::Task(..))) {
+        visits.extend(evaluator.emptying.map(|station| Visit::Station(station as u32)));
     }
 
     // It drives past every task, and at first serves none.

@@ -34,6 +34,8 @@ pub struct Evaluator<'a> {
     /// Whether each sortie ends with a visit to a station. Without a station at the dock, that keeps
     /// sorties apart; [`Day`](super::day::Day) drops the visits that are not needed.
     ends_at_station: bool,
+    /// The quickest station at the dock, if the day must end with a visit to one.
+    pub emptying: Option<usize>,
     /// By a hash of where each begins and of its items.
     trips: RefCell<Vec<(u64, Value)>>,
 }
@@ -55,8 +57,12 @@ impl<'a> Evaluator<'a> {
         let must_refill =
             (instance.ends_empty && load > 0.0) || (recharges && load > instance.capacity);
         let can_refill = !instance.stations.is_empty() && !instance.has_station_at_dock();
+        let stations = instance.stations.iter().enumerate();
+        let at_dock = stations.filter(|(_, it)| instance.ends_empty && it.joint == instance.dock);
+        let quickest = at_dock.min_by(|a, b| a.1.service.time.total_cmp(&b.1.service.time));
+        let emptying = quickest.map(|(station, _)| station);
         let trips = RefCell::new(vec![Default::default(); 1 << TRIP_BITS]);
-        Self { distances, cuts, ends_at_station: must_refill && can_refill, trips }
+        Self { distances, cuts, ends_at_station: must_refill && can_refill, emptying, trips }
     }
 
     /// `None` if the driving alone takes more than the battery.
