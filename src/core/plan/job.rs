@@ -1,7 +1,7 @@
 //! The tasks that are left, as the solvers look them up, and the check on what they answer.
 
 use super::plan::Tour;
-use crate::network::{Network, RowId, Situation, StopId, Stretch, Usage};
+use crate::network::{Network, RowId, Situation, StopId, Stretch, Track, Usage};
 use crate::site::Site;
 use crate::tasks::{Task, Tasks};
 use crate::units::{Cost, Seconds};
@@ -30,6 +30,15 @@ pub struct Route {
 impl Route {
     pub fn is_idle(&self) -> bool {
         self.tasks.is_empty() && self.refills.is_empty()
+    }
+
+    /// Those that it drives in or serves, some more than once.
+    pub fn rows(&self) -> impl Iterator<Item = RowId> {
+        let driven = self.way.iter().filter_map(|stretch| match stretch.track {
+            Track::Row(row) if stretch.has_length() => Some(row),
+            _ => None,
+        });
+        driven.chain(self.tasks.iter().map(|task| task.stop.row))
     }
 }
 

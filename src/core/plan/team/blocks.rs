@@ -3,7 +3,7 @@
 //! The blocks first have equal rewards. A dynamic program then tries their borders a step to either
 //! side, and the step is halved whenever no border moves.
 
-use std::collections::HashMap;
+use std::ops::Range;
 
 use oasp_solver::Algorithm;
 
@@ -14,20 +14,31 @@ use crate::plan::job::{Job, Route};
 use crate::plan::search::Search;
 use crate::plan::solvers::Goal;
 use crate::plan::timer::Timer;
+use crate::units::Cost;
 
 /// With no more rows than this, every split is tried.
 const FEW_ROWS: usize = 16;
 const MOST_ROUNDS: usize = 12;
+/// Of the time that is left, once every robot has a route.
+const SHARE_FOR_A_BLOCK: f64 = 0.125;
 
 struct Blocks<'a> {
     team: &'a Team<'a>,
-    /// By the bits of a budget, and a block's first row and its end.
-    known: HashMap<(u64, usize, usize), Route>,
+    known: Vec<Known>,
+}
+
+/// The best route of a block is also that of any smaller block that has the rows which it enters.
+struct Known {
+    budget: Cost,
+    block: Range<usize>,
+    route: Route,
+    /// The first and the last.
+    entered: Option<(usize, usize)>,
 }
 
 pub(super) fn best(team: &Team, timer: &Timer) -> Result<Tours, SolveError> {
     let (rows, robots) = (team.job.site.rows().len(), team.budgets.len());
-    let mut blocks = Blocks { team, known: HashMap::new() };
+    let mut blocks = Blocks { team, known: Vec::new() };
     let mut borders = even_borders(team);
     let mut best = Tours::default();
     let mut step = (rows / robots / 2).max(1);
@@ -79,6 +90,12 @@ impl Blocks<'_> {
         let mut splits = vec![(Vec::new(), Tours::default())];
         for (robot, ends) in options.iter().enumerate() {
             let mut longer = Vec::new();
+            if !is_first {
+                // The widest block often answers for the others.
+                let first = splits.iter().map(|it| it.0.last().copied().unwrap_or(0)).min();
+                let (first, end) = (first.unwrap_or(0), ends.iter().copied().max().unwrap_or(0));
+                self.route(robot, first, end, &timer.share(SHARE_FOR_A_BLOCK))?;
+            }
             for &end in ends {
                 let mut best: Option<(Vec<usize>, Tours)> = None;
                 for (before, tours) in
@@ -87,7 +104,8 @@ impl Blocks<'_> {
                     if !is_first && timer.is_up() {
                         return Ok(None);
                     }
-                    let share = 1.0 / if is_first { options.len() - robot + 1 } else { 8 } as f64;
+                    let left = (options.len() - robot + 1) as f64;
+                    let share = if is_first { 1.0 / left } else { SHARE_FOR_A_BLOCK };
                     let route = self.route(
                         robot,
                         before.last().copied().unwrap_or(0),
@@ -114,9 +132,14 @@ impl Blocks<'_> {
         timer: &Timer,
     ) -> Result<Route, SolveError> {
         let (job, budget) = (self.team.job, self.team.budgets[robot]);
-        let key = (budget.0.to_bits(), first, end);
-        if let Some(route) = self.known.get(&key) {
-            return Ok(route.clone());
+        let is_best = |known: &&Known| {
+            known.budget == budget
+                && known.block.start <= first
+                && end <= known.block.end
+                && known.entered.is_none_or(|(low, high)| first <= low && high < end)
+        };
+        if let Some(known) = self.known.iter().find(is_best) {
+            return Ok(known.route.clone());
         }
         let mut situation = job.situation.clone();
         (0..first)
@@ -125,6 +148,9 @@ impl Blocks<'_> {
         let search = Search::new(Job { situation: &situation, ..job }, Goal::Reward)?;
         let route =
             Route::from(&search.plan(budget, Algorithm::Optimal, &timer.without_reports())?.tour);
-        Ok(self.known.entry(key).or_insert(route).clone())
+        let rows = || route.rows().map(|row| row.0);
+        let entered = rows().min().zip(rows().max());
+        self.known.push(Known { budget, block: first..end, route: route.clone(), entered });
+        Ok(route)
     }
 }

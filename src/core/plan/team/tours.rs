@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use oasp_solver::{MOST_TOURS, TeamError};
 
-use crate::network::{Situation, Track};
+use crate::network::Situation;
 use crate::plan::job::{Job, Route};
 use crate::plan::solvers::shift::Days;
 use crate::tasks::Task;
@@ -47,26 +47,26 @@ impl<'a> Team<'a> {
     }
 
     /// One more tour, unless it serves nothing. It may have been planned for other rewards.
-    pub fn with(&self, mut tours: Tours, member: usize, mut route: Route) -> Tours {
+    pub fn with(&self, tours: Tours, member: usize, mut route: Route) -> Tours {
         for task in route.tasks.iter_mut().filter(|task| task.entry.is_none()) {
             *task = self.job.task(task.stop);
         }
         route.tasks = self.job.itemised(route.tasks);
-        if !route.tasks.is_empty() {
-            tours.must_visits +=
-                route.tasks.iter().filter(|it| it.is_required(self.job.network())).count();
-            tours.reward += self.job.units_of(&route.tasks);
-            tours.routes.push((member, route.into()));
-        }
+        if route.tasks.is_empty() { tours } else { self.add(tours, (member, route.into())) }
+    }
+
+    fn add(&self, mut tours: Tours, (member, route): (usize, Rc<Route>)) -> Tours {
+        let required = route.tasks.iter().filter(|it| it.is_required(self.job.network()));
+        tours.must_visits += required.count();
+        tours.reward += self.job.units_of(&route.tasks);
+        tours.routes.push((member, route));
         tours
     }
 
     /// Those of the members that are `kept`.
     pub fn only(&self, tours: &Tours, kept: impl Fn(usize) -> bool) -> Tours {
         let routes = tours.routes.iter().filter(|(member, _)| kept(*member));
-        routes.fold(Tours::default(), |tours, (member, route)| {
-            self.with(tours, *member, Route::clone(route))
-        })
+        routes.cloned().fold(Tours::default(), |tours, route| self.add(tours, route))
     }
 
     pub fn tours(&self, days: Days) -> Tours {
@@ -98,11 +98,7 @@ impl<'a> Team<'a> {
                     situation.served.insert(task.stop);
                 }
             }
-            let driven = route.way.iter().filter_map(|stretch| match stretch.track {
-                Track::Row(row) if stretch.has_length() => Some(row),
-                _ => None,
-            });
-            for row in driven.chain(route.tasks.iter().map(|task| task.stop.row)) {
+            for row in route.rows() {
                 if !std::mem::replace(&mut is_closed[row.0], true) {
                     situation.closures.close_row(row);
                 }
