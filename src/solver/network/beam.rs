@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::frontier::{Action, Balances, MAX_SLOTS, Shape, State};
 use super::graph::{LaneGraph, Tour};
-use super::lane::{Choice, Weights};
+use super::lane::{Choice, Ends, Weights};
 use super::shapes::shapes;
 use super::sweep::Sweep;
 use crate::deadline::{Deadline, Expired};
@@ -125,7 +125,7 @@ impl<'a> Beam<'a> {
     }
 
     fn best_choices(&self, stage: &Stage, weights: Weights) -> Vec<Option<Choice>> {
-        let visits = self.graph.lanes[stage.lane].best_visits(weights);
+        let visits = self.graph.lanes[stage.lane].best_visits(Ends::BOTH, weights);
         stage.shape.actions.iter().map(|action| action.best_choice(&visits)).collect()
     }
 

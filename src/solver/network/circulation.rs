@@ -62,7 +62,7 @@ impl<'a> Circulation<'a> {
 
     pub fn reprice(&mut self, weights: Weights) {
         for (index, lane) in self.graph.lanes.iter().enumerate() {
-            let visits = lane.best_visits(weights);
+            let visits = lane.best_visits(Ends::BOTH, weights);
             let best = |ends| lane.best_visit_within(&visits, ends, weights);
             self.visits[index] =
                 Ends::ALL.map(|ends| best(ends).map(|depths| lane.value(Choice::Visit(depths))));

@@ -3,7 +3,7 @@
 use pathfinding::directed::dijkstra::{dijkstra, dijkstra_all};
 
 use super::graph::LaneGraph;
-use super::lane::{Choice, Lane, Weights};
+use super::lane::{Choice, Ends, Lane, Weights};
 
 /// The passes of the way home, with a loop from it past each required stop. The visits are left
 /// open. `None` if some required stop cannot be reached and left.
@@ -17,7 +17,7 @@ pub fn passes_for_required_stops(graph: &LaneGraph) -> Option<Vec<Choice>> {
         if flows.passes[index].is_some() {
             continue;
         }
-        let visits = lane.best_visits(Weights::COST_ONLY);
+        let visits = lane.best_visits(Ends::BOTH, Weights::COST_ONLY);
         match visits.iter().flatten().next().filter(|_| lane.pass_cost.is_none()) {
             Some(depths) => {
                 for end in (0..2).filter(|&end| depths[end] > 0) {

@@ -25,7 +25,7 @@ pub fn fill(graph: &LaneGraph, passes: &[Choice], capacity: u64) -> Option<Tour>
                 Some(Choice::SKIP)
             }
             Choice::Visit(_) => lane
-                .best_visit_within(&lane.best_visits(weights), reached, weights)
+                .best_visit_within(&lane.best_visits(reached, weights), reached, weights)
                 .map(Choice::Visit),
         };
         let choices =

@@ -95,8 +95,9 @@ impl Choice {
 }
 
 impl Ends {
+    pub const BOTH: Self = Self([true, true]);
     pub const ALL: [Self; 4] =
-        [Self([false, false]), Self([true, false]), Self([false, true]), Self([true, true])];
+        [Self([false, false]), Self([true, false]), Self([false, true]), Self::BOTH];
 
     /// Where it comes in [`ALL`](Self::ALL).
     pub fn index(self) -> usize {
@@ -194,17 +195,21 @@ impl Lane {
         near + far <= self.stops && next_required.is_none_or(|&stop| stop + far >= self.stops)
     }
 
-    /// For each of [`Ends::ALL`], the most profitable visit from just those ends, if one is allowed.
-    pub fn best_visits(&self, weights: Weights) -> [Option<Depths>; 4] {
+    /// For each of [`Ends::ALL`] that is within `reached`, the most profitable visit from just those
+    /// ends, if one is allowed.
+    pub fn best_visits(&self, reached: Ends, weights: Weights) -> [Option<Depths>; 4] {
         let least_near = self.required.last().map_or(1, |last| last + 1);
         let least_far = self.required.first().map_or(1, |first| self.stops - first);
-        let near = self.profiles[0].best_from(least_near, weights);
-        let far = self.profiles[1].best_from(least_far, weights);
+        let best = |end: usize, least| {
+            reached.0[end].then(|| self.profiles[end].best_from(least, weights))?
+        };
+        let (near, far) = (best(0, least_near), best(1, least_far));
         let both = match near.zip(far) {
             Some((near, far)) if self.required.is_empty() && near + far <= self.stops => {
                 Some([near, far])
             }
-            _ => self.best_gap(weights),
+            _ if reached == Ends::BOTH => self.best_gap(weights),
+            _ => None,
         };
         let skip = self.required.is_empty().then_some([0, 0]);
         [skip, near.map(|near| [near, 0]), far.map(|far| [0, far]), both]

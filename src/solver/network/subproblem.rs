@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::automaton::{Automaton, Stage};
 use super::graph::{LaneGraph, Tour};
-use super::lane::{Choice, Depths, Lane, Weights};
+use super::lane::{Choice, Depths, Ends, Lane, Weights};
 use super::work::Offers;
 use crate::deadline::{Deadline, Expired};
 
@@ -93,7 +93,7 @@ impl<'a> PricedLane<'a> {
         let offers = graph.has_work.then(|| Offers::of(lane, weights));
         let visits = match &offers {
             Some(offers) => offers.visits.map(|visit| Some(visit?.0)),
-            None => lane.best_visits(weights),
+            None => lane.best_visits(Ends::BOTH, weights),
         };
         Self { lane, weights, visits, offers }
     }

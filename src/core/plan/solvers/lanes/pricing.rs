@@ -407,11 +407,11 @@ impl<'a> Pricing<'a> {
             None => (inwards.start(), 1, 1),
         };
         let relief = line.climb(Metres::ZERO, from.along) + line.climb(from.along, Metres::ZERO);
-        let mut in_order = stops.to_vec();
+        let mut in_order: Vec<_> = stops.iter().collect();
         if inwards.direction() == Direction::Backward {
             in_order.reverse();
         }
-        let is_open = |it: &Counted| {
+        let is_open = |it: &&Counted| {
             situation.closures.is_open(network, from.to(line.along(it.task.stop.number)))
         };
         let (mut work, mut reward) = (Cost::ZERO, 0);
