@@ -64,6 +64,9 @@ pub fn load(input: &Input, site: Option<Site>, options: &Options) -> Result<(Sit
     } else {
         table::read(&Layer::read(input, &options.selection, |_| true)?.sheet, site, options)?
     };
+    if options.load_column.is_some() {
+        task_columns::warn_of_missing_loads(input, &site, &rewards);
+    }
     let (rows, stops) = (site.rows().len(), site.stop_count());
     input
         .sum_up(&format!("{rows} rows, {stops} stops, {} with a reward", rewards.rewarded_stops()));

@@ -9,6 +9,7 @@ use oasp_core::tasks::{Side, TaskEntry, Tasks};
 use oasp_core::units::Seconds;
 
 use super::options::Options;
+use crate::files::Input;
 use crate::files::columns::{Columns, has_word, is_in, words};
 use crate::files::sheet::{Record, is_number, is_text};
 
@@ -97,6 +98,18 @@ impl Details {
     pub fn at(self, stop: StopId, reward: f64, seen: Option<Side>) -> TaskEntry {
         let Self { load, work, side, labels } = self;
         TaskEntry { stop, reward, load, work, side: side.or(seen), labels }
+    }
+}
+
+/// A weight that is missing from a list is seldom meant to be 0.
+pub fn warn_of_missing_loads(input: &Input, site: &Site, tasks: &Tasks) {
+    let missing = tasks.entries().iter().filter(|entry| entry.load.is_none()).count();
+    if missing > 0 && site.load.as_ref().is_some_and(|load| load.per_task == 0.0) {
+        input.warn(format!(
+            "{input}: the load is missing for {missing} of {} tasks, and is planned as 0; fill in --load-column, or \
+             give the field's `load` a `per_task`",
+            tasks.entries().len()
+        ));
     }
 }
 

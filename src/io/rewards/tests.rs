@@ -85,6 +85,14 @@ fn each_line_is_a_task_with_its_own_load_time_side_and_labels() {
 }
 
 #[test]
+fn a_missing_load_is_named_unless_the_field_has_one_for_it() {
+    let table = "row,stop,reward,kg,s,side,order\nA,1,1,0,,,\nA,2,1,,,,\nA,3,0,,,,\n";
+    let heard = |field: &str| read(table, Some(field), &with_all_columns()).1;
+    assert!(heard(FIELD).contains("the load is missing for 1 of 2 tasks"), "{}", heard(FIELD));
+    assert!(!heard(&FIELD.replace("10}", "10, per_task: 2}")).contains("missing"));
+}
+
+#[test]
 fn without_a_field_tasks_follow_their_rows_into_natural_order_and_no_capacity_limits_them() {
     let options = Options {
         location_column: Some("at".into()),
