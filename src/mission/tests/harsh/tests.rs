@@ -53,7 +53,7 @@ fn an_unattended_robot_comes_home_keeps_the_rules_and_earns_nearly_what_an_oracl
 #[test]
 #[ignore = "takes minutes; run it in a release build"]
 fn in_a_hundred_thousand_missions_too() {
-    assert_all_is_well(2_000_000..2_100_000);
+    assert_all_is_well(3_000_000..3_100_000);
 }
 
 // The rest shows that the judge can fail.
