@@ -62,8 +62,8 @@ mod tests {
 
     const TICK: Input = Input::Event(Event::Tick);
 
-    fn name(input: Input) -> &'static str {
-        if let Input::Broken(name) = input { name } else { "tick" }
+    fn names(inputs: impl Iterator<Item = Input>) -> Vec<&'static str> {
+        inputs.map(|input| if let Input::Broken(name) = input { name } else { "tick" }).collect()
     }
 
     #[test]
@@ -74,9 +74,9 @@ mod tests {
         }
         let waiting = with_waiting(TICK, &mut inputs);
         assert!(inbox.try_send(Input::Broken("later")).is_ok());
-        assert_eq!(waiting.map(name).collect::<Vec<_>>(), ["a", "b", "tick"]);
+        assert_eq!(names(waiting), ["a", "b", "tick"]);
 
         let later = with_waiting(inputs.try_recv().unwrap(), &mut inputs);
-        assert_eq!(later.map(name).collect::<Vec<_>>(), ["later"]);
+        assert_eq!(names(later), ["later"]);
     }
 }
