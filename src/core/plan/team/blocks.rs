@@ -90,7 +90,7 @@ impl Blocks<'_> {
         let mut splits = vec![(Vec::new(), Tours::default())];
         for (robot, ends) in options.iter().enumerate() {
             let mut longer = Vec::new();
-            if !is_first {
+            if !is_first && !timer.is_up() {
                 // The widest block often answers for the others.
                 let first = splits.iter().map(|it| it.0.last().copied().unwrap_or(0)).min();
                 let (first, end) = (first.unwrap_or(0), ends.iter().copied().max().unwrap_or(0));
