@@ -103,12 +103,13 @@ impl Details {
 
 /// A weight that is missing from a list is seldom meant to be 0.
 pub fn warn_of_missing_loads(input: &Input, site: &Site, tasks: &Tasks) {
-    let missing = tasks.entries().iter().filter(|entry| entry.load.is_none()).count();
+    let rewarded = || tasks.entries().iter().filter(|entry| entry.reward > 0.0);
+    let missing = rewarded().filter(|entry| entry.load.is_none()).count();
     if missing > 0 && site.load.as_ref().is_some_and(|load| load.per_task == 0.0) {
         input.warn(format!(
             "{input}: the load is missing for {missing} of {} tasks, and is planned as 0; fill in --load-column, or \
              give the field's `load` a `per_task`",
-            tasks.entries().len()
+            rewarded().count()
         ));
     }
 }
