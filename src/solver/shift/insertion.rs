@@ -127,27 +127,36 @@ impl Day<'_> {
         best.1
     }
 
-    /// Serves all that it can of these tasks, with new trips and sorties where need be. It commits.
-    /// `gives_up` hears how many have found no place.
-    pub fn complete(&mut self, tasks: &[u32], gives_up: impl Fn(usize) -> bool) {
-        let (mut failures, mut misses) = (0, 0);
-        for &task in tasks {
-            self.offer(task as usize, Terms::strict(self.distances.weights), f64::INFINITY);
-            self.commit();
-            let lane = self.distances.instance.tasks[task as usize].lane;
-            if !self.node(task as usize).is_used
-                && self.distances.is_open[lane]
-                && failures < MOST_FAILURES
-            {
-                failures = self
-                    .serve_apart(task)
-                    .map_or(failures, |fits| if fits { 0 } else { failures + 1 });
-            }
-            misses += usize::from(!self.node(task as usize).is_used);
+    /// Tries to `serve` each of these tasks. `gives_up` hears how many have found no place.
+    pub fn try_each(
+        &mut self,
+        tasks: &[u32],
+        gives_up: impl Fn(usize) -> bool,
+        mut serve: impl FnMut(&mut Self, usize),
+    ) {
+        let mut misses = 0;
+        for task in tasks.iter().map(|&task| task as usize) {
+            serve(self, task);
+            misses += usize::from(!self.node(task).is_used);
             if gives_up(misses) {
                 break;
             }
         }
+    }
+
+    /// Serves all that it can of these tasks, with new trips and sorties where need be. It commits.
+    pub fn complete(&mut self, tasks: &[u32], gives_up: impl Fn(usize) -> bool) {
+        let (distances, mut failures) = (self.distances, 0);
+        self.try_each(tasks, gives_up, |day, task| {
+            day.offer(task, Terms::strict(distances.weights), f64::INFINITY);
+            day.commit();
+            let lane = distances.instance.tasks[task].lane;
+            if !day.node(task).is_used && distances.is_open[lane] && failures < MOST_FAILURES {
+                failures = day
+                    .serve_apart(task as u32)
+                    .map_or(failures, |fits| if fits { 0 } else { failures + 1 });
+            }
+        });
     }
 
     /// Tries a trip for one task at the start of each sortie, and then a sortie for it. There is no

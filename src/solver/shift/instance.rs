@@ -176,7 +176,11 @@ impl Lane {
 
 impl Instance {
     pub fn has_station_at_dock(&self) -> bool {
-        self.stations.iter().any(|station| station.joint == self.dock)
+        self.stations_at_dock().next().is_some()
+    }
+
+    pub fn stations_at_dock(&self) -> impl Iterator<Item = usize> {
+        (0..self.stations.len()).filter(|&station| self.stations[station].joint == self.dock)
     }
 
     pub fn largest_battery(&self) -> f64 {

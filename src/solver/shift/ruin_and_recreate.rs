@@ -155,14 +155,9 @@ impl<'a> RuinAndRecreate<'a> {
         self.day.tidy_breaks(&self.day.breaks().collect::<Vec<_>>());
         self.day.complete(&self.tasks[..required], |_| false);
         for terms in [1.0, 0.5].map(|share| Terms::strict(self.prices.cost * share)) {
-            let mut misses = 0;
-            for task in self.tasks.iter().map(|&task| task as usize) {
-                self.day.offer(task, terms, tasks[task].reward);
-                misses += usize::from(!self.day.node(task).is_used);
-                if gives_up(misses) {
-                    break;
-                }
-            }
+            self.day.try_each(&self.tasks, gives_up, |day, task| {
+                day.offer(task, terms, tasks[task].reward);
+            });
         }
         self.day.complete(&self.tasks, gives_up);
         self.day.tidy_breaks(&self.day.breaks().collect::<Vec<_>>());

@@ -57,10 +57,9 @@ impl<'a> Evaluator<'a> {
         let must_refill =
             (instance.ends_empty && load > 0.0) || (recharges && load > instance.capacity);
         let can_refill = !instance.stations.is_empty() && !instance.has_station_at_dock();
-        let stations = instance.stations.iter().enumerate();
-        let at_dock = stations.filter(|(_, it)| instance.ends_empty && it.joint == instance.dock);
-        let quickest = at_dock.min_by(|a, b| a.1.service.time.total_cmp(&b.1.service.time));
-        let emptying = quickest.map(|(station, _)| station);
+        let time = |&station: &usize| instance.stations[station].service.time;
+        let quickest = instance.stations_at_dock().min_by(|a, b| time(a).total_cmp(&time(b)));
+        let emptying = quickest.filter(|_| instance.ends_empty);
         let trips = RefCell::new(vec![Default::default(); 1 << TRIP_BITS]);
         Self { distances, cuts, ends_at_station: must_refill && can_refill, emptying, trips }
     }
