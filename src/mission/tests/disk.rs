@@ -1,9 +1,7 @@
 //! A disk that is full.
 
-use oasp_core::units::Cost;
-
 use super::world::{World, grid_for};
-use crate::event::{Command, Event};
+use crate::event::Command;
 use crate::history::leftovers::Why;
 use crate::parameters::Settings;
 
@@ -20,10 +18,7 @@ fn with_a_full_disk() -> World {
 }
 
 fn restart(world: &mut World) {
-    world.kill();
-    world.restart();
-    world.send(grid_for(TWO_ROWS));
-    world.send(Event::Budget(Cost(80.0)));
+    world.kill_and_restart(grid_for(TWO_ROWS), 80.0);
 }
 
 #[test]

@@ -214,10 +214,7 @@ fn a_blockage_and_a_place_on_the_far_headland_outlast_a_restart() {
     world.until_at(1.0, 2.0);
     world.put_obstacle(at(4.0, 2.0));
     world.until(|world| world.robot.position.x > 9.9 && (world.robot.position.y - 2.0).abs() < 1.5);
-    world.kill();
-    world.restart();
-    world.send(rewards(rows));
-    world.send(Event::Budget(Cost(100.0)));
+    world.kill_and_restart(rewards(rows), 100.0);
     world.step();
     world.call(Command::Resume).unwrap();
     finish(&mut world);

@@ -88,10 +88,7 @@ fn no_halt_begins_while_an_answer_is_owed() {
 #[test]
 fn a_task_outlasts_a_kill_and_no_command_leaves_it_in_silence() {
     let mut world = at_the_first_stop(30.0);
-    world.kill();
-    world.restart();
-    world.send(grid_for(FOUR_STOPS));
-    world.send(Event::Budget(Cost(50.0)));
+    world.kill_and_restart(grid_for(FOUR_STOPS), 50.0);
     world.call(Command::Done).unwrap();
     world.until(|world| world.halts.len() == 2);
     assert_eq!((world.halt_names().as_str(), world.mission.status().stops_served), ("A2 C1", 1));
@@ -105,10 +102,7 @@ fn a_task_outlasts_a_kill_and_no_command_leaves_it_in_silence() {
 fn after_a_restart_done_answers_for_the_work_until_the_tool_is_told_to_stow() {
     for (wait_s, told, served) in [(0.0, 0, 1), (3.0, 1, 0)] {
         let mut world = at_the_first_stop(30.0);
-        world.kill();
-        world.restart();
-        world.send(grid_for(FOUR_STOPS));
-        world.send(Event::Budget(Cost(50.0)));
+        world.kill_and_restart(grid_for(FOUR_STOPS), 50.0);
         world.step();
         world.call(Command::GoHome).unwrap();
         world.wait(wait_s);

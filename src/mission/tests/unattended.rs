@@ -105,10 +105,7 @@ fn a_pose_that_is_wrong_for_six_minutes_is_outwaited() {
 #[test]
 fn a_pose_that_jumps_just_after_a_restart_is_not_believed() {
     let mut world = in_row_b(Settings::default());
-    world.kill();
-    world.restart();
-    world.send(grid_for(TWO_ROWS));
-    world.send(Event::Budget(Cost(80.0)));
+    world.kill_and_restart(grid_for(TWO_ROWS), 80.0);
     world.wait(1.0);
     let (legs, error) = (world.legs.len(), Vector3::new(2.5, 0.0, 0.0));
     world.robot.position += error;

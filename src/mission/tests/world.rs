@@ -463,6 +463,14 @@ impl World {
         }
     }
 
+    /// The new process hears the rewards and the budget again.
+    pub fn kill_and_restart(&mut self, rewards: Event, budget: f64) {
+        self.kill();
+        self.restart();
+        self.send(rewards);
+        self.send(Event::Budget(Cost(budget)));
+    }
+
     pub fn plan(&self) -> &Planned {
         self.plans.last().unwrap()
     }
