@@ -11,7 +11,7 @@ pub enum Visit {
     Task(u32, u8),
     Station(u32),
     Charge,
-    /// The day begins and ends here.
+    /// The end of the day, and its start.
     Dock,
 }
 
@@ -61,6 +61,12 @@ impl Visit {
             Self::Charge | Self::Dock => Spot::Joint(instance.dock),
         }
     }
+
+    /// Where the drive to the next visit begins.
+    #[inline]
+    pub fn departure(self, instance: &Instance) -> Spot {
+        if self == Self::Dock { Spot::Joint(instance.start()) } else { self.spot(instance) }
+    }
 }
 
 impl Totals {
@@ -91,7 +97,7 @@ impl<'a> Day<'a> {
         let (totals, undo) = Default::default();
         let least_drives = LeastDrives::new(distances);
         let mut day = Self { distances, robot, least_drives, nodes, leaves_lane, totals, undo };
-        day.mark(day.dock());
+        day.connect(day.dock(), day.dock());
         visits.iter().fold(day.dock(), |last, &visit| day.link_in(last, visit));
         day.recount();
         day.commit();
@@ -138,12 +144,21 @@ impl<'a> Day<'a> {
         self.nodes[index].visit.spot(self.distances.instance)
     }
 
+    #[inline]
+    pub fn departure(&self, index: usize) -> Spot {
+        self.nodes[index].visit.departure(self.distances.instance)
+    }
+
     /// A cart carries nothing after its last station.
     #[inline]
     pub fn capacity(&self, trip: u32) -> f64 {
         let instance = self.distances.instance;
         let is_last = trip as usize + 1 == self.totals.loads.len();
-        if is_last && instance.ends_empty { 0.0 } else { instance.capacity }
+        match trip {
+            _ if is_last && instance.ends_empty => 0.0,
+            0 => instance.first_capacity(),
+            _ => instance.capacity,
+        }
     }
 
     /// By how much the day breaks the battery and the shift, and the load.
@@ -219,7 +234,7 @@ impl<'a> Day<'a> {
     }
 
     fn connect(&mut self, from: usize, to: usize) {
-        let onward = self.distances.link(self.spot(from), self.spot(to));
+        let onward = self.distances.link(self.departure(from), self.spot(to));
         let node = self.edit(from);
         (node.next, node.onward) = (to as u32, onward);
         self.edit(to).previous = from as u32;
@@ -300,7 +315,7 @@ impl<'a> Day<'a> {
     pub fn steps(&self) -> Vec<Step> {
         let (mut steps, mut at) = (Vec::new(), self.dock());
         for index in self.ring().chain([self.dock()]) {
-            self.distances.add_steps(self.spot(at), self.spot(index), &mut steps);
+            self.distances.add_steps(self.departure(at), self.spot(index), &mut steps);
             steps.extend(match self.nodes[index].visit {
                 Visit::Task(task, _) => Some(Step::Serve(task as usize)),
                 Visit::Station(station) => Some(Step::Refill(station as usize)),

@@ -79,14 +79,16 @@ impl<'a> Distances<'a> {
     }
 }
 
-/// For each task, the least energy and the least time that a drive from the dock to it and back takes.
+/// For each task, the least energy and the least time that a drive from the start to it and
+/// on to the dock takes.
 pub fn round_trips(instance: &Instance) -> Vec<Cost> {
     let outwards = Adjacency::new(instance, |lane, end| lane.passes[end]);
     let inwards = Adjacency::new(instance, |lane, end| lane.passes[1 - end]);
     let [energies, times] = [|it: Cost| it.energy, |it: Cost| it.time].map(|part| {
-        let [there, back] = [&outwards, &inwards].map(|adjacency| {
-            adjacency.tree(&[instance.dock], |lane| part(instance.lanes[lane].pass(0))).lengths
-        });
+        let [there, back] =
+            [(&outwards, instance.start()), (&inwards, instance.dock)].map(|(adjacency, root)| {
+                adjacency.tree(&[root], |lane| part(instance.lanes[lane].pass(0))).lengths
+            });
         instance.tasks.iter().map(move |task| {
             let lane = &instance.lanes[task.lane];
             let by = |ends: [usize; 2]| {

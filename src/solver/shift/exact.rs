@@ -48,16 +48,17 @@ pub fn has_one_shortest_way(instance: &Instance) -> bool {
 }
 
 /// The day with the most required tasks, then the most reward, and then the earliest end. There is
-/// no answer if the robot has too many tasks, or the search has to stop.
+/// no answer if the robot has more than `most_tasks`, or the search has to stop.
 pub fn best_day(
     distances: &Distances,
     robot: Robot,
+    most_tasks: usize,
     must_stop: &mut dyn FnMut() -> bool,
 ) -> Option<Vec<Visit>> {
     let instance = distances.instance;
     let open = (0..instance.tasks.len()).filter(|&it| distances.is_open[instance.tasks[it].lane]);
-    let tasks: Vec<usize> = open.take(MOST_TASKS + 1).collect();
-    if tasks.len() > MOST_TASKS {
+    let tasks: Vec<usize> = open.take(most_tasks + 1).collect();
+    if tasks.len() > most_tasks {
         return None;
     }
     let mut search = LabelSetting::new(distances, robot, &tasks);
@@ -112,10 +113,13 @@ impl<'a> LabelSetting<'a> {
             visits.extend((0..headings).map(visit));
         }
         let spots: Vec<Spot> = visits.iter().map(|visit| visit.0.spot(instance)).collect();
-        let from = |&from: &Spot| spots.iter().map(|&to| distances.link(from, to)).collect();
+        let from = |visit: &(Visit, _, _, _)| {
+            spots.iter().map(|&to| distances.link(visit.0.departure(instance), to)).collect()
+        };
         let mut fronts = vec![Vec::new(); visits.len() << tasks.len()];
         fronts[0].push(0);
-        let (drives, labels) = (spots.iter().map(from).collect(), vec![Label::default()]);
+        let drives = visits.iter().map(from).collect();
+        let labels = vec![Label { load: instance.carried, ..Label::default() }];
         Self { instance, robot, visits, drives, labels, fronts }
     }
 
@@ -143,9 +147,9 @@ impl<'a> LabelSetting<'a> {
         let next =
             Label { used, load: label.load + load, served, visit: index as u32, before, ..label };
         match visit {
-            Visit::Task(..) => {
-                (served != label.served && fits(next.load, instance.capacity)).then_some(next)
-            }
+            Visit::Task(..) => (served != label.served
+                && (load == 0.0 || fits(next.load, instance.capacity)))
+            .then_some(next),
             Visit::Station(_) => (label.load > 0.0).then_some(Label { load: 0.0, ..next }),
             Visit::Charge | Visit::Dock => {
                 let load = if instance.has_station_at_dock() { 0.0 } else { label.load };

@@ -73,7 +73,7 @@ impl Day<'_> {
         for after in
             beside.into_iter().flatten().flat_map(|it| [it, self.node(it).previous as usize])
         {
-            let (from, to) = (self.spot(after), self.spot(self.node(after).next as usize));
+            let (from, to) = (self.departure(after), self.spot(self.node(after).next as usize));
             for (behind, spot) in (0..2).map(|behind| (behind, Spot::Task(index, behind))) {
                 consider(
                     &mut best,
@@ -105,8 +105,9 @@ impl Day<'_> {
             if on_the_way >= best.0 {
                 return;
             }
-            let exits =
-                distances.ends(self.spot(after), true).map(|(it, out)| (distances.from(it), out));
+            let exits = distances
+                .ends(self.departure(after), true)
+                .map(|(it, out)| (distances.from(it), out));
             let arrivals = lane.ends.map(|joint| {
                 distances.shorter(exits[0].1 + exits[0].0[joint], exits[1].1 + exits[1].0[joint])
             });
@@ -165,7 +166,7 @@ impl Day<'_> {
         let (distances, instance) = (self.distances, self.distances.instance);
         let (dock, task) = (Spot::Joint(instance.dock), &instance.tasks[index as usize]);
         let drive = |visit: Visit, then: Spot| {
-            distances.link(dock, visit.spot(instance))
+            distances.link(self.departure(self.dock()), visit.spot(instance))
                 + distances.link(visit.spot(instance), then)
                 + distances.link(then, dock)
         };
@@ -192,14 +193,15 @@ impl Day<'_> {
             let used = self.totals.energies[self.node(start).sortie as usize];
             station.is_some() && fits(used + task.work.energy, self.robot.battery)
         };
-        let trips = starts.into_iter().filter(has_energy).map(|start| (start, [station, None]));
-        let sorties = [[None, Some(Visit::Charge)], [station, Some(Visit::Charge)]];
-        let tries: Vec<_> = trips.chain(sorties.map(|after| (self.dock(), after))).collect();
-        for (start, after) in tries {
-            [visit]
-                .into_iter()
-                .chain(after.into_iter().flatten())
-                .fold(start, |last, it| self.insert(last, it));
+        let (visit, charge) = (Some(visit), Some(Visit::Charge));
+        let trips = starts.into_iter().filter(has_energy).map(|it| (it, [visit, station, None]));
+        let mut firsts = vec![[visit, None, charge], [visit, station, charge]];
+        if instance.carried > 0.0 {
+            firsts.extend([[station, visit, None], [station, visit, station]]);
+        }
+        let tries: Vec<_> = trips.chain(firsts.into_iter().map(|it| (self.dock(), it))).collect();
+        for (start, visits) in tries {
+            visits.into_iter().flatten().fold(start, |last, it| self.insert(last, it));
             if self.keeps_limits() {
                 self.commit();
                 return Some(true);
@@ -249,14 +251,15 @@ impl Day<'_> {
                 continue;
             }
             let (before, totals) = (*self.node(node.previous as usize), &self.totals);
-            let (from, to) = (before.visit.spot(instance), self.spot(node.next as usize));
+            let (from, to) = (before.visit.departure(instance), self.spot(node.next as usize));
             let (direct, detour) = (distances.link(from, to), before.onward + node.onward);
             let joined = |sums: &[f64], a: u32, b: u32| {
                 sums[a as usize] + if a == b { 0.0 } else { sums[b as usize] }
             };
             let energy =
                 joined(&totals.energies, before.sortie, node.sortie) + (direct - detour).energy;
-            if fits(joined(&totals.loads, before.trip, node.trip), self.capacity(node.trip))
+            let capacity = self.capacity(before.trip).min(self.capacity(node.trip));
+            if fits(joined(&totals.loads, before.trip, node.trip), capacity)
                 && fits(energy, self.robot.battery)
                 && direct.time <= detour.time * 1.000_001
             {

@@ -1,5 +1,6 @@
 //! Robots, their limits, and the tasks on a network of lanes.
 
+use std::borrow::Cow;
 use std::ops::{Add, AddAssign, Mul, Range, Sub};
 
 /// How far the noise in a sum may carry it past its limit.
@@ -62,7 +63,11 @@ pub struct Robot {
 pub struct Instance {
     pub joints: usize,
     pub dock: usize,
-    /// A robot can get from the dock to each of their joints, and back.
+    /// Where the day begins, if not at the dock. Then there is one robot, with one sortie.
+    pub start: Option<usize>,
+    /// What the first trip has used of its capacity already.
+    pub carried: f64,
+    /// A robot can get from the start to each of their joints, and on to the dock.
     pub lanes: Vec<Lane>,
     /// Lane by lane.
     pub tasks: Vec<Task>,
@@ -175,6 +180,33 @@ impl Lane {
 }
 
 impl Instance {
+    #[inline]
+    pub fn start(&self) -> usize {
+        self.start.unwrap_or(self.dock)
+    }
+
+    /// The capacity that is left for the first trip.
+    #[inline]
+    pub fn first_capacity(&self) -> f64 {
+        (self.capacity - self.carried).max(0.0)
+    }
+
+    /// The same from the dock and with nothing carried, where a free lane leads to the start. Every
+    /// day is one of that instance too.
+    pub(super) fn relaxed(&self) -> Cow<'_, Self> {
+        let Some(start) = self.start.filter(|&start| start != self.dock) else {
+            return Cow::Borrowed(self);
+        };
+        let mut relaxed = Self { start: None, carried: 0.0, ..self.clone() };
+        relaxed.lanes.push(Lane {
+            ends: [self.dock, start],
+            passes: [true, false],
+            tasks: self.tasks.len()..self.tasks.len(),
+            ..Lane::default()
+        });
+        Cow::Owned(relaxed)
+    }
+
     pub fn has_station_at_dock(&self) -> bool {
         self.stations_at_dock().next().is_some()
     }

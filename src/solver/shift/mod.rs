@@ -6,14 +6,15 @@
 //! Last, each robot's day is made of whole tasks (`service`, `day`) and improved task by task
 //! (`ruin_and_recreate`, `insertion`). A robot with few tasks gets its best day instead (`exact`).
 //!
-//! Two searches run side by side. Each does a fixed amount of work, so the result is the same on
-//! every machine, unless time is short (`pace`).
+//! Two searches run side by side. Each does a fixed amount of work (`effort`), so the result is the
+//! same on every machine, unless time is short (`pace`).
 
 mod annealing;
 mod bound;
 mod cuts;
 mod day;
 mod distances;
+mod effort;
 mod exact;
 mod insertion;
 mod instance;
@@ -34,11 +35,12 @@ mod sums;
 use std::sync::mpsc;
 use std::time::Duration;
 
-use bound::{Bound, ITERATIONS, Prices};
+use bound::{Bound, Prices};
 use cuts::{Cuts, Segment};
 use day::Day;
 use distances::Distances;
 pub use distances::round_trips;
+pub use effort::Effort;
 pub use instance::{Cost, Instance, Lane, Robot, Station, Task, fits};
 pub use links::Step;
 use pace::Shared;
@@ -50,7 +52,6 @@ type Rng = rand::rngs::Xoshiro256PlusPlus;
 
 /// The table of distances has the square of this many entries, of 16 bytes.
 pub const MOST_JOINTS: usize = 6000;
-const SEARCHES: u64 = 2;
 /// The searches begin with the prices after this share of the bound's iterations, or of the time.
 const SHARE_FOR_PRICES: f64 = 0.4;
 const TIME_FOR_PRICES: f64 = 0.1;
@@ -81,6 +82,7 @@ pub struct Solution {
 pub fn solve(
     instance: &Instance,
     start: Option<&Start>,
+    effort: Effort,
     time_used: &dyn Fn() -> f64,
     report: &dyn Fn(f64, f64),
 ) -> Solution {
@@ -88,7 +90,7 @@ pub fn solve(
         let days = vec![Vec::new(); instance.robots.len()];
         return Solution { days, upper_bound: 0.0, time_limited: false };
     }
-    let (shared, round_trips) = (&Shared::default(), round_trips(instance));
+    let (shared, effort) = (&Shared::default(), effort.for_instance(instance));
     let look = || shared.set_time_used(time_used());
     let distances = &Distances::new(instance, |_| true);
     let pace = shared.until(TIME_FOR_PROOF);
@@ -98,7 +100,8 @@ pub fn solve(
                 look();
                 pace.has_ended()
             };
-            exact::best_day(distances, robot, must_stop).map(|it| Day::new(distances, robot, &it))
+            exact::best_day(distances, robot, effort.most_tasks_for_proof, must_stop)
+                .map(|it| Day::new(distances, robot, &it))
         }
         _ => None,
     };
@@ -111,8 +114,10 @@ pub fn solve(
     }
 
     let time_for_prices = (time_used() + TIME_FOR_PRICES).min(1.0);
-    let mut bound = Bound::new(instance, &round_trips, &|| time_used() > time_for_prices);
-    let first_iterations = SHARE_FOR_PRICES * ITERATIONS as f64;
+    let relaxed = instance.relaxed();
+    let round_trips = round_trips(&relaxed);
+    let mut bound = Bound::new(&relaxed, &round_trips, &|| time_used() > time_for_prices);
+    let first_iterations = SHARE_FOR_PRICES * effort.iterations;
     let (mut pace, mut done) = (shared.until(time_for_prices), 0.0);
     while let Some(progress) = pace.progress(done / first_iterations) {
         bound.iterate(progress * SHARE_FOR_PRICES);
@@ -127,17 +132,17 @@ pub fn solve(
     let pace = &shared.until(TIME_FOR_SEARCHES);
     let found = std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::channel::<()>();
-        let searches = (0..SEARCHES).map(|seed| {
+        let searches = (0..effort.searches).map(|seed| {
             let (start, sender) = (start.as_ref().filter(|_| seed == 0), sender.clone());
             scope.spawn(move || {
                 let _hangs_up_at_the_end = sender;
-                Search { distances, cuts, prices, sorties, start, seed }.run(pace)
+                Search { distances, cuts, prices, sorties, start, seed, effort }.run(pace)
             })
         });
         let searches: Vec<_> = searches.collect();
         drop(sender);
         let (mut pace, mut done) = (shared.until(TIME_FOR_SEARCHES / 2.0), 0.0);
-        while let Some(progress) = pace.progress(done / (ITERATIONS as f64 - first_iterations)) {
+        while let Some(progress) = pace.progress(done / (effort.iterations - first_iterations)) {
             bound.iterate(SHARE_FOR_PRICES + progress * (1.0 - SHARE_FOR_PRICES));
             done += 1.0;
             look();

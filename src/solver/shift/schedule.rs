@@ -67,6 +67,10 @@ impl<'a> Schedule<'a> {
             drafted: 0,
             draft_outcomes: Vec::new(),
         };
+        // A robot that is out has to drive home, even if it serves nothing.
+        if evaluator.distances.instance.start.is_some() {
+            schedule.append(0, &[]);
+        }
         for (sortie, items) in start.iter().flatten().enumerate() {
             // One by one only if need be, since the way home from the middle may be the longer one.
             if !schedule.append(sortie, items) {
@@ -80,6 +84,7 @@ impl<'a> Schedule<'a> {
 
     fn append(&mut self, sortie: usize, items: &[Item]) -> bool {
         self.discard();
+        self.edit(sortie);
         for &item in items {
             item.segment().into_iter().for_each(|segment| self.release(segment));
             self.edit(sortie).push(item);
@@ -230,10 +235,10 @@ impl<'a> Schedule<'a> {
         for (index, ..) in draft.iter() {
             let robot = self.sorties[*index].robot;
             let mut total = Total::default();
-            for own in self.sorties.iter().filter(|it| it.robot == robot && !it.items.is_empty()) {
+            for own in self.sorties.iter().filter(|it| it.robot == robot) {
                 total.value.cost += own.value.cost;
                 total.value.sums.add(&own.value.sums);
-                total.sorties += 1;
+                total.sorties += usize::from(!own.items.is_empty());
             }
             self.totals[robot] = total;
         }

@@ -11,8 +11,9 @@ use super::bound::Prices;
 use super::cuts::Cuts;
 use super::day::Day;
 use super::distances::Distances;
+use super::effort::Amounts;
 use super::exact::best_day;
-use super::instance::{Instance, Robot};
+use super::instance::Robot;
 use super::links::Step;
 use super::pace::Pace;
 use super::ruin_and_recreate::{Merit, RuinAndRecreate};
@@ -20,24 +21,8 @@ use super::schedule::{Schedule, Sorties};
 use super::service::day_of;
 use super::sortie::{Evaluator, Item};
 
-/// Of annealing, for each task, over all runs. A lane with many tasks needs no more than one with some.
-const MOVES: f64 = 2400.0;
-const MOST_MOVES_FOR_A_LANE: f64 = 60_000.0;
-const MOST_MOVES: f64 = 12e6;
-/// Of ruin and recreate, for each task.
-const STEPS: f64 = 300.0;
-const LEAST_STEPS: f64 = 6000.0;
-const MOST_STEPS: f64 = 100_000.0;
-/// With so many tasks, single ones hardly count.
-const MANY_TASKS: usize = 1500;
-const STEPS_WITH_MANY_TASKS: f64 = 10_000.0;
-/// With fewer tasks in a lane, segments do little good.
-const FEW_TASKS_IN_A_LANE: usize = 10;
 /// Robots that earn less than this share of what annealing promised have been in each other's way.
 const SHARE_IF_ROWS_ARE_APART: f64 = 0.97;
-/// Fewer lanes than this get several shorter runs.
-const LANES_FOR_ONE_RUN: usize = 100;
-const MOST_RUNS: usize = 5;
 
 pub struct Search<'a> {
     pub distances: &'a Distances<'a>,
@@ -47,6 +32,7 @@ pub struct Search<'a> {
     pub sorties: usize,
     pub start: Option<&'a Sorties>,
     pub seed: u64,
+    pub effort: Amounts,
 }
 
 #[derive(Clone, Default)]
@@ -59,50 +45,17 @@ pub struct Found {
     pub end: f64,
 }
 
-/// How much work a search does.
-struct Effort {
-    runs: usize,
-    /// Of annealing, for each lane with tasks.
-    moves: f64,
-    /// Of ruin and recreate, for each robot.
-    steps: f64,
-    /// Where time is short, the share of it for annealing.
-    share_for_annealing: f64,
-}
-
 impl Found {
     pub fn merit(&self) -> Merit {
         (self.required, self.reward, -self.end)
     }
 }
 
-impl Effort {
-    fn of(instance: &Instance) -> Self {
-        let lanes = instance.lanes.iter().filter(|lane| !lane.tasks.is_empty()).count();
-        let (tasks, robots) = (instance.tasks.len(), instance.robots.len());
-        let (steps, share) = if tasks > MANY_TASKS {
-            (STEPS_WITH_MANY_TASKS, 0.95)
-        } else {
-            let share = if tasks < FEW_TASKS_IN_A_LANE * lanes { 0.25 } else { 0.6 };
-            ((STEPS * tasks as f64).clamp(LEAST_STEPS, MOST_STEPS), share)
-        };
-        Self {
-            runs: (LANES_FOR_ONE_RUN / lanes).clamp(1, MOST_RUNS),
-            moves: ((MOVES * tasks as f64).min(MOST_MOVES) / lanes as f64)
-                .min(MOST_MOVES_FOR_A_LANE),
-            steps: steps / robots as f64,
-            // A team's robots are annealed again, one by one.
-            share_for_annealing: if robots > 1 { 0.85 * share } else { share },
-        }
-    }
-}
-
 impl Search<'_> {
     pub fn run(&self, pace: &Pace) -> Found {
         let (instance, rng) = (self.distances.instance, &mut Rng::seed_from_u64(self.seed));
-        let effort = &Effort::of(instance);
-        let (score, sorties) =
-            self.share_out(effort, &pace.part(0.0, effort.share_for_annealing), rng);
+        let effort = self.effort;
+        let (score, sorties) = self.share_out(&pace.part(0.0, effort.share_for_annealing), rng);
         let unowned = vec![None; self.cuts.rows.len()];
         let mut owners = unowned.clone();
         for (robot, sorties) in sorties.iter().enumerate() {
@@ -112,12 +65,12 @@ impl Search<'_> {
             }
         }
         let pace = pace.part(effort.share_for_annealing, 1.0);
-        let shared = self.in_turn(sorties.clone(), owners, effort, &pace, rng);
+        let shared = self.in_turn(sorties.clone(), owners, &pace, rng);
         if instance.robots.len() == 1 || shared.reward >= SHARE_IF_ROWS_ARE_APART * score {
             return shared;
         }
         // The robots needed each other's rows, so each now takes whichever it likes.
-        let greedy = self.in_turn(sorties, unowned, effort, &pace, rng);
+        let greedy = self.in_turn(sorties, unowned, &pace, rng);
         if greedy.merit() > shared.merit() { greedy } else { shared }
     }
 
@@ -126,7 +79,6 @@ impl Search<'_> {
         &self,
         mut sorties: Sorties,
         mut owners: Vec<Option<usize>>,
-        effort: &Effort,
         pace: &Pace,
         rng: &mut Rng,
     ) -> Found {
@@ -142,7 +94,7 @@ impl Search<'_> {
             let is_open = |row: usize| owners[row].is_none_or(|it| it == robot);
             let own = (count > 1).then(|| Distances::new(instance, is_open));
             let (distances, start) = (own.as_ref().unwrap_or(self.distances), &mut sorties[robot]);
-            let day = self.finish(distances, instance.robots[robot], start, effort, pace, rng);
+            let day = self.finish(distances, instance.robots[robot], start, pace, rng);
 
             found.days[robot] = day.steps();
             found.required += day.totals.required;
@@ -168,12 +120,13 @@ impl Search<'_> {
         distances: &'a Distances,
         robot: Robot,
         sorties: &mut Vec<Vec<Item>>,
-        effort: &Effort,
         mut pace: Pace,
         rng: &mut Rng,
     ) -> Day<'a> {
-        let for_proof = pace.part(0.0, 0.5);
-        if let Some(visits) = best_day(distances, robot, &mut || for_proof.has_ended()) {
+        let (effort, for_proof) = (self.effort, pace.part(0.0, 0.5));
+        if let Some(visits) =
+            best_day(distances, robot, effort.most_tasks_for_proof, &mut || for_proof.has_ended())
+        {
             return Day::new(distances, robot, &visits);
         }
         let evaluator = Evaluator::new(distances, self.cuts);
@@ -190,10 +143,10 @@ impl Search<'_> {
 
     /// The best of some runs of annealing, with its score. They differ in their number of sorties, since a run
     /// seldom changes that.
-    fn share_out(&self, effort: &Effort, pace: &Pace, rng: &mut Rng) -> (f64, Sorties) {
+    fn share_out(&self, pace: &Pace, rng: &mut Rng) -> (f64, Sorties) {
         let (robots, evaluator) =
             (&self.distances.instance.robots, Evaluator::new(self.distances, self.cuts));
-        let Effort { runs, moves, .. } = *effort;
+        let Amounts { runs, moves, .. } = self.effort;
         let run = |run: usize| {
             let (count, usual) = (robots.len(), self.sorties);
             let (more, fewer) = ((usual / count + 1) * count, (usual - 1) / count * count);

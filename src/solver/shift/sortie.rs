@@ -67,17 +67,21 @@ impl<'a> Evaluator<'a> {
     /// `None` if the driving alone takes more than the battery.
     pub fn value(&self, items: &[Item], battery: f64) -> Option<Value> {
         let (instance, mut trips) = (self.distances.instance, self.trips.borrow_mut());
-        let (mut sortie, mut start) = (Value::default(), instance.dock);
+        let (mut sortie, mut start) = (Value::default(), instance.start());
+        let mut capacity = instance.first_capacity();
         for items in items.split_inclusive(|item| item.segment().is_none()) {
-            let hash =
-                items.iter().fold(mix(u64::MAX / 3, start as u64), |hash, item| match *item {
+            let hash = items.iter().fold(
+                mix(u64::MAX / 3 ^ capacity.to_bits(), start as u64),
+                |hash, item| match *item {
                     Item::Segment(it) => mix(hash, u64::from(it.from) << 32 | u64::from(it.to)),
                     Item::Station(station) => mix(hash, !station as u64),
-                });
+                },
+            );
             let (known, trip) = &mut trips[(hash >> (64 - TRIP_BITS)) as usize];
             if std::mem::replace(known, hash) != hash {
-                *trip = self.trip(start, items);
+                *trip = self.trip(start, capacity, items);
             }
+            capacity = instance.capacity;
             sortie.cost += trip.cost;
             sortie.sums.add(&trip.sums);
             start = match items[items.len() - 1] {
@@ -91,13 +95,13 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Up to its station, or else to the dock.
-    fn trip(&self, start: usize, items: &[Item]) -> Value {
+    fn trip(&self, start: usize, capacity: f64, items: &[Item]) -> Value {
         let (mut front, mut sums) = (self.at(start, Cost::ZERO), Sums::default());
         for &item in items {
             front = self.after(front, item).0;
             item.segment().into_iter().for_each(|it| self.cuts.add_tasks(it, &mut sums));
         }
-        sums.cap(Part::Load, self.distances.instance.capacity);
+        sums.cap(Part::Load, capacity);
         let is_last = items[items.len() - 1].segment().is_some();
         Value { cost: if is_last { self.home(front, items).0 } else { front[0].1 }, sums }
     }
@@ -105,7 +109,7 @@ impl<'a> Evaluator<'a> {
     /// Each item with the end at which its lane is entered, and a last station if one is implied.
     pub fn entries(&self, items: &[Item]) -> Vec<(Item, usize)> {
         let (mut front, mut steps) =
-            (self.at(self.distances.instance.dock, Cost::ZERO), Vec::new());
+            (self.at(self.distances.instance.start(), Cost::ZERO), Vec::new());
         for &item in items {
             let step;
             (front, step) = self.after(front, item);
