@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use oasp_core::units::Cost;
-use oasp_io::field::refuse_load;
 use oasp_mission::parameters::{Parameters, Settings};
 use oasp_replay::bag::Bag;
 use oasp_replay::bag::topics::Remap;
@@ -186,16 +185,15 @@ fn setup(arguments: &Arguments, bag: &Bag) -> Result<Setup> {
     let settings = overrides.on_top_of(&recorded)?;
     let field_file =
         if overrides.names_field_file() { &settings.field_file } else { &recorded.field_file };
-    let read = |path: &Path| refuse_load(read_field(path)?, &path.display().to_string());
     let site = match (&arguments.field, field_text) {
-        (Some(path), _) => Some(read(path)?),
+        (Some(path), _) => Some(read_field(path)?),
         (None, Some(text)) if !overrides.names_field_file() => {
             let origin = "the bag's field";
-            Some(refuse_load(oasp_io::field::parse(&text, origin)?, origin)?)
+            Some(oasp_io::field::parse(&text, origin)?)
         }
         _ if field_file.is_empty() => None,
         _ => Some(
-            read(Path::new(field_file))
+            read_field(Path::new(field_file))
                 .context("the parameter field_file (--field overrides it)")?,
         ),
     };

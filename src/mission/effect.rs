@@ -2,20 +2,19 @@
 
 use std::sync::Arc;
 
-use oasp_core::network::Point;
 use oasp_core::path::Leg;
-use oasp_core::site::Site;
-use oasp_core::tasks::Task;
 
+use crate::error_code::ErrorCode;
 use crate::history::summary::MissionSummary;
 use crate::notices::Level;
 use crate::planner::planned::Planned;
 use crate::planner::request::Request;
 use crate::storage::snapshot::Snapshot;
+use crate::work::assignment::{Halt, TaskId};
 
 pub enum Effect {
     /// Run [`Request::solve`], on any thread, and hand the answer back. Never two at a time.
-    Solve(Request),
+    Solve(Box<Request>),
     Publish(Arc<Planned>),
     Log(Level, String),
     /// A message was not used; the last good one stands.
@@ -23,11 +22,8 @@ pub enum Effect {
         topic: &'static str,
         cause: String,
     },
-    /// The answer to the oldest command that has none. It may come with a later event.
-    Reply {
-        success: bool,
-        message: String,
-    },
+    /// The answer to the oldest command or call that has none. It may come with a later event.
+    Reply(Reply),
     /// Send this as the one `FollowPath` goal, and report [`GoalNews`](super::event::GoalNews) with its id.
     SendGoal(Leg),
     /// Cancel the latest goal, also if it is accepted only later.
@@ -38,7 +34,7 @@ pub enum Effect {
     Berth(Berthing),
     /// Cancel that, and report nothing more of it.
     CancelBerthing,
-    /// The robot has halted at a stop, and waits for the work to be done.
+    /// The robot has halted at a stop or a station, and waits for the work to be done.
     Announce(Halt),
     /// The halt is cut short: the tool must stow.
     Interrupt(Halt),
@@ -57,18 +53,17 @@ pub enum Berthing {
     Undock,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Halt {
-    pub frame: String,
-    pub row: String,
-    pub stop: usize,
-    pub point: Point,
-    pub reward: f64,
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Reply {
+    /// [`ErrorCode::None`] is a yes.
+    pub code: ErrorCode,
+    pub message: String,
+    /// Of the tasks that the call has added.
+    pub ids: Vec<TaskId>,
 }
 
-impl Halt {
-    pub(crate) fn at(Task { stop, reward, .. }: Task, site: &Site) -> Self {
-        let (row, point) = (site.rows()[stop.row].name.clone(), site.network.point_of(stop));
-        Self { frame: site.frame.clone(), row, stop: stop.number, point, reward }
+impl Reply {
+    pub fn is_success(&self) -> bool {
+        self.code == ErrorCode::None
     }
 }

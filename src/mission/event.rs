@@ -2,12 +2,14 @@
 
 use oasp_core::path::LegId;
 use oasp_core::tasks::grid::{GridMessage, GridUpdate};
-use oasp_core::units::Cost;
+use oasp_core::units::{Cost, Seconds};
 
 use crate::executor::legs::controller::ControllerSetup;
 use crate::formats::mission_state::SavedState;
 use crate::parameters::Settings;
 use crate::planner::request::Solved;
+use crate::work::assignment::Answer;
+use crate::work::order::Order;
 
 pub enum Event {
     /// From `reward_grid`.
@@ -18,6 +20,8 @@ pub enum Event {
     Budget(Cost),
     /// From `battery_state`.
     Battery(BatteryMessage),
+    /// From `load_level`.
+    LoadLevel(f64),
     /// From `/tf` or `/tf_static`.
     Transforms {
         transforms: Vec<Transform>,
@@ -71,6 +75,9 @@ pub struct Transform {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Incident {
     Command(Command),
+    Call(Call),
+    /// At start, after the state: the tasks of `task_file`, or none.
+    TaskFile(Vec<Order>),
     /// The parameter `algorithm` was set.
     Algorithm(String),
     Goal {
@@ -104,7 +111,30 @@ pub struct Configuration {
     pub field: Option<String>,
 }
 
-/// A call to one of the node's services.
+/// A call that has arguments.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Call {
+    ReportTask(Answer),
+    AddTasks {
+        orders: Vec<Order>,
+        urgent: bool,
+    },
+    /// Rows and roads by name.
+    SetLanes {
+        close: Vec<String>,
+        open: Vec<String>,
+    },
+    /// A goal of `run_mission`. It starts a mission, resumes one that is paused, or joins one that is
+    /// under way. After a yes, the goal ends with the next [`Report`](super::effect::Effect::Report),
+    /// or once the robot has [stopped for good](super::status::Status::needs_person).
+    RunMission {
+        fresh: bool,
+        /// 0 is none.
+        shift: Seconds,
+    },
+}
+
+/// A call to one of the node's services that has no arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
     Start,

@@ -6,6 +6,7 @@
 mod clock;
 pub mod effect;
 mod energy;
+pub mod error_code;
 pub mod event;
 pub mod executor;
 pub mod formats;
@@ -14,6 +15,7 @@ pub mod lifecycle;
 mod mission;
 pub mod notices;
 mod outbox;
+pub mod overview;
 pub mod parameters;
 pub mod planner;
 mod pose;
@@ -23,5 +25,6 @@ pub mod status;
 pub mod storage;
 #[cfg(test)]
 mod tests;
+pub mod work;
 
 pub use mission::Mission;

@@ -10,10 +10,13 @@ use crate::executor::Executor;
 use crate::executor::legs::controller::Plugins;
 use crate::history::summary::MissionSummary;
 use crate::notices::{Level, Subject};
+use crate::overview::{Overview, Revision};
 use crate::parameters::Settings;
 use crate::planner::Planner;
+use crate::planner::what_if::{Question, WhatIf};
 use crate::refusal::Refusal;
 use crate::status::{Mode, Status};
+use crate::work::assignment::Halt;
 
 /// One robot's mission on one site.
 pub struct Mission {
@@ -50,8 +53,26 @@ impl Mission {
     }
 
     pub fn status(&self) -> Status {
-        let in_hand = self.executor.as_ref().and_then(|it| it.tool.in_hand());
-        Status::new(self.mode(), in_hand, &self.planner)
+        Status::new(self.mode(), self.executor.as_ref(), &self.planner)
+    }
+
+    pub fn revision(&self) -> Revision {
+        self.planner.revision()
+    }
+
+    /// The next tasks and refills, in order.
+    pub fn upcoming(&self) -> Vec<Halt> {
+        self.planner.upcoming(self.executor.as_ref().and_then(|it| it.tool.in_hand()))
+    }
+
+    pub fn overview(&self) -> Overview {
+        self.planner.overview()
+    }
+
+    /// It only takes note of how things stand, and leaves the work to [`WhatIf::solve`].
+    pub fn what_if(&self, question: Question) -> Result<WhatIf, Refusal> {
+        let duty = self.executor.as_ref().map_or(self.planner.duty(), |it| it.duty(&self.planner));
+        self.planner.what_if(question, duty)
     }
 
     /// Of the driven mission that is under way.

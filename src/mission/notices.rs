@@ -31,6 +31,8 @@ pub enum Subject {
     Solver,
     Dock,
     Blockage,
+    ClosedLanes,
+    Station,
     Damping,
     Plan,
     Rewards,

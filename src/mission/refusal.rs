@@ -4,6 +4,7 @@ use oasp_core::plan::SolveError;
 use oasp_core::tasks::grid::BadGrid;
 
 use crate::pose::PoseError;
+use crate::work::order::BadOrder;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Refusal {
@@ -19,6 +20,30 @@ pub enum Refusal {
     Driving,
     #[error("the robot is not halted at a stop")]
     NoHalt,
+    /// With the id that was given, and the one in hand.
+    #[error("task {0} is not the one in hand, which is {1}; answer with the id from current_stop")]
+    OtherTask(u64, u64),
+    #[error(
+        "task {0} is not in hand, or has had its answer; answer once, with the id from current_stop or upcoming_stops"
+    )]
+    NotInHand(u64),
+    #[error("the outcome is {0}; give DONE (0), FAILED (1) or SKIPPED (2)")]
+    Outcome(u8),
+    #[error("the load is {0}; give an amount of 0 or more, or NaN for the planned one")]
+    Amount(f64),
+    #[error(transparent)]
+    Order(#[from] BadOrder),
+    /// With the cause and the fix.
+    #[error("{0}")]
+    Lanes(String),
+    #[error("closed lanes leave the robot no way home; open one with set_lanes")]
+    WayHomeClosed,
+    #[error("shift_s is {0}; give the seconds until the robot must be home, or 0 for no limit")]
+    Shift(f64),
+    #[error("the budget is {0}; give an amount above 0, or 0 for the present budget")]
+    Budget(f64),
+    #[error("{0}")]
+    Algorithm(String),
     #[error("the robot is at the dock, or TF gives no pose")]
     AtDock,
     #[error("the node only plans; start it with drive:=true")]
@@ -52,6 +77,11 @@ pub enum Refusal {
          or give a field_file"
     )]
     OtherLayout,
+    #[error(
+        "its size, pose or frame differs from the grid that orders or closed lanes refer to; keep \
+         them, or give a field_file"
+    )]
+    LayoutInUse,
     #[error(transparent)]
     Grid(#[from] BadGrid),
     #[error(transparent)]
@@ -62,6 +92,8 @@ pub enum Refusal {
 pub enum PlanError {
     #[error(transparent)]
     Grid(#[from] BadGrid),
+    #[error(transparent)]
+    Reward(#[from] oasp_core::tasks::BadReward),
     #[error(transparent)]
     Problem(#[from] oasp_core::plan::Invalid),
     #[error(transparent)]

@@ -89,7 +89,7 @@ struct Player<'a, 'b> {
     clock: Clock,
     output: Option<&'b mut BagWriter>,
     observe: &'a mut dyn FnMut(&Entry) -> Result<()>,
-    request: Option<Request>,
+    request: Option<Box<Request>>,
     unanswered_saves: usize,
     planning: Seconds,
     /// Until the mission has had it.

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
-use oasp_core::plan::{Budget, Options, Problem, Vehicle, solve};
+use oasp_core::plan::Options;
 use oasp_core::site::Site;
 use oasp_core::tasks::grid::Grid;
 use oasp_core::units::Cost;
@@ -15,6 +15,7 @@ use oasp_io::files::printable;
 use oasp_io::stopwatch;
 use oasp_mission::event::Event;
 use oasp_mission::formats::situation::{self, Recorded};
+use oasp_mission::planner::inputs::Inputs;
 use oasp_mission::planner::planned::RewardMap;
 
 use crate::bag::{Bag, Message};
@@ -119,14 +120,13 @@ fn solve_again(summary: Summary, map: &RewardMap) -> Result<Vec<String>> {
         summary;
     let site = &*map.site;
     ensure!(depths.len() == site.rows().len(), OTHER_SITE);
-    let Recorded { situation, walk, work_cost, drives_past } =
-        situation::parse(&summary.situation, &site.network)
-            .context("its situation cannot be read")?;
-    ensure!(situation.belongs_to(&site.network), OTHER_SITE);
-    let vehicle = Vehicle { work_cost, drives_past, ..Vehicle::new(Budget::Amount(Cost(budget))) };
-    let problem = Problem::new(site, &map.tasks()?.0, vec![vehicle], situation)?;
+    let Recorded { inputs, walk } = situation::parse(&summary.situation, &site.network)
+        .context("its situation cannot be read")?;
+    let network = &site.network;
+    ensure!(inputs.situation.belongs_to(network) && inputs.book.belongs_to(network), OTHER_SITE);
+    let inputs = Inputs { budget: Cost(budget), ..inputs };
     let options = Options { algorithm: algorithm.parse()?, time_limit: None, best_effort: true };
-    let plan = solve(&problem, &options, &stopwatch::seconds)?;
+    let (plan, _) = inputs.solve(map, options, &stopwatch::seconds)?;
     let walk = walk.map(|walk| walk.iter().map(Into::into).collect());
     let recorded =
         Essentials { algorithm, budget, cost, reward, upper_bound, depths, rows_entered, walk };
@@ -134,7 +134,7 @@ fn solve_again(summary: Summary, map: &RewardMap) -> Result<Vec<String>> {
 }
 
 fn map(grid: Grid, site: Option<Arc<Site>>) -> Result<RewardMap> {
-    Ok(RewardMap::new(site.map_or_else(|| grid.as_field().map(Arc::new), Ok)?, grid))
+    Ok(RewardMap::new(site.map_or_else(|| grid.as_field().map(Arc::new), Ok)?, Some(grid)))
 }
 
 fn summary(message: &Message) -> Result<Option<Summary>> {

@@ -1,4 +1,4 @@
-//! What was found blocked during a mission, on top of what the field file closes.
+//! What was closed or found blocked during a mission, on top of what the field file closes.
 
 use super::ids::{RowId, StopId};
 use super::line::SAME_PLACE;
@@ -7,7 +7,8 @@ use super::place::{Place, Stretch, Track};
 use super::topology::Element;
 use crate::units::Metres;
 
-/// Closed pieces of lanes, each from where the robot stood to a little ahead. Their ends are open.
+/// Closed pieces of tracks, whose ends are open. An obstacle's is from where the robot stood to a
+/// little ahead.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Closures {
     /// Sorted by track.
@@ -19,9 +20,18 @@ impl Closures {
         self.pieces.insert(self.pieces.partition_point(|it| it.track <= piece.track), piece);
     }
 
-    /// Also its stops that lie on a road.
-    pub fn close_row(&mut self, row: RowId) {
-        self.close(Stretch { track: Track::Row(row), from: Metres::ZERO, to: Metres::INFINITY });
+    /// Of a row, also the stops that lie on a road.
+    pub fn close_track(&mut self, track: Track) {
+        self.close(Stretch { track, from: Metres::ZERO, to: Metres::INFINITY });
+    }
+
+    /// Whether a piece is [a whole track](Self::close_track).
+    pub fn is_whole(piece: &Stretch) -> bool {
+        piece.to == Metres::INFINITY
+    }
+
+    pub fn closes_track(&self, track: Track) -> bool {
+        self.on(track).any(|piece| Self::is_whole(&piece))
     }
 
     /// These and some more.

@@ -49,6 +49,18 @@ impl Network {
         Self { prices, ..self.clone() }
     }
 
+    /// With these beside the must-visit stops that it has.
+    pub fn with_must_visits(&self, stops: impl IntoIterator<Item = StopId>) -> Self {
+        let mut network = self.clone();
+        for StopId { row, number } in stops {
+            let numbers = &mut network.tracks.rows[row].must_visit;
+            if let Err(index) = numbers.binary_search(&number) {
+                numbers.insert(index, number);
+            }
+        }
+        network
+    }
+
     pub fn steering(&self) -> Option<&Steering> {
         self.steering.as_deref()
     }
@@ -90,6 +102,11 @@ impl Network {
     pub fn contains(&self, Place { track, along }: Place) -> bool {
         self.tracks.contains(track)
             && (Metres::ZERO - SAME_PLACE..=self.line(track).length() + SAME_PLACE).contains(&along)
+    }
+
+    /// The same for a stop.
+    pub fn has_stop(&self, StopId { row, number }: StopId) -> bool {
+        self.rows().get(row).is_some_and(|row| (1..=row.stop_count).contains(&number))
     }
 
     pub fn point(&self, place: Place) -> Point {

@@ -49,6 +49,10 @@ pub struct Stretch {
 impl Direction {
     pub const BOTH: [Self; 2] = [Self::Forward, Self::Backward];
 
+    pub fn opposite(self) -> Self {
+        if self == Self::Forward { Self::Backward } else { Self::Forward }
+    }
+
     /// Turns a difference of positions into progress in this direction.
     pub fn sign(self) -> f64 {
         match self {

@@ -137,19 +137,16 @@ impl Router {
         Some((vec![stretch], joint))
     }
 
-    /// For each joint, whether an open way leads to it from the dock, and another back.
-    pub fn on_tours(&self) -> TiVec<JointId, bool> {
+    /// For each joint, whether an open way leads to it from the robot, and another on to the dock.
+    pub fn on_tours(&self, from: Location) -> TiVec<JointId, bool> {
         let (network, home) = (&self.network, self.home.get_or_init(|| self.home_table()));
         let mut on_tours: TiVec<_, _> = vec![false; network.joints().len()].into();
-        let Element::Joint(dock) = network.element(Place::DOCK) else { return on_tours };
-        let onwards = |&joint: &JointId| {
-            network.joints()[joint].lanes.iter().filter_map(|&(lane, away)| {
-                let lane = &network.lanes()[lane];
-                self.is_allowed(lane.driven(away)).then(|| lane.joint_ahead(away))
-            })
-        };
-        for joint in bfs_reach(dock, onwards) {
-            on_tours[joint] = home[joint].is_some() && !network.joints()[joint].is_dead_end();
+        let query = Query { from, to: Place::DOCK, keeps_rules: true };
+        let onwards = |&node: &Node| self.edges(node, query).into_iter().map(|edge| edge.to);
+        for node in bfs_reach(self.node(from.place, Node::Start), onwards) {
+            if let Node::Joint(joint) = node {
+                on_tours[joint] = home[joint].is_some() && !network.joints()[joint].is_dead_end();
+            }
         }
         on_tours
     }

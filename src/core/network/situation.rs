@@ -12,9 +12,13 @@ use super::stop_set::StopSet;
 pub struct Situation {
     pub robot: Location,
     pub served: StopSet,
-    /// At stops that still have other tasks: the [entries](crate::tasks::Task::entry) that are served.
+    /// Beside whole stops: the [entries](crate::tasks::Task::entry) that are served.
     pub served_entries: BTreeSet<u32>,
     pub closures: Closures,
+    /// What has left the tank, or gone into the cart, since the last visit to a station.
+    pub carried: f64,
+    /// The indices of the stations that are out of order.
+    pub closed_stations: BTreeSet<usize>,
 }
 
 impl Situation {
@@ -22,11 +26,9 @@ impl Situation {
     pub fn belongs_to(&self, network: &Network) -> bool {
         let exists = |place| network.contains(place);
         exists(self.robot.place)
-            && self
-                .closures
-                .pieces()
-                .iter()
-                .all(|piece| exists(piece.start()) && exists(piece.end()))
+            && self.closures.pieces().iter().all(|piece| {
+                exists(piece.start()) && (Closures::is_whole(piece) || exists(piece.end()))
+            })
             && self.served.belongs_to(network)
     }
 }

@@ -20,7 +20,8 @@ pub(super) fn limits(
         let robot = day[0].robot;
         ensure(day.len() <= problem.most_charges(robot), WalkFault::TooManyCharges)?;
         ensure(is_excused || day.iter().all(|it| it.cost.fits(it.budget)), WalkFault::OverBudget)?;
-        if let Some(Seconds(shift)) = problem.shift() {
+        let goes_home = day[0].walk.tasks().is_empty() && day[0].walk.refills().is_empty();
+        if let Some(Seconds(shift)) = problem.shift().filter(|_| !(goes_home && day.len() == 1)) {
             let driving = day.iter().map(|tour| tour.duration(site)).sum::<Seconds>();
             let end = driving + site.time_between_charges() * (day.len() - 1) as f64;
             ensure(Cost(end.0).fits(Cost(shift)), WalkFault::OverShift)?;
@@ -38,22 +39,28 @@ pub(super) fn limits(
 fn load(problem: &Problem, day: &[Tour]) -> Result<(), WalkFault> {
     let (job, site) = (problem.job(), problem.site());
     let Some(load) = &site.load else { return Ok(()) };
-    let mut carried = 0.0;
+    let (mut carried, mut added) = (job.situation.carried, 0.0);
     for (index, tour) in day.iter().enumerate() {
         if index > 0 && site.station_at_dock().is_some() {
-            carried = 0.0;
+            (carried, added) = (0.0, 0.0);
         }
         for leg in tour.walk.legs() {
-            carried += leg.tasks.iter().map(|task| job.usage_of(task).load).sum::<f64>();
-            ensure(Cost(carried).fits(Cost(load.capacity)), WalkFault::OverLoad)?;
+            added += leg.tasks.iter().map(|task| job.usage_of(task).load).sum::<f64>();
+            let fits = added == 0.0 || Cost(carried + added).fits(Cost(load.capacity));
+            ensure(fits, WalkFault::OverLoad)?;
             if let Some(station) = leg.station {
                 let place = leg.start.after(leg.stretches).place;
                 let is_there = |at: Place| site.network.is_same_place(at, place);
-                let station = load.stations.get(station);
+                let works = !job.situation.closed_stations.contains(&station);
+                let station = load.stations.get(station).filter(|_| works);
                 ensure(station.is_some_and(|it| is_there(it.place)), WalkFault::NoStation)?;
-                carried = 0.0;
+                (carried, added) = (0.0, 0.0);
             }
         }
     }
-    ensure(load.kind == LoadKind::Tank || carried == 0.0, WalkFault::OverLoad)
+    let has_no_station = || {
+        let on_tours = job.router().on_tours(job.situation.robot);
+        (0..load.stations.len()).all(|station| job.open_station(station, &on_tours).is_none())
+    };
+    ensure(load.kind == LoadKind::Tank || added == 0.0 || has_no_station(), WalkFault::OverLoad)
 }

@@ -1,10 +1,14 @@
 //! The tasks that are left, as the solvers look them up, and the check on what they answer.
 
+use typed_index_collections::TiSlice;
+
 use super::plan::Tour;
-use crate::network::{Network, RowId, Situation, StopId, Stretch, Track, Usage};
+use crate::network::{
+    Element, JointId, Network, Router, RowId, Situation, StopId, Stretch, Track, Usage,
+};
 use crate::site::Site;
 use crate::tasks::{Task, Tasks};
-use crate::units::{Cost, Seconds};
+use crate::units::Cost;
 use crate::walk::{Refill, Service, Walk, WalkFault};
 
 /// A problem without its vehicles.
@@ -52,6 +56,19 @@ impl From<&Tour> for Route {
 impl<'a> Job<'a> {
     pub fn network(self) -> &'a Network {
         &self.site.network
+    }
+
+    pub fn router(self) -> Router {
+        Router::new(self.site.network.clone(), self.situation.closures.clone())
+    }
+
+    /// The joint of a station that works, and that is [on some tour](Router::on_tours).
+    pub fn open_station(self, index: usize, on_tours: &TiSlice<JointId, bool>) -> Option<JointId> {
+        let works = !self.situation.closed_stations.contains(&index);
+        match self.network().element(self.site.stations()[index].place) {
+            Element::Joint(joint) if works && on_tours[joint] => Some(joint),
+            _ => None,
+        }
     }
 
     /// For each stop of a row, its reward in units if it has a task: it is rewarded or must be
@@ -143,13 +160,8 @@ impl<'a> Job<'a> {
 
     /// What serving a single task takes.
     pub fn usage_of(self, task: &Task) -> Usage {
-        let (entry, usual) = (self.tasks.entry(task), Seconds(self.site.timing.work_s));
-        let per_task = self.site.load.as_ref().map_or(0.0, |load| load.per_task);
-        Usage {
-            load: entry.and_then(|entry| entry.load).unwrap_or(per_task),
-            standing: entry.and_then(|entry| entry.work).unwrap_or(usual) - usual,
-            ..Usage::work(1)
-        }
+        let entry = self.tasks.entry(task);
+        self.site.usage_of_task(entry.and_then(|it| it.load), entry.and_then(|it| it.work))
     }
 
     /// Whether every task takes just the site's `work_s` and `work_wh`, one for each stop.
@@ -219,6 +231,11 @@ impl<'a> Job<'a> {
                 (1..=row.stop_count).map(|number| reward(id.stop(number))).collect()
             });
         Tasks::whole(rows.collect())
+    }
+
+    /// The cheapest way to the dock, if there is one.
+    pub fn way_home(self) -> Option<Route> {
+        Some(self.route(self.router().way_home(self.situation.robot)?, Vec::new()))
     }
 
     /// At the site's prices.

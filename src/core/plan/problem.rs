@@ -50,7 +50,7 @@ pub enum Charges {
 pub enum Invalid {
     #[error("there is no robot; give a budget")]
     NoVehicle,
-    #[error("a budget, a shift or a cost of work is {0}; give a number of 0 or more")]
+    #[error("a budget, a shift, a load or a cost of work is {0}; give a number of 0 or more")]
     Amount(f64),
     #[error("some budgets are times and some are not; give all as times, or none")]
     MixedBudgets,
@@ -64,7 +64,7 @@ pub enum Invalid {
          {capacity}; correct it, or split it into smaller tasks"
     )]
     Load { task: String, amount: f64, capacity: f64 },
-    #[error("several charges or robots, a load or a shift can be planned only from the dock")]
+    #[error("several charges or robots can be planned only from the dock, with a fresh load")]
     TeamAway,
     #[error("only one tour can be planned for a robot that serves every task that it passes")]
     TeamServesAll,
@@ -122,8 +122,9 @@ impl<'a> Problem<'a> {
         }
         let network = &site.network;
         ensure(tasks.belong_to(network) && situation.belongs_to(network), Invalid::OtherSite)?;
-        let is_at_dock = network.is_same_place(situation.robot.place, Place::DOCK);
-        ensure(self.is_single_tour() || is_at_dock, Invalid::TeamAway)?;
+        let carried = situation.carried;
+        ensure(carried.is_finite() && carried >= 0.0, Invalid::Amount(carried))?;
+        ensure(!(self.is_for_team() && self.is_under_way()), Invalid::TeamAway)?;
         ensure(self.is_single_tour() || self.job().drives_past, Invalid::TeamServesAll)?;
         let (job, Some(load)) = (self.job(), &site.load) else { return Ok(()) };
         job.open_tasks().try_for_each(|task| match job.usage_of(&task).load {
@@ -148,6 +149,12 @@ impl<'a> Problem<'a> {
     /// Whether there are several robots, or several charges.
     pub fn is_for_team(&self) -> bool {
         self.vehicles.len() > 1 || self.most_charges(0) > 1
+    }
+
+    /// Whether the robot has left the dock, or has used some of its load.
+    pub(super) fn is_under_way(&self) -> bool {
+        let Situation { robot, carried, .. } = self.situation;
+        carried > 0.0 || !self.site.network.is_same_place(robot.place, Place::DOCK)
     }
 
     /// Whether there is a load or a shift.

@@ -20,7 +20,7 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(job: Job<'a>, goal: Goal) -> Result<Self, SolveError> {
-        let router = Router::new(job.site.network.clone(), job.situation.closures.clone());
+        let router = job.router();
         Ok(Self { job, solver: Solver::new(job, goal)?, router })
     }
 
@@ -35,6 +35,11 @@ impl<'a> Search<'a> {
         }
     }
 
+    pub fn way_home(&self) -> Result<Route, SolveError> {
+        let way = self.router.way_home(self.job.situation.robot).ok_or(SolveError::NoWayHome)?;
+        Ok(self.job.route(way, Vec::new()))
+    }
+
     /// A budget that is too small is a [`Shortfall`], not an error. Turns are not counted.
     pub fn plan(
         &self,
@@ -43,8 +48,7 @@ impl<'a> Search<'a> {
         timer: &Timer,
     ) -> Result<Plan, SolveError> {
         let job = self.job;
-        let way_home = self.router.way_home(job.situation.robot).ok_or(SolveError::NoWayHome)?;
-        let home = job.route(way_home, Vec::new());
+        let home = self.way_home()?;
         if !home.cost.fits(budget) {
             let shortfall = Some(Shortfall::WayHome((home.cost - budget).tidy()));
             let mut plan = Plan::new(job, job.check(home, Cost::INFINITY)?, 0);

@@ -1,5 +1,6 @@
 //! From a problem to its plan.
 
+use oasp_solver::shift::Effort;
 use oasp_solver::{Algorithm, AlgorithmChoice};
 
 use super::binding::Binding;
@@ -22,7 +23,7 @@ pub struct Options {
     pub time_limit: Option<Seconds>,
     /// For a robot, which cannot wait for a person to mend the problem. Must-visit stops that do not
     /// fit are then a [`Shortfall`], and `optimal` stands in for an algorithm that has no tour.
-    /// Otherwise both are errors.
+    /// Otherwise both are errors. A load or a shift gets a quick search.
     pub best_effort: bool,
 }
 
@@ -34,19 +35,27 @@ pub fn solve(
     observer: &dyn Observer,
 ) -> Result<Plan, SolveError> {
     let timer = Timer::new(options.time_limit, observer);
-    if let AlgorithmChoice::Named(asked) = options.algorithm
-        && let Some(what) = beyond_publication(problem).filter(|_| asked != Algorithm::Optimal)
-    {
-        return Err(SolveError::NotPublished(asked, what));
-    }
-    let goal = if problem.is_single_tour() { Goal::Reward } else { Goal::TeamReward };
+    let stand_in = match (options.algorithm, beyond_publication(problem)) {
+        (AlgorithmChoice::Named(asked), Some(what)) if asked != Algorithm::Optimal => {
+            if !options.best_effort {
+                return Err(SolveError::NotPublished(asked, what));
+            }
+            Some(Warning::StandIn(asked, format!("it cannot plan {what}")))
+        }
+        _ => None,
+    };
+    let is_sortie = !problem.is_for_team() && (options.best_effort || problem.is_under_way());
+    let goal = if problem.is_single_tour() || is_sortie { Goal::Reward } else { Goal::TeamReward };
     let search = Search::new(problem.job(), goal)?;
     if !options.best_effort {
         search.ensure_none_is_cut_off()?;
     }
     let (budgets, algorithm) = (amounts(problem, &search), problem.algorithm(options.algorithm));
 
-    let mut plan = if !problem.is_single_tour() {
+    let mut plan = if problem.is_day_of_work() && is_sortie {
+        let effort = if options.best_effort { Effort::Quick } else { Effort::Thorough };
+        team::sortie::plan(problem, &search, budgets[0], effort, &timer)?
+    } else if !problem.is_single_tour() {
         let mut plan = team::plan(problem, &search, &budgets, &timer)?;
         if let AlgorithmChoice::Named(asked) = options.algorithm {
             plan.warnings.extend((asked != algorithm).then_some(Warning::NotForTeams(asked)));
@@ -57,6 +66,8 @@ pub fn solve(
     } else {
         turns::plan(&search, budgets[0], algorithm, &timer)?
     };
+
+    plan.warnings.extend(stand_in);
 
     // Whatever made the plan, it leaves out no must-visit stop in silence.
     let required = plan.tour.walk.tasks().iter().filter(|it| it.is_required(search.job.network()));

@@ -3,7 +3,7 @@
 use super::job::Job;
 use super::plan::{Plan, Tour};
 use crate::network::{Direction, Location, Prices, Situation, Stretch, Track, Usage};
-use crate::site::{PlantSide, Site};
+use crate::site::Site;
 use crate::tasks::{Side, Task, Tasks};
 use crate::units::Seconds;
 use crate::walk::place_on;
@@ -117,10 +117,6 @@ impl Timeline<'_> {
 
     /// Looking into the row.
     fn side(&self, task: &Task) -> Option<Side> {
-        self.job.tasks.entry(task).and_then(|entry| entry.side).or(match self.job.site.plant_side {
-            Some(PlantSide::Left) => Some(Side::Left),
-            Some(PlantSide::Right) => Some(Side::Right),
-            Some(PlantSide::Both) | None => None,
-        })
+        self.job.tasks.entry(task).and_then(|entry| entry.side).or(self.job.site.side_of_plants())
     }
 }

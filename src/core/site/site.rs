@@ -9,9 +9,10 @@ use typed_index_collections::TiSlice;
 use super::{Load, Nodes, Plants, Station};
 use crate::network::{
     Energy, Line, Network, Place, Point, Prices, Road, RoadId, Row, RowId, Rules, Timing, Track,
-    Tracks,
+    Tracks, Usage,
 };
 use crate::site::Datum;
+use crate::tasks::Side;
 use crate::units::{Cost, Metres, Seconds};
 
 /// The most stops in a field, and the most cells in a reward grid.
@@ -140,6 +141,17 @@ impl Site {
         self.network.point(Place::DOCK)
     }
 
+    /// Each row and road with its name. Roads that the rows imply are named after what they join:
+    /// `entrances` and `exits`, or `headland` without a field file.
+    pub fn named_tracks(&self) -> impl Iterator<Item = (Track, &str)> {
+        let rows = self.rows().iter_enumerated().map(|(id, row)| (Track::Row(id), &*row.name));
+        let roads = self.network.tracks().own_roads().iter().enumerate().map(|(index, road)| {
+            let implied = || road.label.rsplit(' ').next().unwrap_or_default();
+            (Track::Road(RoadId(index)), self.road_names.get(index).map_or_else(implied, |it| it))
+        });
+        rows.chain(roads)
+    }
+
     /// There are none without a load.
     pub fn stations(&self) -> &[Station] {
         self.load.as_ref().map_or(&[], |load| &load.stations)
@@ -156,6 +168,25 @@ impl Site {
     pub fn time_between_charges(&self) -> Seconds {
         let service = self.station_at_dock().map(|index| self.stations()[index].service);
         Seconds(self.timing.charge_s.unwrap_or(0.0)).max(service.unwrap_or_default())
+    }
+
+    /// The side of the plants, looking into a row, unless it is unknown or both.
+    pub fn side_of_plants(&self) -> Option<Side> {
+        match self.plant_side? {
+            PlantSide::Left => Some(Side::Left),
+            PlantSide::Right => Some(Side::Right),
+            PlantSide::Both => None,
+        }
+    }
+
+    /// What serving a task takes, given its own load and time if it has them.
+    pub fn usage_of_task(&self, load: Option<f64>, work: Option<Seconds>) -> Usage {
+        let usual = Seconds(self.timing.work_s);
+        Usage {
+            load: load.unwrap_or(self.load.as_ref().map_or(0.0, |load| load.per_task)),
+            standing: work.unwrap_or(usual) - usual,
+            ..Usage::work(1)
+        }
     }
 
     pub fn stop_count(&self) -> usize {

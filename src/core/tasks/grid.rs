@@ -159,6 +159,11 @@ impl Grid {
         self.data[y * self.layout.width + x]
     }
 
+    /// Whether both make the same [field](Self::as_field).
+    pub fn has_layout_of(&self, other: &Self) -> bool {
+        self.layout == other.layout && self.frame == other.frame
+    }
+
     pub fn updated(
         &self,
         GridUpdate { x, y, width, height, data }: &GridUpdate,

@@ -9,5 +9,5 @@ mod sums;
 mod task;
 mod tasks;
 
-pub use task::{Side, Task, TaskEntry};
+pub use task::{Side, Task, TaskEntry, TaskKey};
 pub use tasks::{BadReward, Tasks, Values};

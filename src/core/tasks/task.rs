@@ -7,9 +7,12 @@ use crate::units::Seconds;
 pub struct Task {
     pub stop: StopId,
     pub reward: f64,
-    /// Its index among the [entries](super::Tasks::entries). Without one, it is the stop's only task.
+    /// Which of the listed tasks it is; in a plan, its index among the
+    /// [entries](super::Tasks::entries). Without one, it is the task that the stop's reward stands for.
     pub entry: Option<u32>,
 }
+
+pub type TaskKey = (StopId, Option<u32>);
 
 /// A task as one line of the user's list gives it. Several may share a stop.
 #[derive(Clone, Debug, PartialEq)]
@@ -39,7 +42,7 @@ impl Task {
     }
 
     /// What tells it from every other task, whatever its reward.
-    pub fn key(&self) -> (StopId, Option<u32>) {
+    pub fn key(&self) -> TaskKey {
         (self.stop, self.entry)
     }
 

@@ -79,23 +79,44 @@ impl Tasks {
     /// Takes the tasks one by one, for rows with so many stops. Each must name one of those stops.
     pub fn listed(
         stop_counts: impl IntoIterator<Item = usize>,
-        mut entries: Vec<TaskEntry>,
+        entries: Vec<TaskEntry>,
         kept_columns: Vec<String>,
     ) -> Result<Self, BadReward> {
-        let units_per_one = units_per_one(entries.iter().map(|entry| (entry.stop, entry.reward)))?;
-        let mut rows: Vec<Vec<u64>> = stop_counts.into_iter().map(|it| vec![0; it]).collect();
+        let none = Self::whole(stop_counts.into_iter().map(|count| vec![0; count]).collect());
+        Ok(Self { kept_columns, ..none.with_entries(entries)? })
+    }
+
+    /// With these tasks in place of the rewards of their stops. Those of one stop keep their order.
+    pub fn with_entries(&self, mut entries: Vec<TaskEntry>) -> Result<Self, BadReward> {
+        let rows = self.all_units().enumerate().flat_map(|(row, units)| {
+            let rewarded = units.into_owned().into_iter().zip(1..).filter(|it| it.0 > 0);
+            rewarded.map(move |(units, number)| (RowId(row).stop(number), self.value(units)))
+        });
+        let listed = entries.iter().map(|entry| (entry.stop, entry.reward));
+        let units_per_one = units_per_one(rows.chain(listed))?;
         entries.sort_by_key(|entry| entry.stop);
-        for &TaskEntry { stop, reward, .. } in &entries {
-            rows[stop.row.0][stop.number - 1] += in_units(reward, units_per_one);
-        }
-        let rows = rows.into_iter().map(Units::new).collect();
-        Ok(Self { rows, units_per_one, entries, kept_columns })
+        let mut stops = entries.chunk_by(|a, b| a.stop == b.stop).peekable();
+        let row = |(row, units): (usize, Cow<[u64]>)| {
+            let mut units: Vec<_> =
+                units.iter().map(|&it| in_units(self.value(it), units_per_one)).collect();
+            while let Some(tasks) = stops.next_if(|it| it[0].stop.row.0 == row) {
+                units[tasks[0].stop.number - 1] =
+                    tasks.iter().map(|it| in_units(it.reward, units_per_one)).sum();
+            }
+            Units::new(units)
+        };
+        let rows = self.all_units().enumerate().map(row).collect();
+        Ok(Self { rows, units_per_one, entries, kept_columns: Vec::new() })
     }
 
     /// Takes small whole numbers, such as a grid's.
     pub fn whole(rows: Vec<Vec<u8>>) -> Self {
         let rows = rows.into_iter().map(Units::Small).collect();
         Self { rows, units_per_one: 1.0, entries: Vec::new(), kept_columns: Vec::new() }
+    }
+
+    pub fn none(network: &Network) -> Self {
+        Self::whole(network.rows().iter().map(|row| vec![0; row.stop_count]).collect())
     }
 
     /// With one task for each stop, which has the rewards of all.

@@ -16,7 +16,7 @@ fn the_way_home_keeps_each_lanes_rules_and_goes_round_what_is_closed() {
     let one_way = Rules { through_only: false, one_way: true };
     let home = |rules, closed_row: Option<usize>| {
         let mut closures = Closures::default();
-        closed_row.inspect(|&index| closures.close_row(RowId(index)));
+        closed_row.inspect(|&index| closures.close_track(Track::Row(RowId(index))));
         Router::new(Arc::new(ladder(rules)), closures).cost_home(facing_in(row(1), 3.0))
     };
     assert_eq!(home([free; 3], None), Cost(3.0 + 2.0));

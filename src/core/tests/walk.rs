@@ -84,7 +84,7 @@ fn a_cursor_keeps_the_walks_own_way_and_finds_one_only_for_a_robot_that_has_left
     // A search would go up the west road to this stop, and not the long way round.
     let cursor = Cursor::new(&checked(&network, round_trip(), &[(2, 1)]).unwrap(), &network);
     assert_eq!(cursor.stretches(&router, facing_in(row(0), 0.0)).unwrap(), round_trip());
-    assert_eq!(cursor.cost(&router, facing_in(row(0), 4.0)), Cost(24.0));
+    assert_eq!(cursor.driving(&router, facing_in(row(0), 4.0)).unwrap().driven, Metres(24.0));
     assert_eq!(
         cursor.next_step(&router, facing_in(EAST, 4.0), true),
         Step::Drive(drive(row(2), 10.0, 1.0))
@@ -94,7 +94,10 @@ fn a_cursor_keeps_the_walks_own_way_and_finds_one_only_for_a_robot_that_has_left
         Step::Drive(drive(row(2), 10.0, 0.0))
     );
     assert_eq!(cursor.next_step(&router, facing_in(row(2), 1.0), true), Step::Serve);
-    assert_eq!(cursor.cost(&router, facing_in(row(1), 9.0)), Cost(1.0 + 2.0 + 10.0 + 4.0));
+    assert_eq!(
+        cursor.driving(&router, facing_in(row(1), 9.0)).unwrap().driven,
+        Metres(1.0 + 2.0 + 10.0 + 4.0)
+    );
 }
 
 #[test]
@@ -103,7 +106,7 @@ fn a_cursor_that_is_cut_back_turns_home_after_the_stops_that_it_keeps() {
     let (router, dock) = (Router::new(network.clone(), Closures::default()), Location::default());
     let walk = checked(&network, round_trip(), &[(0, 2), (0, 6), (2, 7)]).unwrap();
     let mut cursor = Cursor::new(&walk, &network)
-        .cut_back(&network, |kept| kept.cost(&router, dock) <= Cost(20.0));
+        .cut_back(|_| false, |kept| kept.driving(&router, dock).unwrap().driven <= Metres(20.0));
     assert_eq!(
         cursor.stretches(&router, dock).unwrap(),
         [drive(row(0), 0.0, 6.0), drive(row(0), 6.0, 0.0)]

@@ -86,7 +86,7 @@ pub(super) fn check_stops(
     for task in tasks {
         ensure(situation.closures.is_stop_open(network, task.stop), WalkFault::Closed)?;
         let is_new = match task.entry {
-            Some(entry) => !served.contains(task.stop) && entries.insert(entry),
+            Some(entry) => entries.insert(entry),
             None => served.insert(task.stop),
         };
         ensure(is_new, WalkFault::ServedTwice)?;

@@ -3,7 +3,6 @@
 use std::ops::RangeInclusive;
 
 use super::check::place_on;
-use super::walk::Walk;
 use crate::network::{
     Direction, Element, Location, Network, Place, Router, SAME_PLACE, Stretch, join_stretches,
 };
@@ -34,10 +33,13 @@ struct Pass<'a> {
 }
 
 impl Group {
-    /// Cuts a walk into groups, and the stretches that follow its last stop.
-    pub fn all_of(walk: &Walk, network: &Network) -> (Vec<Self>, Vec<Stretch>) {
+    /// Cuts a part of a walk into groups, and the stretches that follow its last stop.
+    pub fn all_of<'a>(
+        passes: impl Iterator<Item = (Stretch, &'a [Task])>,
+        network: &Network,
+    ) -> (Vec<Self>, Vec<Stretch>) {
         let (mut groups, mut since_last_stop) = (Vec::<Self>::new(), Vec::new());
-        for (stretch, mut tasks) in walk.passes() {
+        for (stretch, mut tasks) in passes {
             let mut ahead = stretch;
             while let Some(first) = tasks.first() {
                 let element = network.element(network.place_of(first.stop));
@@ -167,13 +169,14 @@ impl Group {
         self.tasks.drain(a.min(b)..a.max(b))
     }
 
-    /// Extends the robot's way past the stops. Returns them in the order of service.
+    /// Extends the robot's way past the stops. Returns them in the order of service, each with the
+    /// way that the robot is going.
     pub fn serve<'a>(
         &'a self,
         router: &Router,
         robot: Location,
         way: &mut Vec<Stretch>,
-    ) -> Option<impl Iterator<Item = &'a Task> + use<'a>> {
+    ) -> Option<impl Iterator<Item = (&'a Task, Direction)> + use<'a>> {
         let (network, at) = (router.network(), robot.after(way));
         let from_here = || self.holds(network, at).then(|| self.pass(router, at, Vec::new()))?;
         let by_approach = || self.pass(router, at, rest_of(&self.approach, router, at)?);
@@ -182,7 +185,9 @@ impl Group {
             .or_else(from_here)
             .or_else(|| self.pass_by_any_way(router, at))?;
         join_stretches(way, pass.way);
-        Some(pass.inwards.iter().chain(pass.outwards.iter().rev()))
+        let (inwards, outwards) = (pass.inwards.iter(), pass.outwards.iter().rev());
+        let outwards = outwards.map(|task| (task, self.direction.opposite()));
+        Some(inwards.map(|task| (task, self.direction)).chain(outwards))
     }
 
     /// `way` leads to the lane's entry, or is empty for a robot that is inside it.

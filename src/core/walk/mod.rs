@@ -3,10 +3,10 @@
 mod check;
 mod cursor;
 mod group;
-
+mod trip;
 mod walk;
 
 pub use check::WalkFault;
 pub(crate) use check::{ensure, place_on};
-pub use cursor::{Cursor, Step};
+pub use cursor::{Cursor, Errand, Step};
 pub use walk::{Leg, Refill, Service, Walk};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
 use oasp_core::network::{Network, Place, Track};
-use oasp_core::site::{Load, Site, Station};
+use oasp_core::site::{Load, Station};
 use oasp_core::units::{Metres, Seconds};
 
 use super::Problem;
@@ -112,14 +112,4 @@ fn check_station(
         FURTHEST_FROM_ROAD.0 / 1e3
     );
     Ok(())
-}
-
-/// For the node and for replay, whose missions would drive on with an empty tank.
-pub fn refuse_load(site: Site, origin: &str) -> Result<Site> {
-    ensure!(
-        site.load.is_none(),
-        "{origin}: the node and replay cannot refill or empty a `load`; plan this field with `oasp plan`, or remove \
-         `load` and `stations`"
-    );
-    Ok(site)
 }

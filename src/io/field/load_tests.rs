@@ -3,9 +3,9 @@
 use oasp_core::network::{Closures, Element, Place, Router};
 use oasp_core::site::{LoadKind, Site};
 
+use super::check;
 use super::file::FieldFile;
 use super::tests::read;
-use super::{check, refuse_load};
 
 const FIELD: &str = "version: 3
 dock: [-4, 0]
@@ -144,11 +144,4 @@ fn the_way_to_a_station_may_not_run_along_a_row() {
     let texts: Vec<_> = conflicts.iter().map(|it| (it.row.0, it.text.as_str())).collect();
     let text = "runs along the way to station tap; move the station, or lead a road to it";
     assert_eq!(texts, [(1, text)]);
-}
-
-#[test]
-fn a_mission_takes_only_a_field_without_a_load() {
-    let for_mission = |text: &str| refuse_load(read(text)?, "f.yaml").map_err(|it| it.to_string());
-    assert!(for_mission(FIELD).is_ok());
-    assert_refused(for_mission(&format!("{FIELD}{TANK}")), "plan this field with `oasp plan`");
 }

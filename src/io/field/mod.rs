@@ -19,5 +19,4 @@ pub mod turns;
 mod validate;
 
 pub use access::cut_off_by_closures;
-pub use load::refuse_load;
 pub use validate::{Problem, parse, read, validate, validate_leniently};

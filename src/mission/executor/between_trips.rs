@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use oasp_core::units::figure;
+use oasp_core::network::Usage;
+use oasp_core::units::{Metres, figure};
 
 use super::Executor;
 use super::dock::dock::Decision;
@@ -49,9 +50,14 @@ impl Executor {
         }
 
         let (may_leave, hindrance) = (planner.is_active && is_at_dock, self.hindrance(planner));
+        if charges && may_leave && hindrance.is_none() && self.tool.is_free() {
+            self.refill_while_charging(planner);
+        }
         let decision = self.dock.decide(charges, hindrance, planner);
+        let is_busy = self.tool.holds_robot() || planner.replies.holds_orders();
         let Planner { progress, tracker, energy, replanner, out, .. } = planner;
         match decision {
+            _ if is_busy && decision != Decision::Replan => {}
             Decision::Replan => replanner.replan(Reason::BudgetChanged),
             Decision::Redock if may_leave => {
                 if !self.docking.redock()
@@ -81,6 +87,21 @@ impl Executor {
         }
     }
 
+    /// If there is a station at the dock, and work for another trip.
+    fn refill_while_charging(&mut self, planner: &mut Planner) {
+        let Planner { progress, replanner, .. } = &mut *planner;
+        let Some(station) = progress.site.station_at_dock() else { return };
+        let is_due = progress.load.carried > 0.0
+            && !progress.load.has_refilled
+            && !progress.load.closed_stations().contains(&station)
+            && replanner.plan().is_some_and(|(plan, _)| progress.has_work(plan));
+        if is_due {
+            replanner.replan_afresh(Reason::LoadChanged);
+            let refill = progress.begin_refill(station);
+            self.begin_halt(planner, refill);
+        }
+    }
+
     fn redock(&mut self, planner: &mut Planner, cause: &str) {
         self.dock.is_redocking = true;
         if self.set_off_if_able(planner, false).is_ok() {
@@ -104,6 +125,8 @@ impl Executor {
     /// `why` is for the stops that are left, and have no reason of their own.
     fn finish(&mut self, planner: &mut Planner, why: Why) {
         self.state = State::Finished;
+        let why = if why == Why::OutOfReach { what_ran_out(planner) } else { why };
+        planner.progress.shift = None;
         planner.out.withdraw_all(&Subject::OF_DOCK);
         let (stops, reward) =
             (planner.progress.stops_served(), figure(planner.progress.reward_collected()));
@@ -142,5 +165,21 @@ impl Executor {
         // After a restart, the file may be from before the robot came in.
         let may_be_in = !planner.progress.is_out() || planner.tracker.is_restored();
         may_be_in && planner.fresh_pose().is_ok_and(|pose| self.docking.holds(pose.point, planner))
+    }
+}
+
+/// For a mission that ends with nothing more in reach.
+fn what_ran_out(Planner { progress, energy, .. }: &Planner) -> Why {
+    let (stations, metre) =
+        (progress.site.stations(), Usage { driven: Metres(1.0), ..Usage::default() });
+    let budget = energy.estimate().unwrap_or_default().budget();
+    let budget_lasts =
+        progress.forecast().duration(metre) * (budget / progress.network().cost(metre));
+    if !stations.is_empty() && progress.load.closed_stations().len() == stations.len() {
+        Why::NoStation
+    } else if progress.shift.is_some_and(|shift| shift.available() < budget_lasts) {
+        Why::ShiftOver
+    } else {
+        Why::OutOfReach
     }
 }

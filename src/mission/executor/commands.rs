@@ -3,6 +3,7 @@
 use oasp_core::network::Place;
 use oasp_core::walk::Cursor;
 
+use super::recovery::GoodPose;
 use super::state::{Recall, State};
 use super::{Executor, start};
 use crate::event::Command;
@@ -14,6 +15,7 @@ use crate::planner::planned::Reason;
 use crate::planner::progress::Serving;
 use crate::pose::tracker::describe;
 use crate::refusal::Refusal;
+use crate::work::assignment::Assignment;
 
 impl Executor {
     pub(super) fn on_command(&mut self, planner: &mut Planner, command: Command) {
@@ -29,14 +31,18 @@ impl Executor {
         }
     }
 
-    fn obey(&mut self, planner: &mut Planner, command: Command) -> Result<String, Refusal> {
+    pub(super) fn obey(
+        &mut self,
+        planner: &mut Planner,
+        command: Command,
+    ) -> Result<String, Refusal> {
         if matches!(command, Command::Start | Command::Resume | Command::Reset) {
             self.legs.set_waiting_since(None);
         }
         if matches!(command, Command::Start | Command::Reset)
-            && let Some(task) = self.tool.forgive(&mut planner.out)
+            && let Some(Assignment::Task(task)) = self.tool.forgive(&mut planner.out)
         {
-            planner.progress.try_again(task.stop);
+            planner.progress.book.set(task.key(), None);
         }
         let reply = match (command, &mut self.state) {
             (Command::Start, _) => self.start(planner).map(|()| "")?,
@@ -62,7 +68,7 @@ impl Executor {
                 self.recall(planner, Recall::ForGood(Why::SentHome), Reason::GoHome);
                 "going home"
             }
-            (Command::Done, _) => self.tool.take_answer(planner)?,
+            (Command::Done, _) => self.take_done(planner)?,
             (Command::Reset, _) => self.reset(planner),
             (Command::Reopen, _) => planner.reopen(),
             (Command::Relocate, _) => return self.relocate(planner),
@@ -89,6 +95,7 @@ impl Executor {
             (_, Some(cause)) => {
                 return self.refuse_start(planner, Refusal::StateFile(cause.to_owned()));
             }
+            _ if replanner.awaits_work(progress) => return,
             (Some(((plan, _), map)), None) if store.is_up_to_date() => {
                 let after_charging = planner.charges().then(|| energy.full_budget());
                 start::verdict(plan, map, progress, after_charging)
@@ -100,7 +107,7 @@ impl Executor {
                 self.before_start = None;
                 planner.out.log(Level::Info, message.clone());
                 let latest_write = planner.store.next_write() - 1;
-                planner.replies.close(Ok(message), latest_write, &mut planner.out);
+                planner.replies.close(Ok(message).into(), latest_write, &mut planner.out);
             }
             Err(_) if planner.energy.forget_unlikely_drain() => {
                 planner.replanner.replan_afresh(Reason::Started);
@@ -111,7 +118,7 @@ impl Executor {
 
     pub(super) fn refuse_start(&mut self, planner: &mut Planner, cause: Refusal) {
         if let Some(before) = self.before_start.take() {
-            (self.state, self.journal) = (before, None);
+            (self.state, self.journal, planner.progress.shift) = (before, None, None);
             planner.reply(Err(cause));
         }
     }
@@ -155,7 +162,7 @@ impl Executor {
         let was_lost =
             self.state.trip().is_some() && pose.is_none_or(|pose| pose.trust.is_far_off());
 
-        self.state = State::Ready;
+        (self.state, self.while_down) = (State::Ready, None);
         let reply = planner.start_over(planner.progress.robot());
         planner.out.withdraw_all(&[Subject::Fault, Subject::Server, Subject::Outcome]);
         planner.out.withdraw_all(&Subject::OF_DOCK);
@@ -189,6 +196,9 @@ impl Executor {
 
         let is_on_charger = self.is_on_charger(planner);
         let Planner { progress, tracker, clock, .. } = planner;
+        let is_trusted = |pose: GoodPose| !pose.trust.is_far_off();
+        let is_where_left = self.while_down.is_some()
+            && tracker.good_pose(progress, clock.now).is_some_and(is_trusted);
         match (is_on_charger, self.state.is_under_way()) {
             (true, _) => {
                 tracker.expect(Vec::new());
@@ -197,8 +207,16 @@ impl Executor {
             (false, true) => tracker.locate_for_resuming(progress, clock.now)?,
             (false, false) => tracker.locate_for_start(progress, clock.now)?,
         }
+        if let Some((from, upcoming)) = self.while_down.take().filter(|_| is_where_left) {
+            Self::serve_passed_while_down(planner, from, &upcoming);
+        }
+        planner.look_for_way_out();
+        Refusal::WayHomeClosed.unless(!planner.is_shut_in())?;
         if !self.state.is_under_way() {
             planner.try_blockages_anew();
+            planner.progress.book.forget_finished_orders();
+            planner.progress.load.failures.clear();
+            planner.progress.load.has_refilled = false;
             planner.progress.given_up = 0;
             self.dock.begin_mission(planner.progress.stops_served());
             self.journal = Some(Journal::new(planner.clock.time(), &planner.progress));

@@ -1,22 +1,22 @@
 //! A trip while all goes well: follow the robot, take up new plans, send the next leg, halt at stops.
 
-use oasp_core::network::Point;
-use oasp_core::units::Cost;
+use oasp_core::units::{Cost, Seconds};
 use oasp_core::walk::Cursor;
 
 use super::Executor;
 use super::fault::Fault;
 use super::legs::legs::{Next, serving};
 use super::state::{Recall, State};
-use crate::effect::{Berthing, Halt};
+use crate::effect::Berthing;
 use crate::history::leftovers::Why;
-use crate::notices::{Level, Subject};
+use crate::notices::Subject;
 use crate::planner::Planner;
 use crate::planner::course::Course;
 use crate::planner::margin::Margin;
 use crate::planner::planned::Reason;
 use crate::planner::request::Solved;
 use crate::refusal::Refusal;
+use crate::work::shift::Shift;
 
 impl Executor {
     pub(super) fn set_off(&mut self, planner: &mut Planner) {
@@ -71,7 +71,7 @@ impl Executor {
     }
 
     pub(super) fn on_solved(&mut self, planner: &mut Planner, solved: Solved) {
-        match planner.take_answer(solved, self.duty()) {
+        match planner.take_answer(solved, self.duty(planner)) {
             Ok(true) => {
                 if let Some((journal, (plan, _))) =
                     self.journal.as_mut().zip(planner.replanner.plan())
@@ -93,19 +93,27 @@ impl Executor {
     }
 
     fn may_not_get_back(&self, planner: &Planner) -> bool {
-        Course::new(&planner.progress, &planner.energy, self.duty()).may_not_get_back()
+        Course::new(&planner.progress, &planner.energy, self.duty(planner)).may_not_get_back()
     }
 
     /// Holds the plan, and the halt in hand, against what is left.
     pub(super) fn review(&mut self, planner: &mut Planner) {
+        if planner.look_for_way_out() || (self.state.is_driving() && planner.is_shut_in()) {
+            self.heed_closures(planner);
+        }
+        if planner.review_work(self.duty(planner)) {
+            self.legs.reconsider(planner);
+        }
         // While it charges, the budget grows from nothing.
         let is_charging =
             matches!(self.state, State::Docked { charges: true, .. } | State::Finished);
         let least_scale = if is_charging { planner.energy.full_budget() } else { Cost::ZERO };
-        let must_turn = planner.review(self.duty(), least_scale);
+        let must_turn = planner.review(self.duty(planner), least_scale);
         // Work that is cut short is wasted, so it may go on into the uncertainty.
         if self.tool.in_hand().is_some() && planner.replanner.margin == Margin::Negative {
             self.recall(planner, Recall::ForThisTrip(Why::OutOfReach), Reason::NoMargin);
+        } else if self.tool.in_hand().is_some() && is_out_of_time(planner) {
+            self.recall(planner, Recall::ForGood(Why::ShiftOver), Reason::TimeChanged);
         } else if must_turn {
             self.head_home(planner, Reason::NoMargin);
         }
@@ -123,7 +131,7 @@ impl Executor {
     pub(super) fn head_home(&mut self, planner: &mut Planner, reason: Reason) {
         planner.progress.cursor = Cursor::default();
         self.legs.reconsider(planner);
-        planner.head_home(reason, self.duty());
+        planner.head_home(reason, self.duty(planner));
     }
 
     /// Sets off on whatever comes next, if nothing is under way.
@@ -133,7 +141,7 @@ impl Executor {
         };
         // The next tick recalls a robot that is hindered.
         let is_hindered = self.hindrance(planner).is_some();
-        let awaits_plan = (planner.replanner.is_awaited() || is_hindered) && trip.recall.is_none();
+        let awaits_plan = (planner.awaits_plan() || is_hindered) && trip.recall.is_none();
         let is_ready = self.legs.is_ready(now) && self.docking.is_ready(now);
         if self.tool.holds_robot() || self.before_start.is_some() || awaits_plan || !is_ready {
             return Ok(());
@@ -163,10 +171,7 @@ impl Executor {
         }
         match self.legs.drive_on(planner, pose, self.tool.is_free())? {
             Next::Wait => {}
-            Next::Halt(task) => {
-                self.tool.begin(task, now);
-                self.recovery.note_success();
-            }
+            Next::Halt(assignment) => self.begin_halt(planner, assignment),
             Next::Dock => {
                 if self.docking.prepare(Berthing::Dock, false, planner) {
                     self.arrive_at_dock(planner, trip);
@@ -177,35 +182,11 @@ impl Executor {
         }
         Ok(())
     }
+}
 
-    // Halts
-
-    /// A tool that `is_late` may do its work all the same, so its stop is not planned again.
-    pub(super) fn cut_halt_short(&mut self, planner: &mut Planner, is_late: bool, cause: &str) {
-        let Some((task, time)) = self.tool.cut_short(is_late, planner.clock.now) else { return };
-        let Halt { stop, row, .. } = Halt::at(task, &planner.progress.site);
-        let text = format!("the work at stop {stop} of row {row} is interrupted ({cause})");
-        planner.out.log(Level::Warn, text);
-        if is_late {
-            planner.progress.give_up_on(task.stop);
-        } else {
-            planner.energy.note_halt(time, false);
-            if let Some(journal) = &mut self.journal {
-                journal.interrupted.insert(task.stop);
-            }
-        }
-    }
-
-    /// A robot that is no longer at the stop in hand was moved, or had left it before a restart.
-    /// Nobody knows what the tool has done there.
-    pub(super) fn check_halt(&mut self, planner: &mut Planner) {
-        let Some(task) = self.tool.in_hand() else { return };
-        let stop = planner.progress.network().point_of(task.stop);
-        let is_away =
-            |it: Point| (it - stop).xy().norm() > 1.5 * planner.settings.arrival_tolerance_m;
-        if planner.tracker.last_point().is_some_and(is_away) {
-            planner.progress.give_up_on(task.stop);
-            self.cut_halt_short(planner, false, "the robot is no longer there");
-        }
-    }
+/// Whether the robot must leave now to be home by the end of its shift.
+fn is_out_of_time(Planner { progress, .. }: &Planner) -> bool {
+    let way_home = || progress.duration_of(&Cursor::default());
+    let is_late = |shift: Shift| shift.left - shift.reserve() / 2.0 < way_home();
+    progress.is_out() && progress.shift.is_some_and(is_late) && way_home() < Seconds::INFINITY
 }

@@ -18,6 +18,8 @@ pub(crate) enum Fault {
 
     #[error("every way home is closed")]
     NoWayHome,
+    #[error("closed lanes leave no way home; open one with set_lanes")]
+    WayHomeClosed,
     #[error("the way home is blocked ({0})")]
     WayHomeBlocked(Box<Self>),
     #[error("there is no room to turn; drive the robot to open ground, or raise headland_width")]
@@ -79,7 +81,9 @@ impl Fault {
             Self::Pose(_) => FaultKind::Pose,
             Self::Strayed(_) => FaultKind::Strayed,
             Self::Restarted { .. } => FaultKind::Restart,
-            Self::NoWayHome | Self::WayHomeBlocked(_) | Self::NoTurn => FaultKind::WalledIn,
+            Self::NoWayHome | Self::WayHomeClosed | Self::WayHomeBlocked(_) | Self::NoTurn => {
+                FaultKind::WalledIn
+            }
             Self::UnknownController | Self::Cancelled | Self::NoStopHere => FaultKind::Lasting,
             Self::Docking(_, failure) if failure.is_lasting() => FaultKind::Lasting,
             _ => FaultKind::Server,

@@ -1,11 +1,13 @@
 //! Has Nav2 drive the planner's plan, has the tool work at its stops, and deals with what goes wrong.
 
 mod between_trips;
+mod calls;
 mod commands;
 pub(crate) mod dock;
 mod driving;
 mod executor;
 pub(crate) mod fault;
+mod halts;
 pub mod legs;
 pub(crate) mod recovery;
 mod saving;

@@ -106,12 +106,7 @@ impl Recovery {
             self.at_rest.filter(|(_, pose)| pose.trust == Trust::Doubtful).or(self.doubtful);
         let settling_time = |pose: &GoodPose| self.settling_time(kind, pose.trust, settings);
         let settled = self.at_rest.filter(|(since, pose)| now - *since >= settling_time(pose));
-        let limit = match kind {
-            FaultKind::Lasting => None,
-            FaultKind::WalledIn => unless_off(settings.reopen_after_s).map(|_| Seconds::INFINITY),
-            _ => unless_off(settings.resume_within_s),
-        };
-        match (limit, settled) {
+        match (time_to_resume(kind, settings), settled) {
             (None, _) => Verdict::NeedsPerson { has_good_pose: settled.is_some() },
             (Some(_), None) => Verdict::Wait,
             // What counts is when all was well again, and not when that was certain.
@@ -140,6 +135,15 @@ impl Recovery {
             }
             _ => Seconds::ZERO,
         })
+    }
+}
+
+/// Within which a fault must clear for the work to go on; `None` if it takes a person.
+pub(crate) fn time_to_resume(kind: FaultKind, settings: &Settings) -> Option<Seconds> {
+    match kind {
+        FaultKind::Lasting => None,
+        FaultKind::WalledIn => unless_off(settings.reopen_after_s).map(|_| Seconds::INFINITY),
+        _ => unless_off(settings.resume_within_s),
     }
 }
 

@@ -1,6 +1,7 @@
 //! What a driven mission adds to the state file, and the state that it comes up in from one.
 
-use oasp_core::units::Seconds;
+use oasp_core::tasks::Task;
+use oasp_core::units::{Metres, Seconds};
 
 use super::Executor;
 use super::fault::{Fault, FaultKind};
@@ -14,6 +15,7 @@ use crate::notices::{Level, Subject};
 use crate::planner::Planner;
 use crate::storage::snapshot::{Phase, Snapshot};
 use crate::storage::state_store::{Checkpoint, SAVE_PERIOD};
+use crate::work::shift::Shift;
 
 /// The state file tells so many stretches of the walk, which the robot may drive unsaved.
 const STRETCHES_AHEAD: usize = 4;
@@ -58,12 +60,31 @@ impl Executor {
             ahead,
             before_jump: planner.tracker.before_jump().filter(|_| is_under_way),
             task: self.tool.snapshot(),
+            load_in_hand: self
+                .task_in_hand()
+                .map_or(0.0, |it| progress.book.usage_of(&it, &progress.site).load),
+            upcoming: self.passed_by_goal(planner),
+            shift: progress.shift.map(|shift| (shift, planner.clock.time())),
             stops_left: progress.given_up.max(if is_under_way { progress.cursor.len() } else { 0 }),
             fruitless_trips: self.dock.fruitless_trips,
             journal: self.journal.clone(),
             ..planner.snapshot()
         };
         planner.store.write(snapshot, now, &mut planner.out);
+    }
+
+    /// The tasks that a tool which works on the move would serve if the node died now. The plain
+    /// tasks of a grid need no such care, since serving one twice loses no count.
+    fn passed_by_goal(&self, Planner { progress, settings, .. }: &Planner) -> Vec<Task> {
+        let is_counted = |task: &Task| task.entry.is_some() || progress.site.load.is_some();
+        if let Some((_, upcoming)) = &self.while_down {
+            return upcoming.clone();
+        } else if settings.halt_at_stops || !progress.cursor.pending().any(is_counted) {
+            return Vec::new();
+        }
+        let mut cursor = progress.cursor.clone();
+        let on = |stretch| cursor.take_passed(progress.network(), stretch, Metres::ZERO);
+        self.legs.way().into_iter().flat_map(on).filter(is_counted).collect()
     }
 
     pub(super) fn on_restored(
@@ -101,11 +122,18 @@ impl Executor {
     }
 
     fn restored_state(&mut self, planner: &mut Planner, snapshot: Snapshot) -> State {
-        let Snapshot { phase, recalled, ahead, before_jump, task, journal, .. } = snapshot;
+        let Snapshot {
+            phase, recalled, ahead, before_jump, task, journal, upcoming, shift, ..
+        } = snapshot;
         let (now, time, served) =
             (planner.clock.now, planner.clock.time(), planner.progress.stops_served());
         planner.tracker.restore(&planner.progress, ahead, before_jump);
         self.tool.restore(task, now);
+        self.while_down = (!upcoming.is_empty()).then(|| (planner.progress.robot(), upcoming));
+        planner.progress.shift = shift.map(|(shift, saved)| Shift {
+            left: shift.left - (time - saved).max(Seconds::ZERO),
+            ..shift
+        });
         self.journal = Some(journal.unwrap_or_else(|| Journal::new(time, &planner.progress)));
         if let Phase::Driving { waited, .. } = phase {
             self.legs.set_waiting_since(waited.map(|waited| now - waited));

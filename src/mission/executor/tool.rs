@@ -1,19 +1,19 @@
-//! The one task that the tool has: when it is announced or cut short, and what `done` then means.
+//! The one assignment that the tool has: when it is announced or cut short, and what an answer then
+//! means.
 //!
 //! `done` names no task. So the tool gets no new one while it may still answer for the last, and
 //! is told nothing before the state file holds it.
 
-use oasp_core::tasks::Task;
 use oasp_core::units::Seconds;
 
 use super::standstill::Standstill;
-use crate::effect::{Effect, Halt};
+use crate::effect::Effect;
 use crate::notices::{Level, Subject};
 use crate::outbox::Outbox;
 use crate::parameters::unless_off;
 use crate::planner::Planner;
-use crate::refusal::Refusal;
 use crate::storage::snapshot::{TaskSnapshot, TaskStage};
+use crate::work::assignment::{Assignment, Outcome};
 
 /// A noisy pose may never look still, but any base has braked by then. After a restart, it also
 /// takes this long to find the tool's subscriptions.
@@ -28,10 +28,20 @@ pub(crate) struct Tool {
     job: Option<Job>,
 }
 
-/// A task, and how far the tool has come with it.
+/// What an answer means.
+pub(crate) enum Meaning {
+    /// The halt ends so. With how long it took, if this process has seen all of it.
+    Ends(Outcome, Option<Seconds>),
+    /// The halt was cut short before, and turns out to have ended so.
+    Amends(Outcome),
+    /// The tool has stowed.
+    Stowed,
+}
+
+/// An assignment, and how far the tool has come with it.
 #[derive(Clone, Copy)]
 struct Job {
-    task: Task,
+    assignment: Assignment,
     stage: TaskStage,
     since: Seconds,
     /// Whether this process has told the tool of the stage.
@@ -65,13 +75,23 @@ impl Tool {
         self.job.is_some_and(|job| job.stage == TaskStage::Left { late: true })
     }
 
-    /// The stop that `done` would serve.
-    pub fn in_hand(&self) -> Option<Task> {
-        self.job.filter(|job| job.stage == TaskStage::Working).map(|job| job.task)
+    /// What `done` would finish.
+    pub fn in_hand(&self) -> Option<Assignment> {
+        self.job.filter(|job| job.stage == TaskStage::Working).map(|job| job.assignment)
     }
 
-    pub fn begin(&mut self, task: Task, now: Seconds) {
-        self.job = Some(Job::new(task, TaskStage::Working, now, None));
+    /// What it may answer for, though that may have been cut short.
+    pub fn announced(&self) -> Option<Assignment> {
+        self.job.filter(|job| !job.is_unannounced()).map(|job| job.assignment)
+    }
+
+    /// How long it has been at its present stage.
+    pub fn elapsed(&self, now: Seconds) -> Seconds {
+        self.job.map_or(Seconds::ZERO, |job| now - job.since)
+    }
+
+    pub fn begin(&mut self, assignment: Assignment, now: Seconds) {
+        self.job = Some(Job::new(assignment, TaskStage::Working, now, None));
     }
 
     /// Work that was paused gets its whole time again.
@@ -81,28 +101,34 @@ impl Tool {
         }
     }
 
-    /// On a person's word that the tool is ready. Returns the stop that it never answered for.
-    pub fn forgive(&mut self, out: &mut Outbox) -> Option<Task> {
+    /// On a person's word that the tool is ready. Returns what it never answered for.
+    pub fn forgive(&mut self, out: &mut Outbox) -> Option<Assignment> {
         out.withdraw(Subject::Tool);
         let job = self.job.take_if(|job| job.stage == TaskStage::Left { late: true })?;
-        Some(job.task)
+        Some(job.assignment)
     }
 
-    /// Returns the stop and how long the tool had worked there, if it may have begun.
-    pub fn cut_short(&mut self, late: bool, now: Seconds) -> Option<(Task, Seconds)> {
+    /// Returns the assignment and how long the tool had worked on it, if it may have begun.
+    pub fn cut_short(&mut self, late: bool, now: Seconds) -> Option<(Assignment, Seconds)> {
         self.job.take_if(|job| job.is_unannounced());
         let job = self.job.as_mut().filter(|job| job.stage == TaskStage::Working)?;
         let time = now - std::mem::replace(&mut job.since, now);
         job.restored.take_if(|_| job.is_told);
         (job.stage, job.is_told) = (TaskStage::Stowing { late }, false);
-        Some((job.task, time))
+        Some((job.assignment, time))
     }
 
-    /// Whether the work has taken all its time.
+    /// Whether the work has taken all its time. What the field and the task plan beyond `work_s` is
+    /// allowed twice on top.
     pub fn is_overdue(&self, planner: &Planner) -> bool {
         let (now, limit) = (planner.clock.now, unless_off(planner.settings.work_timeout_s));
         let working = self.job.filter(|job| job.stage == TaskStage::Working && job.is_told);
-        working.zip(limit).is_some_and(|(job, limit)| now - job.since >= limit)
+        working.zip(limit).is_some_and(|(job, limit)| {
+            let (progress, usual) = (&planner.progress, planner.progress.site.timing.work_s);
+            let usual = Seconds(job.assignment.task().map_or(0.0, |_| usual));
+            let extra = (progress.planned_time(job.assignment, None) - usual).max(Seconds::ZERO);
+            now - job.since >= limit + extra * 2.0
+        })
     }
 
     /// Stops waiting for a tool that stows. One that is late may still be at work, and gets longer.
@@ -127,18 +153,21 @@ impl Tool {
     }
 
     /// Tells the tool what is due, once the state file holds it or cannot be written.
-    pub fn tell(&mut self, is_driving: bool, planner: &mut Planner) {
+    pub fn tell(&mut self, may_work: bool, planner: &mut Planner) {
         let is_saved = planner.store.holds_task(self.snapshot());
         let Some(job) = self.job.as_mut().filter(|job| is_saved && !job.is_told) else { return };
-        let may_work = is_driving && planner.store.failure().is_none();
-        let (now, site, out) = (planner.clock.now, &planner.progress.site, &mut planner.out);
+        let may_work = may_work && planner.store.failure().is_none();
+        let now = planner.clock.now;
+        let halt = |planner: &Planner| {
+            job.assignment.halt(planner.facing(job.assignment), &planner.progress)
+        };
         let has_settled = now - job.since >= LONGEST_SETTLING;
         match job.stage {
             TaskStage::Working if may_work && (has_settled || self.standstill.stands(now)) => {
-                out.push(Effect::Announce(Halt::at(job.task, site)));
+                planner.out.push(Effect::Announce(halt(planner)));
             }
             TaskStage::Stowing { .. } if has_settled || job.restored.is_none() => {
-                out.push(Effect::Interrupt(Halt::at(job.task, site)));
+                planner.out.push(Effect::Interrupt(halt(planner)));
             }
             TaskStage::Left { .. } => {}
             _ => return,
@@ -146,41 +175,51 @@ impl Tool {
         (job.is_told, job.since) = (true, now);
     }
 
-    /// The service `done`. Only this serves the stop of a halt.
-    pub fn take_answer(&mut self, planner: &mut Planner) -> Result<&'static str, Refusal> {
-        let job = self.job.take_if(|job| !job.is_unannounced()).ok_or(Refusal::NoHalt)?;
-        planner.out.withdraw(Subject::Tool);
+    /// `reported` is `None` for `done`, which after an interruption means that the tool has stowed.
+    pub fn take_answer(
+        &mut self,
+        reported: Option<Outcome>,
+        now: Seconds,
+    ) -> Option<(Assignment, Meaning)> {
+        let job = self.job.take_if(|job| !job.is_unannounced())?;
         // A tool that has not been told to stow answers for its work.
         let is_untold = !job.is_told && job.restored != Some(job.stage);
-        Ok(match (job.stage, is_untold) {
-            (TaskStage::Working, _) | (TaskStage::Stowing { .. }, true) => {
-                planner.progress.mark_served(job.task);
-                planner.energy.note_halt(planner.clock.now - job.since, true);
-                "done"
+        let meaning = match (job.stage, reported) {
+            (TaskStage::Working, _) => {
+                let time = job.restored.is_none().then_some(now - job.since);
+                Meaning::Ends(reported.unwrap_or(Outcome::Done), time)
             }
-            (TaskStage::Stowing { late: false }, _) => {
-                "the tool has stowed; the interrupted stop does not count as served"
+            (TaskStage::Stowing { .. }, _) if is_untold => {
+                Meaning::Amends(reported.unwrap_or(Outcome::Done))
             }
+            (_, Some(Outcome::Skipped)) => Meaning::Amends(Outcome::Interrupted),
+            (_, Some(outcome)) => Meaning::Amends(outcome),
+            (TaskStage::Stowing { late: false }, None) => Meaning::Stowed,
             // So long after the halt was cut short, the tool may have stowed or finished.
-            (TaskStage::Stowing { late: true } | TaskStage::Left { .. }, _) => {
-                planner.progress.give_up_on(job.task.stop);
-                "done came too late; the interrupted stop does not count as served"
+            (TaskStage::Stowing { late: true } | TaskStage::Left { .. }, None) => {
+                Meaning::Amends(Outcome::Unconfirmed)
             }
-        })
+        };
+        Some((job.assignment, meaning))
     }
 
     pub fn snapshot(&self) -> Option<TaskSnapshot> {
-        self.job.map(|Job { task, stage, .. }| TaskSnapshot { task, stage })
+        self.job.map(|Job { assignment, stage, .. }| TaskSnapshot { assignment, stage })
     }
 
     pub fn restore(&mut self, saved: Option<TaskSnapshot>, now: Seconds) {
-        self.job = saved.map(|it| Job::new(it.task, it.stage, now, Some(it.stage)));
+        self.job = saved.map(|it| Job::new(it.assignment, it.stage, now, Some(it.stage)));
     }
 }
 
 impl Job {
-    fn new(task: Task, stage: TaskStage, since: Seconds, restored: Option<TaskStage>) -> Self {
-        Self { task, stage, since, is_told: false, restored }
+    fn new(
+        assignment: Assignment,
+        stage: TaskStage,
+        since: Seconds,
+        restored: Option<TaskStage>,
+    ) -> Self {
+        Self { assignment, stage, since, is_told: false, restored }
     }
 
     fn is_unannounced(self) -> bool {

@@ -7,7 +7,7 @@ use oasp_core::units::Seconds;
 use super::Executor;
 use super::fault::{Fault, FaultKind};
 use super::legs::legs::Outcome;
-use super::recovery::{GoodPose, Trust, Verdict, explain, with_time_to_spare};
+use super::recovery::{GoodPose, Trust, Verdict, explain, time_to_resume, with_time_to_spare};
 use super::state::{Recall, State};
 use crate::effect::Effect;
 use crate::event::GoalNews;
@@ -27,7 +27,7 @@ impl Executor {
         let needs_battery = planner.progress.is_out() || matches!(self.state, State::Docked { .. });
         planner.energy.report(needs_battery, &mut planner.out);
         planner.store.check_time_out(planner.clock.now);
-        if self.state.is_driving() && self.tool.is_overdue(planner) {
+        if self.may_work() && self.tool.is_overdue(planner) {
             self.cut_halt_short(planner, true, "nobody called done within work_timeout_s");
         }
         self.tool.check_time_outs(planner);
@@ -132,6 +132,11 @@ impl Executor {
         self.docking.cancel(planner);
     }
 
+    /// Whether the robot is stopped, and will not try again by itself.
+    pub fn needs_person(&self, planner: &Planner) -> bool {
+        matches!(self.state, State::Stopped { kind, .. } if time_to_resume(kind, &planner.settings).is_none())
+    }
+
     /// Sends a stopped robot on if it may go by itself, and else keeps its notice true.
     fn recover(&mut self, planner: &mut Planner) {
         let State::Stopped { ref fault, kind, .. } = self.state else { return };
@@ -141,7 +146,12 @@ impl Executor {
         let pose = on_charger.or_else(|| planner.tracker.good_pose(&planner.progress, now));
         let pose = pose.filter(|_| !self.legs.has_goal() && planner.is_active);
         let verdict = self.recovery.judge(kind, pose, planner);
-        let time = planner.energy.time_to_spare(planner.progress.cost_home());
+        let progress = &planner.progress;
+        let way_home = match fault {
+            Fault::WayHomeClosed => progress.least_cost_from_dock(progress.place()),
+            _ => progress.cost_home(),
+        };
+        let time = planner.energy.time_to_spare(way_home);
         planner.out.revise(Subject::Fault, with_time_to_spare(explain(fault, kind, verdict), time));
 
         let awaits_inputs = planner.missing_inputs().is_some() && now < WAIT_FOR_INPUTS;

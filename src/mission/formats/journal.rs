@@ -1,4 +1,4 @@
-//! A mission's journal, as the state file holds it from version 2 on.
+//! A mission's journal, as the state file holds it from version 2 on. Version 3 adds `visits`.
 
 use std::collections::BTreeMap;
 
@@ -7,6 +7,7 @@ use oasp_core::units::{Cost, Metres, Seconds};
 use serde::{Deserialize, Serialize};
 
 use super::stretch::TrackV2;
+use super::work::VisitV3;
 use crate::history::journal::{FaultRecord, Journal};
 use crate::notices::Level;
 
@@ -29,6 +30,8 @@ pub(super) struct JournalV2 {
     reward_before: f64,
     interrupted: StopsV2,
     trips: Vec<TripRecord>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    visits: Vec<VisitV3>,
     faults: Vec<FaultV2>,
     faults_left_out: u64,
 }
@@ -76,6 +79,7 @@ impl From<&Journal> for JournalV2 {
             reward_before: journal.reward_before,
             interrupted: to_runs(&journal.interrupted),
             trips: journal.trips.clone(),
+            visits: journal.visits.iter().map(Into::into).collect(),
             faults: journal.faults.iter().map(fault).collect(),
             faults_left_out: journal.faults_left_out,
         }
@@ -97,6 +101,7 @@ impl From<JournalV2> for Journal {
             reward_before: journal.reward_before,
             interrupted: from_runs(journal.interrupted),
             trips: journal.trips,
+            visits: journal.visits.into_iter().map(Into::into).collect(),
             faults: journal.faults.into_iter().map(fault).collect(),
             faults_left_out: journal.faults_left_out,
         }

@@ -7,10 +7,12 @@ use serde_json::{Map, Value};
 
 use super::mission_state::{SavedState, StateV3};
 use super::mission_state_v2::{StateV1, StateV2};
+use super::work::{OrderV3, finite};
 use super::{FormatError, version_of};
-use crate::event::{Command, Configuration, GoalNews, Incident};
+use crate::event::{Call, Command, Configuration, GoalNews, Incident};
 use crate::executor::legs::controller::ControllerSetup;
 use crate::parameters::{Parameters, Settings};
+use crate::work::assignment::{Answer, TaskId};
 
 /// An incident, and when it happened on the node's clock.
 #[derive(Debug, PartialEq)]
@@ -46,6 +48,24 @@ enum Event<State> {
     Docking(#[serde(with = "GoalNewsV1")] GoalNews),
     Active(bool),
     SensorLost(bool),
+    TaskFile(Vec<OrderV3>),
+    ReportTask {
+        id: u64,
+        outcome: u8,
+        load: Option<f64>,
+    },
+    AddTasks {
+        tasks: Vec<OrderV3>,
+        urgent: bool,
+    },
+    SetLanes {
+        close: Vec<String>,
+        open: Vec<String>,
+    },
+    RunMission {
+        fresh: bool,
+        shift_s: f64,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -89,6 +109,17 @@ pub fn to_json(incident: &Incident, time: Seconds) -> String {
         Incident::Active(is_active) => Event::Active(is_active),
         Incident::SensorLost(is_lost) => Event::SensorLost(is_lost),
         Incident::Shutdown => Event::Shutdown,
+        Incident::TaskFile(orders) => Event::TaskFile(converted(orders)),
+        Incident::Call(Call::ReportTask(Answer { id, outcome, load })) => {
+            Event::ReportTask { id: id.0, outcome, load: load.map(finite) }
+        }
+        Incident::Call(Call::AddTasks { orders, urgent }) => {
+            Event::AddTasks { tasks: converted(orders), urgent }
+        }
+        Incident::Call(Call::SetLanes { close, open }) => Event::SetLanes { close, open },
+        Incident::Call(Call::RunMission { fresh, shift }) => {
+            Event::RunMission { fresh, shift_s: finite(shift.0) }
+        }
     };
     serde_json::to_string(&Envelope { version: 3, time, event }).unwrap_or_default()
 }
@@ -122,6 +153,21 @@ fn open<State: DeserializeOwned + Into<SavedState>>(text: &str) -> Result<Record
         Event::Docking(news) => Incident::Berthing(news),
         Event::Active(is_active) => Incident::Active(is_active),
         Event::SensorLost(is_lost) => Incident::SensorLost(is_lost),
+        Event::TaskFile(tasks) => Incident::TaskFile(converted(tasks)),
+        Event::ReportTask { id, outcome, load } => {
+            Incident::Call(Call::ReportTask(Answer { id: TaskId(id), outcome, load }))
+        }
+        Event::AddTasks { tasks, urgent } => {
+            Incident::Call(Call::AddTasks { orders: converted(tasks), urgent })
+        }
+        Event::SetLanes { close, open } => Incident::Call(Call::SetLanes { close, open }),
+        Event::RunMission { fresh, shift_s } => {
+            Incident::Call(Call::RunMission { fresh, shift: Seconds(shift_s) })
+        }
     };
     Ok(Record { time, incident })
+}
+
+fn converted<A: Into<B>, B>(items: Vec<A>) -> Vec<B> {
+    items.into_iter().map(Into::into).collect()
 }

@@ -1,18 +1,23 @@
 //! The state file, which is JSON.
 
 use oasp_core::network::{Line, RowId, Stretch, Track};
-use oasp_core::site::Site;
+use oasp_core::site::{MAX_STOPS, Site};
 use oasp_core::tasks::Task;
 use oasp_core::units::{Metres, Seconds};
 use serde::{Deserialize, Serialize};
 
 use super::energy::EnergySnapshot;
-use super::journal::{JournalV2, StopsV2, from_runs, to_runs};
+use super::journal::{JournalV2, StopsV2, from_runs};
 use super::mission_state_v2::{StateV1, StateV2};
 use super::situation::{ClosedPast, SituationV2, with_rows_closed};
 use super::stretch::StretchV2;
+use super::work::{BookV3, LoadV3, TaskV3};
 use super::{FormatError, version_of};
 use crate::storage::snapshot::{Phase, Snapshot, TaskSnapshot, TaskStage};
+use crate::work::assignment::Assignment;
+use crate::work::book::{TaskBook, TaskState};
+use crate::work::learning::Corrections;
+use crate::work::shift::Shift;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -26,8 +31,12 @@ pub(super) struct StateV3 {
     situation: SituationV2,
     ahead: Vec<StretchV2>,
     before_jump: Option<[f64; 3]>,
-    task: Option<TaskV3>,
+    task: Option<InHandV3>,
+    /// It is only read, since `work` has these too.
+    #[serde(default, skip_serializing)]
     unconfirmed: StopsV2,
+    #[serde(default)]
+    work: WorkV3,
     stops_left: u32,
     fruitless_trips: f64,
     energy: EnergySnapshot,
@@ -53,15 +62,46 @@ enum PhaseV3 {
     },
 }
 
+#[derive(Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WorkV3 {
+    has_grid: bool,
+    tasks: BookV3,
+    upcoming: Vec<TaskV3>,
+    load: LoadV3,
+    load_in_hand: f64,
+    corrections: Corrections,
+    shift: Option<ShiftV3>,
+}
+
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct TaskV3 {
-    /// Counted from 0.
-    row: usize,
-    stop: usize,
-    reward: f64,
-    #[serde(with = "StageV3")]
-    stage: TaskStage,
+struct ShiftV3 {
+    length_s: Seconds,
+    left_s: Seconds,
+    /// On the node's clock.
+    time: Seconds,
+}
+
+/// Rows and stations are counted from 0.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged, deny_unknown_fields)]
+enum InHandV3 {
+    Task {
+        row: usize,
+        stop: usize,
+        reward: f64,
+        /// Of a listed task.
+        id: Option<u32>,
+        #[serde(with = "StageV3")]
+        stage: TaskStage,
+    },
+    Refill {
+        station: usize,
+        number: u64,
+        #[serde(with = "StageV3")]
+        stage: TaskStage,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -97,7 +137,7 @@ impl SavedState {
             }
         }
         snapshot.situation = with_rows_closed(snapshot.situation, &self.closed_past, network)?;
-        snapshot.belongs_to(network).then_some(snapshot).ok_or(FormatError::OtherPlaces)
+        snapshot.belongs_to(site).then_some(snapshot).ok_or(FormatError::OtherPlaces)
     }
 }
 
@@ -133,13 +173,28 @@ impl From<&Snapshot> for StateV3 {
             situation: (&snapshot.situation).into(),
             ahead: snapshot.ahead.iter().map(StretchV2::from).collect(),
             before_jump: snapshot.before_jump.map(Into::into),
-            task: snapshot.task.map(|TaskSnapshot { task, stage }| TaskV3 {
-                row: task.stop.row.0,
-                stop: task.stop.number,
-                reward: task.reward,
-                stage,
+            task: snapshot.task.map(|TaskSnapshot { assignment, stage }| match assignment {
+                Assignment::Task(Task { stop, reward, entry }) => {
+                    InHandV3::Task { row: stop.row.0, stop: stop.number, reward, id: entry, stage }
+                }
+                Assignment::Refill { station, number } => {
+                    InHandV3::Refill { station, number, stage }
+                }
             }),
-            unconfirmed: to_runs(&snapshot.unconfirmed),
+            unconfirmed: StopsV2::new(),
+            work: WorkV3 {
+                has_grid: snapshot.has_grid,
+                upcoming: snapshot.upcoming.iter().map(Into::into).collect(),
+                load: (&snapshot.load).into(),
+                load_in_hand: snapshot.load_in_hand,
+                corrections: snapshot.corrections,
+                shift: snapshot.shift.map(|(shift, time)| ShiftV3 {
+                    length_s: shift.length,
+                    left_s: shift.left,
+                    time,
+                }),
+                tasks: (&snapshot.book).into(),
+            },
             stops_left: snapshot.stops_left as u32,
             fruitless_trips: snapshot.fruitless_trips,
             energy: snapshot.energy,
@@ -150,6 +205,11 @@ impl From<&Snapshot> for StateV3 {
 
 impl From<StateV3> for SavedState {
     fn from(state: StateV3) -> Self {
+        let work = state.work;
+        let mut book = TaskBook::from(work.tasks);
+        for stop in from_runs(state.unconfirmed).iter().take(MAX_STOPS) {
+            book.set((stop, None), Some(TaskState::Unconfirmed));
+        }
         let closed_past = state.situation.closed_past.clone();
         let snapshot = Snapshot {
             layout_digest: state.field,
@@ -159,11 +219,22 @@ impl From<StateV3> for SavedState {
             situation: state.situation.into(),
             ahead: state.ahead.into_iter().map(Stretch::from).collect(),
             before_jump: state.before_jump.map(Into::into),
-            task: state.task.map(|TaskV3 { row, stop, reward, stage }| TaskSnapshot {
-                task: Task::new(RowId(row).stop(stop), reward),
-                stage,
+            task: state.task.map(|in_hand| match in_hand {
+                InHandV3::Task { row, stop, reward, id, stage } => {
+                    let task = Task { stop: RowId(row).stop(stop), reward, entry: id };
+                    TaskSnapshot { assignment: Assignment::Task(task), stage }
+                }
+                InHandV3::Refill { station, number, stage } => {
+                    TaskSnapshot { assignment: Assignment::Refill { station, number }, stage }
+                }
             }),
-            unconfirmed: from_runs(state.unconfirmed),
+            load_in_hand: work.load_in_hand,
+            upcoming: work.upcoming.into_iter().map(Into::into).collect(),
+            book,
+            load: work.load.into(),
+            corrections: work.corrections,
+            has_grid: work.has_grid,
+            shift: work.shift.map(|it| (Shift { length: it.length_s, left: it.left_s }, it.time)),
             stops_left: state.stops_left as usize,
             fruitless_trips: state.fruitless_trips,
             energy: state.energy,

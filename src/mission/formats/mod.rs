@@ -12,6 +12,7 @@ pub mod situation;
 pub mod stretch;
 #[cfg(test)]
 mod tests;
+mod work;
 
 use serde::Deserialize;
 

@@ -1,27 +1,29 @@
 //! The JSON in `PlanSummary.situation`, which the mission state holds too.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use oasp_core::network::{Direction, Location, Network, Place, RowId, Situation, Stretch, Track};
-use oasp_core::units::{Cost, Metres};
+use oasp_core::network::{
+    Closures, Direction, Location, Network, Place, RowId, Situation, Stretch, Track,
+};
+use oasp_core::units::{Cost, Metres, Seconds};
 use serde::{Deserialize, Serialize};
 
 use super::journal::{StopsV2, from_runs, to_runs};
 use super::stretch::{StretchV2, TrackV2};
+use super::work::BookV3;
 use super::{FormatError, version_of};
+use crate::planner::inputs::Inputs;
+use crate::work::learning::Corrections;
 
 /// For each row, counted from 0, the last stop still open. Earlier releases closed rows so.
 pub(super) type ClosedPast = BTreeMap<usize, usize>;
 
 /// What a published plan was made from, and where it goes.
 pub struct Recorded {
-    pub situation: Situation,
+    /// Without the budget, which the summary has.
+    pub inputs: Inputs,
     /// Version 1 did not keep it.
     pub walk: Option<Vec<Stretch>>,
-    /// What each stop was taken to cost on top of its price.
-    pub work_cost: Cost,
-    /// Whether the robot could pass a stop without serving it. Before version 3, none could.
-    pub drives_past: bool,
 }
 
 /// It has no key for its version.
@@ -35,7 +37,7 @@ pub(super) struct SituationV1 {
     closed_past: ClosedPast,
 }
 
-/// Also version 3, which adds `work_cost` and `drives_past`.
+/// Also version 3, which adds all from `closed` on.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SituationV2 {
@@ -51,10 +53,29 @@ pub(super) struct SituationV2 {
     /// In a summary: the walk that was planned from here.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     walk: Option<Vec<StretchV2>>,
+    /// The rows and roads that `set_lanes` has closed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    closed: Vec<ClosedV3>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     work_cost: Option<Cost>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     drives_past: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    work: Option<WorkV3>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct ClosedV3(#[serde(with = "TrackV2")] Track);
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WorkV3 {
+    /// Those that are open.
+    tasks: BookV3,
+    carried: f64,
+    closed_stations: BTreeSet<usize>,
+    time_left_s: Option<Seconds>,
+    corrections: Corrections,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -80,18 +101,21 @@ enum HeadingV2 {
     Backward,
 }
 
-pub fn to_json(
-    situation: &Situation,
-    walk: &[Stretch],
-    work_cost: Cost,
-    drives_past: bool,
-) -> String {
-    let walk = Some(walk.iter().map(StretchV2::from).collect());
+pub fn to_json(inputs: &Inputs, walk: &[Stretch]) -> String {
+    let Inputs { situation, book, time_left, work_cost, drives_past, corrections, .. } = inputs;
+    let work = WorkV3 {
+        tasks: book.into(),
+        carried: situation.carried,
+        closed_stations: situation.closed_stations.clone(),
+        time_left_s: *time_left,
+        corrections: *corrections,
+    };
     let newest = SituationV2 {
         version: 3,
-        walk,
-        work_cost: Some(work_cost),
-        drives_past,
+        walk: Some(walk.iter().map(StretchV2::from).collect()),
+        work_cost: Some(*work_cost),
+        drives_past: *drives_past,
+        work: Some(work),
         ..situation.into()
     };
     serde_json::to_string(&newest).unwrap_or_default()
@@ -106,9 +130,19 @@ pub fn parse(text: &str, network: &Network) -> Result<Recorded, FormatError> {
     let walk = stored.walk.take().map(|walk| walk.into_iter().map(Stretch::from).collect());
     let (work_cost, closed_past) =
         (stored.work_cost.unwrap_or_default(), stored.closed_past.clone());
-    let drives_past = stored.drives_past;
+    let (drives_past, work) = (stored.drives_past, stored.work.take().unwrap_or_default());
+    let WorkV3 { tasks, carried, closed_stations, time_left_s: time_left, corrections } = work;
     let situation = with_rows_closed(stored.into(), &closed_past, network)?;
-    Ok(Recorded { situation, walk, work_cost, drives_past })
+    let inputs = Inputs {
+        situation: Situation { carried, closed_stations, ..situation },
+        book: tasks.into(),
+        budget: Cost::ZERO,
+        time_left,
+        work_cost,
+        drives_past,
+        corrections,
+    };
+    Ok(Recorded { inputs, walk })
 }
 
 /// A row that was closed past a stop becomes a closed piece from there to its end.
@@ -136,31 +170,37 @@ impl From<SituationV1> for SituationV2 {
 impl From<&Situation> for SituationV2 {
     fn from(Situation { robot, served, closures, .. }: &Situation) -> Self {
         let Place { track, along } = robot.place;
+        let (whole, pieces): (Vec<&Stretch>, _) =
+            closures.pieces().iter().partition(|piece| Closures::is_whole(piece));
         Self {
             version: 2,
             place: PlaceV2 { track: AnyTrack::Other(track), along },
             heading: robot.heading,
             served: to_runs(served),
             closed_past: ClosedPast::new(),
-            blockages: closures.pieces().iter().map(StretchV2::from).collect(),
+            blockages: pieces.into_iter().map(StretchV2::from).collect(),
+            closed: whole.into_iter().map(|piece| ClosedV3(piece.track)).collect(),
             walk: None,
             work_cost: None,
             drives_past: false,
+            work: None,
         }
     }
 }
 
 /// Without `closed_past`, which takes the site.
 impl From<SituationV2> for Situation {
-    fn from(SituationV2 { place, heading, served, blockages, .. }: SituationV2) -> Self {
+    fn from(SituationV2 { place, heading, served, blockages, closed, .. }: SituationV2) -> Self {
         let track = match place.track {
             AnyTrack::Junction => Track::Road(0.into()),
             AnyTrack::Other(track) => track,
         };
+        let mut closures: Closures = blockages.into_iter().map(Stretch::from).collect();
+        closed.into_iter().for_each(|ClosedV3(track)| closures.close_track(track));
         Self {
             robot: Location { place: Place { track, along: place.along }, heading },
             served: from_runs(served),
-            closures: blockages.into_iter().map(Stretch::from).collect(),
+            closures,
             ..Self::default()
         }
     }

@@ -5,6 +5,7 @@ use oasp_core::units::Cost;
 
 use super::{mission_events, mission_state, situation};
 use crate::event::Incident;
+use crate::planner::inputs::Inputs;
 use crate::tests::ladder::{EAST, WEST, at, drive, ladder, row};
 
 const STATE_V1: &str = include_str!("../../../tests/formats/mission-v1.json");
@@ -73,16 +74,14 @@ fn a_summarys_situation_is_written_as_version_3_and_loses_nothing() {
     let network = ladder(Default::default());
     let read = situation::parse(SITUATION_V2, &network).unwrap();
     let walk = [drive(row(1), 3.5, 0.0), drive(WEST, 2.0, 0.0)];
-    assert_eq!(read.situation.robot.heading, Direction::Backward);
-    assert_eq!((read.walk.as_deref(), read.work_cost), (Some(&walk[..]), Cost::ZERO));
+    assert_eq!(read.inputs.situation.robot.heading, Direction::Backward);
+    assert_eq!((read.walk.as_deref(), read.inputs.work_cost), (Some(&walk[..]), Cost::ZERO));
 
-    let text = situation::to_json(&read.situation, &walk, Cost(0.25), true);
+    let inputs = Inputs { work_cost: Cost(0.25), drives_past: true, ..read.inputs.clone() };
+    let text = situation::to_json(&inputs, &walk);
     let again = situation::parse(&text, &network).unwrap();
-    assert!(text.starts_with(r#"{"version":3,"#) && again.drives_past && !read.drives_past);
-    assert_eq!(
-        (again.situation, again.walk, again.work_cost),
-        (read.situation, read.walk, Cost(0.25))
-    );
+    assert!(text.starts_with(r#"{"version":3,"#) && !read.inputs.drives_past);
+    assert_eq!((again.inputs, again.walk), (inputs, read.walk));
     let newer = situation::parse(&text.replace(r#""version":3"#, r#""version":4"#), &network);
     assert!(newer.is_err_and(|error| error.to_string().contains("version 4")));
 }
@@ -91,7 +90,7 @@ fn a_summarys_situation_is_written_as_version_3_and_loses_nothing() {
 fn a_row_that_version_1_closed_past_a_stop_is_closed_from_there_to_its_end() {
     let network = ladder(Default::default());
     let text = r#"{"place":{"track":"junction","along":1.0},"leaving":false,"served":{},"closed_past":{"1":2}}"#;
-    let read = situation::parse(text, &network).unwrap().situation;
+    let read = situation::parse(text, &network).unwrap().inputs.situation;
     let last_open = network.place_of(RowId(1).stop(2));
     assert_eq!(read.robot.place, at(WEST, 1.0));
     assert_eq!(read.closures.pieces(), [drive(row(1), last_open.along.0, 10.0)]);

@@ -3,6 +3,7 @@
 use oasp_core::network::{Place, StopSet};
 use oasp_core::units::{Cost, Seconds};
 
+use super::visit::Visit;
 pub use crate::formats::journal::TripRecord;
 use crate::notices::Level;
 use crate::planner::progress::Progress;
@@ -21,6 +22,8 @@ pub struct Journal {
     /// Stops whose halt was cut short.
     pub interrupted: StopSet,
     pub trips: Vec<TripRecord>,
+    /// In order. A state from before version 3 has none.
+    pub visits: Vec<Visit>,
     pub faults: Vec<FaultRecord>,
     /// How many more there were.
     pub faults_left_out: u64,

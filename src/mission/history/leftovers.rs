@@ -1,6 +1,7 @@
 //! The stops that a mission has not served, and why.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use oasp_core::network::{Closures, Direction, Element, Location, Router, StopId, StopSet};
 use oasp_core::plan::CutOff;
@@ -9,6 +10,9 @@ use oasp_core::tasks::{Task, Tasks};
 
 use crate::notices::Level;
 use crate::planner::progress::Progress;
+use crate::work::assignment::TaskId;
+use crate::work::book::TaskState;
+use crate::work::order::ListedTask;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::IntoStaticStr)]
 #[strum(serialize_all = "snake_case")]
@@ -17,11 +21,18 @@ pub enum Why {
     Blocked,
     /// The field file closes it.
     Closed,
+    /// In or behind a lane that `set_lanes` has closed.
+    LaneClosed,
+    Failed,
+    Skipped,
     Interrupted,
     /// The tool may or may not have done its work there.
     Unconfirmed,
     /// The budget or the battery does not reach it.
     OutOfReach,
+    ShiftOver,
+    /// Every station is out of order.
+    NoStation,
     SentHome,
     BatterySilent,
     GaugeStuck,
@@ -46,9 +57,14 @@ impl Why {
         match self {
             Self::Blocked => "behind a blockage",
             Self::Closed => "closed in the field file",
+            Self::LaneClosed => "in or behind a closed lane",
+            Self::Failed => "where the work failed",
+            Self::Skipped => "that the tool skipped",
             Self::Interrupted => "where the work was interrupted",
             Self::Unconfirmed => "where the work is unconfirmed",
             Self::OutOfReach => "beyond the budget",
+            Self::ShiftOver => "beyond the shift",
+            Self::NoStation => "because no station works",
             Self::SentHome => "because the robot was sent home",
             Self::BatterySilent => "because battery_state is silent",
             Self::GaugeStuck => "because the battery's gauge is stuck",
@@ -61,16 +77,24 @@ impl Why {
     }
 }
 
-/// Stops that have a reward or must be visited.
+/// Tasks that have a reward, were ordered, or are at a must-visit stop.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Leftover {
+    /// Those of the grid.
     pub stops: StopSet,
+    pub listed: Vec<(TaskId, Arc<ListedTask>)>,
     pub reward: f64,
     pub must_visit: Vec<StopId>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Leftovers(pub BTreeMap<Why, Leftover>);
+
+impl Leftover {
+    pub fn count(&self) -> usize {
+        self.stops.len() + self.listed.len()
+    }
+}
 
 impl Leftovers {
     /// Stops that were open and never begun are left for the reason `otherwise`.
@@ -84,29 +108,41 @@ impl Leftovers {
         let (mut leftovers, mut access) = (Self::default(), Access::new(progress.router()));
         let router_of_file = Router::new(progress.site.network.clone(), Closures::default());
         let mut by_file = Access::new(&router_of_file);
-        for stop in network.stops() {
-            let reward = tasks.map_or(0.0, |tasks| tasks.reward_at(stop));
-            let must_visit = Task::new(stop, reward).is_required(network);
-            if !(reward > 0.0 || must_visit) || situation.served.contains(stop) {
-                continue;
-            }
-            let why = if !by_file.is_open(stop) {
-                Why::Closed
-            } else if !access.is_open(stop) {
-                Why::Blocked
-            } else if progress.unconfirmed.contains(stop) {
-                Why::Unconfirmed
-            } else if interrupted.contains(stop) {
-                Why::Interrupted
-            } else {
-                otherwise
+        let whole = situation.closures.pieces().iter().copied().filter(Closures::is_whole);
+        let router_of_lanes = Router::new(progress.site.network.clone(), whole.collect());
+        let mut by_lanes = Access::new(&router_of_lanes);
+        let own = network.stops().filter(|&stop| !situation.served.contains(stop));
+        let own = own.map(|stop| Task::new(stop, tasks.map_or(0.0, |tasks| tasks.reward_at(stop))));
+        let own = own.filter(|task| task.reward > 0.0 || task.is_required(network));
+        for task @ Task { stop, reward, entry } in own.chain(progress.book.tasks()) {
+            let why = match progress.book.state(task.key()) {
+                Some(TaskState::Done) => continue,
+                Some(TaskState::Failed | TaskState::Postponed(_) | TaskState::Retry) => Why::Failed,
+                Some(TaskState::Skipped) => Why::Skipped,
+                _ if !by_file.is_open(stop) => Why::Closed,
+                _ if !by_lanes.is_open(stop) => Why::LaneClosed,
+                _ if !access.is_open(stop) => Why::Blocked,
+                Some(TaskState::Unconfirmed) => Why::Unconfirmed,
+                _ if interrupted.contains(stop) => Why::Interrupted,
+                _ => otherwise,
             };
             let leftover = leftovers.0.entry(why).or_default();
-            leftover.stops.insert(stop);
+            match entry {
+                Some(id) => {
+                    leftover.listed.push((TaskId(id.into()), progress.book.listed[&id].clone()))
+                }
+                None => drop(leftover.stops.insert(stop)),
+            }
             leftover.reward += reward;
-            leftover.must_visit.extend(must_visit.then_some(stop));
+            leftover
+                .must_visit
+                .extend((entry.is_none() && task.is_required(network)).then_some(stop));
         }
         leftovers
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.values().map(Leftover::count).sum()
     }
 
     pub fn misses_must_visit(&self) -> bool {
@@ -122,14 +158,14 @@ impl Leftovers {
     /// `None` if nothing is left.
     pub fn sentence(&self, site: &Site) -> Option<String> {
         let part = |(why, leftover): (&Why, &Leftover)| {
-            let text = format!("{} {}", leftover.stops.len(), why.phrase());
+            let text = format!("{} {}", leftover.count(), why.phrase());
             match CutOff::of(&leftover.must_visit).names(site) {
                 None => text,
                 Some(names) => format!("{text}, among them {names}"),
             }
         };
         let parts: Vec<_> = self.0.iter().map(part).collect();
-        let count: usize = self.0.values().map(|leftover| leftover.stops.len()).sum();
+        let count = self.count();
         let stops = if count == 1 { "stop" } else { "stops" };
         (count > 0).then(|| format!("{count} {stops} left: {}", parts.join("; ")))
     }

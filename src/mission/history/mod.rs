@@ -3,3 +3,4 @@
 pub mod journal;
 pub mod leftovers;
 pub mod summary;
+pub mod visit;

@@ -1,9 +1,12 @@
 //! The lanes that were found blocked: what each closes, and when it is tried again.
 
-use oasp_core::network::{Closures, Network, Place, Router, Situation, Stretch};
+use std::collections::BTreeSet;
+
+use oasp_core::network::{Closures, Network, Place, Router, Situation, Stretch, Track};
 use oasp_core::units::{Cost, Metres, Seconds};
 
 use super::Planner;
+use super::closed_lanes::some_of;
 use super::joints::up_to_first_joint;
 use super::planned::Reason;
 use super::progress::Progress;
@@ -19,8 +22,6 @@ const BLOCKED_LENGTH: Metres = Metres(2.0);
 const SAME_OBSTACLE: Metres = Metres(5.0);
 /// What is still there after so many tries stays closed.
 const MAX_TRIES: u32 = 3;
-/// So many closed lanes are named in a notice.
-const MAX_NAMED: usize = 6;
 
 #[derive(Default)]
 pub(crate) struct Blockages(Vec<Blockage>);
@@ -44,14 +45,18 @@ pub(crate) enum Closing {
 }
 
 impl Planner {
-    /// Goes on from another situation. Its closures count as just found.
+    /// Goes on from another situation. Its obstacles count as just found, and the lanes that are closed
+    /// stay so.
     pub(super) fn begin_from(&mut self, situation: Situation, reward_collected: f64) {
-        let (closures, closed_at) = (situation.closures.clone(), Some(self.clock.now));
+        let pieces = situation.closures.pieces().iter().copied();
+        let (whole, found): (Vec<_>, Vec<_>) = pieces.partition(Closures::is_whole);
+        self.closed.tracks.extend(whole.iter().map(|piece| piece.track));
+        let (closures, closed_at) = (Closures::from_iter(found), Some(self.clock.now));
         let blockage = Blockage { place: Place::DOCK, closures, tries: 1, closed_at };
         self.blockages.0 =
             Vec::from_iter(Some(blockage).filter(|it| it.closures != Closures::default()));
         self.progress.begin_from(situation, reward_collected);
-        report(&self.progress, &mut self.out);
+        self.apply_closures();
     }
 
     /// Closes what lies ahead of the robot in the direction that it could not drive, after so
@@ -96,7 +101,7 @@ impl Planner {
         }
         earlier.map(|index| self.blockages.0.swap_remove(index));
         self.blockages.0.push(Blockage { place, closures, tries, closed_at: Some(self.clock.now) });
-        self.apply_blockages();
+        self.apply_closures();
         Closing::Closed(text)
     }
 
@@ -112,7 +117,7 @@ impl Planner {
             it.closed_at.is_none() && it.closures.pieces().iter().any(is_passed)
         };
         if self.blockages.0.extract_if(.., is_gone).count() > 0 {
-            self.apply_blockages();
+            self.apply_closures();
         }
     }
 
@@ -153,15 +158,32 @@ impl Planner {
         self.blockages.0.iter_mut().for_each(|blockage| blockage.tries = 1);
     }
 
-    /// The service: a person says that the lanes are clear.
+    /// The service: a person says that the lanes are clear, and that the stations work.
     pub fn reopen(&mut self) -> &'static str {
         let was_closed = self.blockages.0.drain(..).any(|blockage| blockage.closed_at.is_some());
-        self.apply_blockages();
-        if !was_closed {
+        let had_lost_station = !self.progress.load.closed_stations().is_empty();
+        self.progress.load.failures.clear();
+        self.apply_closures();
+        if had_lost_station {
+            self.replanner.replan_for_work(Reason::Reopened, false);
+            return "the stations, and the lanes that were found blocked, are open";
+        } else if !was_closed {
             return "no lane was closed by a blockage";
         }
         self.replanner.replan(Reason::Reopened);
         "the lanes that were found blocked are open; served stops stay served"
+    }
+
+    /// Says whether there were any.
+    pub(super) fn forget_blockages_on(&mut self, tracks: &BTreeSet<Track>) -> bool {
+        let mut has_forgotten = false;
+        for Blockage { closures, .. } in &mut self.blockages.0 {
+            let others = closures.pieces().iter().filter(|piece| !tracks.contains(&piece.track));
+            let others: Closures = others.copied().collect();
+            has_forgotten |= std::mem::replace(closures, others) != *closures;
+        }
+        self.blockages.0.retain(|blockage| !blockage.closures.pieces().is_empty());
+        has_forgotten
     }
 
     /// Says whether any of them was closed.
@@ -169,18 +191,23 @@ impl Planner {
         let due = self.blockages.0.iter_mut().filter(|blockage| is_due(blockage));
         let has_opened = due.filter_map(|blockage| blockage.closed_at.take()).count() > 0;
         if has_opened {
-            self.apply_blockages();
+            self.apply_closures();
         }
         has_opened
     }
 
-    fn apply_blockages(&mut self) {
-        let all = |is_closed: bool| {
-            let chosen = self.blockages.0.iter().filter(|it| it.closed_at.is_some() == is_closed);
-            chosen.fold(Closures::default(), |all, it| all.with(&it.closures))
-        };
-        self.progress.set_closures(all(true), &all(false));
-        report(&self.progress, &mut self.out);
+    /// The pieces of those that are closed, or of those that are open again.
+    pub(super) fn blocked_pieces(&self, is_closed: bool) -> Closures {
+        let chosen = self.blockages.0.iter().filter(|it| it.closed_at.is_some() == is_closed);
+        chosen.fold(Closures::default(), |all, it| all.with(&it.closures))
+    }
+
+    pub(super) fn apply_closures(&mut self) {
+        let (blocked, reopened) = (self.blocked_pieces(true), self.blocked_pieces(false));
+        self.progress.set_closures(blocked.with(&self.closed.with_barrier()), &reopened);
+        report(&self.progress, &blocked, &mut self.out);
+        self.report_closed_lanes();
+        self.revision += 1;
     }
 }
 
@@ -194,22 +221,17 @@ fn piece_ahead(network: &Network, place: Place, blocked: Stretch) -> (Closures, 
     (Closures::from_iter([piece]), text)
 }
 
-/// A notice stands for as long as anything is closed.
-fn report(progress: &Progress, out: &mut Outbox) {
-    let (network, closures) = (progress.network(), &progress.situation().closures);
-    let pieces = closures
-        .pieces()
-        .iter()
-        .map(|piece| format!("{} at {} m", network.tracks().label(piece.track), round(piece.from)));
-    let mut names: Vec<_> = pieces.collect();
-    if names.len() > MAX_NAMED {
-        let more = format!("and {} more", names.len() - MAX_NAMED);
-        names.splice(MAX_NAMED.., [more]);
-    }
-    let text = format!("these lanes were found blocked, and are closed: {}", names.join(", "));
+/// A notice stands for as long as anything is blocked.
+fn report(progress: &Progress, blocked: &Closures, out: &mut Outbox) {
+    let tracks = progress.network().tracks();
+    let name =
+        |piece: &Stretch| format!("{} at {} m", tracks.label(piece.track), round(piece.from));
+    let Some(names) = some_of(blocked.pieces().iter().map(name).collect()) else {
+        return out.withdraw(Subject::Blockage);
+    };
+    let text = format!("these lanes were found blocked, and are closed: {names}");
     let advice = "call reopen once they are clear";
     match blocked_must_visits(progress) {
-        _ if names.is_empty() => out.withdraw(Subject::Blockage),
         None => out.notice(Subject::Blockage, Level::Warn, format!("{text}; {advice}")),
         Some(stops) => {
             out.notice(Subject::Blockage, Level::Error, format!("{text}; {stops}; {advice}"));

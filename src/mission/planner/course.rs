@@ -1,13 +1,17 @@
 //! Fits a solver's answer to a robot that has moved and spent since it asked.
 
-use oasp_core::network::{Location, StopId, Usage};
+use oasp_core::network::{Location, Usage};
 use oasp_core::plan::{Plan, Tour};
-use oasp_core::units::{Cost, Metres, tidy};
+use oasp_core::tasks::Task;
+use oasp_core::units::{Cost, Metres, Seconds, tidy};
 use oasp_core::walk::{Cursor, Walk, WalkFault};
 
+use super::inputs::tour_of;
 use super::planned::RewardMap;
 use super::progress::Progress;
 use crate::energy::{EnergyEstimator, Estimate};
+use crate::work::assignment::Assignment;
+use crate::work::shift::Shift;
 
 /// The robot as it is now, and what it may spend.
 #[derive(Clone, Copy)]
@@ -22,8 +26,9 @@ pub(crate) struct Course<'a> {
 pub(crate) struct Duty {
     pub driver: Driver,
     pub is_recalled: bool,
-    /// The stop that the tool is working at.
-    pub in_hand: Option<StopId>,
+    /// What the tool is working on, and how much longer that should take.
+    pub in_hand: Option<Assignment>,
+    pub work_left: Seconds,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,47 +63,73 @@ impl<'a> Course<'a> {
     }
 
     fn can_afford(&self, cursor: &Cursor) -> bool {
-        self.estimate.with_work(self.progress.cost_of(cursor), cursor.len()).fits(self.limit())
+        let is_in_time = |shift: Shift| self.time_to_spare(cursor) >= shift.tolerance() / -2.0;
+        self.real_cost(self.progress.cost_of(cursor), cursor).fits(self.limit())
+            && self.progress.shift.is_none_or(is_in_time)
     }
 
-    /// Whether a further leg of the present walk might take the robot where its budget does not
-    /// bring it back from.
+    /// What a cursor with this price really takes.
+    pub fn real_cost(&self, price: Cost, cursor: &Cursor) -> Cost {
+        let standing = self.progress.forecast().at_stations(cursor.stations());
+        let priced = self.progress.network().cost(Usage { standing, ..Usage::default() });
+        let unpriced = (self.estimate.standby * standing.0 - priced).max(Cost::ZERO);
+        self.estimate.with_work(price, cursor.len()) + unpriced
+    }
+
+    /// What a plan may take of the shift.
+    pub fn time_left(&self) -> Option<Seconds> {
+        self.progress.shift.map(|shift| shift.available() - self.duty.work_left)
+    }
+
+    /// What would be left of that after following a cursor.
+    pub fn time_to_spare(&self, cursor: &Cursor) -> Seconds {
+        self.time_left().map_or(Seconds::INFINITY, |it| it - self.progress.duration_of(cursor))
+    }
+
+    /// As much of a cursor as the budget and the shift allow.
+    fn cut_back(&self, cursor: &Cursor) -> Cursor {
+        if cursor.is_empty() {
+            return cursor.clone();
+        }
+        cursor.cut_back(|task| self.progress.is_required(task), |cursor| self.can_afford(cursor))
+    }
+
+    /// Whether a further leg of the present walk might take the robot where its budget or its shift
+    /// does not bring it back from.
     pub fn may_not_get_back(&self) -> bool {
         let cursor = &self.progress.cursor;
         !cursor.is_empty() && !self.can_afford(cursor)
     }
 
-    pub fn rest_of(&self, walk: &Walk) -> Rest {
-        let network = self.progress.network();
-        let mut cursor = Cursor::new(walk, network);
-        cursor.retain(|task| {
-            self.progress.is_left(task.stop) && self.duty.in_hand != Some(task.stop)
-        });
+    pub fn rest_of(&self, mut cursor: Cursor, walk: &Walk) -> Rest {
+        let in_hand = self.duty.in_hand.and_then(Assignment::task).map(|task| task.key());
+        cursor.retain(|task| self.progress.is_left(task) && in_hand != Some(task.key()));
         let has_moved = walk.start() != self.progress.robot();
         let skips_passed = has_moved && self.skip_passed(&mut cursor, walk.start());
         let is_missed = has_moved && self.is_detour(&cursor, walk);
-        let was_cut_back = !cursor.is_empty() && !self.can_afford(&cursor);
-        if was_cut_back {
-            cursor = cursor.cut_back(network, |cursor| self.can_afford(cursor));
-        }
+        let size = |cursor: &Cursor| (cursor.len(), cursor.is_empty());
+        let before = size(&cursor);
+        let cursor = self.cut_back(&cursor);
+        let was_cut_back = size(&cursor) != before;
         Rest { cursor, skips_passed, is_missed, was_cut_back }
     }
 
     /// Drops the stops that the robot has passed since `start`, if it would have to go back for
-    /// them and they are not must-visit stops. Says whether it did.
+    /// them and they are neither listed nor required. Says whether it did.
     fn skip_passed(&self, cursor: &mut Cursor, start: Location) -> bool {
         let (progress, network) = (self.progress, self.progress.network());
         let (mut ahead, mut passed) = (cursor.clone(), Vec::new());
         for stretch in progress.router().way_seen(start, progress.place()) {
             passed.extend(ahead.take_passed(network, stretch, Metres::ZERO));
         }
-        passed.retain(|task| !task.is_required(network));
+        passed.retain(|task| task.entry.is_none() && !progress.is_required(task));
         if passed.is_empty() {
             return false;
         }
         let mut onwards = cursor.clone();
         onwards.retain(|task| !passed.contains(task));
-        let work = network.cost(Usage::work(passed.len()));
+        let work: Cost =
+            passed.iter().map(|it| network.cost(progress.forecast().of_task(it))).sum();
         let is_on_the_way = progress.cost_of(cursor).fits(progress.cost_of(&onwards) + work);
         if !is_on_the_way {
             *cursor = onwards;
@@ -126,13 +157,12 @@ impl<'a> Course<'a> {
         switch_gain: f64,
     ) -> Option<(Cursor, f64)> {
         let (progress, tasks) = (self.progress, &map.tasks().ok()?.0);
-        let network = progress.network();
         let mut kept = progress.cursor.clone();
         kept.retain(|task| {
-            task.reward = tasks.reward_at(task.stop);
-            task.reward > 0.0 || task.is_required(network)
+            task.reward = task.entry.map_or(tasks.reward_at(task.stop), |_| task.reward);
+            task.reward > 0.0 || progress.is_required(task)
         });
-        let kept = kept.cut_back(network, |cursor| self.can_afford(cursor));
+        let kept = self.cut_back(&kept);
 
         let first_stretch = |cursor: &Cursor| {
             cursor.stretches(progress.router(), progress.robot())?.first().copied()
@@ -141,37 +171,28 @@ impl<'a> Course<'a> {
         let gain = proposed.reward() - kept.reward();
         let of_mission = progress.reward_collected() + kept.reward();
         let is_slight = gain <= switch_gain * of_mission;
-        let keeps_must_visits =
-            kept.must_visit_count(network) >= proposed.must_visit_count(network);
+        let is_required = |task: &&Task| progress.is_required(task);
+        let required = |cursor: &Cursor| cursor.pending().filter(is_required).count();
+        let keeps_must_visits = required(&kept) >= required(proposed);
         let worth = |cursor: &Cursor| (tidy(cursor.reward()), -progress.cost_of(cursor).tidy().0);
         let loses = worth(proposed) < worth(&kept);
         ((!goes_on || loses) && is_slight && keeps_must_visits).then_some((kept, gain / of_mission))
     }
 
-    /// A cursor as a checked walk from here. Only the bare way home may cost more than the budget.
-    pub fn walk(&self, cursor: &Cursor) -> Result<Walk, WalkFault> {
-        let (router, robot) = (self.progress.router(), self.progress.robot());
-        let stretches = cursor.stretches(router, robot).ok_or(WalkFault::NotHome)?;
+    /// A cursor as a checked tour from here. Only the bare way home may cost more than the budget.
+    pub fn tour(&self, cursor: &Cursor) -> Result<Tour, WalkFault> {
+        let progress = self.progress;
         let limit = if cursor.is_empty() { Cost::INFINITY } else { self.limit() };
-        Walk::checked(
-            router.network(),
-            self.progress.situation(),
-            stretches,
-            cursor.tasks(router, robot),
-            limit,
-        )
-        .map(|walk| walk.with_turns(router.network()))
+        tour_of(cursor, progress.router(), progress.situation(), progress.forecast(), limit)
     }
 
     /// A cursor as a plan from here. Totals and timing are those of `basis`.
     pub fn plan(&self, cursor: &Cursor, basis: &Plan) -> Result<Plan, WalkFault> {
-        let (walk, reward) = (self.walk(cursor)?, tidy(cursor.reward()));
-        let (cost, budget) =
-            (self.progress.network().cost(walk.usage()).tidy(), self.estimate.budget());
-        let budget = if cursor.is_empty() { budget } else { budget.max(cost) };
+        let (tour, budget) = (self.tour(cursor)?, self.estimate.budget());
+        let budget = if cursor.is_empty() { budget } else { budget.max(tour.cost) };
         Ok(Plan {
-            tour: Tour::new(budget, cost, reward, walk),
-            upper_bound: basis.upper_bound.max(reward),
+            upper_bound: basis.upper_bound.max(tour.reward),
+            tour: Tour { budget, ..tour },
             optimal: false,
             parts: None,
             warnings: Vec::new(),

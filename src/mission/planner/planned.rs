@@ -2,27 +2,24 @@
 
 use std::sync::{Arc, OnceLock};
 
-use oasp_core::network::Situation;
 use oasp_core::path::{self, Detail, Waypoint};
 use oasp_core::plan::Plan;
 use oasp_core::site::Site;
 use oasp_core::tasks::Tasks;
 use oasp_core::tasks::grid::{BadGrid, Grid};
-use oasp_core::units::Cost;
+
+use super::inputs::Inputs;
 
 /// About 150 MB as a message.
 const MAX_WAYPOINTS: usize = 2_000_000;
 
 pub struct Planned {
-    /// Counts from 1.
+    /// Counts from 1; 0 for a what-if.
     pub number: u32,
     pub reason: Reason,
     pub plan: Plan,
     pub map: Arc<RewardMap>,
-    pub situation: Situation,
-    /// What each stop was taken to cost on top of its price.
-    pub work_cost: Cost,
-    pub drives_past: bool,
+    pub inputs: Inputs,
     /// The tour is not the solver's answer: the robot keeps its course, the tour was cut back to a
     /// budget that fell meanwhile, or the robot is sent home.
     pub adjusted: bool,
@@ -43,23 +40,22 @@ impl Planned {
 /// A grid on a field. Its stops' rewards are worked out once, by whoever needs them first.
 pub struct RewardMap {
     pub site: Arc<Site>,
-    pub grid: Grid,
+    /// Without one, there are only listed tasks.
+    pub grid: Option<Grid>,
     tasks: OnceLock<Result<(Tasks, Vec<String>), BadGrid>>,
 }
 
 impl RewardMap {
-    pub fn new(site: Arc<Site>, grid: Grid) -> Self {
+    pub fn new(site: Arc<Site>, grid: Option<Grid>) -> Self {
         Self { site, grid, tasks: OnceLock::new() }
     }
 
     /// With what to warn of.
     pub fn tasks(&self) -> Result<&(Tasks, Vec<String>), BadGrid> {
-        let work_out = || {
-            if self.site.has_field_file {
-                self.grid.rewards_on(&self.site)
-            } else {
-                Ok(self.grid.own_rewards())
-            }
+        let work_out = || match &self.grid {
+            Some(grid) if self.site.has_field_file => grid.rewards_on(&self.site),
+            Some(grid) => Ok(grid.own_rewards()),
+            None => Ok((Tasks::none(&self.site.network), Vec::new())),
         };
         self.tasks.get_or_init(work_out).as_ref().map_err(BadGrid::clone)
     }
@@ -84,6 +80,11 @@ pub enum Reason {
     GoHome,
     Docked,
     Reset,
+    TasksChanged,
+    LanesChanged,
+    LoadChanged,
+    TimeChanged,
+    WhatIf,
 }
 
 impl Reason {

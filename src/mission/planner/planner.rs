@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use oasp_core::network::{Location, Point, Situation};
+use oasp_core::network::{Closures, Direction, Location, Point, Situation};
 use oasp_core::site::Site;
 use oasp_core::tasks::grid::Grid;
 use oasp_core::units::{Cost, Metres, Seconds};
 use oasp_core::walk::Cursor;
 
 use super::blockages::Blockages;
+use super::closed_lanes::ClosedLanes;
 use super::course::{Course, Duty};
 use super::planned::{Reason, RewardMap};
-use super::progress::Progress;
+use super::progress::{Progress, direction_along};
 use super::replanner::Replanner;
 use super::request::Solved;
 use crate::clock::Clock;
@@ -28,6 +29,9 @@ use crate::refusal::{PlanError, Refusal};
 use crate::storage::replies::Replies;
 use crate::storage::snapshot::{Phase, Snapshot};
 use crate::storage::state_store::{Checkpoint, StateStore};
+use crate::work::assignment::Assignment;
+use crate::work::load::LoadAccount;
+use crate::work::order::Order;
 
 pub(crate) struct Planner {
     pub settings: Settings,
@@ -38,6 +42,15 @@ pub(crate) struct Planner {
     pub energy: EnergyEstimator,
     pub replanner: Replanner,
     pub(super) blockages: Blockages,
+    pub(super) closed: ClosedLanes,
+    /// The tasks of `task_file`, until they can be taken in.
+    pub(super) task_file: Option<Vec<Order>>,
+    /// Whether a mission was restored that had a grid, which has not come again.
+    pub(super) awaits_grid: bool,
+    /// What the walk was last held against.
+    pub(super) reviewed_load: Option<(LoadAccount, Option<Assignment>, u64)>,
+    /// Counts the changes of the walk, the tasks and the closures.
+    pub revision: u64,
     /// Whether the lifecycle lets the node publish plans and move the robot.
     pub is_active: bool,
     /// Whether a robot that someone else drives was sent home.
@@ -58,6 +71,11 @@ impl Planner {
             tracker: PoseTracker::new(&settings),
             replanner: Replanner::new(&settings),
             blockages: Blockages::default(),
+            closed: ClosedLanes::default(),
+            task_file: None,
+            awaits_grid: false,
+            reviewed_load: None,
+            revision: 0,
             is_active: settings.autostart,
             is_recalled: false,
             tf_topic: "/tf".to_owned(),
@@ -72,7 +90,15 @@ impl Planner {
 
     /// Call it after any write that an event has caused.
     pub fn take_effects(&mut self) -> Vec<Effect> {
-        self.replies.send(&self.store, &mut self.out);
+        while let Some(mut reply) = self.replies.next(&self.store) {
+            if !reply.ids.is_empty() {
+                self.settle_orders(&reply.ids, reply.is_success());
+            }
+            if !reply.is_success() {
+                reply.ids.clear();
+            }
+            self.out.push(Effect::Reply(reply));
+        }
         self.out.take_effects()
     }
 
@@ -89,8 +115,8 @@ impl Planner {
                 self.out.accept_or_refuse("reward_grid", verdict);
             }
             Event::GridUpdate(update) => {
-                let map = self.replanner.map().ok_or(Refusal::NothingToUpdate);
-                let grid = map.and_then(|map| Ok(map.grid.updated(&update)?));
+                let grid = self.grid().ok_or(Refusal::NothingToUpdate);
+                let grid = grid.and_then(|grid| Ok(grid.updated(&update)?));
                 let verdict = grid.and_then(|grid| self.take_grid(grid, may_change_site));
                 self.out.accept_or_refuse("reward_grid_updates", verdict);
             }
@@ -99,6 +125,15 @@ impl Planner {
             }
             Event::Battery(message) => {
                 self.out.accept_or_refuse("battery_state", self.energy.take_battery(&message));
+            }
+            Event::LoadLevel(level) => {
+                let Progress { site, load, corrections, .. } = &mut self.progress;
+                let verdict = load.take_level(level, site.load.as_ref(), corrections);
+                self.out.accept_or_refuse("load_level", verdict);
+            }
+            Event::Incident(Incident::TaskFile(orders)) => {
+                self.task_file = Some(orders);
+                self.take_task_file();
             }
             Event::Saved => self.store.note_written(),
             Event::Incident(Incident::Algorithm(name)) => {
@@ -118,19 +153,27 @@ impl Planner {
 
     /// Without a field file, a grid of another shape or pose is another site.
     fn take_grid(&mut self, grid: Grid, may_change_site: bool) -> Result<(), Refusal> {
-        let earlier = self.replanner.map().map(|map| &map.grid);
+        let earlier = self.grid();
         if earlier == Some(&grid) {
             return Ok(());
         }
         if self.progress.site.has_field_file {
             grid.check_frame(&self.progress.site)?;
-        } else if earlier.is_none_or(|it| it.layout != grid.layout || it.frame != grid.frame) {
+        } else if earlier.is_none_or(|it| !it.has_layout_of(&grid)) {
             let site = grid.as_field()?;
             Refusal::OtherLayout.unless(may_change_site)?;
+            let has_orders = self.progress.book.unfinished().next().is_some();
+            Refusal::LayoutInUse.unless(!has_orders && self.closed.tracks.is_empty())?;
             self.change_site(site);
         }
-        self.replanner.set_map(RewardMap::new(self.progress.site.clone(), grid), self.clock.now);
+        let map = RewardMap::new(self.progress.site.clone(), Some(grid));
+        self.replanner.set_map(map, self.clock.now);
+        self.awaits_grid = false;
         Ok(())
+    }
+
+    fn grid(&self) -> Option<&Grid> {
+        self.replanner.map()?.grid.as_ref()
     }
 
     fn change_site(&mut self, site: Site) {
@@ -139,6 +182,7 @@ impl Planner {
             self.out.log(Level::Warn, text);
         }
         self.progress.site = Arc::new(site);
+        self.progress.book.reset();
         self.begin_from(Situation::default(), 0.0);
         self.is_recalled = false;
         self.replanner.outdate();
@@ -199,6 +243,15 @@ impl Planner {
         self.tracker.fresh_pose(&self.progress.site, self.clock.now)
     }
 
+    /// Which way the robot faces along the row of a task.
+    pub fn facing(&self, assignment: Assignment) -> Direction {
+        let (network, heading) = (self.progress.network(), self.progress.robot().heading);
+        let Some((task, pose)) = assignment.task().zip(self.fresh_pose().ok()) else {
+            return heading;
+        };
+        direction_along(network, network.place_of(task.stop), pose.facing)
+    }
+
     /// By a fresh pose that is not doubtful.
     pub fn distance_from_dock(&self) -> Option<Metres> {
         self.tracker.distance_from_dock(&self.progress.site, self.clock.now)
@@ -206,6 +259,11 @@ impl Planner {
 
     pub fn is_near_dock(&self) -> bool {
         self.distance_from_dock().is_some_and(|it| it.0 <= self.settings.max_offset_m)
+    }
+
+    /// The closed lanes, and the pieces that were found blocked.
+    pub fn closures(&self) -> Closures {
+        self.blocked_pieces(true).with(&self.closed.closures())
     }
 
     /// Whether the robot charges between trips.
@@ -224,7 +282,16 @@ impl Planner {
     /// Holds the plan against what is left. Says whether the robot must turn home now.
     pub fn review(&mut self, duty: Duty, least_scale: Cost) -> bool {
         let course = Course::new(&self.progress, &self.energy, duty);
-        self.energy.is_known() && self.replanner.review(course, least_scale, &mut self.out)
+        self.energy.is_known()
+            && !self.is_shut_in()
+            && self.replanner.review(course, least_scale, &mut self.out)
+    }
+
+    /// Whether a driven robot should begin nothing until the next plan is there.
+    pub fn awaits_plan(&self) -> bool {
+        self.replanner.is_awaited()
+            || self.replanner.awaits_work(&self.progress)
+            || (self.progress.cursor.is_empty() && self.replies.holds_orders())
     }
 
     /// Asks for a plan, if one is due and can be made.
@@ -232,7 +299,9 @@ impl Planner {
         if self.energy.is_known() {
             let course = Course::new(&self.progress, &self.energy, duty);
             self.replanner.release_grid(course, self.clock.now, &mut self.out);
-            self.replanner.request(course, &mut self.out);
+            if !self.is_shut_in() && self.replanner.request(course, &mut self.out) {
+                self.progress.load.surplus = 0.0;
+            }
         }
     }
 
@@ -243,12 +312,13 @@ impl Planner {
         let cursor = answer.inspect_err(|error| {
             self.out.notice(Subject::Solver, Level::Error, format!("no plan: {error}"));
         })?;
+        self.revision += 1;
         Ok(cursor.map(|cursor| self.progress.cursor = cursor).is_some())
     }
 
     /// Drops the stops that are left, and publishes the way home without asking the solver.
     pub fn head_home(&mut self, reason: Reason, duty: Duty) {
-        self.progress.cursor = Cursor::default();
+        (self.progress.cursor, self.revision) = (Cursor::default(), self.revision + 1);
         let course = Course::new(&self.progress, &self.energy, duty);
         self.replanner.publish_way_home(reason, course, &mut self.out);
     }
@@ -259,6 +329,9 @@ impl Planner {
     pub fn start_over(&mut self, robot: Location) -> &'static str {
         self.is_recalled = false;
         self.tracker.expect(Vec::new());
+        self.progress.book.reset();
+        self.progress.load.failures.clear();
+        self.progress.shift = None;
         self.begin_from(Situation { robot, ..Situation::default() }, 0.0);
         self.out.withdraw(Subject::StateFile);
         self.store.invalidate();
@@ -271,7 +344,7 @@ impl Planner {
         if result.is_ok() {
             self.store.invalidate();
         }
-        self.replies.close(result, self.store.next_write(), &mut self.out);
+        self.replies.close(result.into(), self.store.next_write(), &mut self.out);
     }
 
     // The state file
@@ -279,6 +352,7 @@ impl Planner {
     pub fn refuse_state_file(&mut self, cause: &str) {
         self.energy.start_over();
         self.store.refuse(cause, &mut self.out);
+        self.take_task_file();
     }
 
     /// Whether a killed mission may go on depends on its age, and simulated time is 0 until `/clock`.
@@ -299,8 +373,21 @@ impl Planner {
             (snapshot.phase, snapshot.situation.robot) = (Phase::Idle, Location::default());
         }
         self.begin_from(snapshot.situation.clone(), snapshot.reward_collected);
-        self.progress.unconfirmed = snapshot.unconfirmed.clone();
-        self.progress.given_up = snapshot.stops_left;
+        let progress = &mut self.progress;
+        (progress.book, progress.load) = (snapshot.book.clone(), snapshot.load.clone());
+        (progress.corrections, progress.given_up) = (snapshot.corrections, snapshot.stops_left);
+        progress.has_postponed_tasks = true;
+        let stations = progress.site.stations().len();
+        progress.load.failures.retain(|&station, _| station < stations);
+        if progress.site.load.is_none() {
+            progress.load.carried = 0.0;
+        }
+        self.awaits_grid =
+            snapshot.has_grid && snapshot.phase.is_under_way() && self.grid().is_none();
+        self.take_task_file();
+        if self.progress.book.tasks().next().is_some() {
+            self.note_new_tasks(false);
+        }
         if snapshot.phase == Phase::Idle {
             let served = self.progress.stops_served();
             let text = format!("restored {served} served stops; call reset to serve them again");
@@ -311,22 +398,26 @@ impl Planner {
 
     /// Of a robot that is on no trip of ours.
     pub fn checkpoint(&self) -> Checkpoint {
-        let Situation { served, closures, .. } = self.progress.situation();
         Checkpoint {
-            stops_served: served.len(),
-            closures: closures.clone(),
+            stops_served: self.progress.stops_served(),
+            refills: self.progress.load.refills,
+            closures: self.progress.situation().closures.clone(),
             ..Checkpoint::default()
         }
     }
 
     /// The same.
     pub fn snapshot(&self) -> Snapshot {
+        let closures = self.closures();
         Snapshot {
             layout_digest: self.progress.site.layout_digest(),
             recalled: self.is_recalled,
             reward_collected: self.progress.reward_collected(),
-            situation: self.progress.situation().clone(),
-            unconfirmed: self.progress.unconfirmed.clone(),
+            situation: Situation { closures, ..self.progress.situation().clone() },
+            book: self.progress.book.clone(),
+            load: self.progress.load.clone(),
+            corrections: self.progress.corrections,
+            has_grid: self.awaits_grid || self.grid().is_some(),
             stops_left: self.progress.given_up,
             energy: self.energy.snapshot(),
             ..Snapshot::default()

@@ -5,30 +5,42 @@ use std::sync::Arc;
 
 use nalgebra::Vector2;
 use oasp_core::network::{
-    Closures, Direction, Location, Network, Place, Router, Situation, StopId, StopSet, Stretch,
-    Usage,
+    Closures, Direction, Location, Network, Place, Prices, Router, Situation, Stretch, Usage,
 };
 use oasp_core::path::{Drive, Sighting};
+use oasp_core::plan::Plan;
 use oasp_core::site::Site;
 use oasp_core::tasks::Task;
-use oasp_core::units::{Cost, Metres};
+use oasp_core::units::{Cost, Metres, Seconds};
 use oasp_core::walk::{Cursor, Step};
 
 use super::joints::joint_near;
+use crate::work::book::TaskBook;
+use crate::work::forecast::Forecast;
+use crate::work::learning::Corrections;
+use crate::work::load::LoadAccount;
+use crate::work::shift::Shift;
 
 pub(crate) struct Progress {
     pub site: Arc<Site>,
     pub cursor: Cursor,
-    /// Stops where the tool may or may not have done its work. No plan takes them.
-    pub unconfirmed: StopSet,
+    pub book: TaskBook,
+    /// Otherwise the book is sure to have none.
+    pub has_postponed_tasks: bool,
+    pub load: LoadAccount,
+    pub corrections: Corrections,
+    pub shift: Option<Shift>,
+    /// The tasks that were served in passing, until the journal has them.
+    pub passed: Vec<Task>,
     /// How many stops the walk still had when the robot was sent home.
     pub given_up: usize,
-    situation: Situation,
+    /// Without the load, which `load` keeps.
+    pub(super) situation: Situation,
     /// Always for the closures of `situation`.
     router: Router,
     /// For a site where the lanes that were opened again are still blocked.
     wary_router: Option<Router>,
-    reward_collected: f64,
+    pub(super) reward_collected: f64,
     odometer: Odometer,
     /// The direction of the last move, on whatever track.
     last_move: Direction,
@@ -38,7 +50,9 @@ pub(crate) struct Progress {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Odometer {
     pub spent: Cost,
-    /// The part of it that brought the robot nearer the dock.
+    /// The time that the driving alone should have taken.
+    pub driving_time: Seconds,
+    /// The part of what was spent that brought the robot nearer the dock.
     pub homeward: Cost,
     /// The shortest way to the dock, whatever is closed or forbidden, as if it were level.
     pub from_dock: Cost,
@@ -63,7 +77,12 @@ impl Progress {
             router: Router::new(site.network.clone(), Closures::default()),
             site,
             cursor: Cursor::default(),
-            unconfirmed: StopSet::default(),
+            book: TaskBook::default(),
+            has_postponed_tasks: false,
+            load: LoadAccount::default(),
+            corrections: Corrections::default(),
+            shift: None,
+            passed: Vec::new(),
             given_up: 0,
             situation: Situation::default(),
             wary_router: None,
@@ -79,7 +98,7 @@ impl Progress {
         self.router = Router::new(self.site.network.clone(), situation.closures.clone());
         (self.situation, self.reward_collected, self.cursor) =
             (situation, reward_collected, Cursor::default());
-        (self.unconfirmed, self.given_up, self.wary_router) = (StopSet::default(), 0, None);
+        (self.given_up, self.wary_router) = (0, None);
         self.relocate(self.robot());
     }
 
@@ -95,18 +114,14 @@ impl Progress {
         &self.situation
     }
 
-    /// The same for a solver, to which the stops that no plan may have count as served.
-    pub fn situation_to_plan(&self, in_hand: Option<StopId>) -> Situation {
-        let mut situation = self.situation.clone();
-        for stop in self.unconfirmed.iter().chain(in_hand) {
-            situation.served.insert(stop);
-        }
-        situation
+    /// Whether a plan may have this task.
+    pub fn is_left(&self, task: &Task) -> bool {
+        self.book.is_open(task)
+            && (task.entry.is_some() || !self.situation.served.contains(task.stop))
     }
 
-    /// Whether a plan may have this stop.
-    pub fn is_left(&self, stop: StopId) -> bool {
-        !self.situation.served.contains(stop) && !self.unconfirmed.contains(stop)
+    pub fn is_required(&self, task: &Task) -> bool {
+        self.book.is_required(task, self.network())
     }
 
     pub fn robot(&self) -> Location {
@@ -131,11 +146,14 @@ impl Progress {
     }
 
     pub fn stops_served(&self) -> usize {
-        self.situation.served.len()
+        self.situation.served.len() + self.book.done
     }
 
-    pub fn has_must_visits_left(&self) -> bool {
-        self.network().must_visits().any(|stop| self.is_left(stop))
+    /// Whether anything is left to do, by the newest plan.
+    pub fn has_work(&self, plan: &Plan) -> bool {
+        let must_visits = self.network().must_visits().map(|stop| Task::new(stop, 0.0));
+        let mut tasks = must_visits.chain(self.book.tasks());
+        plan.total_reward > 0.0 || tasks.any(|task| self.is_left(&task))
     }
 
     /// No way between the dock and a place costs less.
@@ -163,9 +181,21 @@ impl Progress {
         self.odometer.way_home
     }
 
-    /// What following a cursor from here would cost.
+    pub fn forecast(&self) -> Forecast<'_> {
+        Forecast { site: &self.site, book: &self.book, corrections: &self.corrections }
+    }
+
+    /// What following a cursor from here would take, if there is a way.
+    pub fn usage_of(&self, cursor: &Cursor) -> Option<Usage> {
+        Some(cursor.driving(&self.router, self.robot())? + self.forecast().of_service(cursor))
+    }
+
     pub fn cost_of(&self, cursor: &Cursor) -> Cost {
-        cursor.cost(&self.router, self.robot())
+        self.usage_of(cursor).map_or(Cost::INFINITY, |usage| self.network().cost(usage))
+    }
+
+    pub fn duration_of(&self, cursor: &Cursor) -> Seconds {
+        self.usage_of(cursor).map_or(Seconds::INFINITY, |usage| self.forecast().duration(usage))
     }
 
     pub fn next_step(&self, halting: bool) -> Step {
@@ -196,11 +226,7 @@ impl Progress {
     pub fn face(&mut self, facing: Vector2<f64>) {
         let (network, place) = (&self.site.network, self.place());
         if network.row_around(place).is_some() {
-            let [behind, ahead] = [-0.05, 0.05]
-                .map(|step| network.line(place.track).point(place.along + Metres(step)));
-            let faces_back = (ahead - behind).xy().dot(&facing) < 0.0;
-            let heading = if faces_back { Direction::Backward } else { Direction::Forward };
-            self.relocate(Location { place, heading });
+            self.relocate(Location { place, heading: direction_along(network, place, facing) });
         }
     }
 
@@ -217,11 +243,12 @@ impl Progress {
     pub fn advance(&mut self, to: Place, serving: Serving) {
         let (site, from) = (self.site.clone(), self.robot());
         let way = self.router.way_seen(from, to);
-        let (cost, was_from_dock) = (site.network.cost_of_way(from, &way), self.odometer.from_dock);
+        let (usage, was_from_dock) =
+            (site.network.usage(&way, from.heading), self.odometer.from_dock);
         let heading =
             site.network.row_around(to).map_or(Direction::Forward, |_| from.after(&way).heading);
         self.relocate(Location { place: to, heading });
-        self.pay(cost, was_from_dock - self.odometer.from_dock);
+        self.pay_for_driving(usage, was_from_dock - self.odometer.from_dock);
         for stretch in way {
             self.last_move = stretch.direction();
             if let Serving::Within(slack) = serving {
@@ -230,31 +257,21 @@ impl Progress {
         }
     }
 
-    /// Serves the planned stops on a stretch in passing.
-    pub fn serve_along(&mut self, stretch: Stretch, slack: Metres) {
-        for task in self.cursor.take_passed(&self.site.network, stretch, slack) {
-            self.pay_for_work();
-            self.mark_served(task);
-        }
-    }
-
-    /// Takes the stop that the robot stands at off the walk, and pays for the work there.
-    pub fn begin_stop(&mut self) -> Option<Task> {
-        let task = self.cursor.take_at(&self.site.network, self.situation.robot.place)?;
-        self.pay_for_work();
-        Some(task)
-    }
-
     /// Moves the robot on along a leg, and pays for its curves too. Says whether that is further on.
     pub fn drive_to(&mut self, drive: &mut Drive, seen: Sighting, serving: Serving) -> bool {
         let Some(driven) = drive.advance(seen) else { return false };
         self.advance(seen.place, serving);
-        self.pay(self.site.network.cost(Usage { driven, ..Usage::default() }), Cost::ZERO);
+        self.pay_for_driving(Usage { driven, ..Usage::default() }, Cost::ZERO);
         true
     }
 
-    fn pay_for_work(&mut self) {
-        self.pay(self.site.network.cost(Usage::work(1)), Cost::ZERO);
+    fn pay_for_driving(&mut self, usage: Usage, nearer: Cost) {
+        self.odometer.driving_time += Seconds(Prices::from(self.site.timing).of(usage));
+        self.pay(self.site.network.cost(usage), nearer);
+    }
+
+    pub fn pay_for_work(&mut self, task: &Task) {
+        self.pay(self.site.network.cost(self.forecast().of_task(task)), Cost::ZERO);
     }
 
     /// What brings the robot neither nearer nor further counts half as homeward.
@@ -263,34 +280,29 @@ impl Progress {
         self.odometer.homeward += ((cost + nearer) / 2.0).clamp(Cost::ZERO, cost);
     }
 
-    pub fn mark_served(&mut self, task: Task) {
-        self.situation.served.insert(task.stop);
-        self.reward_collected += task.reward;
-    }
-
-    /// For a stop where the tool may or may not have done its work.
-    pub fn give_up_on(&mut self, stop: StopId) {
-        self.unconfirmed.insert(stop);
-        self.cursor.retain(|task| task.stop != stop);
-    }
-
-    pub fn try_again(&mut self, stop: StopId) {
-        self.unconfirmed = self.unconfirmed.iter().filter(|&it| it != stop).collect();
-    }
-
-    /// Drops what is left of the walk, where a new closure may have broken it. `reopened` is what
+    /// Drops what is left of the walk, if a new closure breaks it. `reopened` is what
     /// was found blocked, and is open again on trial.
     pub fn set_closures(&mut self, closures: Closures, reopened: &Closures) {
         let (network, before) = (&self.site.network, self.situation.closures.pieces());
-        if closures.pieces().iter().all(|piece| before.contains(piece)) {
+        let router = Router::new(network.clone(), closures.clone());
+        let stays_open = closures.pieces().iter().all(|piece| before.contains(piece))
+            || router.allows(self.robot(), &self.ahead(usize::MAX));
+        if stays_open {
             self.cursor.retain(|task| closures.is_stop_open(network, task.stop));
         } else {
             self.cursor = Cursor::default();
         }
-        self.router = Router::new(network.clone(), closures.clone());
+        self.router = router;
         let wary = || Router::new(network.clone(), closures.with(reopened));
         self.wary_router = (!reopened.pieces().is_empty()).then(wary);
         self.situation.closures = closures;
         self.relocate(self.robot());
     }
+}
+
+/// Of the track at a place, the one that is nearer to `facing`.
+pub(super) fn direction_along(network: &Network, place: Place, facing: Vector2<f64>) -> Direction {
+    let [behind, ahead] =
+        [-0.05, 0.05].map(|step| network.line(place.track).point(place.along + Metres(step)));
+    if (ahead - behind).xy().dot(&facing) < 0.0 { Direction::Backward } else { Direction::Forward }
 }

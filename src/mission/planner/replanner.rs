@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use oasp_core::plan::{Budget, CutOff, Plan, Shortfall, SolveError, Vehicle};
+use oasp_core::plan::{CutOff, Options, Plan, Shortfall, SolveError};
 use oasp_core::units::{Cost, Seconds};
 use oasp_core::walk::Cursor;
 use oasp_solver::AlgorithmChoice;
 
 use super::course::{Course, Driver, Rest};
 use super::damping::Damper;
+use super::inputs::Inputs;
 use super::margin::Margin;
 use super::planned::{Planned, Reason, RewardMap};
 use super::progress::Progress;
@@ -18,13 +19,15 @@ use crate::notices::{Level, Subject};
 use crate::outbox::Outbox;
 use crate::parameters::{Settings, unless_off};
 use crate::refusal::PlanError;
+use crate::work::assignment::Assignment;
+use crate::work::shift::Shift;
 
 #[derive(Default)]
 pub(crate) struct Replanner {
     algorithm: AlgorithmChoice,
     pub time_limit: Option<Seconds>,
-    /// Only a tool that is told of each stop can leave one out.
-    drives_past: bool,
+    /// Whether the robot halts at each task.
+    halts: bool,
     budget_threshold: f64,
     switch_gain: f64,
     /// The newest rewards that the damper has let through.
@@ -40,10 +43,22 @@ pub(crate) struct Replanner {
     /// No plan since the last such change.
     awaited: bool,
     dropped_last_answer: bool,
+    work_changes: WorkChanges,
     current: Option<(Arc<Planned>, Basis)>,
     pub margin: Margin,
-    /// The balance and the spending that the current plan was last held against.
-    reviewed: Option<(Cost, Cost)>,
+    /// The balance, the spending and the whole seconds of the shift that the current plan was last
+    /// held against.
+    reviewed: Option<(Cost, Cost, Option<i64>)>,
+}
+
+/// Counts the changes of the tasks, the load and the open lanes.
+#[derive(Clone, Copy, Default)]
+struct WorkChanges {
+    all: u64,
+    /// Up to the last urgent order.
+    urgent: u64,
+    /// Those that the current plan knows of.
+    planned: u64,
 }
 
 /// What was known when a plan's budget was read.
@@ -52,11 +67,18 @@ struct Basis {
     budget: Cost,
     spent: Cost,
     served: usize,
+    /// What the plan left of the shift.
+    time_to_spare: Seconds,
 }
 
 impl Basis {
-    fn of(Course { progress, estimate, .. }: Course) -> Self {
-        Self { budget: estimate.budget(), spent: progress.spent(), served: progress.stops_served() }
+    fn of(course: Course, cursor: &Cursor) -> Self {
+        Self {
+            budget: course.estimate.budget(),
+            spent: course.progress.spent(),
+            served: course.progress.stops_served(),
+            time_to_spare: course.time_to_spare(cursor),
+        }
     }
 }
 
@@ -65,7 +87,7 @@ impl Replanner {
         Self {
             algorithm: settings.algorithm,
             time_limit: unless_off(settings.time_limit_s),
-            drives_past: settings.drive && settings.halt_at_stops,
+            halts: settings.drive && settings.halt_at_stops,
             budget_threshold: settings.budget_threshold,
             switch_gain: settings.switch_gain,
             ..Self::default()
@@ -139,6 +161,30 @@ impl Replanner {
         self.due.get_or_insert(reason);
     }
 
+    /// Replans, and follows the answer however little it gains.
+    pub fn replan_for_work(&mut self, reason: Reason, is_urgent: bool) {
+        self.work_changes.all += 1;
+        if is_urgent {
+            self.work_changes.urgent = self.work_changes.all;
+        }
+        self.due.take_if(|reason| *reason == Reason::RewardsChanged);
+        self.replan(reason);
+    }
+
+    /// Whether the robot should wait for a plan that knows of the latest work: its own has nothing
+    /// left, or would serve something else before an urgent order.
+    pub fn awaits_work(&self, progress: &Progress) -> bool {
+        let WorkChanges { all, urgent, planned } = self.work_changes;
+        let next = || progress.cursor.pending().next();
+        (planned < all && next().is_none())
+            || (planned < urgent && !next().is_some_and(|task| progress.book.is_urgent(task)))
+    }
+
+    /// Makes any answer that is on its way useless.
+    pub fn discard_answer(&mut self) {
+        self.epoch += 1;
+    }
+
     /// Replans, and has the robot drive no further leg until the new plan is there.
     pub fn replan_afresh(&mut self, reason: Reason) {
         self.outdate();
@@ -171,28 +217,53 @@ impl Replanner {
         Some((&planned.plan, basis.budget))
     }
 
-    /// Asks for a plan, if one is due and can be made.
-    pub fn request(&mut self, Course { progress, estimate, duty }: Course, out: &mut Outbox) {
-        if self.solving.is_some() || duty.is_recalled {
-            return;
+    pub fn options(&self) -> Options {
+        Options { algorithm: self.algorithm, time_limit: self.time_limit, best_effort: true }
+    }
+
+    /// For a plan that begins when the work in hand is done.
+    pub fn inputs(&self, course: Course) -> Inputs {
+        let Course { progress, estimate, duty } = course;
+        let (mut situation, in_hand) =
+            (progress.situation().clone(), duty.in_hand.and_then(Assignment::task));
+        let own_task = in_hand.filter(|task| task.entry.is_none()).map(|task| task.stop);
+        for stop in progress.book.stops_left_out().chain(own_task) {
+            situation.served.insert(stop);
         }
-        let (Some(map), Some(reason)) = (&self.map, self.due) else { return };
-        let situation = progress.situation_to_plan(duty.in_hand);
-        (self.due, self.solving) = (None, Some(reason));
-        out.push(Effect::Solve(Request {
-            map: map.clone(),
+        situation.carried = progress.carried_after(duty.in_hand);
+        situation.closed_stations = progress.load.closed_stations();
+        Inputs {
             situation,
-            vehicle: Vehicle {
-                work_cost: estimate.unpriced_work,
-                drives_past: self.drives_past,
-                ..Vehicle::new(Budget::Amount(estimate.budget()))
-            },
-            algorithm: self.algorithm,
-            time_limit: self.time_limit,
+            book: progress.book.open_part(in_hand),
+            budget: estimate.budget(),
+            time_left: course.time_left().map(|left| left.max(Seconds::ZERO)),
+            work_cost: estimate.unpriced_work,
+            // A tool that works on the move leaves no stop out, unless it has a reason to follow
+            // `upcoming_stops`.
+            drives_past: self.halts || progress.site.load.is_some() || progress.shift.is_some(),
+            corrections: progress.corrections,
+        }
+    }
+
+    /// Asks for a plan, if one is due and can be made. Says whether it did.
+    pub fn request(&mut self, course: Course, out: &mut Outbox) -> bool {
+        let (Some(map), Some(reason), None, false) =
+            (&self.map, self.due, self.solving, course.duty.is_recalled)
+        else {
+            return false;
+        };
+        out.push(Effect::Solve(Box::new(Request {
+            map: map.clone(),
+            inputs: self.inputs(course),
+            options: self.options(),
             reason: if self.current.is_some() { reason } else { Reason::FirstPlan },
-            spent: progress.spent(),
+            spent: course.progress.spent(),
+            served: course.progress.stops_served() + usize::from(course.duty.in_hand.is_some()),
             epoch: self.epoch,
-        }));
+            work_changes: self.work_changes.all,
+        })));
+        (self.due, self.solving) = (None, Some(reason));
+        true
     }
 
     /// Holds what is left of the plan against what is left of the budget. Says whether the robot
@@ -201,7 +272,8 @@ impl Replanner {
     /// The threshold on the budget is a share of the plan's, or of `least_scale` if that is more.
     pub fn review(&mut self, course: Course, least_scale: Cost, out: &mut Outbox) -> bool {
         let Course { progress, estimate, duty } = course;
-        let inputs = Some((estimate.balance, progress.spent()));
+        let seconds = progress.shift.map(|shift| shift.left.0 as i64);
+        let inputs = Some((estimate.balance, progress.spent(), seconds));
         if std::mem::replace(&mut self.reviewed, inputs) == inputs {
             return false;
         }
@@ -213,7 +285,10 @@ impl Replanner {
         };
         let (available, spent_since) = (estimate.available(), progress.spent() - basis.spent);
         let is_short = |cost: Cost| !cost.fits(available + estimate.jitter);
-        if is_out && stops > 0 && is_short(way_home) {
+        let tolerance = progress.shift.map_or(Seconds::ZERO, Shift::tolerance);
+        let is_late = |cursor: &Cursor| course.time_to_spare(cursor) + tolerance < Seconds::ZERO;
+        let has_errands = !progress.cursor.is_empty();
+        if is_out && has_errands && (is_short(way_home) || is_late(&Cursor::default())) {
             return true;
         }
         if self.solving.is_none() {
@@ -231,10 +306,19 @@ impl Replanner {
                 && current.plan.tour.reward < current.plan.total_reward;
             let share = if is_last_chance { 0.0 } else { self.budget_threshold };
             let threshold = basis.budget.max(least_scale) * share + estimate.jitter * 2.0;
-            if stops > 0 && is_short(estimate.with_work(cost, stops)) {
+            let has_gained_time = |shift: Shift| {
+                let gain = course.time_to_spare(&progress.cursor) - basis.time_to_spare;
+                current.plan.tour.reward < current.plan.total_reward
+                    && gain > shift.left * self.budget_threshold + tolerance * 2.0
+            };
+            if has_errands && is_short(course.real_cost(cost, &progress.cursor)) {
                 self.replan(Reason::BudgetBelowCost);
             } else if !(available - expected).abs().fits(threshold) {
                 self.replan(Reason::BudgetChanged);
+            } else if (has_errands && is_late(&progress.cursor))
+                || progress.shift.is_some_and(has_gained_time)
+            {
+                self.replan(Reason::TimeChanged);
             }
         }
         false
@@ -257,7 +341,7 @@ impl Replanner {
         plan.shortfall = short.or(is_cut_off.then_some(Shortfall::MustVisit(Cost::INFINITY)));
         let note = short.and_then(|_| plan.note(site)).unwrap_or_else(|| "going home".to_owned());
         let planned = self.adjusted(reason, plan, current.map.clone(), course, note);
-        self.publish(planned, Basis::of(course), out);
+        self.publish(planned, Basis::of(course, &Cursor::default()), out);
     }
 
     /// Takes the solver's answer. Returns the cursor to follow, or `None` to go on as before.
@@ -274,13 +358,15 @@ impl Replanner {
             self.replan(request.reason);
             return Ok(None);
         }
-        let plan = plan?;
+        let is_for_new_work = request.work_changes > self.work_changes.planned;
+        let (plan, cursor) =
+            plan.inspect_err(|_| self.work_changes.planned = request.work_changes)?;
         let (asked_with, is_driven) = (plan.tour.budget, duty.driver == Driver::Executor);
         out.warn_while(Subject::Solver, plan.warnings.first().map(ToString::to_string));
 
         let is_out = course.progress.is_out();
         let Rest { cursor: proposed, skips_passed, is_missed, was_cut_back } =
-            course.rest_of(&plan.tour.walk);
+            course.rest_of(cursor, &plan.tour.walk);
         // A driven robot waits at the end of its leg, so that some answer will fit it. Any other
         // may miss every one, and gets only one more try.
         if is_missed && is_driven {
@@ -298,7 +384,7 @@ impl Replanner {
             }
         }
         let is_moving = is_out && (is_driven || duty.driver == Driver::SomeoneElse);
-        let has_course = is_moving && !self.awaited && self.current.is_some();
+        let has_course = is_moving && !self.awaited && !is_for_new_work && self.current.is_some();
         let kept = has_course
             .then(|| course.worth_keeping(&request.map, &proposed, self.switch_gain))
             .flatten();
@@ -310,6 +396,7 @@ impl Replanner {
             None => (proposed, skips_passed.then(|| skips.to_owned())),
         };
         (self.dropped_last_answer, self.awaited) = (false, false);
+        self.work_changes.planned = request.work_changes;
         if is_driven {
             self.damp(&request.map, &cursor, course.progress, now);
         }
@@ -318,27 +405,15 @@ impl Replanner {
         if let Some(note) = adjustment {
             let plan = course.plan(&cursor, &plan).map_err(SolveError::from)?;
             let planned = self.adjusted(request.reason, plan, request.map, course, note);
-            self.publish(planned, Basis::of(course), out);
+            self.publish(planned, Basis::of(course, &cursor), out);
         } else {
-            if request.situation != *course.progress.situation() {
-                course.walk(&cursor).map_err(SolveError::from)?;
+            if request.inputs.situation != *course.progress.situation() {
+                course.tour(&cursor).map_err(SolveError::from)?;
             }
-            let Request { map, situation, reason, spent, vehicle, .. } = request;
-            let work_cost = vehicle.work_cost;
-            let served = situation.served.len().saturating_sub(course.progress.unconfirmed.len());
-            let basis = Basis { budget: asked_with, spent, served };
+            let Request { map, inputs, reason, spent, served, .. } = request;
+            let basis = Basis { budget: asked_with, spent, served, ..Basis::of(course, &cursor) };
             let (number, note) = (self.next_number(), plan.note(&map.site).unwrap_or_default());
-            let planned = Planned {
-                number,
-                reason,
-                plan,
-                map,
-                situation,
-                work_cost,
-                drives_past: vehicle.drives_past,
-                adjusted: false,
-                note,
-            };
+            let planned = Planned { number, reason, plan, map, inputs, adjusted: false, note };
             self.publish(planned, basis, out);
         }
         Ok(Some(cursor))
@@ -350,7 +425,7 @@ impl Replanner {
             return;
         }
         let next_stop = |cursor: &Cursor| {
-            cursor.tasks(progress.router(), progress.robot()).first().map(|task| task.stop)
+            cursor.next_task(progress.router(), progress.robot()).map(|task| task.stop)
         };
         let diverts = next_stop(cursor) != next_stop(&progress.cursor);
         self.damper.note_plan(diverts, !cursor.is_empty(), progress.stops_served());
@@ -372,24 +447,14 @@ impl Replanner {
         course: Course,
         note: String,
     ) -> Planned {
-        let situation = course.progress.situation().clone();
         let unnamed = plan.cut_off.names(&map.site).filter(|names| !note.contains(names));
         let note = match unnamed {
             Some(names) => format!("a closure cuts off {names}; {note}"),
             None => note,
         };
-        let (number, work_cost) = (self.next_number(), course.estimate.unpriced_work);
-        Planned {
-            number,
-            reason,
-            plan,
-            map,
-            situation,
-            work_cost,
-            drives_past: self.drives_past,
-            adjusted: true,
-            note,
-        }
+        let situation = course.progress.situation().clone();
+        let inputs = Inputs { situation, book: <_>::default(), ..self.inputs(course) };
+        Planned { number: self.next_number(), reason, plan, map, inputs, adjusted: true, note }
     }
 
     fn publish(&mut self, planned: Planned, basis: Basis, out: &mut Outbox) {

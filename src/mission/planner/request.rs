@@ -2,43 +2,36 @@
 
 use std::sync::Arc;
 
-use oasp_core::network::Situation;
-use oasp_core::plan::{Options, Plan, Problem, Vehicle, solve};
+use oasp_core::plan::{Options, Plan};
 use oasp_core::units::{Cost, Seconds};
-use oasp_solver::AlgorithmChoice;
+use oasp_core::walk::Cursor;
 
+use super::inputs::Inputs;
 use super::planned::{Reason, RewardMap};
 use crate::refusal::PlanError;
 
-/// Everything that a plan depends on.
 pub struct Request {
     pub(crate) map: Arc<RewardMap>,
-    pub(crate) situation: Situation,
-    pub(crate) vehicle: Vehicle,
-    pub(crate) algorithm: AlgorithmChoice,
-    pub(crate) time_limit: Option<Seconds>,
+    pub(crate) inputs: Inputs,
+    pub(crate) options: Options,
     pub(crate) reason: Reason,
-    /// What the robot had spent when it asked.
+    /// What the robot had spent and served when it asked.
     pub(crate) spent: Cost,
+    pub(crate) served: usize,
     pub(crate) epoch: u64,
+    /// How many changes of the work it knows of.
+    pub(crate) work_changes: u64,
 }
 
 pub struct Solved {
     pub(crate) request: Request,
-    pub(crate) plan: Result<Plan, PlanError>,
+    pub(crate) plan: Result<(Plan, Cursor), PlanError>,
 }
 
 impl Request {
     /// `clock` gives the time since any fixed moment.
     pub fn solve(self, clock: &dyn Fn() -> Seconds) -> Solved {
-        let options =
-            Options { algorithm: self.algorithm, time_limit: self.time_limit, best_effort: true };
-        let plan = || {
-            let (site, tasks) = (&self.map.site, &self.map.tasks()?.0);
-            let problem = Problem::new(site, tasks, vec![self.vehicle], self.situation.clone())?;
-            Ok(solve(&problem, &options, &clock)?)
-        };
-        Solved { plan: plan(), request: self }
+        Solved { plan: self.inputs.solve(&self.map, self.options, clock), request: self }
     }
 }
 
@@ -47,7 +40,7 @@ mod tests {
     use oasp_core::network::{Place, RoadId, Track};
     use oasp_core::tasks::grid::GridMessage;
     use oasp_core::units::Metres;
-    use oasp_solver::Algorithm;
+    use oasp_solver::{Algorithm, AlgorithmChoice};
 
     use super::*;
     use crate::tests::field_from;
@@ -68,19 +61,11 @@ mod tests {
             data: vec![1; 4],
             ..GridMessage::default()
         };
-        let mut situation = Situation::default();
-        situation.robot.place = place;
-        let request = Request {
-            map: Arc::new(RewardMap::new(Arc::new(site), grid.try_into().unwrap())),
-            situation,
-            vehicle: Vehicle::new(oasp_core::plan::Budget::Amount(Cost(8.0))),
-            algorithm,
-            time_limit: None,
-            reason: Reason::FirstPlan,
-            spent: Cost::ZERO,
-            epoch: 0,
-        };
-        let plan = request.solve(&|| Seconds::ZERO).plan.unwrap();
+        let mut inputs = Inputs { budget: Cost(8.0), drives_past: true, ..Inputs::default() };
+        inputs.situation.robot.place = place;
+        let map = RewardMap::new(Arc::new(site), Some(grid.try_into().unwrap()));
+        let options = Options { algorithm, time_limit: None, best_effort: true };
+        let (plan, _) = inputs.solve(&map, options, &|| Seconds::ZERO).unwrap();
         (plan.algorithm, plan.warnings.iter().map(ToString::to_string).collect())
     }
 

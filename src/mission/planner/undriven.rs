@@ -6,7 +6,7 @@ use oasp_core::units::{Cost, Seconds};
 use super::Planner;
 use super::course::{Driver, Duty};
 use super::planned::Reason;
-use crate::event::{Command, Event, Incident};
+use crate::event::{Call, Command, Event, Incident};
 use crate::notices::{Level, Subject};
 use crate::refusal::Refusal;
 use crate::status::Mode;
@@ -18,6 +18,9 @@ impl Planner {
         }
         self.keep_account(None);
         self.dispatch(event);
+        self.progress.passed.clear();
+        self.look_for_way_out();
+        self.review_work(self.duty());
         self.keep_account(None);
         if !self.progress.is_out() && self.is_near_dock() {
             self.energy.renew_budget();
@@ -48,8 +51,13 @@ impl Planner {
         }
     }
 
-    fn duty(&self) -> Duty {
-        Duty { driver: Driver::SomeoneElse, is_recalled: self.is_recalled, in_hand: None }
+    pub fn duty(&self) -> Duty {
+        Duty {
+            driver: Driver::SomeoneElse,
+            is_recalled: self.is_recalled,
+            in_hand: None,
+            work_left: Seconds::ZERO,
+        }
     }
 
     fn dispatch(&mut self, event: Event) {
@@ -71,6 +79,22 @@ impl Planner {
                 self.replies.open();
                 let result = self.obey(command).inspect(|&it| self.out.log(Level::Info, it));
                 self.reply(result.map(str::to_owned));
+            }
+            Event::Incident(Incident::Call(call)) => {
+                self.replies.open();
+                match call {
+                    Call::AddTasks { orders, urgent } => self.add_tasks(&orders, urgent),
+                    Call::SetLanes { close, open } => {
+                        let result = self.set_lanes(&close, &open);
+                        if self.is_recalled && result.is_ok() {
+                            self.head_home(Reason::LanesChanged, self.duty());
+                        }
+                        self.reply(result);
+                    }
+                    Call::ReportTask(_) | Call::RunMission { .. } => {
+                        self.reply(Err(Refusal::OnlyPlans))
+                    }
+                }
             }
             Event::Incident(Incident::Restored(Ok(saved))) => {
                 self.energy.restore(&saved.snapshot.energy, false);
@@ -99,8 +123,23 @@ impl Planner {
         let Some(motion) = self.motion() else { return };
         let was_out = self.progress.is_out();
         self.follow_freely(&motion);
+        self.refill_at_station();
         if was_out && !self.progress.is_out() && std::mem::take(&mut self.is_recalled) {
             self.replanner.replan(Reason::Docked);
+        }
+    }
+
+    /// A robot that comes to the station that is due is taken to refill there.
+    fn refill_at_station(&mut self) {
+        let (progress, reach_m) = (&mut self.progress, self.settings.max_offset_m);
+        let point = |place| progress.site.network.point(place);
+        let is_near =
+            |&(_, place): &(usize, _)| (point(place) - point(progress.place())).norm() <= reach_m;
+        if let Some((station, _)) = progress.cursor.due_station().filter(is_near) {
+            progress.cursor.take_station();
+            progress.begin_refill(station);
+            progress.load.end_refill(station, true, None);
+            self.replanner.discard_answer();
         }
     }
 

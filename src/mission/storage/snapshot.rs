@@ -1,11 +1,17 @@
 //! What a restart must not forget.
 
-use oasp_core::network::{Network, Point, Situation, StopSet, Stretch};
+use oasp_core::network::{Point, Situation, Stretch};
+use oasp_core::site::Site;
 use oasp_core::tasks::Task;
 use oasp_core::units::Seconds;
 
 use crate::formats::energy::EnergySnapshot;
 use crate::history::journal::Journal;
+use crate::work::assignment::Assignment;
+use crate::work::book::{TaskBook, TaskState};
+use crate::work::learning::Corrections;
+use crate::work::load::LoadAccount;
+use crate::work::shift::Shift;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Snapshot {
@@ -20,8 +26,16 @@ pub struct Snapshot {
     /// Where the robot was before a jump of its pose that is not believed.
     pub before_jump: Option<Point>,
     pub task: Option<TaskSnapshot>,
-    /// Stops where the tool may or may not have done its work. No plan takes them.
-    pub unconfirmed: StopSet,
+    /// What that is planned to take.
+    pub load_in_hand: f64,
+    /// What a tool that works on the move serves if the robot drives on by itself.
+    pub upcoming: Vec<Task>,
+    pub book: TaskBook,
+    pub load: LoadAccount,
+    pub corrections: Corrections,
+    pub has_grid: bool,
+    /// With the time on the node's clock at which so much of it was left.
+    pub shift: Option<(Shift, Seconds)>,
     /// How many stops were still to come.
     pub stops_left: usize,
     /// How many trips in a row have served nothing.
@@ -52,10 +66,10 @@ pub enum Phase {
     },
 }
 
-/// The stop that the tool may still answer for.
+/// What the tool may still answer for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TaskSnapshot {
-    pub task: Task,
+    pub assignment: Assignment,
     pub stage: TaskStage,
 }
 
@@ -81,16 +95,24 @@ pub enum Unsaved {
 }
 
 impl Snapshot {
-    /// Whether a snapshot that was read from outside names only places and stops of `network`.
-    pub fn belongs_to(&self, network: &Network) -> bool {
+    /// Whether a snapshot that was read from outside names only what the site has.
+    pub fn belongs_to(&self, site: &Site) -> bool {
+        let network = &site.network;
         let ahead = self.ahead.iter().flat_map(|stretch| [stretch.start(), stretch.end()]);
         let faults = self.journal.iter().flat_map(|it| &it.faults).map(|fault| fault.place);
-        let in_hand = self.task.iter().map(|it| it.task.stop).collect();
-        let of_journal = self.journal.iter().flat_map(|it| [&it.served_before, &it.interrupted]);
-        let mut stops = of_journal.chain([&self.unconfirmed, &in_hand]);
+        let visits = self.journal.iter().flat_map(|it| &it.visits).map(|visit| visit.assignment);
+        let upcoming = self.upcoming.iter().copied().map(Assignment::Task);
+        let mut assignments = visits.chain(upcoming).chain(self.task.map(|it| it.assignment));
+        let mut of_journal =
+            self.journal.iter().flat_map(|it| [&it.served_before, &it.interrupted]);
         self.situation.belongs_to(network)
             && ahead.chain(faults).all(|place| network.contains(place))
-            && stops.all(|stops| stops.belongs_to(network))
+            && of_journal.all(|stops| stops.belongs_to(network))
+            && self.book.belongs_to(network)
+            && assignments.all(|assignment| match assignment {
+                Assignment::Task(task) => network.has_stop(task.stop),
+                Assignment::Refill { station, .. } => station < site.stations().len(),
+            })
     }
 
     /// What to keep if this cannot be written.
@@ -103,8 +125,12 @@ impl Snapshot {
 
     /// This snapshot, for one who knows that later ones were lost.
     pub fn followed_by(mut self, unsaved: Unsaved) -> Self {
-        if let Some(TaskSnapshot { task, stage: stage @ TaskStage::Working }) = &mut self.task {
-            self.unconfirmed.insert(task.stop);
+        if let Some(TaskSnapshot { assignment, stage: stage @ TaskStage::Working }) = &mut self.task
+        {
+            if let Some(task) = assignment.task() {
+                self.book.set(task.key(), Some(TaskState::Unconfirmed));
+                self.load.carried += self.corrections.load.of(self.load_in_hand);
+            }
             *stage = TaskStage::Stowing { late: false };
         }
         self.phase = match (self.phase, unsaved) {

@@ -28,6 +28,7 @@ pub(crate) struct Checkpoint {
     /// Only of a driven mission; a restart takes no other up again.
     pub state: Option<State>,
     pub stops_served: usize,
+    pub refills: u64,
     pub task: Option<TaskSnapshot>,
     pub doubts_pose: bool,
     pub closures: Closures,

@@ -137,7 +137,7 @@ fn a_long_obstacle_is_found_again_from_its_far_side() {
     world.put_obstacle(at(7.0, 2.0));
     finish(&mut world);
     assert_eq!(world.halt_names(), "B1 B2 B9 B8");
-    assert_eq!(world.plan().situation.closures.pieces().len(), 2);
+    assert_eq!(world.plan().inputs.situation.closures.pieces().len(), 2);
 }
 
 #[test]
@@ -283,7 +283,7 @@ fn a_plan_whose_turning_the_robot_has_missed_is_made_again() {
     let plans = world.plans.len();
     world.send(rewards([NONE, "...9.....", NONE]));
     world.until(|world| world.plans.len() > plans);
-    assert!(world.plan().situation.robot.place.along.0 > 5.0);
+    assert!(world.plan().inputs.situation.robot.place.along.0 > 5.0);
     assert_eq!(finish(&mut world), 1);
 }
 
@@ -311,10 +311,10 @@ fn a_robot_that_someone_else_drives_is_followed_through_rows_and_round_a_ring() 
     world.send(rewards([ALL, "222222222", NONE]));
     let planned = world.plan();
     assert_eq!(
-        (planned.situation.robot.heading, planned.plan.tour.reward),
+        (planned.inputs.situation.robot.heading, planned.plan.tour.reward),
         (Direction::Backward, 8.0)
     );
-    assert_eq!(planned.situation.served.runs(RowId(1)), [[5, 9]]);
+    assert_eq!(planned.inputs.situation.served.runs(RowId(1)), [[5, 9]]);
     push_through(&mut world, &[[0.0, 2.0], [0.0, 0.0]]);
     let status = world.mission.status();
     assert!(status.stops_served == 18 && (status.budget.unwrap().0 - 0.5).abs() < 0.01);

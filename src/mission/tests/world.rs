@@ -11,8 +11,8 @@ use oasp_core::tasks::grid::GridMessage;
 use oasp_core::units::{Cost, Seconds};
 
 use crate::Mission;
-use crate::effect::{Berthing, Effect, Halt};
-use crate::event::{BatteryMessage, Command, Event, GoalNews, Incident, Transform};
+use crate::effect::{Berthing, Effect, Reply};
+use crate::event::{BatteryMessage, Call, Command, Event, GoalNews, Incident, Transform};
 use crate::formats::mission_state;
 use crate::history::summary::MissionSummary;
 use crate::notices::Level;
@@ -24,6 +24,7 @@ use crate::sim::settings::{Dock, Obstacle};
 use crate::sim::{self, Robot, Velocity};
 use crate::storage::snapshot::{Snapshot, Unsaved};
 use crate::tests::field_from;
+use crate::work::assignment::{Halt, TaskId};
 
 pub const STEP_S: f64 = 0.1;
 /// A step takes the robot a tenth of a metre or through any turn, so tests can name round places.
@@ -92,6 +93,8 @@ pub struct World {
     callers: VecDeque<Caller>,
     pub replies: Vec<Result<String, String>>,
     pub tools_replies: Vec<Result<String, String>>,
+    /// The ids of the orders that were accepted.
+    pub added: Vec<TaskId>,
 }
 
 #[derive(PartialEq)]
@@ -209,6 +212,7 @@ impl World {
             callers: VecDeque::new(),
             replies: Vec::new(),
             tools_replies: Vec::new(),
+            added: Vec::new(),
         }
     }
 
@@ -260,7 +264,9 @@ impl World {
             Effect::Refuse { topic, cause } => {
                 self.log.push((Level::Error, format!("refused {topic}: {cause}")));
             }
-            Effect::Reply { success, message } => {
+            Effect::Reply(reply) => {
+                let (success, Reply { message, ids, .. }) = (reply.is_success(), reply);
+                self.added.extend(ids);
                 let is_tools = self.callers.pop_front() == Some(Caller::Tool);
                 let replies = if is_tools { &mut self.tools_replies } else { &mut self.replies };
                 replies.push(if success { Ok(message) } else { Err(message) });
@@ -344,8 +350,16 @@ impl World {
     }
 
     pub fn call(&mut self, command: Command) -> Result<String, String> {
+        self.await_reply(Incident::Command(command))
+    }
+
+    pub fn ask(&mut self, call: Call) -> Result<String, String> {
+        self.await_reply(Incident::Call(call))
+    }
+
+    fn await_reply(&mut self, incident: Incident) -> Result<String, String> {
         self.callers.push_back(Caller::Test);
-        self.send(Event::Incident(Incident::Command(command)));
+        self.send(Event::Incident(incident));
         self.until(|world| !world.replies.is_empty());
         self.replies.remove(0)
     }

@@ -1,5 +1,6 @@
 //! What `plan_summary` says of a plan, for the live node and for bags alike.
 
+use oasp_core::tasks::grid::Grid;
 use oasp_mission::formats::situation;
 use oasp_mission::planner::planned::Planned;
 use serde::{Deserialize, Serialize};
@@ -67,13 +68,8 @@ impl From<&Planned> for Summary {
             watt_hours: tour.watt_hours(site).unwrap_or(f64::NAN),
             minutes: tour.minutes(site),
             shortfall: plan.missing().0,
-            grid_digest: planned.map.grid.digest(),
-            situation: situation::to_json(
-                &planned.situation,
-                tour.walk.stretches(),
-                planned.work_cost,
-                planned.drives_past,
-            ),
+            grid_digest: planned.map.grid.as_ref().map(Grid::digest).unwrap_or_default(),
+            situation: situation::to_json(&planned.inputs, tour.walk.stretches()),
             adjusted: planned.adjusted,
         }
     }

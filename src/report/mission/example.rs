@@ -7,6 +7,7 @@ use oasp_core::site::Site;
 use oasp_core::units::{Cost, Metres, Seconds};
 use oasp_io::field::file::FieldFile;
 use oasp_io::field::validate;
+use oasp_mission::error_code::ErrorCode;
 use oasp_mission::history::journal::{FaultRecord, Journal, TripRecord};
 use oasp_mission::history::leftovers::{Leftover, Leftovers, Why};
 use oasp_mission::history::summary::MissionSummary;
@@ -40,6 +41,7 @@ pub fn stops(runs: impl IntoIterator<Item = [usize; 3]>) -> StopSet {
 
 fn just_begun(site: Site) -> MissionSummary {
     MissionSummary {
+        code: ErrorCode::None,
         site: Arc::new(site),
         journal: Journal::default(),
         ended: Seconds::ZERO,
@@ -91,10 +93,20 @@ pub fn two_trips() -> MissionSummary {
         ],
         ..Journal::default()
     };
-    let blocked =
-        Leftover { stops: stops([[1, 4, 4]]), reward: 15.0, must_visit: vec![RowId(1).stop(4)] };
-    let too_far = Leftover { stops: stops([[2, 3, 6]]), reward: 25.0, must_visit: Vec::new() };
+    let blocked = Leftover {
+        listed: Vec::new(),
+        stops: stops([[1, 4, 4]]),
+        reward: 15.0,
+        must_visit: vec![RowId(1).stop(4)],
+    };
+    let too_far = Leftover {
+        listed: Vec::new(),
+        stops: stops([[2, 3, 6]]),
+        reward: 25.0,
+        must_visit: Vec::new(),
+    };
     MissionSummary {
+        code: ErrorCode::None,
         journal,
         ended: Seconds(850.0),
         is_finished: true,

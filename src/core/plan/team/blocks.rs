@@ -8,7 +8,7 @@ use std::ops::Range;
 use oasp_solver::Algorithm;
 
 use super::tours::{Team, Tours};
-use crate::network::RowId;
+use crate::network::{RowId, Track};
 use crate::plan::error::SolveError;
 use crate::plan::job::{Job, Route};
 use crate::plan::search::Search;
@@ -144,7 +144,7 @@ impl Blocks<'_> {
         let mut situation = job.situation.clone();
         (0..first)
             .chain(end..job.site.rows().len())
-            .for_each(|row| situation.closures.close_row(RowId(row)));
+            .for_each(|row| situation.closures.close_track(Track::Row(RowId(row))));
         let search = Search::new(Job { situation: &situation, ..job }, Goal::Reward)?;
         let route =
             Route::from(&search.plan(budget, Algorithm::Optimal, &timer.without_reports())?.tour);

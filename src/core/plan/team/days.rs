@@ -81,7 +81,9 @@ impl Limits<'_> {
                 Charges::Count(count) if self.shift.is_none() => count.get(),
                 _ => 1,
             };
-            day.resize(day.len().max(least), job.route(Vec::new(), Vec::new()));
+            if day.len() < least {
+                day.resize(least, job.way_home().ok_or(WalkFault::NotHome)?);
+            }
             let mut start = Seconds::ZERO;
             for route in day {
                 let tour = Tour { robot, start, ..job.check(route, self.budgets[robot])? };

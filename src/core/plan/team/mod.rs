@@ -10,13 +10,13 @@ mod days;
 mod fewest_charges;
 mod one_limit;
 mod search;
+pub(super) mod sortie;
 mod steered;
 mod tours;
 
-use std::cell::LazyCell;
-
 use days::Limits;
 use oasp_solver::TeamError;
+use oasp_solver::shift::Effort;
 use one_limit::Found;
 
 use super::error::SolveError;
@@ -25,8 +25,6 @@ use super::problem::Problem;
 use super::search::Search;
 use super::solvers::shift::{Days, PricedShift};
 use super::timer::Timer;
-use crate::network::Element;
-use crate::site::Station;
 use crate::units::{Cost, Seconds};
 
 /// Of the time, for the first plan.
@@ -60,20 +58,26 @@ pub(super) fn plan(
     }
     let plan = limits.plan(found.days, found.upper_bound)?;
     let is_idle = plan.tour.walk.tasks().is_empty();
-    let (count, stations) = (plan.tours().len(), problem.site().stations());
-    let on_tours = LazyCell::new(|| search.router.on_tours());
-    let is_cut_off = |it: &&Station| !matches!(search.job.network().element(it.place), Element::Joint(joint) if on_tours[joint]);
-    let cut_off =
-        stations.iter().filter(is_cut_off).map(|it| Warning::StationCutOff(it.name.clone()));
+    let count = plan.tours().len();
     Ok(Plan {
         optimal: plan.optimal && found.least_charges.is_none_or(|least| least == count),
         nearest_stop_cost: (is_idle && !problem.is_day_of_work())
             .then(|| search.solver.nearest_stop_cost())
             .flatten(),
         least_charges: found.least_charges,
-        warnings: cut_off.collect(),
+        warnings: stations_cut_off(search),
         ..plan
     })
+}
+
+fn stations_cut_off(Search { job, router, .. }: &Search) -> Vec<Warning> {
+    let on_tours = std::cell::LazyCell::new(|| router.on_tours(job.situation.robot));
+    let is_cut_off = |index: &usize| {
+        !job.situation.closed_stations.contains(index)
+            && job.open_station(*index, &on_tours).is_none()
+    };
+    let cut_off = (0..job.site.stations().len()).filter(is_cut_off);
+    cut_off.map(|index| Warning::StationCutOff(job.site.stations()[index].name.clone())).collect()
 }
 
 /// Turns are not counted.
@@ -104,7 +108,7 @@ fn on_lanes(limits: &Limits, search: &Search, timer: &Timer) -> Result<Found, So
             Ok(priced) => {
                 let timer = timer.share(if may_replan { SHARE_FOR_SHIFT_SOLVER } else { 1.0 });
                 let start = first.as_ref().map(|first| &first.days);
-                let (days, bound) = priced.with_few_charges().best(start, &timer);
+                let (days, bound) = priced.with_few_charges().best(start, Effort::Thorough, &timer);
                 (best, upper_bound) = (Some(limits.best_of(best, days)), upper_bound.min(bound));
             }
             Err(error) if best.is_none() => return Err(error),
@@ -135,7 +139,8 @@ fn why_must_visits_do_not_fit(limits: &Limits, timer: &Timer) -> SolveError {
                 if limits.problem.has_only_shift(index) { AMPLE } else { robot.battery };
         }
         let priced = PricedShift::new(job, robots, None, |it| it.is_required(job.network()));
-        let (days, _) = priced.ok()?.best(None, &timer.without_limit().without_reports());
+        let (days, _) =
+            priced.ok()?.best(None, Effort::Thorough, &timer.without_limit().without_reports());
         let (served, _, early) = limits.worth(&days);
         (served == job.required_tasks()).then_some((Seconds(-early).max(shift), shift))
     });

@@ -5,7 +5,7 @@
 
 use super::days::{Limits, as_driven};
 use super::one_limit::Found;
-use crate::network::{Closures, Router};
+use crate::network::{Closures, Place, Router, Track};
 use crate::plan::error::SolveError;
 use crate::plan::plan::Tour;
 use crate::plan::solvers::shift::Days;
@@ -33,7 +33,10 @@ pub(super) fn fit(
         let on_lanes = limits.tours(found.days.clone())?;
         let days = reordered(limits, found.days, &on_lanes, &timer);
         let tours = as_driven(limits.tours(days.clone())?, limits);
-        tours.iter().try_for_each(|tour| ensure_turns_fit(&site.network, &tour.walk))?;
+        // A robot that is out is better served by a way that may end in a stop than by none.
+        for tour in tours.iter().filter(|tour| tour.walk.start().place == Place::DOCK) {
+            ensure_turns_fit(&site.network, &tour.walk)?;
+        }
 
         let most = |tours: &[Tour], part: &dyn Fn(&Tour) -> f64| {
             tours.iter().map(part).fold(0.0, f64::max)
@@ -78,7 +81,7 @@ fn reordered(limits: &Limits, mut days: Days, tours: &[Tour], timer: &Timer) -> 
             .rows()
             .keys()
             .filter(|row| !is_open[row.0])
-            .for_each(|row| closures.close_row(row));
+            .for_each(|row| closures.close_track(Track::Row(row)));
         let router = Router::new(job.site.network.clone(), closures);
         for route in day {
             let better = in_better_order(job, &router, route.clone(), timer);

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use oasp_solver::{MOST_TOURS, TeamError};
 
-use crate::network::Situation;
+use crate::network::{Situation, Track};
 use crate::plan::job::{Job, Route};
 use crate::plan::solvers::shift::Days;
 use crate::tasks::Task;
@@ -100,7 +100,7 @@ impl<'a> Team<'a> {
             }
             for row in route.rows() {
                 if !std::mem::replace(&mut is_closed[row.0], true) {
-                    situation.closures.close_row(row);
+                    situation.closures.close_track(Track::Row(row));
                 }
             }
         }

@@ -8,6 +8,7 @@ use crate::history::leftovers::Why;
 use crate::notices::{Level, Subject};
 use crate::planner::Planner;
 use crate::storage::snapshot::Phase;
+use crate::work::shift::Shift;
 
 /// A battery that stops rising this near `resume_charge` has topped out. Lower, it is not charging.
 const NEAR_ENOUGH: f64 = 0.1;
@@ -138,6 +139,9 @@ impl Dock {
             let waits = why != Why::ToolSilent && (charges || waited.0 < settings.resume_within_s);
             return if waits { Decision::Stay } else { Decision::Finish(why) };
         }
+        if progress.shift.is_some_and(|shift| shift.available() <= Seconds::ZERO) {
+            return Decision::Finish(Why::ShiftOver);
+        }
         let Some(estimate) = energy.estimate() else { return Decision::Stay };
         // Nobody can tell when it has charged.
         if energy.doubt() == Some(Doubt::Stuck) {
@@ -153,9 +157,17 @@ impl Dock {
         }
 
         let nearest = plan.nearest_stop_cost.map_or(Cost::INFINITY, |it| estimate.with_work(it, 1));
-        let charging_helps = has_stops || nearest <= energy.full_budget();
-        let has_work = plan.total_reward > 0.0 || progress.has_must_visits_left();
+        let has_work = progress.has_work(plan);
+        // With a load, the way to a station may be what the budget does not cover.
+        let charging_helps = has_stops
+            || nearest <= energy.full_budget()
+            || (has_work && progress.site.load.is_some());
+        let fills_shift = |shift: Shift| {
+            shift.available() - progress.duration_of(&progress.cursor) <= shift.tolerance()
+        };
         match charge {
+            // There would be no time to use a further charge.
+            _ if has_stops && progress.shift.is_some_and(fills_shift) => Decision::Leave,
             Charge::Enough | Charge::Final if has_stops => Decision::Leave,
             // The threshold on replanning must not hide that the first stop has come within reach.
             _ if !has_stops && estimate.budget() > nearest.max(budget + estimate.jitter) => {

@@ -83,8 +83,13 @@ impl Docking {
         Self { is_on: !settings.dock_id.is_empty(), ..Self::default() }
     }
 
+    /// What the server is doing.
+    pub fn asked(&self) -> Option<Berthing> {
+        if let Stage::Asked { what, .. } = self.stage { Some(what) } else { None }
+    }
+
     fn is_asked(&self) -> bool {
-        matches!(self.stage, Stage::Asked { .. })
+        self.asked().is_some()
     }
 
     /// Has the robot leave its charger before it docks again. Says whether there is a server for that.

@@ -2,7 +2,6 @@
 
 use oasp_core::network::{Location, Place, Point, SAME_PLACE, Stretch, Track, steering};
 use oasp_core::path::{Drive, Gear, LegId, PathPoint, Trajectory};
-use oasp_core::tasks::Task;
 use oasp_core::units::{Metres, Seconds};
 use oasp_core::walk::Step;
 
@@ -16,6 +15,7 @@ use crate::planner::Planner;
 use crate::planner::joints::{joint_near, up_to_first_joint};
 use crate::planner::progress::Serving;
 use crate::pose::transforms::Pose;
+use crate::work::assignment::Assignment;
 
 const RETRY_DELAY: Seconds = Seconds(1.0);
 /// A leg leaves its line by no more than this to smooth it, nor by more than this share of `max_offset_m`.
@@ -81,7 +81,7 @@ enum Stage {
 pub(crate) enum Next {
     /// It waits for the leg that was just sent, for the state file, or for the tool.
     Wait,
-    Halt(Task),
+    Halt(Assignment),
     /// It is home, with nothing left to do.
     Dock,
     /// No open way leads on.
@@ -178,11 +178,17 @@ impl LegExecutor {
                 }
                 Step::Serve if halts && !is_tool_free => return Ok(Next::Wait),
                 Step::Serve => {
-                    let task = planner.progress.begin_stop().ok_or(Fault::NoStopHere)?;
+                    let task = planner.progress.begin_task().ok_or(Fault::NoStopHere)?;
                     if halts {
-                        return Ok(Next::Halt(task));
+                        return Ok(Next::Halt(Assignment::Task(task)));
                     }
-                    planner.progress.mark_served(task);
+                    planner.progress.serve_in_passing(task);
+                }
+                Step::Refill if !is_tool_free => return Ok(Next::Wait),
+                Step::Refill => {
+                    let station =
+                        planner.progress.cursor.take_station().ok_or(Fault::NoStopHere)?;
+                    return Ok(Next::Halt(planner.progress.begin_refill(station)));
                 }
                 Step::Arrived => {
                     planner.progress.relocate(Location::default());

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use oasp_core::network::{Point, Router, StopId};
+use oasp_core::network::{Point, Router, StopId, Usage};
 use oasp_core::path::{Gear, Leg};
 use oasp_core::site::Site;
+use oasp_core::units::Cost;
 use oasp_core::walk::Cursor;
 
 use super::stride::Stride;
@@ -142,8 +143,11 @@ impl Judge {
     pub fn plan_published(&mut self, planned: &Planned) {
         if !planned.adjusted {
             let (walk, network) = (&planned.plan.tour.walk, &planned.map.site.network);
-            let router = Router::new(network.clone(), planned.situation.closures.clone());
-            let cost = Cursor::new(walk, network).cost(&router, walk.start());
+            let router = Router::new(network.clone(), planned.inputs.situation.closures.clone());
+            let driving = Cursor::new(walk, network).driving(&router, walk.start());
+            let Usage { stops_served, load, standing, .. } = walk.usage();
+            let usage = driving.map(|it| Usage { stops_served, load, standing, ..it });
+            let cost = usage.map_or(Cost::INFINITY, |usage| network.cost(usage));
             self.ensure(cost.fits(network.cost(walk.usage())), Fault::CursorDearerThanWalk);
         }
     }

@@ -10,10 +10,11 @@ use super::judge::Fault;
 use super::tool::Done;
 use super::world::{Inputs, World};
 use crate::Mission;
-use crate::effect::{Effect, Halt};
+use crate::effect::Effect;
 use crate::event::{Command, Event, Incident};
 use crate::planner::request::Solved;
 use crate::tests::world::ends;
+use crate::work::assignment::Halt;
 
 /// One process, from its start until it ends.
 pub struct Node {
@@ -156,9 +157,9 @@ impl Node {
                 world.judge.ensure(!text.contains("no plan:"), Fault::NoPlan);
             }
             Effect::Refuse { topic, cause } => panic!("refused {topic}: {cause}"),
-            Effect::Reply { success, .. } => match self.calls.pop_front().unwrap() {
-                (_, Some(stop)) if success => world.judge.acknowledge(stop),
-                (command, _) => world.operator.take_reply(command, success),
+            Effect::Reply(reply) => match self.calls.pop_front().unwrap() {
+                (_, Some(stop)) if reply.is_success() => world.judge.acknowledge(stop),
+                (command, _) => world.operator.take_reply(command, reply.is_success()),
             },
             Effect::SendGoal(leg) => {
                 let [from, to] = ends(&leg).map(|point| point.xy());

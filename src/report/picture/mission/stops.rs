@@ -38,13 +38,18 @@ impl Outcome {
             Self::Served => "#009e73",
             Self::ServedEarlier => "#b5e0d2",
             Self::Left(Why::Blocked) => "#e8590c",
-            Self::Left(Why::Closed) => "#6b6b6b",
-            Self::Left(Why::Interrupted) => "#7b3294",
-            Self::Left(Why::Unconfirmed) => "#a50f15",
-            Self::Left(Why::OutOfReach) => "#f5cf5b",
+            Self::Left(Why::Closed | Why::LaneClosed) => "#6b6b6b",
+            Self::Left(Why::Interrupted | Why::Skipped) => "#7b3294",
+            Self::Left(Why::Unconfirmed | Why::Failed) => "#a50f15",
+            Self::Left(Why::OutOfReach | Why::ShiftOver) => "#f5cf5b",
             Self::Left(Why::SentHome) => "#56b4e9",
             Self::Left(
-                Why::BatterySilent | Why::ToolSilent | Why::NotSaved | Why::NoInputs | Why::Fault,
+                Why::BatterySilent
+                | Why::ToolSilent
+                | Why::NotSaved
+                | Why::NoInputs
+                | Why::NoStation
+                | Why::Fault,
             ) => "#0072b2",
             Self::Left(Why::GaugeStuck) => "#e9a3c9",
             Self::Left(Why::Unfinished) => "#b4bfdc",

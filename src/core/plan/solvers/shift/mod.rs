@@ -1,12 +1,13 @@
 //! The adapter from any site to the solver for shifts, and from its steps to routes.
 
+mod parts;
 mod pricing;
 
-use oasp_solver::shift::{self, Step};
+use oasp_solver::shift::{self, Effort, Step};
 pub use pricing::PricedShift;
 use rustc_hash::FxHashMap;
 
-use crate::network::{Place, join_stretches};
+use crate::network::join_stretches;
 use crate::plan::job::Route;
 use crate::plan::timer::Timer;
 use crate::tasks::Task;
@@ -28,11 +29,12 @@ impl PricedShift<'_> {
     }
 
     /// The best days that the search finds, and a bound in units. It may begin with `start`.
-    pub fn best(&self, start: Option<&Days>, timer: &Timer) -> (Days, u64) {
+    pub fn best(&self, start: Option<&Days>, effort: Effort, timer: &Timer) -> (Days, u64) {
         let value = |units: f64| self.job.tasks.value(units as u64);
         let solution = shift::solve(
             &self.instance,
             start.map(|days| self.indices(days)).as_deref(),
+            effort,
             &|| timer.share_used(),
             &|reward, bound| timer.report(value(reward), value(bound)),
         );
@@ -43,7 +45,9 @@ impl PricedShift<'_> {
             let sorties = steps.split(|&step| step == Step::Charge);
             sorties.filter(|it| !it.is_empty()).map(|steps| self.route(steps)).collect()
         };
-        (solution.days.iter().map(day).collect(), solution.upper_bound as u64)
+        let bound =
+            if self.is_exact { solution.upper_bound as u64 } else { self.job.total_units() };
+        (solution.days.iter().map(day).collect(), bound)
     }
 
     fn indices(&self, days: &Days) -> Vec<Vec<Vec<usize>>> {
@@ -59,7 +63,7 @@ impl PricedShift<'_> {
         let end_of =
             |lane: usize, end: usize| [self.lanes[lane].start(), self.lanes[lane].end()][end];
         let (mut way, mut tasks, mut refills) = (Vec::new(), Vec::new(), Vec::new());
-        let mut at = Place::DOCK;
+        let mut at = self.job.situation.robot.place;
         // A stretch does not go on past a station.
         for leg in steps.split_inclusive(|step| matches!(step, Step::Refill(_))) {
             let (mut stretches, served_before) = (Vec::new(), tasks.len());

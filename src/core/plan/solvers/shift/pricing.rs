@@ -3,17 +3,15 @@
 //! As for a single tour, a lane has the mean of what climbing costs in its two directions.
 
 use oasp_solver::shift::{self, Instance, MOST_JOINTS, Robot, fits, round_trips};
-use typed_index_collections::TiSlice;
 
-use crate::network::{
-    Direction, Element, JointId, LaneId, Place, Prices, Router, Stretch, Track, Usage,
-};
+use super::parts::{Part, Parts};
+use crate::network::{Element, Place, Prices, Stretch, Track, Usage};
 use crate::plan::error::SolveError;
 use crate::plan::job::Job;
 use crate::plan::solvers::order::{self, Placed};
 use crate::site::LoadKind;
 use crate::tasks::Task;
-use crate::units::Seconds;
+use crate::units::{Metres, Seconds};
 
 /// So many of a cost's 52 bits are rounded off, since they differ with how a road is drawn.
 const NOISY_BITS: u32 = 15;
@@ -27,64 +25,79 @@ pub struct PricedShift<'a> {
     pub(super) tasks: Vec<Task>,
     /// The site's indices of the instance's stations: those that no closure cuts off.
     pub(super) stations: Vec<usize>,
+    /// Otherwise some drives are priced too high or left out, and the solver's bound does not hold.
+    pub(super) is_exact: bool,
 }
-
-/// Whether a lane can be driven through, and its tasks from end 0 on.
-type Open = Placed<(bool, Vec<Task>)>;
 
 impl<'a> PricedShift<'a> {
     /// Only the tasks that are `wanted` count.
     pub fn new(
         job: Job<'a>,
-        robots: Vec<Robot>,
+        mut robots: Vec<Robot>,
         shift: Option<Seconds>,
         wanted: impl Fn(&Task) -> bool,
     ) -> Result<Self, SolveError> {
-        let (site, network) = (job.site, job.network());
-        let on_tours = Router::new(site.network.clone(), job.situation.closures.clone()).on_tours();
+        let (site, network, router) = (job.site, job.network(), &job.router());
+        let (robot, situation) = (job.situation.robot, job.situation);
+        let on_tours = &router.on_tours(robot);
         let joints = on_tours.iter().filter(|&&it| it).count();
         if joints > MOST_JOINTS {
             return Err(SolveError::TooManyJoints(joints));
         }
-        let mut lanes: Vec<_> =
-            network.lanes().keys().flat_map(|it| open_parts(job, it, &on_tours, &wanted)).collect();
-        for joint in network.joints().keys().filter(|&joint| on_tours[joint]) {
-            for stop in network.stops_at(joint).filter(|&stop| job.has_task(stop)) {
-                let (place, tasks) = (network.place_of(stop), job.tasks_at(stop).filter(&wanted));
-                let (lane, stretch) = ((false, tasks.collect()), place.to(place.along));
-                lanes.push(Placed { lane, stretch, ends: [joint.0; 2] });
-            }
-        }
-        let Element::Joint(dock) = network.element(Place::DOCK) else {
-            return Err(SolveError::NoWayHome);
+        let (parts, at) = (Parts { job, router, on_tours, wanted }, network.element(robot.place));
+        let others = network.lanes().keys().filter(|&lane| Element::Lane(lane) != at);
+        let mut lanes: Vec<_> = others.flat_map(|lane| parts.of_lane(lane)).collect();
+        let terminals: Vec<_> = (0..on_tours.len()).filter(|&it| on_tours.raw[it]).collect();
+        lanes.extend(terminals.iter().flat_map(|&joint| parts.at_joint(joint.into())));
+        let mut numbers = order::sort(network, &mut lanes, &terminals);
+        let number = |numbers: &[Option<usize>], place| match network.element(place) {
+            Element::Joint(joint) => numbers[joint.0].ok_or(SolveError::NoWayHome),
+            Element::Lane(_) => Ok(joints),
         };
-        let numbers = order::sort(network, &mut lanes, &[dock.0]);
+        let (dock, start) = (number(&numbers, Place::DOCK)?, number(&numbers, robot.place)?);
+        // The other half of what the way home climbs, or less half of what it descends.
+        let climbed = Metres((site.dock().z - network.point(robot.place).z) / 2.0);
+        for robot in &mut robots {
+            robot.battery -= network.cost(Usage { climbed, ..Usage::default() }).0;
+        }
         let instance = Instance {
-            joints,
-            dock: numbers[dock.0].ok_or(SolveError::NoWayHome)?,
+            joints: joints.max(start + 1),
+            dock,
+            start: (start != dock).then_some(start),
+            carried: situation.carried,
             capacity: site.load.as_ref().map_or(f64::INFINITY, |load| load.capacity),
-            ends_empty: site.load.as_ref().is_some_and(|load| load.kind == LoadKind::Cart),
             robots,
             shift: shift.map_or(f64::INFINITY, |shift| shift.0),
             charge_time: site.time_between_charges().0,
             ..Instance::default()
         };
-        let mut priced =
-            Self { job, instance, lanes: Vec::new(), tasks: Vec::new(), stations: Vec::new() };
+        let (tasks, stations, is_exact) = (Vec::new(), Vec::new(), true);
+        let mut priced = Self { job, instance, lanes: Vec::new(), tasks, stations, is_exact };
         for (index, station) in site.stations().iter().enumerate() {
-            if let Element::Joint(joint) = network.element(station.place)
-                && let Some(joint) = numbers[joint.0]
-            {
+            if let Some(joint) = job.open_station(index, on_tours).and_then(|it| numbers[it.0]) {
                 let service = priced.cost(Usage { standing: station.service, ..Usage::default() });
                 priced.instance.stations.push(shift::Station { joint, service });
                 priced.stations.push(index);
             }
         }
-        if priced.instance.ends_empty && priced.stations.is_empty() {
-            return Err(SolveError::NoStationInReach);
+        if site.load.as_ref().is_some_and(|load| load.kind == LoadKind::Cart) {
+            // A robot that has lost its stations on the way brings home what its cart holds.
+            priced.instance.ends_empty = !priced.stations.is_empty();
+            let is_by_file =
+                situation.closures.pieces().is_empty() && situation.closed_stations.is_empty();
+            if priced.stations.is_empty() && is_by_file {
+                return Err(SolveError::NoStationInReach);
+            }
         }
         for lane in lanes {
             priced.add(lane);
+        }
+        if let Element::Lane(lane) = at {
+            numbers.push(Some(start));
+            for mut half in parts.around_robot(lane, numbers.len() - 1) {
+                half.ends = half.ends.map(|joint| numbers[joint].unwrap_or(start));
+                priced.add_at_robot(half);
+            }
         }
         priced.drop_tasks_out_of_reach();
         Ok(priced)
@@ -106,7 +119,25 @@ impl<'a> PricedShift<'a> {
         self.cost(Usage { driven: stretch.length(), climbed: climbed / 2.0, ..Usage::default() })
     }
 
-    fn add(&mut self, Placed { lane: (is_through, tasks), stretch, ends }: Open) {
+    /// To the solver, the robot stands on a joint, where turning is free. So driving on from there is
+    /// priced as a turn, if that is dearer than entering a row.
+    fn add_at_robot(&mut self, half: Placed<Part>) {
+        let (rules, is_in_row) = (
+            self.job.network().tracks().rules(half.stretch.track),
+            usize::from(matches!(half.stretch.track, Track::Row(_))),
+        );
+        let [entry, turn] = [(is_in_row, 0), (0, is_in_row * usize::from(rules.allows_turning()))]
+            .map(|(entries, turns)| self.cost(Usage { entries, turns, ..Usage::default() }));
+        let entry =
+            shift::Cost { energy: entry.energy.max(turn.energy), time: entry.time.max(turn.time) };
+        self.is_exact &= entry == shift::Cost::ZERO && (rules.one_way || !rules.through_only);
+        self.add(half).entry = entry;
+    }
+
+    fn add(
+        &mut self,
+        Placed { lane: Part { passes, tasks }, stretch, ends }: Placed<Part>,
+    ) -> &mut shift::Lane {
         let (job, first) = (self.job, self.tasks.len());
         for task in tasks {
             let usage = job.usage_of(&task);
@@ -128,15 +159,16 @@ impl<'a> PricedShift<'a> {
         let turn = self.cost(Usage { turns: inside, ..Usage::default() });
         let lane = shift::Lane {
             ends,
-            passes: [is_through, is_through && !rules.one_way],
+            passes,
             length: self.driving(stretch),
             entry: self.cost(Usage { entries: inside, ..Usage::default() }),
-            turn: (!is_through || rules.allows_turning()).then_some(turn),
+            turn: (!passes[0] || rules.allows_turning()).then_some(turn),
             row,
             tasks: first..self.tasks.len(),
         };
-        self.instance.lanes.push(lane);
         self.lanes.push(stretch);
+        self.instance.lanes.push(lane);
+        &mut self.instance.lanes[self.lanes.len() - 1]
     }
 
     fn drop_tasks_out_of_reach(&mut self) {
@@ -153,35 +185,4 @@ impl<'a> PricedShift<'a> {
             lane.tasks = before(index)..before(index + 1);
         }
     }
-}
-
-/// A lane that cannot be driven through is a dead end from each joint that a tour can come to.
-fn open_parts(
-    job: Job,
-    id: LaneId,
-    on_tours: &TiSlice<JointId, bool>,
-    wanted: impl Fn(&Task) -> bool,
-) -> Vec<Open> {
-    let (network, closures) = (job.network(), &job.situation.closures);
-    let (lane, track) = (&network.lanes()[id], network.lanes()[id].stretch.track);
-    let row = if let Track::Row(row) = track { Some(row) } else { None };
-    let stops = row.into_iter().flat_map(|row| network.stops_in(id).map(move |it| row.stop(it)));
-    let tasks = stops.filter(|&stop| job.has_task(stop)).flat_map(|stop| job.tasks_at(stop));
-    let mut tasks: Vec<_> = tasks.filter(wanted).collect();
-    if lane.joints.iter().all(|&joint| on_tours[joint]) && closures.is_open(network, lane.stretch) {
-        let ends = lane.joints.map(usize::from);
-        return vec![Placed { lane: (true, tasks), stretch: lane.stretch, ends }];
-    }
-    let mut parts = Vec::new();
-    for (joint, direction) in lane.joints.into_iter().zip(Direction::BOTH) {
-        let start = lane.driven(direction).start();
-        let up_to = |task: &Task| start.to(network.place_of(task.stop).along);
-        let open = tasks.iter().take_while(|task| closures.is_open(network, up_to(task))).count();
-        if open > 0 && on_tours[joint] && network.tracks().rules(track).allows_turning() {
-            let (stretch, ends) = (up_to(&tasks[open - 1]), [joint.0; 2]);
-            parts.push(Placed { lane: (false, tasks.drain(..open).collect()), stretch, ends });
-        }
-        tasks.reverse();
-    }
-    parts
 }
