@@ -38,6 +38,7 @@ fn read(role: Role, message: &[u8]) -> Result<Decoded> {
         }
         Role::Budget => Decoded::Event(Event::Budget(Cost(cdr::read(message)?))),
         Role::Battery => Decoded::Event(Event::Battery(battery(&cdr::read(message)?))),
+        Role::LoadLevel => Decoded::Event(Event::LoadLevel(cdr::read(message)?)),
         Role::Tf | Role::TfStatic => {
             let stamped: Vec<TransformStamped> = cdr::read(message)?;
             let transforms = stamped.into_iter().map(transform).collect();

@@ -7,6 +7,7 @@ pub enum Role {
     GridUpdate,
     Budget,
     Battery,
+    LoadLevel,
     Tf,
     TfStatic,
     Clock,
@@ -17,11 +18,12 @@ pub enum Role {
 
 impl Role {
     /// All but the path, which replay only writes.
-    pub const READ: [Self; 9] = [
+    pub const READ: [Self; 10] = [
         Self::Grid,
         Self::GridUpdate,
         Self::Budget,
         Self::Battery,
+        Self::LoadLevel,
         Self::Tf,
         Self::TfStatic,
         Self::Clock,
@@ -43,6 +45,7 @@ impl Role {
             Self::GridUpdate => ("reward_grid_updates", "map_msgs/msg/OccupancyGridUpdate"),
             Self::Budget => ("battery_budget", "std_msgs/msg/Float64"),
             Self::Battery => ("battery_state", "sensor_msgs/msg/BatteryState"),
+            Self::LoadLevel => ("load_level", "std_msgs/msg/Float64"),
             Self::Tf => ("tf", "tf2_msgs/msg/TFMessage"),
             Self::TfStatic => ("tf_static", "tf2_msgs/msg/TFMessage"),
             Self::Clock => ("clock", "rosgraph_msgs/msg/Clock"),
