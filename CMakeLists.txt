@@ -9,8 +9,11 @@ include(cmake/find_cargo.cmake)
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
+find_package(action_msgs REQUIRED)
 find_package(builtin_interfaces REQUIRED)
+find_package(diagnostic_msgs REQUIRED)
 find_package(geometry_msgs REQUIRED)
+find_package(nav_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
 # The interface packages that get Rust bindings, together with whatever they refer to.
@@ -35,9 +38,11 @@ set(RUST_INTERFACES
   visualization_msgs
 )
 
-file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.msg)
-rosidl_generate_interfaces(${PROJECT_NAME} ${messages}
-  DEPENDENCIES builtin_interfaces geometry_msgs std_msgs
+file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
+  action/*.action msg/*.msg srv/*.srv
+)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
+  DEPENDENCIES action_msgs builtin_interfaces diagnostic_msgs geometry_msgs nav_msgs std_msgs
 )
 
 # CMake refuses to export an include folder that lies inside the source folder, as numpy's does when

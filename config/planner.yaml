@@ -18,6 +18,21 @@
     # The robot turns round for a new plan only if that raises the mission's reward by this share.
     switch_gain: 0.05
 
+    # --- Tasks from a file ---
+    # A file that is read at start, as `oasp plan` reads it. It needs field_file. The node then
+    # needs no reward_grid.
+    task_file: ""
+    # Its columns, as in the options of `oasp plan`. If empty, these are row, stop and reward.
+    row_column: ""
+    stop_column: ""
+    reward_column: ""
+    # With any of these four, each line is a task of its own. keep_column takes several names,
+    # with commas between them.
+    load_column: ""
+    work_column: ""
+    side_column: ""
+    keep_column: ""
+
     # --- Battery ---
     # The size of the battery. battery_state is refused while it is 0. Give the capacity if the
     # field file has `energy`, and otherwise the range.
@@ -68,9 +83,9 @@
     reopen_after_s: 180.0
     # Go on with the work if a fault clears within this time, and go home if it clears later.
     resume_within_s: 300.0
-    # Halt at each planned stop, publish current_stop, and wait for the `done` service.
+    # Halt at each planned stop, publish current_stop, and wait for report_task or done.
     halt_at_stops: false
-    # Interrupt the work after this time without `done`. 0 is no limit.
+    # Interrupt the work after this time without an answer. 0 is no limit.
     work_timeout_s: 60.0
     # The time that the tool gets to stow after interrupted_stop.
     stow_time_s: 5.0

@@ -8,10 +8,10 @@ from launch_ros.actions import Node
 from oasp_launch import planner, shared_names
 from oasp_launch.arguments import Given, flag, scoped
 
-INPUTS = ("reward_grid", "reward_grid_updates", "battery_budget", "battery_state")
+INPUTS = ("reward_grid", "reward_grid_updates", "battery_budget", "battery_state", "load_level")
 # Whatever params_file says: a replay must neither move a robot nor touch its saved mission.
 FIXED = {"use_sim_time": True, "drive": False, "state_file": "", "autostart": True}
-PLANNERS_ARGUMENTS = ("params_file", "oasp_params_file", "algorithm", "field_file", "rviz")
+PLANNERS_ARGUMENTS = ("params_file", "oasp_params_file", *planner.TEXTS, "rviz")
 # A message that is played before the node has found its publisher is lost.
 DISCOVERY_S = 3
 

@@ -16,3 +16,10 @@ string unit               # of budget and margin: "m" or "Wh"
 float64 budget            # what a plan may still cost; NaN until a budget has arrived
 float64 margin            # the budget minus the cost of the way home
 float64 drain_factor      # measured consumption divided by modelled; never below 1
+
+uint16 fault_code         # why the robot is stopped or kept from its work: a constant of RunMission's result
+bool will_retry           # the robot goes on by itself once that fault is over
+string activity           # idle, undocking, driving, waiting, working, refilling, docking or charging
+float64 load              # what the tank or the cart holds; NaN if the field file has no `load`
+float64 shift_left_s      # NaN without a shift
+geometry_msgs/PoseStamped pose  # its frame_id is empty while there is no fresh pose

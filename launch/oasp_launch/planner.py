@@ -23,6 +23,7 @@ ARGUMENTS: Arguments = {
     "oasp_params_file": ("", "Overrides params_file, a name that Nav2 uses too."),
     "algorithm": ("", "The planning algorithm. Overrides params_file; auto if unset."),
     "field_file": ("", "The field's rows and dock, as YAML. Overrides params_file."),
+    "task_file": ("", "A file of tasks, in place of reward_grid. Overrides params_file."),
     "drive": ("", "true drives the plan with Nav2. Overrides params_file; false if unset."),
     "use_sim_time": ("", "true takes the time from /clock. Overrides params_file."),
     "namespace": ("", "The namespace of the node and its topics."),
@@ -32,6 +33,8 @@ ARGUMENTS: Arguments = {
     "log_level": ("info", "debug, info, warn, error or fatal."),
     "rviz": ("false", "true also starts RViz."),
 }
+# Those that are parameters of the same name.
+TEXTS = ("algorithm", "field_file", "task_file")
 
 
 def as_asked(given: Given, params_file: Path) -> list[Node]:
@@ -48,7 +51,7 @@ def nodes(
     ros_arguments: Sequence[str] = (),
 ) -> list[Node]:
     """The planner, with `parameters` on top of all others, and RViz if it is asked for."""
-    texts = {name: given[name] for name in ("algorithm", "field_file") if given[name]}
+    texts = {name: given[name] for name in TEXTS if given[name]}
     overrides = {**texts, **flags(given, "use_sim_time"), **parameters}
     values = parameter_file.parameters_for(NODE_NAME, params_file) | overrides
     is_namespaced = flag("use_namespaced_tf", given["use_namespaced_tf"])

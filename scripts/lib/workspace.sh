@@ -8,7 +8,7 @@ workspace=$work/colcon
 sources_digest() (
     cd "$root" || exit
     shopt -s nullglob
-    find -L Cargo.{toml,lock} CMakeLists.txt package.xml cmake msg src \
+    find -L Cargo.{toml,lock} CMakeLists.txt package.xml action cmake msg src srv \
         ./@(build.rs|config|examples|launch) scripts/@(demo.py|oasp_demo) \
         -name __pycache__ -prune -o -type f -printf '%p %s %T@\n' | sort | digest
 )

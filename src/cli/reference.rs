@@ -1,4 +1,4 @@
-//! Generates the pages of `docs/reference/` that come from Rust and from `msg/`.
+//! Generates the pages of `docs/reference/` that come from Rust and from the interfaces.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -147,12 +147,19 @@ fn parameters() -> String {
 }
 
 fn messages() -> String {
-    let mut paths: Vec<_> =
-        fs::read_dir(checkout("msg")).unwrap().map(|entry| entry.unwrap().path()).collect();
-    paths.sort();
+    let files_in = |folder| {
+        let entries = fs::read_dir(checkout(folder)).unwrap();
+        let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+        paths.sort();
+        paths
+    };
+    let paths = ["msg", "srv", "action"].map(files_in).concat();
     let section = |path: &PathBuf| {
         let (name, text) = (path.file_stem().unwrap(), fs::read_to_string(path).unwrap());
         format!("## {}\n\n```text\n{text}```\n", name.display())
     };
-    format!("# Messages\n\n{}", paths.iter().map(section).collect::<Vec<_>>().join("\n"))
+    format!(
+        "# Messages, services and the action\n\n{}",
+        paths.iter().map(section).collect::<Vec<_>>().join("\n")
+    )
 }

@@ -3,6 +3,8 @@
 // Without ROS this crate is empty, so that the whole workspace builds anywhere.
 #![cfg(feature = "r2r")]
 
+mod action_client;
+mod action_server;
 mod arguments;
 mod convert;
 mod listener;

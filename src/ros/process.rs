@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow};
 use futures::{FutureExt, Stream, StreamExt};
 use r2r::builtin_interfaces::msg::Time;
-use r2r::{Node, QosProfile, ServiceRequest, WrappedServiceTypeSupport};
+use r2r::{
+    Node, Publisher, QosProfile, ServiceRequest, WrappedServiceTypeSupport, WrappedTypesupport,
+};
 use tokio::signal::unix::{SignalKind, signal};
 
 use crate::passed_time::PassedTime;
@@ -69,6 +71,12 @@ fn create_node(name: &str) -> Result<Node> {
 /// The next item, if it has arrived already.
 pub fn try_next<T>(stream: &mut (impl Stream<Item = T> + Unpin)) -> Option<T> {
     stream.next().now_or_never().flatten()
+}
+
+pub fn publish<T: WrappedTypesupport + 'static>(publisher: &Publisher<T>, message: &T) {
+    if let Err(error) = publisher.publish(message) {
+        log::error!("cannot publish: {error}");
+    }
 }
 
 /// Answers each call of a service at once.
@@ -137,6 +145,24 @@ impl Clock {
         while timer.elapsed() < duration {
             tokio::time::sleep(CLOCK_POLL_PERIOD).await;
         }
+    }
+}
+
+/// Ends after `period` on the node's clock or on the wall clock, whichever runs faster.
+pub async fn next_repeat(clock: Clock, period: Duration) {
+    let _ = tokio::time::timeout(period, clock.sleep(period)).await;
+}
+
+/// `None` if it is time to ask again.
+pub async fn until_repeat<T>(
+    clock: &Clock,
+    period: Duration,
+    answer: impl Future<Output = T>,
+) -> Option<T> {
+    tokio::select! {
+        biased;
+        answer = answer => Some(answer),
+        () = next_repeat(clock.clone(), period) => None,
     }
 }
 

@@ -86,7 +86,7 @@ fn read(arguments: &Arguments) -> Result<(GridMessage, Option<f64>)> {
     anyhow::ensure!(
         !arguments.inputs.lists_tasks(),
         "`reward_grid` holds only a sum for each stop, so --load-column, --work-column, --side-column and \
-         --keep-column do not apply; leave them out, or plan with `oasp plan`"
+         --keep-column do not apply; leave them out, or give the file to the planner as task_file"
     );
     let (field, rewards) = arguments.inputs.load()?;
     let grid = match arguments.inputs.field_path() {

@@ -133,6 +133,7 @@ def test_the_launch_file_plays_only_inputs_into_a_node_that_cannot_drive_or_save
     assert " ".join(player.cmd) == (
         f"ros2 bag play {tmp_path} --clock --rate 20 --delay 3 --loop "
         "--topics /r1/reward_grid /r1/reward_grid_updates /r1/battery_budget /r1/battery_state "
+        "/r1/load_level "
         "/tf /tf_static"
     )
 

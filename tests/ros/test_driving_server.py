@@ -58,11 +58,12 @@ def test_a_goal_that_is_accepted_after_the_time_out_is_cancelled(rig):
     assert nav2.requests == 1
 
 
-def test_a_goal_whose_answer_never_comes_is_cancelled_without_its_handle(rig):
+def test_a_goal_whose_answer_never_comes_is_cancelled_by_its_id(rig):
     # Made of an action's parts, because rclpy's own server cannot lose an answer.
-    parts, name, cancels = FollowPath.Impl, "follow_path/_action/", []
+    parts, name, goals, cancels = FollowPath.Impl, "follow_path/_action/", [], []
 
-    async def never_answer(_request, _response):
+    async def never_answer(request, _response):
+        goals.append(bytes(request.goal_id.uuid))
         await Future()
 
     def take_cancel(request, response):
@@ -81,8 +82,7 @@ def test_a_goal_whose_answer_never_comes_is_cancelled_without_its_handle(rig):
 
     rig.set_off(server_timeout_s=SHORT_S)
     rig.wait_for_stop("does not answer the goal")
-    every_goal = bytes(16)
-    assert wait_until(lambda: cancels, "a cancel")[0] == every_goal
+    assert wait_until(lambda: cancels, "a cancel")[0] == goals[0]
 
 
 @pytest.mark.parametrize("sends_feedback", [True, False])

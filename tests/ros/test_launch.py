@@ -54,6 +54,7 @@ def test_the_documented_arguments_are_declared():
         "oasp_autostart",
         "algorithm",
         "field_file",
+        "task_file",
         "drive",
         "use_sim_time",
         "namespace",

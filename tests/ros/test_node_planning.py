@@ -156,7 +156,8 @@ def test_markers_show_rows_dock_and_chosen_stops_and_clear_old_stops(start, clie
     assert cells["rows"] == [(0, 0), (0, 3), *((x, y) for y in range(4) for x in (0, 4))]
     client.send(budget=0)
     later = wait_until(lambda: arrays[1:], "new markers")[0].markers
-    assert [marker.ns for marker in later if marker.action == Marker.DELETE] == ["stops"]
+    assert [marker.ns for marker in later if marker.action == Marker.ADD] == ["rows", "dock"]
+    assert "stops" in [marker.ns for marker in later if marker.action == Marker.DELETE]
 
 
 def orchard_rows():

@@ -28,6 +28,24 @@ parameter_table! {
         /// than this share.
         switch_gain: f64 = 0.05, in 0.0..=1.0;
 
+        /// A file of tasks, read at start as `oasp plan` reads it. It needs `field_file`. The node
+        /// then needs no `reward_grid`.
+        task_file: String = String::new();
+        /// Its column that names the row. If empty, `row` is used.
+        row_column: String = String::new();
+        /// Its column that numbers the stop. If empty, `stop` is used.
+        stop_column: String = String::new();
+        /// Its column that holds the reward. If empty, `reward` is used.
+        reward_column: String = String::new();
+        /// Its column that holds what a task takes from the tank or puts into the cart.
+        load_column: String = String::new();
+        /// Its column that holds a task's seconds.
+        work_column: String = String::new();
+        /// Its column that says left or right, looking into the row.
+        side_column: String = String::new();
+        /// Its columns that become each task's `labels`, with commas between them.
+        keep_column: String = String::new();
+
         /// How far a full battery drives. `battery_state` needs this, or the next parameter.
         battery_range_m: f64 = 0.0, in 0.0..=1e9;
         /// The energy of a full battery, for a field file with `energy`.
@@ -77,9 +95,10 @@ parameter_table! {
         /// Continue the work if a fault clears within this time, and go home if it clears later.
         /// With 0, wait for a person.
         resume_within_s: f64 = 300.0, in 0.0..=1e9;
-        /// Halt at each planned stop, publish `current_stop`, and wait for `done`.
+        /// Halt at each planned stop, publish `current_stop`, and wait for `report_task` or
+        /// `done`.
         halt_at_stops: bool = false => settable;
-        /// Interrupt the work after this time without `done`. 0 is no limit.
+        /// Interrupt the work after this time without an answer. 0 is no limit.
         work_timeout_s: f64 = 60.0, in 0.0..=1e9 => settable;
         /// The time that the tool gets to stow after `interrupted_stop`.
         stow_time_s: f64 = 5.0, in 0.0..=1e9 => settable;

@@ -9,26 +9,26 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use futures::{FutureExt, StreamExt};
+use futures::FutureExt;
 use oasp_core::path::{Gear, Leg, LegId, LegPose};
 use oasp_mission::event::{GoalNews, Incident};
 use oasp_mission::executor::legs::controller::Plugins;
 use oasp_mission::parameters::Settings;
-use r2r::action_msgs::srv::CancelGoal;
+use r2r::Node;
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::nav_msgs::msg::Path;
 use r2r::nav2_msgs::action::FollowPath;
 use r2r::std_msgs::msg::Header;
-use r2r::{ActionClient, Client, GoalStatus, Node, QosProfile};
-use serde_json::{Value, to_value};
+use r2r::unique_identifier_msgs::msg::UUID;
 use tokio::sync::{mpsc, watch};
 use tokio::task::JoinHandle;
 
 use super::inbox::{Inbox, Input, tell};
+use crate::action_client::ActionClient;
 use crate::convert;
-use crate::process::{Clock, Timer};
+use crate::process::{Clock, Timer, next_repeat, until_repeat};
 
-/// How long to wait for the server to be found, or for one answer.
+/// How long to wait for the server to be found.
 const RESPONSE_TIMEOUT: Duration = Duration::from_secs(1);
 const CHECK_PERIOD: Duration = Duration::from_millis(500);
 /// For how long a goal is cancelled before the server counts as deaf to it.
@@ -37,10 +37,7 @@ const CANCEL_TIMEOUT: Duration = Duration::from_secs(60);
 /// The way to the server, which the client shares with the task of each goal.
 #[derive(Clone)]
 struct Link {
-    action: ActionClient<FollowPath::Action>,
-    /// The action's own cancel service, which can also cancel goals that we do not know.
-    cancel_service: Arc<Client<CancelGoal::Service>>,
-    old_goals_canceled: watch::Sender<bool>,
+    action: Arc<ActionClient<FollowPath::Action>>,
     server_timeout: Duration,
     clock: Clock,
     inbox: Inbox,
@@ -58,14 +55,9 @@ impl FollowPathClient {
     /// `action` is its full name.
     pub fn new(node: &mut Node, action: &str, settings: &Settings, inbox: Inbox) -> Result<Self> {
         let link = Link {
-            action: node.create_action_client(action).with_context(|| {
+            action: ActionClient::new(node, action).with_context(|| {
                 format!("parameter follow_path_action: {action:?} is not a valid action name")
             })?,
-            cancel_service: Arc::new(node.create_client(
-                &format!("{action}/_action/cancel_goal"),
-                QosProfile::services_default(),
-            )?),
-            old_goals_canceled: watch::Sender::new(true),
             server_timeout: Duration::from_secs_f64(settings.server_timeout_s),
             clock: Clock::of(node),
             inbox,
@@ -108,26 +100,8 @@ impl FollowPathClient {
         matches!(task.now_or_never(), Some(Ok(end)) if end != GoalNews::Lost)
     }
 
-    /// Cancels every goal on the server, as soon as there is a server. No goal is sent until then.
-    pub fn cancel_leftovers(&mut self) {
-        let Link { cancel_service: service, old_goals_canceled, clock, .. } = self.link.clone();
-        old_goals_canceled.send_replace(false);
-        tokio::spawn(async move {
-            loop {
-                let Ok(available) = Node::is_available(&*service) else { return };
-                let _ = available.await;
-                let Ok(answer) = service.request(&every_goal()) else { return };
-                // An answer can be lost while discovery is still under way.
-                if let Some(Ok(answer)) = until_repeat(&clock, RESPONSE_TIMEOUT, answer).await {
-                    if !answer.goals_canceling.is_empty() {
-                        log::warn!("cancelled the goal that was left running");
-                        clock.sleep(CHECK_PERIOD).await;
-                    }
-                    old_goals_canceled.send_replace(true);
-                    return;
-                }
-            }
-        });
+    pub fn cancel_leftovers(&self) {
+        self.link.action.cancel_leftovers();
     }
 }
 
@@ -160,28 +134,28 @@ struct ActiveGoal {
 
 impl ActiveGoal {
     async fn run(&mut self, goal: FollowPath::Goal) -> r2r::Result<GoalNews> {
-        if !self.await_server().await? || !self.is_wanted() {
+        if !self.await_server().await || !self.is_wanted() {
             return Ok(GoalNews::NotSent);
         }
-        let answer = self.link.action.send_goal_request(goal)?;
-        let (handle, result, mut feedback) = match self.await_answer(answer).await {
-            Err(r2r::Error::RCL_RET_ACTION_GOAL_REJECTED) => return Ok(GoalNews::Rejected),
-            accepted => accepted?,
-        };
+        let (id, answer) = self.link.action.send(goal)?;
+        if !self.await_answer(&id, answer).await? {
+            return Ok(GoalNews::Rejected);
+        }
+        let (result, mut feedback) = (self.link.action.result(&id)?, self.link.action.feedback());
         self.report(GoalNews::Accepted).await;
 
         let mut result = std::pin::pin!(result);
         let mut check = Box::pin(next_repeat(self.link.clock.clone(), Duration::ZERO));
         let (mut gives_feedback, mut silence) = (false, self.link.clock.timer());
         let mut cancelling = None;
-        let mut listed = Box::pin(Node::is_available(&self.link.action)?);
+        let mut listed = Box::pin(self.link.action.appearance()?);
         loop {
             tokio::select! {
                 biased;
-                ended = &mut result => return ended.map(|(status, result)| outcome_of(status, &to_value(result).unwrap_or_default())),
+                ended = &mut result => return ended,
                 Ok(()) = self.wanted.changed() => {}
                 // Before the check, so that feedback which only waited is not taken for silence.
-                Some(_) = feedback.next() => {
+                Ok(()) = feedback.changed() => {
                     (gives_feedback, silence) = (true, self.link.clock.timer());
                     continue;
                 }
@@ -192,12 +166,11 @@ impl ActiveGoal {
             // Until the first, the ROS graph is all there is to go by.
             if !gives_feedback && (&mut listed).now_or_never().is_some() {
                 (listed, silence) =
-                    (Box::pin(Node::is_available(&self.link.action)?), self.link.clock.timer());
+                    (Box::pin(self.link.action.appearance()?), self.link.clock.timer());
             }
             let is_silent = silence.elapsed() > self.link.server_timeout.max(2 * CHECK_PERIOD);
             if is_silent || !self.is_wanted() {
-                // r2r's answer to this means nothing; only the goal's final status does.
-                drop(handle.cancel());
+                self.link.action.cancel(&id);
                 if is_silent || self.has_cancelled_in_vain(&mut cancelling) {
                     return Ok(GoalNews::Lost);
                 }
@@ -206,22 +179,19 @@ impl ActiveGoal {
     }
 
     /// Says whether the server is ready for a goal. The wait ends early if the goal is cancelled.
-    async fn await_server(&mut self) -> r2r::Result<bool> {
-        let available = Node::is_available(&self.link.action)?;
-        let mut canceled = self.link.old_goals_canceled.subscribe();
-        let ready = async { available.await.is_ok() && canceled.wait_for(|it| *it).await.is_ok() };
+    async fn await_server(&mut self) -> bool {
         // Well within the mission's time-out, or an absent server would pass for a silent one.
         let patience = RESPONSE_TIMEOUT.min(self.link.server_timeout / 2);
-        Ok(tokio::select! {
+        tokio::select! {
             biased;
-            is_ready = ready => is_ready,
+            ready = self.link.action.readiness() => ready.is_ok(),
             _ = self.wanted.wait_for(|wanted| !wanted) => false,
             () = self.link.clock.sleep(patience) => false,
-        })
+        }
     }
 
     /// The mission keeps the time-out. This waits on, so that a goal that is accepted late gets cancelled.
-    async fn await_answer<T>(&mut self, answer: impl Future<Output = T>) -> T {
+    async fn await_answer<T>(&mut self, id: &UUID, answer: impl Future<Output = T>) -> T {
         let mut answer = std::pin::pin!(answer);
         tokio::select! {
             biased;
@@ -233,10 +203,8 @@ impl ActiveGoal {
             if let Some(answer) = until_repeat(&self.link.clock, CHECK_PERIOD, &mut answer).await {
                 return answer;
             }
-            // If only the answer was lost, the robot is driving a goal for which r2r has no handle.
-            if self.is_latest() {
-                drop(self.link.cancel_service.request(&every_goal()));
-            }
+            // If only the answer was lost, the robot is driving.
+            self.link.action.cancel(id);
         }
         answer.await
     }
@@ -262,38 +230,5 @@ impl ActiveGoal {
                 tell(&inbox, incident).await;
             }
         }
-    }
-}
-
-/// Ends after `period` on the node's clock or on the wall clock, whichever runs faster.
-async fn next_repeat(clock: Clock, period: Duration) {
-    let _ = tokio::time::timeout(period, clock.sleep(period)).await;
-}
-
-/// `None` if it is time to ask again.
-async fn until_repeat<T>(
-    clock: &Clock,
-    period: Duration,
-    answer: impl Future<Output = T>,
-) -> Option<T> {
-    tokio::select! {
-        biased;
-        answer = answer => Some(answer),
-        () = next_repeat(clock.clone(), period) => None,
-    }
-}
-
-fn every_goal() -> CancelGoal::Request {
-    let mut request = CancelGoal::Request::default();
-    request.goal_info.goal_id.uuid = vec![0; 16];
-    request
-}
-
-/// `result` is read by name, because Humble's has no error code.
-pub fn outcome_of(status: GoalStatus, result: &Value) -> GoalNews {
-    match status {
-        GoalStatus::Succeeded => GoalNews::Succeeded,
-        GoalStatus::Canceled => GoalNews::Canceled,
-        _ => GoalNews::Aborted(result["error_code"].as_u64().unwrap_or(0) as u16),
     }
 }

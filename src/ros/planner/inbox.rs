@@ -3,9 +3,14 @@
 use std::iter;
 
 use anyhow::{Context, Result};
-use oasp_mission::event::{Command, Event, Incident};
+use oasp_mission::effect::Reply;
+use oasp_mission::event::{Event, Incident};
 use oasp_mission::parameters::Settings;
+use oasp_mission::planner::what_if::{Question, WhatIf};
+use oasp_mission::refusal::Refusal;
 use tokio::sync::{mpsc, oneshot};
+
+use super::run_mission::Goal;
 
 /// What reaches the mission's thread.
 pub enum Input {
@@ -15,13 +20,26 @@ pub enum Input {
         topic: &'static str,
         cause: String,
     },
-    /// With the way to answer it.
-    Call(Command, oneshot::Sender<(bool, String)>),
+    /// A command or a call, with the way to answer it.
+    Call(Incident, Caller),
+    /// A call of `compute_plan`.
+    WhatIf(Box<Question>, oneshot::Sender<Result<WhatIf, Refusal>>),
     /// Parameters that are to be set, if they may be now.
     Configure(Box<Settings>, oneshot::Sender<Result<()>>),
     /// A thread that the node cannot do without has died.
     Broken(&'static str),
 }
+
+/// Who waits for a reply of the mission.
+pub enum Caller {
+    Service(oneshot::Sender<Reply>),
+    /// A goal of `run_mission` that asks to run.
+    Goal(Goal),
+    /// One that was cancelled, and asks for the pause.
+    CancelledGoal(Goal),
+}
+
+pub const SHUTTING_DOWN: &str = "the node is shutting down";
 
 pub type Inbox = mpsc::Sender<Input>;
 
@@ -29,7 +47,7 @@ pub type Inbox = mpsc::Sender<Input>;
 pub async fn ask<T>(inbox: Inbox, question: impl FnOnce(oneshot::Sender<T>) -> Input) -> Result<T> {
     let (caller, answer) = oneshot::channel();
     let _ = inbox.send(question(caller)).await;
-    answer.await.ok().context("the node is shutting down")
+    answer.await.ok().context(SHUTTING_DOWN)
 }
 
 /// Nobody listens once the node is shutting down, and that is no error.

@@ -1,68 +1,78 @@
-//! Rows, roads, one-way arrows, dock and chosen stops for RViz.
+//! Publishes `plan_markers` when the plan or the work has changed. They are drawn on a thread of their own.
 
-use oasp_core::network::{Line, Network, Point, Stretch};
-use oasp_core::units::Metres;
+use std::sync::Arc;
+use std::sync::mpsc::Receiver;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use oasp_core::site::Site;
+use oasp_mission::Mission;
+use oasp_mission::overview::{Overview, Revision};
 use oasp_mission::planner::planned::Planned;
-use r2r::geometry_msgs::msg::Vector3;
-use r2r::std_msgs::msg::{ColorRGBA, Header};
+use r2r::std_msgs::msg::Header;
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
+use r2r::{Node, Publisher};
 
-use crate::convert;
+use super::drawing;
+use super::worker::Worker;
+use crate::process::{Clock, LATCHED, publish};
 
-/// More stops than this are thinned out; RViz could not show them apart.
-const MAX_STOPS: usize = 20_000;
-const ARROW_LENGTH: Metres = Metres(0.6);
+/// On the wall clock, since they are for people.
+const PERIOD: Duration = Duration::from_secs(1);
 
-pub fn markers(header: &Header, planned: &Planned) -> MarkerArray {
-    let (site, visits) = (&planned.map.site, planned.plan.tour.walk.tasks());
-    let marker = |name: &str, shape: i32, size: f64, [r, g, b]: [f32; 3], points: Vec<Point>| {
-        let size = size * site.cost_scale;
-        Marker {
-            header: header.clone(),
-            ns: name.to_owned(),
-            type_: shape,
-            // RViz flags a list without points as an error.
-            action: if points.is_empty() { Marker::DELETE as i32 } else { Marker::ADD as i32 },
-            pose: convert::pose(Point::origin(), 0.0),
-            scale: Vector3 { x: size, y: size, z: size },
-            color: ColorRGBA { r, g, b, a: 1.0 },
-            points: points.into_iter().map(convert::point).collect(),
-            ..Marker::default()
-        }
-    };
-    let lines = site.network.tracks().all().map(|track| site.network.line(track));
-    let stops = visits
-        .iter()
-        .step_by(visits.len().div_ceil(MAX_STOPS).max(1))
-        .map(|visit| site.network.point_of(visit.stop));
-    let (line_list, grey) = (Marker::LINE_LIST as i32, [0.6, 0.6, 0.6]);
-    let mut markers = vec![
-        marker("rows", line_list, 0.06, grey, lines.flat_map(segments).collect()),
-        marker("dock", Marker::CUBE_LIST as i32, 0.7, [0.1, 0.4, 0.9], vec![site.dock()]),
-        marker("stops", Marker::SPHERE_LIST as i32, 0.3, [0.1, 0.7, 0.2], stops.collect()),
-    ];
-    let arrows = one_way_arrows(&site.network);
-    if !arrows.is_empty() {
-        markers.push(marker("one_way", line_list, 0.1, [0.9, 0.6, 0.1], arrows));
+type Scene = (Overview, Arc<Planned>);
+
+pub struct Markers {
+    worker: Worker<Scene>,
+    planned: Option<Arc<Planned>>,
+    /// What was last drawn, unless a new plan has come since.
+    drawn: Option<Revision>,
+    due: Instant,
+}
+
+impl Markers {
+    pub fn start(node: &mut Node) -> Result<Self> {
+        let (publisher, clock) = (node.create_publisher("plan_markers", LATCHED)?, Clock::of(node));
+        let worker =
+            Worker::start("drawing markers", move |scenes| draw(&scenes, &publisher, &clock));
+        Ok(Self { worker, planned: None, drawn: None, due: Instant::now() })
     }
-    MarkerArray { markers }
+
+    pub fn take_plan(&mut self, planned: Arc<Planned>) {
+        (self.planned, self.drawn) = (Some(planned), None);
+    }
+
+    pub fn publish_if_due(&mut self, mission: &Mission) {
+        let (revision, now) = (Some(mission.revision()), Instant::now());
+        let Some(planned) =
+            self.planned.as_ref().filter(|_| now >= self.due && revision != self.drawn)
+        else {
+            return;
+        };
+        let overview = mission.overview();
+        // After a grid that makes another site, the next plan is on its way.
+        if Arc::ptr_eq(&overview.site, &planned.map.site) {
+            self.worker.send((overview, planned.clone()));
+            self.due = now + PERIOD;
+        }
+        self.drawn = revision;
+    }
+
+    pub fn finish(self) {
+        self.worker.finish(Duration::MAX);
+    }
 }
 
-/// The two strokes of an arrowhead in the middle of each one-way lane.
-fn one_way_arrows(network: &Network) -> Vec<Point> {
-    let lanes = network.lanes().iter().map(|lane| lane.stretch);
-    let one_way = lanes.filter(|lane| network.tracks().rules(lane.track).one_way);
-    let arrow = |lane: Stretch| {
-        let (line, middle) = (network.line(lane.track), (lane.from + lane.to) / 2.0);
-        let half = ARROW_LENGTH.min(lane.length()) / 2.0;
-        let (back, tip) = (line.point(middle - half), line.point(middle + half));
-        let across = (tip - back).cross(&nalgebra::Vector3::z()) / 2.0;
-        [back + across, tip, back - across, tip]
-    };
-    one_way.flat_map(arrow).collect()
-}
-
-/// Both ends of each straight part.
-fn segments(line: &Line) -> impl Iterator<Item = Point> {
-    line.straight_parts(Metres(0.01)).flatten().map(|along| line.point(along))
+fn draw(scenes: &Receiver<Scene>, publisher: &Publisher<MarkerArray>, clock: &Clock) {
+    let mut drawn: Option<(Arc<Site>, Vec<Marker>)> = None;
+    while let Ok(scene) = scenes.recv() {
+        let (overview, planned) = scenes.try_iter().last().unwrap_or(scene);
+        let site = &overview.site;
+        drawn.take_if(|(earlier, _)| !Arc::ptr_eq(earlier, site));
+        let (_, of_site) = drawn.get_or_insert_with(|| (site.clone(), drawing::of_site(site)));
+        let header = Header { stamp: clock.stamp(), frame_id: site.frame.clone() };
+        let all = of_site.iter().cloned().chain(drawing::of_work(&overview, &planned));
+        let markers = all.map(|marker| Marker { header: header.clone(), ..marker }).collect();
+        publish(publisher, &MarkerArray { markers });
+    }
 }

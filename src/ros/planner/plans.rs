@@ -9,9 +9,7 @@ use anyhow::Result;
 use oasp_mission::planner::planned::Planned;
 use oasp_replay::messages::{Role, encode};
 use r2r::Node;
-use r2r::std_msgs::msg::Header;
 
-use super::markers::markers;
 use super::worker::Worker;
 use crate::process::{Clock, LATCHED};
 
@@ -19,16 +17,14 @@ pub fn start(node: &mut Node, corners_only: bool) -> Result<Worker<Arc<Planned>>
     let mut raw =
         |role: Role| node.create_publisher_untyped(role.name(), role.type_name(), LATCHED);
     let (paths, summaries) = (raw(Role::Path)?, raw(Role::Summary)?);
-    let (marker_arrays, clock) = (node.create_publisher("plan_markers", LATCHED)?, Clock::of(node));
+    let clock = Clock::of(node);
     Ok(Worker::<Arc<Planned>>::start("publishing plans", move |waiting| {
         while let Ok(planned) = waiting.recv() {
             let planned = waiting.try_iter().last().unwrap_or(planned);
-            let (now, frame_id) = (clock.now(), planned.map.site.frame.clone());
-            let header = Header { stamp: r2r::Clock::to_builtin_time(&now), frame_id };
+            let now = clock.now();
             let results = [
                 paths.publish_raw(&encode::path(&planned, now.as_nanos() as u64, corners_only)),
                 summaries.publish_raw(&encode::summary(&planned, now.as_nanos() as u64)),
-                marker_arrays.publish(&markers(&header, &planned)),
             ];
             if let Some(error) = results.into_iter().find_map(Result::err) {
                 log::error!("cannot publish plan {}: {error}", planned.number);

@@ -1,28 +1,25 @@
-//! The log, `/diagnostics`, and the small topics that tell what the mission is doing.
+//! The log, `/diagnostics`, and `mission_status`.
 
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use oasp_core::units::Seconds;
 use oasp_mission::Mission;
-use oasp_mission::effect::Halt;
-use oasp_mission::event::Incident;
-use oasp_mission::formats::mission_events;
 use oasp_mission::notices::Level;
 use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus, KeyValue};
-use r2r::oasp_planner::msg::{MissionStatus, StopTask};
-use r2r::std_msgs::msg::{Header, String as Text};
-use r2r::{Node, Publisher, QosProfile, WrappedTypesupport};
+use r2r::geometry_msgs::msg::PoseStamped;
+use r2r::oasp_planner::msg::MissionStatus;
+use r2r::std_msgs::msg::Header;
+use r2r::{Node, Publisher, QosProfile};
+use tokio::sync::watch;
 
 use crate::convert;
-use crate::process::{Clock, LATCHED, Pacer};
+use crate::process::{Clock, LATCHED, Pacer, publish};
 
 const STATUS_PERIOD: Duration = Duration::from_millis(200);
 const DIAGNOSTICS_PERIOD: Duration = Duration::from_secs(1);
 /// A driver may send the same bad message many times a second.
 const REFUSAL_PERIOD: Duration = Duration::from_secs(10);
-const EVENTS_KEPT: usize = 100;
 
 /// A level, a subject and a sentence.
 type Notice = (Level, &'static str, String);
@@ -32,11 +29,8 @@ pub struct Reporter {
     clock: Clock,
     diagnostics: Publisher<DiagnosticArray>,
     status: Publisher<MissionStatus>,
-    stops: Publisher<StopTask>,
-    interruptions: Publisher<StopTask>,
-    events: Publisher<Text>,
-    /// The record of the parameters, and how many have followed it. It must stay among those kept.
-    configuration: Option<(Text, usize)>,
+    /// Each status, for the feedback of `run_mission`.
+    latest: watch::Sender<MissionStatus>,
     /// About the set-up; they hold for as long as the node runs.
     warnings: Vec<String>,
     refusals: HashMap<&'static str, (String, Instant)>,
@@ -63,12 +57,7 @@ impl Reporter {
             clock: Clock::of(node),
             diagnostics: node.create_publisher("/diagnostics", QosProfile::default())?,
             status: node.create_publisher("mission_status", LATCHED.keep_last(10))?,
-            // Not latched: a tool that starts late must not work at a stop that the robot has left.
-            stops: node.create_publisher("current_stop", QosProfile::default())?,
-            interruptions: node.create_publisher("interrupted_stop", QosProfile::default())?,
-            // Latched, so that a recorder gets what happened before it had found the node.
-            events: node.create_publisher("mission_events", LATCHED.keep_last(EVENTS_KEPT))?,
-            configuration: None,
+            latest: watch::Sender::default(),
             warnings,
             refusals: HashMap::new(),
             reported: ("", Vec::new()),
@@ -77,32 +66,8 @@ impl Reporter {
         })
     }
 
-    pub fn record(&mut self, incident: &Incident, time: Seconds) {
-        let text = Text { data: mission_events::to_json(incident, time) };
-        publish(&self.events, &text);
-        match (incident, &mut self.configuration) {
-            (Incident::Configured(_), _) => self.configuration = Some((text, 0)),
-            (_, Some((text, age))) => {
-                *age = (*age + 1) % (EVENTS_KEPT - 1);
-                if *age == 0 {
-                    publish(&self.events, text);
-                }
-            }
-            _ => {}
-        }
-    }
-
-    pub fn announce(&self, halt: Halt) {
-        publish(&self.stops, &self.task(halt));
-    }
-
-    pub fn interrupt(&self, halt: Halt) {
-        publish(&self.interruptions, &self.task(halt));
-    }
-
-    fn task(&self, Halt { frame, row, stop, point, reward }: Halt) -> StopTask {
-        let position = convert::point(point);
-        StopTask { header: self.header(frame), row, stop: stop as u32, position, reward }
+    pub fn statuses(&self) -> watch::Receiver<MissionStatus> {
+        self.latest.subscribe()
     }
 
     pub fn refusal(&mut self, topic: &'static str, cause: String) {
@@ -139,7 +104,9 @@ impl Reporter {
 
     fn publish_status(&mut self, mission: &Mission) {
         self.status_at.restart();
-        publish(&self.status, &self.status_message(mission));
+        let message = self.status_message(mission);
+        publish(&self.status, &message);
+        self.latest.send_replace(message);
     }
 
     fn publish_diagnostics(&mut self) {
@@ -162,6 +129,15 @@ impl Reporter {
             budget: status.budget.map_or(f64::NAN, |budget| budget.0),
             margin: status.margin.map_or(f64::NAN, |margin| margin.0),
             drain_factor: status.drain_factor,
+            fault_code: status.fault as u16,
+            will_retry: status.will_retry,
+            activity: status.activity.name().to_owned(),
+            load: status.load.unwrap_or(f64::NAN),
+            shift_left_s: status.shift_left.map_or(f64::NAN, |left| left.0),
+            pose: status.pose.map_or_else(PoseStamped::default, |(point, yaw)| PoseStamped {
+                header: self.header(status.frame),
+                pose: convert::pose(point, yaw),
+            }),
             row: status.row,
         }
     }
@@ -191,11 +167,5 @@ impl Reporter {
 
     fn header(&self, frame_id: String) -> Header {
         Header { stamp: self.clock.stamp(), frame_id }
-    }
-}
-
-fn publish<T: WrappedTypesupport + 'static>(publisher: &Publisher<T>, message: &T) {
-    if let Err(error) = publisher.publish(message) {
-        log::error!("cannot publish: {error}");
     }
 }

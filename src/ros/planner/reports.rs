@@ -7,11 +7,17 @@ use std::time::SystemTime;
 use oasp_mission::history::summary::MissionSummary;
 use oasp_mission::parameters::Settings;
 use oasp_report::mission::folder::save;
+use tokio::sync::oneshot;
 
 use super::worker::Worker;
 
-/// With its time on the computer's clock, because a simulated one begins again with each run.
-pub type Report = (SystemTime, Arc<MissionSummary>);
+pub struct Report {
+    /// On the computer's clock, because a simulated one begins again with each run.
+    pub time: SystemTime,
+    pub summary: Arc<MissionSummary>,
+    /// Gets the file's path once it is written.
+    pub written: oneshot::Sender<PathBuf>,
+}
 
 pub fn start(settings: &Settings, state_file: Option<&Path>, robot: String) -> Worker<Report> {
     let folder = match state_file {
@@ -19,9 +25,12 @@ pub fn start(settings: &Settings, state_file: Option<&Path>, robot: String) -> W
         _ => PathBuf::from(&settings.report_folder),
     };
     Worker::<Report>::start("writing reports", move |waiting| {
-        for (time, summary) in waiting {
+        for Report { time, summary, written } in waiting {
             match save(&summary, &folder, &robot, time) {
-                Ok(path) => log::info!("the mission's report is saved as {}", path.display()),
+                Ok(path) => {
+                    log::info!("the mission's report is saved as {}", path.display());
+                    drop(written.send(path));
+                }
                 Err(error) => log::error!("the mission's report is not saved: {error:#}"),
             }
         }

@@ -24,7 +24,7 @@ const SPIN: Duration = Duration::from_millis(10);
 
 struct Topics {
     transforms: [(Role, BoxStream<'static, Vec<u8>>); 2],
-    listeners: [Listener; 4],
+    listeners: [Listener; 5],
 }
 
 /// The thread runs until the inbox is closed. When it ends, the node has left the ROS graph.
@@ -49,6 +49,7 @@ impl Topics {
             listeners: [
                 Listener::new(node, Role::Budget, Role::Budget.name())?,
                 Listener::new(node, Role::Battery, Role::Battery.name())?,
+                Listener::new(node, Role::LoadLevel, Role::LoadLevel.name())?,
                 Listener::new(node, Role::Grid, Role::Grid.name())?,
                 Listener::new(node, Role::GridUpdate, &updates)?,
             ],
