@@ -97,8 +97,8 @@ def test_given_arguments_override_the_params_file(tmp_path):
     "text", ["2024", "1e3", "y", "true", "[a]", "a: b #c", 'it\'s "x"\\', "a:=b", "Rebstöcke"]
 )
 def test_a_text_stays_a_text_whatever_it_looks_like(text):
-    read = parameters_read_by_rcl(algorithm=text, field_file=text)
-    assert (read["algorithm"], read["field_file"]) == (text, text)
+    read = parameters_read_by_rcl(algorithm=text, field_file=text, task_file=text)
+    assert (read["algorithm"], read["field_file"], read["task_file"]) == (text, text, text)
 
 
 @pytest.mark.parametrize("name", ["drive", "use_sim_time", "rviz"])

@@ -78,12 +78,17 @@ def test_the_reference_has_every_topic_and_service_of_the_node(start, node, tmp_
         of_every_node = r"rosout|parameter_events|transition_event|bond|_action/"
         return (
             {name.lstrip("/") for name, _ in topics if not re.search(of_every_node, name)},
-            {Path(name).name for name, types in services if types == ["std_srvs/srv/Trigger"]},
+            {
+                name.split("/")[2]
+                for name, types in services
+                if types[0].startswith(("std_srvs/", "oasp_planner/"))
+            },
         )
 
     start("planner_node", {"drive": True, "state_file": tmp_path / "mission.json"})
+    calls = documented("Services") | documented("The action")
     try:
-        wait_until(lambda: offered() == (documented("Topics"), documented("Services")), "all names")
+        wait_until(lambda: offered() == (documented("Topics"), calls), "all names")
     finally:
         print("the node offers", offered())
 

@@ -55,6 +55,12 @@ def test_a_bad_file_ends_the_publisher_with_its_cause(start, tmp_path):
     assert "table.csv:2" in publisher.log
 
 
+def test_a_file_of_single_tasks_is_referred_to_task_file(start):
+    publisher = start("reward_publisher", arguments=["doses.csv", "--load-column", "litres"])
+    assert publisher.wait() == 2
+    assert "give the file to the planner as task_file" in publisher.log
+
+
 def test_one_launch_plans_the_published_example(start, node):
     rewards = str(EXAMPLES / "published.csv")
     given = {"rewards": rewards, "budget": "16", "algorithm": "opt_sa", "namespace": "robot"}
