@@ -15,7 +15,7 @@ use oasp_replay::configuration::{self, Overrides};
 use oasp_replay::messages::Role;
 use oasp_replay::reports::{self, Reports};
 use oasp_replay::timeline::Timeline;
-use oasp_replay::{Setup, parameters, recorded, replay};
+use oasp_replay::{Replayed, Setup, parameters, recorded, replay};
 use oasp_report::image::ImageFile;
 use oasp_solver::AlgorithmChoice;
 use serde_json::Value;
@@ -115,13 +115,15 @@ pub fn run(arguments: &Arguments, out: &mut dyn Write) -> Result<()> {
         checker.iter_mut().try_for_each(|checker| checker.add(entry))
     });
     timeline.finish().or_else(excuse)?;
-    let (contents, planning) = replayed?;
+    let Replayed { contents, planning, has_listed_tasks } = replayed?;
     log::debug!("planning took {} s", planning.0);
     for warning in &contents.warnings {
         log::warn!("{warning}");
     }
     let name = || arguments.bag.display().to_string();
-    contents.topics.ensure_one_of(&[Role::Grid]).with_context(name)?;
+    if !has_listed_tasks {
+        contents.topics.ensure_one_of(&[Role::Grid]).with_context(name)?;
+    }
     if setup.budget.is_none() {
         let heard = contents.topics.ensure_one_of(&[Role::Budget, Role::Battery]);
         heard

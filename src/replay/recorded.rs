@@ -63,6 +63,11 @@ pub fn check(bag: &Bag, setup: &Setup) -> Result<Tally> {
 
     let (has_updates, mut latest) = (contents.topics.has(Role::GridUpdate), None);
     let (site, mut first_ns) = (setup.site.clone().map(Arc::new), None);
+    // A plan of listed tasks alone names no grid.
+    if let Some(wanted) = grids.get_mut("") {
+        let map = site.clone().map(|site| RewardMap::new(site, None)).context(OTHER_SITE);
+        wanted.map = Some(Box::new(map));
+    }
     bag.read(&setup.remaps, &mut |message| {
         let time =
             message.time_ns.saturating_sub(*first_ns.get_or_insert(message.time_ns)) as f64 / 1e9;

@@ -130,7 +130,8 @@ impl Topics {
         match role {
             _ if self.has(role) => Vec::new(),
             Role::Grid | Role::Budget | Role::Battery | Role::Summary if by_name.is_empty() => {
-                by_type
+                // A budget and a load level have one type.
+                by_type.into_iter().filter(|it| !it.has_name_of(Role::LoadLevel)).collect()
             }
             _ => by_name,
         }
@@ -144,7 +145,8 @@ impl Topics {
                 warnings.push(format!("--remap names {recorded}, which the bag does not have"));
             }
         }
-        let is_open = |&role: &Role| self.has(Role::Grid) && !self.is_remapped(role);
+        let has_tasks = self.has(Role::Grid) || self.has(Role::Events);
+        let is_open = |&role: &Role| has_tasks && !self.is_remapped(role);
         for role in Role::READ.into_iter().filter(is_open) {
             for topic in self.candidates(role).into_iter().filter(|it| it.has_name_of(role)) {
                 warnings.push(format!("{} was not read; add {}", topic.name, topic.remap_to(role)));

@@ -1,6 +1,6 @@
 //! ROS messages as bytes, without ROS: what the node publishes, and what a bag holds.
 
-mod cdr;
+pub(crate) mod cdr;
 pub mod decode;
 pub mod encode;
 mod role;
