@@ -7,6 +7,7 @@ from action_msgs.msg import GoalStatus, GoalStatusArray
 from action_msgs.srv import CancelGoal
 from oasp_planner.action import RunMission
 
+from disk import Disk
 from driving import LATCHED, wait_until
 from node_support import PUBLISHED, grid
 from working import day_fixture  # noqa: F401
@@ -36,6 +37,23 @@ def test_cancelling_pauses_and_the_next_goal_resumes_and_gets_the_report(day):
     late = wait_until(second.handle.cancel_goal_async().result, "the answer to a late cancel")
     assert late.return_code == CancelGoal.Response.ERROR_GOAL_TERMINATED
     assert "served earlier" in day.run().abortion(CODES.NOTHING_TO_DO).error_msg
+
+
+def test_cancelling_pauses_while_the_yes_still_waits_for_the_disk(day, tmp_path, monkeypatch):
+    disk = Disk(tmp_path, tmp_path, monkeypatch)
+    day.launch()
+    day.order("start")
+    day.order("pause")
+    disk.stall()
+    try:
+        goal = day.run()
+        wait_until(lambda: disk.is_in_fsync() and day.status.state != "paused", "the resumption")
+        goal.handle.cancel_goal_async()
+        day.wait_for_state("paused", timeout_s=5)
+        assert not goal.has_ended()
+    finally:
+        disk.recover()
+    goal.result(GoalStatus.STATUS_CANCELED)
 
 
 def test_each_way_to_lose_the_mission_has_its_code(day):

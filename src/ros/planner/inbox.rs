@@ -37,6 +37,8 @@ pub enum Caller {
     Goal(Goal),
     /// One that was cancelled, and asks for the pause.
     CancelledGoal(Goal),
+    /// Keeps the place of a goal that was cancelled before its reply.
+    Nobody,
 }
 
 pub const SHUTTING_DOWN: &str = "the node is shutting down";

@@ -186,7 +186,7 @@ impl Planner {
             let time = self.now();
             for input in inbox::with_waiting(first, inputs) {
                 // Before the input, which may be the goal that follows a cancelled one.
-                if let Some(goal) = self.goal.take_cancelled() {
+                if let Some(goal) = self.goal.take_cancelled(&mut self.callers) {
                     self.call(Incident::Command(Command::Pause), Caller::CancelledGoal(goal), time);
                 }
                 match input {
@@ -229,7 +229,7 @@ impl Planner {
             Some(Caller::CancelledGoal(goal)) => {
                 run_mission::end_cancelled(goal, reply, &self.mission);
             }
-            None => {}
+            Some(Caller::Nobody) | None => {}
         }
     }
 

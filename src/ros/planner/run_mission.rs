@@ -1,5 +1,6 @@
 //! The action `run_mission`: which goal has the mission, and how that goal ends.
 
+use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
@@ -87,9 +88,16 @@ impl MissionGoal {
         self.end_with_report();
     }
 
-    /// The goal whose mission must now be paused.
-    pub fn take_cancelled(&mut self) -> Option<Goal> {
-        self.running.take_if(|goal| goal.is_cancelled())
+    /// The goal whose mission must now be paused. It may be among the `callers`, since the robot
+    /// can drive while a yes waits for the disk.
+    pub fn take_cancelled(&mut self, callers: &mut VecDeque<Caller>) -> Option<Goal> {
+        let is_cancelled =
+            |it: &&mut Caller| matches!(it, Caller::Goal(goal) if goal.is_cancelled());
+        match callers.iter_mut().find(is_cancelled).map(|it| std::mem::replace(it, Caller::Nobody))
+        {
+            Some(Caller::Goal(goal)) => Some(goal),
+            _ => self.running.take_if(|goal| goal.is_cancelled()),
+        }
     }
 
     /// Ends a goal whose mission will not go on.
