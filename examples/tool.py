@@ -46,9 +46,11 @@ class Tool(Node):
     def report(self, task_id: int, outcome: int) -> None:
         # NaN is "as planned". Give the real amount if you measure it.
         request = ReportTask.Request(id=task_id, outcome=outcome, load=math.nan)
-        reply = self.reports.call_async(request)
-        # Forget it once the planner has saved it: after a reset, the same id is new work.
-        reply.add_done_callback(lambda it: it.result().success and self.done.discard(task_id))
+        call = self.reports.call_async(request)
+        call.add_done_callback(lambda _: self.forget(task_id) if call.result().success else None)
+
+    def forget(self, task_id: int) -> None:
+        self.done.discard(task_id)  # The planner has saved it. After a reset, it is new work.
 
 
 if __name__ == "__main__":
