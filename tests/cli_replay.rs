@@ -264,12 +264,14 @@ fn the_report_of_a_driven_bag_says_what_was_served_and_what_was_blocked() {
         {"row": "1", "stops": [[1, 1]]},
         {"row": "2", "stops": [[2, 2]]},
     ]);
-    assert_eq!(report["served"], json!({"count": 4, "reward": 80.0, "rows": rows}));
+    assert_eq!(report["served"], json!({"count": 4, "reward": 80.0, "rows": rows, "tasks": []}));
     let rows = json!([{"row": "1", "stops": [[3, 3]]}]);
-    let left =
-        json!([{"reason": "blocked", "count": 1, "reward": 30.0, "rows": rows, "must_visit": []}]);
+    let left = json!([{"reason": "blocked", "count": 1, "reward": 30.0, "rows": rows, "tasks": [], "must_visit": []}]);
     assert_eq!(report["left"], left);
-    assert_eq!(report["closed"], json!([{"kind": "row", "name": "1", "from": 2.3, "to": 3.0}]));
+    assert_eq!(
+        report["closed"],
+        json!([{"kind": "row", "name": "1", "from": 2.3, "to": 3.0, "whole": false}])
+    );
 
     let assert_near = |value: &Value, expected: f64| {
         assert!((value.as_f64().unwrap() - expected).abs() < 0.2, "{value} is not {expected}");
@@ -284,6 +286,9 @@ fn the_report_of_a_driven_bag_says_what_was_served_and_what_was_blocked() {
     assert_near(&fault["place"]["x"], 2.3);
     assert_near(&fault["place"]["y"], 1.0);
 
+    let visits = fs::read_to_string(folder.path().join("r.visits.csv")).unwrap();
+    assert_eq!(visits.matches(",done,").count(), 4, "{visits}");
+    assert!(!folder.path().join("r.visits.geojson").exists());
     assert!(fs::read_to_string(drawing).unwrap().contains("Served 4 of 5 stops"));
     assert!(fs::read(pixels).unwrap().starts_with(b"\x89PNG"));
 }

@@ -1,5 +1,6 @@
 //! The reports of a bag's missions, as files.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -7,7 +8,7 @@ use anyhow::{Result, bail, ensure};
 use oasp_io::files::{Listener, has_extension, write_atomically};
 use oasp_mission::history::summary::MissionSummary;
 use oasp_report::image::ImageFile;
-use oasp_report::mission::json;
+use oasp_report::mission::{json, records};
 use oasp_report::picture;
 
 use crate::entry::{Entry, EntryKind};
@@ -54,6 +55,7 @@ impl<'a> Reports<'a> {
     }
 
     fn save(&self, summary: &MissionSummary, number: Option<usize>) -> Result<()> {
+        let mut with_records = BTreeSet::new();
         for file in self.files {
             let path = number.map_or_else(|| file.clone(), |number| numbered(file, number));
             match path.to_string_lossy().parse::<ImageFile>() {
@@ -61,6 +63,12 @@ impl<'a> Reports<'a> {
                 Err(_) => write_atomically(&path, json::to_json(summary)?.as_bytes())?,
             }
             self.listener.note(format!("wrote {}", path.display()));
+            // `day.json` and `day.png` share theirs.
+            if with_records.insert(records::paths(&path)) {
+                for written in records::save(summary, &path)? {
+                    self.listener.note(format!("wrote {}", written.display()));
+                }
+            }
         }
         Ok(())
     }

@@ -9,12 +9,11 @@ use oasp_core::path::{self, Detail};
 use oasp_core::plan::{Purpose, Tour, Visit};
 use oasp_core::units::tidy;
 use oasp_io::files::Listener;
-use oasp_io::gis::Frame;
 use serde_json::{Map, Value, json};
 
 use crate::json::{number, object, road_name, to_string};
 use crate::schedule::{Schedule, minute};
-use crate::visits;
+use crate::{visits, wgs_84};
 
 /// No kept column may take the name of a property of any feature, since a GIS shows them in one table.
 const PROPERTIES: [&str; 18] = [
@@ -48,16 +47,10 @@ pub fn tours(schedule: &Schedule, listener: &dyn Listener) -> Result<String> {
     let datum = site.datum.context(
         "GeoJSON is in latitude and longitude, so it needs a --field with a `datum`; add one, or use --format csv",
     )?;
-    let frame = Frame::new(datum)?;
-    let shift = frame.shift_to_wgs_84()?;
-    shift.report(listener);
-    let position = |point: Point| -> Result<Position> {
-        let place = shift.forward(frame.to_degrees(point.xy())?)?;
-        // Nine decimals are a tenth of a millimetre.
-        Ok([place.longitude, place.latitude].map(|degrees| (degrees * 1e9).round() / 1e9).into())
-    };
+    let to_degrees = wgs_84::from(datum, Some(listener))?;
+    let position = |point: Point| to_degrees(point).map(Position::from);
     let point = |at: Point, properties: Value| {
-        feature(GeometryValue::Point { coordinates: position(at)? }, properties)
+        feature(Some(GeometryValue::Point { coordinates: position(at)? }), properties)
     };
     let mut features = vec![point(site.dock(), json!({"kind": "dock"}))?];
     for station in site.stations() {
@@ -71,7 +64,7 @@ pub fn tours(schedule: &Schedule, listener: &dyn Listener) -> Result<String> {
             let coordinates = road.line.vertices().map(position).collect::<Result<_>>()?;
             let name = road_name(site, id);
             let properties = json!({"kind": "road", "name": name, "one_way": road.rules.one_way});
-            features.push(feature(GeometryValue::LineString { coordinates }, properties)?);
+            features.push(feature(Some(GeometryValue::LineString { coordinates }), properties)?);
         }
     }
     let kept = schedule.kept_names(&PROPERTIES);
@@ -82,7 +75,7 @@ pub fn tours(schedule: &Schedule, listener: &dyn Listener) -> Result<String> {
         let coordinates: Vec<_> = corners.collect::<Result<_>>()?;
         if coordinates.len() > 1 {
             let properties = of_tour(count, tour, schedule);
-            features.push(feature(GeometryValue::LineString { coordinates }, properties)?);
+            features.push(feature(Some(GeometryValue::LineString { coordinates }), properties)?);
         }
         let mut order = 0;
         for visit in visits {
@@ -106,8 +99,13 @@ pub fn tours(schedule: &Schedule, listener: &dyn Listener) -> Result<String> {
     for (key, value) in visits::limits(schedule).iter().filter(|_| !schedule.is_plain()) {
         write!(members, "\"{key}\":{},", to_string(value)?)?;
     }
+    Ok(collection(&members, &features))
+}
+
+/// One feature a line. Each of the other `members` ends in a comma.
+pub(crate) fn collection(members: &str, features: &[String]) -> String {
     let features = features.join(",\n");
-    Ok(format!("{{\"type\":\"FeatureCollection\",{members}\"features\":[\n{features}\n]}}\n"))
+    format!("{{\"type\":\"FeatureCollection\",{members}\"features\":[\n{features}\n]}}\n")
 }
 
 fn of_tour(count: usize, tour: &Tour, schedule: &Schedule) -> Value {
@@ -132,7 +130,7 @@ fn of_visit(visit: &Visit, order: usize, kept: &[String], schedule: &Schedule) -
     properties.into()
 }
 
-fn feature(shape: GeometryValue, properties: Value) -> Result<String> {
+pub(crate) fn feature(shape: Option<GeometryValue>, properties: Value) -> Result<String> {
     let properties = serde_json::from_value(properties)?;
-    to_string(&Feature { geometry: Some(Geometry::new(shape)), properties, ..Feature::default() })
+    to_string(&Feature { geometry: shape.map(Geometry::new), properties, ..Feature::default() })
 }

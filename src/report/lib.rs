@@ -1,6 +1,7 @@
 //! What people and programs read.
 
 pub mod chart;
+mod columns;
 pub mod geojson;
 pub mod image;
 pub mod json;
@@ -10,3 +11,4 @@ pub mod schedule;
 pub mod tables;
 pub mod text;
 mod visits;
+mod wgs_84;

@@ -126,23 +126,9 @@ impl<'a> Schedule<'a> {
         (0..self.tasks.kept_columns().len()).map(move |at| entry.map_or("", |it| &it.labels[at]))
     }
 
-    /// The headings of the kept columns. One that is among `ours`, or repeats another, gets `kept_`
-    /// in front. Case does not count, since it does not in a GIS or a database.
+    /// The headings of the kept columns, beside `ours`.
     pub fn kept_names(&self, ours: &[&str]) -> Vec<String> {
-        let (headings, mut names) = (self.tasks.kept_columns(), Vec::<String>::new());
-        for heading in headings {
-            let is_taken = |name: &str| {
-                let others = headings.iter().filter(|_| name != heading).chain(&names);
-                let mut taken = others.map(String::as_str).chain(ours.iter().copied());
-                taken.any(|other| other.eq_ignore_ascii_case(name))
-            };
-            let mut name = heading.clone();
-            while is_taken(&name) {
-                name.insert_str(0, "kept_");
-            }
-            names.push(name);
-        }
-        names
+        crate::columns::kept_names(self.tasks.kept_columns(), ours)
     }
 
     /// The names of the limits that bind.

@@ -110,7 +110,7 @@ fn as_text(name: &str) -> String {
 }
 
 /// Nor anything that would steer a terminal. A number such as `-3` is no formula.
-fn as_label(text: &str) -> String {
+pub(crate) fn as_label(text: &str) -> String {
     let digits = text.strip_prefix(['-', '+']).unwrap_or(text).replacen(['.', ','], "", 1);
     if !digits.is_empty() && digits.bytes().all(|it| it.is_ascii_digit()) {
         text.to_owned()

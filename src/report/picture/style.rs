@@ -11,6 +11,7 @@ pub const LANE: &str = "#8c8c8c";
 pub const PLANTS: &str = "#2e9d4b";
 pub const ONE_WAY: &str = "#444444";
 pub const CLOSED: &str = "#d62728";
+pub const CLOSED_LANE: &str = "#f4a6a0";
 pub const TURNS: &str = "#f3d9a4";
 pub const STATION: &str = "#0b4f9e";
 const BLOCKED: &str = "#8b0000";
@@ -90,6 +91,11 @@ pub fn must_visit_ring(at: [f64; 2], radius: f64, is_served: bool) -> Circle {
 /// A piece of a lane that was found blocked.
 pub fn piece_mark(path: String) -> Path {
     stroke(path, BLOCKED, 2.5)
+}
+
+/// A row or road that `set_lanes` has closed.
+pub fn closed_lane_mark(path: String, width: f64) -> Path {
+    stroke(path, CLOSED_LANE, width)
 }
 
 pub fn blockage_mark([x, y]: [f64; 2]) -> Group {

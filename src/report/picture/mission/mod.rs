@@ -9,11 +9,14 @@ mod wording;
 
 use oasp_mission::history::summary::MissionSummary;
 use svg::Node;
-use svg::node::element::Group;
+use svg::node::element::{Group, Path};
 
-use super::lanes;
-use super::style::{MAX_MARKS, blockage_mark, dock_mark, label, must_visit_ring, page, piece_mark};
+use super::style::{
+    MAX_MARKS, blockage_mark, closed_lane_mark, dock_mark, label, must_visit_ring, page, piece_mark,
+};
 use super::view::View;
+use super::{lanes, stations};
+use crate::mission::closures;
 
 /// The field takes at most this many pixels, which leaves a screen room for the rest.
 const LARGEST: [f64; 2] = [760.0, 620.0];
@@ -32,9 +35,11 @@ pub fn svg(summary: &MissionSummary) -> String {
     page(width, bottom + 10.0)
         .add(label(&wording::title(summary), 20.0, 28.0).set("font-size", 17))
         .add(lanes::lines(site, &view, view.row_gap_px > 4.0))
+        .add(closed_lanes(summary, &view))
         .add(stops::draw(site, &layers, &view))
         .add(lanes::closed(site, &view))
         .add(lanes::names(site, &view, stops::width_px(site, &view) / 2.0))
+        .add(stations::draw(site, &view))
         .add(marks(summary, &view))
         .add(faults::marks(summary, &view))
         .add(view.axes())
@@ -43,11 +48,19 @@ pub fn svg(summary: &MissionSummary) -> String {
         .to_string()
 }
 
+/// Wider than the stops, so that it shows beneath them.
+fn closed_lanes(summary: &MissionSummary, view: &View) -> Path {
+    let site = &summary.site;
+    let lanes = closures::lanes(summary).take(MAX_MARKS);
+    let paths = lanes.map(|lane| view.trace(site.network.line(lane.track), lane.from, lane.to));
+    closed_lane_mark(paths.collect(), (stops::width_px(site, view) * 1.4).max(5.0))
+}
+
 /// What was found blocked, the must-visit stops and the dock.
 fn marks(summary: &MissionSummary, view: &View) -> Group {
     let (site, mut group) = (&summary.site, Group::new());
     let pixel = |point| view.project(point).into();
-    for &piece in summary.closures.pieces().iter().take(MAX_MARKS) {
+    for piece in closures::blocked(summary).take(MAX_MARKS) {
         let line = site.network.line(piece.track);
         group.append(piece_mark(view.trace(line, piece.from, piece.to)));
         // A little way in, since the robot's fault is marked where it stood.

@@ -1,16 +1,21 @@
 //! The totals beside the field, which are also the key to its colours and marks.
 
 use oasp_core::network::StopId;
+use oasp_core::site::LoadKind;
 use oasp_core::units::Cost;
+use oasp_mission::error_code::ErrorCode;
 use oasp_mission::history::summary::MissionSummary;
 use svg::Node;
 use svg::node::element::Group;
 
 use super::stops::{Layer, Outcome};
 use super::wording::{counted, rough, wrapped};
+use crate::mission::closures;
 use crate::mission::energy::EnergyUse;
+use crate::mission::work::Refills;
 use crate::picture::style::{
-    CLOSED, blockage_mark, circle, dock_mark, heading, label, must_visit_ring, piece_mark, stroke,
+    CLOSED, blockage_mark, circle, closed_lane_mark, dock_mark, heading, label, must_visit_ring,
+    piece_mark, station_mark, stroke,
 };
 use crate::picture::view::TOP;
 use crate::text::share;
@@ -18,6 +23,8 @@ use crate::text::share;
 pub const WIDTH: f64 = 330.0;
 const LINE_PX: f64 = 20.0;
 const MAX_STOPS_NAMED: usize = 4;
+/// More than two lines hold, so that a list which is cut short says so.
+const MAX_IDS_LISTED: usize = 40;
 const MAX_TRIPS_LISTED: usize = 6;
 
 /// Writes one line below another.
@@ -32,7 +39,9 @@ struct Panel {
 pub fn draw(summary: &MissionSummary, layers: &[Layer], left: f64) -> (Group, f64) {
     let mut panel = Panel { group: Group::new(), x: left, y: TOP + 14.0 };
     panel.stops(summary, layers);
+    panel.refills(summary);
     panel.missed_stops(summary);
+    panel.error(summary.code);
     panel.y += 16.0;
     panel.energy(summary);
     panel.y += 16.0;
@@ -43,13 +52,14 @@ pub fn draw(summary: &MissionSummary, layers: &[Layer], left: f64) -> (Group, f6
 impl Panel {
     fn stops(&mut self, summary: &MissionSummary, layers: &[Layer]) {
         let ours = || layers.iter().filter(|layer| layer.outcome != Outcome::ServedEarlier);
-        let count: usize = ours().map(|layer| layer.stops.len()).sum();
+        let count: usize = ours().map(|layer| layer.count).sum();
         let reward: f64 = ours().map(|layer| layer.reward).sum();
-        self.heading(&format!("Served {} of {}", summary.served.len(), counted(count, "stop")));
+        let noun = if layers.iter().all(|layer| layer.ids.is_empty()) { "stop" } else { "task" };
+        self.heading(&format!("Served {} of {}", summary.served_count(), counted(count, noun)));
         if count > 0 {
             let mut from = 0.0;
             for layer in ours() {
-                let length = WIDTH * layer.stops.len() as f64 / count as f64;
+                let length = WIDTH * layer.count as f64 / count as f64;
                 self.bar(from, length, layer.outcome.colour());
                 from += length;
             }
@@ -64,11 +74,41 @@ impl Panel {
                 }
             };
             let dot = |at| circle(at, 6.0).set("fill", layer.outcome.colour());
-            self.entry(dot, &format!("{} {words}", layer.stops.len()));
+            self.entry(dot, &format!("{} {words}", layer.count));
+            self.ids(layer);
         }
         if reward > 0.0 {
             let (earned, percent) = (rough(summary.reward), share(summary.reward, reward));
             self.line(&format!("Reward {earned} of {} ({percent})", rough(reward)));
+        }
+    }
+
+    fn ids(&mut self, Layer { ids, .. }: &Layer) {
+        let numbers: Vec<_> = ids.iter().take(MAX_IDS_LISTED).map(|id| id.0.to_string()).collect();
+        let text = match numbers.len() {
+            0 => return,
+            1 => format!("id {}", numbers[0]),
+            _ => format!("ids {}", numbers.join(", ")),
+        };
+        for line in wrapped(&text, WIDTH - 28.0, 2) {
+            self.group.append(label(&line, self.x + 28.0, self.y - 4.0).set("font-size", 10));
+            self.y += LINE_PX - 4.0;
+        }
+    }
+
+    fn refills(&mut self, summary: &MissionSummary) {
+        let Some(load) = &summary.site.load else { return };
+        let Refills { done, failed, amount } = Refills::of(summary, None);
+        let count = counted(done, if load.kind == LoadKind::Cart { "unloading" } else { "refill" });
+        let failed = if failed > 0 { format!("; {failed} more failed") } else { String::new() };
+        self.line(&format!("{count}, {} {}{failed}", rough(amount), load.unit));
+    }
+
+    fn error(&mut self, code: ErrorCode) {
+        if code != ErrorCode::None {
+            let text = format!("Error {}: {}", code as u16, code.name());
+            self.group.append(label(&text, self.x, self.y).set("fill", CLOSED));
+            self.y += LINE_PX;
         }
     }
 
@@ -130,7 +170,13 @@ impl Panel {
             self.entry(|at| must_visit_ring(at, 6.0, true), "must visit, served");
             self.entry(|at| must_visit_ring(at, 6.0, false), "must visit, missed");
         }
-        if !summary.closures.pieces().is_empty() {
+        if !site.stations().is_empty() {
+            self.entry(station_mark, "station");
+        }
+        if closures::lanes(summary).next().is_some() {
+            self.entry(|at| closed_lane_mark(dash(at), 10.0), "closed lane");
+        }
+        if closures::blocked(summary).next().is_some() {
             let mark = |at| Group::new().add(piece_mark(dash(at))).add(blockage_mark(at));
             self.entry(mark, "found blocked");
         }

@@ -1,14 +1,17 @@
 //! The stops, coloured by what became of them.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
-use oasp_core::network::{Row, RowId, StopSet};
+use oasp_core::network::{Row, RowId, StopId, StopSet};
 use oasp_core::site::Site;
 use oasp_core::units::Metres;
 use oasp_mission::history::leftovers::Why;
 use oasp_mission::history::summary::MissionSummary;
+use oasp_mission::work::assignment::TaskId;
 use svg::node::element::Group;
 
+use crate::mission::work::served_listed;
 use crate::picture::style::stroke;
 use crate::picture::view::View;
 
@@ -24,11 +27,31 @@ pub enum Outcome {
     Left(Why),
 }
 
-/// The stops with one outcome.
+/// The tasks with one outcome.
 pub struct Layer<'a> {
     pub outcome: Outcome,
-    pub stops: &'a StopSet,
+    /// Several tasks may share one.
+    pub stops: Cow<'a, StopSet>,
+    pub count: usize,
+    /// Of the listed tasks.
+    pub ids: Vec<TaskId>,
     pub reward: f64,
+}
+
+impl<'a> Layer<'a> {
+    fn new(
+        outcome: Outcome,
+        of_grid: &'a StopSet,
+        listed: impl IntoIterator<Item = (TaskId, StopId)>,
+        reward: f64,
+    ) -> Self {
+        let (mut stops, mut ids) = (Cow::Borrowed(of_grid), Vec::new());
+        for (id, stop) in listed {
+            stops.to_mut().insert(stop);
+            ids.push(id);
+        }
+        Self { outcome, stops, count: of_grid.len() + ids.len(), ids, reward }
+    }
 }
 
 impl Outcome {
@@ -38,9 +61,13 @@ impl Outcome {
             Self::Served => "#009e73",
             Self::ServedEarlier => "#b5e0d2",
             Self::Left(Why::Blocked) => "#e8590c",
-            Self::Left(Why::Closed | Why::LaneClosed) => "#6b6b6b",
-            Self::Left(Why::Interrupted | Why::Skipped) => "#7b3294",
-            Self::Left(Why::Unconfirmed | Why::Failed) => "#a50f15",
+            Self::Left(Why::Closed) => "#6b6b6b",
+            Self::Left(Why::LaneClosed) => "#222222",
+            Self::Left(Why::Interrupted) => "#7b3294",
+            Self::Left(Why::Skipped) => "#aaaa66",
+            Self::Left(Why::Unconfirmed) => "#a50f15",
+            Self::Left(Why::Failed) => "#6600ee",
+            // A mission has only one of the rest.
             Self::Left(Why::OutOfReach | Why::ShiftOver) => "#f5cf5b",
             Self::Left(Why::SentHome) => "#56b4e9",
             Self::Left(
@@ -58,22 +85,25 @@ impl Outcome {
 
     /// Whether one such stop colours a cell that it shares with others.
     fn must_show(self) -> bool {
-        matches!(self, Self::Left(Why::Blocked | Why::Interrupted | Why::Unconfirmed))
+        use Why::{Blocked, Failed, Interrupted, LaneClosed, Skipped, Unconfirmed};
+        matches!(
+            self,
+            Self::Left(Blocked | LaneClosed | Failed | Skipped | Interrupted | Unconfirmed)
+        )
     }
 }
 
 pub fn layers(summary: &MissionSummary) -> Vec<Layer<'_>> {
     let journal = &summary.journal;
-    let mut layers =
-        vec![Layer { outcome: Outcome::Served, stops: &summary.served, reward: summary.reward }];
-    layers.extend(summary.left.0.iter().map(|(&why, left)| Layer {
-        outcome: Outcome::Left(why),
-        stops: &left.stops,
-        reward: left.reward,
+    let served = served_listed(summary).map(|it| (TaskId::of(it.stop, it.entry), it.stop));
+    let mut layers = vec![Layer::new(Outcome::Served, &summary.served, served, summary.reward)];
+    layers.extend(summary.left.0.iter().map(|(&why, left)| {
+        let listed = left.listed.iter().map(|(id, task)| (*id, task.stop));
+        Layer::new(Outcome::Left(why), &left.stops, listed, left.reward)
     }));
     if !journal.served_before.is_empty() {
         let (stops, reward) = (&journal.served_before, journal.reward_before);
-        layers.push(Layer { outcome: Outcome::ServedEarlier, stops, reward });
+        layers.push(Layer::new(Outcome::ServedEarlier, stops, [], reward));
     }
     layers
 }
@@ -143,7 +173,10 @@ fn cells(layers: &[Layer], rows: &[RowId], stops: usize, together: usize) -> Vec
     }
     let winner = |counts: &Vec<usize>| {
         let present = (0..layers.len()).filter(|&index| counts[index] > 0);
-        present.max_by_key(|&index| (layers[index].outcome.must_show(), counts[index]))
+        present.max_by_key(|&index| {
+            let outcome = layers[index].outcome;
+            (outcome.must_show(), counts[index], outcome != Outcome::ServedEarlier)
+        })
     };
     counts.iter().map(winner).collect()
 }

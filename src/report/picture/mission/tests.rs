@@ -132,3 +132,38 @@ fn a_long_text_breaks_between_words_or_letters_and_is_cut_short() {
     assert_eq!(wrapped("the pose is stale", 70.0, 2), ["the pose", "is stale"]);
     assert_eq!(wrapped(&"ü".repeat(40), 70.0, 2), ["ü".repeat(10), "ü".repeat(10) + "…"]);
 }
+
+#[test]
+fn the_picture_counts_listed_tasks_and_refills_and_names_the_error() {
+    assert_says(
+        &example::spraying(false),
+        &[
+            "Served 2 of 5 tasks",
+            "1 left: where the work failed",
+            "id 2",
+            "Error 10007: SENT_HOME",
+            "1 refill, 4.5 L",
+            "yard",
+            "closed lane",
+        ],
+    );
+}
+
+#[test]
+fn a_listed_task_colours_its_stop_and_a_closed_lane_is_drawn_to_its_end() {
+    let summary = example::spraying(false);
+    let outcomes = [Outcome::Served, Outcome::Left(Why::Failed), Outcome::Left(Why::LaneClosed)];
+    let seen = colours(&summary, [[4.0, 0.0], [8.0, 3.0], [2.0, 6.0], [11.0, 6.0]]);
+    assert_eq!(seen[..3], outcomes.map(Outcome::colour));
+    assert_eq!(seen[3], crate::picture::style::CLOSED_LANE);
+    assert!(!texts(&summary).contains(&"found blocked".to_owned()));
+}
+
+#[test]
+fn reasons_that_can_meet_in_one_mission_have_different_colours() {
+    use Why::{Blocked, Closed, Failed, Interrupted, LaneClosed, ShiftOver, Skipped, Unconfirmed};
+    let reasons =
+        [Blocked, Closed, LaneClosed, Failed, Skipped, Interrupted, Unconfirmed, ShiftOver];
+    let colours = std::collections::BTreeSet::from(reasons.map(|why| Outcome::Left(why).colour()));
+    assert_eq!(colours.len(), reasons.len());
+}

@@ -1,12 +1,10 @@
 //! The words and figures of a mission's picture.
 
-use std::time::{Duration, UNIX_EPOCH};
-
 use oasp_core::units::{Seconds, figure};
 use oasp_mission::history::summary::MissionSummary;
 
-/// Seconds since 1970, from 2001 to 2286. A clock outside them is simulated.
-const WALL_TIME_S: std::ops::Range<f64> = 1e9..1e10;
+use crate::mission::time::utc;
+
 /// Somewhat more than the mean width of a character at 12 px.
 const CHARACTER_PX: f64 = 6.7;
 
@@ -17,9 +15,8 @@ pub fn title(summary: &MissionSummary) -> String {
     format!("Mission{date}: {state} {}", duration(summary.ended - began))
 }
 
-fn date(Seconds(time): Seconds) -> Option<String> {
-    let time = WALL_TIME_S.contains(&time).then(|| UNIX_EPOCH + Duration::from_secs_f64(time))?;
-    let text = humantime::format_rfc3339_seconds(time).to_string();
+fn date(time: Seconds) -> Option<String> {
+    let text = utc(time)?;
     Some(format!("{}, {} UTC", &text[..10], &text[11..16]))
 }
 
