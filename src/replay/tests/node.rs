@@ -173,7 +173,7 @@ impl Node {
                     self.news.push(GoalNews::Accepted);
                 }
                 Effect::CancelGoal => {
-                    self.news.extend(self.goal.take().map(|_| GoalNews::Canceled))
+                    self.news.extend(self.goal.take().map(|_| GoalNews::Canceled));
                 }
                 Effect::CancelLeftovers => self.goal = None,
                 Effect::Announce(halt) => {
