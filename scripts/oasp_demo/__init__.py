@@ -11,3 +11,7 @@ class DemoError(Exception):
 
 class BadInputError(DemoError):
     """The user's table or options cannot be used."""
+
+
+def say(line: str) -> None:
+    print(line, flush=True)

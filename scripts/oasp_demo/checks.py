@@ -47,9 +47,19 @@ def check_tour(path: list[Point], reward: float, upper_bound: float, rewards: Re
     require(reward <= upper_bound, f"the reward {reward:g} is above its bound {upper_bound:g}")
 
 
-def check_drive(track: list[Point], lowest_charge: float) -> None:
+def check_at_dock(track: list[Point]) -> None:
     away = math.dist(track[-1], DOCK)
     require(away <= AT_DOCK_M, f"the robot ended {away:.2f} m from the dock")
+
+
+def check_tasks(announced: list[int], count: int, failed: int) -> None:
+    """Ids count from 1, and the task that failed is tried twice."""
+    expected = sorted([*range(1, count + 1), failed])
+    require(sorted(announced) == expected, f"the tool was asked for {announced}, not {expected}")
+
+
+def check_drive(track: list[Point], lowest_charge: float) -> None:
+    check_at_dock(track)
     require(any(x > 0.5 for x, _ in track), "the robot entered no row")
     offset = largest_offset(track)
     require(offset <= MAX_OFFSET_M, f"the robot was {offset:.2f} m beside its line")

@@ -1,4 +1,4 @@
-"""The two demos, from top to bottom."""
+"""How each demo is set up, and the two on a grid from top to bottom."""
 
 import os
 import tempfile
@@ -7,9 +7,10 @@ from pathlib import Path
 
 import rclpy
 from ament_index_python.packages import get_package_share_directory
+from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from . import BadInputError, checks, nodes, picture, rewards
+from . import BadInputError, checks, nodes, picture, rewards, say, spraying
 from .client import Client, Plan
 from .picture import FIRST, SECOND, Panel
 from .rewards import Rewards
@@ -28,12 +29,26 @@ def show(table: str | None, options: list[str], out: Path, drive: bool, launched
     file = out.resolve() / ("drive.svg" if drive else "plans.svg")
     file.unlink(missing_ok=True)
     with ExitStack() as stack:
-        processes = [] if launched else start_nodes(stack, out, drive, rows * stops > MANY_STOPS)
-        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-        stack.callback(rclpy.shutdown)
-        node = rclpy.create_node("demo", namespace=None if launched else namespace())
-        stack.callback(node.destroy_node)
+        own = ["-p", "corners_only:=true"] if rows * stops > MANY_STOPS else []
+        processes = [] if launched else start_nodes(stack, out, drive, own)
+        node = own_node(stack, None if launched else namespace())
         (show_drive if drive else show_plans)(Client(node, processes), field, file)
+
+
+def show_spraying(out: Path) -> None:
+    out.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as stack:
+        processes = start_nodes(stack, out, True, spraying.planner_arguments(out))
+        node = own_node(stack, namespace())
+        spraying.run(node, Client(node, processes), out)
+
+
+def own_node(stack: ExitStack, namespace: str | None) -> Node:
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    stack.callback(rclpy.shutdown)
+    node = rclpy.create_node("demo", namespace=namespace)
+    stack.callback(node.destroy_node)
+    return node
 
 
 def namespace() -> str:
@@ -41,14 +56,14 @@ def namespace() -> str:
     return f"/oasp_demo_{os.getpid()}"
 
 
-def start_nodes(stack: ExitStack, out: Path, drive: bool, is_large: bool) -> list[nodes.Process]:
+def start_nodes(stack: ExitStack, out: Path, drive: bool, own: list[str]) -> list[nodes.Process]:
+    """`own` are the ROS arguments that only the planner gets."""
     nodes.enter_own_domain(stack)
     # A fresh home, so that no earlier mission is restored.
     os.environ["ROS_HOME"] = stack.enter_context(tempfile.TemporaryDirectory())
     shared = ["-r", f"__ns:={namespace()}", "-r", "/tf:=tf", "-r", "/tf_static:=tf_static"]
     if drive:
         shared += ["--params-file", str(Path(__file__).with_name("parameters.yaml"))]
-    own = ["-p", "corners_only:=true"] if is_large else []
     planner = nodes.Process(stack, "planner_node", shared + own, out)
     return [planner, nodes.Process(stack, "sim_robot", shared, out)] if drive else [planner]
 
@@ -154,7 +169,3 @@ def count(number: int, noun: str) -> str:
 def save(file: Path, svg: str) -> None:
     file.write_text(svg, encoding="utf-8")
     say(f"Picture: {file}")
-
-
-def say(line: str) -> None:
-    print(line, flush=True)

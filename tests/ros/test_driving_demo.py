@@ -34,6 +34,14 @@ def test_the_launch_file_drives_a_mission_and_draws_it(start, tmp_path):
     assert len(lines_in(tmp_path / "drive.svg")) == 3
 
 
+def test_the_spraying_day_is_driven_and_its_bag_replays(tmp_path):
+    command = [sys.executable, SCRIPTS / "demo.py", "--drive", "--spray", "--out", tmp_path]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=150)
+    assert result.returncode == 0, result.stdout + result.stderr
+    for text in ("Refill at", "(second try)", "(the order)", " 0 different", "makes the same"):
+        assert text in result.stdout
+
+
 def test_the_launch_ends_with_the_demo_and_fails_with_it():
     (on_exit,) = [node.on_exit for node in launch("demo.launch.py") if node.on_exit]
     assert isinstance(on_exit(SimpleNamespace(returncode=0), None)[0], Shutdown)
@@ -76,6 +84,8 @@ ONE_ROW = SimpleNamespace(cells=[[0, 3, 4, 5]])
         ("check_drive", ([(0, 0), (2, 0.3), (0, 0)], 0.5), "0.30 m beside"),
         ("check_drive", ([(0, 0)], 0.5), "entered no row"),
         ("check_drive", (OUT_AND_BACK, 0), "ran flat"),
+        ("check_tasks", ([1, 2, 3], 3, 2), "the tool was asked for"),
+        ("check_tasks", ([1, 2, 2, 3, 1], 3, 2), "the tool was asked for"),
         ("check_way_home", ([(0, 0), (2, 0)], 2, 9), "does not end at the dock"),
         ("check_way_home", ([(2, 1), (2, 0), (0, 0)], 3, 9), "leaves its line"),
         ("check_way_home", (OUT_AND_BACK, 3, 9), "4 m long"),
