@@ -53,7 +53,7 @@ def test_the_tutorial_leads_from_a_survey_to_a_driven_mission(terminal):
     terminal(watch).wait_for_log("state: finished", timeout_s=120)
     assert planner.stop() == 0
 
-    data, picture = sorted(Path("reports").iterdir())
+    data, picture, *_ = sorted(Path("reports").iterdir())
     report = json.loads(data.read_text())
     assert (report["finished"], picture.suffix) == (True, ".svg")
     assert report["served"]["count"] > 50

@@ -13,9 +13,9 @@ def test_a_finished_mission_is_reported_beside_the_state_file(rig):
     # Shutdown waits for the report.
     assert rig.planner.stop() == 0
 
-    data, picture = sorted((rig.state_file.parent / "reports").iterdir())
+    data, picture, visits = sorted((rig.state_file.parent / "reports").iterdir())
     assert re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d-\d\d-\d\d\.\d{3}Z_oasp_planner\.json", data.name)
-    assert picture == data.with_suffix(".svg")
+    assert (picture, visits) == (data.with_suffix(".svg"), data.with_suffix(".visits.csv"))
     assert "Served 3 of 4 stops" in picture.read_text()
     report = json.loads(data.read_text())
     assert (report["version"], report["finished"]) == (1, True)
