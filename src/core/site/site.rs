@@ -147,7 +147,10 @@ impl Site {
         let rows = self.rows().iter_enumerated().map(|(id, row)| (Track::Row(id), &*row.name));
         let roads = self.network.tracks().own_roads().iter().enumerate().map(|(index, road)| {
             let implied = || road.label.rsplit(' ').next().unwrap_or_default();
-            (Track::Road(RoadId(index)), self.road_names.get(index).map_or_else(implied, |it| it))
+            (
+                Track::Road(RoadId(index)),
+                self.road_names.get(index).map_or_else(implied, String::as_str),
+            )
         });
         rows.chain(roads)
     }

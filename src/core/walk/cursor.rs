@@ -2,7 +2,7 @@
 //!
 //! The cursor keeps the walk's own stretches for as long as the robot is on them. Only where the
 //! robot has left them, or stops were dropped, does it ask the router for a way to the next lane.
-//! Only the stops of its first trip can be served.
+//! The robot halts only for the stops of the first trip, and serves none that follows a station.
 
 use super::check::place_on;
 use super::group::{Group, rest_of};
@@ -96,6 +96,17 @@ impl Cursor {
         self.trips.iter().flat_map(Trip::tasks)
     }
 
+    /// Those that the robot may halt for now.
+    pub fn first_trip(&self) -> impl Iterator<Item = &Task> {
+        self.trips.iter().take(1).flat_map(Trip::tasks)
+    }
+
+    /// Those that come before any station.
+    pub fn before_station(&self) -> impl Iterator<Item = &Task> {
+        let trips = self.trips.split_inclusive(|trip| trip.station.is_some()).next();
+        trips.into_iter().flatten().flat_map(Trip::tasks)
+    }
+
     /// The indices of the stations that are left, in order.
     pub fn stations(&self) -> impl Iterator<Item = usize> {
         self.trips.iter().filter_map(|trip| Some(trip.station.as_ref()?.index))
@@ -141,7 +152,10 @@ impl Cursor {
         let from = stretch.from.min(stretch.to) - slack;
         let reach = Stretch { from, to: stretch.from.max(stretch.to) + slack, ..stretch };
         let mut taken = Vec::new();
-        for group in self.trips.iter_mut().take(1).flat_map(|trip| &mut trip.groups) {
+        // Serving in passing holds no urgent task up.
+        let last = self.trips.iter().position(|trip| trip.station.is_some());
+        let trips = self.trips.iter_mut().take(last.map_or(usize::MAX, |last| last + 1));
+        for group in trips.flat_map(|trip| &mut trip.groups) {
             if let Element::Joint(joint) = group.element {
                 if network.joints()[joint].places.iter().any(|&place| reach.contains(place)) {
                     taken.append(&mut group.tasks);

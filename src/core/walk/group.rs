@@ -54,7 +54,14 @@ impl Group {
                 let approach = std::mem::take(&mut since_last_stop);
                 let stays_in_lane = matches!(element, Element::Lane(_))
                     && approach.iter().all(|part| network.element(part.end()) == element);
-                match groups.last_mut().filter(|last| last.element == element && stays_in_lane) {
+                // A group turns round only once, though in a dead end that always does.
+                let goes_on = |last: &&mut Self| {
+                    let turns_again = last.turns_back && last.direction == stretch.direction();
+                    last.element == element
+                        && stays_in_lane
+                        && (!turns_again || last.is_dead_end(network))
+                };
+                match groups.last_mut().filter(goes_on) {
                     Some(last) => last.tasks.extend(together),
                     None => groups.push(Self::new(
                         network,

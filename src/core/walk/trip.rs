@@ -4,6 +4,9 @@ use super::group::{Group, rest_of};
 use crate::network::{Direction, Location, Network, Place, Router, Stretch, join_stretches};
 use crate::tasks::Task;
 
+/// It hears of each task in turn, with the way that the robot is going.
+type OnServing<'a> = &'a mut dyn FnMut(&Task, Direction);
+
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Trip {
     pub groups: Vec<Group>,
@@ -24,28 +27,27 @@ impl Trip {
         self.groups.iter().flat_map(|group| &group.tasks)
     }
 
-    /// A robot in a dead end finishes that first, wherever the walk had it.
+    /// A robot that is driving into a dead end finishes that first, wherever the walk had it.
     pub fn groups_from(
         &self,
         network: &Network,
         robot: Location,
     ) -> impl Iterator<Item = &Group> + use<'_> {
         let element = network.element(robot.place);
-        let own = self
-            .groups
-            .iter()
-            .position(|group| group.element == element && group.is_dead_end(network));
+        let is_own = |group: &Group| group.element == element && group.is_dead_end(network);
+        let own = (robot.heading == Direction::Forward)
+            .then(|| self.groups.iter().position(is_own))
+            .flatten();
         let others = self.groups.iter().enumerate().filter(move |(index, _)| Some(*index) != own);
         own.map(|index| &self.groups[index]).into_iter().chain(others.map(|(_, group)| group))
     }
 
-    /// The way past every stop and on to the station, if there is one. `serve` hears of each task in
-    /// turn, with the way that the robot is going.
+    /// The way past every stop and on to the station, if there is one.
     pub fn way(
         &self,
         router: &Router,
         robot: Location,
-        mut serve: Option<&mut dyn FnMut(&Task, Direction)>,
+        mut serve: Option<OnServing>,
     ) -> Option<Vec<Stretch>> {
         let mut way = Vec::new();
         for group in self.groups_from(router.network(), robot) {

@@ -71,7 +71,7 @@ impl<'a> Evaluator<'a> {
         let mut capacity = instance.first_capacity();
         for items in items.split_inclusive(|item| item.segment().is_none()) {
             let hash = items.iter().fold(
-                mix(u64::MAX / 3 ^ capacity.to_bits(), start as u64),
+                mix((u64::MAX / 3) ^ capacity.to_bits(), start as u64),
                 |hash, item| match *item {
                     Item::Segment(it) => mix(hash, u64::from(it.from) << 32 | u64::from(it.to)),
                     Item::Station(station) => mix(hash, !station as u64),

@@ -59,14 +59,13 @@ pub fn plan(
         let tour = job.check(route, Cost::INFINITY)?;
         Ok::<_, SolveError>(Tour { budget, ..as_driven(vec![tour], &limits).remove(0) })
     };
-    let tour = match route {
-        Some(route) => tour(route)?,
-        None => {
-            let ways = by_stations(search).into_iter().filter_map(|route| tour(route).ok());
-            let fits = |it: &Tour| check::limits(problem, std::slice::from_ref(it), None).is_ok();
-            let emptying = ways.filter(fits).min_by(|a, b| a.cost.total_cmp(&b.cost));
-            emptying.map_or_else(|| tour(home), Ok)?
-        }
+    let tour = if let Some(route) = route {
+        tour(route)?
+    } else {
+        let ways = by_stations(search).into_iter().filter_map(|route| tour(route).ok());
+        let fits = |it: &Tour| check::limits(problem, std::slice::from_ref(it), None).is_ok();
+        let emptying = ways.filter(fits).min_by(|a, b| a.cost.total_cmp(&b.cost));
+        emptying.map_or_else(|| tour(home), Ok)?
     };
     let missing = (!tour.cost.fits(budget)).then(|| (tour.cost - budget).tidy());
     let nearest = tour.walk.tasks().is_empty().then(|| search.solver.nearest_stop_cost());

@@ -46,6 +46,8 @@ struct Day {
     charges: usize,
     shift: f64,
     robots: usize,
+    /// For a robot that is under way: where it is, and what it carries.
+    start: Option<(Robot, f64)>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -119,6 +121,7 @@ impl Day {
             charges: rng.random_range(1..=MOST_CHARGES),
             shift: (lap * rng.random_range(1.5..6.0)).round(),
             robots: 1 + usize::from(seed.is_multiple_of(5)),
+            start: None,
         }
     }
 
@@ -171,8 +174,11 @@ impl Day {
         closed.for_each(|(_, row)| row.closed_from = Some(1));
         let [by_energy, by_time] = self.graphs(&site);
         let dock = by_energy.at_the_dock();
-        let (mut labels, mut queue) =
-            (vec![(dock, 0, Used::default())], BinaryHeap::from([Reverse((0, 0))]));
+        let (start, load) = self.start.unwrap_or((dock, 0.0));
+        let (mut labels, mut queue) = (
+            vec![(start, 0, Used { load, ..Used::default() })],
+            BinaryHeap::from([Reverse((0, 0))]),
+        );
         let (mut settled, mut sets) = (HashMap::<_, Vec<Used>>::new(), Vec::new());
         while let Some(Reverse((_, index))) = queue.pop() {
             let (robot, set, used): (Robot, usize, Used) = labels[index];
@@ -353,6 +359,50 @@ impl Day {
         Ok([plan.tour.reward, optimum])
     }
 
+    /// A robot's plan for the rest of its charge, from anywhere: its reward and the optimum.
+    fn under_way(seed: u64, task_count: usize) -> Result<[f64; 2]> {
+        let (case, mut day) = (Case::seeded(seed, 8), Self::seeded(seed, task_count));
+        let carried = (seed % 4) as f64 * day.capacity / 3.0;
+        (day.charges, day.robots, day.start) = (1, 1, Some((case.robot(), carried)));
+        day.site.rows.iter_mut().for_each(|row| row.must_visit.clear());
+        // To the brute force, a cart that cannot be emptied may serve nothing.
+        day.tasks.iter_mut().for_each(|task| task.load = task.load.map(|it| it.max(1.0)));
+        let site = field_from(&day.yaml());
+        let Situation { robot, mut closures, .. } = case.situation(&site.network);
+        if day.is_cart {
+            closures = <_>::default();
+        } else {
+            day.site.blockages.clone_from(&case.site.blockages);
+        }
+        let situation = Situation { robot, closures, carried, ..Situation::default() };
+        let tasks = Tasks::none(&site.network).with_entries(day.tasks.clone())?;
+        let vehicle = Vehicle {
+            shift: Some(Seconds(day.shift)),
+            ..Vehicle::new(Budget::Amount(Cost(day.battery)))
+        };
+        let (problem, optimum) =
+            (Problem::new(&site, &tasks, vec![vehicle], situation)?, day.optimum().unwrap_or(0.0));
+        let plan =
+            match solve(&problem, &Options { best_effort: true, ..Options::default() }, &|| {
+                Seconds::ZERO
+            }) {
+                Err(SolveError::NoStationInReach) => return Ok([0.0, optimum]),
+                plan => plan?,
+            };
+        let points = waypoints(&plan.tour.walk, &site.network, Detail::EveryVertex);
+        let points: Vec<_> = points.iter().map(|it| it.point).collect();
+        let [drive, _] = day.graphs(&day.site).map(|graph| graph.follow(case.robot(), &points));
+        let work =
+            plan.tour.walk.tasks().iter().map(|it| day.work(it.entry.unwrap() as usize).energy);
+        let energy = drive.map_err(|it| anyhow!(it))?.cost + work.sum::<f64>();
+        ensure!((energy - plan.tour.cost.0).abs() < 1e-4, "it takes {energy} Wh: {plan:?}");
+        ensure!(
+            (plan.tour.reward..=plan.upper_bound).contains(&optimum),
+            "{optimum} is the best: {plan:?}"
+        );
+        Ok([plan.tour.reward, optimum])
+    }
+
     fn or_explain<T>(&self, seed: u64, outcome: Result<T>) -> T {
         outcome
             .unwrap_or_else(|it| panic!("seed {seed}:\n{}\n{:?}\n{it:#}", self.yaml(), self.tasks))
@@ -377,6 +427,24 @@ fn a_shift_keeps_every_limit_has_a_true_bound_and_nearly_always_earns_the_most()
     is_near_brute_force(0..150);
 }
 
+/// With 5 tasks the planner's own search is exact, and with 8 it is not.
+fn is_near_brute_force_under_way(seeds: Range<u64>) {
+    let of = |seed: u64| {
+        Day::under_way(seed, if seed.is_multiple_of(3) { 5 } else { 8 })
+            .unwrap_or_else(|it| panic!("seed {seed}: {it:#}"))
+    };
+    let cases = seeds.clone().map(of).filter(|[_, optimum]| *optimum > 0.0);
+    let shares: Vec<_> = cases.map(|[reward, optimum]| reward / optimum).collect();
+    let mean = shares.iter().sum::<f64>() / shares.len() as f64;
+    println!("{mean} of the optimum in {} cases under way", shares.len());
+    assert!(mean >= 0.97 && shares.len() * 2 > seeds.count(), "{mean}");
+}
+
+#[test]
+fn a_robot_under_way_with_a_load_gets_a_true_bound_and_nearly_the_most() {
+    is_near_brute_force_under_way(0..200);
+}
+
 /// These have too many tasks for the planner's own exact search.
 fn keep_every_limit(seeds: Range<u64>) {
     let days = seeds.clone().map(|seed| (seed, Day::seeded(seed, 16)));
@@ -395,4 +463,5 @@ fn a_shift_with_more_tasks_keeps_every_limit() {
 fn three_thousand_more_shifts_do_too() {
     is_near_brute_force(150..3150);
     keep_every_limit(60..1000);
+    is_near_brute_force_under_way(200..3200);
 }
