@@ -24,7 +24,7 @@ pub enum Refusal {
     #[error("task {0} is not the one in hand, which is {1}; answer with the id from current_stop")]
     OtherTask(u64, u64),
     #[error(
-        "task {0} is not in hand, or has had its answer; answer once, with the id from current_stop or upcoming_stops"
+        "task {0} is not in hand or near the robot, or has had its answer; answer once, with the id from current_stop or upcoming_stops"
     )]
     NotInHand(u64),
     #[error("the outcome is {0}; give DONE (0), FAILED (1) or SKIPPED (2)")]
@@ -36,7 +36,9 @@ pub enum Refusal {
     /// With the cause and the fix.
     #[error("{0}")]
     Lanes(String),
-    #[error("closed lanes leave the robot no way home; open one with set_lanes")]
+    #[error(
+        "closed lanes leave the robot no way home that the battery covers; open one with set_lanes"
+    )]
     WayHomeClosed,
     #[error("shift_s is {0}; give the seconds until the robot must be home, or 0 for no limit")]
     Shift(f64),
@@ -52,7 +54,7 @@ pub enum Refusal {
     NotActive,
     #[error("the rows are unknown: waiting for reward_grid")]
     NoSite,
-    #[error("waiting for reward_grid")]
+    #[error("waiting for reward_grid, or for tasks from task_file or add_tasks")]
     NoGrid,
     #[error("waiting for battery_budget or battery_state")]
     NoBudget,

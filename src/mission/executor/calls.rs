@@ -67,7 +67,7 @@ impl Executor {
     /// Gives up a goal that leads into a closed lane, and the work inside one.
     pub(super) fn heed_closures(&mut self, planner: &mut Planner) {
         let closures = planner.progress.router().closures();
-        let in_hand = self.tool.in_hand().and_then(|it| it.task());
+        let in_hand = self.task_in_hand();
         if in_hand.is_some_and(|task| !closures.is_stop_open(planner.progress.network(), task.stop))
         {
             self.cut_halt_short(planner, false, "its row is closed");

@@ -98,6 +98,9 @@ impl Executor {
 
     /// Holds the plan, and the halt in hand, against what is left.
     pub(super) fn review(&mut self, planner: &mut Planner) {
+        if !self.legs.has_goal() {
+            planner.settle_at_closed_lane();
+        }
         if planner.look_for_way_out() || (self.state.is_driving() && planner.is_shut_in()) {
             self.heed_closures(planner);
         }

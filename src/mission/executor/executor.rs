@@ -42,6 +42,8 @@ pub(crate) struct Executor {
     pub(super) journal: Option<Journal>,
     /// After a restart: where the robot was, and the tasks that it may have passed since.
     pub(super) while_down: Option<(Location, Vec<Task>)>,
+    /// The tasks that a tool which works on the move may be serving now.
+    pub(super) within_reach: Vec<Task>,
     /// While it drives freely: the time, and what its driving should have taken by then.
     driving_since: Option<(Seconds, Seconds)>,
 }
@@ -70,6 +72,7 @@ impl Executor {
         self.keep_account(planner);
         self.dispatch(planner, event);
         self.record_passed(planner);
+        self.count_load_within_reach(planner);
         self.keep_account(planner);
         self.renew_budget(planner);
         self.review(planner);
@@ -161,6 +164,8 @@ impl Executor {
     pub(super) fn keep_account(&mut self, planner: &mut Planner) {
         let spent = planner.keep_account(match self.state {
             _ if self.tool.is_working() && self.task_in_hand().is_some() => Some(Activity::Working),
+            // A robot that refills at the dock may be charging too.
+            State::Driving(_) if self.tool.is_working() => None,
             State::Driving(_) => Some(Activity::Out),
             State::Docked { .. } => Some(Activity::Docked),
             _ => None,

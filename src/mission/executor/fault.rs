@@ -18,7 +18,7 @@ pub(crate) enum Fault {
 
     #[error("every way home is closed")]
     NoWayHome,
-    #[error("closed lanes leave no way home; open one with set_lanes")]
+    #[error("closed lanes leave no way home that the battery covers; open one with set_lanes")]
     WayHomeClosed,
     #[error("the way home is blocked ({0})")]
     WayHomeBlocked(Box<Self>),

@@ -1,23 +1,17 @@
 //! A halt at a stop or a station: how it begins and ends, and its record.
 
-use oasp_core::network::{Location, Point};
-use oasp_core::tasks::Task;
+use oasp_core::network::Point;
 use oasp_core::units::Seconds;
-use oasp_core::walk::Errand;
 
 use super::Executor;
 use super::tool::Meaning;
 use crate::history::visit::Visit;
 use crate::notices::{Level, Subject};
-use crate::overview::UPCOMING;
 use crate::planner::Planner;
 use crate::planner::planned::Reason;
 use crate::refusal::Refusal;
 use crate::work::assignment::{Answer, Assignment, Outcome};
 use crate::work::book::TaskState;
-
-/// A tool that works on the move may answer for so many of the last visits.
-const RECENT_VISITS: usize = 1000;
 
 impl Executor {
     pub(super) fn begin_halt(&mut self, planner: &mut Planner, assignment: Assignment) {
@@ -52,29 +46,11 @@ impl Executor {
         if announced == Some(id) {
             return self.take_answer(planner, Some(outcome), load);
         }
-        let refusal =
-            || announced.map_or(Refusal::NotInHand(id.0), |it| Refusal::OtherTask(id.0, it.0));
-        if planner.settings.halt_at_stops || !self.state.is_under_way() {
-            return Err(refusal());
+        let is_on_the_move = !planner.settings.halt_at_stops && self.state.is_under_way();
+        if is_on_the_move && self.take_report_on_the_move(planner, id, outcome, load) {
+            return Ok(outcome.name());
         }
-
-        // A tool that works on the move answers a little before the robot passes the stop, or after.
-        let progress = &planner.progress;
-        let errands = progress.cursor.errands(progress.router(), progress.robot(), UPCOMING);
-        let ahead = errands.into_iter().map_while(|errand| match errand {
-            Errand::Task(task, _) => Some(Assignment::Task(task)),
-            Errand::Station(_) => None,
-        });
-        let visits = self.journal.iter().flat_map(|it| it.visits.iter().rev().take(RECENT_VISITS));
-        let passed = visits.into_iter().find(|visit| visit.assignment.id() == id);
-        if let Some(visit) = passed.filter(|it| !it.is_reported && it.assignment.task().is_some()) {
-            self.amend(planner, visit.assignment, outcome, load, true);
-        } else {
-            let assignment = ahead.into_iter().find(|it| it.id() == id).ok_or_else(refusal)?;
-            assignment.task().iter().for_each(|task| planner.progress.pay_for_work(task));
-            self.end(planner, assignment, outcome, load, Seconds::ZERO);
-        }
-        Ok(outcome.name())
+        Err(announced.map_or(Refusal::NotInHand(id.0), |it| Refusal::OtherTask(id.0, it.0)))
     }
 
     fn take_answer(
@@ -116,7 +92,7 @@ impl Executor {
     }
 
     /// Counts the load, and records the visit.
-    fn end(
+    pub(super) fn end(
         &mut self,
         planner: &mut Planner,
         assignment: Assignment,
@@ -152,7 +128,7 @@ impl Executor {
     }
 
     /// For a visit whose load was counted as expected.
-    fn amend(
+    pub(super) fn amend(
         &mut self,
         planner: &mut Planner,
         assignment: Assignment,
@@ -232,14 +208,6 @@ impl Executor {
         }
     }
 
-    /// Records the stops that were served in passing.
-    pub(super) fn record_passed(&mut self, planner: &mut Planner) {
-        for task in std::mem::take(&mut planner.progress.passed) {
-            let visit = visit_in_passing(planner, Assignment::Task(task));
-            self.journal.iter_mut().for_each(|journal| journal.visits.push(visit.clone()));
-        }
-    }
-
     /// A tool that `is_late` may do its work all the same, so its task is not planned again.
     pub(super) fn cut_halt_short(&mut self, planner: &mut Planner, is_late: bool, cause: &str) {
         let outcome = if is_late { Outcome::Unconfirmed } else { Outcome::Interrupted };
@@ -272,29 +240,12 @@ impl Executor {
             self.interrupt(planner, Outcome::Unconfirmed, false, "the robot is no longer there");
         }
     }
-
-    /// Nav2 drives on while the node is down, and a tool that works on the move serves what it passes.
-    pub(super) fn serve_passed_while_down(
-        planner: &mut Planner,
-        from: Location,
-        upcoming: &[Task],
-    ) {
-        let progress = &mut planner.progress;
-        let (site, way) =
-            (progress.site.clone(), progress.router().way_seen(from, progress.place()));
-        for task in upcoming {
-            let place = site.network.place_of(task.stop);
-            let is_passed = |alias| way.iter().any(|stretch| stretch.contains(alias));
-            if progress.is_left(task) && site.network.aliases(&place).iter().copied().any(is_passed)
-            {
-                progress.pay_for_work(task);
-                progress.serve_in_passing(*task);
-            }
-        }
-    }
 }
 
-fn visit_in_passing(Planner { progress, clock, .. }: &Planner, assignment: Assignment) -> Visit {
+pub(super) fn visit_in_passing(
+    Planner { progress, clock, .. }: &Planner,
+    assignment: Assignment,
+) -> Visit {
     let (site, book, task) = (&*progress.site, &progress.book, assignment.task());
     Visit {
         assignment,

@@ -9,6 +9,7 @@ mod executor;
 pub(crate) mod fault;
 mod halts;
 pub mod legs;
+mod on_the_move;
 pub(crate) mod recovery;
 mod saving;
 mod standstill;

@@ -1,7 +1,6 @@
 //! What a driven mission adds to the state file, and the state that it comes up in from one.
 
-use oasp_core::tasks::Task;
-use oasp_core::units::{Metres, Seconds};
+use oasp_core::units::Seconds;
 
 use super::Executor;
 use super::fault::{Fault, FaultKind};
@@ -71,20 +70,6 @@ impl Executor {
             ..planner.snapshot()
         };
         planner.store.write(snapshot, now, &mut planner.out);
-    }
-
-    /// The tasks that a tool which works on the move would serve if the node died now. The plain
-    /// tasks of a grid need no such care, since serving one twice loses no count.
-    fn passed_by_goal(&self, Planner { progress, settings, .. }: &Planner) -> Vec<Task> {
-        let is_counted = |task: &Task| task.entry.is_some() || progress.site.load.is_some();
-        if let Some((_, upcoming)) = &self.while_down {
-            return upcoming.clone();
-        } else if settings.halt_at_stops || !progress.cursor.pending().any(is_counted) {
-            return Vec::new();
-        }
-        let mut cursor = progress.cursor.clone();
-        let on = |stretch| cursor.take_passed(progress.network(), stretch, Metres::ZERO);
-        self.legs.way().into_iter().flat_map(on).filter(is_counted).collect()
     }
 
     pub(super) fn on_restored(

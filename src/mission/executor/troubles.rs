@@ -161,7 +161,11 @@ impl Executor {
         if pose.is_some_and(|pose| pose.trust == Trust::Doubtful) {
             drop(planner.tracker.locate_as_posed(&mut planner.progress, now));
         }
-        if self.set_off_if_able(planner, false).is_ok() {
+        if planner.is_shut_in() {
+            if !matches!(self.state, State::Stopped { fault: Fault::WayHomeClosed, .. }) {
+                self.stop(planner, Fault::WayHomeClosed);
+            }
+        } else if self.set_off_if_able(planner, false).is_ok() {
             planner.out.log(Level::Info, "the fault has cleared, so the robot continues by itself");
             if kind == FaultKind::Server {
                 planner.out.push(Effect::CancelLeftovers);

@@ -196,7 +196,9 @@ impl From<SituationV2> for Situation {
             AnyTrack::Other(track) => track,
         };
         let mut closures: Closures = blockages.into_iter().map(Stretch::from).collect();
-        closed.into_iter().for_each(|ClosedV3(track)| closures.close_track(track));
+        for ClosedV3(track) in closed {
+            closures.close_track(track);
+        }
         Self {
             robot: Location { place: Place { track, along: place.along }, heading },
             served: from_runs(served),

@@ -13,6 +13,8 @@ const STATE_V2: &str = include_str!("../../../tests/formats/mission-v2.json");
 const DRIVING_V2: &str = include_str!("../../../tests/formats/mission-v2-driving.json");
 const STATE_V3: &str = include_str!("../../../tests/formats/mission-v3.json");
 const EVENTS_V3: &str = include_str!("../../../tests/formats/events-v3.jsonl");
+const WORK_V3: &str = include_str!("../../../tests/formats/mission-v3-work.json");
+const ORDERS_V3: &str = include_str!("../../../tests/formats/events-v3-work.jsonl");
 const CALLS_V2: &str = include_str!("../../../tests/formats/events-v2-calls.jsonl");
 const EVENTS_V1: &str = include_str!("../../../tests/formats/events-v1.jsonl");
 const EVENTS_V2: &str = include_str!("../../../tests/formats/events-v2.jsonl");
@@ -24,13 +26,20 @@ fn in_version_3(event: &str) -> String {
 
 #[test]
 fn each_state_is_written_as_version_3_and_loses_nothing() {
-    for sample in [STATE_V1, STATE_V2, DRIVING_V2, STATE_V3] {
+    for sample in [STATE_V1, STATE_V2, DRIVING_V2, STATE_V3, WORK_V3] {
         let snapshot = mission_state::parse(sample.as_bytes()).unwrap().snapshot;
         let again = mission_state::to_json(&snapshot);
         assert!(again.starts_with(br#"{"version":3,"#));
         assert_eq!(mission_state::parse(&again).unwrap().snapshot, snapshot);
-        assert!(sample != STATE_V3 || again == sample.trim_end().as_bytes());
     }
+}
+
+#[test]
+fn a_state_with_orders_a_load_and_a_shift_is_written_as_it_was_read() {
+    let snapshot = mission_state::parse(WORK_V3.as_bytes()).unwrap().snapshot;
+    assert_eq!((snapshot.book.listed.len(), snapshot.load.carried), (3, 6.75));
+    let again = mission_state::to_json(&snapshot);
+    assert_eq!(str::from_utf8(&again).unwrap().trim_end(), WORK_V3.trim_end());
 }
 
 #[test]
@@ -57,9 +66,8 @@ fn a_state_of_version_2_holds_a_place_on_any_road_and_blockages() {
 
 #[test]
 fn each_event_is_written_as_version_3_and_loses_nothing() {
-    for line in
-        EVENTS_V1.lines().chain(EVENTS_V2.lines()).chain(CALLS_V2.lines()).chain(EVENTS_V3.lines())
-    {
+    let samples = [EVENTS_V1, EVENTS_V2, CALLS_V2, EVENTS_V3, ORDERS_V3];
+    for line in samples.into_iter().flat_map(str::lines) {
         let record = mission_events::parse(line).unwrap();
         let again = mission_events::to_json(&record.incident, record.time);
         assert!(again == in_version_3(line) || matches!(record.incident, Incident::Restored(_)));

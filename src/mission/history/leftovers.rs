@@ -129,7 +129,7 @@ impl Leftovers {
             let leftover = leftovers.0.entry(why).or_default();
             match entry {
                 Some(id) => {
-                    leftover.listed.push((TaskId(id.into()), progress.book.listed[&id].clone()))
+                    leftover.listed.push((TaskId(id.into()), progress.book.listed[&id].clone()));
                 }
                 None => drop(leftover.stops.insert(stop)),
             }

@@ -61,6 +61,9 @@ impl Planner {
             let closes_more = !tracks.is_subset(&self.closed.tracks);
             self.closed = ClosedLanes { tracks, ..ClosedLanes::default() };
             self.apply_closures();
+            if !self.is_shut_in() {
+                self.reopen_if_walled_in();
+            }
             self.replanner.replan_for_work(Reason::LanesChanged, false);
             if closes_more {
                 self.replanner.replan_afresh(Reason::LanesChanged);
@@ -82,12 +85,35 @@ impl Planner {
         self.closed.inside.is_some()
     }
 
-    /// Whether closed lanes leave no way home, whatever becomes of the obstacles.
+    /// Whether closed lanes leave no way home, whatever becomes of the obstacles, or only one on which
+    /// the battery would run out. Standing takes less, and they may open.
     pub fn is_shut_in(&self) -> bool {
-        let router = || Router::new(self.progress.site.network.clone(), self.closed.closures());
-        !self.closed.tracks.is_empty()
-            && self.progress.cost_home() == Cost::INFINITY
-            && !router().leads_home(self.progress.robot())
+        let Some(estimate) = self.energy.estimate().filter(|_| !self.closed.tracks.is_empty())
+        else {
+            return !self.closed.tracks.is_empty()
+                && self.way_home_past(self.closed.closures()) == Cost::INFINITY;
+        };
+        let all = estimate.balance + estimate.reserve + estimate.uncertainty;
+        if self.progress.cost_home().fits(all) {
+            return false;
+        }
+        let way_round = self.way_home_past(self.closed.closures());
+        // A budget without a reserve is a limit that someone has set, and no battery.
+        way_round == Cost::INFINITY
+            || (estimate.reserve > Cost::ZERO
+                && !way_round.fits(all)
+                && self.way_home_past(Closures::default()).fits(all))
+    }
+
+    fn way_home_past(&self, closures: Closures) -> Cost {
+        Router::new(self.progress.site.network.clone(), closures).cost_home(self.progress.robot())
+    }
+
+    /// For a robot that stands. One that has barely entered a closed lane is not sent through it.
+    pub fn settle_at_closed_lane(&mut self) {
+        if self.closed.tracks.contains(&self.progress.place().track) {
+            self.progress.settle_on_joint(self.settings.arrival_tolerance());
+        }
     }
 
     /// Says whether the robot has just been found in a closed lane.
@@ -107,7 +133,7 @@ impl Planner {
         let further = if a.length() < b.length() { b } else { a };
         let barrier = Stretch { from: (further.from + further.to) / 2.0, ..further };
         let closures = self.progress.situation().closures.with(&Closures::from_iter([barrier]));
-        let way_home = Router::new(network, closures).cost_home(robot);
+        let way_home = self.way_home_past(closures);
         let balance = self.energy.estimate().unwrap_or_default().balance;
         if way_home < Cost::INFINITY && way_home.fits(balance.max(self.progress.cost_home())) {
             self.closed.barrier = Some(barrier);

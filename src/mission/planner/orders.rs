@@ -1,5 +1,7 @@
 //! Keeps the plan in step with the work: new tasks, tasks that are due again, and the load.
 
+use std::collections::BTreeMap;
+
 use oasp_core::quote::listed;
 use oasp_core::site::LoadKind;
 use oasp_core::units::Seconds;
@@ -12,7 +14,7 @@ use crate::effect::Reply;
 use crate::notices::{Level, Subject};
 use crate::refusal::Refusal;
 use crate::work::assignment::TaskId;
-use crate::work::book::TaskState;
+use crate::work::book::{TaskBook, TaskState};
 use crate::work::order::{Order, Origin};
 
 /// In capacities: room that the plan does not know of is worth a new one from here on.
@@ -110,8 +112,7 @@ impl Planner {
         if self.reviewed_load.as_ref() == Some(&state) {
             return false;
         }
-        let amounts = progress.book.listed.values().filter_map(|task| task.load);
-        let largest = amounts.fold(load.per_task, f64::max);
+        let largest = largest_load(&progress.book, load.per_task, self.settings.halt_at_stops);
         progress.corrections.headroom =
             progress.load.headroom(largest, load.capacity, &progress.corrections);
 
@@ -135,6 +136,9 @@ impl Planner {
             progress.load.surplus = 0.0;
             self.replanner.replan_for_work(Reason::LoadChanged, false);
         }
+        if has_changed {
+            self.replanner.replan_afresh(Reason::LoadChanged);
+        }
         self.reviewed_load = Some((progress.load.clone(), state.1, state.2));
 
         let names = closed.iter().map(|&station| load.stations[station].name.as_str());
@@ -150,4 +154,20 @@ impl Planner {
         }
         has_changed
     }
+}
+
+/// The most that is planned between two chances to count. A robot that does not halt serves all the
+/// tasks of a stop at once.
+fn largest_load(book: &TaskBook, per_task: f64, halts: bool) -> f64 {
+    let loads = book
+        .unfinished()
+        .map(|it| (it.stop, book.get(&it).and_then(|it| it.load).unwrap_or(per_task)));
+    if halts {
+        return loads.map(|it| it.1).fold(per_task, f64::max);
+    }
+    let mut at_stops = BTreeMap::new();
+    for (stop, load) in loads {
+        *at_stops.entry(stop).or_insert(per_task) += load;
+    }
+    at_stops.into_values().fold(per_task, f64::max)
 }

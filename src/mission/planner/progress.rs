@@ -239,6 +239,17 @@ impl Progress {
         }
     }
 
+    /// The same for a task that it has only just passed, such as another at the stop that it has left.
+    pub fn settle_on_task(&mut self, tolerance: Metres) {
+        let robot @ Location { place, heading } = self.robot();
+        let behind = place.to(place.along - tolerance / 2.0 * heading.sign());
+        let places = self.cursor.first_trip().map(|task| self.site.network.place_of(task.stop));
+        let passed = places.into_iter().find(|&it| behind.contains(it));
+        if let Some(place) = passed.filter(|&it| it != place) {
+            self.relocate(Location { place, ..robot });
+        }
+    }
+
     /// Moves the robot, and pays for the way.
     pub fn advance(&mut self, to: Place, serving: Serving) {
         let (site, from) = (self.site.clone(), self.robot());

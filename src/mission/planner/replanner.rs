@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use oasp_core::plan::{CutOff, Options, Plan, Shortfall, SolveError};
+use oasp_core::tasks::Tasks;
 use oasp_core::units::{Cost, Seconds};
 use oasp_core::walk::Cursor;
 use oasp_solver::AlgorithmChoice;
@@ -97,6 +98,11 @@ impl Replanner {
     /// The newest rewards.
     pub fn map(&self) -> Option<&Arc<RewardMap>> {
         self.damper.held().or(self.map.as_ref())
+    }
+
+    /// Those of the current plan.
+    pub fn plan_rewards(&self) -> Option<&Tasks> {
+        Some(&self.current.as_ref()?.0.map.tasks().ok()?.0)
     }
 
     pub fn set_map(&mut self, map: RewardMap, now: Seconds) {
@@ -241,7 +247,10 @@ impl Replanner {
             // A tool that works on the move leaves no stop out, unless it has a reason to follow
             // `upcoming_stops`.
             drives_past: self.halts || progress.site.load.is_some() || progress.shift.is_some(),
-            corrections: progress.corrections,
+            corrections: match progress.shift {
+                Some(_) => progress.corrections,
+                None => progress.corrections.of_amounts(),
+            },
         }
     }
 

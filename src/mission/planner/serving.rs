@@ -14,13 +14,9 @@ const RETRY_AFTER: Seconds = Seconds(60.0);
 impl Progress {
     /// Serves the planned stops on a stretch in passing.
     pub fn serve_along(&mut self, stretch: Stretch, slack: Metres) {
-        // An urgent task hides those that follow it.
-        while let tasks @ [_, ..] = &self.cursor.take_passed(&self.site.network, stretch, slack)[..]
-        {
-            for task in tasks {
-                self.pay_for_work(task);
-                self.serve_in_passing(*task);
-            }
+        for task in self.cursor.take_passed(&self.site.network, stretch, slack) {
+            self.pay_for_work(&task);
+            self.serve_in_passing(task);
         }
     }
 

@@ -92,7 +92,7 @@ impl Planner {
                         self.reply(result);
                     }
                     Call::ReportTask(_) | Call::RunMission { .. } => {
-                        self.reply(Err(Refusal::OnlyPlans))
+                        self.reply(Err(Refusal::OnlyPlans));
                     }
                 }
             }

@@ -71,7 +71,7 @@ fn it_names_the_topics_that_it_waits_for() {
         "waiting for reward_grid, and for battery_budget or battery_state"
     );
     world.send(Event::Budget(Cost(16.0)));
-    assert_eq!(world.mission.notices()[0].2, "waiting for reward_grid");
+    assert!(world.mission.notices()[0].2.starts_with("waiting for reward_grid, or for tasks"));
     world.send(Event::Grid(published()));
     assert_eq!((world.mission.notices().len(), world.plan().plan.tour.reward), (0, 32.0));
 }

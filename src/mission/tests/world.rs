@@ -357,6 +357,12 @@ impl World {
         self.await_reply(Incident::Call(call))
     }
 
+    /// Without waiting for the reply.
+    pub fn send_call(&mut self, call: Call) {
+        self.callers.push_back(Caller::Test);
+        self.send(Event::Incident(Incident::Call(call)));
+    }
+
     fn await_reply(&mut self, incident: Incident) -> Result<String, String> {
         self.callers.push_back(Caller::Test);
         self.send(Event::Incident(incident));

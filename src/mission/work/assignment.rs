@@ -1,6 +1,6 @@
 //! What the tool is asked to do, and what it answers.
 
-use oasp_core::network::{Direction, Point, StopId};
+use oasp_core::network::{Direction, Point, RowId, StopId};
 use oasp_core::site::Site;
 use oasp_core::tasks::{Side, Task};
 
@@ -72,6 +72,12 @@ pub struct Answer {
 impl TaskId {
     pub fn of(stop: StopId, entry: Option<u32>) -> Self {
         Self(entry.map_or((stop.row.0 as u64 + 1) * IDS_IN_A_ROW + stop.number as u64, u64::from))
+    }
+
+    /// Where a grid's task with this id would be.
+    pub fn stop(self) -> Option<StopId> {
+        let row = (self.0 / IDS_IN_A_ROW).checked_sub(1)?;
+        Some(RowId(row as usize).stop((self.0 % IDS_IN_A_ROW) as usize))
     }
 }
 

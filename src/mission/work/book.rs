@@ -169,7 +169,9 @@ impl TaskBook {
                 false
             });
         }
-        earlier.into_keys().for_each(|(_, id)| self.remove(id));
+        for (_, id) in earlier.into_keys() {
+            self.remove(id);
+        }
         for task in tasks {
             self.add(task, None);
         }
@@ -189,7 +191,9 @@ impl TaskBook {
                 && self.state(task.key()).is_some_and(TaskState::is_final)
         };
         let finished: Vec<_> = self.tasks().filter(is_finished).filter_map(|it| it.entry).collect();
-        finished.into_iter().for_each(|id| self.remove(id));
+        for id in finished {
+            self.remove(id);
+        }
     }
 
     /// Every task of the grid and the file counts again, and the orders that are open stay.

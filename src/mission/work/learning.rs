@@ -84,6 +84,11 @@ impl Correction {
 }
 
 impl Corrections {
+    /// Without a shift, times only break ties, and their noise would make equal days differ.
+    pub(crate) fn of_amounts(self) -> Self {
+        Self { load: self.load, headroom: self.headroom, ..Self::default() }
+    }
+
     /// What a plan may put into the cart, or take from the tank.
     pub fn capacity(&self, site: &Site) -> f64 {
         site.load.as_ref().map_or(f64::INFINITY, |load| load.capacity - self.headroom)

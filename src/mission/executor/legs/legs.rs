@@ -1,6 +1,9 @@
 //! Has Nav2 drive one leg at a time: sends it, watches it, cancels it and tries it again.
 
-use oasp_core::network::{Location, Place, Point, SAME_PLACE, Stretch, Track, steering};
+use nalgebra::Point2;
+use oasp_core::network::{
+    Closures, Line, Location, Place, Point, SAME_PLACE, Stretch, Track, steering,
+};
 use oasp_core::path::{Drive, Gear, LegId, PathPoint, Trajectory};
 use oasp_core::units::{Metres, Seconds};
 use oasp_core::walk::Step;
@@ -13,7 +16,7 @@ use crate::notices::{Level, Subject};
 use crate::parameters::{LeaveRow, Settings, unless_off};
 use crate::planner::Planner;
 use crate::planner::joints::{joint_near, up_to_first_joint};
-use crate::planner::progress::Serving;
+use crate::planner::progress::{Progress, Serving};
 use crate::pose::transforms::Pose;
 use crate::work::assignment::Assignment;
 
@@ -23,6 +26,7 @@ const SMOOTHING: Metres = Metres(0.15);
 const SMOOTHING_SHARE: f64 = 0.3;
 /// A leg of a robot that steers runs through its turns, for at most so many stretches.
 pub(crate) const STRETCHES_IN_A_LEG: usize = 12;
+const MOUTH: Metres = Metres(1.2);
 const INVALID_CONTROLLER: u16 = 101;
 /// Nav2's `UNKNOWN`, `PATIENCE_EXCEEDED`, `FAILED_TO_MAKE_PROGRESS` and `NO_VALID_CONTROL`, and no
 /// code at all, which is all that Humble ever gives. No other code is about the ground.
@@ -159,6 +163,9 @@ impl LegExecutor {
                 planner.progress.relocate(Location { place, ..Location::default() });
                 return Ok(self.send(drive, pose, planner));
             }
+            if halts {
+                planner.progress.settle_on_task(planner.settings.arrival_tolerance());
+            }
             match planner.progress.next_step(halts) {
                 Step::Drive(stretch) => {
                     let drive = match self.trajectory(stretch, pose, planner) {
@@ -186,6 +193,12 @@ impl LegExecutor {
                 }
                 Step::Refill if !is_tool_free => return Ok(Next::Wait),
                 Step::Refill => {
+                    let is_at_dock = !planner.progress.is_out();
+                    if let Some(way) =
+                        is_at_dock.then(|| self.approach_to_dock(pose, planner)).flatten()
+                    {
+                        return Ok(self.send(Drive::new(way), pose, planner));
+                    }
                     let station =
                         planner.progress.cursor.take_station().ok_or(Fault::NoStopHere)?;
                     return Ok(Next::Halt(planner.progress.begin_refill(station)));
@@ -285,7 +298,8 @@ impl LegExecutor {
         let begun = self.ended.as_ref().and_then(|it| it.rest_of_turn(pose.point, max_offset));
         let from =
             steering::Pose { point: pose.point.xy(), yaw: pose.facing.y.atan2(pose.facing.x) };
-        Trajectory::steered(network, network.steering()?, way, from, begun, obstacles, smoothing)
+        let obstacles = [obstacles, &mouths_of_closed_rows(&planner.progress)].concat();
+        Trajectory::steered(network, network.steering()?, way, from, begun, &obstacles, smoothing)
     }
 
     pub fn note_progress(&mut self, planner: &mut Planner) {
@@ -461,6 +475,16 @@ impl LegExecutor {
 /// A robot that halts at stops serves none in passing.
 pub(crate) fn serving(settings: &Settings) -> Serving {
     if settings.halt_at_stops { Serving::No } else { Serving::Within(Metres::ZERO) }
+}
+
+/// Just inside each end of the closed rows, but for one that the robot is in. A turn backs into them
+/// only if no other fits.
+fn mouths_of_closed_rows(progress: &Progress) -> Vec<Point2<f64>> {
+    let (network, own) = (progress.network(), progress.network().row_around(progress.place()));
+    let whole = progress.situation().closures.pieces().iter().filter(|it| Closures::is_whole(it));
+    let rows = whole.filter(|it| matches!(it.track, Track::Row(row) if Some(row) != own));
+    let mouths = |line: &Line| [MOUTH, line.length() - MOUTH].map(|along| line.point(along).xy());
+    rows.flat_map(|piece| mouths(network.line(piece.track))).collect()
 }
 
 fn smoothing(settings: &Settings) -> Metres {

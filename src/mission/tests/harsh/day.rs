@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use oasp_core::path::Leg;
 use oasp_core::tasks::grid::{Grid, GridMessage};
+use oasp_core::units::Cost;
 
+use super::battery::Truth;
 use super::docking::DockingServer;
 use super::grids::GridStream;
 use super::judge::{Fault, NEAR_M};
@@ -15,7 +17,8 @@ use super::scenario::Scenario;
 use super::tool::Done;
 use super::troubles::{Schedule, Trouble};
 use super::world::World;
-use crate::event::{Command, Incident};
+use crate::event::{Call, Command, Incident};
+use crate::work::assignment::TaskId;
 
 /// Within `pose_timeout_s`.
 const STEP_S: f64 = 0.4;
@@ -48,6 +51,18 @@ pub struct Outcome {
     pub seconds: f64,
     /// Only under a steady grid, with a tool that lives, and if there is anything to earn.
     pub comparison: Option<Comparison>,
+    pub work: Work,
+}
+
+#[derive(Default)]
+pub struct Work {
+    pub refills: usize,
+    pub closures: usize,
+    pub orders: usize,
+    pub orders_served: usize,
+    pub most_load: f64,
+    /// With a shift.
+    pub was_late: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -64,8 +79,8 @@ struct Day<'a> {
     /// `None` between a kill and the restart.
     node: Option<Node>,
     restart_s: f64,
-    /// A call of the tool that waits for the node.
-    waiting_call: Option<(Done, bool)>,
+    /// The calls of the tool that wait for the node.
+    waiting_calls: Vec<Done>,
     moved_s: f64,
     finished_s: Option<f64>,
     schedule: Schedule,
@@ -85,7 +100,7 @@ pub fn run(scenario: &Scenario, is_traced: bool) -> Outcome {
         world,
         node: None,
         restart_s: 0.0,
-        waiting_call: None,
+        waiting_calls: Vec::new(),
         moved_s: 0.0,
         finished_s: None,
         is_out: false,
@@ -118,7 +133,10 @@ impl Day<'_> {
             self.node = Some(Node::launch(world));
         }
         if let Some(node) = &mut self.node {
-            inputs.done = inputs.done.or(self.waiting_call.take());
+            inputs.answers.splice(..0, self.waiting_calls.drain(..));
+            let closes =
+                |call: &&Call| matches!(call, Call::SetLanes { close, .. } if !close.is_empty());
+            self.outcome.work.closures += inputs.calls.iter().filter(closes).count();
             node.spin(world, inputs);
             if !node.is_answering()
                 && let Some(command) = world.operator.call(node.state(), world.now_s)
@@ -126,7 +144,7 @@ impl Day<'_> {
                 node.call(command, world);
             }
         } else if world.scenario.conditions.tool.waits_for_node {
-            self.waiting_call = inputs.done.or(self.waiting_call);
+            self.waiting_calls.extend(inputs.answers);
         }
         self.make_trouble();
     }
@@ -149,6 +167,17 @@ impl Day<'_> {
             reading: supply.gauge.as_ref().and_then(|gauge| gauge.last_percentage),
             is_forced: self.world.is_held_up() || (is_moving && is_homebound),
         });
+        let shift_s = scenario.job.as_ref().and_then(|job| job.shift_s);
+        if let Some((shift_s, started_s)) = shift_s.zip(self.world.operator.started_s) {
+            let is_late = self.world.now_s > started_s + shift_s && !self.world.is_home();
+            *self.outcome.work.was_late.get_or_insert(false) |= is_late;
+        }
+        let moment = self.trip[self.trip.len() - 1];
+        let Truth { capacity, drain, .. } = scenario.conditions.truth;
+        let range = Cost(moment.charge * capacity / drain);
+        let is_shut_in = !is_moving
+            && self.state() == "stopped"
+            && self.world.dispatcher.shuts_in(|it| post_mortem::locate(it, &moment), range);
         if is_moving {
             self.moved_s = self.world.now_s;
             let is_astray = self.was_driven_astray || self.world.is_misled;
@@ -159,6 +188,9 @@ impl Day<'_> {
             };
             self.was_driven_astray = is_astray
                 && (self.world.localiser.jump.norm() > 0.0 || !leg.is_some_and(is_on_leg));
+        }
+        if is_shut_in {
+            self.world.hold_up();
         }
         if self.world.is_misled {
             let before = self.world.judge.passed.len();
@@ -208,7 +240,13 @@ impl Day<'_> {
         let has_started = self.world.operator.has_started;
         let has_finished =
             state == "finished" || (state == "ready" && (self.outcome.trips > 0 || self.is_out));
-        if self.is_out && is_home && (has_finished || state == "charging") {
+        let is_refilling = self.node.as_ref().is_some_and(Node::is_refilling);
+        let is_charging = state == "charging"
+            || (is_refilling
+                && charges > 1
+                && self.world.battery.modelled == 0.0
+                && self.world.battery.is_topped_out());
+        if self.is_out && is_home && (has_finished || is_charging) {
             self.is_out = false;
             self.outcome.trips += 1;
         }
@@ -218,7 +256,7 @@ impl Day<'_> {
         let is_evening = self.finished_s.is_some_and(|finished_s| now_s >= finished_s + EVENING_S);
         let is_done = is_home
             && (is_evening
-                || (state == "charging" && self.outcome.trips == charges)
+                || (is_charging && self.outcome.trips == charges)
                 || (!has_started && now_s > PATIENCE_S));
         let standstill_s = if is_home { LONGEST_STAY_AT_DOCK_S } else { LONGEST_STANDSTILL_S };
         let deadline_s = (DEADLINE_PER_CHARGE_S * charges as f64).min(self.moved_s + standstill_s);
@@ -238,9 +276,18 @@ impl Day<'_> {
 
     fn conclude(self, first_grid: GridMessage) -> Outcome {
         let Self { world, node, outcome, trip, held_up, was_driven_astray, moved_s, .. } = self;
-        let World { scenario, mut judge, tool, robot, operator, now_s, .. } = world;
+        let World { scenario, mut judge, tool, load, robot, operator, now_s, .. } = world;
         let (conditions, halts) = (&scenario.conditions, scenario.settings.halt_at_stops);
-        let served = if halts { tool.worked } else { std::mem::take(&mut judge.passed) };
+        let is_worked = |id: &TaskId| tool.worked.contains_key(id);
+        let worked = scenario.field.network.stops().filter(|&it| is_worked(&TaskId::of(it, None)));
+        let served = if halts { worked.collect() } else { std::mem::take(&mut judge.passed) };
+        let work = Work {
+            refills: tool.worked.values().filter(|amount| amount.is_none()).count(),
+            orders: judge.orders.len(),
+            orders_served: judge.orders.iter().filter(|id| is_worked(id)).count(),
+            most_load: load.most,
+            ..outcome.work
+        };
         let strandings = [Fault::RanEmpty, Fault::NotHomeInTime];
         let is_stranded = strandings.iter().any(|fault| judge.faults.contains(fault));
         let doom = is_stranded
@@ -251,9 +298,12 @@ impl Day<'_> {
         let (rewards, _) = Grid::try_from(first_grid).unwrap().rewards_on(&scenario.field).unwrap();
         let oracle = |obstacles, unspent| oracle::reward(scenario, &rewards, obstacles, unspent);
         let reserve = scenario.settings.battery_reserve;
-        let is_comparable =
-            conditions.grids == GridStream::Steady && !(halts && conditions.tool.dies_at_s < now_s);
+        let is_comparable = scenario.job.is_none()
+            && conditions.grids == GridStream::Steady
+            && !(halts && conditions.tool.dies_at_s < now_s);
         let is_untroubled = outcome.troubles.is_empty() && conditions.obstacles.is_empty();
+        let was_free = is_untroubled && work.closures == 0 && conditions.tool.dies_at_s > now_s;
+        judge.ensure(!(was_free && work.was_late == Some(true)), Fault::Late);
         if is_untroubled && is_comparable {
             judge.ensure(!operator.has_started || moved_s > 0.0, Fault::StartedForNothing);
             let unseen = conditions.supply.gauge().map_or(0.0, |gauge| gauge.largest_error());
@@ -272,7 +322,12 @@ impl Day<'_> {
         Outcome {
             faults: judge.faults,
             doom,
-            stops_served: served.len(),
+            stops_served: if scenario.job.is_some() {
+                tool.worked.len() - work.refills
+            } else {
+                served.len()
+            },
+            work,
             solves: outcome.solves + node.map_or(0, |node| node.solves),
             seconds: now_s,
             comparison,

@@ -1,6 +1,6 @@
 //! Watches the true robot and what the node sends out. It knows nothing of what the mission believes.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use oasp_core::network::{Point, Router, StopId, Usage};
 use oasp_core::path::{Gear, Leg};
@@ -12,6 +12,7 @@ use super::stride::Stride;
 use crate::planner::planned::Planned;
 use crate::tests::site::Drawing;
 use crate::tests::world::ends;
+use crate::work::assignment::{Outcome, TaskId};
 
 /// A corner may be cut by the arrival tolerance and the pose's error, and no more.
 const MAX_OFFSET_M: f64 = 0.3;
@@ -47,6 +48,15 @@ pub enum Fault {
     GoalRepeated,
     /// It finished without a stop, though it could tell that one was within reach.
     NothingServed,
+    /// It has overfilled its cart, or run its tank dry.
+    Overloaded,
+    EnteredClosedLane,
+    /// An order that got a yes is not in a later state.
+    OrderLost,
+    /// A task was announced that had been skipped, or had failed twice.
+    TriedAgain,
+    /// It was out after the end of its shift, though nothing had held it up.
+    Late,
     NoPlan,
     CursorDearerThanWalk,
     Panic,
@@ -58,7 +68,10 @@ pub struct Judge {
     pub passed: BTreeSet<StopId>,
     /// The others, by rising x.
     unpassed: Vec<(f64, Point, StopId)>,
-    acknowledged: BTreeSet<StopId>,
+    /// The outcomes that the node has said yes to.
+    acknowledged: BTreeMap<TaskId, Vec<Outcome>>,
+    /// The orders that it has said yes to.
+    pub orders: Vec<TaskId>,
     /// The goal that the latest plan had cancelled.
     cancelled_for_plan: Option<Leg>,
     is_traced: bool,
@@ -76,7 +89,8 @@ impl Judge {
             faults: BTreeSet::new(),
             passed: BTreeSet::new(),
             unpassed,
-            acknowledged: BTreeSet::new(),
+            acknowledged: BTreeMap::new(),
+            orders: Vec::new(),
             cancelled_for_plan: None,
             is_traced,
         }
@@ -107,15 +121,21 @@ impl Judge {
         }
     }
 
-    pub fn announced(&mut self, stop: StopId, point: Point, robot: Point) {
+    pub fn announced(&mut self, id: TaskId, point: Point, robot: Point) {
         self.cancelled_for_plan = None;
-        self.ensure(!self.acknowledged.contains(&stop), Fault::ServedTwice);
+        self.asked_for(id);
         self.ensure((point - robot).xy().norm() <= NEAR_M, Fault::ServedFromAfar);
     }
 
-    /// The tool's `done` for its finished work got a yes.
-    pub fn acknowledge(&mut self, stop: StopId) {
-        self.acknowledged.insert(stop);
+    pub fn asked_for(&mut self, id: TaskId) {
+        let earlier = self.acknowledged.get(&id).cloned().unwrap_or_default();
+        self.ensure(!earlier.contains(&Outcome::Done), Fault::ServedTwice);
+        self.ensure(!earlier.contains(&Outcome::Skipped) && earlier.len() < 2, Fault::TriedAgain);
+    }
+
+    /// The tool's answer for its finished work got a yes.
+    pub fn acknowledge(&mut self, id: TaskId, outcome: Outcome) {
+        self.acknowledged.entry(id).or_default().push(outcome);
     }
 
     pub fn goal_sent(&mut self, leg: &Leg, another_runs: bool, site: &Drawing) {

@@ -8,6 +8,8 @@ const RETRY_S: f64 = 3.0;
 #[derive(Default)]
 pub struct Operator {
     pub has_started: bool,
+    /// When `start` was last called.
+    pub started_s: Option<f64>,
     /// Until then the robot must stand.
     pub paused_until_s: Option<f64>,
     /// `resume` was called, so the robot may move, but has not said yes.
@@ -29,6 +31,9 @@ impl Operator {
             _ => return None,
         };
         self.next_call_s = now_s + RETRY_S;
+        if command == Command::Start {
+            self.started_s = Some(now_s);
+        }
         Some(command)
     }
 

@@ -113,7 +113,7 @@ fn is_overdrawn(scenario: &Scenario, trip: &[Moment]) -> bool {
     is_forbidden || last.charge + wasted < truth.drain * truth.homeward * needed
 }
 
-fn locate(router: &Router, moment: &Moment) -> Location {
+pub fn locate(router: &Router, moment: &Moment) -> Location {
     let place = router.network().nearest_place(moment.position).0;
     let line = router.network().line(place.track);
     let along = line.point(place.along + Metres(0.05)) - line.point(place.along - Metres(0.05));

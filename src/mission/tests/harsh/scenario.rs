@@ -8,6 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use super::battery::Truth;
 use super::controller::Plugin;
 use super::grids::GridStream;
+use super::job::Job;
 use super::obstacles;
 use super::supply::SupplyModel;
 use super::tool::ToolModel;
@@ -33,6 +34,8 @@ pub struct Scenario {
     pub field: Site,
     pub settings: Settings,
     pub conditions: Conditions,
+    /// `None` for a plain grid, with a tool that never fails.
+    pub job: Option<Job>,
 }
 
 #[derive(Debug)]
@@ -147,6 +150,19 @@ impl Scenario {
             pose_noise_m: up_to(rng, 0.0, 0.02),
             pose_drift_m: up_to(rng, 0.0, 0.05),
         };
-        Self { seed, site, field, settings, conditions }
+        Self { seed, site, field, settings, conditions, job: None }
+    }
+
+    /// The same day with a job. More of the robots then halt at their stops.
+    pub fn with_job(seed: u64) -> Self {
+        let (mut scenario, rng) = (Self::seeded(seed), &mut ChaCha8Rng::seed_from_u64(seed));
+        rng.set_stream(2);
+        scenario.job = Some(Job::seeded(rng, &mut scenario.site, &mut scenario.field));
+        scenario.settings.halt_at_stops |= rng.random_bool(0.6);
+        scenario
+    }
+
+    pub fn has_grid(&self) -> bool {
+        self.job.as_ref().is_none_or(|job| job.task_file.is_empty())
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 
-use super::day::{self, Comparison, Outcome};
+use super::day::{self, Comparison, Outcome, Work};
 use super::judge::Fault;
 use super::post_mortem::Doom;
 use super::scenario::Scenario;
@@ -27,14 +27,14 @@ struct Entry {
 }
 
 impl Tally {
-    pub fn of(seeds: Range<u64>) -> Self {
+    pub fn of(seeds: Range<u64>, scenario: fn(u64) -> Scenario) -> Self {
         let (seeds, entries) = (Mutex::new(seeds), Mutex::new(Vec::new()));
         let next_seed = || seeds.lock().unwrap().next();
         std::thread::scope(|scope| {
             for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
                 scope.spawn(|| {
                     while let Some(seed) = next_seed() {
-                        let entry = Entry::of(&Scenario::seeded(seed));
+                        let entry = Entry::of(&scenario(seed));
                         entries.lock().unwrap().push(entry);
                     }
                 });
@@ -87,6 +87,21 @@ impl Tally {
         names.sort_unstable();
         names.dedup();
         names
+    }
+
+    fn write_work(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let sum = |count: fn(&Work) -> usize| self.sum(|day| count(&day.work));
+        writeln!(
+            f,
+            "{} refills, {} closures, {} of {} orders served, {} of {} shifts kept; most load {:.1}%",
+            sum(|it| it.refills),
+            sum(|it| it.closures),
+            sum(|it| it.orders_served),
+            sum(|it| it.orders),
+            sum(|it| usize::from(it.was_late == Some(false))),
+            sum(|it| usize::from(it.was_late.is_some())),
+            self.0.iter().map(|it| it.outcome.work.most_load).fold(0.0, f64::max),
+        )
     }
 
     fn write_rewards(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -142,6 +157,10 @@ impl fmt::Display for Tally {
             self.sum(|day| day.stops_misplaced),
             self.sum(|day| day.solves),
         )?;
+        let has_jobs = self.sum(|day| day.work.orders) > 0;
+        if has_jobs {
+            self.write_work(f)?;
+        }
         writeln!(f, "troubles: {:?}", Trouble::ALL.map(|it| (it, self.count_of(it))))?;
         for (fault, seeds) in self.faults() {
             let shown = &seeds[..seeds.len().min(SEEDS_SHOWN)];
@@ -153,7 +172,7 @@ impl fmt::Display for Tally {
         }
         let median = quantile(self.0.iter().map(|it| it.outcome.least_charge), 0.5);
         writeln!(f, "least charge left: median {:.1}%", 100.0 * median)?;
-        self.write_rewards(f)
+        if has_jobs { Ok(()) } else { self.write_rewards(f) }
     }
 }
 

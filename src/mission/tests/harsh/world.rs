@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 use std::fmt::Arguments;
+use std::sync::LazyLock;
 
 use nalgebra::{Point2, Vector2};
 use oasp_core::network::Point;
@@ -11,19 +12,23 @@ use rand_chacha::ChaCha8Rng;
 use super::battery::Battery;
 use super::controller::Controller;
 use super::disk::Disk;
+use super::dispatcher::Dispatcher;
 use super::docking::DockingServer;
 use super::gauge::Flow;
 use super::grids::Grids;
+use super::job::{CAPACITY, Job};
 use super::judge::{Fault, Judge, NEAR_M};
+use super::load::Load;
 use super::localiser::Localiser;
 use super::obstacles::{RADIUS_M, is_at_obstacle};
+use super::on_the_move::OnTheMove;
 use super::operator::Operator;
 use super::scenario::Scenario;
 use super::stride::{Odometer, Stride};
 use super::supply::Supply;
 use super::tool::{Done, Tool};
 use super::troubles::Trouble;
-use crate::event::{Event, GoalNews};
+use crate::event::{Call, Event, GoalNews};
 use crate::sim::Robot;
 use crate::sim::settings::{Dock, Obstacle, Settings};
 
@@ -39,6 +44,7 @@ const REJOINING_M: f64 = 2.0;
 const LARGEST_CORRECTION_M: f64 = 1.25;
 /// A car's controller runs this often in a step.
 const CAR_CYCLES: u32 = 4;
+static NO_JOB: LazyLock<Job> = LazyLock::new(Job::default);
 
 #[allow(clippy::struct_excessive_bools, reason = "each is a fact of its own")]
 pub struct World<'a> {
@@ -52,7 +58,11 @@ pub struct World<'a> {
     pub localiser: Localiser,
     pub controller: Controller,
     pub docking: Option<DockingServer>,
-    pub tool: Tool,
+    pub tool: Tool<'a>,
+    /// Where a tool needs the list.
+    pub on_the_move: Option<OnTheMove>,
+    pub load: Load<'a>,
+    pub dispatcher: Dispatcher<'a>,
     pub disk: Disk,
     pub grids: Grids,
     pub operator: Operator,
@@ -78,7 +88,9 @@ pub struct Inputs {
     pub supply: Option<Event>,
     pub has_new_grid: bool,
     pub docking: Option<GoalNews>,
-    pub done: Option<(Done, bool)>,
+    pub answers: Vec<Done>,
+    pub load_level: Option<f64>,
+    pub calls: Vec<Call>,
 }
 
 impl<'a> World<'a> {
@@ -99,6 +111,7 @@ impl<'a> World<'a> {
             ..Settings::default()
         });
         robot.position = scenario.field.dock();
+        let job = scenario.job.as_ref().unwrap_or(&NO_JOB);
         let docks = !scenario.settings.dock_id.is_empty();
         Self {
             scenario,
@@ -117,7 +130,11 @@ impl<'a> World<'a> {
                 conditions.plugin,
             ),
             docking: docks.then(|| DockingServer::new(&mut robot)),
-            tool: Tool::new(conditions.tool),
+            tool: Tool::new(conditions.tool, job),
+            on_the_move: (scenario.job.is_some() && !scenario.settings.halt_at_stops)
+                .then(OnTheMove::default),
+            load: Load::new(job, &scenario.field),
+            dispatcher: Dispatcher::new(job, &scenario.field),
             disk: Disk::new(conditions.longest_write_s),
             grids: Grids::new(&mut rng, conditions.grids, &scenario.site),
             operator: Operator::default(),
@@ -162,7 +179,15 @@ impl<'a> World<'a> {
         }
         self.localise(is_watched);
         let flow = self.draw_power(stride.as_ref(), seconds);
-        let done = self.tool.step(&mut self.battery, self.robot.position, self.now_s, seconds);
+        let (robot, rng, tool, load) =
+            (self.robot.position, &mut self.rng, &mut self.tool, &mut self.load);
+        let mut answers =
+            Vec::from_iter(tool.step(&mut self.battery, load, robot, self.now_s, seconds));
+        if let Some(on_the_move) = &mut self.on_the_move {
+            answers.extend(on_the_move.step(rng, tool, load, robot));
+        }
+        self.judge.ensure(self.load.most <= CAPACITY * (1.0 + 1e-6), Fault::Overloaded);
+        let goal = self.controller.destination().unwrap_or(robot);
         if self.battery.charge <= 0.0 && !self.is_home() {
             self.judge.faults.insert(Fault::RanEmpty);
         }
@@ -174,13 +199,15 @@ impl<'a> World<'a> {
         if self.at_obstacle_s > 0.0
             && (self.person_leaves_s.is_some() || self.at_obstacle_s < LONGEST_WAIT_S)
         {
-            self.held_up_until_s = self.held_up_until_s.max(self.now_s + RECOVERY_S);
+            self.hold_up();
         }
         Inputs {
             supply: self.supply.send(&mut self.rng, self.battery.charge, flow, self.now_s, seconds),
             has_new_grid: self.grids.update(&mut self.rng, self.now_s),
             docking,
-            done,
+            answers,
+            load_level: self.load.level(&mut self.rng, self.now_s),
+            calls: self.dispatcher.calls(&mut self.rng, goal, self.now_s, seconds),
         }
     }
 
@@ -208,6 +235,8 @@ impl<'a> World<'a> {
         let is_turning = self.is_car() && !self.scenario.site.is_among_plants(stride.to.xy());
         let is_astray = self.rejoining_m > 0.0;
         self.rejoining_m -= stride.moved.norm();
+        let trespasses = self.dispatcher.is_trespassing(stride.to, self.is_car(), self.now_s);
+        self.judge.ensure(!trespasses || is_astray, Fault::EnteredClosedLane);
         if !(is_docking || is_turning || is_astray) {
             self.judge.watch_lanes(stride, self.robot.velocity.linear < 0.0);
         }
@@ -327,6 +356,10 @@ impl<'a> World<'a> {
 
     pub fn is_car(&self) -> bool {
         self.robot.settings.turning_radius_m > 0.0
+    }
+
+    pub fn hold_up(&mut self) {
+        self.held_up_until_s = self.held_up_until_s.max(self.now_s + RECOVERY_S);
     }
 
     pub fn is_held_up(&self) -> bool {

@@ -1,0 +1,198 @@
+//! Tanks, carts and their stations.
+
+use oasp_core::units::Cost;
+
+use super::work::{ALL, DONE, FAILED, halting, world_with};
+use super::world::{World, grid_for, without_reserve};
+use crate::error_code::ErrorCode;
+use crate::event::{Command, Event};
+use crate::parameters::Settings;
+use crate::status::Activity;
+use crate::work::assignment::Halt;
+
+const TANK: &str =
+    "load: {capacity: 12, per_task: 2}\nstations: [{name: tap, at: [0, 3], service_s: 5}]";
+const CART: &str =
+    "load: {capacity: 12, per_task: 2, kind: cart}\nstations: [{name: bin, at: [0, 3]}]";
+
+/// What each trip has taken, where each task takes `amount`.
+fn trips(world: &World, amount: f64) -> Vec<f64> {
+    let trips = world.halts.split(|halt| !halt.station.is_empty());
+    trips.map(|tasks| tasks.len() as f64 * amount).collect()
+}
+
+fn using(amount: f64) -> impl Fn(&Halt) -> (u8, Option<f64>) {
+    move |halt| (DONE, halt.station.is_empty().then_some(amount))
+}
+
+#[test]
+fn a_tank_is_refilled_at_its_station_as_often_as_it_must_be() {
+    let mut world = world_with(TANK, halting()).started_for(ALL);
+    while let Some(halt) = world.next_halt() {
+        let (status, is_refill) = (world.mission.status(), halt.station == "tap");
+        assert!((halt.point - world.robot.position).norm() < 0.01);
+        assert_eq!(
+            status.activity,
+            if is_refill { Activity::Refilling } else { Activity::Working }
+        );
+        assert_eq!(halt.load, if is_refill { 12.0 - status.load.unwrap() } else { 2.0 });
+        world.call(Command::Done).unwrap();
+    }
+    assert_eq!(trips(&world, 2.0), [12.0; 3]);
+    world.assert_finishes(18);
+}
+
+#[test]
+fn a_cart_comes_home_empty() {
+    let mut world = world_with(CART, halting()).started_for([[1; 6], [1, 0, 0, 0, 0, 0], [0; 6]]);
+    world.work(|_| (DONE, None));
+    assert_eq!((trips(&world, 2.0).len(), &*world.halts.last().unwrap().station), (3, "bin"));
+    assert_eq!(world.mission.status().load, Some(0.0));
+    world.assert_finishes(7);
+}
+
+#[test]
+fn tasks_that_take_more_or_less_than_planned_change_the_refills() {
+    for (amount, refills) in [(3.5, 5..=6), (1.0, 1..=1)] {
+        let mut world = world_with(TANK, halting()).started_for(ALL);
+        world.work(using(amount));
+        let trips = trips(&world, amount);
+        assert!(
+            trips.iter().all(|&it| it <= 12.0) && refills.contains(&(trips.len() - 1)),
+            "{trips:?}"
+        );
+        world.assert_finishes(18);
+    }
+}
+
+#[test]
+fn an_amount_that_the_field_does_not_give_is_learnt() {
+    let mut world = world_with(&CART.replace("per_task: 2,", ""), halting()).started_for(ALL);
+    world.work(using(2.0));
+    let trips = trips(&world, 2.0);
+    assert!(trips.iter().all(|&it| it <= 12.0) && trips.ends_with(&[0.0]), "{trips:?}");
+    world.assert_finishes(18);
+}
+
+#[test]
+fn load_level_beats_the_count() {
+    let mut world = world_with(TANK, halting());
+    world.send(Event::LoadLevel(4.0));
+    let mut world = world.started_for([[0; 6], [1; 6], [0; 6]]);
+    assert_eq!(world.mission.status().load, Some(4.0));
+    world.work(|_| (DONE, None));
+    let trips = trips(&world, 2.0);
+    assert!(trips.len() == 2 && trips[0] <= 4.0, "{trips:?}");
+
+    for bad in [f64::NAN, -3.0, 100.0] {
+        let before = world.mission.status().load;
+        world.send(Event::LoadLevel(bad));
+        assert!(
+            world.detail().contains("refused load_level") && world.mission.status().load == before
+        );
+    }
+}
+
+#[test]
+fn the_count_and_a_refill_in_hand_outlast_a_kill() {
+    let mut world = world_with(TANK, halting()).started_for(ALL);
+    while world.next_halt().unwrap().station.is_empty() {
+        world.call(Command::Done).unwrap();
+    }
+    let refill = world.halts.pop().unwrap();
+    world.kill_and_restart(grid_for(ALL), 500.0);
+    assert_eq!(world.mission.status().load, Some(0.0));
+    world.until(|world| world.halts.last() == Some(&refill));
+    world.work(|_| (DONE, None));
+    assert_eq!(trips(&world, 2.0), [12.0; 3]);
+}
+
+#[test]
+fn a_station_that_fails_twice_is_given_up_for_another() {
+    let two = TANK.replace("}]", "}, {name: far, at: [0, 0], service_s: 60}]");
+    let mut world = world_with(&two, halting()).started_for(ALL);
+    world.work(|halt| (if halt.station == "tap" { FAILED } else { DONE }, None));
+    let at = |name| world.halts.iter().filter(|halt| halt.station == name).count();
+    assert!(at("tap") <= 2 && at("far") == 2, "{}", world.visits());
+    world.assert_finishes(18);
+
+    let mut world = world_with(TANK, halting()).started_for(ALL);
+    world.work(|halt| (if halt.station == "tap" { FAILED } else { DONE }, None));
+    assert_eq!(
+        (trips(&world, 2.0).iter().sum(), world.reports[0].code),
+        (12.0, ErrorCode::StationFailed)
+    );
+}
+
+#[test]
+fn a_level_that_no_refill_raises_does_not_hold_the_robot_at_the_station() {
+    let mut world = world_with(TANK, halting());
+    world.send(Event::LoadLevel(0.0));
+    let mut world = world.started_for(ALL);
+    while world.next_halt().is_some() {
+        world.call(Command::Done).unwrap();
+        world.send(Event::LoadLevel(0.0));
+    }
+    assert!(
+        world.halts.len() <= 3
+            && world.is_home()
+            && world.reports[0].code == ErrorCode::StationFailed
+    );
+}
+
+#[test]
+fn a_station_at_the_dock_serves_while_the_robot_charges() {
+    let settings = Settings { battery_range_m: 20.0, resume_charge: 0.95, ..halting() };
+    let mut world = world_with("load: {capacity: 14, per_task: 2}", settings);
+    (world.sends_battery, world.robot.settings.charge_time_s) = (true, 100.0);
+    let mut world = world.started_for([[1; 6], [1; 6], [0; 6]]);
+    let mut modes = Vec::new();
+    while let Some(halt) = world.next_halt() {
+        modes.extend((halt.station == "dock").then(|| world.mission.mode().name()));
+        world.call(Command::Done).unwrap();
+    }
+    assert!(modes.contains(&"charging"), "{modes:?} {}", world.visits());
+    world.assert_finishes(12);
+}
+
+#[test]
+fn a_tool_on_the_move_follows_the_upcoming_stops_and_halts_only_to_refill() {
+    let mut world = world_with(TANK, without_reserve()).started_for(ALL);
+    let upcoming = world.mission.upcoming();
+    assert_eq!(upcoming.iter().filter(|halt| halt.station == "tap").count(), 2);
+    world.tool_time_s = Some(1.0);
+    world.assert_finishes(18);
+    let visits = world.reports[0].journal.visits.iter().map(|visit| visit.assignment.id());
+    assert_eq!(visits.collect::<Vec<_>>(), upcoming.iter().map(|halt| halt.id).collect::<Vec<_>>());
+    assert!(world.halts.len() == 2 && world.mission.upcoming().is_empty());
+}
+
+#[test]
+fn what_a_tool_on_the_move_serves_while_the_node_is_down_is_counted() {
+    let row_a = [[1; 6], [0; 6], [0; 6]];
+    let mut world = world_with(TANK, without_reserve()).started_for(row_a);
+    world.until_at(1.5, 0.0);
+    world.kill();
+    world.until_at(4.5, 0.0);
+    world.kill_and_restart(grid_for(row_a), 500.0);
+    world.until_state("driving");
+    let status = world.mission.status();
+    // The fifth stop is so near that the tool may have served it too.
+    assert_eq!((status.stops_served, status.load), (4, Some(12.0 - 5.0 * 2.0)));
+}
+
+#[test]
+fn a_node_that_only_plans_takes_a_visit_to_the_station_for_a_refill() {
+    let field = world_with(TANK, halting()).field;
+    let mut world = World::new(without_reserve(), field);
+    world.sends_pose = true;
+    world.send(Event::LoadLevel(0.0));
+    world.send(grid_for([[0; 6], [0; 6], [1; 6]]));
+    world.send(Event::Budget(Cost(100.0)));
+    assert_eq!(world.mission.upcoming()[0].station, "tap");
+    for _ in 0..30 {
+        world.robot.position.y += 0.1;
+        world.step();
+    }
+    assert_eq!((world.mission.status().load, world.mission.upcoming().len()), (Some(12.0), 6));
+}
