@@ -11,7 +11,7 @@ use std::sync::Arc;
 use oasp_core::network::{RowId, Situation};
 use oasp_core::plan::{Budget, Options, Problem, Vehicle, solve};
 use oasp_core::site::Site;
-use oasp_core::tasks::{TaskEntry, Tasks};
+use oasp_core::tasks::{Task, TaskEntry, Tasks};
 use oasp_core::units::{Cost, Seconds};
 use oasp_io::stopwatch;
 use oasp_mission::Mission;
@@ -140,7 +140,7 @@ fn measure(count: usize, load: Option<&str>) -> Result<()> {
             .ok_or("there is no goal")?,
     )?;
 
-    let (mut times, mut cut_short) = (Vec::new(), 0);
+    let (mut times, mut cut_short, mut whole) = (Vec::new(), 0, 0);
     for number in 0..ORDERS {
         let TaskEntry { stop, load, .. } = any_task(rng, &site);
         let order = Order {
@@ -153,16 +153,17 @@ fn measure(count: usize, load: Option<&str>) -> Result<()> {
         node.tell(Incident::Call(Call::AddTasks { orders: vec![order], urgent: number % 2 == 1 }))?;
         times.push((stopwatch::seconds() - began).0);
         let plan = &node.planned.as_ref().ok_or("there is no plan")?.plan;
-        if count >= 500
-            && !plan.tour.walk.tasks().iter().any(|task| task.stop == stop && task.reward == 0.0)
-        {
+        let is_order = |task: &Task| task.stop == stop && task.reward == 0.0;
+        // On a small site, the budget does not cover them all.
+        if !plan.tour.walk.tasks().iter().any(is_order) && plan.shortfall.is_none() {
             return Err(format!("order {number} is not in the plan").into());
         }
         cut_short += usize::from(plan.time_limited);
+        whole += usize::from(plan.shortfall.is_none());
     }
     times.sort_by(f64::total_cmp);
     println!(
-        "| {count} | {} | {:.3} | {:.3} | {cut_short} of {ORDERS} | {:.3} | {} |",
+        "| {count} | {} | {:.3} | {:.3} | {whole} of {ORDERS} | {cut_short} of {ORDERS} | {:.3} | {} |",
         load.unwrap_or("none"),
         times[ORDERS / 2],
         times[ORDERS - 1],
@@ -174,9 +175,9 @@ fn measure(count: usize, load: Option<&str>) -> Result<()> {
 
 fn main() -> Result<()> {
     println!(
-        "| Tasks | Load | Median, s | Worst, s | Time-limited | Reward over `oasp plan` | State, kB |"
+        "| Tasks | Load | Median, s | Worst, s | All orders fit | Time-limited | Reward over `oasp plan` | State, kB |"
     );
-    println!("| --- | --- | --- | --- | --- | --- | --- |");
+    println!("| --- | --- | --- | --- | --- | --- | --- | --- |");
     for count in [50, 500, 5000] {
         for load in [None, Some("tank"), Some("cart")] {
             measure(count, load)?;

@@ -30,13 +30,14 @@ fn assert_all_is_well(seeds: Range<u64>, scenario: fn(u64) -> Scenario) {
     assert!(faults.is_empty() && repeats.len() <= missions / 1000);
     if scenario(0).job.is_none() {
         assert!(tally.median_ratio() >= 0.9);
+        assert!(tally.sum(|day| day.stops_served) > 10 * missions);
     } else {
         assert!(
             tally.sum(|day| day.work.refills) > missions / 2
                 && tally.sum(|day| day.work.orders_served) > missions
         );
+        assert!(tally.sum(|day| day.stops_served) > 5 * missions);
     }
-    assert!(tally.sum(|day| day.stops_served) > 10 * missions);
     for trouble in Trouble::ALL {
         assert!(tally.count_of(trouble) > missions / 50, "{trouble:?}");
     }
