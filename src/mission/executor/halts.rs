@@ -42,6 +42,8 @@ impl Executor {
         if let Some(load) = load.filter(|load| !(0.0..f64::MAX).contains(load)) {
             return Err(Refusal::Amount(load));
         }
+        // A caller that gives no amount sends 0. To believe that would run the tank dry.
+        let load = load.filter(|&load| load > 0.0 || outcome != Outcome::Done);
         let announced = self.tool.announced().map(Assignment::id);
         if announced == Some(id) {
             return self.take_answer(planner, Some(outcome), load);
@@ -223,8 +225,10 @@ impl Executor {
             }
             let failures = planner.progress.load.failures.clone();
             self.end(planner, assignment, outcome, None, time);
-            // That is no fault of the station's.
-            planner.progress.load.failures = failures;
+            // Only a time-out is the station's fault.
+            if !is_late {
+                planner.progress.load.failures = failures;
+            }
         }
         planner.progress.load.before_halt = None;
     }

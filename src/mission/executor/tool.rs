@@ -146,8 +146,8 @@ impl Tool {
             _ => {}
         }
         if self.is_silent() {
-            let text = "the tool does not answer: nobody has called done; check that it runs and \
-                        subscribes to current_stop, or raise work_timeout_s";
+            let text = "the tool does not answer: nobody has called done or report_task; check \
+                        that it runs and subscribes to current_stop, or raise work_timeout_s";
             out.notice(Subject::Tool, Level::Error, text);
         }
     }
@@ -192,6 +192,11 @@ impl Tool {
             (TaskStage::Stowing { .. }, _) if is_untold => {
                 Meaning::Amends(reported.unwrap_or(Outcome::Done))
             }
+            // It would run out of time again and again.
+            (
+                TaskStage::Stowing { late: true } | TaskStage::Left { late: true },
+                Some(Outcome::Skipped),
+            ) => Meaning::Amends(Outcome::Failed),
             (_, Some(Outcome::Skipped)) => Meaning::Amends(Outcome::Interrupted),
             (_, Some(outcome)) => Meaning::Amends(outcome),
             (TaskStage::Stowing { late: false }, None) => Meaning::Stowed,

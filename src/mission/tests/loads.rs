@@ -43,6 +43,14 @@ fn a_tank_is_refilled_at_its_station_as_often_as_it_must_be() {
 }
 
 #[test]
+fn a_tool_that_leaves_the_amount_at_its_default_of_0_does_not_run_dry() {
+    let mut world = world_with(TANK, halting()).started_for(ALL);
+    world.work(|_| (DONE, Some(0.0)));
+    assert_eq!(trips(&world, 2.0), [12.0; 3]);
+    world.assert_finishes(18);
+}
+
+#[test]
 fn a_cart_comes_home_empty() {
     let mut world = world_with(CART, halting()).started_for([[1; 6], [1, 0, 0, 0, 0, 0], [0; 6]]);
     world.work(|_| (DONE, None));
@@ -53,7 +61,7 @@ fn a_cart_comes_home_empty() {
 
 #[test]
 fn tasks_that_take_more_or_less_than_planned_change_the_refills() {
-    for (amount, refills) in [(3.5, 5..=6), (1.0, 1..=1)] {
+    for (amount, refills) in [(3.5, 5..=6), (0.4, 0..=0)] {
         let mut world = world_with(TANK, halting()).started_for(ALL);
         world.work(using(amount));
         let trips = trips(&world, amount);
@@ -138,6 +146,18 @@ fn a_level_that_no_refill_raises_does_not_hold_the_robot_at_the_station() {
             && world.is_home()
             && world.reports[0].code == ErrorCode::StationFailed
     );
+}
+
+#[test]
+fn a_station_whose_refills_run_out_of_time_is_given_up() {
+    let mut world = world_with(TANK, halting()).started_for(ALL);
+    while let Some(halt) = world.next_halt() {
+        let told = world.interruptions.len();
+        world.until(|world| halt.station.is_empty() || world.interruptions.len() > told);
+        world.call(Command::Done).unwrap();
+        assert!(world.interruptions.len() <= 2);
+    }
+    assert_eq!((world.halts.len(), world.reports[0].code), (6 + 2, ErrorCode::StationFailed));
 }
 
 #[test]

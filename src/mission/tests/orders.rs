@@ -265,6 +265,18 @@ fn after_an_interruption_a_report_says_whether_the_work_was_finished() {
 }
 
 #[test]
+fn a_task_that_a_tool_gives_up_at_its_time_out_has_failed() {
+    let mut world = world_with("", halting()).started_for([[1, 0, 0, 0, 0, 0], [0; 6], [0; 6]]);
+    for tries in 1..=2 {
+        let id = world.next_halt().unwrap().id;
+        world.until(|world| world.interruptions.len() == tries);
+        world.report(id, SKIPPED, None).unwrap();
+    }
+    assert!(world.next_halt().is_none());
+    assert_eq!(world.visits(), "stop 1 of row A failed, stop 1 of row A failed");
+}
+
+#[test]
 fn a_what_if_plans_from_how_things_stand_and_changes_nothing() {
     let mut world = world_with("", halting()).started_for(ROW_A);
     serve(&mut world, 2);
