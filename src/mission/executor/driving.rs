@@ -71,8 +71,12 @@ impl Executor {
     }
 
     pub(super) fn on_solved(&mut self, planner: &mut Planner, solved: Solved) {
+        let upcoming = self.passed_by_goal(planner);
         match planner.take_answer(solved, self.duty(planner)) {
             Ok(true) => {
+                if self.passed_by_goal(planner) != upcoming {
+                    planner.store.invalidate();
+                }
                 if let Some((journal, (plan, _))) =
                     self.journal.as_mut().zip(planner.replanner.plan())
                 {

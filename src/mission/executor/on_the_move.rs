@@ -54,6 +54,7 @@ impl Executor {
         let is_counted = !settings.halt_at_stops && progress.site.load.is_some();
         let Some(robot) = tracker.last_point().filter(|_| is_counted && self.state.is_under_way())
         else {
+            progress.load.within_reach = 0.0;
             return;
         };
         let site = progress.site.clone();
@@ -61,6 +62,8 @@ impl Executor {
             (site.network.point_of(task.stop) - robot).xy().norm() <= settings.max_offset_m
         };
         let near: Vec<_> = progress.cursor.before_station().copied().filter(is_near).collect();
+        progress.load.within_reach =
+            near.iter().map(|it| progress.forecast().of_task(it).load).sum();
         for task in std::mem::replace(&mut self.within_reach, near) {
             if progress.is_left(&task) && self.within_reach.iter().all(|it| it.key() != task.key())
             {

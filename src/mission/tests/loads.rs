@@ -1,8 +1,9 @@
 //! Tanks, carts and their stations.
 
+use nalgebra::Point2;
 use oasp_core::units::Cost;
 
-use super::work::{ALL, DONE, FAILED, halting, world_with};
+use super::work::{ALL, DONE, FAILED, halting, order, world_with};
 use super::world::{World, grid_for, without_reserve};
 use crate::error_code::ErrorCode;
 use crate::event::{Command, Event};
@@ -161,6 +162,23 @@ fn a_station_whose_refills_run_out_of_time_is_given_up() {
 }
 
 #[test]
+fn a_robot_that_stands_beside_its_station_drives_up_to_it_before_it_refills() {
+    let mut world = world_with(TANK, halting()).started_for(ALL);
+    world.tool_time_s = Some(0.2);
+    world.until(|world| world.halts.len() == 6);
+    world.until(|world| (world.robot.position.xy() - Point2::new(0.0, 3.0)).norm() < 0.01);
+    world.call(Command::Pause).unwrap();
+    for _ in 0..4 {
+        world.robot.position.x -= 0.1;
+        world.wait(0.5);
+    }
+    world.call(Command::Resume).unwrap();
+    let halt = world.next_halt().unwrap();
+    assert!(halt.station == "tap" && (halt.point - world.robot.position).norm() < 0.01);
+    world.assert_finishes(18);
+}
+
+#[test]
 fn a_station_at_the_dock_serves_while_the_robot_charges() {
     let settings = Settings { battery_range_m: 20.0, resume_charge: 0.95, ..halting() };
     let mut world = world_with("load: {capacity: 14, per_task: 2}", settings);
@@ -199,6 +217,39 @@ fn what_a_tool_on_the_move_serves_while_the_node_is_down_is_counted() {
     let status = world.mission.status();
     // The fifth stop is so near that the tool may have served it too.
     assert_eq!((status.stops_served, status.load), (4, Some(12.0 - 5.0 * 2.0)));
+}
+
+#[test]
+fn an_order_that_joins_the_running_goal_is_counted_after_a_kill_too() {
+    let far_end = [[0, 0, 0, 0, 0, 1], [0; 6], [0; 6]];
+    let mut world = world_with(TANK, without_reserve()).started_for(far_end);
+    world.until_at(0.5, 0.0);
+    world.add(vec![order("A", 3)], false).unwrap();
+    world.until_at(1.5, 0.0);
+    world.kill();
+    world.until_at(4.0, 0.0);
+    world.kill_and_restart(grid_for(far_end), 500.0);
+    world.until_state("driving");
+    assert_eq!(world.mission.status().load, Some(10.0));
+}
+
+#[test]
+fn a_sensor_that_shows_a_task_before_the_robot_has_passed_it_counts_it_once() {
+    let row_a = [[1; 6], [0; 6], [0; 6]];
+    let mut world = world_with(TANK, without_reserve()).started_for(row_a);
+    let plans = world.plans.len();
+    world.until_at(0.3, 0.0);
+    world.send(Event::LoadLevel(12.0));
+    for stop in 1..=6 {
+        world.until_at(f64::from(stop) - 0.3, 0.0);
+        for _ in 0..5 {
+            world.send(Event::LoadLevel(12.0 - 2.0 * f64::from(stop)));
+            world.step();
+        }
+    }
+    assert_eq!(world.plans.len(), plans);
+    world.assert_finishes(6);
+    assert!(world.halts.is_empty());
 }
 
 #[test]

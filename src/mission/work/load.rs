@@ -33,6 +33,8 @@ pub struct LoadAccount {
     pub(crate) before_halt: Option<f64>,
     /// The last reading between halts, and what was planned for the tasks since.
     pub(crate) reading: Option<(f64, f64)>,
+    /// What is expected of the tasks that a tool on the move may be serving, and that are not counted yet.
+    pub(crate) within_reach: f64,
     /// Whether a refill is the last thing that was done.
     pub(crate) has_refilled: bool,
     /// How much more room there is than the current plan expects.
@@ -78,6 +80,11 @@ impl LoadAccount {
             return Err(BadLevel::OutOfRange(level, capacity));
         }
         let carried = if kind == LoadKind::Tank { capacity - level } else { level };
+        // It may show them before the robot has passed them, and they must not count twice.
+        let shown_early = self.reading.map_or(0.0, |(earlier, _)| carried - earlier);
+        let is_early = self.within_reach > 0.0 && self.reading.is_some_and(|it| it.1 == 0.0);
+        let carried =
+            carried - if is_early { shown_early.clamp(0.0, self.within_reach) } else { 0.0 };
         let is_fresh = !self.has_worked && carried <= SENSOR_ERROR * capacity;
         let carried = if is_fresh { 0.0 } else { carried.clamp(0.0, capacity) };
         if self.before_halt.is_none() {
@@ -85,7 +92,7 @@ impl LoadAccount {
             match self.reading {
                 Some((earlier, _)) if carried < earlier - LEAST_REFILL * capacity => {}
                 // A sensor that lags shows the rest of a task later, and that counts for the next.
-                Some((_, 0.0)) if self.has_worked => {
+                Some((_, 0.0)) if self.has_worked || is_early => {
                     self.carried = carried;
                     return Ok(());
                 }

@@ -193,10 +193,11 @@ impl LegExecutor {
                 }
                 Step::Refill if !is_tool_free => return Ok(Next::Wait),
                 Step::Refill => {
-                    let is_at_dock = !planner.progress.is_out();
-                    if let Some(way) =
-                        is_at_dock.then(|| self.approach_to_dock(pose, planner)).flatten()
-                    {
+                    // A car that was stopped in the turn to its station may count as there already.
+                    let place = planner.progress.place();
+                    let near_m = planner.settings.arrival_tolerance_m * 1.5;
+                    if offset_m(place, pose, planner) > near_m {
+                        let way = self.approach(place, pose, planner).ok_or(Fault::NoTurn)?;
                         return Ok(self.send(Drive::new(way), pose, planner));
                     }
                     let station =
@@ -218,24 +219,27 @@ impl LegExecutor {
 
     /// For a robot that counts as at the dock but stands beside it, as a car in its first turn does.
     fn approach_to_dock(&self, pose: Pose, planner: &Planner) -> Option<Trajectory> {
-        let Planner { progress, settings, .. } = planner;
-        let (dock, steers) = (progress.site.dock(), progress.network().steering().is_some());
+        let (settings, steers) =
+            (&planner.settings, planner.progress.network().steering().is_some());
         let near_m =
             if steers { settings.max_offset_m } else { settings.arrival_tolerance_m * 1.5 };
-        let offset_m = (dock - pose.point).xy().norm();
-        if offset_m <= near_m {
-            return None;
-        } else if steers {
-            return self.steered(&[Place::DOCK.to(Metres::ZERO)], pose, planner);
+        (offset_m(Place::DOCK, pose, planner) > near_m)
+            .then(|| self.approach(Place::DOCK, pose, planner))?
+    }
+
+    fn approach(&self, place: Place, pose: Pose, planner: &Planner) -> Option<Trajectory> {
+        let network = planner.progress.network();
+        if network.steering().is_some() {
+            return self.steered(&[place.to(place.along)], pose, planner);
         }
-        let count = (offset_m / 0.1).ceil();
+        let count = (offset_m(place, pose, planner) / 0.1).ceil();
         let point = |index: u32| PathPoint {
-            point: pose.point.lerp(&dock, f64::from(index) / count),
+            point: pose.point.lerp(&network.point(place), f64::from(index) / count),
             gear: Gear::Forward,
-            place: Place::DOCK,
+            place,
         };
         let points: Vec<_> = (0..=count as u32).map(point).collect();
-        Some(Trajectory::through(&points, Place::DOCK))
+        Some(Trajectory::through(&points, place))
     }
 
     fn send(&mut self, drive: Drive, pose: Pose, planner: &mut Planner) -> Next {
@@ -485,6 +489,10 @@ fn mouths_of_closed_rows(progress: &Progress) -> Vec<Point2<f64>> {
     let rows = whole.filter(|it| matches!(it.track, Track::Row(row) if Some(row) != own));
     let mouths = |line: &Line| [MOUTH, line.length() - MOUTH].map(|along| line.point(along).xy());
     rows.flat_map(|piece| mouths(network.line(piece.track))).collect()
+}
+
+fn offset_m(place: Place, pose: Pose, planner: &Planner) -> f64 {
+    (planner.progress.network().point(place) - pose.point).xy().norm()
 }
 
 fn smoothing(settings: &Settings) -> Metres {
