@@ -8,11 +8,9 @@ load: {capacity: 12, unit: L, kind: tank}
 stations:
   - {name: yard, at: [0, 0], service_s: 60}
   - {name: bowser, at: [24, 2.5], service_s: 90}
-# One-way, so that no two tours are equally short. Of two such tours, a replay may choose the one
-# that the robot did not drive.
 rows:
-  - {name: L1, entrance: [3, 0], end: [18, 0], exit: [21, 0], one_way: true}
-  - {name: L2, entrance: [21, 5], end: [6, 5], exit: [3, 5], one_way: true}
+  - {name: L1, entrance: [3, 0], end: [18, 0], exit: [21, 0]}
+  - {name: L2, entrance: [21, 5], end: [6, 5], exit: [3, 5]}
 roads:
   - {name: west, points: [[3, 0], [3, 5]]}
   - {name: east, points: [[21, 0], [21, 5]]}

@@ -39,7 +39,11 @@ def bad_grids():
 
 
 @pytest.mark.parametrize(
-    ("first", "missing"), [("budget", "reward_grid"), ("grid", "battery_budget or battery_state")]
+    ("first", "missing"),
+    [
+        ("budget", "reward_grid, or for tasks from task_file or add_tasks"),
+        ("grid", "battery_budget or battery_state"),
+    ],
 )
 def test_the_node_says_which_topic_it_waits_for(start, client, first, missing):
     planner = start("planner_node")
