@@ -9,6 +9,7 @@ use oasp_core::walk::Errand;
 
 use crate::parameters::LeaveRow;
 use crate::planner::Planner;
+use crate::planner::progress::Progress;
 use crate::work::assignment::{Assignment, Halt};
 use crate::work::book::TaskState;
 
@@ -35,7 +36,15 @@ impl Planner {
         Revision(self.revision, self.progress.stops_served(), self.progress.load.refills)
     }
 
-    /// In order, without the one in hand.
+    /// Whether the tool works on the move, and cannot simply serve every stop that it passes.
+    pub(crate) fn tool_follows_upcoming(&self) -> bool {
+        let Progress { site, shift, book, .. } = &self.progress;
+        !self.settings.halt_at_stops
+            && (site.load.is_some() || shift.is_some() || !book.listed.is_empty())
+    }
+
+    /// In order, without the one in hand. For a tool that works on the move, a refill stays first
+    /// until it is done, or the tool would serve what lies beside the station.
     pub(crate) fn upcoming(&self, in_hand: Option<Assignment>) -> Vec<Halt> {
         let (progress, network) = (&self.progress, self.progress.network());
         let backs_out =
@@ -62,7 +71,9 @@ impl Planner {
             }
         };
         let errands = progress.cursor.errands(progress.router(), progress.robot(), UPCOMING);
-        errands.into_iter().map(halt).collect()
+        let refill = in_hand.filter(|it| it.task().is_none() && self.tool_follows_upcoming());
+        let refill = refill.map(|it| it.halt(<_>::default(), progress));
+        refill.into_iter().chain(errands.into_iter().map(halt)).take(UPCOMING).collect()
     }
 
     pub(crate) fn overview(&self) -> Overview {

@@ -208,7 +208,7 @@ impl Executor {
             (false, false) => tracker.locate_for_start(progress, clock.now)?,
         }
         if let Some((from, upcoming)) = self.while_down.take().filter(|_| is_where_left) {
-            Self::serve_passed_while_down(planner, from, &upcoming);
+            self.serve_passed_while_down(planner, from, &upcoming);
         }
         planner.look_for_way_out();
         Refusal::WayHomeClosed.unless(!planner.is_shut_in())?;

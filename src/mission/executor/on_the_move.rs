@@ -89,20 +89,25 @@ impl Executor {
 
     /// Nav2 drives on while the node is down, and a tool that works on the move serves what it passes.
     pub(super) fn serve_passed_while_down(
+        &mut self,
         planner: &mut Planner,
         from: Location,
         upcoming: &[Task],
     ) {
-        let progress = &mut planner.progress;
+        let Planner { progress, settings, .. } = planner;
         let (site, way) =
             (progress.site.clone(), progress.router().way_seen(from, progress.place()));
         for task in upcoming {
             let place = site.network.place_of(task.stop);
             let is_passed = |alias| way.iter().any(|stretch| stretch.contains(alias));
-            if progress.is_left(task) && site.network.aliases(&place).iter().copied().any(is_passed)
-            {
+            let offset = site.network.point(place) - site.network.point(progress.place());
+            let is_reached = offset.norm() <= settings.arrival_tolerance_m
+                || site.network.aliases(&place).iter().copied().any(is_passed);
+            if progress.is_left(task) && is_reached {
                 progress.pay_for_work(task);
                 progress.serve_in_passing(*task);
+            } else if offset.norm() <= settings.max_offset_m {
+                self.within_reach.push(*task);
             }
         }
     }

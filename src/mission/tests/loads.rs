@@ -4,7 +4,7 @@ use nalgebra::Point2;
 use oasp_core::units::Cost;
 
 use super::work::{ALL, DONE, FAILED, halting, order, world_with};
-use super::world::{World, grid_for, without_reserve};
+use super::world::{World, ends, grid_for, without_reserve};
 use crate::error_code::ErrorCode;
 use crate::event::{Command, Event};
 use crate::parameters::Settings;
@@ -49,6 +49,20 @@ fn a_tool_that_leaves_the_amount_at_its_default_of_0_does_not_run_dry() {
     world.work(|_| (DONE, Some(0.0)));
     assert_eq!(trips(&world, 2.0), [12.0; 3]);
     world.assert_finishes(18);
+}
+
+#[test]
+fn without_a_shift_the_plans_do_not_depend_on_measured_times() {
+    let inputs = |tool_time_s| {
+        let mut world = world_with(TANK, halting()).started_for(ALL);
+        while let Some(halt) = world.next_halt() {
+            world.wait(tool_time_s);
+            world.report(halt.id, DONE, using(3.5)(&halt).1).unwrap();
+        }
+        let corrections = world.plans.iter().map(|it| it.inputs.corrections).collect::<Vec<_>>();
+        (world.visits(), corrections)
+    };
+    assert_eq!(inputs(0.5), inputs(2.0));
 }
 
 #[test]
@@ -198,6 +212,10 @@ fn a_tool_on_the_move_follows_the_upcoming_stops_and_halts_only_to_refill() {
     let mut world = world_with(TANK, without_reserve()).started_for(ALL);
     let upcoming = world.mission.upcoming();
     assert_eq!(upcoming.iter().filter(|halt| halt.station == "tap").count(), 2);
+    let refill = world.next_halt().unwrap();
+    assert_eq!(world.mission.upcoming()[0], refill);
+    world.call(Command::Done).unwrap();
+    assert!(world.mission.upcoming()[0].station.is_empty());
     world.tool_time_s = Some(1.0);
     world.assert_finishes(18);
     let visits = world.reports[0].journal.visits.iter().map(|visit| visit.assignment.id());
@@ -217,6 +235,34 @@ fn what_a_tool_on_the_move_serves_while_the_node_is_down_is_counted() {
     let status = world.mission.status();
     // The fifth stop is so near that the tool may have served it too.
     assert_eq!((status.stops_served, status.load), (4, Some(12.0 - 5.0 * 2.0)));
+}
+
+#[test]
+fn a_task_at_which_the_goal_ended_while_the_node_was_down_is_counted() {
+    let one = [[0, 0, 1, 0, 0, 0], [0; 6], [0; 6]];
+    let mut world = world_with(TANK, without_reserve()).started_for(one);
+    world.until_at(1.5, 0.0);
+    world.kill();
+    world.until_at(3.0, 0.0);
+    world.robot.position.x -= 0.05;
+    world.kill_and_restart(grid_for(one), 500.0);
+    let legs = world.legs.len();
+    world.assert_finishes(1);
+    assert!(world.legs[legs..].iter().all(|leg| ends(leg)[1].x == 0.0));
+}
+
+#[test]
+fn a_tool_on_the_move_is_told_of_an_order_at_the_place_where_the_robot_stands() {
+    let far_end = [[0, 0, 0, 0, 0, 1], [0; 6], [0; 6]];
+    let mut world = world_with(TANK, without_reserve()).started_for(far_end);
+    world.until_at(3.0, 0.0);
+    world.call(Command::Pause).unwrap();
+    world.wait(1.0);
+    world.add(vec![order("A", 3)], false).unwrap();
+    world.call(Command::Resume).unwrap();
+    world.wait(0.5);
+    assert_eq!(world.mission.upcoming()[0].id, world.added[0]);
+    world.assert_finishes(2);
 }
 
 #[test]

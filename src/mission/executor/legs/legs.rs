@@ -1,32 +1,28 @@
 //! Has Nav2 drive one leg at a time: sends it, watches it, cancels it and tries it again.
 
-use nalgebra::Point2;
-use oasp_core::network::{
-    Closures, Line, Location, Place, Point, SAME_PLACE, Stretch, Track, steering,
-};
-use oasp_core::path::{Drive, Gear, LegId, PathPoint, Trajectory};
+use oasp_core::network::{Location, Point, SAME_PLACE, Stretch};
+use oasp_core::path::{Drive, LegId};
+use oasp_core::tasks::Task;
 use oasp_core::units::{Metres, Seconds};
 use oasp_core::walk::Step;
 
 use super::retreat::Retreat;
+use super::trajectories::offset_m;
 use crate::effect::Effect;
 use crate::event::GoalNews;
 use crate::executor::fault::Fault;
 use crate::notices::{Level, Subject};
-use crate::parameters::{LeaveRow, Settings, unless_off};
+use crate::parameters::{Settings, unless_off};
 use crate::planner::Planner;
-use crate::planner::joints::{joint_near, up_to_first_joint};
-use crate::planner::progress::{Progress, Serving};
+use crate::planner::progress::Serving;
 use crate::pose::transforms::Pose;
 use crate::work::assignment::Assignment;
 
 const RETRY_DELAY: Seconds = Seconds(1.0);
-/// A leg leaves its line by no more than this to smooth it, nor by more than this share of `max_offset_m`.
-const SMOOTHING: Metres = Metres(0.15);
-const SMOOTHING_SHARE: f64 = 0.3;
+/// A tool that works on the move gets this long for a new task at the place where the robot stands.
+const TIME_FOR_TOOL: Seconds = Seconds(1.0);
 /// A leg of a robot that steers runs through its turns, for at most so many stretches.
 pub(crate) const STRETCHES_IN_A_LEG: usize = 12;
-const MOUTH: Metres = Metres(1.2);
 const INVALID_CONTROLLER: u16 = 101;
 /// Nav2's `UNKNOWN`, `PATIENCE_EXCEEDED`, `FAILED_TO_MAKE_PROGRESS` and `NO_VALID_CONTROL`, and no
 /// code at all, which is all that Humble ever gives. No other code is about the ground.
@@ -37,7 +33,7 @@ pub(crate) struct LegExecutor {
     latest: LegId,
     goal: Option<Goal>,
     /// The leg before, in whose turn the robot may still be.
-    ended: Option<Drive>,
+    pub(super) ended: Option<Drive>,
     pub retreat: Retreat,
     failures: Failures,
     /// It outlasts a stop and a restart, or those would keep the robot waiting for ever.
@@ -45,6 +41,8 @@ pub(crate) struct LegExecutor {
     /// Since when the server has taken no goal.
     refused_since: Option<Seconds>,
     pub retry_at: Seconds,
+    /// When the walk last changed.
+    changed_at: Seconds,
 }
 
 /// The tries that have failed since the robot last got anywhere.
@@ -153,6 +151,9 @@ impl LegExecutor {
         is_tool_free: bool,
     ) -> Result<Next, Fault> {
         let (halts, max_offset) = (planner.settings.halt_at_stops, planner.settings.max_offset_m);
+        if self.awaits_tool(pose, planner) {
+            return Ok(Next::Wait);
+        }
         loop {
             if let Some((trajectory, place)) = self.retreat.next(pose.point, Metres(max_offset)) {
                 let drive = Drive::new(trajectory);
@@ -217,29 +218,15 @@ impl LegExecutor {
         }
     }
 
-    /// For a robot that counts as at the dock but stands beside it, as a car in its first turn does.
-    fn approach_to_dock(&self, pose: Pose, planner: &Planner) -> Option<Trajectory> {
-        let (settings, steers) =
-            (&planner.settings, planner.progress.network().steering().is_some());
-        let near_m =
-            if steers { settings.max_offset_m } else { settings.arrival_tolerance_m * 1.5 };
-        (offset_m(Place::DOCK, pose, planner) > near_m)
-            .then(|| self.approach(Place::DOCK, pose, planner))?
-    }
-
-    fn approach(&self, place: Place, pose: Pose, planner: &Planner) -> Option<Trajectory> {
-        let network = planner.progress.network();
-        if network.steering().is_some() {
-            return self.steered(&[place.to(place.along)], pose, planner);
-        }
-        let count = (offset_m(place, pose, planner) / 0.1).ceil();
-        let point = |index: u32| PathPoint {
-            point: pose.point.lerp(&network.point(place), f64::from(index) / count),
-            gear: Gear::Forward,
-            place,
+    /// Whether a tool that works on the move may not have heard of a task where the robot stands.
+    fn awaits_tool(&self, pose: Pose, planner: &Planner) -> bool {
+        let is_here = |task: &Task| {
+            let place = planner.progress.network().place_of(task.stop);
+            offset_m(place, pose, planner) <= planner.settings.max_offset_m
         };
-        let points: Vec<_> = (0..=count as u32).map(point).collect();
-        Some(Trajectory::through(&points, place))
+        planner.clock.now - self.changed_at < TIME_FOR_TOOL
+            && planner.tool_follows_upcoming()
+            && planner.progress.cursor.before_station().any(is_here)
     }
 
     fn send(&mut self, drive: Drive, pose: Pose, planner: &mut Planner) -> Next {
@@ -259,51 +246,6 @@ impl LegExecutor {
                 progress.advance(end.place, serving);
             }
         }
-    }
-
-    /// A robot that cannot turn in a row drives it the way that it happens to face, but backs no
-    /// further than the next joint. At a joint it may be halfway through its turn, and finishes it.
-    fn trajectory(
-        &self,
-        stretch: Stretch,
-        pose: Pose,
-        planner: &Planner,
-    ) -> Result<Trajectory, Fault> {
-        let (network, settings) = (planner.progress.network(), &planner.settings);
-        if network.steering().is_some() {
-            let mut way = planner.progress.way_on(settings.halt_at_stops);
-            way.truncate(STRETCHES_IN_A_LEG);
-            // A turn must know the row that it leads into.
-            let last_row = way.iter().rposition(|stretch| matches!(stretch.track, Track::Row(_)));
-            if let Some(last_row) = last_row.filter(|_| way.len() == STRETCHES_IN_A_LEG) {
-                way.truncate(last_row + 1);
-            }
-            return self.steered(&way, pose, planner).ok_or(Fault::NoTurn);
-        }
-        let ahead = stretch.to.clamp(stretch.from - Metres(0.5), stretch.from + Metres(0.5));
-        let heading = network.line(stretch.track).point(ahead) - network.point(stretch.start());
-        let backs = settings.leave_row == LeaveRow::Reverse
-            && matches!(stretch.track, Track::Row(_))
-            && !network.tracks().rules(stretch.track).through_only
-            && pose.facing.dot(&heading.xy()) < 0.0
-            && joint_near(network, stretch.start(), settings.arrival_tolerance()).is_none();
-        let (stretch, gear) = if backs {
-            (up_to_first_joint(network, stretch), Gear::Reverse)
-        } else {
-            (stretch, Gear::Forward)
-        };
-        Ok(Trajectory::along(network, stretch, gear, smoothing(settings)))
-    }
-
-    fn steered(&self, way: &[Stretch], pose: Pose, planner: &Planner) -> Option<Trajectory> {
-        let (network, obstacles) = (planner.progress.network(), self.retreat.obstacles());
-        let (max_offset, smoothing) =
-            (Metres(planner.settings.max_offset_m), smoothing(&planner.settings));
-        let begun = self.ended.as_ref().and_then(|it| it.rest_of_turn(pose.point, max_offset));
-        let from =
-            steering::Pose { point: pose.point.xy(), yaw: pose.facing.y.atan2(pose.facing.x) };
-        let obstacles = [obstacles, &mouths_of_closed_rows(&planner.progress)].concat();
-        Trajectory::steered(network, network.steering()?, way, from, begun, &obstacles, smoothing)
     }
 
     pub fn note_progress(&mut self, planner: &mut Planner) {
@@ -326,13 +268,26 @@ impl LegExecutor {
     /// After the walk has changed: lets the goal run on only if it is the start of the new way.
     /// A stop that the robot has only just passed is no reason to turn back.
     pub fn reconsider(&mut self, planner: &mut Planner) {
+        // A stream of plans must not hold the robot for ever.
+        if planner.clock.now - self.changed_at >= TIME_FOR_TOOL * 2.0 {
+            self.changed_at = planner.clock.now;
+        }
+        let follows_upcoming = planner.tool_follows_upcoming();
         let Planner { progress, settings, .. } = planner;
         let Some(mut way) = self.goal.as_ref().map(|goal| goal.drive.way()) else { return };
         let running = way[0];
-        if !settings.halt_at_stops {
-            let behind =
-                progress.place().along - settings.arrival_tolerance() * running.direction().sign();
-            progress.serve_along(progress.place().to(behind), Metres::ZERO);
+        let behind =
+            progress.place().along - settings.arrival_tolerance() * running.direction().sign();
+        let just_passed = progress.place().to(behind);
+        if follows_upcoming {
+            // The tool has not been told of such a task, which is left for a later plan.
+            let mut rest = progress.cursor.clone();
+            let missed = rest.take_passed(progress.network(), just_passed, Metres::ZERO);
+            if !missed.iter().any(|task| progress.book.is_urgent(task)) {
+                progress.cursor = rest;
+            }
+        } else if !settings.halt_at_stops {
+            progress.serve_along(just_passed, Metres::ZERO);
         }
         way[0].from = progress.place().along;
         way.retain(|stretch| stretch.length() > SAME_PLACE);
@@ -479,24 +434,6 @@ impl LegExecutor {
 /// A robot that halts at stops serves none in passing.
 pub(crate) fn serving(settings: &Settings) -> Serving {
     if settings.halt_at_stops { Serving::No } else { Serving::Within(Metres::ZERO) }
-}
-
-/// Just inside each end of the closed rows, but for one that the robot is in. A turn backs into them
-/// only if no other fits.
-fn mouths_of_closed_rows(progress: &Progress) -> Vec<Point2<f64>> {
-    let (network, own) = (progress.network(), progress.network().row_around(progress.place()));
-    let whole = progress.situation().closures.pieces().iter().filter(|it| Closures::is_whole(it));
-    let rows = whole.filter(|it| matches!(it.track, Track::Row(row) if Some(row) != own));
-    let mouths = |line: &Line| [MOUTH, line.length() - MOUTH].map(|along| line.point(along).xy());
-    rows.flat_map(|piece| mouths(network.line(piece.track))).collect()
-}
-
-fn offset_m(place: Place, pose: Pose, planner: &Planner) -> f64 {
-    (planner.progress.network().point(place) - pose.point).xy().norm()
-}
-
-fn smoothing(settings: &Settings) -> Metres {
-    SMOOTHING.min(Metres(settings.max_offset_m) * SMOOTHING_SHARE)
 }
 
 /// Whether Nav2 would report success without moving.

@@ -3,3 +3,4 @@
 pub mod controller;
 pub(crate) mod legs;
 pub(crate) mod retreat;
+mod trajectories;

@@ -74,6 +74,15 @@ fn a_robot_with_loads_orders_and_closures_comes_home_and_keeps_the_rules() {
 }
 
 #[test]
+fn a_car_that_has_left_a_closed_row_does_not_back_into_it_to_turn() {
+    for seed in [1061, 11661] {
+        let scenario = Scenario::with_job(seed);
+        assert!(scenario.conditions.base.turning_radius_m > 0.0);
+        assert_eq!(day::run(&scenario, false).faults, [].into());
+    }
+}
+
+#[test]
 #[ignore = "takes minutes; run it in a release build"]
 fn in_a_hundred_thousand_missions_too() {
     assert_all_is_well(3_000_000..3_100_000, Scenario::seeded);
