@@ -12,3 +12,8 @@ pub fn pose(position: Point, yaw: f64) -> geometry::Pose {
     let [x, y, z, w] = quaternion::from_yaw(yaw);
     geometry::Pose { position: point(position), orientation: geometry::Quaternion { x, y, z, w } }
 }
+
+/// Without NUL, on which r2r panics.
+pub fn text(text: &str) -> String {
+    text.replace('\0', "")
+}

@@ -17,6 +17,7 @@ use serde_json::Value;
 use tokio::sync::watch;
 
 use crate::arguments;
+use crate::convert;
 use crate::parameter_value::{from_message, from_rcl, to_message};
 use crate::process::{answer, serve_with};
 
@@ -107,7 +108,7 @@ async fn set<P: Parameters, Verdict: Future<Output = Result<()>>>(
         }
         anyhow::Ok(())
     };
-    let refusal = attempt.await.err().map(|error| format!("{error:#}").replace('\0', ""));
+    let refusal = attempt.await.err().map(|error| convert::text(&format!("{error:#}")));
     if let Some(reason) = &refusal {
         log::warn!("refused a parameter, and the old value stays: {reason}");
     }

@@ -126,7 +126,9 @@ impl Executor {
             ..visit_in_passing(planner, assignment)
         };
         self.settle(planner, assignment, outcome, load, usize::MAX);
-        self.journal.iter_mut().for_each(|journal| journal.visits.push(visit.clone()));
+        if let Some(journal) = &mut self.journal {
+            journal.visits.push(visit);
+        }
     }
 
     /// For a visit whose load was counted as expected.
@@ -238,8 +240,7 @@ impl Executor {
     pub(super) fn check_halt(&mut self, planner: &mut Planner) {
         let Some(assignment) = self.tool.in_hand() else { return };
         let halt = assignment.point(&planner.progress.site);
-        let is_away =
-            |it: Point| (it - halt).xy().norm() > 1.5 * planner.settings.arrival_tolerance_m;
+        let is_away = |it: Point| (it - halt).xy().norm() > planner.settings.halt_tolerance_m();
         if planner.tracker.last_point().is_some_and(is_away) {
             self.interrupt(planner, Outcome::Unconfirmed, false, "the robot is no longer there");
         }

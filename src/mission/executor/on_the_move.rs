@@ -22,11 +22,10 @@ impl Executor {
         outcome: Outcome,
         load: Option<f64>,
     ) -> bool {
-        let mut visits =
-            self.journal.iter().flat_map(|it| it.visits.iter().rev().take(RECENT_VISITS));
-        let passed = visits.find(|visit| visit.assignment.id() == id && !visit.is_reported);
+        let visits = self.journal.as_ref().map_or(&[][..], |journal| &journal.visits);
+        let mut recent = visits.iter().rev().take(RECENT_VISITS);
+        let passed = recent.find(|visit| visit.assignment.id() == id && !visit.is_reported);
         let passed = passed.map(|visit| visit.assignment).filter(|it| it.task().is_some());
-        drop(visits);
         if let Some(assignment) = passed {
             self.amend(planner, assignment, outcome, load, true);
         } else if let Some(task) = open_task_nearby(planner, id) {
@@ -43,7 +42,9 @@ impl Executor {
     pub(super) fn record_passed(&mut self, planner: &mut Planner) {
         for task in std::mem::take(&mut planner.progress.passed) {
             let visit = visit_in_passing(planner, Assignment::Task(task));
-            self.journal.iter_mut().for_each(|journal| journal.visits.push(visit.clone()));
+            if let Some(journal) = &mut self.journal {
+                journal.visits.push(visit);
+            }
         }
     }
 

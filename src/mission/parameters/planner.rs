@@ -126,6 +126,11 @@ impl Settings {
         Metres(self.arrival_tolerance_m)
     }
 
+    /// How far from a stop, a station or the dock a robot may stand, and still be there.
+    pub(crate) fn halt_tolerance_m(&self) -> f64 {
+        self.arrival_tolerance_m * 1.5
+    }
+
     /// Whether the robot may go on after a fault without a person.
     pub(crate) fn recovers(&self) -> bool {
         self.resume_within_s > 0.0

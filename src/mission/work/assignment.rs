@@ -74,6 +74,10 @@ impl TaskId {
         Self(entry.map_or((stop.row.0 as u64 + 1) * IDS_IN_A_ROW + stop.number as u64, u64::from))
     }
 
+    pub fn is_refill(self) -> bool {
+        (FIRST_REFILL..IDS_IN_A_ROW).contains(&self.0)
+    }
+
     /// Where a grid's task with this id would be.
     pub fn stop(self) -> Option<StopId> {
         let row = (self.0 / IDS_IN_A_ROW).checked_sub(1)?;

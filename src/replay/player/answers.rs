@@ -7,12 +7,11 @@
 use std::collections::BTreeSet;
 
 use anyhow::Result;
-use oasp_core::network::RowId;
 use oasp_core::tasks::Task;
 use oasp_mission::event::{Call, Incident};
 use oasp_mission::history::leftovers::{Leftovers, Why};
 use oasp_mission::history::summary::MissionSummary;
-use oasp_mission::work::assignment::{Answer, Assignment, Halt, Outcome, TaskId};
+use oasp_mission::work::assignment::{Answer, Halt, Outcome, TaskId};
 
 use super::Player;
 
@@ -38,11 +37,6 @@ pub(super) struct Answers {
     unanswered: BTreeSet<TaskId>,
 }
 
-fn is_refill(id: TaskId) -> bool {
-    let first = Assignment::Refill { station: 0, number: 0 }.id();
-    (first..TaskId::of(RowId(0).stop(0), None)).contains(&id)
-}
-
 impl Player<'_, '_> {
     /// The node may have seen the robot stand a little sooner than the recorder did.
     pub(super) fn await_halt(&mut self) -> Result<()> {
@@ -56,17 +50,17 @@ impl Player<'_, '_> {
     pub(super) fn take_answer(&mut self, mut answer: Answer) -> Result<()> {
         let recorded = answer.id;
         // Running ahead of a robot that moves would make its pose look late.
-        if self.settings.halt_at_stops || is_refill(recorded) {
+        if self.settings.halt_at_stops || recorded.is_refill() {
             self.await_halt()?;
         }
         let in_hand = self.in_hand().map(|halt| halt.id);
         // A refill's id only counts the refills before it. It is the same one if the robot stands there.
-        if is_refill(recorded) && Some(recorded) > self.answers.last_refill {
-            answer.id = in_hand.filter(|&id| is_refill(id)).unwrap_or(recorded);
+        if recorded.is_refill() && Some(recorded) > self.answers.last_refill {
+            answer.id = in_hand.filter(|&id| id.is_refill()).unwrap_or(recorded);
         }
         if self.give(answer)? {
             self.answers.last_refill =
-                Some(recorded).filter(|&id| is_refill(id)).or(self.answers.last_refill);
+                Some(recorded).filter(|&id| id.is_refill()).or(self.answers.last_refill);
         } else if in_hand != Some(answer.id) {
             self.answers.strays.push(answer);
         }
@@ -92,7 +86,7 @@ impl Player<'_, '_> {
             && let Some(stray) = self.answers.strays.pop()
         {
             let used = stray.load.or((stray.outcome != SKIPPED).then_some(planned));
-            let is_of_tasks = !is_refill(id) && !is_refill(stray.id);
+            let is_of_tasks = !id.is_refill() && !stray.id.is_refill();
             let load = used.filter(|&amount| is_of_tasks && amount >= 0.0);
             self.give(Answer { id, outcome: SKIPPED, load })?;
             self.answers.unanswered.insert(id);

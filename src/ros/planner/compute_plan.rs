@@ -14,6 +14,7 @@ use r2r::{Node, QosProfile, WrappedTypesupport};
 use tokio::sync::{mpsc, oneshot};
 
 use super::inbox::{Inbox, Input, ask};
+use crate::convert;
 use crate::process::{Clock, answer};
 
 const MOST_WAITING: usize = 8;
@@ -89,5 +90,5 @@ fn solve(what_if: WhatIf, corners_only: bool, clock: &Clock) -> Result<Response>
 }
 
 fn refusal(cause: &str) -> Response {
-    Response { success: false, message: cause.replace('\0', ""), ..Response::default() }
+    Response { success: false, message: convert::text(cause), ..Response::default() }
 }

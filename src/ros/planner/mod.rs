@@ -225,7 +225,7 @@ impl Planner {
     fn reply(&mut self, reply: Reply) {
         match self.callers.pop_front() {
             Some(Caller::Service(caller)) => drop(caller.send(reply)),
-            Some(Caller::Goal(goal)) => self.goal.take_reply(goal, reply, &self.mission),
+            Some(Caller::Goal(goal)) => self.goal.take_reply(goal, &reply, &self.mission),
             Some(Caller::CancelledGoal(goal)) => {
                 run_mission::end_cancelled(goal, reply, &self.mission);
             }

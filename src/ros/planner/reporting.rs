@@ -82,7 +82,7 @@ impl Reporter {
         let notices = mission
             .notices()
             .into_iter()
-            .map(|(subject, level, text)| (level, subject.name(), text.replace('\0', "")));
+            .map(|(subject, level, text)| (level, subject.name(), convert::text(text)));
         let of_set_up =
             self.warnings.iter().map(|warning| (Level::Warn, "set_up", warning.clone()));
         let current = (mission.mode().name(), notices.chain(of_set_up).collect());

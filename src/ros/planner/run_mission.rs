@@ -22,7 +22,7 @@ use tokio::sync::{mpsc, oneshot, watch};
 
 use super::controller_setup::SetupReader;
 use super::inbox::{Caller, Inbox, Input, SHUTTING_DOWN};
-use crate::{action_server, remapping};
+use crate::{action_server, convert, remapping};
 
 /// On a disk that is slower than this, the result names no report.
 const REPORT_PATIENCE: Duration = Duration::from_secs(10);
@@ -36,7 +36,7 @@ pub fn serve(
     mut statuses: watch::Receiver<MissionStatus>,
 ) -> Result<()> {
     let name = remapping::resolve_action(node, "~/run_mission")?;
-    let abandoned = result(ErrorCode::Deactivated, SHUTTING_DOWN.to_owned(), None);
+    let abandoned = result(ErrorCode::Deactivated, SHUTTING_DOWN, None);
     // Goals wait here for the controller's parameters, since a behaviour tree wants them accepted at once.
     let (accepted, mut waiting) = mpsc::unbounded_channel();
     let take = move |request, goal| drop(accepted.send((request, goal)));
@@ -69,9 +69,9 @@ pub struct MissionGoal {
 }
 
 impl MissionGoal {
-    pub fn take_reply(&mut self, goal: Goal, reply: Reply, mission: &Mission) {
+    pub fn take_reply(&mut self, goal: Goal, reply: &Reply, mission: &Mission) {
         if !reply.is_success() {
-            goal.end(GoalStatus::Aborted, result(reply.code, reply.message, None));
+            goal.end(GoalStatus::Aborted, result(reply.code, &reply.message, None));
         } else if let Some(earlier) = self.running.replace(goal) {
             abort(
                 earlier,
@@ -83,7 +83,7 @@ impl MissionGoal {
     }
 
     pub fn take_report(&mut self, summary: &MissionSummary, path: oneshot::Receiver<PathBuf>) {
-        let result = result(summary.code, summary.error_message(), Some(summary));
+        let result = result(summary.code, &summary.error_message(), Some(summary));
         self.last_result = Some((result, path.shared()));
         self.end_with_report();
     }
@@ -142,23 +142,17 @@ pub fn end_cancelled(goal: Goal, reply: Reply, mission: &Mission) {
         ErrorCode::StateFile => (reply.code, reply.message),
         _ => (ErrorCode::None, String::new()),
     };
-    goal.end(GoalStatus::Canceled, result(code, message, mission.summary().as_ref()));
+    goal.end(GoalStatus::Canceled, result(code, &message, mission.summary().as_ref()));
 }
 
 fn abort(goal: Goal, code: ErrorCode, cause: &str, mission: &Mission) {
-    goal.end(GoalStatus::Aborted, result(code, cause.to_owned(), mission.summary().as_ref()));
+    goal.end(GoalStatus::Aborted, result(code, cause, mission.summary().as_ref()));
 }
 
-fn result(
-    code: ErrorCode,
-    mut message: String,
-    summary: Option<&MissionSummary>,
-) -> RunMission::Result {
-    // r2r panics on one.
-    message.retain(|letter| letter != '\0');
+fn result(code: ErrorCode, message: &str, summary: Option<&MissionSummary>) -> RunMission::Result {
     RunMission::Result {
         error_code: code as u16,
-        error_msg: message,
+        error_msg: convert::text(message),
         stops_served: summary.map_or(0, MissionSummary::served_count) as u32,
         stops_left: summary.map_or(0, |summary| summary.left.count()) as u32,
         report_file: String::new(),

@@ -16,6 +16,7 @@ use tokio::sync::oneshot;
 use super::controller_setup::SetupReader;
 use super::inbox::{Caller, Inbox, Input, SHUTTING_DOWN};
 use super::tasks;
+use crate::convert;
 use crate::process::answer;
 
 /// A warehouse system may send its orders without waiting for the answers.
@@ -89,8 +90,7 @@ fn forward<S: WrappedServiceTypeSupport + 'static>(
                     message: SHUTTING_DOWN.to_owned(),
                     ids: Vec::new(),
                 });
-                // r2r panics on one.
-                reply.message.retain(|letter| letter != '\0');
+                reply.message = convert::text(&reply.message);
                 answer(call, respond(reply));
             });
         }

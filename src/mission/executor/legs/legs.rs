@@ -196,8 +196,7 @@ impl LegExecutor {
                 Step::Refill => {
                     // A car that was stopped in the turn to its station may count as there already.
                     let place = planner.progress.place();
-                    let near_m = planner.settings.arrival_tolerance_m * 1.5;
-                    if offset_m(place, pose, planner) > near_m {
+                    if offset_m(place, pose, planner) > planner.settings.halt_tolerance_m() {
                         let way = self.approach(place, pose, planner).ok_or(Fault::NoTurn)?;
                         return Ok(self.send(Drive::new(way), pose, planner));
                     }

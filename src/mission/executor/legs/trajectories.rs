@@ -68,8 +68,7 @@ impl LegExecutor {
     pub(super) fn approach_to_dock(&self, pose: Pose, planner: &Planner) -> Option<Trajectory> {
         let (settings, steers) =
             (&planner.settings, planner.progress.network().steering().is_some());
-        let near_m =
-            if steers { settings.max_offset_m } else { settings.arrival_tolerance_m * 1.5 };
+        let near_m = if steers { settings.max_offset_m } else { settings.halt_tolerance_m() };
         (offset_m(Place::DOCK, pose, planner) > near_m)
             .then(|| self.approach(Place::DOCK, pose, planner))?
     }
